@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint lock
+
+demo: .venv/.runs
+	$(BIN)/onparity demo
+
+test: .venv/.tests
+	$(BIN)/pytest -q -n 2
+
+lint: .venv/.tests
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Rewrites the lock file from pyproject.toml. Needs uv.
+lock:
+	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
+		--no-header --no-annotate --quiet -o requirements.lock
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "onparity needs Python 3.11+")'
+	$(PYTHON) -m venv .venv
+
+.venv/.runs: pyproject.toml requirements.lock | $(BIN)/pip
+	$(BIN)/pip install --quiet -c requirements.lock -e .
+	@touch $@
+
+.venv/.tests: pyproject.toml requirements.lock | $(BIN)/pip
+	$(BIN)/pip install --quiet -c requirements.lock -e '.[dev]'
+	@touch $@ .venv/.runs

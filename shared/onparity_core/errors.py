@@ -1,0 +1,31 @@
+"""The ways in which things go wrong, by who has to act."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class OnparityError(Exception):
+    """A failure while running. Its message is one line for a person."""
+
+
+class InputError(OnparityError):
+    """A wrong call, a wrong setting or a file that cannot be read."""
+
+
+class DataLostError(OnparityError):
+    """Redis no longer holds something that it had acknowledged."""
+
+
+class BadValueError(ValueError):
+    """One value is unusable. It costs its event, and the run goes on."""
+
+
+def shown(value: object) -> str:
+    """A user's value as it may stand in a message: quoted, escaped and short."""
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def nearest(word: object, valid: Iterable[str]) -> str:
+    """The valid word that a mistyped one most resembles."""
+    return get_close_matches(str(word)[:100].lower(), list(valid), n=1, cutoff=0)[0]

@@ -1,0 +1,64 @@
+"""What one service tells the next, besides the events that it passes on."""
+
+from datetime import date
+from typing import Literal
+
+from onparity_core.events import ClassEvent, Message, SeriesEvent, Side
+
+Method = Literal["auto", "step_up", "crowd", "improved"]
+
+
+class DayChange(ClassEvent, tag=30):
+    """The class's day is over. `day` is its date from here on, the same after `end_of_day`."""
+
+    day: date
+
+
+class AwayBest(SeriesEvent, tag=31):
+    """The best reliable bid and offer of the other markets, and when each arrived."""
+
+    bid: int = 0
+    bid_size: int = 0
+    bid_market: str = ""
+    bid_arrival: int = 0
+    ask: int = 0
+    ask_size: int = 0
+    ask_market: str = ""
+    ask_arrival: int = 0
+
+
+class HomeFlag(ClassEvent, tag=32):
+    """Home's own quotes are left out, or no longer, in one scope and for one cause."""
+
+    symbol: str
+    cause: Literal["official", "stale"]
+    excluded: bool
+
+
+class Fill(Message):
+    """Contracts of one order, executed at one price."""
+
+    ts: int
+    option_class: str
+    symbol: str
+    side: Side
+    price: int
+    qty: int
+    order: str
+    method: Method
+    nbbo_bid: int
+    nbbo_ask: int
+
+
+class AutoFill(Fill, tag=33):
+    """An automatic execution, whose contra parties the wheel has yet to name."""
+
+    specialist: str
+    order_qty: int
+    quoted: int
+    """The specialist's own price, which a step-up improves on; 0 if there was none."""
+
+
+class CrowdFill(Fill, tag=34):
+    parts: list[tuple[str, str, int, str]]
+    """Contra party, role, contracts and the rule step that gave them."""

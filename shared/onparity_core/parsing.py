@@ -1,0 +1,297 @@
+"""From a user's fields to an event. Every way in, file, HTTP or XADD, comes through here."""
+
+from collections.abc import Callable, Mapping
+from decimal import Decimal, InvalidOperation
+from difflib import get_close_matches
+from functools import lru_cache
+from typing import Any, NamedTuple, get_args
+
+import msgspec
+
+from onparity_core import events, limits
+from onparity_core.errors import BadValueError, nearest, shown
+from onparity_core.events import Input, MemberQuote, PlainEvent, Quote, Reject, Reliability, Sent
+from onparity_core.prices import parse_price
+from onparity_core.symbols import class_of, parse_name, parse_symbol, parse_upper
+from onparity_core.times import parse_date, parse_time
+
+Fields = Mapping[str, Any]
+Parser = Callable[[Any], Any]
+
+# Numbers with a point stay text, so that no float comes between the file and the price.
+_decode_json = msgspec.json.Decoder(float_hook=str).decode
+
+
+def parse_count(value: object, most: int) -> int:
+    """A whole number from 0 up, also where a spreadsheet wrote it as `7.0`."""
+    try:
+        number = Decimal(str(value)[: limits.NAME_LENGTH + 1].replace("_", "?"))
+        if not 0 <= number <= most:
+            raise BadValueError(f"{shown(value)} is not between 0 and {most:,}")
+        if number == number.to_integral_value():
+            return int(number)
+    except InvalidOperation:
+        pass
+    raise BadValueError(f"{shown(value)} is not a whole number")
+
+
+@lru_cache(maxsize=1 << 14)
+def parse_size(value: object) -> int:
+    return parse_count(value, limits.QUANTITY)
+
+
+def parse_seq(value: object) -> int:
+    if type(value) is int and 0 <= value <= limits.SEQUENCE:
+        return value
+    return parse_count(value, limits.SEQUENCE)
+
+
+def _above_zero(parse: Parser) -> Parser:
+    def parse_positive(value: object) -> Any:
+        if number := parse(value):
+            return number
+        raise BadValueError("must be above 0")
+
+    return parse_positive
+
+
+def _one_of(literal: object) -> Parser:
+    words = {word: word for word in get_args(literal)}
+
+    def parse_word(value: object) -> Any:
+        if word := words.get(str(value).strip().lower()):
+            return word
+        raise BadValueError(f"{shown(value)} is not one of {', '.join(words)}")
+
+    return parse_word
+
+
+def parse_flag(value: object) -> bool:
+    word = str(value).strip().lower()
+    if word not in ("true", "yes", "y", "1", "false", "no", "n", "0"):
+        raise BadValueError(f"{shown(value)} is neither true nor false")
+    return word in ("true", "yes", "y", "1")
+
+
+def _officials(value: object) -> tuple[str, ...]:
+    names = value.split(",") if isinstance(value, str) else value
+    if not isinstance(names, list | tuple) or not 0 < len(names) <= limits.OFFICIALS:
+        raise BadValueError(f"must list 1 to {limits.OFFICIALS} names")
+    return tuple(map(parse_name, names))
+
+
+_REQUIRED: Any = object()
+
+
+class Field(NamedTuple):
+    name: str
+    parse: Parser
+    default: Any = _REQUIRED
+
+    @property
+    def required(self) -> bool:
+        return self.default is _REQUIRED
+
+    def read(self, fields: Fields) -> Any:
+        value = fields.get(self.name)
+        if value is None or value == "":
+            if self.default is _REQUIRED:
+                raise BadValueError(f"{self.name} is missing")
+            return self.default
+        try:
+            return self.parse(value)
+        except BadValueError as error:
+            raise BadValueError(f"{self.name} {error}") from None
+        except TypeError:
+            raise BadValueError(f"{self.name} cannot be {shown(value)}") from None
+
+
+def make_quote(
+    ts: int,
+    seq: int,
+    symbol: str,
+    market: str,
+    bid: int,
+    bid_size: int,
+    ask: int,
+    ask_size: int,
+    numbered: bool = False,
+) -> Quote:
+    """A zero price or a zero size withdraws that side."""
+    if not (bid and bid_size):
+        bid = bid_size = 0
+    if not (ask and ask_size):
+        ask = ask_size = 0
+    return Quote(ts, seq, symbol, market, bid, bid_size, ask, ask_size, numbered)
+
+
+def _quote(*values: Any) -> Quote:
+    *feed, member, role, closing = values
+    for side, price, size in (("bid", *feed[4:6]), ("ask", *feed[6:8])):
+        if price and size is None:
+            raise BadValueError(f"{side} has a price but no {side}_size")
+    quote = make_quote(*feed)
+    if member:
+        values = *msgspec.structs.astuple(quote), member, role, closing
+        return MemberQuote(*values)
+    return quote
+
+
+def _replace(ts: int, seq: int, symbol: str, id: str, qty: Any, price: Any) -> events.Replace:
+    if qty is None and price is None:
+        raise BadValueError("a replace needs a new qty or a new price")
+    return events.Replace(ts, seq, symbol, id, qty, price)
+
+
+def _reliability(*values: Any) -> Reliability:
+    flag = Reliability(*values)
+    if flag.symbol:
+        if flag.option_class not in ("", class_of(flag.symbol)):
+            raise BadValueError(f"symbol {flag.symbol} is not in class {flag.option_class}")
+        flag.option_class = class_of(flag.symbol)
+    return flag
+
+
+_TS, _SEQ = Field("ts", parse_time), Field("seq", parse_seq, None)
+_SOURCE = Field("source", parse_name, "")
+_SYMBOL, _MARKET = Field("symbol", parse_symbol), Field("market", parse_upper)
+_CLASS, _ANY_CLASS = Field("class", parse_upper), Field("class", parse_upper, "")
+_ID, _ORDER = Field("id", parse_name), Field("order", parse_name)
+_MEMBER, _BY = Field("member", parse_name), Field("by", _officials)
+_QTY = Field("qty", _above_zero(parse_size))
+_limit_price = _above_zero(parse_price)
+
+# Each type's maker, which takes ts, seq and then these fields in this order.
+EVENT_TYPES: dict[str, tuple[Callable[..., PlainEvent], tuple[Field, ...]]] = {
+    "quote": (
+        _quote,
+        (
+            _SYMBOL,
+            _MARKET,
+            Field("bid", parse_price, 0),
+            Field("bid_size", parse_size, None),
+            Field("ask", parse_price, 0),
+            Field("ask_size", parse_size, None),
+            Field("member", parse_name, ""),
+            Field("role", _one_of(events.MemberRole), "trader"),
+            Field("closing", parse_flag, False),
+        ),
+    ),
+    "order": (
+        events.Order,
+        (
+            _SYMBOL,
+            _ID,
+            Field("side", _one_of(events.Side)),
+            _QTY,
+            Field("price", _limit_price, 0),
+            Field("origin", _one_of(events.Origin), "customer"),
+            Field("tif", _one_of(events.TimeInForce), "day"),
+            Field("via", _one_of(events.Via), "book"),
+            Field("account", parse_name, ""),
+            Field("facilitator", parse_name, ""),
+        ),
+    ),
+    "cancel": (events.Cancel, (_SYMBOL, _ID)),
+    "replace": (
+        _replace,
+        (_SYMBOL, _ID, Field("qty", parse_size, None), Field("price", _limit_price, None)),
+    ),
+    "improve": (events.Improve, (_SYMBOL, _ORDER, _MEMBER, Field("price", _limit_price), _QTY)),
+    "resolve": (events.Resolve, (_SYMBOL, _ORDER, Field("action", _one_of(events.Action)), _BY)),
+    "sign_on": (events.SignOn, (_CLASS, _MEMBER)),
+    "sign_off": (events.SignOff, (_CLASS, _MEMBER)),
+    "reliability": (
+        _reliability,
+        (
+            _ANY_CLASS,
+            Field("symbol", parse_symbol, ""),
+            _MARKET,
+            Field("reliable", parse_flag),
+            Field("reason", parse_name),
+            _BY,
+        ),
+    ),
+    "engage": (
+        events.Engage,
+        (
+            _ANY_CLASS,
+            Field("feature", _one_of(events.Feature)),
+            Field("on", parse_flag),
+            Field("reason", parse_name, ""),
+            _BY,
+        ),
+    ),
+    "occ_volume": (
+        events.OccVolume,
+        (
+            _CLASS,
+            Field("date", parse_date),
+            Field("volume", lambda value: parse_count(value, limits.VOLUME)),
+        ),
+    ),
+    "clock": (lambda ts, seq: events.Clock(ts, seq, ""), ()),
+    "end_of_day": (events.EndOfDay, ()),
+}
+_KNOWN = {
+    kind: {"type", "ts", "seq", "source", *(field.name for field in fields)}
+    for kind, (_, fields) in EVENT_TYPES.items()
+}
+
+
+def parse_event(fields: Fields, line: int) -> PlainEvent | Sent:
+    """The event that these fields describe, or a `BadValueError` that names the field at fault."""
+    kind = fields.get("type")
+    if not isinstance(kind, str) or kind not in EVENT_TYPES:
+        if kind is None:
+            raise BadValueError("type is missing")
+        if (kind := str(kind).strip().lower()) not in EVENT_TYPES:
+            raise BadValueError(f"type {shown(kind)} is unknown: {nearest(kind, EVENT_TYPES)}?")
+    if not fields.keys() <= _KNOWN[kind]:
+        _refuse_misspelling(fields, _KNOWN[kind])
+    make, wanted = EVENT_TYPES[kind]
+    seq, source = _SEQ.read(fields), _SOURCE.read(fields)
+    values = [field.read(fields) for field in wanted]
+    event = make(_TS.read(fields), line if seq is None else seq, *values)
+    if seq is None:
+        return event
+    if isinstance(event, Quote):
+        event.numbered = True
+    return Sent(event.ts, seq, source, event) if source else event
+
+
+def _refuse_misspelling(fields: Fields, known: set[str]) -> None:
+    """Extra fields are welcome, but `pirce` must not turn a limit order into a market order."""
+    absent = tuple(sorted(known - fields.keys()))
+    for name in fields.keys() - known:
+        if meant := _meant(str(name)[: limits.NAME_LENGTH], absent):
+            raise BadValueError(f"field {shown(name)} is unknown: {meant}?")
+
+
+@lru_cache(maxsize=256)
+def _meant(name: str, absent: tuple[str, ...]) -> str:
+    return "".join(get_close_matches(name.lower(), absent, n=1, cutoff=0.8))
+
+
+def parse_json(text: bytes | str, line: int, where: str) -> Input:
+    """One line of JSON as an event, or as the reject that says `where` and why."""
+    try:
+        return parse_event(json_object(text), line)
+    except BadValueError as error:
+        return malformed(line, where, error)
+
+
+def json_object(text: bytes | str) -> dict[str, Any]:
+    if len(text) > limits.LINE_BYTES:
+        raise BadValueError(f"is longer than {limits.LINE_BYTES:,} bytes")
+    try:
+        fields = _decode_json(text)
+    except (ValueError, RecursionError) as error:
+        raise BadValueError(f"is not JSON ({str(error).split(': ')[-1]})") from None
+    if not isinstance(fields, dict):
+        raise BadValueError("is not a JSON object")
+    return fields
+
+
+def malformed(line: int, where: str, cause: object) -> Reject:
+    return Reject(line, "malformed", f"{where} {line}: {cause}")

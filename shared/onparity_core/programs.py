@@ -1,0 +1,166 @@
+"""Allocation programs, as data. One routine divides under all of them."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+from msgspec.structs import replace
+
+Rounding = Literal["nearest", "down", "up"]
+WheelName = Literal["entitlement", "rotation", "two-turns", "daily-share", "alternate", "turns"]
+Count = Annotated[int, Meta(ge=0, le=1_000_000_000)]
+Accounts = Annotated[int, Meta(ge=1, le=1_000_000)]
+
+
+class Program(Struct, frozen=True):
+    name: str = ""
+    rule: str = ""
+    """Where the entitlement is written down."""
+    divide: Literal["equally", "by_size", "by_time"] = "equally"
+    percent: dict[Accounts, Decimal] = {}
+    """The entitlement, from this many controlled accounts on."""
+    counts_as: dict[Accounts, Accounts] = {}
+    """From this many accounts on, the specialist counts as so many of them instead."""
+    more_than: Count = 0
+    """Only orders of more contracts carry an entitlement."""
+    all_up_to: Count = 0
+    """The entitlement is all of an order up to this size."""
+    voluntary: bool = False
+    standing_quote_only: bool = False
+    """No entitlement at a price that the specialist quoted after the order came."""
+    customers_first: bool = False
+    """Customers in the crowd fill in time order, and do not share a round."""
+    facilitation_percent: Annotated[int, Meta(ge=0, le=100)] = 0
+    when_closing: str = ""
+    """The program whose entitlement applies if a trader at the price is closing."""
+    months_from_listing: Annotated[int, Meta(ge=0, le=600)] = 0
+    allocated_after: date | None = None
+    otherwise: str = ""
+    """The program for a class outside those two limits."""
+    autox: bool = True
+    wheel: WheelName = "turns"
+    must_exceed: bool = False
+    """Whether a share exactly at the threshold fails the review."""
+
+    def share(self, accounts: int, order_qty: int, declines: bool = False) -> tuple[int, int]:
+        """The entitlement as numerator and denominator. With none, the numerator is 0."""
+        if (declines and self.voluntary) or order_qty <= self.more_than:
+            return 0, 1
+        if order_qty <= self.all_up_to:
+            return 1, 1
+        row = max([n for n in (*self.percent, *self.counts_as) if n <= accounts], default=0)
+        if row in self.counts_as:
+            return self.counts_as[row], accounts + self.counts_as[row]
+        if not row:
+            return 0, 1
+        numerator, denominator = self.percent[row].as_integer_ratio()
+        return numerator, denominator * 100
+
+
+def portion(qty: int, share: tuple[int, int], rounding: Rounding) -> int:
+    """A share of `qty` in whole contracts. `nearest` rounds a half up."""
+    numerator, denominator = share
+    if rounding == "down":
+        return qty * numerator // denominator
+    if rounding == "up":
+        return -(-qty * numerator // denominator)
+    return (2 * qty * numerator + denominator) // (2 * denominator)
+
+
+def _percent(table: dict[int, int]) -> dict[int, Decimal]:
+    return {accounts: Decimal(percent) for accounts, percent in table.items()}
+
+
+_PHLX_80 = Program(
+    "phlx-80",
+    "Phlx 1014(g)(vi)",
+    percent=_percent({1: 80}),
+    voluntary=True,
+    when_closing="phlx-50",
+    wheel="entitlement",
+    must_exceed=True,
+)
+
+PROGRAMS = {
+    program.name: program
+    for program in (
+        Program(
+            "phlx-standard",
+            "Phlx 1014(g)(ii)",
+            percent=_percent({1: 60, 2: 40, 3: 30}),
+            more_than=5,
+            wheel="entitlement",
+        ),
+        Program(
+            "phlx-two-for-one",
+            "Phlx 1014(g)(ii), before SR-PHLX-99-39",
+            percent=_percent({1: 60, 2: 40}),
+            counts_as={3: 2},
+            more_than=5,
+            wheel="two-turns",
+        ),
+        Program(
+            "phlx-new-unit",
+            "Phlx 1014(g)(iii)",
+            percent=_percent({1: 50, 2: 40}),
+            months_from_listing=6,
+            otherwise="phlx-standard",
+            wheel="rotation",
+        ),
+        Program(
+            "phlx-new-product",
+            "Phlx 1014(g)(iv)",
+            percent=_percent({1: 60, 3: 40}),
+            wheel="rotation",
+        ),
+        Program(
+            "phlx-50",
+            "Phlx 1014(g)(v)",
+            percent=_percent({1: 60, 2: 50}),
+            voluntary=True,
+            wheel="entitlement",
+        ),
+        _PHLX_80,
+        replace(
+            _PHLX_80, name="phlx-top100", allocated_after=date(1997, 1, 1), otherwise="phlx-50"
+        ),
+        Program(
+            "amex",
+            "Amex 950(d) Commentary .05",
+            percent=_percent({1: 60, 2: 40, 5: 30, 8: 25, 16: 20}),
+            facilitation_percent=40,
+            wheel="daily-share",
+        ),
+        Program(
+            "cboe",
+            "CBOE 8.80(c)(7)(ii)",
+            percent=_percent({1: 30}),
+            standing_quote_only=True,
+            customers_first=True,
+            facilitation_percent=40,
+        ),
+        Program(
+            "pcx",
+            "PCX 6.82(d)",
+            percent=_percent({1: 50}),
+            standing_quote_only=True,
+            customers_first=True,
+            facilitation_percent=40,
+            wheel="entitlement",
+        ),
+        Program(
+            "ise",
+            "ISE 713(e)",
+            divide="by_size",
+            percent=_percent({1: 60, 2: 40, 3: 30}),
+            all_up_to=5,
+            customers_first=True,
+            facilitation_percent=40,
+            autox=False,
+        ),
+        Program("equal"),
+        Program("pro-rata", divide="by_size", customers_first=True, autox=False),
+        Program("price-time", divide="by_time", autox=False),
+    )
+}

@@ -1,0 +1,107 @@
+"""The exchange's settings, complete and checked. `settings_file` makes them from TOML."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec import Meta, Struct
+
+from onparity_core import limits
+from onparity_core.programs import PROGRAMS, Count, Program, Rounding, WheelName
+from onparity_core.ticks import TickName
+from onparity_core.times import add_months
+
+Milliseconds = Annotated[int, Meta(ge=0, le=86_400_000)]
+Seconds = Annotated[int, Meta(ge=0, le=86_400)]
+
+
+class Crowd(Struct, frozen=True):
+    """Who stands behind a home quote that names no member."""
+
+    specialist: str = "SPEC"
+    traders: Annotated[int, Meta(ge=0, le=limits.TRADERS)] = 4
+    min_size: Count = 10
+
+    def trader_names(self) -> list[str]:
+        return [f"ROT{number}" for number in range(1, self.traders + 1)]
+
+
+class AutoxLimit(Struct, frozen=True):
+    contracts: Count
+    seconds: Annotated[int, Meta(ge=1, le=86_400)]
+
+
+class Rules(Struct, frozen=True):
+    """The settings of one class."""
+
+    program: str = "phlx-standard"
+    rounding: Rounding = "nearest"
+    ticks: TickName = "penny"
+    guarantee: Annotated[int, Meta(ge=0, le=100_000)] = 50
+    step_up_ticks: Annotated[int, Meta(ge=0, le=1_000)] = 1
+    manual: Literal["book", "match", "hold"] = "book"
+    parity_window_ms: Milliseconds = 100
+    facilitation_min: Count = 50
+    threshold: Decimal = Decimal("0.10")
+    share_by: Literal["totals", "daily_mean"] = "totals"
+    on_stale: Literal["advise", "exclude"] = "advise"
+    crowd: Crowd = Crowd()
+    allocated_on: date | None = None
+    listed_on: date | None = None
+    extended: bool = False
+    wheel: WheelName | None = None
+    wheel_lot: Annotated[int, Meta(ge=0, le=10)] = 0
+    stale_after_seconds: Seconds = 0
+    autox_limit: AutoxLimit | None = None
+    eq_priority_ms: Milliseconds = 0
+    declines: bool = False
+    index: bool = False
+
+
+class Terms(Struct, frozen=True):
+    """All that dividing an order needs to know about a class on a day."""
+
+    program: Program
+    when_closing: Program
+    rounding: Rounding
+    declines: bool
+
+
+class Settings(Struct, frozen=True):
+    home: str = "PHLX"
+    seed: Annotated[int, Meta(ge=0, le=limits.SEQUENCE)] = 1
+    effective_date: date | None = None
+    max_series: Annotated[int, Meta(ge=1, le=limits.SERIES)] = limits.SERIES
+    defaults: Rules = Rules()
+    classes: dict[str, Rules] = {}
+    programs: dict[str, Program] = {}
+
+    def rules_for(self, option_class: str) -> Rules:
+        return self.classes.get(option_class, self.defaults)
+
+    def program_named(self, name: str) -> Program:
+        return self.programs.get(name) or PROGRAMS[name]
+
+    def terms(self, rules: Rules, day: date) -> Terms:
+        program = self.program_named(rules.program)
+        while not _applies(program, rules, day):
+            program = self.program_named(program.otherwise or "equal")
+        when_closing = self.program_named(program.when_closing or program.name)
+        return Terms(program, when_closing, rules.rounding, rules.declines)
+
+    def encode(self) -> bytes:
+        return msgspec.json.encode(self, order="deterministic")
+
+    @staticmethod
+    def decode(encoded: bytes) -> "Settings":
+        return msgspec.json.decode(encoded, type=Settings)
+
+
+def _applies(program: Program, rules: Rules, day: date) -> bool:
+    if program.allocated_after and (rules.allocated_on or date.min) <= program.allocated_after:
+        return False
+    if program.months_from_listing and rules.listed_on:
+        months = program.months_from_listing * (2 if rules.extended else 1)
+        return day < add_months(rules.listed_on, months)
+    return True

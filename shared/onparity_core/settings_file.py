@@ -1,0 +1,197 @@
+"""Reads settings from TOML, and refuses a wrong one with its name and the nearest right one."""
+
+import tomllib
+from collections.abc import Iterator, Mapping
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+from msgspec import Struct, inspect
+
+from onparity_core.errors import BadValueError, InputError, nearest, shown
+from onparity_core.programs import PROGRAMS, Program
+from onparity_core.settings import Rules, Settings
+from onparity_core.symbols import parse_name, parse_upper
+from onparity_core.times import parse_date
+
+S = TypeVar("S", bound=Struct)
+Table = Mapping[str, Any]
+FILE_BYTES = 16 << 20
+
+
+def load_settings(config: Path | Table | None = None, **overrides: Any) -> Settings:
+    """Settings from a file or a table like it.
+
+    An override that is not None wins over both. One that names a class setting, such as
+    `program`, wins in every class.
+    """
+    overrides = {key: value for key, value in overrides.items() if value is not None}
+    if not isinstance(config, Path):
+        return _settings(config or {}, overrides)
+    try:
+        with config.open("rb") as file:
+            content = file.read(FILE_BYTES + 1)
+        if len(content) > FILE_BYTES:
+            raise InputError(f"is larger than {FILE_BYTES:,} bytes")
+        text = content.decode(
+            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        )
+        return _settings(tomllib.loads(text, parse_float=Decimal), overrides)
+    except OSError as error:
+        raise InputError(f"{config}: {error.strerror}") from None
+    except (InputError, ValueError, RecursionError) as error:
+        raise InputError(f"{config}: {error}") from None
+
+
+def _settings(table: Table, overrides: Table) -> Settings:
+    top = {key: value for key, value in overrides.items() if key in Settings.__struct_fields__}
+    everywhere = {key: value for key, value in overrides.items() if key not in top}
+    top = {**table, **top}
+    programs: dict[str, Program] = {}
+    for name, fields in _table(top.pop("programs", {}), "programs").items():
+        programs[name] = _program(name, _table(fields, f"programs.{name}"), PROGRAMS | programs)
+    known = PROGRAMS | programs
+    for program in programs.values():
+        _check_references(program, known)
+
+    def rules(base: Rules, fields: object, path: str) -> Rules:
+        merged = _merge(_merge(base, _table(fields, path), f"{path}."), everywhere, "")
+        _check_rules(merged, known, "" if "program" in everywhere else f"{path}.")
+        return merged
+
+    defaults = rules(Rules(), top.pop("defaults", {}), "defaults")
+    classes = {
+        _checked(parse_upper, name, "classes"): rules(defaults, fields, f"classes.{name}")
+        for name, fields in _table(top.pop("classes", {}), "classes").items()
+    }
+    if misplaced := [key for key in top if key in Rules.__struct_fields__]:
+        raise InputError(f"{misplaced[0]} belongs under [defaults] or [classes.NAME]")
+    settings = _merge(Settings(defaults=defaults, classes=classes, programs=programs), top, "")
+    return msgspec.structs.replace(settings, home=_checked(parse_upper, settings.home, "home"))
+
+
+def _program(name: str, fields: Table, known: Mapping[str, Program]) -> Program:
+    path = f"programs.{_checked(parse_name, name, 'programs')}"
+    if name in PROGRAMS:
+        raise InputError(f"{path}: that name is built in; choose another and set like = {name!r}")
+    like = fields.get("like", "equal")
+    _check_program_name(like, known, f"{path}.like")
+    own = {"rule": f"[{path}]", **fields, "name": name}
+    own.pop("like", None)
+    if "percent" in own:
+        own.setdefault("counts_as", {})
+    program = _merge(known[like], own, f"{path}.")
+    for accounts, percent in program.percent.items():
+        _check_between(percent, 100, f"{path}.percent.{accounts}")
+    return program
+
+
+def _check_references(program: Program, known: Mapping[str, Program]) -> None:
+    path = f"programs.{program.name}"
+    for key in ("when_closing", "otherwise"):
+        if name := getattr(program, key):
+            _check_program_name(name, known, f"{path}.{key}")
+    for _ in known:
+        if program.otherwise not in known:
+            return
+        program = known[program.otherwise]
+    raise InputError(f"{path}.otherwise leads round in a circle")
+
+
+def _check_rules(rules: Rules, known: Mapping[str, Program], path: str) -> None:
+    _check_program_name(rules.program, known, f"{path}program")
+    _check_between(rules.threshold, 1, f"{path}threshold")
+    _checked(parse_name, rules.crowd.specialist, f"{path}crowd.specialist")
+
+
+def _check_program_name(name: object, known: Mapping[str, Program], path: str) -> None:
+    if not isinstance(name, str) or name not in known:
+        raise InputError(f"{path} cannot be {shown(name)}; the nearest is {nearest(name, known)!r}")
+
+
+def _check_between(value: Decimal, most: int, path: str) -> None:
+    if not value.is_finite() or not 0 <= value <= most:
+        raise InputError(f"{path} cannot be {value}; it goes from 0 to {most}")
+    if value != round(value, 6):
+        raise InputError(f"{path} cannot be {value}; the nearest is {round(value, 6)}")
+
+
+def _checked(parse: Any, value: object, path: str) -> Any:
+    try:
+        return parse(value)
+    except BadValueError as error:
+        raise InputError(f"{path} {error}") from None
+
+
+def _table(value: object, path: str) -> Table:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{path} must be a table, not {shown(value)}")
+    return value
+
+
+def _merge(base: S, table: Table, path: str) -> S:
+    """`base` with the table's values in place of its own."""
+    types = {field.name: field.type for field in msgspec.structs.fields(base)}
+    changes = {}
+    for key, value in table.items():
+        if key not in types:
+            raise InputError(f"{path}{key} is no setting; the nearest is {nearest(key, types)}")
+        current = getattr(base, key)
+        if isinstance(current, Struct):
+            changes[key] = _merge(current, _table(value, path + key), f"{path}{key}.")
+        else:
+            changes[key] = _convert(value, types[key], path + key)
+    return msgspec.structs.replace(base, **changes)
+
+
+def _convert(value: Any, wanted: Any, path: str) -> Any:
+    info = inspect.type_info(wanted)
+    info = info.types[0] if isinstance(info, inspect.UnionType) else info
+    if isinstance(info, inspect.StructType):
+        if missing := [f.name for f in info.fields if f.name not in _table(value, path)]:
+            raise InputError(f"{path} needs {missing[0]}")
+        return _merge(info.cls(*(None for _ in info.fields)), value, f"{path}.")
+    if isinstance(info, inspect.DictType):
+        value = {str(key): item for key, item in _table(value, path).items()}
+    try:
+        converted = msgspec.convert(value, wanted, str_keys=True)
+    except msgspec.ValidationError:
+        raise InputError(f"{path} cannot be {shown(value)}; {_advice(value, info)}") from None
+    return _checked(parse_date, converted, path) if isinstance(converted, date) else converted
+
+
+def _advice(value: object, info: inspect.Type) -> str:
+    if isinstance(info, inspect.LiteralType):
+        words = [str(word) for word in info.values]
+        return f"the nearest is {nearest(value, words)!r} (of {', '.join(words)})"
+    if isinstance(info, inspect.IntType):
+        return f"it is a whole number from {info.ge} to {info.le}"
+    return {
+        inspect.BoolType: "it is true or false",
+        inspect.DateType: "it is a date like 2000-03-01",
+        inspect.DecimalType: "it is a number",
+        inspect.StrType: "it is text in quotes",
+    }.get(type(info), "it is a table like { 1 = 60, 2 = 40 }")
+
+
+def differences(old: Settings, new: Settings) -> list[str]:
+    """Each setting that differs, as `defaults.guarantee: 50 -> 75`."""
+    before, after = (dict(_flatten(msgspec.to_builtins(each), "")) for each in (old, new))
+    for name in old.classes.keys() | new.classes.keys():
+        for flat, settings in ((before, old), (after, new)):
+            flat.update(_flatten(msgspec.to_builtins(settings.rules_for(name)), f"classes.{name}."))
+    return [
+        f"{key}: {before.get(key)} -> {after.get(key)}"
+        for key in sorted(before.keys() | after.keys())
+        if before.get(key) != after.get(key)
+    ]
+
+
+def _flatten(table: Table, path: str) -> Iterator[tuple[str, object]]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _flatten(value, f"{path}{key}.")
+        else:
+            yield f"{path}{key}", Decimal(value).normalize() if key == "threshold" else value

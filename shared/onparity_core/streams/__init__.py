@@ -1,0 +1,1 @@
+"""The one runtime that carries every service over Redis streams, exactly once."""

@@ -1,0 +1,142 @@
+"""An exchange as Redis holds it: its record of settings, and each partition's ledger."""
+
+import secrets
+from typing import NamedTuple
+
+import msgspec
+from redis.exceptions import ResponseError
+
+from onparity_core.errors import InputError, OnparityError
+from onparity_core.settings import Settings
+from onparity_core.settings_file import differences
+from onparity_core.streams.connection import Server
+from onparity_core.streams.layout import FORMAT, NAMESPACE, READS, Keys
+from onparity_core.views import Tally
+
+
+def check_format(version: bytes | None, what: str) -> None:
+    if int(version or FORMAT) > FORMAT:
+        raise InputError(f"{what} has format {int(version or 0)}: upgrade onparity to read it")
+
+
+class Ledger(NamedTuple):
+    """One partition's counters at one moment. `scripts` says what they are."""
+
+    fields: dict[bytes, bytes]
+
+    def count(self, name: str) -> int:
+        return int(self.fields.get(name.encode(), 0))
+
+    def text(self, name: str) -> str:
+        return self.fields.get(name.encode(), b"").decode()
+
+    def backlog(self) -> int:
+        """Events that some service has yet to read."""
+        return sum(
+            max(self.count(f"{stream}.events") - self.count(f"{service}.events"), 0)
+            for service, stream in READS.items()
+        )
+
+    def tally(self) -> Tally:
+        saved = self.fields.get(b"quote.tally")
+        return msgspec.msgpack.decode(saved, type=Tally) if saved else Tally()
+
+
+class Exchange:
+    def __init__(self, server: Server, namespace: str = NAMESPACE) -> None:
+        self.server, self.namespace = server, namespace
+        self._record_key = self.keys(0)("exchange")
+        self.partitions = 0
+        self.id = ""
+
+    def keys(self, partition: int) -> Keys:
+        return Keys(self.namespace, partition)
+
+    def open(self, partitions: int | None = None) -> "Exchange":
+        """Joins the exchange, or founds it with this many partitions."""
+        founding = {"format": FORMAT, "partitions": partitions or 1, "id": secrets.token_hex(8)}
+        if not self.exists():
+            for field, value in founding.items():
+                self.server.call("hsetnx", self._record_key, field, value)
+        record = self.server.call("hmget", self._record_key, list(founding))
+        check_format(record[0], "the exchange")
+        self.partitions, self.id = int(record[1]), record[2].decode()
+        if partitions not in (None, self.partitions):
+            raise InputError(
+                f"this exchange has {self.partitions} partitions, not {partitions}; "
+                "the number is fixed when it is first started or fed"
+            )
+        return self
+
+    def exists(self) -> bool:
+        return bool(self.server.call("hexists", self._record_key, "id"))
+
+    def join(self) -> "Exchange":
+        if not self.exists():
+            raise InputError(f"{self.server.name} holds no exchange named {self.namespace}")
+        return self.open()
+
+    def agree_on(self, settings: Settings | None) -> Settings:
+        """The recorded settings. The first caller's are recorded, and other ones are refused."""
+        if self.settings() is None:
+            first = (settings or Settings()).encode()
+            self.server.call("hsetnx", self._record_key, "first_settings", first)
+        recorded = self.settings()
+        assert recorded is not None
+        if settings is not None and (changes := differences(recorded, settings)):
+            raise InputError(
+                f"these settings differ from the recorded ones ({'; '.join(changes[:3])}): "
+                "start without them, or apply them with `onparity configure`"
+            )
+        return recorded
+
+    def settings(self) -> Settings | None:
+        current, first = self.server.call("hmget", self._record_key, "settings", "first_settings")
+        return Settings.decode(current or first) if first else None
+
+    def first_settings(self) -> Settings:
+        """Those that held at the start of the streams. Changes ride the streams themselves."""
+        first = self.server.call("hget", self._record_key, "first_settings")
+        if first is None:
+            raise OnparityError("the exchange's recorded settings are gone")
+        return Settings.decode(first)
+
+    def record_settings(self, settings: Settings) -> None:
+        self.server.call("hset", self._record_key, "settings", settings.encode())
+
+    def ledger(self, partition: int) -> Ledger:
+        ledger = Ledger(self.server.call("hgetall", self.keys(partition)("ledger")))
+        check_format(ledger.fields.get(b"format"), "the checkpoint")
+        return ledger
+
+    def ledgers(self) -> list[Ledger]:
+        return [self.ledger(partition) for partition in range(self.partitions)]
+
+    def entries_added(self, partition: int) -> int:
+        """All that the input stream was ever given, by onparity or by any other client."""
+
+        def added() -> int:
+            try:
+                info = self.server.client.xinfo_stream(self.keys(partition)("input"))
+            except ResponseError as error:
+                if "no such key" not in str(error):
+                    raise
+                return 0
+            return int(info["entries-added"])
+
+        return self.server.persist(added)
+
+    def raise_alarm(self, partition: int, alarm: str) -> None:
+        """Leaves word of lost data where `status`, `export` and `/health` will find it."""
+        self.server.call("hset", self.keys(partition)("ledger"), "alarm", alarm)
+
+    def clear_alarms(self) -> None:
+        for partition in range(self.partitions):
+            self.server.call("hdel", self.keys(partition)("ledger"), "alarm")
+
+    def erase(self) -> None:
+        keys = self.server.persist(
+            lambda: list(self.server.client.scan_iter(f"{self.namespace}:{{*", count=1000))
+        )
+        for key in keys:
+            self.server.call("unlink", key)

@@ -1,0 +1,92 @@
+"""What a service measures, as Prometheus reads it. No label takes an unbounded value."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from msgspec import Struct
+from prometheus_client import CollectorRegistry, Histogram, Metric
+from prometheus_client.registry import Collector
+
+from onparity_core.machine import Measure
+
+
+class Described(NamedTuple):
+    kind: str
+    labels: tuple[str, ...]
+    help: str
+
+
+# Every sample also has the labels `service` and `partition`.
+METRICS = {
+    "service_up": Described("gauge", (), "1 while the service holds its partition"),
+    "events": Described("counter", (), "Events read since the process started"),
+    "batches": Described("counter", (), "Steps committed since the process started"),
+    "lag_events": Described("gauge", (), "Events waiting on the service's input"),
+    "restarts": Described("counter", (), "Times that the service was started again or taken over"),
+    "set_aside_entries": Described("counter", (), "Entries that could not be decoded"),
+    "commit_seconds": Described("histogram", (), "Time of one atomic commit"),
+    "order_to_trade_seconds": Described(
+        "histogram", (), "From entering the input stream to the ledger, per batch with a trade"
+    ),
+    "rejects": Described("counter", ("reason",), "Events that were not used"),
+    "market_reliable": Described("gauge", ("market",), "0 while a market is left out anywhere"),
+    "quote_age_seconds": Described("gauge", ("market",), "Event time since a market last quoted"),
+    "orders": Described("counter", ("handling",), "Orders by how they were first handled"),
+    "manual_orders": Described("counter", ("reason",), "Orders that went manual"),
+    "live_orders": Described("gauge", (), "Orders resting, held or waiting"),
+    "routed_contracts": Described("counter", (), "Contracts routed to other markets"),
+    "contracts": Described("counter", ("role",), "Contracts by the contra party's role"),
+    "occ_share_ratio": Described("gauge", ("class",), "Share of OCC volume, 200 largest classes"),
+    "occ_share_threshold_ratio": Described("gauge", ("class",), "The share that a class needs"),
+}
+_BUCKETS_S = (0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5)
+
+
+class Status(Struct):
+    """What a service says of itself with each heartbeat."""
+
+    service: str
+    partition: int
+    lag_events: int = 0
+    behind_s: float = 0
+    """How long ago the last batch that it handled had entered the exchange, while more waits."""
+    samples: list[tuple[str, str, dict[str, str], float]] = []
+    """Metric, suffix, labels and value."""
+
+    def add(self, measures: Iterable[Measure]) -> None:
+        for name, values, value in measures:
+            kind, labels, _ = METRICS[name]
+            suffix = "_total" if kind == "counter" else ""
+            self.samples.append((name, suffix, dict(zip(labels, values)), float(value)))
+
+    def add_histogram(self, histogram: Histogram) -> None:
+        for family in histogram.collect():
+            for sample in family.samples:
+                if (suffix := sample.name.removeprefix(family.name)) != "_created":
+                    self.samples.append((family.name, suffix, sample.labels, sample.value))
+
+
+def histogram(name: str) -> Histogram:
+    return Histogram(name, METRICS[name].help, buckets=_BUCKETS_S, registry=None)
+
+
+class _Statuses(Collector):
+    def __init__(self, statuses: Callable[[], Iterable[Status]]) -> None:
+        self._statuses = statuses
+
+    def collect(self) -> Iterable[Metric]:
+        families: dict[str, Metric] = {}
+        for status in self._statuses():
+            whose = {"service": status.service, "partition": str(status.partition)}
+            for name, suffix, labels, value in status.samples:
+                if name not in families:
+                    kind, _, help_text = METRICS[name]
+                    families[name] = Metric(f"onparity_{name}", help_text, kind)
+                families[name].add_sample(f"onparity_{name}{suffix}", whose | labels, value)
+        return families.values()
+
+
+def registry_of(statuses: Callable[[], Iterable[Status]]) -> CollectorRegistry:
+    registry = CollectorRegistry()
+    registry.register(_Statuses(statuses))
+    return registry

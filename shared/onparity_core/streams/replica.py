@@ -1,0 +1,47 @@
+"""A service's state rebuilt from its snapshot and its input stream, with nothing published."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from onparity_core.machine import Machine, Partition
+from onparity_core.streams.codec import Entry, decode_entry
+from onparity_core.streams.exchange import Exchange, check_format
+
+PAGE_ENTRIES = 128
+
+
+class Replica:
+    """A service recovers as one, and the gateway answers questions from one."""
+
+    def __init__(self, exchange: Exchange, service: type[Machine[Any]], partition: int) -> None:
+        self._server, self._input = exchange.server, exchange.keys(partition)(service.reads)
+        where = Partition(partition, exchange.partitions)
+        saved = self._server.call("hgetall", exchange.keys(partition)("snapshot", service.name))
+        if saved:
+            check_format(saved[b"format"], f"the snapshot of {service.name}")
+            self.machine = service.restore(saved[b"state"], where)
+        else:
+            self.machine = service(exchange.first_settings(), where)
+        self.entries = int(saved.get(b"entries", 0))
+        self.cursor: bytes = saved.get(b"cursor", b"0-0")
+
+    def catch_up(self, cursor: bytes) -> Iterator[int]:
+        """Replays the input up to `cursor`, yielding the number of events after each page.
+
+        If entries were missing, `entries` ends up short of the checkpoint's.
+        """
+        while page := self._page(cursor):
+            events = 0
+            for entry in page:
+                self.entries, self.cursor = self.entries + 1, entry[0]
+                batch = decode_entry(entry, self.machine.reads, self.entries)
+                self.machine.step(batch.messages)
+                events += len(batch.messages)
+            yield events
+
+    def _page(self, cursor: bytes) -> list[Entry]:
+        if cursor == self.cursor:
+            return []
+        return list(
+            self._server.call("xrange", self._input, b"(" + self.cursor, cursor, PAGE_ENTRIES)
+        )

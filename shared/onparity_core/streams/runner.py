@@ -1,0 +1,238 @@
+"""Runs one service on one partition, so that every event takes effect exactly once.
+
+Output and checkpoint move in one script. A restart loads the last snapshot and replays from
+there. Of several copies the newest to take the lease commits, and the others stand by.
+"""
+
+import asyncio
+import logging
+import time
+from typing import Any
+
+import msgspec
+
+from onparity_core.errors import DataLostError
+from onparity_core.events import Message
+from onparity_core.machine import Machine, Measure
+from onparity_core.streams import scripts
+from onparity_core.streams.codec import Entry, decode_entry, encode_batch
+from onparity_core.streams.connection import Script
+from onparity_core.streams.exchange import Exchange
+from onparity_core.streams.layout import READS
+from onparity_core.streams.metrics import Status, histogram
+from onparity_core.streams.replica import Replica
+from onparity_core.streams.subscription import subscribed
+
+log = logging.getLogger("onparity")
+
+HEARTBEAT_S = 0.5
+LEASE_MS = 4000
+STEP_EVENTS = 4096
+SNAPSHOT_EVENTS = 100_000
+SNAPSHOT_S = 10
+SNAPSHOT_COST = 0.02
+"""A large state makes snapshots rarer, so that they take no more than this part of the time."""
+SET_ASIDE_KEPT = 1000
+
+
+class _FencedError(Exception):
+    """Another copy of the service has taken over."""
+
+
+class Runner:
+    def __init__(
+        self,
+        exchange: Exchange,
+        service: type[Machine[Any]],
+        partition: int,
+        instance: str,
+        tape_rows: int,
+    ) -> None:
+        self._exchange, self._server = exchange, exchange.server
+        self._service, self._partition = service, partition
+        self._instance, self._tape_rows = instance, tape_rows
+        self._title = f"{service.name} (partition {partition})"
+        self._keys = keys = exchange.keys(partition)
+        self._own_keys = [keys("ledger"), keys(service.reads)]
+        self._lease_keys = [keys("lease", service.name), keys("status", service.name)]
+        self._output_keys = {stream: keys(stream) for stream in service.writes}
+        self._epoch = self._entries = self._events = self._batches = self._set_aside = 0
+        self._cursor = b"0-0"
+        self._lag_entries = self._entered_us = self._unsaved = 0
+        self._beat_at = self._saved_at = self._snapshot_s = 0.0
+        self._commit_time = histogram("commit_seconds")
+        self._latency = histogram("order_to_trade_seconds")
+        self.status = Status(service.name, partition)
+
+    async def run(self) -> None:
+        while True:
+            await self._take_lease()
+            try:
+                self._recover()
+                while True:
+                    await self._follow()
+            except _FencedError:
+                log.warning("%s: another copy has taken over", self._title)
+                self.status = Status(self._service.name, self._partition)
+
+    def release(self) -> None:
+        """Lets a standby take over at once, without waiting for the lease to run out."""
+        self._run(scripts.RELEASE, self._lease_keys, checked=False)
+
+    async def _take_lease(self) -> None:
+        keys, waited = [self._own_keys[0], self._lease_keys[0]], False
+        args = self._service.name, self._instance, LEASE_MS
+        while not (epoch := self._server.run(scripts.ACQUIRE, keys, *args)):
+            if not waited:
+                log.info("%s: standing by, as another copy is running", self._title)
+            waited = True
+            await asyncio.sleep(HEARTBEAT_S / 2)
+        self._epoch = epoch
+
+    def _recover(self) -> None:
+        name, ledger = self._service.name, self._exchange.ledger(self._partition)
+        self._entries = ledger.count(f"{name}.entries")
+        self._cursor = (ledger.text(f"{name}.cursor") or "0-0").encode()
+        replica = Replica(self._exchange, self._service, self._partition)
+        self._machine, self._unsaved = replica.machine, 0
+        self._beat()
+        for events in replica.catch_up(self._cursor):
+            self._unsaved += events
+            self._beat()
+        if replica.entries != self._entries:
+            self._beat()
+            raise self._lost("its snapshot, or the entries since, are missing")
+        self._saved_at = time.monotonic()
+        log.info("%s: running from entry %d", self._title, self._entries)
+
+    async def _follow(self) -> None:
+        """Handles entries as they come. Returns if some wait and none come, to subscribe afresh."""
+        failure: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+
+        def handle(entries: list[Entry]) -> None:
+            try:
+                if not failure.done():
+                    self._handle(entries)
+            except Exception as error:
+                failure.set_exception(error)
+
+        async with subscribed(self._server, self._own_keys[1], self._cursor, handle):
+            stuck_at = None
+            while True:
+                await asyncio.wait([failure], timeout=HEARTBEAT_S)
+                if failure.done():
+                    failure.result()
+                self._housekeep()
+                if stuck_at == self._entries:
+                    failure.cancel()
+                    return
+                stuck_at = self._entries if self._lag_entries else None
+
+    def _handle(self, entries: list[Entry]) -> None:
+        messages: list[Message] = []
+        read, counted, entered_us = self._entries, 0, 0
+        for entry in entries:
+            read += 1
+            batch = decode_entry(entry, self._service.reads, read)
+            if batch.fault:
+                self._put_aside(entry, batch.fault)
+            messages += batch.messages
+            counted += batch.counted
+            entered_us = entered_us or batch.entered_us
+            if len(messages) >= STEP_EVENTS or entry is entries[-1]:
+                self._commit(messages, read, entry[0], counted, entered_us)
+                messages, counted, entered_us = [], 0, 0
+                if time.monotonic() - self._beat_at > 2 * HEARTBEAT_S:
+                    self._housekeep()
+
+    def _commit(
+        self, messages: list[Message], entries: int, cursor: bytes, counted: int, entered_us: int
+    ) -> None:
+        output = self._machine.step(messages)
+        args: list[Any] = [entries, cursor, counted, entered_us, self._machine.tally()]
+        for stream, batch in output.items():
+            args += stream, len(batch), encode_batch(batch)
+        began = time.time()
+        self._run(scripts.COMMIT, [self._output_keys[stream] for stream in output], *args)
+        ended = time.time()
+        self._entries, self._cursor, self._entered_us = entries, cursor, entered_us
+        self._events += len(messages)
+        self._unsaved += len(messages) or 1
+        self._batches += 1
+        self._commit_time.observe(ended - began)
+        if "trades" in output and entered_us:
+            self._latency.observe(ended - entered_us / 1e6)
+        if self._unsaved >= SNAPSHOT_EVENTS:
+            self._snapshot()
+
+    def _put_aside(self, entry: Entry, fault: str) -> None:
+        log.error("%s: %s", self._title, fault)
+        self._set_aside += 1
+        kept = {b"service": self._service.name, b"fault": fault, **entry[1]}
+        self._server.call("xadd", self._keys("set-aside"), kept, maxlen=SET_ASIDE_KEPT)
+        if self._service.reads != "input":
+            self._exchange.raise_alarm(self._partition, f"{self._title}: {fault}")
+
+    def _housekeep(self) -> None:
+        self._beat()
+        if self._unsaved and time.monotonic() - self._saved_at >= SNAPSHOT_S:
+            self._snapshot()
+        if "tape" in self._output_keys:
+            keys = [self._own_keys[0], self._output_keys["tape"]]
+            self._server.run(scripts.SHORTEN_TAPE, keys, self._tape_rows)
+
+    def _snapshot(self) -> None:
+        """Saves the state, and trims the input below the oldest snapshot of its readers."""
+        began = time.monotonic()
+        if began - self._saved_at < self._snapshot_s / SNAPSHOT_COST:
+            return
+        readers = [name for name, stream in READS.items() if stream == self._service.reads]
+        key = self._keys("snapshot", self._service.name)
+        cpu_before = time.process_time()
+        self._run(scripts.SNAPSHOT, [key], self._machine.snapshot(), *readers)
+        self._snapshot_s = time.process_time() - cpu_before
+        self._unsaved, self._saved_at = 0, time.monotonic()
+
+    def _beat(self) -> None:
+        """Renews the lease, reports, and has the server confirm that it has lost nothing."""
+        status = self._measure()
+        args = self._instance, LEASE_MS, msgspec.msgpack.encode(status)
+        self._lag_entries, lag_events = self._run(scripts.HEARTBEAT, self._lease_keys, *args)
+        status.lag_events = max(self._lag_entries, lag_events) if self._lag_entries else 0
+        self.status, self._beat_at = status, time.monotonic()
+
+    def _measure(self) -> Status:
+        lag = self.status.lag_events
+        behind_s = time.time() - self._entered_us / 1e6 if lag and self._entered_us else 0
+        status = Status(self._service.name, self._partition, lag, behind_s)
+        own = {
+            "service_up": 1,
+            "events": self._events,
+            "batches": self._batches,
+            "lag_events": lag,
+            "restarts": self._epoch - 1,
+            "set_aside_entries": self._set_aside,
+        }
+        status.add(Measure(name, (), value) for name, value in own.items())
+        status.add(self._machine.measures())
+        status.add_histogram(self._commit_time)
+        if "trades" in self._output_keys:
+            status.add_histogram(self._latency)
+        return status
+
+    def _run(self, script: Script, keys: list[str], *args: Any, checked: bool = True) -> Any:
+        service = self._service
+        answer = self._server.run(
+            script,
+            self._own_keys + keys,
+            *(service.name, service.reads, self._epoch, self._entries, self._cursor),
+            *args,
+        )
+        if checked and isinstance(answer, bytes) and answer != b"ok":
+            raise _FencedError if answer == b"fenced" else self._lost(answer.decode())
+        return answer
+
+    def _lost(self, what: str) -> DataLostError:
+        alarm = f"Redis has lost data of {self._title}: {what}"
+        self._exchange.raise_alarm(self._partition, alarm)
+        return DataLostError(alarm)

@@ -1,0 +1,155 @@
+"""The atomic steps. A script does not roll back, so each checks everything before it writes.
+
+A partition's *ledger* is one hash. For each service it holds the checkpoint (`NAME.cursor`,
+`NAME.entries`, `NAME.events`), the snapshot's place and the `NAME.epoch` of the copy that may
+commit. For each stream it holds how many entries and events were written.
+"""
+
+from onparity_core.streams.connection import Script
+from onparity_core.streams.layout import FORMAT
+
+# Services may write on a full server: what they do next is what lets streams be trimmed.
+_SERVICE = f"""#!lua flags=allow-oom
+local FORMAT = {FORMAT}
+local ledger, input = KEYS[1], KEYS[2]
+local name, stream, epoch, entries, cursor = ARGV[1], ARGV[2], tonumber(ARGV[3]),
+  tonumber(ARGV[4]), ARGV[5]
+local stored = redis.call('HMGET', ledger, name..'.epoch', name..'.entries', stream..'.entries')
+local owner, done = tonumber(stored[1]) or 0, tonumber(stored[2]) or 0
+if owner > epoch then return 'fenced' end
+if owner < epoch then return 'its checkpoint is gone, or is an older one' end
+"""
+
+# Gives what is wrong with the input stream, or nil; and how many entries it was ever given.
+_INSPECT = """
+local function later(a, b)
+  local a_ms, a_n = string.match(a, '(%d+)-(%d+)')
+  local b_ms, b_n = string.match(b, '(%d+)-(%d+)')
+  return tonumber(a_ms) > tonumber(b_ms) or (a_ms == b_ms and tonumber(a_n) > tonumber(b_n))
+end
+local function inspect(last_read)
+  local info = {['entries-added'] = 0, length = 0, ['max-deleted-entry-id'] = '0-0'}
+  local flat = redis.pcall('XINFO', 'STREAM', input)
+  for i = 1, #flat, 2 do info[flat[i]] = flat[i + 1] end
+  local added = info['entries-added']
+  if done ~= entries then return 'its checkpoint went back' end
+  if added < entries or added < (tonumber(stored[3]) or 0) then
+    return 'the stream '..stream..' was deleted or went back'
+  end
+  if added - info.length > entries or later(info['max-deleted-entry-id'], cursor) then
+    return 'entries of '..stream..' were removed before it read them'
+  end
+  if last_read and last_read ~= info['last-generated-id']
+      and #redis.call('XRANGE', input, last_read, last_read) == 0 then
+    return 'entries of '..stream..' vanished after it read them'
+  end
+  return nil, added
+end
+"""
+
+# KEYS: ledger, lease. ARGV: name, instance, lease in ms. Gives the new epoch, or 0 to wait.
+ACQUIRE = Script(f"""#!lua flags=allow-oom
+local holder = redis.call('GET', KEYS[2])
+if holder and holder ~= ARGV[2] then return 0 end
+redis.call('SET', KEYS[2], ARGV[2], 'PX', ARGV[3])
+redis.call('HSETNX', KEYS[1], 'format', {FORMAT})
+return redis.call('HINCRBY', KEYS[1], ARGV[1]..'.epoch', 1)
+""")
+
+# Further KEYS: lease, status.
+RELEASE = Script(_SERVICE + "redis.call('DEL', KEYS[3], KEYS[4]) return 'ok'")
+
+# Further KEYS: lease, status. Further ARGV: instance, lease in ms, status.
+# Gives the entries and the events that wait, and the id of the last entry if any does.
+HEARTBEAT = Script(
+    _SERVICE
+    + _INSPECT
+    + """
+local fault, added = inspect()
+if fault then return fault end
+redis.call('SET', KEYS[3], ARGV[6], 'PX', ARGV[7])
+redis.call('SET', KEYS[4], ARGV[8], 'PX', ARGV[7])
+local events = redis.call('HMGET', ledger, stream..'.events', name..'.events')
+return {added - entries, (tonumber(events[1]) or 0) - (tonumber(events[2]) or 0)}
+"""
+)
+
+# Further KEYS: each output stream. Further ARGV: the new entries and cursor, the events read, the
+# time of entry, the tally, then for each output its name, its number of events and its batch.
+COMMIT = Script(
+    _SERVICE
+    + _INSPECT
+    + """
+if done == tonumber(ARGV[6]) then return 'ok' end
+local fault = inspect(ARGV[7])
+if fault then return fault end
+for k = 3, #KEYS do redis.call('XLEN', KEYS[k]) end
+for k = 3, #KEYS do
+  local out, n, batch = ARGV[3 * k + 2], ARGV[3 * k + 3], ARGV[3 * k + 4]
+  local i = redis.call('HINCRBY', ledger, out..'.entries', 1)
+  redis.call('HINCRBY', ledger, out..'.events', n)
+  redis.call('XADD', KEYS[k], '*', 'v', FORMAT, 'i', i, 'n', n, 'at', ARGV[9], 'batch', batch)
+end
+redis.call('HINCRBY', ledger, name..'.events', ARGV[8])
+redis.call('HSET', ledger, name..'.entries', ARGV[6], name..'.cursor', ARGV[7],
+  name..'.tally', ARGV[10])
+return 'ok'
+"""
+)
+
+# Further KEYS: snapshot. Further ARGV: the state, then every reader of the input stream.
+SNAPSHOT = Script(
+    _SERVICE
+    + """
+if done ~= entries then return 'its checkpoint went back' end
+redis.call('HSET', KEYS[3], 'format', FORMAT, 'entries', ARGV[4], 'cursor', cursor,
+  'state', ARGV[6])
+redis.call('HSET', ledger, name..'.snapshot_entries', ARGV[4], name..'.snapshot_cursor', cursor)
+for a = 7, #ARGV do
+  local reader = redis.call('HMGET', ledger, ARGV[a]..'.snapshot_entries',
+    ARGV[a]..'.snapshot_cursor')
+  if not reader[1] then return 'ok' end
+  if tonumber(reader[1]) < entries then entries, cursor = tonumber(reader[1]), reader[2] end
+end
+redis.call('XTRIM', input, 'MINID', cursor)
+return 'ok'
+"""
+)
+
+# KEYS: ledger, tape. ARGV: rows to keep. Drops the oldest, unless an archive is to get them.
+SHORTEN_TAPE = Script("""#!lua flags=allow-oom
+local stored = redis.call('HMGET', KEYS[1], 'archive', 'tape.events', 'tape.dropped')
+if stored[1] then return end
+local over = (tonumber(stored[2]) or 0) - (tonumber(stored[3]) or 0) - tonumber(ARGV[1])
+for _ = 1, 5000 do
+  local oldest = over > 0 and redis.call('XRANGE', KEYS[2], '-', '+', 'COUNT', 1)[1]
+  if not oldest then return end
+  local rows = tonumber(oldest[2][6]) or 0
+  redis.call('XTRIM', KEYS[2], 'MAXLEN', redis.call('XLEN', KEYS[2]) - 1)
+  redis.call('HINCRBY', KEYS[1], 'tape.dropped', rows)
+  over = over - rows
+end
+""")
+
+# KEYS: ledger, stream. ARGV: its name, and the number and id of the last entry that is archived.
+ARCHIVED = Script("""#!lua flags=allow-oom
+local ms, n = string.match(ARGV[3], '(%d+)-(%d+)')
+redis.call('XTRIM', KEYS[2], 'MINID', ms..'-'..(n + 1))
+redis.call('HSET', KEYS[1], ARGV[1]..'.archived', ARGV[2])
+""")
+
+# KEYS: ledger, input, the feed's position. ARGV: the position before and after, the number of
+# events, the time, the batch, and how long to remember the position. A sender with no position
+# passes -1. Gives the position as it now stands.
+APPEND = Script(f"""#!lua
+local before, after = tonumber(ARGV[1]), tonumber(ARGV[2])
+if before >= 0 then
+  local stored = tonumber(redis.call('GET', KEYS[3])) or 0
+  if stored ~= before then return stored end
+end
+redis.call('XADD', KEYS[2], '*', 'v', {FORMAT}, 'n', ARGV[3], 'at', ARGV[4], 'batch', ARGV[5])
+redis.call('HINCRBY', KEYS[1], 'input.entries', 1)
+redis.call('HINCRBY', KEYS[1], 'input.events', ARGV[3])
+if before >= 0 then redis.call('SET', KEYS[3], ARGV[2], 'EX', ARGV[6]) end
+return after
+""")

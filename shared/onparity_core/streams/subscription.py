@@ -1,0 +1,60 @@
+"""Reads one stream from a given id on, through a FastStream subscriber with no consumer group."""
+
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, suppress
+from typing import Any
+
+from faststream import AckPolicy
+from faststream.message import StreamMessage
+from faststream.redis import RedisBroker, RedisClusterBroker, StreamSub
+
+from onparity_core.streams.codec import Entry
+from onparity_core.streams.connection import TIMEOUT_S, Server
+
+READ_ENTRIES = 256
+BLOCK_MS = 2000
+
+
+async def _as_it_came(read: Any) -> StreamMessage[Any]:
+    return StreamMessage(read, b"", correlation_id="-", message_id="-")
+
+
+async def _entries(message: StreamMessage[Any]) -> list[Entry]:
+    return list(zip(message.raw_message["message_ids"], message.raw_message["data"]))
+
+
+@asynccontextmanager
+async def subscribed(
+    server: Server, stream: str, after: bytes, handle: Callable[[list[Entry]], None]
+) -> AsyncIterator[None]:
+    """Calls `handle` with whatever is waiting, up to a bound, for as long as the context lasts.
+
+    FastStream swallows a handler's exceptions and reads on, so `handle` must keep its own.
+    """
+    kind: Any = RedisClusterBroker if server.is_cluster else RedisBroker
+    broker = kind(
+        server.url, logger=None, apply_types=False, graceful_timeout=0, socket_timeout=TIMEOUT_S
+    )
+    reading = StreamSub(
+        stream,
+        last_id=after.decode(),
+        batch=True,
+        max_records=READ_ENTRIES,
+        polling_interval=BLOCK_MS,
+    )
+
+    async def on_entries(entries: list[Entry]) -> None:
+        handle(entries)
+
+    broker.subscriber(
+        stream=reading, parser=_as_it_came, decoder=_entries, ack_policy=AckPolicy.MANUAL
+    )(on_entries)
+
+    try:
+        # A start that fails leaves the stream unread, which the caller's watchdog sees.
+        with suppress(Exception):
+            await broker.start()
+        yield
+    finally:
+        with suppress(Exception):
+            await broker.stop()

@@ -1,0 +1,77 @@
+"""Names: OSI option symbols, their classes, and the partition that a class lives in."""
+
+import re
+from datetime import date
+from functools import lru_cache
+from zlib import crc32
+
+from onparity_core import limits
+from onparity_core.errors import BadValueError, shown
+
+_OSI = re.compile(r"(?:O:)?([A-Z0-9.]{1,6}) *(\d{6}[CP]\d{8})", re.ASCII)
+_OSI_TAIL = 15
+
+
+def parse_name(value: object) -> str:
+    """An id, member or account: short printable text, kept as it is written."""
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise BadValueError(f"{shown(value)} is not text")
+    name = str(value).strip()
+    if not name:
+        raise BadValueError("is empty")
+    if len(name) > limits.NAME_LENGTH:
+        raise BadValueError(f"{shown(name)} is longer than {limits.NAME_LENGTH} characters")
+    if not name.isprintable():
+        raise BadValueError(f"{shown(name)} holds a character that cannot be printed")
+    return name
+
+
+@lru_cache(maxsize=1 << 12)
+def parse_upper(value: object) -> str:
+    """A market or a class, which go by their names in upper case."""
+    return parse_name(value).upper()
+
+
+@lru_cache(maxsize=1 << 18)
+def parse_symbol(value: object) -> str:
+    """An OSI symbol in its compact form, or any other symbol in upper case."""
+    symbol = parse_name(value).upper()
+    if parts := _OSI.fullmatch(symbol):
+        symbol = parts[1] + parts[2]
+        try:
+            expiry_of(symbol)
+        except ValueError:
+            raise BadValueError(f"{shown(value)} expires on no real date") from None
+    return symbol
+
+
+@lru_cache(maxsize=1 << 18)
+def class_of(symbol: str) -> str:
+    """An option's root. Any other symbol is a class of its own."""
+    return symbol[:-_OSI_TAIL] if _OSI.fullmatch(symbol) else symbol
+
+
+def is_option(symbol: str) -> bool:
+    return class_of(symbol) != symbol
+
+
+def expiry_of(symbol: str) -> date:
+    """An option's last day. A stock has none, which is `date.max`."""
+    if not is_option(symbol):
+        return date.max
+    digits = symbol[-_OSI_TAIL:]
+    year = int(digits[:2])
+    return date(year + (1900 if year >= 90 else 2000), int(digits[2:4]), int(digits[4:6]))
+
+
+def osi_symbol(root: str, expiry: date, right: str, strike_micros: int) -> str:
+    thousandths, finer = divmod(strike_micros, 1000)
+    if finer or not 0 < thousandths < 10**8 or right not in ("C", "P"):
+        raise BadValueError("the strike and right name no option")
+    return f"{root}{expiry:%y%m%d}{right}{thousandths:08d}"
+
+
+@lru_cache(maxsize=1 << 16)
+def partition_of(option_class: str, partitions: int) -> int:
+    """CRC-32 of the name, so that a client in any language can work it out."""
+    return crc32(option_class.encode()) % partitions

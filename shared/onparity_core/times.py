@@ -1,0 +1,116 @@
+"""Times are whole nanoseconds since the epoch. Trading days go by New York's date."""
+
+import re
+from calendar import monthrange
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+from onparity_core import limits
+from onparity_core.errors import BadValueError, shown
+
+MILLISECOND = 1_000_000
+SECOND = 1_000_000_000
+NEVER = 2**63 - 1
+NEW_YORK = ZoneInfo("America/New_York")
+
+_EARLIEST = int(datetime(limits.FIRST_YEAR, 1, 1, tzinfo=UTC).timestamp()) * SECOND
+_LATEST = int(datetime(limits.LAST_YEAR + 1, 1, 1, tzinfo=UTC).timestamp()) * SECOND
+_ISO = re.compile(
+    r"(\d{4}-\d\d-\d\d[Tt ]\d\d:\d\d(?::\d\d)?|\d{8}T\d{6})"
+    r"(?:[.,](\d{1,9})\d{0,9})? ?([Zz]|[+-]\d\d(?::?\d\d)?|)",
+    re.ASCII,
+)
+
+
+def parse_time(value: object) -> int:
+    """Nanoseconds from ISO 8601 text, which is New York time if it names no zone, or from such."""
+    if isinstance(value, str):
+        if parts := _ISO.fullmatch(value):
+            clock, fraction, zone = parts.groups("0")
+            return _whole_second(clock, zone) + int(fraction.ljust(9, "0"))
+        if value != value.strip():
+            return parse_time(value.strip())
+        if value.isascii() and value.isdigit() and len(value) < 20:
+            return parse_time(int(value))
+    elif isinstance(value, int):
+        if _EARLIEST <= value < _LATEST:
+            return value
+        raise BadValueError(
+            f"{shown(value)} is not nanoseconds in the years "
+            f"{limits.FIRST_YEAR} to {limits.LAST_YEAR}"
+        )
+    elif isinstance(value, datetime):
+        return parse_time(value.isoformat())
+    raise BadValueError(f"{shown(value)} is neither ISO 8601 nor nanoseconds since the epoch")
+
+
+@lru_cache(maxsize=4096)
+def _whole_second(clock: str, zone: str) -> int:
+    try:
+        moment = datetime.fromisoformat((clock + zone).upper())
+    except ValueError as error:
+        raise BadValueError(f"{shown(clock + zone)} is no time: {error}") from None
+    return nanoseconds(moment)
+
+
+def nanoseconds(moment: datetime, zone: tzinfo = NEW_YORK) -> int:
+    """A moment as nanoseconds. A local time that a change of clocks skips or repeats is refused."""
+    _check_year(moment)
+    if moment.tzinfo is None:
+        local, moment = moment, moment.replace(tzinfo=zone)
+        first, second = moment.timestamp(), moment.replace(fold=1).timestamp()
+        if first != second:
+            happens = "twice" if first < second else "never"
+            raise BadValueError(
+                f"{local.isoformat()} comes {happens} in {zone}, where the clocks change: "
+                "write its UTC offset, or pass --timezone with a fixed one such as UTC-04:00"
+            )
+    return int(moment.replace(microsecond=0).timestamp()) * SECOND + moment.microsecond * 1000
+
+
+def parse_date(value: object) -> date:
+    if isinstance(value, date):
+        day = date(value.year, value.month, value.day)
+    else:
+        try:
+            day = date.fromisoformat(str(value).strip())
+        except ValueError:
+            raise BadValueError(f"{shown(value)} is not a date like 2026-01-05") from None
+    _check_year(day)
+    return day
+
+
+def _check_year(day: date) -> None:
+    if not limits.FIRST_YEAR <= day.year <= limits.LAST_YEAR:
+        raise BadValueError(
+            f"{day.isoformat()} is outside the years {limits.FIRST_YEAR} to {limits.LAST_YEAR}"
+        )
+
+
+def format_time(ts: int) -> str:
+    """ISO 8601 in UTC, always to the nanosecond, so that text sorts as time does."""
+    digits = str(ts)
+    return f"{_format_second(digits[:-9])}.{digits[-9:]}Z"
+
+
+@lru_cache(maxsize=1024)
+def _format_second(second: str) -> str:
+    return datetime.fromtimestamp(int(second), UTC).strftime("%Y-%m-%dT%H:%M:%S")
+
+
+def trading_date(ts: int) -> date:
+    return datetime.fromtimestamp(ts // SECOND, NEW_YORK).date()
+
+
+@lru_cache(maxsize=1024)
+def day_bounds(day: date) -> tuple[int, int]:
+    """The first nanosecond of a New York date, and of the next."""
+    start = datetime.combine(day, time(), NEW_YORK)
+    return int(start.timestamp()) * SECOND, int((start + timedelta(1)).timestamp()) * SECOND
+
+
+def add_months(day: date, months: int) -> date:
+    """The same day so many months on, or that month's last if it is shorter."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))

@@ -1,0 +1,95 @@
+"""Parts of the services' state as people read them: prices as decimals, times in ISO 8601."""
+
+from msgspec import Struct, field
+
+from onparity_core.prices import format_price
+
+
+class Tally(Struct):
+    """What the quote service has taken in."""
+
+    events: int = 0
+    quotes: int = 0
+    orders: int = 0
+    now: int = 0
+    heard: dict[str, int] = {}
+    """The time of each market's latest quote."""
+
+    def latest(self) -> int:
+        """The exchange's time: that of the latest event in any class."""
+        return max([self.now, *self.heard.values()])
+
+
+class TwoSided(Struct):
+    bid: str | None
+    bid_size: int
+    ask: str | None
+    ask_size: int
+
+
+class MarketQuote(TwoSided):
+    market: str
+    reliable: bool
+
+
+class NbboView(TwoSided):
+    symbol: str
+    bid_market: str | None
+    ask_market: str | None
+    state: str
+
+
+class Flag(Struct):
+    """A market that is left out, or a feature that is off. No class means everywhere."""
+
+    subject: str
+    option_class: str = field(name="class")
+    symbol: str
+    reason: str
+
+
+class Holder(Struct):
+    id: str
+    role: str
+    size: int
+
+
+class PriceLevel(Struct):
+    price: str
+    size: int
+    interest: list[Holder]
+
+
+class Book(Struct):
+    symbol: str
+    home: MarketQuote
+    nbbo: NbboView
+    bids: list[PriceLevel]
+    offers: list[PriceLevel]
+
+
+class LiveOrder(Struct):
+    order: str
+    symbol: str
+    side: str
+    qty: int
+    left: int
+    price: str | None
+    state: str
+
+
+class WheelView(Struct):
+    option_class: str = field(name="class")
+    program: str
+    rotation: str
+    lot: int
+    specialist: str
+    traders: list[str]
+    """In the order of their turns."""
+    next: str
+    """Who gets the next lot, after any entitlement."""
+    contracts_today: dict[str, int]
+
+
+def price_or_none(micros: int) -> str | None:
+    return format_price(micros) or None
