@@ -1,0 +1,70 @@
+"""Trading days, and the six-month periods that a class is reviewed over (Phlx 511(d)(3))."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from functools import cache, lru_cache
+from itertools import count
+from typing import NamedTuple
+
+from onparity_core.times import add_months
+
+MONTHS = 6
+
+
+@cache
+def _holidays(year: int) -> frozenset[date]:
+    """The options exchanges close when the NYSE does."""
+    import holidays
+
+    return frozenset(holidays.financial_holidays("NYSE", years=year))
+
+
+def is_trading_day(day: date) -> bool:
+    return day.weekday() < 5 and day not in _holidays(day.year)
+
+
+def next_trading_day(day: date) -> date:
+    return next(d for n in count(1) if is_trading_day(d := day + timedelta(n)))
+
+
+class Period(NamedTuple):
+    start: date
+    review_date: date
+    """The day after its last."""
+
+
+@lru_cache(maxsize=1024)
+def trading_days(period: Period) -> tuple[date, ...]:
+    days = (period.start + timedelta(n) for n in range((period.review_date - period.start).days))
+    return tuple(filter(is_trading_day, days))
+
+
+def schedule(effective: date, allocated_on: date | None) -> Iterator[Period]:
+    """Every period from the first on, without end.
+
+    A class allocated later has its own first six months, and is then reviewed with the others,
+    so its second period may overlap its first.
+    """
+    earliest = reviewed = effective
+    if allocated_on and allocated_on >= effective:
+        earliest = next_trading_day(allocated_on)
+        reviewed = add_months(allocated_on, MONTHS)
+        yield Period(earliest, reviewed)
+    for months in count(0, MONTHS):
+        review_date = add_months(effective, months + MONTHS)
+        if review_date > reviewed:
+            yield Period(max(add_months(effective, months), earliest), review_date)
+
+
+@lru_cache(maxsize=4096)
+def periods_between(
+    effective: date, allocated_on: date | None, first: date, last: date
+) -> tuple[Period, ...]:
+    """The periods that hold any day from `first` to `last`."""
+    found: list[Period] = []
+    for period in schedule(effective, allocated_on):
+        if period.start > last:
+            return tuple(found)
+        if period.review_date > first:
+            found.append(period)
+    raise AssertionError("the schedule has no end")
