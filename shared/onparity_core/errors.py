@@ -7,13 +7,19 @@ from difflib import get_close_matches
 class OnparityError(Exception):
     """A failure while running. Its message is one line for a person."""
 
+    exit_status = 1
+
 
 class InputError(OnparityError):
     """A wrong call, a wrong setting or a file that cannot be read."""
 
+    exit_status = 2
+
 
 class DataLostError(OnparityError):
     """Redis no longer holds something that it had acknowledged."""
+
+    exit_status = 3
 
 
 class BadValueError(ValueError):

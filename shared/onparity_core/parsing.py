@@ -46,7 +46,7 @@ def parse_seq(value: object) -> int:
     return parse_count(value, limits.SEQUENCE)
 
 
-def _above_zero(parse: Parser) -> Parser:
+def above_zero(parse: Parser) -> Parser:
     def parse_positive(value: object) -> Any:
         if number := parse(value):
             return number
@@ -55,7 +55,7 @@ def _above_zero(parse: Parser) -> Parser:
     return parse_positive
 
 
-def _one_of(literal: object) -> Parser:
+def one_of(literal: object) -> Parser:
     words = {word: word for word in get_args(literal)}
 
     def parse_word(value: object) -> Any:
@@ -158,8 +158,13 @@ _SYMBOL, _MARKET = Field("symbol", parse_symbol), Field("market", parse_upper)
 _CLASS, _ANY_CLASS = Field("class", parse_upper), Field("class", parse_upper, "")
 _ID, _ORDER = Field("id", parse_name), Field("order", parse_name)
 _MEMBER, _BY = Field("member", parse_name), Field("by", _officials)
-_QTY = Field("qty", _above_zero(parse_size))
-_limit_price = _above_zero(parse_price)
+_QTY = Field("qty", above_zero(parse_size))
+_limit_price = above_zero(parse_price)
+MEMBER_FIELDS = (
+    Field("member", parse_name, ""),
+    Field("role", one_of(events.MemberRole), "trader"),
+    Field("closing", parse_flag, False),
+)
 
 # Each type's maker, which takes ts, seq and then these fields in this order.
 EVENT_TYPES: dict[str, tuple[Callable[..., PlainEvent], tuple[Field, ...]]] = {
@@ -172,9 +177,7 @@ EVENT_TYPES: dict[str, tuple[Callable[..., PlainEvent], tuple[Field, ...]]] = {
             Field("bid_size", parse_size, None),
             Field("ask", parse_price, 0),
             Field("ask_size", parse_size, None),
-            Field("member", parse_name, ""),
-            Field("role", _one_of(events.MemberRole), "trader"),
-            Field("closing", parse_flag, False),
+            *MEMBER_FIELDS,
         ),
     ),
     "order": (
@@ -182,12 +185,12 @@ EVENT_TYPES: dict[str, tuple[Callable[..., PlainEvent], tuple[Field, ...]]] = {
         (
             _SYMBOL,
             _ID,
-            Field("side", _one_of(events.Side)),
+            Field("side", one_of(events.Side)),
             _QTY,
             Field("price", _limit_price, 0),
-            Field("origin", _one_of(events.Origin), "customer"),
-            Field("tif", _one_of(events.TimeInForce), "day"),
-            Field("via", _one_of(events.Via), "book"),
+            Field("origin", one_of(events.Origin), "customer"),
+            Field("tif", one_of(events.TimeInForce), "day"),
+            Field("via", one_of(events.Via), "book"),
             Field("account", parse_name, ""),
             Field("facilitator", parse_name, ""),
         ),
@@ -198,7 +201,7 @@ EVENT_TYPES: dict[str, tuple[Callable[..., PlainEvent], tuple[Field, ...]]] = {
         (_SYMBOL, _ID, Field("qty", parse_size, None), Field("price", _limit_price, None)),
     ),
     "improve": (events.Improve, (_SYMBOL, _ORDER, _MEMBER, Field("price", _limit_price), _QTY)),
-    "resolve": (events.Resolve, (_SYMBOL, _ORDER, Field("action", _one_of(events.Action)), _BY)),
+    "resolve": (events.Resolve, (_SYMBOL, _ORDER, Field("action", one_of(events.Action)), _BY)),
     "sign_on": (events.SignOn, (_CLASS, _MEMBER)),
     "sign_off": (events.SignOff, (_CLASS, _MEMBER)),
     "reliability": (
@@ -216,7 +219,7 @@ EVENT_TYPES: dict[str, tuple[Callable[..., PlainEvent], tuple[Field, ...]]] = {
         events.Engage,
         (
             _ANY_CLASS,
-            Field("feature", _one_of(events.Feature)),
+            Field("feature", one_of(events.Feature)),
             Field("on", parse_flag),
             Field("reason", parse_name, ""),
             _BY,
@@ -248,7 +251,7 @@ def parse_event(fields: Fields, line: int) -> PlainEvent | Sent:
         if (kind := str(kind).strip().lower()) not in EVENT_TYPES:
             raise BadValueError(f"type {shown(kind)} is unknown: {nearest(kind, EVENT_TYPES)}?")
     if not fields.keys() <= _KNOWN[kind]:
-        _refuse_misspelling(fields, _KNOWN[kind])
+        refuse_misspelling(fields, _KNOWN[kind])
     make, wanted = EVENT_TYPES[kind]
     seq, source = _SEQ.read(fields), _SOURCE.read(fields)
     values = [field.read(fields) for field in wanted]
@@ -260,7 +263,7 @@ def parse_event(fields: Fields, line: int) -> PlainEvent | Sent:
     return Sent(event.ts, seq, source, event) if source else event
 
 
-def _refuse_misspelling(fields: Fields, known: set[str]) -> None:
+def refuse_misspelling(fields: Fields, known: set[str]) -> None:
     """Extra fields are welcome, but `pirce` must not turn a limit order into a market order."""
     absent = tuple(sorted(known - fields.keys()))
     for name in fields.keys() - known:

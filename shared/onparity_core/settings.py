@@ -91,7 +91,7 @@ class Settings(Struct, frozen=True):
         return Terms(program, when_closing, rules.rounding, rules.declines)
 
     def encode(self) -> bytes:
-        return msgspec.json.encode(self, order="deterministic")
+        return msgspec.json.encode(self)
 
     @staticmethod
     def decode(encoded: bytes) -> "Settings":

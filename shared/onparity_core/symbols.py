@@ -21,6 +21,8 @@ def parse_name(value: object) -> str:
         raise BadValueError("is empty")
     if len(name) > limits.NAME_LENGTH:
         raise BadValueError(f"{shown(name)} is longer than {limits.NAME_LENGTH} characters")
+    if "\ufffd" in name:
+        raise BadValueError(f"{shown(name)} is not UTF-8: name the file's own with --encoding")
     if not name.isprintable():
         raise BadValueError(f"{shown(name)} holds a character that cannot be printed")
     return name

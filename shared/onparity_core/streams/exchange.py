@@ -6,11 +6,12 @@ from typing import NamedTuple
 import msgspec
 from redis.exceptions import ResponseError
 
-from onparity_core.errors import InputError, OnparityError
+from onparity_core.errors import DataLostError, InputError
 from onparity_core.settings import Settings
 from onparity_core.settings_file import differences
 from onparity_core.streams.connection import Server
 from onparity_core.streams.layout import FORMAT, NAMESPACE, READS, Keys
+from onparity_core.streams.metrics import Status
 from onparity_core.views import Tally
 
 
@@ -76,6 +77,12 @@ class Exchange:
             raise InputError(f"{self.server.name} holds no exchange named {self.namespace}")
         return self.open()
 
+    def rejoin(self) -> "Exchange":
+        """Joins an exchange that is known to have been there."""
+        if not self.exists():
+            raise DataLostError(f"Redis has lost the exchange named {self.namespace}")
+        return self.open()
+
     def agree_on(self, settings: Settings | None) -> Settings:
         """The recorded settings. The first caller's are recorded, and other ones are refused."""
         if self.settings() is None:
@@ -98,7 +105,7 @@ class Exchange:
         """Those that held at the start of the streams. Changes ride the streams themselves."""
         first = self.server.call("hget", self._record_key, "first_settings")
         if first is None:
-            raise OnparityError("the exchange's recorded settings are gone")
+            raise DataLostError("the exchange's recorded settings are gone")
         return Settings.decode(first)
 
     def record_settings(self, settings: Settings) -> None:
@@ -111,6 +118,18 @@ class Exchange:
 
     def ledgers(self) -> list[Ledger]:
         return [self.ledger(partition) for partition in range(self.partitions)]
+
+    def tallies(self) -> list[Tally]:
+        return [ledger.tally() for ledger in self.ledgers()]
+
+    def statuses(self) -> list[Status]:
+        """Of the services that are alive. A status lapses with its lease."""
+        saved = [
+            status
+            for keys in map(self.keys, range(self.partitions))
+            for status in self.server.call("mget", [keys("status", name) for name in READS])
+        ]
+        return [msgspec.msgpack.decode(status, type=Status) for status in saved if status]
 
     def entries_added(self, partition: int) -> int:
         """All that the input stream was ever given, by onparity or by any other client."""
@@ -129,6 +148,11 @@ class Exchange:
     def raise_alarm(self, partition: int, alarm: str) -> None:
         """Leaves word of lost data where `status`, `export` and `/health` will find it."""
         self.server.call("hset", self.keys(partition)("ledger"), "alarm", alarm)
+
+    def check_alarms(self) -> None:
+        for ledger in self.ledgers():
+            if alarm := ledger.text("alarm"):
+                raise DataLostError(alarm)
 
     def clear_alarms(self) -> None:
         for partition in range(self.partitions):

@@ -1,40 +1,17 @@
 """The way into a running exchange: each event to its class's partition, in batches."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from onparity_core.events import Message, Reject, Sent, class_named
+from onparity_core.events import Message
+from onparity_core.routing import split
 from onparity_core.streams import scripts
 from onparity_core.streams.codec import encode_batch
 from onparity_core.streams.exchange import Exchange
-from onparity_core.symbols import partition_of
 
 BACKLOG_EVENTS = 500_000
 """Senders wait, or are told to, while a partition has this much unread."""
 POSITION_KEPT_S = 30 * 86_400
-
-
-def destinations(message: Message, partitions: int) -> Iterator[tuple[int, Message]]:
-    """A market-wide event goes to every partition, and a reject to the first."""
-    event = message.event if isinstance(message, Sent) and message.event else message
-    if option_class := class_named(event):
-        partition = partition_of(option_class, partitions)
-        yield partition, message
-        if partition and isinstance(message, Sent):
-            yield 0, Sent(message.ts, message.seq, message.source, None)
-    else:
-        for partition in range(1 if isinstance(message, Reject) else partitions):
-            yield partition, message
-
-
-def split(messages: Sequence[Message], partitions: int) -> list[Sequence[Message]]:
-    if partitions == 1:
-        return [messages]
-    batches: list[list[Message]] = [[] for _ in range(partitions)]
-    for message in messages:
-        for partition, each in destinations(message, partitions):
-            batches[partition].append(each)
-    return list(batches)
 
 
 def append(
@@ -69,5 +46,5 @@ def send(exchange: Exchange, messages: Sequence[Message]) -> None:
             append(exchange, partition, batch)
 
 
-def is_overloaded(exchange: Exchange) -> bool:
-    return any(ledger.backlog() >= BACKLOG_EVENTS for ledger in exchange.ledgers())
+def is_overloaded(exchange: Exchange, backlog: int = BACKLOG_EVENTS) -> bool:
+    return any(ledger.backlog() >= backlog for ledger in exchange.ledgers())

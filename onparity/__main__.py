@@ -1,0 +1,3 @@
+from onparity.cli import main
+
+main()

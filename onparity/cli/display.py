@@ -1,0 +1,147 @@
+"""What a person sees in the terminal: progress on stderr, results on stdout."""
+
+import logging
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeVar
+
+from rich import box
+from rich.columns import Columns
+from rich.console import Console, Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from onparity.output.summary import Summary
+from onparity_core.errors import InputError
+from onparity_core.records import Review
+
+B = TypeVar("B", bound=Sequence[object])
+log = logging.getLogger("onparity")
+
+ROWS_SHOWN = 12
+PROGRESS_AFTER_S = 1
+
+
+def console() -> Console:
+    """Markup is off, so that users' text stays text. A pipe gets lines that are not wrapped."""
+    width = None if sys.stdout.isatty() else 160
+    return Console(markup=False, emoji=False, highlight=False, width=width)
+
+
+def table(*headings: str, title: str | None = None) -> Table:
+    """A heading that ends in `>` is of a column of numbers."""
+    made = Table(title=title, box=box.SIMPLE_HEAD, title_justify="left", pad_edge=False)
+    made.show_edge = False
+    for heading in headings:
+        numbers = heading.endswith(">")
+        made.add_column(
+            heading.rstrip(">"), justify="right" if numbers else "left", overflow="fold"
+        )
+    return made
+
+
+def with_progress(batches: Iterable[B]) -> Iterator[B]:
+    """Counts events on stderr: in place on a terminal, and every few seconds in a log."""
+    on_terminal, began, events = sys.stderr.isatty(), time.monotonic(), 0
+    due = began + (PROGRESS_AFTER_S if on_terminal else 5)
+    try:
+        for batch in batches:
+            yield batch
+            events, now = events + len(batch), time.monotonic()
+            if now >= due:
+                due = now + (0.2 if on_terminal else 5)
+                line = f"{events:,} events, {events / (now - began):,.0f} a second"
+                print(line, end="\x1b[K\r" if on_terminal else "\n", file=sys.stderr, flush=True)
+    finally:
+        if on_terminal:
+            print(end="\x1b[K", file=sys.stderr, flush=True)
+
+
+def percent(share: float | None, places: int = 2) -> str:
+    return "" if share is None else f"{share:.{places}%}"
+
+
+def _ranked(what: str, unit: str, counts: dict[str, int]) -> Table:
+    made, total = table(what, f"{unit}>", "share>"), sum(counts.values())
+    rows = sorted(counts.items(), key=lambda row: (-row[1], row[0]))
+    if len(rows) > ROWS_SHOWN:
+        rest = rows[ROWS_SHOWN - 1 :]
+        rows[ROWS_SHOWN - 1 :] = [(f"{len(rest)} more", sum(count for _, count in rest))]
+    for name, count in rows:
+        made.add_row(name, f"{count:,}", percent(count / total, 1))
+    return made
+
+
+def summary_of(summary: Summary) -> RenderableType:
+    s = summary
+    totals = (
+        f"{s.events:,} events ({s.quotes:,} quotes, {s.orders:,} orders), {s.rejects:,} rejected. "
+        f"{s.contracts:,} contracts in {s.trades:,} trades, {s.routed_contracts:,} routed away."
+    )
+    tables = [
+        _ranked(what, unit, counts)
+        for what, unit, counts in (
+            ("Who", "contracts", s.contracts_by_member),
+            ("Method", "contracts", s.contracts_by_method),
+            ("Manual, because", "orders", s.manual_by_reason),
+            ("Rejected as", "events", s.rejects_by_reason),
+        )
+        if counts
+    ]
+    heading = Text(totals, style="bold")
+    return Group(heading, "", Columns(tables, padding=(1, 4))) if tables else heading
+
+
+def reviews_of(reviews: Sequence[Review]) -> Table:
+    made = table(
+        *("Class", "From", "Review", "Days>", "Home>", "OCC>", "Share>", "Daily mean>"),
+        *("Threshold>", "Status", "Note"),
+    )
+    for each in reviews:
+        made.add_row(
+            each.option_class,
+            str(each.period_start),
+            str(each.review_date),
+            str(each.days),
+            f"{each.exchange_volume:,}",
+            f"{each.occ_volume:,}",
+            percent(each.share, 4),
+            percent(each.mean_daily_share, 4),
+            percent(each.threshold),
+            each.status.replace("_", " "),
+            _note(each),
+        )
+    return made
+
+
+def _note(review: Review) -> str:
+    notes = []
+    if review.needed_share is not None:
+        notes.append(f"needs {review.needed_share:.2%} over {review.days_left} days")
+    if missing := [str(day) for day in review.missing_days]:
+        more = f" and {len(missing) - 3} more" if len(missing) > 3 else ""
+        notes.append(f"no OCC figure for {', '.join(missing[:3])}{more}")
+    if review.status == "not_met" and review.program in ("phlx-80", "phlx-top100"):
+        notes.append("the committee solicits applications")
+    return "; ".join(notes)
+
+
+def report(summary: Summary, home: str | None) -> None:
+    console().print(summary_of(summary))
+    for reject in summary.first_rejects:
+        log.warning("rejected, %s", reject)
+    if home and summary.markets and home not in summary.markets:
+        seen = ", ".join(summary.markets)
+        log.warning(
+            "the home market %s never quoted. Name one of these with --home: %s", home, seen
+        )
+
+
+def conclude(summary: Summary, home: str) -> None:
+    """Reports on a replay. Raises if its input was of no use, or was cut short."""
+    report(summary, home)
+    if "unreadable" in summary.rejects_by_reason:
+        raise InputError("a file could not be read to its end; the output holds what came before")
+    if summary.rejects >= summary.events:
+        raise InputError("none of the input could be used")

@@ -1,0 +1,162 @@
+"""Options that several commands share, in groups that a command takes as one parameter."""
+
+import dataclasses
+import inspect
+import logging
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from typer import Argument, Option
+
+from onparity_core.errors import InputError
+from onparity_core.events import Input
+from onparity_core.settings import Settings
+from onparity_core.settings_file import load_settings
+from onparity_core.streams.layout import NAMESPACE, PARTITIONS_AT_MOST
+
+if TYPE_CHECKING:
+    from onparity.readers.options import ReadOptions
+    from onparity_core.streams.exchange import Exchange
+
+log = logging.getLogger("onparity")
+
+Files = Annotated[
+    list[Path], Argument(metavar="FILE...", help="Files or folders, or - for standard input.")
+]
+Out = Annotated[Path, Option(metavar="DIR", help="The folder for the output files.")]
+Config = Annotated[
+    Path | None, Option(metavar="FILE", envvar="ONPARITY_CONFIG", help="Settings, as TOML.")
+]
+Partitions = Annotated[
+    int | None,
+    Option(
+        min=1,
+        max=PARTITIONS_AT_MOST,
+        metavar="N",
+        envvar="ONPARITY_PARTITIONS",
+        help="Spread the option classes over this many partitions.",
+    ),
+]
+Namespace = Annotated[
+    str, Option(metavar="NAME", envvar="ONPARITY_NAMESPACE", help="The prefix of the keys.")
+]
+
+
+@dataclass
+class SettingsFlags:
+    config: Config = None
+    home: Annotated[
+        str | None, Option(metavar="MARKET", envvar="ONPARITY_HOME", help="The market that we run.")
+    ] = None
+    program: Annotated[
+        str | None,
+        Option(metavar="NAME", envvar="ONPARITY_PROGRAM", help="The program of every class."),
+    ] = None
+    seed: Annotated[
+        int | None, Option(metavar="N", envvar="ONPARITY_SEED", help="Seeds all that is random.")
+    ] = None
+
+    def load(self, without_file: Mapping[str, Any] | None = None) -> Settings:
+        config = self.config or without_file
+        return load_settings(config, home=self.home, program=self.program, seed=self.seed)
+
+    def named_home(self, settings: Settings) -> str | None:
+        """The home market, if somebody chose it."""
+        return settings.home if self.home or settings.home != Settings().home else None
+
+    def if_given(self) -> Settings | None:
+        return self.load() if self != SettingsFlags() else None
+
+
+@dataclass
+class ReadFlags:
+    format: Annotated[
+        str | None, Option(metavar="NAME", help="Read files as this format, whatever they seem.")
+    ] = None
+    date: Annotated[
+        str | None, Option(metavar="DAY", help="The day of a file whose rows hold only a time.")
+    ] = None
+    date_order: Annotated[
+        Literal["mdy", "dmy"] | None, Option(help="How to read a date like 01/02/2018.")
+    ] = None
+    decimal: Annotated[
+        Literal["point", "comma"] | None, Option(help="How to read a number like 1,250.")
+    ] = None
+    timezone: Annotated[
+        str | None,
+        Option(metavar="ZONE", help="Of times that name none.  [default: America/New_York]"),
+    ] = None
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="Of text that is not Unicode, such as cp1252.")
+    ] = None
+
+    def options(self, home: str | None = None, live: bool = False) -> "ReadOptions":
+        from onparity.readers.options import ReadOptions
+
+        return ReadOptions(**vars(self), home=home, live=live, note=log.info)
+
+
+@dataclass
+class FlowFlags:
+    flow: Annotated[
+        Literal["none", "synthetic"], Option(help="Add seeded customer orders around the quotes.")
+    ] = "none"
+    quotes_per_order: Annotated[
+        float, Option(min=1, metavar="N", help="How sparse the synthetic orders are.")
+    ] = 20
+
+    def over(
+        self, batches: Iterable[Sequence[Input]], settings: Settings
+    ) -> Iterable[Sequence[Input]]:
+        from onparity.simulation.flow import Flow
+
+        if self.flow == "none":
+            return batches
+        return Flow(settings, self.quotes_per_order).over(batches)
+
+
+@dataclass
+class RedisFlags:
+    redis: Annotated[
+        str | None,
+        Option(metavar="URL", envvar="ONPARITY_REDIS", help="Such as redis://127.0.0.1:6380."),
+    ] = None
+    namespace: Namespace = NAMESPACE
+
+    def connect(self, at_first_s: float = 0, later_s: float = 60) -> "Exchange":
+        """Waits so long for the server at first, and so long whenever it is lost later."""
+        from onparity_core.streams.connection import Server
+        from onparity_core.streams.exchange import Exchange
+
+        if not self.redis:
+            raise InputError("name the exchange's server with --redis URL or ONPARITY_REDIS")
+        server = Server(self.redis, at_first_s)
+        server.patience_s = later_s
+        return Exchange(server, self.namespace)
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """The command with each group's fields as options of its own, which is how Typer wants them."""
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {
+        name: each.annotation
+        for name, each in own.items()
+        if dataclasses.is_dataclass(each.annotation)
+    }
+    shown = [each for name, each in own.items() if name not in groups]
+    for group in groups.values():
+        shown += inspect.signature(group).parameters.values()
+
+    @wraps(command)
+    def gather(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{f.name: given.pop(f.name) for f in dataclasses.fields(group)})
+        command(**given)
+
+    keywords = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in shown]
+    gather.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+    gather.__annotations__ = {each.name: each.annotation for each in keywords}
+    return gather

@@ -1,0 +1,1 @@
+"""The exchange as processes over Redis: starting it, feeding it and reading its records."""

@@ -1,0 +1,123 @@
+"""Copies an exchange's records from Redis into an output folder."""
+
+import logging
+import time
+from collections.abc import Callable
+
+from onparity.output.folder import Folder
+from onparity.output.summary import Summary
+from onparity_core.errors import DataLostError, OnparityError
+from onparity_core.streams import scripts
+from onparity_core.streams.codec import decode_entry
+from onparity_core.streams.exchange import Exchange, Ledger
+from onparity_core.streams.layout import READS, RECORDS
+
+log = logging.getLogger("onparity")
+
+PAGE_ENTRIES = 64
+
+
+class Exporter:
+    def __init__(self, exchange: Exchange, folder: Folder) -> None:
+        self._exchange, self._server, self._folder = exchange, exchange.server, folder
+        self._positions = folder.written.positions
+        self._trimmed: dict[str, tuple[int, str]] = {}
+
+    def claim_archive(self) -> None:
+        """Makes this folder the one that records move to. Nothing is dropped before it has them."""
+        here = str(self._folder.path.resolve())
+        for partition, ledger in enumerate(self._exchange.ledgers()):
+            if ledger.text("archive") not in ("", here) and not self._folder.is_archive:
+                log.warning("records went to %s so far, and now go here", ledger.text("archive"))
+            self._server.call("hset", self._exchange.keys(partition)("ledger"), "archive", here)
+
+    def copy(self) -> int:
+        """Writes the records that had been committed when it was called. Gives how many entries."""
+        return sum(
+            self._copy_stream(partition, stream, ledger)
+            for partition, ledger in enumerate(self._exchange.ledgers())
+            for stream in RECORDS
+        )
+
+    def _copy_stream(self, partition: int, stream: str, ledger: Ledger) -> int:
+        key, name = self._exchange.keys(partition)(stream), f"{partition}:{stream}"
+        start, cursor = self._positions.get(name, (0, "0-0"))
+        done, last = start, ledger.count(f"{stream}.entries")
+        if last < done:
+            raise DataLostError(f"Redis has fewer entries of {stream} than were already exported")
+        while done < last:
+            page = self._server.call("xrange", key, f"({cursor}", "+", PAGE_ENTRIES)
+            if not page:
+                self._explain_gap(partition, stream, last)
+                self._positions[name] = last, cursor
+                break
+            for entry_id, fields in page:
+                number, batch = (
+                    int(fields.get(b"i", 0)),
+                    decode_entry((entry_id, fields), stream, 0),
+                )
+                if batch.fault:
+                    log.error("%s", batch.fault)
+                if number > done + 1:
+                    self._explain_gap(partition, stream, number - 1)
+                self._folder.write(batch.messages)
+                done, cursor = self._positions[name] = max(number, done), entry_id.decode()
+        return done - start
+
+    def _explain_gap(self, partition: int, stream: str, last_missing: int) -> None:
+        ledger = self._exchange.ledger(partition)
+        if last_missing <= ledger.count(f"{stream}.archived"):
+            log.warning("earlier %s are not here: they moved to %s", stream, ledger.text("archive"))
+        elif stream == "tape" and (dropped := ledger.count("tape.dropped")):
+            log.warning(
+                "nbbo.csv and bbo.csv lack their first %s rows, which passed --tape-rows",
+                f"{dropped:,}",
+            )
+        else:
+            raise DataLostError(f"Redis has lost entries of {stream} in partition {partition}")
+
+    def trim(self) -> None:
+        """Removes from Redis what the folder holds."""
+        for name, position in self._positions.items():
+            if self._trimmed.get(name) != position:
+                partition, stream = name.split(":")
+                keys = self._exchange.keys(int(partition))
+                self._server.run(
+                    scripts.ARCHIVED, [keys("ledger"), keys(stream)], stream, *position
+                )
+                self._trimmed[name] = position
+
+    def finish(self) -> Summary:
+        return self._folder.finish(self._exchange.tallies())
+
+    def archive(self) -> Summary:
+        """Records leave Redis only once they are safely on disk."""
+        summary = self.finish()
+        self._folder.make_durable()
+        self.trim()
+        return summary
+
+
+def wait_until_processed(
+    exchange: Exchange, patience_s: float, meanwhile: Callable[[], object] = lambda: None
+) -> None:
+    """Returns when all that was fed before the call has passed through every service."""
+    for service, stream in READS.items():
+        for partition in range(exchange.partitions):
+            ledger = exchange.ledger(partition)
+            goal = ledger.count(f"{stream}.entries")
+            if stream == "input":
+                goal = max(goal, exchange.entries_added(partition))
+            done, moved_at = -1, time.monotonic()
+            while (now_done := ledger.count(f"{service}.entries")) < goal:
+                if now_done != done:
+                    done, moved_at = now_done, time.monotonic()
+                elif time.monotonic() - moved_at > patience_s:
+                    raise OnparityError(
+                        ledger.text("alarm")
+                        or f"the {service} service of partition {partition} has left "
+                        f"{goal - done} entries unread for {patience_s:g} s: is it running?"
+                    )
+                meanwhile()
+                time.sleep(0.005)
+                ledger = exchange.ledger(partition)

@@ -1,0 +1,95 @@
+"""Sends a stream of events to a running exchange, each exactly once, at a pace that it can take."""
+
+import logging
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from onparity_core.errors import DataLostError, OnparityError
+from onparity_core.events import Event, Message
+from onparity_core.routing import split
+from onparity_core.streams import intake
+from onparity_core.streams.exchange import Exchange
+from onparity_core.times import SECOND
+
+log = logging.getLogger("onparity")
+
+CHECK_EVERY_EVENTS = 10_000
+PATIENCE_BEFORE_NOTICE_S = 3
+
+
+class Feeder:
+    """Redis holds how far the named feed has come in each partition. Each batch moves that on.
+
+    The same events under the same name therefore go on where they stopped, whatever stopped them.
+    """
+
+    def __init__(
+        self,
+        exchange: Exchange,
+        name: str,
+        while_waiting: Callable[[], object] = lambda: None,
+        backlog: int = intake.BACKLOG_EVENTS,
+    ) -> None:
+        self._exchange, self._name = exchange, name
+        self._while_waiting, self._backlog = while_waiting, backlog
+        self._positions = [
+            int(exchange.server.call("get", exchange.keys(partition)("feed", name)) or 0)
+            for partition in range(exchange.partitions)
+        ]
+        self.resumed_at = max(self._positions)
+        self.position = 0
+        self._unchecked = CHECK_EVERY_EVENTS
+
+    def send(self, batch: Sequence[Message]) -> None:
+        start, self.position = self.position, self.position + len(batch)
+        if self.position <= min(self._positions):
+            return
+        if self._unchecked >= CHECK_EVERY_EVENTS:
+            self._wait_for_room()
+        self._unchecked += len(batch)
+        shares = split(batch, len(self._positions))
+        for partition, sent in enumerate(self._positions):
+            unsent = shares if sent <= start else split(batch[sent - start :], len(shares))
+            if unsent[partition]:
+                self._append(partition, unsent[partition])
+
+    def _append(self, partition: int, events: Sequence[Message]) -> None:
+        span = self._positions[partition], self.position
+        stored = intake.append(self._exchange, partition, events, self._name, span)
+        if stored < span[0]:
+            raise DataLostError(
+                f"Redis has lost events that it had taken: it has {stored:,} of {span[0]:,}. "
+                "The same feed again sends the rest"
+            )
+        if stored != self.position:
+            raise OnparityError("the same feed is running twice, so this copy stops")
+        self._positions[partition] = stored
+
+    def _wait_for_room(self) -> None:
+        self._unchecked, notice_at = 0, time.monotonic() + PATIENCE_BEFORE_NOTICE_S
+        while intake.is_overloaded(self._exchange, self._backlog):
+            if time.monotonic() > notice_at:
+                notice_at = float("inf")
+                log.warning("waiting for the services, which are %d events behind", self._backlog)
+            self._while_waiting()
+            time.sleep(0.01)
+
+
+def paced(
+    batches: Iterable[Sequence[Message]], speed: float, skip: int = 0
+) -> Iterator[Sequence[Message]]:
+    """Lets each event go when it is due, at `speed` times life, after the first `skip`."""
+    origin: tuple[int, float] | None = None
+    for batch in batches:
+        start = 0
+        for index, event in enumerate(batch):
+            if index < skip or not isinstance(event, Event):
+                continue
+            origin = origin or (event.ts, time.monotonic())
+            due = origin[1] + (event.ts - origin[0]) / SECOND / speed
+            if due - time.monotonic() > 0.001:
+                yield batch[start:index]
+                start = index
+                time.sleep(max(due - time.monotonic(), 0))
+        skip -= len(batch)
+        yield batch[start:]

@@ -1,0 +1,74 @@
+"""An exchange that lasts for one command: its own processes, and keys that no other uses."""
+
+import secrets
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+
+from onparity.live.embedded import EmbeddedServer
+from onparity.live.exporter import Exporter, wait_until_processed
+from onparity.live.feeder import Feeder
+from onparity.live.supervisor import Supervisor
+from onparity.output.folder import Folder
+from onparity.output.summary import Summary
+from onparity_core.errors import OnparityError
+from onparity_core.events import EndOfInput, Message
+from onparity_core.settings import Settings
+from onparity_core.streams.connection import Server
+from onparity_core.streams.exchange import Exchange
+from onparity_core.streams.layout import NAMESPACE
+
+PATIENCE_S = 60
+BACKLOG_EVENTS = 100_000
+COPY_EVERY_EVENTS = 20_000
+
+
+@contextmanager
+def private_exchange(
+    settings: Settings, partitions: int = 1, redis: str | None = None, restarts: bool = False
+) -> Iterator[tuple[Exchange, Supervisor]]:
+    with ExitStack() as stack:
+        embedded = None if redis else stack.enter_context(EmbeddedServer())
+        server = Server(embedded.url if embedded else str(redis))
+        stack.callback(server.close)
+        server.patience_s = PATIENCE_S
+        namespace = f"{NAMESPACE}-replay-{secrets.token_hex(6)}" if redis else NAMESPACE
+        exchange = Exchange(server, namespace)
+        if redis:
+            stack.callback(_erase, exchange)
+        exchange.open(partitions).agree_on(settings)
+        supervisor = stack.enter_context(Supervisor(exchange, embedded, restarts))
+        supervisor.add_services()
+        yield exchange, supervisor
+
+
+def _erase(exchange: Exchange) -> None:
+    exchange.server.patience_s = 0
+    with suppress(OnparityError):
+        exchange.erase()
+
+
+def run_through(
+    exchange: Exchange,
+    check: Callable[[], None],
+    batches: Iterable[Sequence[Message]],
+    folder: Folder,
+) -> Summary:
+    """Feeds and exports by turns, so that Redis never holds much of either."""
+    exporter = Exporter(exchange, folder)
+    exporter.claim_archive()
+
+    def keep_up() -> None:
+        check()
+        exporter.copy()
+        exporter.trim()
+
+    feeder, copied_at = Feeder(exchange, "replay", keep_up, BACKLOG_EVENTS), 0
+    for batch in batches:
+        feeder.send(batch)
+        if feeder.position - copied_at >= COPY_EVERY_EVENTS:
+            copied_at = feeder.position
+            keep_up()
+    feeder.send([EndOfInput()])
+    wait_until_processed(exchange, PATIENCE_S, keep_up)
+    exporter.copy()
+    return exporter.finish()

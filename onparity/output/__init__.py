@@ -1,0 +1,1 @@
+"""The exchange's records as files, and the summary of a run."""

@@ -1,0 +1,142 @@
+"""A folder of output files. It can be closed at any point and taken up again from there."""
+
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import IO, Any, Self
+
+import msgspec
+from msgspec import Struct
+
+from onparity.output.rows import FILES, REVIEWS
+from onparity.output.summary import Summary
+from onparity_core.errors import InputError
+from onparity_core.events import Message, Reject
+from onparity_core.records import Notice, OrderReport, Review, Standing, Trade
+from onparity_core.streams.layout import FORMAT
+from onparity_core.views import Tally
+
+MARK = "archive.json"
+
+
+class Written(Struct):
+    """All that is known of what the files hold. An archive keeps it beside them."""
+
+    format: int = FORMAT
+    exchange: str = ""
+    positions: dict[str, tuple[int, str]] = {}
+    """By stream: the number and id of the last entry that the files hold."""
+    sizes: dict[str, int] = {}
+    summary: Summary = msgspec.field(default_factory=Summary)
+    reviews: dict[str, list[Review]] = {}
+
+
+class Folder:
+    def __init__(self, path: Path, exchange: str = "") -> None:
+        """Starts the files afresh, unless they are this exchange's archive, which goes on."""
+        self.path, self.written = path, _archive_in(path, exchange) or Written(exchange=exchange)
+        self.summary = self.written.summary
+        self._counters: dict[type[Message], Callable[[Any], None]] = {
+            Trade: self.summary.add_trades,
+            OrderReport: self.summary.add_reports,
+            Notice: self.summary.add_notices,
+            Reject: self.summary.add_rejects,
+        }
+        self._files: dict[type[Message], IO[bytes]] = {}
+        try:
+            path.mkdir(parents=True, exist_ok=True)
+            for kind, (name, header, _) in FILES.items():
+                self._files[kind] = self._open(name, header)
+        except OSError as error:
+            raise InputError(f"cannot write in {path}: {error.strerror}") from None
+
+    def _open(self, name: str, header: str) -> IO[bytes]:
+        file, size = (self.path / name).open("ab"), self.written.sizes.get(name, 0)
+        if file.tell() < size:
+            raise InputError(f"{self.path / name} is shorter than {MARK} says that it should be")
+        file.truncate(size)
+        if not size:
+            file.write(f"{header}\n".encode())
+        return file
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for file in self._files.values():
+            file.close()
+
+    @property
+    def is_archive(self) -> bool:
+        return bool(self.written.sizes)
+
+    def write(self, records: Iterable[Message]) -> None:
+        by_kind: dict[type[Message], list[Any]] = defaultdict(list)
+        for record in records:
+            by_kind[type(record)].append(record)
+        for standing in by_kind.pop(Standing, ()):
+            self._update_reviews(standing)
+        for kind, rows in by_kind.items():
+            self._files[kind].write("".join(map(FILES[kind].row, rows)).encode())
+            if count := self._counters.get(kind):
+                count(rows)
+
+    def _update_reviews(self, standing: Standing) -> None:
+        earlier = [] if standing.restated else self.written.reviews.get(standing.option_class, [])
+        by_period = {
+            (review.review_date, review.period_start): review
+            for review in [*(r for r in earlier if r.status != "open"), *standing.reviews]
+        }
+        self.written.reviews[standing.option_class] = [by_period[key] for key in sorted(by_period)]
+
+    def reviews(self) -> list[Review]:
+        by_class = self.written.reviews
+        return [review for name in sorted(by_class) for review in by_class[name]]
+
+    def finish(self, tallies: list[Tally]) -> Summary:
+        """Brings every file up to date. More may be written afterwards."""
+        self.summary.set_input(tallies)
+        for file in self._files.values():
+            file.flush()
+        rows = "".join(map(REVIEWS.row, self.reviews()))
+        _replace(self.path / REVIEWS.name, f"{REVIEWS.header}\n{rows}".encode())
+        summary = msgspec.json.encode(self.summary, order="deterministic")
+        _replace(self.path / "summary.json", msgspec.json.format(summary) + b"\n")
+        return self.summary
+
+    def make_durable(self) -> None:
+        """Puts the files on disk, then the mark that says how far they go."""
+        for kind, file in self._files.items():
+            file.flush()
+            os.fsync(file.fileno())
+            self.written.sizes[FILES[kind].name] = os.fstat(file.fileno()).st_size
+        _replace(self.path / MARK, msgspec.json.encode(self.written), durably=True)
+
+
+def _archive_in(path: Path, exchange: str) -> Written | None:
+    if not (path / MARK).is_file():
+        return None
+    try:
+        written = msgspec.json.decode((path / MARK).read_bytes(), type=Written)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path / MARK} cannot be read: {error}") from None
+    if written.format > FORMAT:
+        raise InputError(f"{path / MARK} has format {written.format}: upgrade onparity")
+    if written.exchange != exchange:
+        raise InputError(f"{path} is the archive of another exchange: choose another folder")
+    return written
+
+
+def _replace(path: Path, content: bytes, durably: bool = False) -> None:
+    draft = path.with_name(f".{path.name}.new")
+    with draft.open("wb") as file:
+        file.write(content)
+        if durably:
+            file.flush()
+            os.fsync(file.fileno())
+    draft.replace(path)
+    if durably:
+        folder = os.open(path.parent, os.O_RDONLY)
+        os.fsync(folder)
+        os.close(folder)

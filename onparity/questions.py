@@ -1,0 +1,97 @@
+"""One order at one price, as a person or a line of JSON asks about it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal
+
+from msgspec.structs import replace
+
+from onparity_allocation import Interest, Working, divide
+from onparity_core.errors import BadValueError, nearest, shown
+from onparity_core.parsing import (
+    Field,
+    above_zero,
+    one_of,
+    parse_flag,
+    parse_size,
+    refuse_misspelling,
+)
+from onparity_core.programs import PROGRAMS, Rounding
+from onparity_core.settings import Settings
+from onparity_core.symbols import parse_name, parse_upper
+from onparity_core.times import parse_date
+
+CROWD_AT_MOST = 10_000
+Role = Literal["booked", "customer", "specialist", "trader", "firm", "facilitator"]
+
+_QUESTION = (
+    Field("qty", above_zero(parse_size)),
+    Field("order_qty", above_zero(parse_size), 0),
+    Field("program", parse_name, ""),
+    Field("rounding", one_of(Rounding), ""),
+    Field("class", parse_upper, ""),
+    Field("date", parse_date, date.min),
+)
+_PARTICIPANT = (
+    Field("id", parse_name),
+    Field("role", one_of(Role)),
+    Field("size", parse_size, None),
+    *(Field(name, parse_flag, False) for name in ("closing", "first", "declines", "late")),
+)
+
+
+@dataclass(frozen=True)
+class Answer:
+    program: str
+    qty: int
+    contracts: dict[str, int]
+    steps: list[Working]
+
+
+def answer(question: Mapping[str, Any], settings: Settings) -> Answer:
+    qty, order_qty, program, rounding, option_class, day = _read(question, _QUESTION)
+    rules = settings.rules_for(option_class)
+    if program and program not in PROGRAMS | settings.programs:
+        meant = nearest(program, PROGRAMS | settings.programs)
+        raise BadValueError(f"program {shown(program)} is unknown; the nearest is {meant}")
+    crowd, declines = _crowd(question.get("crowd"), qty)
+    rules = replace(
+        rules,
+        program=program or rules.program,
+        rounding=rounding or rules.rounding,
+        declines=declines or rules.declines,
+    )
+    terms, steps = settings.terms(rules, day), list[Working]()
+    contracts = dict.fromkeys((who.id for who in crowd), 0)
+    for who, share, _ in divide(terms, crowd, qty, order_qty or qty, 0, steps):
+        contracts[who.id] += share
+    return Answer(terms.program.name, qty, contracts, steps)
+
+
+def _crowd(listed: object, qty: int) -> tuple[list[Interest], bool]:
+    """The crowd, and whether its specialist declines."""
+    if not isinstance(listed, list | tuple) or len(listed) > CROWD_AT_MOST:
+        raise BadValueError(f"crowd must be a list of at most {CROWD_AT_MOST:,}")
+    crowd, declines = {}, False
+    for number, fields in enumerate(listed, 1):
+        try:
+            name, role, size, closing, first, declining, late = _read(fields, _PARTICIPANT)
+            if name in crowd:
+                raise BadValueError(f"id {shown(name)} is there twice")
+        except BadValueError as error:
+            raise BadValueError(f"crowd member {number}: {error}") from None
+        crowd[name] = Interest(name, role, qty if size is None else size, closing, first, int(late))
+        declines |= declining and role == "specialist"
+    if sum(who.role == "specialist" for who in crowd.values()) > 1:
+        raise BadValueError("a crowd has one specialist at most")
+    if sum(who.first for who in crowd.values()) > 1:
+        raise BadValueError("only one can be first at the price")
+    return list(crowd.values()), declines
+
+
+def _read(fields: object, wanted: tuple[Field, ...]) -> list[Any]:
+    if not isinstance(fields, Mapping):
+        raise BadValueError("is not an object")
+    refuse_misspelling(fields, {field.name for field in wanted})
+    return [field.read(fields) for field in wanted]

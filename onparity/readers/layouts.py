@@ -1,0 +1,110 @@
+"""Each table format as a map from what we need to what its header calls that."""
+
+from typing import Literal, NamedTuple
+
+from onparity.readers.table import header_name
+
+
+class Layout(NamedTuple):
+    name: str
+    title: str
+    holds: Literal["quotes", "events", "volumes", "trades"]
+    needs: dict[str, str]
+    """The columns that identify the format. A value lists the header's possible names."""
+    takes: dict[str, str] = {}  # noqa: RUF012
+    """The columns that are used if they are there."""
+
+    def locate(self, header: list[str]) -> dict[str, int] | None:
+        """Where each field stands, or None if this is not such a header."""
+        found: dict[str, int] = {}
+        for field, names in (self.needs | self.takes).items():
+            places = [header.index(n) for n in map(header_name, names.split()) if n in header]
+            if free := [place for place in places if place not in found.values()]:
+                found[field] = free[0]
+            elif field in self.needs:
+                return None
+        return found
+
+
+_SIDES = {
+    "bid": "bid bid_price bid_px best_bid",
+    "bid_size": "bid_size bidsiz bid_sz bid_qty bid_quantity",
+    "ask": "ask ask_price ask_px offer offer_price ofr best_ask",
+    "ask_size": "ask_size asksiz ask_sz ask_qty ask_quantity offer_size ofrsiz",
+}
+_WHEN = {
+    "ts": "ts timestamp datetime quote_datetime sip_timestamp",
+    "date": "date trade_date day",
+    "time": "time time_m",
+}
+_CONTRACT = {
+    "expiry": "expiration expiry expiration_date",
+    "strike": "strike strike_price",
+    "right": "right option_type put_call call_put cp_flag",
+}
+_SYMBOL = {"symbol": "symbol option_symbol osi ticker series instrument sym root underlying"}
+_MARKET = {"market": "market exchange venue ex exch participant"}
+_SEQ = {"seq": "seq sequence sequence_number seq_num"}
+_MEMBER = {"member": "member", "role": "role", "closing": "closing"}
+_ORDER = {
+    "id": "id order_id order cl_ord_id client_order_id",
+    "side": "side buy_sell direction action",
+    "qty": "qty quantity order_qty size contracts",
+}
+_ORDER_TERMS = {
+    "price": "price limit limit_price px",
+    "origin": "origin capacity",
+    "tif": "tif time_in_force",
+    "via": "via",
+    "account": "account",
+    "facilitator": "facilitator",
+}
+_CONTROLS = {
+    name: name for name in "source class reliable reason by feature on action order volume".split()
+}
+_TYPE = {"type": "type event event_type"}
+
+# The first that fits a header is taken, so the particular come before the general.
+LAYOUTS = (
+    Layout(
+        "taq",
+        "TAQ quotes",
+        "quotes",
+        {"time": "time_m time", **_MARKET, "symbol": "sym_root symbol", **_SIDES}
+        | {"taq_condition": "qu_cond quote_condition"},
+        {
+            "date": "date",
+            "suffix": "sym_suffix",
+            "seq": "qu_seqnum sequence_number",
+            "taq_source": "qu_source source_of_quote",
+            "verdict": "natbbo_ind national_bbo_ind",
+        },
+    ),
+    Layout(
+        "csv",
+        "a table of events",
+        "events",
+        {**_SYMBOL, **_ORDER},
+        _WHEN | _TYPE | _ORDER_TERMS | _CONTRACT | _MARKET | _SIDES | _MEMBER | _SEQ | _CONTROLS,
+    ),
+    Layout(
+        "csv",
+        "a table of quotes",
+        "quotes",
+        _SYMBOL | _SIDES,
+        _WHEN
+        | _MARKET
+        | _CONTRACT
+        | _SEQ
+        | _MEMBER
+        | {"suffix": "sym_suffix suffix", "opra_condition": "condition quote_condition"},
+    ),
+)
+FORMATS = ("jsonl", *dict.fromkeys(layout.name for layout in LAYOUTS))
+
+
+def layout_of(header: list[str], only: str | None) -> tuple[Layout, dict[str, int]] | None:
+    for layout in LAYOUTS:
+        if only in (None, layout.name) and (columns := layout.locate(header)):
+            return layout, columns
+    return None

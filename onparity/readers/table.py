@@ -1,0 +1,102 @@
+"""The one table layer: finds the header, and gives rows of cells with their line numbers."""
+
+import csv
+import re
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from onparity.readers.source import Lines
+from onparity_core import limits
+
+DELIMITERS = ",;\t|"
+_CELL_LINES_AT_MOST = 20
+
+
+class Rows(NamedTuple):
+    lines: Sequence[int]
+    cells: list[list[str]]
+    """A row that could not be split has one cell, which says why."""
+
+
+def header_name(text: str) -> str:
+    """`Bid Size`, `bid_size` and `BIDSIZE` are one name."""
+    return re.sub(r"[^a-z0-9]", "", text.lower())
+
+
+class Table:
+    """A header, and the rows below it. The first of them are at hand to tell the file's habits."""
+
+    def __init__(self, name: str, header: list[str], delimiter: str, rows: Iterator[Rows]) -> None:
+        self.name, self.delimiter = name, delimiter
+        self.header = [header_name(cell) for cell in header]
+        self._first = next((each for each in rows if each.cells), Rows((), []))
+        self._rest = rows
+
+    def sample(self, columns: Sequence[int]) -> list[str]:
+        return [row[c].strip() for row in self._first.cells for c in columns if c < len(row)]
+
+    def blocks(self) -> Iterator[Rows]:
+        return chain([self._first], self._rest)
+
+    def is_filler(self, row: list[str]) -> bool:
+        """A blank row, the header again, or the line that ends a Daily TAQ file."""
+        return (
+            not any(map(str.strip, row))
+            or row[0] == "END"
+            or [header_name(cell) for cell in row] == self.header
+        )
+
+
+def find_header(line: str, is_known: Callable[[list[str]], object]) -> tuple[list[str], str] | None:
+    """The line's cells and their delimiter, if under some delimiter they are a known header."""
+    for delimiter in sorted(DELIMITERS, key=line.count, reverse=True):
+        cells = _split(line, delimiter)
+        if len(cells) > 1 and is_known([header_name(cell) for cell in cells]):
+            return cells, delimiter
+    return None
+
+
+def split_rows(blocks: Iterator[Lines], delimiter: str, width: int) -> Iterator[Rows]:
+    held = Lines(0, [])
+    for block in blocks:
+        first, lines = Lines(held.first, held.text + block.text) if held.text else block
+        plain = not any('"' in line for line in lines)
+        if plain and max(map(len, lines), default=0) <= limits.LINE_BYTES:
+            yield Rows(range(first, first + len(lines)), [line.split(delimiter) for line in lines])
+        else:
+            rows, held = _quoted_rows(Lines(first, lines), delimiter, width, more_to_come=True)
+            yield rows
+    yield _quoted_rows(held, delimiter, width, more_to_come=False)[0]
+
+
+def _quoted_rows(
+    block: Lines, delimiter: str, width: int, more_to_come: bool
+) -> tuple[Rows, Lines]:
+    """Rows, and the lines at the end that may yet turn out to be one.
+
+    A quoted cell may run over several lines, but a stray quote must not swallow the next rows.
+    So lines are joined only if that gives a row of the header's width.
+    """
+    numbers, rows, lines, at = [], [], block.text, 0
+    while at < len(lines):
+        row, taken = _split(lines[at], delimiter), 1
+        if lines[at].count('"') % 2:
+            ahead = range(at + 1, min(at + _CELL_LINES_AT_MOST, len(lines)))
+            closing = next((n for n in ahead if lines[n].count('"') % 2), None)
+            if closing is None and more_to_come and len(lines) - at < _CELL_LINES_AT_MOST:
+                break
+            if closing and len(_split(lines[closing], delimiter)) < width:
+                joined = _split("\n".join(lines[at : closing + 1]), delimiter)
+                if len(joined) == width:
+                    row, taken = joined, closing + 1 - at
+        numbers.append(block.first + at)
+        rows.append(row)
+        at += taken
+    return Rows(numbers, rows), Lines(block.first + at, lines[at:])
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if len(line) > limits.LINE_BYTES:
+        return [f"\0is longer than {limits.LINE_BYTES:,} bytes"]
+    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), None) or [""]

@@ -1,0 +1,48 @@
+"""Runs events through the exchange into a folder: in this process, or as services over Redis."""
+
+import gc
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from onparity.chain import Chain
+from onparity.output.folder import Folder
+from onparity.output.summary import Summary
+from onparity_core.events import EndOfInput, Message
+from onparity_core.settings import Settings
+
+
+def run(
+    batches: Iterable[Sequence[Message]],
+    settings: Settings,
+    out: Path,
+    partitions: int = 1,
+    services: bool = False,
+    redis: str | None = None,
+) -> Summary:
+    if services or redis:
+        from onparity.live.session import private_exchange, run_through
+
+        with (
+            private_exchange(settings, partitions, redis) as (exchange, supervisor),
+            Folder(out) as folder,
+            _rare_collections(),
+        ):
+            return run_through(exchange, supervisor.check, batches, folder)
+    with Folder(out) as folder, _rare_collections():
+        chain = Chain(settings, partitions)
+        for batch in batches:
+            folder.write(chain.step(batch))
+        folder.write(chain.step([EndOfInput()]))
+        return folder.finish(chain.tallies())
+
+
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """A block of rows is thousands of lists with no cycles, which the collector need not walk."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000, 100, 100)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
