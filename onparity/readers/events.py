@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from onparity.output.rows import FILES
+from onparity.readers.event_rows import EventReader
 from onparity.readers.options import ReadOptions
 from onparity.readers.ordering import Batches, merge_by_time, sort_by_time
 from onparity.readers.quotes import QuoteReader
@@ -30,7 +31,8 @@ def read_events(
             if isinstance(content, JsonLines):
                 files.append(_until_damage(_json_events(content)))
             else:
-                rows = _until_damage(QuoteReader(content).batches())
+                reader = QuoteReader if content.layout.holds == "quotes" else EventReader
+                rows = _until_damage(reader(content).batches())
                 files.append(rows if options.live and str(path) == "-" else sort_by_time(rows))
     return merge_by_time(files)
 

@@ -47,7 +47,7 @@ _MARKET = {"market": "market exchange venue ex exch participant"}
 _SEQ = {"seq": "seq sequence sequence_number seq_num"}
 _MEMBER = {"member": "member", "role": "role", "closing": "closing"}
 _ORDER = {
-    "id": "id order_id order cl_ord_id client_order_id",
+    "id": "id order_id cl_ord_id client_order_id order",
     "side": "side buy_sell direction action",
     "qty": "qty quantity order_qty size contracts",
 }
@@ -62,7 +62,7 @@ _ORDER_TERMS = {
 _CONTROLS = {
     name: name for name in "source class reliable reason by feature on action order volume".split()
 }
-_TYPE = {"type": "type event event_type"}
+_TYPE = {"type": "type event event_type order_type"}
 
 # The first that fits a header is taken, so the particular come before the general.
 LAYOUTS = (

@@ -21,7 +21,8 @@ Columns = dict[str, Sequence[str]]
 """A block of rows, field by field."""
 
 _NUMERIC = ("bid", "ask", "bid_size", "ask_size", "price", "qty", "strike", "occ", "home", "sides")
-_MAY_BE_CUT = ("suffix", "verdict", "price", "origin", "tif", "via", "account", "facilitator")
+_MAY_BE_CUT = ("suffix", "verdict", "member", "role", "closing")
+"""A row may stop short of these, as it may of any field of an event that has a default."""
 
 
 class Sheet:
@@ -38,9 +39,9 @@ class Sheet:
         needed = [
             place
             for field, place in places.items()
-            if field in layout.needs or (field not in _MAY_BE_CUT and layout.holds != "events")
+            if layout.holds != "events" and field not in _MAY_BE_CUT
         ]
-        self._least = 1 + max(needed)
+        self._least = 1 + max(needed, default=1)
         self._symbol = lru_cache(maxsize=1 << 16)(self._join_symbol)
 
     def sample(self, *fields: str) -> list[str]:

@@ -201,6 +201,6 @@ class BookSide:
                 found += level.others.values()
         if crowd and self.quotes:
             for quote in self.quotes_at(rank):
-                found += quote.behind(crowd)
+                found += [who for who in quote.behind(crowd) if who.size]
         found.sort(key=_place)
         return found

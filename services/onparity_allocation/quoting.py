@@ -72,15 +72,17 @@ def _uncross(series: Series, bid: int, ask: int) -> None:
     for quote, side in sorted(meeting, key=lambda pair: pair[0].place):
         facing = series.facing(side)[0]
         other_side = facing.quotes.pop(quote.id, None)  # Nobody trades with themselves.
-        _enter(series, quote, side)
+        if _enter(series, quote, side) and other_side and other_side.rank == -quote.rank:
+            other_side.lose_turn()
         if other_side:
             facing.quotes[quote.id] = other_side
 
 
-def _enter(series: Series, quote: Quoted, side: Side) -> None:
+def _enter(series: Series, quote: Quoted, side: Side) -> bool:
+    """Gives whether the quote traded."""
     post, own, facing = series.post, series.own(side), series.facing(side)[0]
     price, reach = abs(quote.rank), -quote.rank
-    meets_a_quote = facing.best_quote() <= reach
+    meets_a_quote, traded = facing.best_quote() <= reach, False
     if meets_a_quote and not post.halted:
         for who in quote.behind(post.rules.crowd):
             order = Ticket(
@@ -94,7 +96,7 @@ def _enter(series: Series, quote: Quoted, side: Side) -> None:
                 state="quote",
             )
             matching.sweep(series, order)
-            who.size = order.size
+            who.size, traded = order.size, traded or order.size < order.qty
     own.quotes[quote.id] = quote
     own.recount(quote)
     if quote.size and (meets_a_quote or post.halted) and facing.top(True)[0] <= reach:
@@ -104,3 +106,4 @@ def _enter(series: Series, quote: Quoted, side: Side) -> None:
             f"{series.symbol}: {quote.id or 'the crowd'} would lock the book at "
             f"{format_price(price)}, and may not {side} there",
         )
+    return traded

@@ -137,7 +137,7 @@ def test_a_stale_market_returns_when_it_quotes_but_never_past_an_officials_flag(
         stale_after_seconds=30,
         on_stale="exclude",
     )
-    assert told.nbbo()[2:] == [" 0 | 0 ", "1.00 100 B|4.00 100 B", "7.00 100 B|8.00 100 B"]
+    assert told.nbbo()[2:] == [" 0 | 0 ", "7.00 100 B|8.00 100 B", "1.00 100 B|4.00 100 B"]
 
 
 def test_home_can_go_stale_too():

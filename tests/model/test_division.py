@@ -1,0 +1,108 @@
+"""What must hold of every division, over random crowds."""
+
+import sys
+from datetime import date
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from onparity_allocation import Interest, divide
+from onparity_core.programs import PROGRAMS
+from onparity_core.settings import Rules, Settings
+from tests.model import plain_division
+
+programs = st.sampled_from(sorted(PROGRAMS))
+quantities = st.integers(1, 12) | st.integers(1, 400)
+many = settings(max_examples=400)
+
+
+@st.composite
+def crowds(draw, priorities=True):
+    roles = draw(
+        st.lists(st.sampled_from(["trader", "trader", "customer", "booked", "firm"]), max_size=18)
+    )
+    roles += ["specialist"] * draw(st.sampled_from([1, 1, 1, 0]))
+    roles += ["facilitator"] * (priorities and draw(st.sampled_from([0, 0, 1])))
+    first = draw(st.integers(-8, 8)) if priorities else -1
+    return [
+        Interest(
+            f"P{n}",
+            role,
+            draw(quantities),
+            role == "trader" and draw(st.sampled_from([False] * 5 + [True])),
+            n == first and role != "facilitator",
+        )
+        for n, role in enumerate(draw(st.permutations(roles)))
+    ]
+
+
+def divided(program, crowd, qty):
+    terms = Settings().terms(Rules(program), date(2001, 1, 2))
+    awards = divide(terms, crowd, qty, qty, 0)
+    return [sum(share for to, share, _ in awards if to is who) for who in crowd]
+
+
+@many
+@given(programs, crowds(), quantities)
+def test_contracts_are_conserved_and_nobody_exceeds_their_size(program, crowd, qty):
+    got = divided(program, crowd, qty)
+    assert sum(got) == min(qty, sum(who.size for who in crowd))
+    assert all(0 <= share <= who.size for who, share in zip(crowd, got))
+
+
+@many
+@given(programs, crowds(), quantities)
+def test_it_equals_dealing_one_contract_at_a_time(program, crowd, qty):
+    assert divided(program, crowd, qty) == plain_division.divide(program, crowd, qty, qty)
+
+
+@many
+@given(programs.filter(lambda name: name != "price-time"), crowds(priorities=False), quantities)
+def test_no_customer_on_parity_is_left_wanting_while_another_has_more(program, crowd, qty):
+    got = list(zip(crowd, divided(program, crowd, qty)))
+    for customer, share in got:
+        if customer.role == "customer" and share < customer.size:
+            assert all(n <= share for who, n in got if who.role not in ("booked", "customer"))
+            if not PROGRAMS[program].customers_first:
+                assert all(n <= share + 1 for who, n in got if who.role == "customer")
+
+
+@many
+@given(programs, crowds(priorities=False), quantities)
+def test_the_specialist_gets_at_least_the_entitlement_that_fits(program, crowd, qty):
+    crowd = [who for who in crowd if who.role != "customer"]
+    got = divided(program, crowd, qty)
+    pool = qty - sum(share for who, share in zip(crowd, got) if who.role == "booked")
+    accounts = sum(who.role in ("trader", "firm") for who in crowd)
+    applies = "phlx-50" if program == "phlx-80" and any(who.closing for who in crowd) else program
+    entitled = plain_division.half_up(pool * plain_division.entitlement(applies, accounts, qty))
+    for who, share in zip(crowd, got):
+        assert who.role != "specialist" or share >= min(entitled, who.size)
+
+
+def lines_run(action):
+    """A measure of work that no busy machine can disturb."""
+    count = 0
+
+    def trace(*_):
+        nonlocal count
+        count += 1
+        return trace
+
+    sys.settrace(trace)
+    try:
+        action()
+    finally:
+        sys.settrace(None)
+    return count
+
+
+def test_a_million_contracts_take_no_more_steps_than_a_hundred():
+    def steps(scale):
+        roles = ["customer", "specialist", "trader", "trader", "firm"]
+        crowd = [
+            Interest(role + str(n), role, (10 + 20 * n) * scale) for n, role in enumerate(roles)
+        ]
+        return lines_run(lambda: divided("phlx-80", crowd, 100 * scale))
+
+    assert steps(10_000) <= steps(1) + 20
