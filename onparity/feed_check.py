@@ -73,7 +73,7 @@ def _rows(path: Path, options: ReadOptions) -> Iterator[tuple[int, Quote, str] |
     """In the file's own order, which is the feed's within each symbol."""
     with ExitStack() as stack:
         for source in open_sources(path, stack):
-            sheet = recognise(source, options)
+            sheet = recognise(source, options, stack)
             if not isinstance(sheet, Sheet) or "verdict" not in sheet.places:
                 raise InputError(f"{source.name} has no NATBBO_IND or National_BBO_Ind column")
             yield from _judged(sheet)

@@ -1,5 +1,6 @@
 """The `onparity` command. Each command imports what it needs when it runs, to start quickly."""
 
+import io
 import logging
 import os
 import signal
@@ -7,7 +8,7 @@ import sys
 
 import typer
 
-from onparity.cli import allocate, checking, demo, live, replay
+from onparity.cli import allocate, checking, demo, live, replay, review
 from onparity.cli.options import with_groups
 from onparity_core.errors import InputError, OnparityError
 
@@ -24,6 +25,8 @@ COMMANDS = (
     demo.demo,
     replay.replay,
     allocate.allocate,
+    review.review,
+    review.top100,
     live.serve,
     live.feed,
     live.export,
@@ -36,6 +39,8 @@ for command in COMMANDS:
 
 def main() -> None:
     supervised = "ONPARITY_SUPERVISOR" in os.environ
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter("onparity: %(message)s"))
     log = logging.getLogger("onparity")

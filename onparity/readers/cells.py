@@ -3,13 +3,14 @@
 import re
 from collections.abc import Callable, Sequence
 from datetime import date, datetime, time, timedelta
+from fractions import Fraction
 from functools import cache, lru_cache
 
 from onparity.readers.options import ReadOptions
 from onparity_core.errors import BadValueError, InputError, shown
 from onparity_core.times import SECOND, nanoseconds, parse_date, parse_time
 
-NO_VALUE = frozenset(("", "na", "n/a", "#n/a", "null", "none", "<na>", "."))
+NO_VALUE = frozenset(("", "na", "n/a", "#n/a", "null", "none", "<na>", ".", "-"))
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,. '\u00a0\u202f\u2019])\d{3}(?:\1\d{3})*(?:([.,])\d*)?")
 _TWO_WAYS = re.compile(r"[1-9]\d{0,2}[,.]\d{3}")
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d\d)(?!\d)")
@@ -138,12 +139,18 @@ class Dates:
     def stamp(self, cell: str) -> int:
         """Nanoseconds from a date with its time, or from a count since the epoch."""
         text = cell.strip()
+        if (grouped := _GROUPED.fullmatch(text)) and not grouped[2] and len(text) > 10:
+            text = text.replace(grouped[1], "")
         if count := re.fullmatch(r"(\d{9,19})(?:\.(\d{1,9}))?", text):
             # Between 1971 and 2199 no count of seconds is also one of milliseconds, and so on.
             unit = next((u for u in (SECOND, 10**6, 1000) if int(count[1]) * u < 8 * 10**18), 1)
             return parse_time(
                 int(count[1]) * unit + int((count[2] or "").ljust(9, "0")) * unit // SECOND
             )
+        if serial := re.fullmatch(r"(\d{5})[.,](\d{8,17})", text):
+            # A spreadsheet's days, whose fraction is good to the millisecond.
+            ms = round(Fraction(f"0.{serial[2]}") * 86_400_000)
+            return self.at(serial[1], f"{timedelta(seconds=ms // 1000)}.{ms % 1000:03d}")
         if parts := _STAMP.fullmatch(text[:80]):
             return self.at(parts[1], parts[2])
         if re.fullmatch(r"[\d.,]+[Ee]\+\d+", text):

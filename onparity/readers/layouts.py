@@ -40,7 +40,7 @@ _WHEN = {
 _CONTRACT = {
     "expiry": "expiration expiry expiration_date",
     "strike": "strike strike_price",
-    "right": "right option_type put_call call_put cp_flag",
+    "right": "right option_type put_call call_put cp_flag type",
 }
 _SYMBOL = {"symbol": "symbol option_symbol osi ticker series instrument sym root underlying"}
 _MARKET = {"market": "market exchange venue ex exch participant"}
@@ -79,6 +79,61 @@ LAYOUTS = (
             "taq_source": "qu_source source_of_quote",
             "verdict": "natbbo_ind national_bbo_ind",
         },
+    ),
+    Layout(
+        "databento",
+        "Databento quotes",
+        "quotes",
+        {
+            "ts": "ts_recv ts_event",
+            "market": "publisher_id",
+            "symbol": "symbol instrument_id",
+            "bid": "bid_px_00",
+            "bid_size": "bid_sz_00",
+            "ask": "ask_px_00",
+            "ask_size": "ask_sz_00",
+        },
+        {"seq": "sequence", "best_bidder": "bid_pb_00"},
+    ),
+    Layout(
+        "polygon",
+        "Polygon quotes",
+        "quotes",
+        {"symbol": "ticker", "ts": "sip_timestamp", "best_bidder": "bid_exchange", **_SIDES},
+        _SEQ,
+    ),
+    Layout(
+        "thetadata",
+        "ThetaData quotes",
+        "quotes",
+        {"symbol": "symbol root", "ts": "timestamp", "best_bidder": "bid_exchange"}
+        | _CONTRACT
+        | _SIDES,
+    ),
+    Layout(
+        "datashop",
+        "Cboe DataShop quotes",
+        "quotes",
+        {"ts": "quote_datetime", "symbol": "root", **_CONTRACT, **_SIDES},
+    ),
+    Layout(
+        "occ",
+        "OCC's volume query",
+        "volumes",
+        {"sides": "quantity", "class": "underlying", "market": "exchange", "date": "actdate"},
+    ),
+    Layout(
+        "volumes",
+        "a table of volumes",
+        "volumes",
+        {"date": "date day trade_date", "class": "class underlying symbol", "occ": "occ_volume"},
+        {"home": "exchange_volume home_volume"},
+    ),
+    Layout(
+        "trades",
+        "a trade ledger",
+        "trades",
+        {"ts": "ts", "symbol": "symbol", "qty": "qty", "contra": "contra"},
     ),
     Layout(
         "csv",

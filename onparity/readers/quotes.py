@@ -1,15 +1,17 @@
 """Rows of quotes, in any vendor's layout."""
 
+import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 from msgspec.structs import astuple
 
+from onparity.readers.markets import CONSOLIDATED, by_name, by_publisher_id
 from onparity.readers.sheet import Columns, Sheet, each
 from onparity_core.errors import BadValueError
-from onparity_core.events import Input, MemberQuote, Quote
+from onparity_core.events import Input, MemberQuote, Quote, Reject
 from onparity_core.parsing import MEMBER_FIELDS, make_quote, parse_seq, parse_size
-from onparity_core.symbols import parse_upper
+from onparity_core.prices import parse_price
 
 BOTH, BID_ONLY, ASK_ONLY, NEITHER = (True, True), (True, False), (False, True), (False, False)
 # The quote conditions that count toward the NBBO. Any other withdraws the market's quote.
@@ -28,13 +30,57 @@ def _opra_sides(condition: str) -> tuple[bool, bool]:
     return _OPRA.get(condition.strip().upper(), NEITHER)
 
 
+def _databento_price(text: str) -> int:
+    """Dollars or, in a file not made pretty, billionths. The largest int64 is no price."""
+    if re.fullmatch(r"9223372036854775\d{3}(\.0)?|9\.22337\d*[eE]\+?18", text):
+        return 0
+    whole = text.removesuffix(".0")
+    return parse_price(f"{whole}e-9" if whole.isdecimal() and len(whole) > 6 else text)
+
+
 class QuoteReader:
     def __init__(self, sheet: Sheet) -> None:
         self._sheet, self._times = sheet, sheet.timer()
         self._size = sheet.numbers.parser(parse_size, blank=-1)
+        self._price, self._market = sheet.price, by_name
+        if sheet.layout.name == "databento":
+            self._price, self._market = sheet.numbers.parser(_databento_price), by_publisher_id
+        self._one_market = "market" not in sheet.places or "best_bidder" in sheet.places
+        sampled = {self._name_or_blank(cell) for cell in set(sheet.sample("market"))} - {""}
+        self.consolidated = self._one_market or bool(sampled and sampled <= set(CONSOLIDATED))
+        self._name = sheet.options.home or CONSOLIDATED[0]
+        if self.consolidated:
+            hint = "" if sheet.options.home else "; name it with --home to trade against it"
+            sheet.options.note(
+                f"{sheet.name} is already an NBBO, and is read as one consolidated market, "
+                f"{self._name}{hint}"
+            )
+
+    def _name_or_blank(self, cell: str) -> str:
+        try:
+            return self._market(cell)
+        except BadValueError:
+            return ""
 
     def batches(self) -> Iterator[Sequence[Input]]:
-        return self._sheet.convert(self.make)
+        told = False
+        for batch in self._sheet.convert(self.make):
+            own = [q for q in batch if isinstance(q, Reject) or q.market not in CONSOLIDATED]
+            if len(own) < len(batch) and not (told or self.consolidated):
+                told = True
+                self._sheet.options.note(
+                    f"{self._sheet.name}: the consolidated feed's rows are left out, "
+                    "since the exchanges' own are there"
+                )
+            yield batch if self.consolidated else own
+
+    def _markets(self, columns: Columns, count: int) -> list[str]:
+        names = [] if self._one_market else each("market", self._market, columns["market"])
+        if not self.consolidated:
+            return names
+        if not set(names) <= set(CONSOLIDATED):
+            raise BadValueError("is one exchange's quote, in a file that began as an NBBO")
+        return [self._name] * count
 
     def make(self, lines: Sequence[int], columns: Columns) -> list[Quote]:
         sheet, count = self._sheet, len(lines)
@@ -49,7 +95,7 @@ class QuoteReader:
                 self._times(columns),
                 self._numbers(columns["seq"]) if numbered else lines,
                 sheet.symbols(columns),
-                each("market", parse_upper, columns["market"]),
+                self._markets(columns, count),
                 bids,
                 bid_sizes,
                 asks,
@@ -61,7 +107,7 @@ class QuoteReader:
         return _name_members(quotes, columns) if "member" in columns else quotes
 
     def _side(self, columns: Columns, side: str) -> tuple[list[int], list[int]]:
-        prices = each(side, self._sheet.price, columns[side])
+        prices = each(side, self._price, columns[side])
         sizes = each(f"{side}_size", self._size, columns[f"{side}_size"])
         if -1 in sizes and any(price and size < 0 for price, size in zip(prices, sizes)):
             raise BadValueError(f"{side} has a price but no {side}_size")

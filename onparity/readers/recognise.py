@@ -1,13 +1,15 @@
 """Tells what a file is by its content."""
 
 from collections.abc import Iterator
+from contextlib import ExitStack
 from itertools import chain
 from typing import NamedTuple
 
+from onparity.readers.binary import dbn_as_csv, parquet_table
 from onparity.readers.layouts import FORMATS, LAYOUTS, layout_of
 from onparity.readers.options import ReadOptions
 from onparity.readers.sheet import Sheet
-from onparity.readers.source import Lines, Source
+from onparity.readers.source import Lines, Source, split_lines
 from onparity.readers.table import DELIMITERS, Table, find_header, header_name, split_rows
 from onparity_core.errors import InputError, nearest, shown
 
@@ -19,10 +21,16 @@ class JsonLines(NamedTuple):
     blocks: Iterator[Lines]
 
 
-def recognise(source: Source, options: ReadOptions) -> Sheet | JsonLines:
+def recognise(source: Source, options: ReadOptions, stack: ExitStack) -> Sheet | JsonLines:
     if options.format not in (None, *FORMATS):
         meant = nearest(options.format, FORMATS)
         raise InputError(f"{shown(options.format)} is no format; the nearest is {meant}")
+    if source.head.startswith(b"PAR1"):
+        return _sheet(parquet_table(source, stack), options)
+    if source.head.startswith(b"DBN") and source.head[3:4] < b" ":
+        return _from_lines(source.name, split_lines(dbn_as_csv(source)), options)
+    if source.head.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{source.name} is a spreadsheet workbook: save it as CSV")
     return _from_lines(source.name, source.lines(options.encoding), options)
 
 
@@ -62,17 +70,18 @@ def _unknown(name: str, lines: list[str], options: ReadOptions) -> InputError:
         return InputError(f"{name} is a JSON array: write one event to a line")
     line = max(lines[:5], key=lambda line: max(map(line.count, DELIMITERS)))
     header = [header_name(cell) for cell in line.split(max(DELIMITERS, key=line.count))]
-    lacks = {
-        layout.title: [f for f, names in layout.needs.items() if not _any_in(names, header)]
-        for layout in LAYOUTS
-        if options.format in (None, layout.name)
-        and sum(_any_in(names, header) for names in layout.needs.values()) >= 2
-    }
-    if lacks:
-        title = min(lacks, key=lambda title: len(lacks[title]))
+    only = options.format or ("databento" if "publisherid" in header else None)
+    candidates = []
+    for layout in LAYOUTS:
+        lacks = [field for field, names in layout.needs.items() if not _any_in(names, header)]
+        has = len(layout.needs) - len(lacks)
+        if only == layout.name or (not only and has >= max(len(lacks), 2)):
+            candidates.append((len(lacks), -has, layout.title, lacks))
+    if candidates:
+        *_, title, lacks = min(candidates)
         return InputError(
             f"{name} holds no quotes, orders or volumes: as {title} its header lacks "
-            f"{', '.join(lacks[title])}"
+            f"{', '.join(lacks)}"
         )
     start = " ".join(lines[:3]).strip()[:200]
     return InputError(f"{name} holds no quotes, orders or volumes. It says: {start!r}")

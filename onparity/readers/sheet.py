@@ -117,10 +117,9 @@ class Sheet:
         if is_option(symbol):
             return symbol
         if expiry.strip() or strike.strip():
+            [price] = each("strike", self.price, [strike])
             kind = {"C": "C", "CALL": "C", "P": "P", "PUT": "P"}.get(right.strip().upper(), "")
-            option = osi_symbol(
-                symbol.lstrip("^"), self.dates.day(expiry), kind, self.price(strike)
-            )
+            option = osi_symbol(symbol.lstrip("^"), self.dates.day(expiry), kind, price)
             if not is_option(option):
                 raise BadValueError(f"{shown(root)} is no option root")
             return option

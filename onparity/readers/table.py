@@ -43,7 +43,7 @@ class Table:
         """A blank row, the header again, or the line that ends a Daily TAQ file."""
         return (
             not any(map(str.strip, row))
-            or row[0] == "END"
+            or ("END" in row[:2] and not any(map(str.strip, row[4:])))
             or [header_name(cell) for cell in row] == self.header
         )
 
@@ -82,14 +82,14 @@ def _quoted_rows(
     while at < len(lines):
         row, taken = _split(lines[at], delimiter), 1
         if lines[at].count('"') % 2:
-            ahead = range(at + 1, min(at + _CELL_LINES_AT_MOST, len(lines)))
-            closing = next((n for n in ahead if lines[n].count('"') % 2), None)
-            if closing is None and more_to_come and len(lines) - at < _CELL_LINES_AT_MOST:
-                break
-            if closing and len(_split(lines[closing], delimiter)) < width:
-                joined = _split("\n".join(lines[at : closing + 1]), delimiter)
-                if len(joined) == width:
-                    row, taken = joined, closing + 1 - at
+            ahead = lines[at : at + _CELL_LINES_AT_MOST]
+            reader = csv.reader([f"{line}\n" for line in ahead], delimiter=delimiter, strict=True)
+            try:
+                if len(joined := next(reader)) >= width and not any(joined[width:]):
+                    row, taken = joined, reader.line_num
+            except csv.Error:
+                if more_to_come and reader.line_num == len(ahead) < _CELL_LINES_AT_MOST:
+                    break
         numbers.append(block.first + at)
         rows.append(row)
         at += taken

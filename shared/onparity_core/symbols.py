@@ -3,6 +3,7 @@
 import re
 from datetime import date
 from functools import lru_cache
+from unicodedata import normalize
 from zlib import crc32
 
 from onparity_core import limits
@@ -30,14 +31,14 @@ def parse_name(value: object) -> str:
 
 @lru_cache(maxsize=1 << 12)
 def parse_upper(value: object) -> str:
-    """A market or a class, which go by their names in upper case."""
-    return parse_name(value).upper()
+    """A market or a class, in upper case and in Unicode's plainest spelling."""
+    return parse_name(normalize("NFKC", value).upper() if isinstance(value, str) else value)
 
 
 @lru_cache(maxsize=1 << 18)
 def parse_symbol(value: object) -> str:
     """An OSI symbol in its compact form, or any other symbol in upper case."""
-    symbol = parse_name(value).upper()
+    symbol = parse_upper.__wrapped__(value)
     if parts := _OSI.fullmatch(symbol):
         symbol = parts[1] + parts[2]
         try:
@@ -69,7 +70,7 @@ def expiry_of(symbol: str) -> date:
 def osi_symbol(root: str, expiry: date, right: str, strike_micros: int) -> str:
     thousandths, finer = divmod(strike_micros, 1000)
     if finer or not 0 < thousandths < 10**8 or right not in ("C", "P"):
-        raise BadValueError("the strike and right name no option")
+        raise BadValueError("has a strike or a right that no option has")
     return f"{root}{expiry:%y%m%d}{right}{thousandths:08d}"
 
 

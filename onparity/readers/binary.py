@@ -1,0 +1,73 @@
+"""Binary formats, turned into rows of text by their own libraries. Each is an extra."""
+
+import io
+from collections.abc import Iterator
+from contextlib import ExitStack
+from importlib import import_module
+from typing import Any
+
+from onparity.readers.source import DamagedError, Source
+from onparity.readers.table import Rows, Table
+from onparity_core.errors import InputError
+
+PARQUET_ROWS = 2000
+
+
+def _library(module: str, extra: str, source: Source) -> Any:
+    try:
+        return import_module(module)
+    except ImportError:
+        raise InputError(
+            f"{source.name} needs the {extra} extra: pip install '.[{extra}]' in onparity's folder"
+        ) from None
+
+
+def dbn_as_csv(source: Source) -> Iterator[bytes]:
+    dbn, text = _library("databento_dbn", "databento", source), io.BytesIO()
+    transcoder = dbn.Transcoder(text, dbn.Encoding.CSV, dbn.Compression.NONE, pretty_ts=False)
+    try:
+        for chunk in _whole_records(source):
+            transcoder.write(chunk)
+            transcoder.flush()
+            yield text.getvalue()
+            text.seek(0)
+            text.truncate()
+    except (dbn.DBNError, ValueError) as error:
+        raise DamagedError(f"{source.name} is damaged: {error}") from None
+
+
+def _whole_records(source: Source) -> Iterator[bytes]:
+    """Follows the records' lengths, since the decoder says nothing of a last one cut short."""
+    at = 8 + int.from_bytes(source.head[4:8], "little")
+    for chunk in source.chunks():
+        yield chunk
+        while at < len(chunk):
+            at += 4 * (chunk[at] or 1)
+        at -= len(chunk)
+    if at:
+        raise DamagedError(f"{source.name} is cut short")
+
+
+def parquet_table(source: Source, stack: ExitStack) -> Table:
+    arrow = _library("pyarrow", "parquet", source)
+    parquet = _library("pyarrow.parquet", "parquet", source)
+
+    def as_text(column: Any) -> list[str]:
+        if arrow.types.is_nested(column.type) or arrow.types.is_binary(column.type):
+            return [""] * len(column)
+        return list(column.cast(arrow.string()).fill_null("").to_pylist())
+
+    def blocks() -> Iterator[Rows]:
+        """The header first. Rows are numbered as they would be in a CSV file."""
+        try:
+            file, line = parquet.ParquetFile(source.seekable_copy(stack)), 2
+            yield Rows([1], [file.schema_arrow.names])
+            for batch in file.iter_batches(PARQUET_ROWS):
+                rows = list(map(list, zip(*map(as_text, batch.columns))))
+                yield Rows(range(line, line + len(rows)), rows)
+                line += len(rows)
+        except (arrow.ArrowException, OSError) as error:
+            raise DamagedError(f"{source.name} is damaged: {error}") from None
+
+    rows = blocks()
+    return Table(source.name, next(rows).cells[0], ",", rows)

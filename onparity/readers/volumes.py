@@ -1,0 +1,110 @@
+"""Daily volumes: OCC's download, the plain table, and our own trade ledger."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import partial
+
+from onparity.readers.markets import by_name
+from onparity.readers.sheet import Columns, Sheet, each
+from onparity_core import limits
+from onparity_core.errors import BadValueError
+from onparity_core.events import Input, OccVolume, Reject
+from onparity_core.parsing import parse_count
+from onparity_core.symbols import class_of, parse_symbol, parse_upper
+from onparity_core.times import day_bounds, trading_date
+
+Day = tuple[str, date]
+"""A class and a date."""
+
+
+@dataclass
+class Figures:
+    """One file's contracts. Its rows add up."""
+
+    occ: Counter[Day] = field(default_factory=Counter)
+    home: Counter[Day] = field(default_factory=Counter)
+    lines: dict[Day, int] = field(default_factory=dict)
+    """Where each day first stands, whether or not it has a usable figure."""
+    markets: set[str] = field(default_factory=set)
+    rejects: list[Reject] = field(default_factory=list)
+
+    def events(self) -> Iterator[Sequence[Input]]:
+        """A day's figure comes at the end of that day."""
+        yield self.rejects
+        yield [
+            OccVolume(day_bounds(day)[1] - 1, self.lines[name, day], name, day, volume)
+            for (name, day), volume in sorted(self.occ.items(), key=lambda item: item[0][::-1])
+        ]
+
+
+def read_figures(sheet: Sheet, market: str) -> Figures:
+    """A row that cannot be read leaves its day with no figure: the rest would be too little."""
+    figures, spoiled = Figures(), set[Day]()
+    count = sheet.numbers.parser(partial(parse_count, most=limits.VOLUME), blank=-1)
+
+    def make(lines: Sequence[int], columns: Columns) -> list[tuple[Day, int, int, int]]:
+        days = _days(sheet, columns)
+        try:
+            volumes = _volumes(columns, count, market, figures.markets)
+        except BadValueError:
+            if len(days) == 1:
+                spoiled.update(days)
+                figures.lines.setdefault(days[0], lines[0])
+            raise
+        return list(zip(days, lines, *volumes))
+
+    for block in sheet.convert(make):
+        for row in block:
+            if isinstance(row, Reject):
+                figures.rejects.append(row)
+                continue
+            day, line, occ, home = row
+            figures.lines.setdefault(day, line)
+            for totals, volume in ((figures.occ, occ), (figures.home, home)):
+                if volume >= 0:
+                    totals[day] += volume
+    for totals in (figures.occ, figures.home):
+        for day in spoiled:
+            totals.pop(day, None)
+    if "sides" in sheet.places:
+        _halve(figures, sheet)
+    return figures
+
+
+def _days(sheet: Sheet, columns: Columns) -> list[Day]:
+    if sheet.layout.holds == "trades":
+        symbols = each("symbol", parse_symbol, [cell.lstrip("'") for cell in columns["symbol"]])
+        times = each("ts", sheet.dates.stamp, columns["ts"])
+        return list(zip(map(class_of, symbols), map(trading_date, times)))
+    names = each("class", parse_upper, columns["class"])
+    return list(zip(names, each("date", sheet.dates.day, columns["date"])))
+
+
+def _volumes(
+    columns: Columns, count: Callable[[str], int], market: str, markets: set[str]
+) -> tuple[list[int], list[int]]:
+    """Each row's volume at OCC and at home. -1 is no figure."""
+    nothing = [-1] * len(next(iter(columns.values())))
+    if "occ" in columns:
+        home = each("exchange_volume", count, columns["home"]) if "home" in columns else nothing
+        return each("occ_volume", count, columns["occ"]), home
+    name, cells = ("quantity", columns["sides"]) if "sides" in columns else ("qty", columns["qty"])
+    quantities = each(name, count, cells)
+    if -1 in quantities:
+        raise BadValueError(f"{name} is missing")
+    if "qty" in columns:
+        return nothing, quantities
+    where = each("exchange", by_name, columns["market"])
+    markets.update(where)
+    return quantities, [qty * (name == market) for qty, name in zip(quantities, where)]
+
+
+def _halve(figures: Figures, sheet: Sheet) -> None:
+    """OCC counts both sides of each trade."""
+    if odd := sum(sides % 2 for sides in figures.occ.values()):
+        sheet.options.note(f"{sheet.name}: {odd} daily totals are odd; are rows missing?")
+    for totals in (figures.occ, figures.home):
+        for day in totals:
+            totals[day] //= 2

@@ -1,0 +1,87 @@
+"""The performance requirement from files of daily volume."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+
+from onparity.readers.options import ReadOptions
+from onparity.readers.recognise import recognise
+from onparity.readers.sheet import Sheet
+from onparity.readers.source import files_in, open_sources
+from onparity.readers.volumes import Figures, read_figures
+from onparity_core.errors import InputError
+from onparity_core.records import Review
+from onparity_core.settings import Settings
+from onparity_performance import Volumes, reviews_of
+
+REJECTS_NAMED = 5
+
+
+def review_files(
+    paths: Iterable[Path], ledgers: Iterable[Path], settings: Settings, options: ReadOptions
+) -> list[Review]:
+    """Home's volume comes from the ledgers if there are any, and else from the files themselves."""
+    figures = _latest(paths, "volumes", settings.home, options)
+    if ledgers := list(ledgers):
+        figures.home = _latest(ledgers, "trades", settings.home, options).home
+    elif figures.markets and settings.home not in figures.markets:
+        seen = ", ".join(sorted(figures.markets))
+        options.note(f"{settings.home} has no volume in these files. --market takes one of {seen}")
+    elif unknown := figures.occ.keys() - figures.home.keys():
+        if not figures.home:
+            raise InputError("the files have no exchange_volume: give home's trades with --trades")
+        options.note(f"{len(unknown)} days have no exchange_volume, and count as missing")
+        for day in unknown:
+            del figures.occ[day]
+    reviews = [review for each in _by_class(figures) for review in reviews_of(each, settings)]
+    if not reviews:
+        options.note("no day in the files falls in a review period")
+    return reviews
+
+
+def cleared_volumes(paths: Iterable[Path], options: ReadOptions) -> list[Volumes]:
+    return _by_class(_latest(paths, "volumes", "", options))
+
+
+def _by_class(figures: Figures) -> list[Volumes]:
+    classes: dict[str, Volumes] = {}
+    for name, day in sorted({*figures.lines, *figures.home}):
+        volumes = classes.get(name) or classes.setdefault(name, Volumes(name))
+        volumes.note(day)
+        for into, totals in ((volumes.occ, figures.occ), (volumes.home, figures.home)):
+            if (name, day) in totals:
+                into[day] = totals[name, day]
+    return list(classes.values())
+
+
+def _latest(paths: Iterable[Path], holds: str, market: str, options: ReadOptions) -> Figures:
+    """All the files' figures. A later file replaces a class's day whole."""
+    merged = Figures()
+    for sheet in _sheets(paths, holds, options):
+        figures = read_figures(sheet, market)
+        for day in figures.lines:
+            for ours, theirs in ((merged.occ, figures.occ), (merged.home, figures.home)):
+                ours.pop(day, None)
+                if day in theirs:
+                    ours[day] = theirs[day]
+        merged.lines |= figures.lines
+        merged.markets |= figures.markets
+        merged.rejects += figures.rejects
+    for reject in merged.rejects[:REJECTS_NAMED]:
+        options.note(f"rejected, {reject.detail}")
+    if merged.rejects:
+        options.note(f"{len(merged.rejects):,} rows were rejected, and their days have no figure")
+    if holds == "volumes" and not merged.occ:
+        raise InputError("none of the input could be used")
+    return merged
+
+
+def _sheets(paths: Iterable[Path], holds: str, options: ReadOptions) -> Iterator[Sheet]:
+    for path in files_in(paths):
+        with ExitStack() as stack:
+            for source in open_sources(path, stack):
+                sheet = recognise(source, options, stack)
+                if not isinstance(sheet, Sheet) or sheet.layout.holds != holds:
+                    what = sheet.layout.title if isinstance(sheet, Sheet) else "JSON Lines"
+                    raise InputError(f"{source.name} is {what}, and holds no {holds} to review")
+                yield sheet
