@@ -1,7 +1,8 @@
 PYTHON ?= python3
+SEED ?= 1
 BIN := .venv/bin
 
-.PHONY: demo test lint lock
+.PHONY: demo test lint faults soak lock
 
 demo: .venv/.runs
 	$(BIN)/onparity demo
@@ -14,6 +15,13 @@ lint: .venv/.tests
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The fault test at length. SEED=7 tries other faults.
+faults: .venv/.tests
+	ONPARITY_FAULTS=200 ONPARITY_FAULT_SEED=$(SEED) $(BIN)/pytest -q -s --timeout 1800 tests/faults/test_faults.py
+
+soak: .venv/.runs
+	$(BIN)/python -m benchmarks.soak
 
 # Rewrites the lock file from pyproject.toml. Needs uv.
 lock:

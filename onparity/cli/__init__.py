@@ -8,7 +8,7 @@ import sys
 
 import typer
 
-from onparity.cli import allocate, checking, demo, live, replay, review
+from onparity.cli import allocate, checking, demo, live, operating, replay, review
 from onparity.cli.options import with_groups
 from onparity_core.errors import InputError, OnparityError
 
@@ -27,9 +27,12 @@ COMMANDS = (
     allocate.allocate,
     review.review,
     review.top100,
+    operating.up,
     live.serve,
     live.feed,
     live.export,
+    operating.configure,
+    operating.status,
     demo.simulate,
     checking.check_nbbo,
 )

@@ -204,7 +204,10 @@ def export(
     from onparity_core.streams.connection import FOREVER
 
     supervised = "ONPARITY_SUPERVISOR" in os.environ
-    exchange = where.connect(FOREVER if supervised else wait, FOREVER if follow else 60).join()
+    exchange = where.connect(FOREVER if supervised else wait, FOREVER if follow else 60)
+    while follow and not exchange.exists():
+        time.sleep(ARCHIVE_EVERY_S)
+    exchange.join()
     with Folder(out, exchange.id) as folder:
         exporter = Exporter(exchange, folder)
         if trim or follow:

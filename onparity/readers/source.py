@@ -172,7 +172,8 @@ def _unzstd(source: Source) -> Source:
 def _unzip(source: Source, stack: ExitStack) -> list[Source]:
     try:
         archive = zipfile.ZipFile(source.seekable_copy(stack))
-        members = [m for m in archive.infolist() if not m.is_dir() and _is_data(Path(m.filename))]
+        files = [each for each in archive.infolist() if not each.filename.endswith("/")]
+        members = [each for each in files if _is_data(Path(each.filename))]
         if any(member.filename in ("[Content_Types].xml", "content.xml") for member in members):
             raise InputError(f"{source.name} is a spreadsheet workbook: save it as CSV")
         return [Source(f"{source.name}/{each.filename}", archive.open(each)) for each in members]

@@ -52,6 +52,10 @@ class Flow:
                 mixed += self._order(quote)
         return mixed
 
+    def cancel_all(self) -> list[Cancel]:
+        """The cancels that were still to come."""
+        return [cancel for _ in range(len(self._cancels)) for cancel in self._cancel(0)]
+
     def _start_day(self, ts: int) -> None:
         self._day_ends, self._next_cancel = day_bounds(trading_date(ts))[1], NEVER
         for remembered in (self._quotes, self._waiting, self._cancels):

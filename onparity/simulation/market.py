@@ -38,6 +38,8 @@ class SimulatedMarket:
     start: int = OPENING
     quotes_per_second: int = 1000
     home: str = MARKETS[0]
+    prefix: str = ""
+    """Put before the classes' numbers, in place of their usual names."""
     lagging: str = ""
     """A market that goes on quoting the values it had when it was named here."""
     trend: float = 0
@@ -49,7 +51,8 @@ class SimulatedMarket:
         self.names = [self.home, *(name for name in MARKETS if name != self.home)][: self.markets]
         self.classes = {}
         for number, first in enumerate(range(0, self.series, SERIES_PER_CLASS)):
-            root = _NAMES[number] if number < len(_NAMES) else f"S{number}"
+            named = number < len(_NAMES) and not self.prefix
+            root = _NAMES[number] if named else f"{self.prefix or 'S'}{number}"
             options = _options(root, trading_date(self.start))
             self.classes[root] = _Chain(50, list(islice(options, self.series - first)))
 

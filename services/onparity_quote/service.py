@@ -305,7 +305,9 @@ class QuoteService(Machine[State]):
             yield Measure("quote_age_seconds", (market,), (now - ts) / SECOND)
 
     def reconfigured(self) -> None:
-        """Nothing to do: rules are looked up event by event."""
+        """Rules are looked up event by event, so there is only the change to announce."""
+        if self.partition.leads and (now := self._tally.latest()):
+            self._send(Notice(now, "configured", "", "", "new settings hold from here on"))
 
     def save(self) -> State:
         return State(self._tally, self._floor, self._classes, self._senders)

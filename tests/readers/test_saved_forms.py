@@ -178,6 +178,11 @@ def test_a_bad_row_costs_only_itself(tmp_path, row, cause):
     assert rest == ["2026-01-15T15:00:00.000000000Z X b buy 1 2.15"] * 2
 
 
+def test_a_zip_member_with_no_name(tmp_path):
+    (tmp_path / "x").write_bytes(zipped("{}").replace(b"data_2026", b"\0ata_2026"))
+    assert read(tmp_path / "x") == ["rejected, line 1: type is missing"]
+
+
 def test_a_file_cut_short_gives_what_it_has_and_fails(tmp_path):
     lines = "".join(f'{{"type": "clock", "ts": {10**18 + n * 7919}}}\n' for n in range(30_000))
     (tmp_path / "x.gz").write_bytes(gzip.compress(lines.encode())[:-500])
