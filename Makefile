@@ -8,7 +8,7 @@ demo: .venv/.runs
 	$(BIN)/onparity demo
 
 test: .venv/.tests
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist loadfile
 
 lint: .venv/.tests
 	$(BIN)/ruff check .

@@ -26,10 +26,10 @@ def run(
         with (
             private_exchange(settings, partitions, redis) as (exchange, supervisor),
             Folder(out) as folder,
-            _rare_collections(),
+            rare_collections(),
         ):
             return run_through(exchange, supervisor.check, batches, folder)
-    with Folder(out) as folder, _rare_collections():
+    with Folder(out) as folder, rare_collections():
         chain = Chain(settings, partitions)
         for batch in batches:
             folder.write(chain.step(batch))
@@ -38,7 +38,7 @@ def run(
 
 
 @contextmanager
-def _rare_collections() -> Iterator[None]:
+def rare_collections() -> Iterator[None]:
     """A block of rows is thousands of lists with no cycles, which the collector need not walk."""
     usual = gc.get_threshold()
     gc.set_threshold(200_000, 100, 100)

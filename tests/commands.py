@@ -78,6 +78,15 @@ def processes():
     return {int(pid): (int(parent), args) for pid, parent, state, args in fields if state[0] != "Z"}
 
 
+def service_pid(supervisor, name):
+    [pid] = [
+        pid
+        for pid, (parent, args) in processes().items()
+        if parent == supervisor and f"serve {name}" in args
+    ]
+    return pid
+
+
 def descendants(pid):
     table, found = processes(), {pid: ""}
     for _ in range(3):

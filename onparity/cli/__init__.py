@@ -8,7 +8,7 @@ import sys
 
 import typer
 
-from onparity.cli import allocate, checking, demo, live, operating, replay, review
+from onparity.cli import allocate, checking, demo, live, load, operating, replay, review
 from onparity.cli.options import with_groups
 from onparity_core.errors import InputError, OnparityError
 
@@ -33,6 +33,7 @@ COMMANDS = (
     live.export,
     operating.configure,
     operating.status,
+    load.load,
     demo.simulate,
     checking.check_nbbo,
 )

@@ -16,6 +16,7 @@ from onparity.cli import display
 from onparity.cli.options import log
 from onparity.live.exporter import Exporter, wait_until_processed
 from onparity.live.feeder import Feeder
+from onparity.live.gateway import start_gateway
 from onparity.live.session import PATIENCE_S, private_exchange
 from onparity.output.folder import Folder
 from onparity.simulation import story
@@ -27,6 +28,7 @@ from onparity_core.settings import Settings
 from onparity_core.times import NEW_YORK, SECOND
 
 BEATS_PER_SCREEN = 5
+BEATS_PER_TRIM = 300
 
 
 class Screen(Folder):
@@ -68,7 +70,12 @@ class Screen(Folder):
 
 
 def run_demo(
-    settings: Settings, seconds: float, story_seconds: float, out: Path | None, partitions: int
+    settings: Settings,
+    seconds: float,
+    story_seconds: float,
+    out: Path | None,
+    partitions: int,
+    port: int | None,
 ) -> None:
     with ExitStack() as stack:
         screen = stack.enter_context(
@@ -78,11 +85,15 @@ def run_demo(
         exchange, supervisor = stack.enter_context(
             private_exchange(settings, partitions, restarts=True)
         )
+        *addresses, console = start_gateway(supervisor, "127.0.0.1", port)
         supervisor.wait_until_ready()
+        print(f"Redis:   {exchange.server.name}", *addresses, sep="\n")
+        print(f"{console}   <- open this to watch and take part\n", flush=True)
         feeder, exporter = Feeder(exchange, "demo", supervisor.check), Exporter(exchange, screen)
         market = SimulatedMarket(settings.seed, start=time.time_ns(), home=settings.home)
         title = f"Simulated trading at {settings.home}, under {settings.defaults.program}"
         beats = story.in_real_time(story.tell(settings, market, seconds, story_seconds))
+        seen = dict(screen.written.positions)
         with Live(console=display.console(), auto_refresh=False) as live:
             with suppress(KeyboardInterrupt):
                 for beat, batch in enumerate(beats):
@@ -90,7 +101,9 @@ def run_demo(
                     if beat % BEATS_PER_SCREEN == 0:
                         supervisor.check()
                         exporter.copy()
-                        exporter.trim()
+                        if beat % BEATS_PER_TRIM == 0:
+                            exporter.trim(seen)
+                            seen = dict(screen.written.positions)
                         screen.summary.set_input(exchange.tallies())
                         lag = f" {market.lagging}'s quotes are lagging." if market.lagging else ""
                         left = seconds - beat / story.BEATS_PER_SECOND

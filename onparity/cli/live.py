@@ -3,7 +3,6 @@
 import hashlib
 import os
 import secrets
-import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Annotated, Literal
@@ -23,11 +22,19 @@ from onparity.cli.options import (
 from onparity_core.errors import InputError
 from onparity_core.streams.layout import READS
 
-METRICS_PORT = 9701
-ARCHIVE_EVERY_S = 1
-
 Host = Annotated[
     str, Option(metavar="ADDRESS", envvar="ONPARITY_HOST", help="The address to listen on.")
+]
+Port = Annotated[
+    int | None,
+    Option(
+        "--port",
+        min=0,
+        max=65535,
+        metavar="PORT",
+        envvar="ONPARITY_PORT",
+        help="The gateway's.  [default: 8700, if free]",
+    ),
 ]
 TapeRows = Annotated[
     int,
@@ -51,8 +58,8 @@ Wait = Annotated[
 
 def serve(
     name: Annotated[
-        Literal["quote", "nbbo", "allocation", "wheel", "performance"],
-        Argument(metavar="NAME", help=f"One of {', '.join(READS)}."),
+        Literal["quote", "nbbo", "allocation", "wheel", "performance", "gateway"],
+        Argument(metavar="NAME", help=f"One of {', '.join(READS)}, gateway."),
     ],
     where: RedisFlags,
     flags: SettingsFlags,
@@ -62,6 +69,7 @@ def serve(
         Option(min=0, metavar="K", envvar="ONPARITY_PARTITION", help="Serve this one, not all."),
     ] = None,
     host: Host = "127.0.0.1",
+    port: Port = None,
     metrics_port: Annotated[
         int | None,
         Option(
@@ -69,7 +77,7 @@ def serve(
             max=65535,
             metavar="PORT",
             envvar="ONPARITY_METRICS_PORT",
-            help=f"[default: {METRICS_PORT} for quote, the next for nbbo, and so on, if free]",
+            help="[default: 9701 for quote, the next for nbbo, and so on, if free]",
         ),
     ] = None,
     tape_rows: TapeRows = 1_000_000,
@@ -80,30 +88,24 @@ def serve(
     The first service to start records its settings in Redis. Later ones take those over, and
     refuse to start with others. A second copy of a service stands by.
     """
-    from onparity.chain import SERVICES
-    from onparity.live.child import free_port
-    from onparity_core.streams import hosting
+    from onparity.live import serving
     from onparity_core.streams.connection import FOREVER
-    from onparity_core.streams.runner import Runner
 
-    settings, runners = flags.if_given(), list[Runner]()
-    hosting.exit_on_signal(runners)
-    supervisor = os.environ.get("ONPARITY_SUPERVISOR")
-    exchange = where.connect(FOREVER if supervisor else wait, FOREVER)
-    if supervisor:
-        exchange.rejoin()
-    else:
-        exchange.open(partitions).agree_on(settings)
-    if partition is not None and partition >= exchange.partitions:
-        raise InputError(f"this exchange's partitions are 0 to {exchange.partitions - 1}")
-    # A supervisor's restart is the same instance, and so need not wait for its own lease to end.
-    instance = supervisor or secrets.token_hex(8)
-    for number in range(exchange.partitions) if partition is None else [partition]:
-        runners.append(Runner(exchange, SERVICES[name], number, instance, tape_rows))
-    if metrics_port is None:
-        metrics_port = free_port(METRICS_PORT + list(READS).index(name), host)
-    log.info("%s: metrics at %s", name, hosting.serve_metrics(runners, host, metrics_port))
-    hosting.run_forever(runners)
+    settings, supervisor = flags.if_given(), os.environ.get("ONPARITY_SUPERVISOR")
+    with suppress(KeyboardInterrupt):
+        exchange = where.connect(FOREVER if supervisor else wait, FOREVER)
+        if supervisor:
+            exchange.rejoin()
+        elif name == "gateway" and settings is None and partitions is None:
+            exchange.await_settings()
+        else:
+            exchange.open(partitions).agree_on(settings)
+        if name == "gateway":
+            serving.serve_gateway(exchange, host, port)
+        else:
+            # A supervisor's restart is the same instance, and need not wait out its own lease.
+            instance = supervisor or secrets.token_hex(8)
+            serving.serve_rules(exchange, name, partition, instance, tape_rows, host, metrics_port)
 
 
 def feed(
@@ -147,6 +149,9 @@ def feed(
         seed = settings.seed if flow.flow == "synthetic" else None
         name = _feed_name(files, flow, reading, seed) if not again else None
         feeder = Feeder(exchange, name or secrets.token_hex(16))
+        if speed or all(map(Path.exists, files)):
+            exchange.mark_recording(86_400)
+            stack.callback(exchange.mark_recording, 10)
         if feeder.resumed_at:
             log.info("%s events of this feed were sent before", f"{feeder.resumed_at:,}")
         for batch in display.with_progress(
@@ -205,8 +210,8 @@ def export(
 
     supervised = "ONPARITY_SUPERVISOR" in os.environ
     exchange = where.connect(FOREVER if supervised else wait, FOREVER if follow else 60)
-    while follow and not exchange.exists():
-        time.sleep(ARCHIVE_EVERY_S)
+    if follow:
+        exchange.await_settings()
     exchange.join()
     with Folder(out, exchange.id) as folder:
         exporter = Exporter(exchange, folder)
@@ -214,10 +219,7 @@ def export(
             exporter.claim_archive()
         if follow:
             with suppress(KeyboardInterrupt):
-                while True:
-                    if exporter.copy():
-                        exporter.archive()
-                    time.sleep(ARCHIVE_EVERY_S)
+                exporter.follow()
             return
         wait_until_processed(exchange, timeout)
         exporter.copy()

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from onparity.cli.live import TapeRows, Wait
+from onparity.cli.live import Host, Port, TapeRows, Wait
 from onparity.cli.options import Partitions, RedisFlags, SettingsFlags
 from onparity_core.errors import InputError, OnparityError
 from onparity_core.streams.layout import READS, RECORDS
@@ -39,16 +39,19 @@ def up(
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Keep moving the records to this archive.")
     ] = None,
+    host: Host = "127.0.0.1",
+    port: Port = None,
     partitions: Partitions = None,
     tape_rows: TapeRows = 1_000_000,
     wait: Wait = 20,
 ) -> None:
-    """Run all the services until stopped, and start again any that dies.
+    """Run the services and the gateway until stopped, and start again any that dies.
 
     Without --redis it runs the embedded server too, which keeps nothing unless --data is given.
     """
     from onparity.live.child import free_port
     from onparity.live.embedded import EmbeddedServer
+    from onparity.live.gateway import start_gateway
     from onparity.live.supervisor import Supervisor
 
     settings = flags.if_given()
@@ -65,8 +68,9 @@ def up(
         supervisor.add_services("--tape-rows", str(tape_rows))
         if out:
             supervisor.add("the archive", "export", "--follow", "--out", str(out))
+        directions = start_gateway(supervisor, host, port)
         supervisor.wait_until_ready()
-        print(f"Redis:   {exchange.server.name}", flush=True)
+        print(f"Redis:   {exchange.server.name}", *directions, sep="\n", flush=True)
         while True:
             supervisor.check()
             time.sleep(CHECK_EVERY_S)

@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections import deque
 from collections.abc import Callable
 
 from onparity.output.folder import Folder
@@ -15,6 +16,7 @@ from onparity_core.streams.layout import READS, RECORDS
 log = logging.getLogger("onparity")
 
 PAGE_ENTRIES = 64
+LINGER_S = 5
 
 
 class Exporter:
@@ -76,9 +78,21 @@ class Exporter:
         else:
             raise DataLostError(f"Redis has lost entries of {stream} in partition {partition}")
 
-    def trim(self) -> None:
-        """Removes from Redis what the folder holds."""
-        for name, position in self._positions.items():
+    def follow(self) -> None:
+        """Archives without end. Records linger in Redis a little, for the gateway's readers."""
+        lingering: deque[dict[str, tuple[int, str]]] = deque()
+        while True:
+            if self.copy():
+                self.finish()
+                self._folder.make_durable()
+            lingering.append(dict(self._positions))
+            if len(lingering) > LINGER_S:
+                self.trim(lingering.popleft())
+            time.sleep(1)
+
+    def trim(self, up_to: dict[str, tuple[int, str]] | None = None) -> None:
+        """Removes from Redis what the folder holds, or held at an earlier time."""
+        for name, position in (self._positions if up_to is None else up_to).items():
             if self._trimmed.get(name) != position:
                 partition, stream = name.split(":")
                 keys = self._exchange.keys(int(partition))

@@ -43,6 +43,10 @@ class Supervisor:
             "ONPARITY_REDIS": exchange.server.url,
             "ONPARITY_NAMESPACE": exchange.namespace,
             "ONPARITY_SUPERVISOR": secrets.token_hex(8),
+            # Only the gateway listens where its operator says.
+            "ONPARITY_HOST": "127.0.0.1",
+            # Children take the recorded settings, not these.
+            **dict.fromkeys(("ONPARITY_CONFIG", "ONPARITY_PROGRAM", "ONPARITY_SEED"), ""),
         }
 
     def __enter__(self) -> Self:

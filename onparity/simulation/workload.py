@@ -20,10 +20,11 @@ class Workload:
         markets: int = 5,
         seed: int = 1,
         home: str = "PHLX",
-        prefix: str = "",
+        class_prefix: str = "",
+        id_prefix: str = "F",
     ) -> None:
         self.settings = load_settings(story.CONFIG, seed=seed, home=home)
-        self.market = SimulatedMarket(seed, series, markets, home=home, prefix=prefix)
+        self.market = SimulatedMarket(seed, series, markets, home=home, prefix=class_prefix)
         self.round = series * markets
         """This many quotes have every market quote every series."""
         quotes = list(islice(self.market.quotes(), max(LOOP_QUOTES, 2 * self.round)))
@@ -31,7 +32,7 @@ class Workload:
         events = [*flow.add_to(quotes), *flow.cancel_all()]
         self._loop = [event for event in events if isinstance(event, Quote | Order | Cancel)]
         self._ids = {n: int(e.id[1:]) for n, e in enumerate(self._loop) if not isinstance(e, Quote)}
-        self._prefix, self.taken = prefix or "F", 0
+        self._prefix, self.taken = id_prefix, 0
 
     def take(self, count: int, ts: int, step_ns: int = 1000) -> list[Input]:
         """The next events, from `ts` on. Use them before the loop comes round to them again."""

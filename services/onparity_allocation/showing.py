@@ -6,7 +6,6 @@ from onparity_allocation.book import BookSide, Ticket
 from onparity_allocation.series import Series
 from onparity_core import views
 from onparity_core.prices import format_price
-from onparity_core.records import market_state
 from onparity_core.views import price_or_none
 
 LEVELS_SHOWN = 20
@@ -14,17 +13,7 @@ NAMES_SHOWN = 50
 
 
 def nbbo_of(series: Series) -> views.NbboView:
-    bid, bid_size, bid_market, ask, ask_size, ask_market = series.nbbo
-    return views.NbboView(
-        price_or_none(bid),
-        bid_size,
-        price_or_none(ask),
-        ask_size,
-        series.symbol,
-        bid_market or None,
-        ask_market or None,
-        market_state(bid, ask),
-    )
+    return views.nbbo_view(series.symbol, series.nbbo)
 
 
 def book_of(series: Series) -> views.Book:

@@ -3,6 +3,7 @@
 from msgspec import Struct, field
 
 from onparity_core.prices import format_price
+from onparity_core.records import market_state
 
 
 class Tally(Struct):
@@ -89,6 +90,12 @@ class WheelView(Struct):
     next: str
     """Who gets the next lot, after any entitlement."""
     contracts_today: dict[str, int]
+
+
+def nbbo_view(symbol: str, sides: tuple[int, int, str, int, int, str]) -> NbboView:
+    bid, bid_size, bid_market, ask, ask_size, ask_market = sides
+    prices = price_or_none(bid), bid_size, price_or_none(ask), ask_size
+    return NbboView(*prices, symbol, bid_market or None, ask_market or None, market_state(bid, ask))
 
 
 def price_or_none(micros: int) -> str | None:

@@ -7,16 +7,23 @@ from tests.commands import descendants, eventually, onparity, processes, rows, s
 
 
 def test_the_demo_tells_its_story_and_ends_by_itself(tmp_path):
-    done = onparity("demo", "--seconds", 4, "--out", tmp_path)
-    for words in ("Latest step-up", "The wheel", "CBOE excluded", "CBOE restored", "against 10%"):
+    done = onparity("demo", "--port", 0, "--seconds", 4, "--out", tmp_path)
+    for words in (
+        "/#token=",
+        "Latest step-up",
+        "The wheel",
+        "CBOE excluded",
+        "CBOE restored",
+        "against 10%",
+    ):
         assert words in done.stdout
     assert {row["method"] for row in rows(tmp_path / "trades.csv")} >= {"auto", "step_up"}
 
 
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 0), (signal.SIGKILL, -9)])
 def test_however_the_demo_ends_it_leaves_no_process(stop, status):
-    with started("demo", stdout=subprocess.PIPE, stderr=subprocess.PIPE) as demo:
-        eventually(lambda: any("serve performance" in a for a in descendants(demo.pid).values()))
+    with started("demo", "--port", 0, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as demo:
+        eventually(lambda: any("serve gateway" in a for a in descendants(demo.pid).values()))
         children = descendants(demo.pid)
         demo.send_signal(stop)
         assert demo.wait(30) == status

@@ -42,10 +42,12 @@ class Proxy:
                 except OSError:
                     client.close()
                     continue
+                # Before the pumps start, since either may close both sockets at once.
+                for each in (client, server):
+                    each.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                self._open.update((client, server))
                 doomed = threading.Event()
                 for ends in ((client, server, True), (server, client, False)):
-                    self._open.add(ends[0])
-                    ends[0].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                     threading.Thread(target=self._pump, args=(*ends, doomed), daemon=True).start()
 
     def _pump(self, source, sink, is_request, doomed):

@@ -20,6 +20,7 @@ from tests.commands import (
     onparity,
     processes,
     rows,
+    service_pid,
     started,
     write_events,
 )
@@ -28,7 +29,9 @@ from tests.stories import DAY, buy, quote, sell, stamped
 
 @contextmanager
 def up(*options):
-    with started("up", *options, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    with started(
+        "up", "--port", 0, *options, stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
         process.where = "--redis", process.stdout.readline().split()[-1]
         yield process
 
@@ -43,15 +46,10 @@ def test_up_restarts_a_service_keeps_its_data_and_takes_new_settings_between_day
     ]
     changed = tmp_path / "changed.toml"
     changed.write_text(CONFIG.read_text() + '[classes.XYZ]\nprogram = "phlx-50"')
-    options = "--data", tmp_path / "data"
+    options = "--data", tmp_path / "data", "--redis-port", free_port()
 
     with up(*options, "--config", CONFIG) as first:
-        [victim] = [
-            p
-            for p, args in descendants(first.pid).items()
-            if "serve allocation" in args and "/bin/sh" not in args
-        ]
-        os.kill(victim, signal.SIGKILL)
+        os.kill(service_pid(first.pid, "allocation"), signal.SIGKILL)
         onparity("feed", write_events(tmp_path / "monday", stamped(monday)), *first.where)
         onparity("export", *first.where, "--out", tmp_path / "out")
         assert "in use" in onparity("up", *options, status=2).stderr

@@ -1,6 +1,7 @@
 """An exchange as Redis holds it: its record of settings, and each partition's ledger."""
 
 import secrets
+import time
 from typing import NamedTuple
 
 import msgspec
@@ -9,7 +10,7 @@ from redis.exceptions import ResponseError
 from onparity_core.errors import DataLostError, InputError
 from onparity_core.settings import Settings
 from onparity_core.settings_file import differences
-from onparity_core.streams.connection import Server
+from onparity_core.streams.connection import Server, log
 from onparity_core.streams.layout import FORMAT, NAMESPACE, READS, Keys
 from onparity_core.streams.metrics import Status
 from onparity_core.views import Tally
@@ -77,6 +78,14 @@ class Exchange:
             raise InputError(f"{self.server.name} holds no exchange named {self.namespace}")
         return self.open()
 
+    def await_settings(self) -> None:
+        """Joins once a service has recorded the settings, so as not to record the defaults."""
+        if self.settings() is None:
+            log.info("waiting for the first service to start")
+        while self.settings() is None:
+            time.sleep(0.2)
+        self.open()
+
     def rejoin(self) -> "Exchange":
         """Joins an exchange that is known to have been there."""
         if not self.exists():
@@ -110,6 +119,18 @@ class Exchange:
 
     def record_settings(self, settings: Settings) -> None:
         self.server.call("hset", self._record_key, "settings", settings.encode())
+
+    def is_live(self) -> bool:
+        return bool(self.server.call("hexists", self._record_key, "live"))
+
+    def go_live(self) -> bool:
+        """Lets the wall clock in from now on, unless a recording is being fed."""
+        if not self.server.call("exists", self.keys(0)("recording")):
+            self.server.call("hset", self._record_key, "live", 1)
+        return self.is_live()
+
+    def mark_recording(self, seconds: int) -> None:
+        self.server.call("set", self.keys(0)("recording"), 1, ex=seconds)
 
     def ledger(self, partition: int) -> Ledger:
         ledger = Ledger(self.server.call("hgetall", self.keys(partition)("ledger")))

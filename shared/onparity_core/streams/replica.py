@@ -28,11 +28,13 @@ class Replica:
     def catch_up(self, cursor: bytes) -> Iterator[int]:
         """Replays the input up to `cursor`, yielding the number of events after each page.
 
-        If entries were missing, `entries` ends up short of the checkpoint's.
+        It stops at a missing entry, which leaves `entries` short of the checkpoint's.
         """
         while page := self._page(cursor):
             events = 0
             for entry in page:
+                if int(entry[1].get(b"i", 0)) > self.entries + 1 and self.machine.reads != "input":
+                    return
                 self.entries, self.cursor = self.entries + 1, entry[0]
                 batch = decode_entry(entry, self.machine.reads, self.entries)
                 self.machine.step(batch.messages)

@@ -1,0 +1,90 @@
+"""`onparity load`"""
+
+import secrets
+import time
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated
+
+import msgspec
+from typer import Option
+
+from onparity.cli.options import Partitions, RedisFlags, log
+from onparity_core.errors import OnparityError
+
+
+def load(
+    where: RedisFlags,
+    rate: Annotated[
+        int, Option(min=10, max=10**7, metavar="R", help="Events a second: 95% quotes, 5% orders.")
+    ] = 10_000,
+    seconds: Annotated[float, Option(min=0.1, max=3600, metavar="S", help="For each rate.")] = 10,
+    ramp: Annotated[
+        bool, Option("--ramp", help="Go up from --rate to find the highest rate held.")
+    ] = False,
+    series: Annotated[int, Option(min=1, max=100_000, metavar="N", help="Series quoted.")] = 1000,
+    seed: Annotated[int, Option(min=0, metavar="N", help="Seeds quotes and orders.")] = 1,
+    out: Annotated[
+        Path, Option(metavar="DIR", help="The folder for load.json and latency.png.")
+    ] = Path("out"),
+    partitions: Partitions = None,
+) -> None:
+    """Load-test an exchange that it starts, or the one at --redis.
+
+    It sends simulated events on a fixed schedule, times each order from when it was due, and checks
+    that each is answered exactly once. On a running exchange they trade in classes LD0, LD1 and so
+    on, and stay in its ledger.
+    """
+    from onparity.cli import display
+    from onparity.live.exporter import wait_until_processed
+    from onparity.live.session import private_exchange
+    from onparity.loadtest import trial
+    from onparity.loadtest.plot import plot_latency
+    from onparity.running import rare_collections
+    from onparity.simulation.story import CONFIG
+    from onparity.simulation.workload import Workload
+    from onparity_core.settings_file import load_settings
+    from onparity_core.streams import intake
+
+    out.mkdir(parents=True, exist_ok=True)
+    with ExitStack() as stack:
+        if where.redis:
+            exchange, supervisor = where.connect().join(), None
+            exchange.mark_recording(86_400)
+            stack.callback(exchange.mark_recording, 10)
+        else:
+            private = private_exchange(load_settings(CONFIG), partitions or 1)
+            exchange, supervisor = stack.enter_context(private)
+        check = supervisor.check if supervisor else lambda: None
+        exchange.server.patience_s = 0
+        home = (exchange.settings() or load_settings()).home
+        workload = Workload(series, 5, seed, home, "LD", f"{secrets.token_hex(4)}-")
+        intake.send(exchange, workload.take(workload.round, time.time_ns(), 0))
+        wait_until_processed(exchange, trial.PATIENCE_S, check)
+        stack.enter_context(rare_collections())
+
+        def try_rate(rate: int) -> trial.Trial:
+            log.info("sending %s events a second for %g s", f"{rate:,}", seconds)
+            return trial.run_trial(exchange, workload, rate, seconds, check)
+
+        trials = list(trial.ramp(try_rate, rate)) if ramp else [try_rate(rate)]
+    highest = max((each.target_rate for each in trials if each.held), default=0)
+    result = msgspec.json.encode({"highest_rate_held": highest, "trials": trials})
+    (out / "load.json").write_bytes(msgspec.json.format(result) + b"\n")
+    plot_latency(trials, out / "latency.png")
+
+    headings = "Target>", "Rate>", "Orders>", "p50 ms>", "p99 ms>", "p99.9 ms>", "Most lag>", "Held"
+    table = display.table(*headings, title="Events a second, and order in to trade out")
+    for each in trials:
+        ms = each.order_to_trade_ms
+        table.add_row(
+            *(f"{n:,}" for n in (each.target_rate, each.rate, each.orders)),
+            *(f"{n:.2f}" for n in (ms.p50, ms.p99, ms.p99_9)),
+            f"{each.max_lag_events:,}",
+            "yes" if each.held else "no",
+        )
+    display.console().print(table)
+    if wrong := sum(each.unanswered + each.answered_twice for each in trials):
+        raise OnparityError(f"{wrong:,} orders were not answered exactly once")
+    print("Every order was answered exactly once." + ramp * f" The highest rate held: {highest:,}.")
+    log.info("wrote %s and %s", out / "load.json", out / "latency.png")

@@ -1,0 +1,42 @@
+"""The gateway as a supervised process, and what to tell a person about reaching it."""
+
+import os
+import secrets
+import socket
+import time
+
+from onparity.live.child import free_port
+from onparity.live.supervisor import Supervisor
+
+PORT = 8700
+
+
+def token_from_environment() -> tuple[str, bool]:
+    """The token, and whether it had to be made up."""
+    given = os.environ.get("ONPARITY_TOKEN")
+    return given or secrets.token_urlsafe(18), not given
+
+
+def directions(host: str, port: int, token: str, made_up: bool) -> list[str]:
+    """A token that its owner chose is never printed."""
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    url = f"http://{f'[{host}]' if ':' in host else host}:{port}"
+    if made_up:
+        return [f"Gateway: {url}", f"Token:   {token}", f"Console: {url}/#token={token}"]
+    return [f"Gateway: {url}", f"Console: {url}/"]
+
+
+def start_gateway(supervisor: Supervisor, host: str, port: int | None) -> list[str]:
+    """Returns once it listens, with the lines to print."""
+    token, made_up = token_from_environment()
+    port = port or free_port(PORT if port is None else 0, host)
+    where = "--host", host, "--port", str(port)
+    supervisor.add("the gateway", "serve", "gateway", *where, env={"ONPARITY_TOKEN": token})
+    while True:
+        supervisor.check()
+        try:
+            socket.create_connection(("127.0.0.1" if host == "0.0.0.0" else host, port), 1).close()
+        except OSError:
+            time.sleep(0.05)
+        else:
+            return directions(host, port, token, made_up)

@@ -1,0 +1,50 @@
+"""One service in this process, wired to its runtime."""
+
+import logging
+import os
+
+from onparity.chain import SERVICES
+from onparity.live import gateway
+from onparity.live.child import free_port
+from onparity_core.errors import InputError
+from onparity_core.streams.exchange import Exchange
+
+log = logging.getLogger("onparity")
+
+FIRST_METRICS_PORT = 9701
+
+
+def serve_rules(
+    exchange: Exchange,
+    name: str,
+    partition: int | None,
+    instance: str,
+    tape_rows: int,
+    host: str,
+    metrics_port: int | None,
+) -> None:
+    from onparity_core.streams import hosting
+    from onparity_core.streams.runner import Runner
+
+    if partition is not None and partition >= exchange.partitions:
+        raise InputError(f"this exchange's partitions are 0 to {exchange.partitions - 1}")
+    numbers = range(exchange.partitions) if partition is None else [partition]
+    runners = [Runner(exchange, SERVICES[name], number, instance, tape_rows) for number in numbers]
+    hosting.exit_on_signal(runners)
+    if metrics_port is None:
+        metrics_port = free_port(FIRST_METRICS_PORT + list(SERVICES).index(name), host)
+    log.info("%s: metrics at %s", name, hosting.serve_metrics(runners, host, metrics_port))
+    hosting.run_forever(runners)
+
+
+def serve_gateway(exchange: Exchange, host: str, port: int | None) -> None:
+    from onparity_gateway import Access, serve
+
+    # A post that fails must say so, and not be sent twice behind the sender's back.
+    exchange.server.patience_s = 0
+    token, made_up = gateway.token_from_environment()
+    port = port or free_port(gateway.PORT if port is None else 0, host)
+    print(*gateway.directions(host, port, token, made_up), sep="\n", flush=True)
+    serve(
+        exchange, SERVICES, Access(token, os.environ.get("ONPARITY_CONTROL_TOKEN", ""), host), port
+    )

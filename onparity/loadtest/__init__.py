@@ -1,0 +1,1 @@
+"""The load test: a fixed schedule in, and every answer timed from when its order was due."""

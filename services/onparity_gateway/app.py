@@ -1,0 +1,86 @@
+"""Puts the routes together, and serves them."""
+
+import socket
+from collections.abc import Mapping
+from importlib.resources import files
+from typing import Any
+
+import uvicorn
+from litestar import Litestar, Request, Response, get
+from litestar.di import Provide
+from litestar.handlers import HTTPRouteHandler
+from litestar.openapi import OpenAPIConfig
+
+from onparity_core.errors import InputError, OnparityError
+from onparity_core.machine import Machine
+from onparity_core.streams.exchange import Exchange
+from onparity_gateway import reading, streaming, writing
+from onparity_gateway.access import HEADERS, Access
+from onparity_gateway.desk import Desk
+from onparity_gateway.shapes import Refusal
+from onparity_gateway.spec import openapi_document
+
+CONNECTIONS = 512
+CONSOLE = {
+    "/": ("index.html", "text/html"),
+    "/console.css": ("console.css", "text/css"),
+    **{
+        f"/{name}.js": (f"{name}.js", "text/javascript")
+        for name in ("console", "panels", "acts", "dom")
+    },
+}
+
+
+def _page(path: str, name: str, media_type: str) -> HTTPRouteHandler:
+    content = files("onparity_gateway").joinpath("console", name).read_bytes()
+
+    async def page() -> Response[bytes]:
+        return Response(content, media_type=media_type)
+
+    return get(path, include_in_schema=False, opt={"public": True})(page)
+
+
+def _unavailable(_: Request[Any, Any, Any], error: Exception) -> Response[Refusal]:
+    return Response(Refusal(503, str(error)), status_code=503)
+
+
+def make_app(desk: Desk) -> Litestar:
+    routes = [writing.post_events, streaming.stream, *reading.ROUTES]
+    provided = {"desk": Provide(lambda: desk, sync_to_thread=False)}
+    described = OpenAPIConfig("onparity", "1", use_handler_docstrings=True, path="/schema")
+    document = openapi_document(Litestar(routes, dependencies=provided, openapi_config=described))
+
+    @get("/openapi.json", opt={"public": True})
+    async def openapi() -> dict[str, Any]:
+        return document
+
+    return Litestar(
+        [*routes, openapi, *(_page(path, *file) for path, file in CONSOLE.items())],
+        dependencies=provided,
+        guards=[desk.access.guard],
+        exception_handlers={OnparityError: _unavailable},
+        response_headers=HEADERS,
+        openapi_config=None,
+        logging_config=None,
+    )
+
+
+def serve(
+    exchange: Exchange, services: Mapping[str, type[Machine[Any]]], access: Access, port: int
+) -> None:
+    family = socket.AF_INET6 if ":" in access.host else socket.AF_INET
+    try:
+        listener = socket.create_server((access.host, port), family=family, backlog=CONNECTIONS)
+    except OSError as error:
+        raise InputError(f"cannot listen on {access.host}:{port}: {error.strerror}") from None
+    desk = Desk(exchange, services, access)
+    desk.start()
+    config = uvicorn.Config(
+        make_app(desk),
+        log_level="error",
+        access_log=False,
+        server_header=False,
+        limit_concurrency=CONNECTIONS,
+        timeout_graceful_shutdown=1,
+    )
+    uvicorn.Server(config).run([listener])

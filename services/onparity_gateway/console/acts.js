@@ -1,0 +1,79 @@
+// What an operator can do. Each act is a form, and the event that it sends.
+
+const EXCLUDING = { opra_delay: "OPRA delay", systems: "Systems problem", fast_market: "Fast market" };
+const RESTORING = { phone: "Confirmed by phone", surveillance: "Seen by surveillance", message: "Message from the market" };
+const by = (hint = "chair, designee, or two floor officials with a comma between") => ({ name: "by", label: "Decided by", hint });
+const names = (text) => text.split(",").map((name) => name.trim()).filter(Boolean);
+
+// Each takes what its button was about, and the class and series on show.
+export const ACTS = {
+  exclude: ({ market }, { optionClass, symbol }) => ({
+    title: `Exclude ${market}`,
+    verb: "Exclude",
+    fields: [
+      { name: "reason", label: "Reason", choices: { ...EXCLUDING, advised: "Advised by the market" } },
+      { name: "scope", label: "Where", choices: { all: "Everywhere", class: `In ${optionClass}`, symbol: `In ${symbol}` } },
+      by(),
+    ],
+    event: (form) => ({
+      type: "reliability", market, reliable: false, reason: form.reason, by: names(form.by),
+      ...{ class: { class: optionClass }, symbol: { symbol } }[form.scope],
+    }),
+  }),
+
+  restore: (flag) => ({
+    title: `Restore ${flag.market} ${flag.class ? `in ${flag.symbol || flag.class}` : "everywhere"}`,
+    verb: "Restore",
+    fields: [{ name: "reason", label: "Reason", choices: RESTORING }, by()],
+    event: (form) => ({ type: "reliability", ...flag, reliable: true, reason: form.reason, by: names(form.by) }),
+  }),
+
+  engage: (preset, { optionClass }) => ({
+    title: "Engage or disengage",
+    verb: "Send",
+    fields: [
+      { name: "feature", label: "Feature", choices: { autox: "AUTO-X", step_up: "Step-up", trading: "Trading (a halt)" }, value: preset.feature },
+      { name: "on", label: "Turn it", choices: { false: "Off", true: "On" }, value: preset.on },
+      { name: "class", label: "Class", value: preset.class ?? optionClass, optional: true, hint: "Empty for the whole floor" },
+      { name: "reason", label: "Reason, if off", choices: EXCLUDING },
+      by("As for a market, but AUTO-X in one class takes two floor officials"),
+    ],
+    event: (form) => ({ type: "engage", ...form, reason: form.on === "true" ? "" : form.reason, by: names(form.by) }),
+  }),
+
+  sign: (_, { optionClass }) => ({
+    title: "The wheel",
+    verb: "Send",
+    fields: [
+      { name: "member", label: "Trader" },
+      { name: "class", label: "Class", value: optionClass },
+      { name: "type", label: "Signs", choices: { sign_on: "On", sign_off: "Off" } },
+    ],
+    event: (form) => form,
+  }),
+
+  order: (_, { symbol }) => ({
+    title: "Enter an order",
+    verb: "Send order",
+    fields: [
+      { name: "side", label: "Side", choices: { buy: "Buy", sell: "Sell" } },
+      { name: "qty", label: "Contracts" },
+      { name: "price", label: "Limit", optional: true, hint: "Empty for the market" },
+      { name: "symbol", label: "Series", value: symbol },
+      { name: "origin", label: "For a", choices: { customer: "Customer", firm: "Firm" } },
+      { name: "tif", label: "Good", choices: { day: "For the day", gtc: "Till cancelled", ioc: "Immediate or cancel", fok: "Fill or kill" } },
+      { name: "id", label: "Order id", value: `C${Date.now().toString(36).toUpperCase()}` },
+    ],
+    event: (form) => ({ type: "order", ...form }),
+  }),
+
+  resolve: (held) => ({
+    title: `Resolve ${held.order}`,
+    verb: "Resolve",
+    fields: [
+      { name: "action", label: "Action", choices: { trade: "Trade in the crowd", route: "Route to the best market", cancel: "Cancel" } },
+      by("Your name"),
+    ],
+    event: (form) => ({ type: "resolve", ...held, action: form.action, by: names(form.by) }),
+  }),
+};

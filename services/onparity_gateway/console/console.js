@@ -1,0 +1,163 @@
+// The console asks the gateway for what is on show, twice a second. However fast the market
+// moves, that costs the same, and after a lost connection the next answer is already whole.
+
+import { ACTS } from "./acts.js";
+import { $, el, show } from "./dom.js";
+import * as panels from "./panels.js";
+
+const REFRESH_MS = 500;
+const KEYS = { o: "order", e: "engage", w: "sign" };
+const view = { optionClass: "", symbol: "" };
+const sleep = (ms) => new Promise((done) => setTimeout(done, ms));
+let counted = { events: 0, at: 0 };
+let outcomeTimer;
+
+// The token comes in the address's fragment, which is never sent anywhere, and leaves it at once.
+const linked = new URLSearchParams(location.hash.slice(1)).get("token");
+if (linked) sessionStorage.setItem("token", linked);
+history.replaceState(null, "", location.pathname);
+
+async function ask(path, options = {}) {
+  const headers = { Authorization: `Bearer ${sessionStorage.getItem("token") ?? ""}` };
+  const response = await fetch(path, { headers, signal: AbortSignal.timeout(8000), ...options });
+  const answer = await response.json();
+  if (response.status === 404) return null;
+  if (response.status === 401) throw new Error("needs the token: press Token");
+  if (answer.status_code) throw new Error(answer.detail);
+  return answer;
+}
+
+async function refresh() {
+  const [exchange, health] = await Promise.all([ask("exchange"), ask("health")]);
+  if (!exchange.classes.includes(view.optionClass)) view.optionClass = exchange.classes[0] ?? "";
+  const { optionClass } = view;
+  const name = encodeURIComponent(optionClass);
+  const series = (name && (await ask(`series/${name}`))) || [];
+  if (optionClass !== view.optionClass) return;
+  if (!series.some((each) => each.symbol === view.symbol)) view.symbol = series[0]?.symbol ?? "";
+  const { symbol } = view;
+  const [book, wheel, flags, trades, reviews, held, notices, rejects] = await Promise.all([
+    symbol ? ask(`book/${encodeURIComponent(symbol)}`) : null,
+    name ? ask(`wheel/${name}`) : null,
+    ...["flags", `trades?limit=250&class=${name}`, "reviews", "held", "notices?limit=30", "rejects?limit=10"].map((path) => ask(path)),
+  ]);
+  if (optionClass !== view.optionClass || symbol !== view.symbol) return;
+  drawHeader(exchange, health);
+  panels.drawSeries(series, symbol);
+  panels.drawMarkets(book, flags, optionClass);
+  panels.drawFlags(flags);
+  if (!$("freeze").checked) panels.drawTrades(trades);
+  panels.drawWheel(wheel);
+  panels.drawShares(reviews, optionClass);
+  panels.drawHeld(held);
+  panels.drawNotices(notices, rejects);
+}
+
+function drawHeader(exchange, health) {
+  const now = performance.now();
+  if (now - counted.at > 2000) {
+    const rate = counted.at && Math.max(0, Math.round((1000 * (exchange.events - counted.events)) / (now - counted.at)));
+    counted = { events: exchange.events, at: now, rate };
+  }
+  const when = exchange.time ? `${exchange.live ? "" : "recorded, "}${panels.clock(exchange.time)} New York` : "no events yet";
+  show($("home"), [exchange.home]);
+  show($("pulse"), [counted.rate ? `${when} · ${counted.rate.toLocaleString("en")} events a second` : when]);
+  show($("class"), exchange.classes.map((each) => el("option", { value: each }, each)));
+  if (document.activeElement !== $("class")) $("class").value = view.optionClass;
+  setHealth(health.healthy ? "running" : health.problems[0], health.healthy ? "good" : "bad");
+}
+
+function setHealth(text, tone) {
+  show($("health"), [text]);
+  $("health").className = `tag ${tone}`;
+}
+
+async function refreshOrSayWhyNot() {
+  try {
+    await refresh();
+    document.body.classList.remove("away");
+  } catch (error) {
+    document.body.classList.add("away");
+    setHealth(error.name === "Error" ? error.message : "reconnecting", "bad");
+  }
+}
+
+function tell(text) {
+  show($("outcome"), [text]);
+  clearTimeout(outcomeTimer);
+  outcomeTimer = setTimeout(() => show($("outcome"), []), 6000);
+}
+
+// A post is answered before the rules have seen it. Its own number finds its reject, if it has one.
+async function send(event) {
+  const seq = Math.floor(Math.random() * 2 ** 48);
+  const receipt = await ask("events", { method: "POST", body: JSON.stringify({ ...event, seq }) });
+  if (receipt.rejected.length) throw new Error(receipt.rejected[0].detail.replace(/^posted event 1: /, ""));
+  await sleep(400);
+  const reject = (await ask("rejects?limit=2000")).find((each) => each.seq === seq);
+  if (reject) throw new Error(reject.detail);
+  const order = event.type === "order" && (await ask(`orders/${encodeURIComponent(event.id)}`));
+  const step = (each) => [each.event, each.qty, each.price && `at ${each.price}`, panels.words(each.reason), each.market].filter(Boolean).join(" ");
+  tell(order ? `${order.order}: ${order.steps.slice(1).map(step).join("; ")}` : "Sent.");
+}
+
+function openForm({ title, verb, fields }, submit) {
+  show($("dialog-title"), [title]);
+  show($("send"), [verb]);
+  show($("problem"), []);
+  $("fields").replaceChildren(...fields.map(({ name, label, choices, value, optional, hint, type }) => {
+    const input = choices
+      ? el("select", { name }, Object.entries(choices).map(([key, text]) => el("option", { value: key }, text)))
+      : el("input", { name, type, required: !optional && "required", autocomplete: "off" });
+    if (value !== undefined) input.value = value;
+    return el("label", {}, label, input, hint ? el("small", {}, hint) : null);
+  }));
+  $("form").onsubmit = async (submitted) => {
+    submitted.preventDefault();
+    $("send").disabled = true;
+    try {
+      await submit(Object.fromEntries(new FormData($("form"))));
+      $("dialog").close();
+    } catch (error) {
+      show($("problem"), [error.message]);
+    }
+    $("send").disabled = false;
+  };
+  $("dialog").showModal();
+}
+
+function act(name, about = {}) {
+  if (name === "token" || !sessionStorage.getItem("token")) {
+    const fields = [{ name: "token", label: "Token", type: "password", hint: "ONPARITY_TOKEN, or the one printed at the start" }];
+    openForm({ title: "The token", verb: "Keep for this tab", fields }, (form) => sessionStorage.setItem("token", form.token));
+    return;
+  }
+  const chosen = ACTS[name](about, { ...view });
+  openForm(chosen, (form) => send(chosen.event(form)));
+}
+
+document.addEventListener("click", ({ target }) => {
+  const { act: name, about, symbol } = target.closest("button")?.dataset ?? {};
+  if (name) act(name, JSON.parse(about ?? "{}"));
+  if (symbol) {
+    view.symbol = symbol;
+    refreshOrSayWhyNot();
+  }
+});
+document.addEventListener("keydown", (pressed) => {
+  const busy = $("dialog").open || pressed.ctrlKey || pressed.metaKey || pressed.altKey || pressed.target.matches("select");
+  if (!busy && Object.hasOwn(KEYS, pressed.key)) {
+    pressed.preventDefault();
+    act(KEYS[pressed.key]);
+  }
+});
+$("class").addEventListener("change", () => {
+  view.optionClass = $("class").value;
+  refreshOrSayWhyNot();
+});
+$("close").addEventListener("click", () => $("dialog").close());
+
+for (;;) {
+  if (!document.hidden) await refreshOrSayWhyNot();
+  await sleep(REFRESH_MS);
+}

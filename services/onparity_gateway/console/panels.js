@@ -1,0 +1,143 @@
+// Each panel, drawn from what the gateway answered.
+
+import { $, el, show } from "./dom.js";
+
+const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
+const FEATURES = { autox: "AUTO-X", step_up: "Step-up", trading: "Trading" };
+const METHOD_TONES = { auto: "good", step_up: "accent", improved: "accent", crowd: "" };
+const NOTICE_TONES = { excluded: "bad", disengaged: "bad", restored: "good", engaged: "good", on_track: "good" };
+const NEW_YORK = new Intl.DateTimeFormat("en-GB", { timeZone: "America/New_York", timeStyle: "medium" });
+
+export const clock = (ts) => NEW_YORK.format(new Date(ts));
+export const words = (name) => name.replaceAll("_", " ");
+const tag = (text, tone = "") => el("span", { class: `tag ${tone}` }, text);
+const cell = (...children) => el("td", {}, ...children);
+const number = (value, more = "") => el("td", { class: `n ${more}` }, value || "–");
+const percent = (share) => `${(100 * share).toFixed(1)}%`;
+const stateTag = (state) => (state === "normal" ? "" : tag(state, state === "locked" ? "warn" : "bad"));
+
+function button(text, act, about, label) {
+  const data = JSON.stringify(about);
+  return el("button", { "data-act": act, "data-about": data, "data-key": data, "aria-label": label }, text);
+}
+
+function seriesName(symbol) {
+  const parts = symbol.match(/^.{1,6}(\d\d)(\d\d)(\d\d)([CP])(\d{8})$/);
+  return parts ? `${MONTHS[parts[2] - 1]} ${+parts[3]} ’${parts[1]} ${parts[5] / 1000} ${parts[4]}` : symbol;
+}
+
+export function drawSeries(list, chosen) {
+  show($("series"), list.map((each) => {
+    const choose = el("button", { "data-symbol": each.symbol, "aria-current": each.symbol === chosen && "true" }, seriesName(each.symbol));
+    const row = { class: each.symbol === chosen && "chosen", "data-key": each.symbol };
+    return el("tr", row, cell(choose), number(each.bid), number(each.ask), cell(stateTag(each.state)));
+  }));
+}
+
+// On a moving market the NBBO and the quotes are read an instant apart. What is marked as best
+// must be best among the quotes on show.
+function bestOf({ markets, nbbo }) {
+  const best = {};
+  for (const [side, sign] of [["bid", -1], ["ask", 1]]) {
+    const named = (quote) => quote.market === nbbo[`${side}_market`];
+    const counting = markets.filter((quote) => quote[side] && quote.reliable);
+    if (nbbo[side] && !markets[0].reliable && named(markets[0])) counting.push({ ...markets[0], [side]: nbbo[side] });
+    const [first] = counting.sort((a, b) => sign * (a[side] - b[side]) || named(b) - named(a));
+    Object.assign(best, { [side]: first?.[side], [`${side}_market`]: first?.market });
+  }
+  const spread = best.ask - best.bid;
+  return { ...best, state: spread === 0 ? "locked" : spread < 0 ? "crossed" : "normal" };
+}
+
+export function drawMarkets(book, flags, optionClass) {
+  const { markets = [], bids = [], offers = [], symbol = "" } = book ?? {};
+  const nbbo = book && bestOf(book);
+  const side = (name) => [el("b", {}, nbbo[name] ?? "–"), " ", el("small", {}, nbbo[`${name}_market`] ?? "")];
+  show($("symbol"), [symbol]);
+  show($("state"), nbbo ? [stateTag(nbbo.state)] : []);
+  show($("nbbo"), nbbo ? [...side("bid"), " × ", ...side("ask")] : []);
+  show($("markets"), markets.map((quote, index) => {
+    const price = (name) => {
+      const best = quote[name] && quote[name] === nbbo[name] && (quote.reliable || nbbo[`${name}_market`] === quote.market);
+      return el("td", { class: best ? "n best" : "n" }, quote[name] ?? "–", best ? el("span", { class: "unseen" }, " best") : null);
+    };
+    const flag = flags.find((each) => each.subject === quote.market && each.reason !== "stale"
+      && ["", optionClass].includes(each.class) && ["", symbol].includes(each.symbol));
+    const action = flag ? restore(flag) : button("Exclude", "exclude", { market: quote.market }, `Exclude ${quote.market}`);
+    const name = cell(el("b", {}, quote.market), " ", index ? "" : tag("home"), " ", quote.reliable ? "" : tag("excluded", "bad"));
+    const row = { class: !quote.reliable && "out", "data-key": quote.market };
+    return el("tr", row, name, number(quote.bid_size), price("bid"), price("ask"), number(quote.ask_size), cell(action));
+  }));
+  const top = ([level]) => (level ? level.interest.slice(0, 6).map((who) => `${who.id} ${who.size}`).join(", ") : "nobody");
+  show($("book"), book ? [`At home, bidding: ${top(bids)}. Offering: ${top(offers)}.`] : []);
+}
+
+function restore(flag) {
+  const about = { market: flag.subject, class: flag.class, symbol: flag.symbol };
+  return button("Restore", "restore", about, `Restore ${flag.subject}`);
+}
+
+export function drawFlags(flags) {
+  show($("flags"), flags.slice(0, 40).map((flag) => {
+    const feature = FEATURES[flag.subject];
+    const where = flag.symbol || flag.class ? `in ${flag.symbol || flag.class}` : "everywhere";
+    const text = `${feature ?? flag.subject} ${feature ? "off" : "excluded"} ${where}${flag.reason ? `: ${words(flag.reason)}` : ""}`;
+    const endsByItself = ["stale", "limit"].includes(flag.reason);
+    const undo = feature ? button("Engage", "engage", { feature: flag.subject, class: flag.class, on: "true" }) : restore(flag);
+    return el("li", {}, tag(text, "bad"), endsByItself ? null : undo);
+  }));
+}
+
+export function drawTrades(trades) {
+  const executions = Map.groupBy(trades, (t) => [t.order, t.ts, t.symbol, t.price, t.method].join("\n"));
+  show($("trades"), [...executions.values()].slice(0, 40).map((parts) => {
+    const [first] = parts.reverse();
+    const qty = parts.reduce((sum, part) => sum + part.qty, 0);
+    const steps = [...Map.groupBy(parts, (part) => part.basis)].flatMap(([basis, some]) => [
+      some.map((part) => `${part.contra}\u00a0${part.qty}`).join(", "),
+      el("span", { class: "quiet" }, ` ${words(basis).replaceAll(" ", "\u00a0")}  `),
+    ]);
+    return el("tr", {},
+      cell(el("span", { class: "quiet" }, clock(first.ts))),
+      cell(`${first.side} ${qty} `, el("span", { class: "quiet" }, first.order)),
+      cell(seriesName(first.symbol)),
+      number(first.price),
+      cell(tag(words(first.method), METHOD_TONES[first.method])),
+      cell(steps));
+  }));
+}
+
+export function drawWheel(wheel) {
+  show($("rotation"), wheel ? [`${wheel.program}, lots of ${wheel.lot}`] : []);
+  show($("wheel"), (wheel ? [wheel.specialist, ...wheel.traders.slice(0, 15)] : []).map((member, index) => el("tr", {},
+    cell(member, index ? "" : el("span", { class: "quiet" }, " specialist")),
+    cell(member === wheel.next ? tag("next", "accent") : ""),
+    number(Object.hasOwn(wheel.contracts_today, member) && wheel.contracts_today[member].toLocaleString("en")))));
+}
+
+export function drawShares(reviews, optionClass) {
+  const latest = [...Map.groupBy(reviews.filter((each) => each.share !== null), (each) => each.class).values()].map(([each]) => each);
+  latest.sort((a, b) => (b.class === optionClass) - (a.class === optionClass) || a.class.localeCompare(b.class));
+  show($("shares"), latest.slice(0, 8).map((review) => {
+    const tone = review.status === "met" || (review.status === "open" && review.share > review.threshold) ? "good" : "bad";
+    const width = `${Math.min(100, (50 * review.share) / review.threshold)}%`;
+    const outlook = review.needed_share === null ? words(review.status) : `${review.days_left} days left need ${percent(review.needed_share)}`;
+    return el("li", {},
+      el("b", {}, review.class), " ", tag(percent(review.share), tone),
+      el("div", { class: `bar ${tone}`, "aria-hidden": "true" }, el("i", { style: { width } }), el("b")),
+      el("span", { class: "quiet" }, `Line at ${percent(review.threshold)}; ${outlook}`));
+  }));
+}
+
+export function drawHeld(orders) {
+  show($("held"), orders.slice(0, 50).map(({ order, symbol, side, left, price }) => el("tr", {},
+    cell(el("b", {}, order), ` ${side} ${left} ${symbol} at ${price ?? "the market"}`),
+    cell(button("Resolve", "resolve", { order, symbol }, `Resolve ${order}`)))));
+}
+
+export function drawNotices(notices, rejects) {
+  show($("notices"), notices.map((each) => el("li", {},
+    el("span", { class: "quiet" }, clock(each.ts)), " ", tag(words(each.kind), NOTICE_TONES[each.kind] ?? "warn"),
+    ` ${[each.market, each.class].filter(Boolean).join(" ")} `, el("span", { class: "quiet" }, words(each.detail)))));
+  show($("rejects"), rejects.map((each) => el("li", {}, tag(words(each.reason), "warn"), ` ${each.detail}`)));
+}

@@ -1,0 +1,161 @@
+"""The routes that only look."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar, cast
+
+from litestar import Request, Response, get
+from litestar.exceptions import NotFoundException
+from litestar.params import FromPath, QueryParameter
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+
+from onparity_core import records, views
+from onparity_core.errors import BadValueError
+from onparity_core.events import Reject
+from onparity_core.settings import Settings
+from onparity_core.streams.metrics import registry_of
+from onparity_core.symbols import class_of, parse_symbol, parse_upper
+from onparity_core.times import format_time
+from onparity_gateway import shapes
+from onparity_gateway.desk import AtDesk, Desk
+from onparity_gateway.records import RECENT
+
+T = TypeVar("T")
+Limit = Annotated[int, QueryParameter(ge=1, le=RECENT)]
+OfClass = Annotated[str, QueryParameter(name="class", description="Only in this class.")]
+
+
+def _name(text: str, parse: Callable[[object], str] = parse_upper) -> str:
+    try:
+        return parse(text.removeprefix("/"))
+    except BadValueError as error:
+        raise NotFoundException(str(error)) from None
+
+
+def _found(answer: T | None, what: str) -> T:
+    if answer is None:
+        raise NotFoundException(f"nothing is known of {what}")
+    return answer
+
+
+def _of_series(desk: Desk, symbol: str, service: str, topic: str) -> Any:
+    symbol = _name(symbol, parse_symbol)
+    return _found(desk.mirrors.of_class(class_of(symbol), service, topic, symbol), symbol)
+
+
+@get("/nbbo/{symbol:path}", sync_to_thread=True)
+def nbbo(desk: AtDesk, symbol: FromPath[str]) -> views.NbboView:
+    """The best reliable bid and offer in a series, home included."""
+    return cast(views.NbboView, _of_series(desk, symbol, "allocation", "nbbo"))
+
+
+@get("/book/{symbol:path}", sync_to_thread=True)
+def book(desk: AtDesk, symbol: FromPath[str]) -> shapes.Montage:
+    """Each market's quote in a series, and the best 20 prices on each side of the home book."""
+    home: views.Book = _of_series(desk, symbol, "allocation", "book")
+    away = sorted(_of_series(desk, symbol, "nbbo", "markets"), key=lambda quote: quote.market)
+    return shapes.Montage(home.symbol, home.nbbo, [home.home, *away], home.bids, home.offers)
+
+
+@get("/series/{name:path}", sync_to_thread=True)
+def series(desk: AtDesk, name: FromPath[str]) -> list[views.NbboView]:
+    """The NBBO of a class's first 500 series."""
+    return list(desk.mirrors.of_class(_name(name), "allocation", "series", _name(name)))
+
+
+@get("/wheel/{name:path}", sync_to_thread=True)
+def wheel(desk: AtDesk, name: FromPath[str]) -> views.WheelView:
+    """Who is on a class's wheel, and who is next."""
+    view: views.WheelView | None = desk.mirrors.of_class(_name(name), "wheel", "wheel", _name(name))
+    return _found(view, _name(name))
+
+
+@get("/orders/{order:path}", sync_to_thread=True)
+def order_status(
+    desk: AtDesk, order: FromPath[str], option_class: OfClass = ""
+) -> shapes.OrderStatus:
+    """A live or recent order. An id that was used more than once gives its latest order."""
+    order, option_class = order.removeprefix("/"), option_class.upper()
+    if reports := desk.recent.life_of(order, option_class):
+        return shapes.order_status(reports)
+    for old in desk.mirrors.everywhere("allocation", "order", order):
+        if option_class in ("", class_of(old.symbol)):
+            terms = old.symbol, old.side, old.qty, old.left, old.price, old.state
+            return shapes.OrderStatus(order, *terms, old.qty - old.left, [])
+    raise NotFoundException("no live or recent order has this id")
+
+
+@get("/held", sync_to_thread=True)
+def held(desk: AtDesk) -> list[views.LiveOrder]:
+    """Orders that wait for an operator."""
+    return desk.mirrors.everywhere("allocation", "held")
+
+
+@get("/flags", sync_to_thread=True)
+def flags(desk: AtDesk) -> list[views.Flag]:
+    """Markets that are left out, and features that are disengaged."""
+    found = [f for name in ("nbbo", "allocation") for f in desk.mirrors.everywhere(name, "flags")]
+    return list({repr(flag): flag for flag in found}.values())
+
+
+@get("/reviews", sync_to_thread=True)
+def reviews(desk: AtDesk, option_class: OfClass = "", limit: Limit = 200) -> list[records.Review]:
+    """Review periods of the last year, the latest and largest first."""
+    found = desk.mirrors.everywhere("performance", "reviews")
+    found.sort(key=lambda review: (review.review_date, review.occ_volume), reverse=True)
+    return [each for each in found if option_class.upper() in ("", each.option_class)][:limit]
+
+
+@get("/trades", sync_to_thread=True)
+def trades(desk: AtDesk, option_class: OfClass = "", limit: Limit = 100) -> list[shapes.Trade]:
+    """The latest trades, newest first."""
+    latest = cast(list[records.Trade], desk.recent.latest(records.Trade))
+    wanted = [trade for trade in latest if option_class.upper() in ("", class_of(trade.symbol))]
+    return list(map(shapes.trade, wanted[:limit]))
+
+
+@get("/notices", sync_to_thread=True)
+def notices(desk: AtDesk, limit: Limit = 100) -> list[shapes.Notice]:
+    """The latest notices, newest first."""
+    latest = cast(list[records.Notice], desk.recent.latest(records.Notice))
+    return list(map(shapes.notice, latest[:limit]))
+
+
+@get("/rejects", sync_to_thread=True)
+def rejects(desk: AtDesk, limit: Limit = 100) -> list[shapes.Rejected]:
+    """The latest events that were not used, newest first."""
+    return list(map(shapes.rejected, cast(list[Reject], desk.recent.latest(Reject))[:limit]))
+
+
+@get("/exchange", sync_to_thread=True)
+def overview(desk: AtDesk) -> shapes.Overview:
+    """The home market, the exchange's own time, and the classes that it has seen today."""
+    tallies, settings = desk.exchange.tallies(), desk.exchange.settings() or Settings()
+    latest = max(tally.latest() for tally in tallies)
+    return shapes.Overview(
+        settings.home,
+        format_time(latest) if latest else None,
+        desk.clock.live,
+        sum(tally.events for tally in tallies),
+        sorted(desk.mirrors.everywhere("allocation", "classes")),
+    )
+
+
+@get("/health", sync_to_thread=True, opt={"public": True})
+def health(request: Request[Any, Any, Any], desk: AtDesk) -> Response[shapes.Health]:
+    """200 if every service is alive and keeping up, and else 503."""
+    problems = desk.problems()
+    told = problems if desk.access.may_read(request) else []
+    return Response(shapes.Health(not problems, told), status_code=503 if problems else 200)
+
+
+@get("/metrics", sync_to_thread=True, media_type="text/plain")
+def metrics(desk: AtDesk) -> Response[str]:
+    """Every service's metrics, for Prometheus."""
+    text = generate_latest(registry_of(desk.statuses)).decode()
+    return Response(text, headers={"Content-Type": CONTENT_TYPE_LATEST})
+
+
+ROUTES = [
+    *(nbbo, book, series, wheel, order_status, held, flags, reviews),
+    *(trades, notices, rejects, overview, health, metrics),
+]

@@ -1,0 +1,117 @@
+"""Reads the record streams from a position on, for the recent past and for the live stream."""
+
+import re
+import threading
+from collections import OrderedDict, deque
+from collections.abc import Iterator, Sequence
+
+from onparity_core.events import Message, Reject
+from onparity_core.records import Notice, OrderReport, Trade
+from onparity_core.streams.codec import decode_entry
+from onparity_core.streams.exchange import Exchange
+from onparity_core.streams.layout import RECORDS
+from onparity_core.symbols import class_of
+
+PAGE_ENTRIES = 50
+RECENT = 2000
+REPORTS_KEPT = 200_000
+BACK_ENTRIES = 5000
+_POSITION = r"(\d{1,18})@(\d{1,18}-\d{1,18})"
+
+
+class Cursor:
+    """A place in every record stream of every partition: each last entry's number and id."""
+
+    def __init__(self, exchange: Exchange, places: list[tuple[int, str]]) -> None:
+        self._exchange, self._places = exchange, places
+        self._streams = [(n, stream) for n in range(exchange.partitions) for stream in RECORDS]
+
+    @classmethod
+    def at_end(cls, exchange: Exchange, back: int = 0) -> "Cursor":
+        """At the end, or before the last entries that hold about `back` records."""
+        cursor = cls(exchange, [])
+        for partition, stream in cursor._streams:
+            key, wanted = exchange.keys(partition)(stream), 0 if stream == "tape" else back
+            cursor._places.append(_look_back(exchange, key, wanted))
+        return cursor
+
+    @classmethod
+    def parse(cls, exchange: Exchange, text: str) -> "Cursor | None":
+        parts = [re.fullmatch(_POSITION, part, re.ASCII) for part in text.split(",")]
+        places = [(int(part[1]), part[2]) for part in parts if part]
+        fits = len(places) == len(parts) == exchange.partitions * len(RECORDS)
+        return cls(exchange, places) if fits else None
+
+    def __str__(self) -> str:
+        return ",".join(f"{number}@{entry_id}" for number, entry_id in self._places)
+
+    def read(self, streams: set[str]) -> Iterator[tuple[Sequence[Message], bool]]:
+        """A page of each stream: each entry's records, and whether some before it are gone."""
+        exchange, ledgers = self._exchange, self._exchange.ledgers()
+        for index, (partition, stream) in enumerate(self._streams):
+            number, entry_id = self._places[index]
+            if stream in streams and number < ledgers[partition].count(f"{stream}.entries"):
+                key = exchange.keys(partition)(stream)
+                for entry in exchange.server.call("xrange", key, f"({entry_id}", "+", PAGE_ENTRIES):
+                    expected, number = number + 1, int(entry[1].get(b"i", number))
+                    self._places[index] = number, entry[0].decode()
+                    yield decode_entry(entry, stream, 0).messages, 1 < expected < number
+
+
+def _look_back(exchange: Exchange, key: str, records: int) -> tuple[int, str]:
+    before = "+"
+    for _ in range(BACK_ENTRIES // PAGE_ENTRIES):
+        page = exchange.server.call("xrevrange", key, before, "-", PAGE_ENTRIES if records else 1)
+        if not page:
+            return 0, "0-0"
+        for entry_id, fields in page:
+            place, before = (int(fields.get(b"i", 0)), entry_id.decode()), f"({entry_id.decode()}"
+            if records <= 0:
+                return place
+            records -= int(fields.get(b"n", 0))
+    return place
+
+
+class Recent:
+    """The latest trades, notices and rejects, and the lives of the latest orders."""
+
+    def __init__(self, exchange: Exchange) -> None:
+        self._cursor = Cursor.at_end(exchange, back=REPORTS_KEPT // 4)
+        self._lock = threading.Lock()
+        self._latest: dict[type, deque[Message]] = {
+            kind: deque(maxlen=RECENT) for kind in (Trade, Notice, Reject)
+        }
+        self._orders: OrderedDict[str, list[OrderReport]] = OrderedDict()
+        self._reports = 0
+
+    def catch_up(self) -> bool:
+        """Takes in a page of each stream. Gives whether there was anything."""
+        with self._lock:
+            batches = list(self._cursor.read({"reports", "trades", "reviews"}))
+            for batch, _ in batches:
+                for record in batch:
+                    if isinstance(record, OrderReport):
+                        self._orders.setdefault(record.order, []).append(record)
+                        self._reports += 1
+                    elif type(record) in self._latest:
+                        self._latest[type(record)].append(record)
+            while self._reports > REPORTS_KEPT:
+                self._reports -= len(self._orders.popitem(last=False)[1])
+        return bool(batches)
+
+    def latest(self, kind: type) -> list[Message]:
+        """The newest first."""
+        self.catch_up()
+        with self._lock:
+            return list(reversed(self._latest[kind]))
+
+    def life_of(self, order: str, option_class: str) -> list[OrderReport]:
+        """The reports of the latest order with this id, in the class if one is named."""
+        self.catch_up()
+        with self._lock:
+            reports = list(self._orders.get(order, ()))
+        for index in reversed(range(len(reports))):
+            first = reports[index]
+            if first.event == "accepted" and option_class in ("", class_of(first.symbol)):
+                return [report for report in reports[index:] if report.symbol == first.symbol]
+        return []

@@ -1,0 +1,152 @@
+"""What the gateway answers with. Prices are decimal text, and times ISO 8601 in UTC."""
+
+from collections.abc import Sequence
+
+from msgspec import Struct, field
+
+from onparity_core import records, views
+from onparity_core.events import Message, Reject
+from onparity_core.prices import format_price
+from onparity_core.times import format_time
+from onparity_core.views import price_or_none
+
+
+class Refusal(Struct):
+    status_code: int
+    detail: str
+
+
+class Rejected(Struct):
+    seq: int
+    reason: str
+    detail: str
+
+
+class Receipt(Struct):
+    """`accepted` events are in Redis. The rules may still reject one: see `/rejects`."""
+
+    accepted: int
+    rejected: list[Rejected]
+
+
+class Health(Struct):
+    healthy: bool
+    problems: list[str]
+
+
+class Overview(Struct):
+    home: str
+    time: str | None
+    live: bool
+    events: int
+    classes: list[str]
+
+
+class Montage(Struct):
+    """Every market's quote in a series, and the home book."""
+
+    symbol: str
+    nbbo: views.NbboView
+    markets: list[views.MarketQuote]
+    bids: list[views.PriceLevel]
+    offers: list[views.PriceLevel]
+
+
+class Trade(Struct):
+    trade: str
+    ts: str
+    symbol: str
+    side: str
+    price: str
+    qty: int
+    order: str
+    contra: str
+    role: str
+    method: str
+    basis: str
+
+
+class OrderStep(Struct):
+    ts: str
+    order: str
+    symbol: str
+    side: str
+    event: str
+    qty: int
+    price: str | None
+    reason: str
+    market: str
+
+
+class OrderStatus(views.LiveOrder):
+    """`state` is `resting`, `held`, `waiting`, `filled`, `routed` or `cancelled`."""
+
+    filled: int
+    steps: list[OrderStep]
+
+
+class Notice(Struct):
+    ts: str
+    kind: str
+    market: str
+    option_class: str = field(name="class")
+    detail: str
+
+
+def trade(t: records.Trade) -> Trade:
+    how = t.order, t.contra, t.role, t.method, t.basis
+    return Trade(t.trade, format_time(t.ts), t.symbol, t.side, format_price(t.price), t.qty, *how)
+
+
+def order_step(r: records.OrderReport) -> OrderStep:
+    what = r.event, r.qty, price_or_none(r.price), r.reason, r.market
+    return OrderStep(format_time(r.ts), r.order, r.symbol, r.side, *what)
+
+
+def notice(n: records.Notice) -> Notice:
+    return Notice(format_time(n.ts), n.kind, n.market, n.option_class, n.detail)
+
+
+def rejected(reject: Reject) -> Rejected:
+    return Rejected(reject.seq, reject.reason, reject.detail)
+
+
+def by_topic(batch: Sequence[Message]) -> dict[str, list[object]]:
+    topics: dict[str, list[object]] = {}
+    for record in batch:
+        if isinstance(record, records.Nbbo):
+            topics.setdefault("nbbo", []).append(_nbbo(record))
+        elif isinstance(record, records.Trade):
+            topics.setdefault("trades", []).append(trade(record))
+        elif isinstance(record, records.OrderReport):
+            topics.setdefault("orders", []).append(order_step(record))
+        elif isinstance(record, Reject):
+            topics.setdefault("rejects", []).append(rejected(record))
+        elif isinstance(record, records.Notice):
+            topics.setdefault("notices", []).append(notice(record))
+        elif isinstance(record, records.Standing):
+            topics.setdefault("reviews", []).extend(record.reviews)
+    return topics
+
+
+def _nbbo(n: records.Nbbo) -> views.NbboView:
+    return views.nbbo_view(
+        n.symbol, (n.bid, n.bid_size, n.bid_market, n.ask, n.ask_size, n.ask_market)
+    )
+
+
+def order_status(reports: list[records.OrderReport]) -> OrderStatus:
+    """From one order's reports, of which the first is `accepted`."""
+    first, last = reports[0], reports[-1]
+    terms = [report for report in reports if report.event in ("accepted", "replaced")][-1]
+    filled = sum(report.qty for report in reports if report.event == "traded")
+    left = 0 if last.event in ("routed", "cancelled") else terms.qty - filled
+    if left:
+        places = [r.event for r in reports if r.event in ("rested", "held", "announced")]
+        state = {"rested": "resting", "held": "held"}.get("".join(places[-1:]), "waiting")
+    else:
+        state = "filled" if last.event == "traded" else last.event
+    price, steps = price_or_none(terms.price), list(map(order_step, reports))
+    return OrderStatus(
+        first.order, first.symbol, first.side, terms.qty, left, price, state, filled, steps
+    )

@@ -1,0 +1,129 @@
+"""The files in deploy/ and the compose file, as far as they can be tried without Docker."""
+
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+import httpx
+import pytest
+import yaml
+
+from onparity.live.child import free_port
+from onparity_core.streams.layout import READS
+from tests.commands import ROOT, eventually, rows, started
+
+BIN = Path(sys.executable).parent
+COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+DOCKERFILE = (ROOT / "deploy/Dockerfile").read_text()
+needs_prometheus = pytest.mark.skipif(
+    not shutil.which("promtool"), reason="Prometheus is not on PATH"
+)
+
+
+@contextmanager
+def process(command, **options):
+    child = subprocess.Popen(command, start_new_session=True, **options)
+    try:
+        yield child
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(child.pid, signal.SIGKILL)
+        child.wait()
+
+
+def test_the_compose_file_fits_its_schema_and_is_locked_down():
+    schema = "--builtin-schema", "vendor.compose-spec"
+    subprocess.run([BIN / "check-jsonschema", *schema, ROOT / "docker-compose.yml"], check=True)
+    for service in COMPOSE.values():
+        assert "build" in service or re.search(r":v?\d+\.\d+\.\d+", service["image"])
+        assert all(port.startswith("127.0.0.1:") for port in service.get("ports", ()))
+        mounted = [volume.split(":")[0] for volume in service.get("volumes", ())]
+        assert all((ROOT / path).is_file() for path in mounted if path.startswith("."))
+    copied = [
+        path
+        for line in re.findall(r"^COPY ([^-].*)", DOCKERFILE, re.M)
+        for path in line.split()[:-1]
+    ]
+    assert all((ROOT / path).exists() for path in copied)
+    assert re.search(r"^USER [1-9]", DOCKERFILE, re.M)
+    [scraped] = yaml.safe_load((ROOT / "deploy/prometheus.yml").read_text())["scrape_configs"]
+    ports = [f"{name}:{COMPOSE[name]['environment']['ONPARITY_METRICS_PORT']}" for name in READS]
+    assert scraped["static_configs"][0]["targets"] == ports
+
+
+def test_each_service_runs_with_the_compose_files_command_and_environment(server, tmp_path):
+    """Only what a container would supply is swapped: its network, and its two paths."""
+    [(source, in_image)] = re.findall(r"^COPY (\S+\.toml) (\S+)$", DOCKERFILE, re.M)
+
+    def as_on_this_machine(service):
+        swaps = {
+            "redis://redis:6379": server.url,
+            "0.0.0.0": "127.0.0.1",
+            "9700": str(free_port()),
+            "8700": str(free_port()),
+            in_image: str(ROOT / source),
+            "/archive": str(tmp_path),
+            "${ONPARITY_TOKEN:-}": "",
+        }
+        env = {name: swaps.get(value, value) for name, value in service["environment"].items()}
+        return [swaps.get(word, word) for word in service["command"]], env | {
+            "PATH": f"{BIN}:{os.defpath}"
+        }
+
+    ours = {
+        name: as_on_this_machine(service) for name, service in COMPOSE.items() if "build" in service
+    }
+    assert ours.keys() == {*READS, "gateway", "archive", "feed"}
+    with ExitStack() as stack:
+        children = [
+            stack.enter_context(process(command, env=env)) for command, env in ours.values()
+        ]
+        eventually(lambda: (tmp_path / "archive.json").exists() and rows(tmp_path / "trades.csv"))
+        for name in (*READS, "gateway"):
+            check, env = COMPOSE[name]["healthcheck"]["test"][1:], ours[name][1]
+            eventually(
+                lambda c=check, e=env: subprocess.run(c, env=e, capture_output=True).returncode == 0
+            )
+        assert [child.poll() for child in children] == [None] * len(children)
+
+
+@needs_prometheus
+def test_promtool_passes_the_config_and_the_alerts():
+    for arguments in ("check config prometheus.yml", "test rules alerts_test.yml"):
+        subprocess.run(["promtool", *arguments.split()], cwd=ROOT / "deploy", check=True)
+
+
+@needs_prometheus
+def test_every_dashboard_query_has_data_in_a_demo_run(tmp_path):
+    config = yaml.safe_load((ROOT / "deploy/prometheus.yml").read_text())
+    gateway, address = f"127.0.0.1:{free_port()}", f"127.0.0.1:{free_port()}"
+    config["scrape_configs"][0]["static_configs"] = [{"targets": [gateway]}]
+    config |= {"global": {"scrape_interval": "1s"}, "rule_files": [str(ROOT / "deploy/alerts.yml")]}
+    (tmp_path / "prometheus.yml").write_text(yaml.safe_dump(config))
+    panels = json.loads((ROOT / "deploy/grafana/onparity.json").read_text())["panels"]
+    queries = {t["expr"].replace("$__rate_interval", "20s") for p in panels for t in p["targets"]}
+
+    def has_data(query):
+        with suppress(httpx.TransportError, ValueError):
+            answer = httpx.get(
+                f"http://{address}/api/v1/query", params={"query": query}, trust_env=False
+            )
+            return any(each["value"][1] != "NaN" for each in answer.json()["data"]["result"])
+
+    flags = f"--config.file=prometheus.yml --storage.tsdb.path=data --web.listen-address={address}"
+    with (
+        started(
+            "demo", "--seconds", 120, "--port", gateway.split(":")[1], stdout=subprocess.DEVNULL
+        ),
+        process(["prometheus", *flags.split()], cwd=tmp_path, stderr=subprocess.DEVNULL),
+    ):
+        for query in queries:
+            eventually(lambda query=query: has_data(query))
+        metrics = httpx.get(f"http://{gateway}/metrics", trust_env=False).text
+    subprocess.run(["promtool", "check", "metrics"], input=metrics, text=True, check=True)

@@ -1,0 +1,84 @@
+import os
+import signal
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser import needs_chromium, page_at
+from tests.commands import service_pid
+from tests.gateway.conftest import TOKEN
+from tests.gateway.test_api import post
+from tests.stories import buy, quote
+
+pytestmark = needs_chromium
+expect.set_options(timeout=20_000)
+
+
+@pytest.fixture(scope="module")
+def page(gateway):
+    with page_at(f"{gateway.base_url}/#token={TOKEN}") as page:
+        yield page
+
+
+def send(page, **fields):
+    for name, value in fields.items():
+        field = page.locator(f"#fields [name={name}]")
+        field.select_option(value) if field.evaluate("e => e.tagName") == "SELECT" else field.fill(
+            value
+        )
+    page.locator("#send").click()
+
+
+def test_excluding_a_market_changes_the_nbbo_and_the_next_order_steps_up(gateway, page):
+    post(
+        gateway,
+        "XYZ300118C00050000",
+        quote("PHLX", 2, "2.20"),
+        quote("CBOE", 1, 2),
+        quote("AMEX", 1, "2.15"),
+    )
+    page.select_option("#class", "XYZ")
+    expect(page.locator("#nbbo")).to_contain_text("2.00 CBOE")
+    expect(page.locator("#state")).to_have_text("locked")
+    assert "token" not in page.url
+
+    page.get_by_role("button", name="Exclude CBOE").click()
+    send(page, by="official-1")
+    expect(page.locator("#problem")).to_contain_text("two floor officials")
+    send(page, by="official-1, official-2")
+    expect(page.locator("#nbbo")).to_contain_text("2.15 AMEX")
+    expect(page.locator("#dialog")).to_be_hidden()
+
+    for key in ("o", "Tab", "7", "Enter"):
+        page.keyboard.press(key)
+    expect(page.locator("#outcome")).to_contain_text("traded 7 at 2.15 step up")
+    expect(page.locator("#trades tr").first).to_contain_text("step up")
+
+    page.locator("#markets").get_by_role("button", name="Restore CBOE").click()
+    send(page, by="chair")
+    expect(page.locator("#nbbo")).to_contain_text("2.00 CBOE")
+
+
+def test_the_other_controls_work_and_users_text_stays_text(gateway, page):
+    name = "<img src=x onerror=alert(1)>"
+    post(gateway, "HLD", quote("PHLX", 2, 3), buy(name, 5, origin="firm"))
+    page.select_option("#class", "HLD")
+    expect(page.locator("#held")).to_contain_text(name)
+    page.locator("#held button").click()
+    send(page, by="desk")
+    expect(page.locator("#trades")).to_contain_text(name)
+
+    page.get_by_role("button", name="Sign on / off").click()
+    send(page, member="<b>T</b>")
+    expect(page.locator("#wheel")).to_contain_text("<b>T</b>")
+
+    page.get_by_role("button", name="Engage / disengage").click()
+    send(page, by="a, b")
+    expect(page.locator("#flags")).to_contain_text("AUTO-X off in HLD")
+    assert page.locator("img").count() == 0
+
+
+def test_it_reconnects_by_itself(gateway, page):
+    os.kill(service_pid(gateway.up.pid, "gateway"), signal.SIGKILL)
+    expect(page.locator("#health")).to_have_text("reconnecting")
+    expect(page.locator("#health")).to_have_text("running")
