@@ -2,7 +2,7 @@ PYTHON ?= python3
 SEED ?= 1
 BIN := .venv/bin
 
-.PHONY: demo test lint faults soak lock
+.PHONY: demo test lint faults bench soak lock
 
 demo: .venv/.runs
 	$(BIN)/onparity demo
@@ -19,6 +19,10 @@ lint: .venv/.tests
 # The fault test at length. SEED=7 tries other faults.
 faults: .venv/.tests
 	ONPARITY_FAULTS=200 ONPARITY_FAULT_SEED=$(SEED) $(BIN)/pytest -q -s --timeout 1800 tests/faults/test_faults.py
+
+# BENCH="--only book --repeats 5" picks among them.
+bench: .venv/.peers
+	$(BIN)/python -m benchmarks $(BENCH)
 
 soak: .venv/.runs
 	$(BIN)/python -m benchmarks.soak
@@ -39,3 +43,7 @@ $(BIN)/pip:
 .venv/.tests: pyproject.toml requirements.lock | $(BIN)/pip
 	$(BIN)/pip install --quiet -c requirements.lock -e '.[dev]'
 	@touch $@ .venv/.runs
+
+.venv/.peers: benchmarks/requirements.txt .venv/.tests
+	$(BIN)/pip install --quiet -r $<
+	@touch $@

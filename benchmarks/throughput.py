@@ -1,0 +1,92 @@
+"""Events a second through the five services, beside plain FastStream over one hop."""
+
+import asyncio
+import tempfile
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+from faststream.redis import RedisBroker, StreamSub
+
+from benchmarks.figures import by_turns, show
+from onparity.live.embedded import EmbeddedServer
+from onparity.live.exporter import wait_until_processed
+from onparity.live.session import private_exchange, run_through
+from onparity.output.folder import Folder
+from onparity.readers.events import read_events
+from onparity.readers.options import ReadOptions
+from onparity.running import rare_collections
+from onparity.simulation.jsonl import as_json_lines, fields_of
+from onparity.simulation.market import OPENING
+from onparity.simulation.workload import Workload
+from onparity_core.streams import intake
+
+EVENTS, PLAIN_EVENTS, BATCH = 600_000, 3000, 2000
+
+
+def batches(workload, events):
+    for _ in range(events // BATCH):
+        yield workload.take(BATCH, OPENING + workload.taken * 10_000, 10_000)
+
+
+async def plain_faststream(events):
+    """A subscriber and a publisher as FastStream's guide writes them, with the input waiting."""
+    with EmbeddedServer() as server:
+        broker, done, times = RedisBroker(server.url, logger=None), asyncio.Event(), []
+
+        @broker.subscriber(stream=StreamSub("in", last_id="0"))
+        @broker.publisher(stream="out")
+        async def relay(event: dict) -> dict:
+            times.append(time.perf_counter())
+            if len(times) == len(events):
+                done.set()
+            return event
+
+        await broker.connect()
+        for event in events:
+            await broker.publish(event, stream="in")
+        await broker.start()
+        await done.wait()
+        await broker.stop()
+    return (len(times) - 1) / (times[-1] - times[0])
+
+
+def steady_state(workload):
+    """From the first batch sent until the last is through every service. Sending is included."""
+    with private_exchange(workload.settings) as (exchange, supervisor):
+        supervisor.wait_until_ready()
+        for events in (20_000, EVENTS):
+            began = time.perf_counter()
+            for batch in batches(workload, events):
+                intake.send(exchange, batch)
+            wait_until_processed(exchange, 60, supervisor.check)
+        return EVENTS / (time.perf_counter() - began)
+
+
+def file_to_files(path, settings):
+    """What `replay --services` does once its processes are up."""
+    with ExitStack() as stack:
+        exchange, supervisor = stack.enter_context(private_exchange(settings))
+        supervisor.wait_until_ready()
+        began = time.perf_counter()
+        events = read_events([path], ReadOptions(), stack)
+        with Folder(path.parent / "out") as folder, rare_collections():
+            summary = run_through(exchange, supervisor.check, events, folder)
+        assert summary.events == EVENTS
+        return EVENTS / (time.perf_counter() - began)
+
+
+def run(options):
+    workload = Workload()
+    plain = list(map(fields_of, workload.take(PLAIN_EVENTS, OPENING)))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "events.jsonl")
+        with path.open("wb") as file:
+            file.writelines(map(as_json_lines, batches(Workload(), EVENTS)))
+        results = by_turns(
+            options.repeats,
+            plain_FastStream=lambda: asyncio.run(plain_faststream(plain)),
+            five_services=lambda: steady_state(workload),
+            JSON_Lines_to_CSV=lambda: file_to_files(path, workload.settings),
+        )
+    show("Throughput: 95% quotes, 5 markets, 1,000 series", "a second", results, "plain_FastStream")
