@@ -5,40 +5,47 @@ import logging
 import os
 import signal
 import sys
+from importlib import import_module
 
 import typer
 
-from onparity.cli import allocate, checking, demo, live, load, operating, replay, review
 from onparity.cli.options import with_groups
 from onparity_core.errors import InputError, OnparityError
 
-app = typer.Typer(
-    name="onparity",
-    help="The matching core of an options exchange with a specialist and a trading crowd.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-COMMANDS = (
-    demo.demo,
-    replay.replay,
-    allocate.allocate,
-    review.review,
-    review.top100,
-    operating.up,
-    live.serve,
-    live.feed,
-    live.export,
-    operating.configure,
-    operating.status,
-    load.load,
-    demo.simulate,
-    checking.check_nbbo,
-)
-for command in COMMANDS:
-    app.command()(with_groups(command))
+HELP = "The matching core of an options exchange with a specialist and a trading crowd."
+# Each command, and the module that has it as a function of that name.
+COMMANDS = {
+    "demo": "demo",
+    "replay": "replay",
+    "allocate": "allocate",
+    "review": "review",
+    "top100": "review",
+    "up": "operating",
+    "serve": "live",
+    "feed": "live",
+    "export": "live",
+    "configure": "operating",
+    "status": "operating",
+    "load": "load",
+    "simulate": "demo",
+    "check-nbbo": "checking",
+}
+
+
+def make_app(called: str = "") -> typer.Typer:
+    """With only the command that is called, if one is: building the rest would slow its start."""
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback(help=HELP)(lambda: None)
+    for name in [called] if called in COMMANDS else COMMANDS:
+        module = import_module(f"onparity.cli.{COMMANDS[name]}")
+        app.command(name)(with_groups(getattr(module, name.replace("-", "_"))))
+    return app
 
 
 def main() -> None:
@@ -53,7 +60,7 @@ def main() -> None:
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, _interrupt)
     try:
-        app(prog_name="onparity")
+        make_app("".join(sys.argv[1:2]))(prog_name="onparity")
     except OnparityError as error:
         log.error("%s", "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(error)))
         # Only a supervisor needs to tell lost data from other failures.

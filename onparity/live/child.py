@@ -14,7 +14,7 @@ _TETHER = (
 
 
 class Child:
-    """It has a session of its own, so that Ctrl-C reaches the parent alone."""
+    """It has a process group of its own, so that Ctrl-C reaches the parent alone."""
 
     def __init__(self, command: Sequence[str], env: Mapping[str, str] | None = None) -> None:
         self._process = subprocess.Popen(
@@ -22,7 +22,7 @@ class Child:
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             env={**os.environ, **(env or {})},
-            start_new_session=True,
+            process_group=0,
         )
         self.pid = self._process.pid
 

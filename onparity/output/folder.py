@@ -78,7 +78,7 @@ class Folder:
         for standing in by_kind.pop(Standing, ()):
             self._update_reviews(standing)
         for kind, rows in by_kind.items():
-            self._files[kind].write("".join(map(FILES[kind].row, rows)).encode())
+            self._files[kind].write("".join(FILES[kind].lines(rows)).encode())
             if count := self._counters.get(kind):
                 count(rows)
 
@@ -99,7 +99,7 @@ class Folder:
         self.summary.set_input(tallies)
         for file in self._files.values():
             file.flush()
-        rows = "".join(map(REVIEWS.row, self.reviews()))
+        rows = "".join(REVIEWS.lines(self.reviews()))
         _replace(self.path / REVIEWS.name, f"{REVIEWS.header}\n{rows}".encode())
         summary = msgspec.json.encode(self.summary, order="deterministic")
         _replace(self.path / "summary.json", msgspec.json.format(summary) + b"\n")

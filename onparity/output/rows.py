@@ -1,22 +1,38 @@
 """Each record as a line of CSV."""
 
+import re
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import msgspec
 
 from onparity_core.events import Message, Reject
-from onparity_core.prices import format_price as price
+from onparity_core.prices import format_price
 from onparity_core.records import Bbo, Nbbo, Notice, OrderReport, Review, Trade, market_state
 from onparity_core.times import format_time as time
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+REMEMBERED = 1 << 17
+_PLAIN = re.compile(r"\w[\w.-]*").fullmatch
 
 
-@lru_cache(maxsize=1 << 17)
-def text(value: str) -> str:
+class _Cells(dict[Any, str]):
+    """Remembers how values are written. A subscript costs half of what a cached call does."""
+
+    def __init__(self, write: Callable[[Any], str]) -> None:
+        self._write = write
+
+    def __missing__(self, value: Any) -> str:
+        if len(self) >= REMEMBERED:
+            self.clear()
+        cell = self[value] = self._write(value)
+        return cell
+
+
+def _text(value: str) -> str:
     """Users' text as a cell. An apostrophe keeps a spreadsheet from running it as a formula."""
+    if _PLAIN(value):
+        return value
     if value.startswith(FORMULA_STARTS):
         value = "'" + value
     if any(mark in value for mark in ',;"\n\r'):
@@ -24,65 +40,68 @@ def text(value: str) -> str:
     return value
 
 
-def _name(value: str) -> str:
-    """As `text`, for ids, which seldom recur and would only crowd its cache."""
-    return value if value.isalnum() else text.__wrapped__(value)
+name, price = _Cells(_text), _Cells(format_price)
+size = _Cells(lambda qty: str(qty or ""))
 
 
-def _nbbo(row: Nbbo) -> str:
-    return (
-        f"{row.seq},{time(row.ts)},{text(row.symbol)},"
-        f"{price(row.bid)},{row.bid_size or ''},{text(row.bid_market)},"
-        f"{price(row.ask)},{row.ask_size or ''},{text(row.ask_market)},"
+def _nbbo(rows: list[Nbbo]) -> list[str]:
+    return [
+        f"{row.seq},{time(row.ts)},{name[row.symbol]},"
+        f"{price[row.bid]},{size[row.bid_size]},{name[row.bid_market]},"
+        f"{price[row.ask]},{size[row.ask_size]},{name[row.ask_market]},"
         f"{'normal' if row.bid < row.ask else market_state(row.bid, row.ask)}\n"
-    )
+        for row in rows
+    ]
 
 
-def _bbo(row: Bbo) -> str:
-    return (
-        f"{time(row.ts)},{text(row.symbol)},"
-        f"{price(row.bid)},{row.bid_size or ''},{price(row.ask)},{row.ask_size or ''}\n"
-    )
+def _bbo(rows: list[Bbo]) -> list[str]:
+    return [
+        f"{time(row.ts)},{name[row.symbol]},"
+        f"{price[row.bid]},{size[row.bid_size]},{price[row.ask]},{size[row.ask_size]}\n"
+        for row in rows
+    ]
 
 
-def _order(row: OrderReport) -> str:
-    return (
-        f"{time(row.ts)},{_name(row.order)},{text(row.symbol)},{row.side},{row.event},{row.qty},"
-        f"{price(row.price)},{row.reason},{text(row.market)},"
-        f"{price(row.nbbo_bid)},{price(row.nbbo_ask)}\n"
-    )
+def _order(rows: list[OrderReport]) -> list[str]:
+    return [
+        f"{time(row.ts)},{_text(row.order)},{name[row.symbol]},{row.side},{row.event},{row.qty},"
+        f"{price[row.price]},{row.reason},{name[row.market]},"
+        f"{price[row.nbbo_bid]},{price[row.nbbo_ask]}\n"
+        for row in rows
+    ]
 
 
-def _trade(row: Trade) -> str:
-    trade = row.trade if row.trade.replace("-", "", 1).isalnum() and row.trade[0] != "-" else ""
-    return (
-        f"{trade or _name(row.trade)},{time(row.ts)},{text(row.symbol)},{row.side},"
-        f"{price(row.price)},{row.qty},{_name(row.order)},{_name(row.contra)},{row.role},"
-        f"{row.method},{row.basis},{price(row.nbbo_bid)},{price(row.nbbo_ask)},{price(row.quoted)}\n"
-    )
+def _trade(rows: list[Trade]) -> list[str]:
+    return [
+        f"{_text(row.trade)},{time(row.ts)},{name[row.symbol]},{row.side},{price[row.price]},"
+        f"{row.qty},{_text(row.order)},{_text(row.contra)},{row.role},{row.method},{row.basis},"
+        f"{price[row.nbbo_bid]},{price[row.nbbo_ask]},{price[row.quoted]}\n"
+        for row in rows
+    ]
 
 
-def _notice(row: Notice) -> str:
-    return (
-        f"{time(row.ts)},{row.kind},{text(row.market)},{text(row.option_class)},"
-        f"{_name(row.detail)}\n"
-    )
+def _notice(rows: list[Notice]) -> list[str]:
+    return [
+        f"{time(row.ts)},{row.kind},{name[row.market]},{name[row.option_class]},"
+        f"{_text(row.detail)}\n"
+        for row in rows
+    ]
 
 
-def _reject(row: Reject) -> str:
-    return f"{row.seq},{row.reason},{_name(row.detail)}\n"
+def _reject(rows: list[Reject]) -> list[str]:
+    return [f"{row.seq},{row.reason},{_text(row.detail)}\n" for row in rows]
 
 
-def review_row(review: Review) -> str:
+def _review(review: Review) -> str:
     fields = msgspec.to_builtins(review)
     fields["missing_days"] = " ".join(fields["missing_days"])
-    return ",".join("" if value is None else _name(str(value)) for value in fields.values()) + "\n"
+    return ",".join("" if value is None else _text(str(value)) for value in fields.values()) + "\n"
 
 
 class File(NamedTuple):
     name: str
     header: str
-    row: Callable[[Any], str]
+    lines: Callable[[list[Any]], list[str]]
 
 
 FILES: dict[type[Message], File] = {
@@ -101,4 +120,6 @@ FILES: dict[type[Message], File] = {
     Notice: File("notices.csv", "ts,kind,market,class,detail", _notice),
     Reject: File("rejects.csv", "seq,reason,detail", _reject),
 }
-REVIEWS = File("reviews.csv", ",".join(Review.__struct_encode_fields__), review_row)
+REVIEWS = File(
+    "reviews.csv", ",".join(Review.__struct_encode_fields__), lambda rows: list(map(_review, rows))
+)

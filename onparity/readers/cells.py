@@ -18,6 +18,7 @@ _YEAR_FIRST = re.compile(r"(\d{4})([/.-])(\d{1,2})\2(\d{1,2})")
 _NAMED_MONTH = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
 _CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,9})\d*)?)? ?([AP]M)?"
 _TIME = re.compile(rf"(?:0 DAYS )?{_CLOCK} ?(Z|UTC|[+-]\d\d:?(?:\d\d)?)?")
+_ALL_TO_THE_NANOSECOND = re.compile(r"(?:\d?\d:\d\d:[0-5]\d\.\d{9}\0)++", re.ASCII)
 _STAMP = re.compile(r"(.+?),?[T ]\s*(\d{1,2}:\d\d.*)")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
@@ -107,6 +108,13 @@ class Dates:
         if re.fullmatch(r"\d{5}", text):
             return _SPREADSHEET_EPOCH + timedelta(int(text))
         return _with_month_name(" ".join(re.findall(r"\d+|[A-Za-z]+", text[:40])))
+
+    def each_at(self, days: Sequence[str], clocks: Sequence[str]) -> list[int]:
+        """As `at` gives each row, with a short way for a block of times to the nanosecond."""
+        if not _ALL_TO_THE_NANOSECOND.fullmatch("\0".join(clocks) + "\0"):
+            return list(map(self.at, days, clocks))
+        minute = self._second
+        return [minute(day, at[:-13]) + int(at[-12:-10] + at[-9:]) for day, at in zip(days, clocks)]
 
     def at(self, day: str, clock: str) -> int:
         """Nanoseconds from a date cell and a time cell."""

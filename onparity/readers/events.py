@@ -14,7 +14,7 @@ from onparity.readers.source import DamagedError, files_in, open_sources
 from onparity.readers.volumes import read_figures
 from onparity_core.errors import InputError
 from onparity_core.events import Quote, Reject, Sent
-from onparity_core.parsing import parse_json
+from onparity_core.parsing import parse_json_lines
 
 UNREADABLE = "unreadable"
 OPEN_FILES = 500
@@ -64,13 +64,8 @@ def read_events(
 
 
 def _json_events(content: JsonLines) -> Batches:
-    where = f"{content.name}, line"
     for first, lines in content.blocks:
-        yield [
-            parse_json(line, number, where)
-            for number, line in enumerate(lines, first)
-            if line and not line.isspace()
-        ]
+        yield parse_json_lines(lines, first, f"{content.name}, line")
 
 
 def _until_damage(batches: Batches) -> Batches:

@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, pairwise
 from operator import attrgetter, itemgetter
-from typing import IO, NamedTuple, TypeVar
+from typing import IO, NamedTuple, TypeVar, cast
 
 import msgspec
 
@@ -40,10 +40,11 @@ def sort_by_time(batches: Batches) -> Batches:
         runs: list[_Run] = []
         held: list[Timed] = []
         for batch in batches:
-            timed = [event for event in batch if not isinstance(event, Reject)]
-            if len(timed) < len(batch):
+            if Reject in set(map(type, batch)):
                 yield [event for event in batch if isinstance(event, Reject)]
-            held += timed
+                held += [event for event in batch if not isinstance(event, Reject)]
+            else:
+                held += cast(Sequence[Timed], batch)
             if len(held) >= RUN_EVENTS:
                 runs.append(_spill(disk, held))
                 held = []

@@ -10,7 +10,7 @@ from onparity.readers.markets import CONSOLIDATED, by_name, by_publisher_id
 from onparity.readers.sheet import Columns, Sheet, each
 from onparity_core.errors import BadValueError
 from onparity_core.events import Input, MemberQuote, Quote, Reject
-from onparity_core.parsing import MEMBER_FIELDS, make_quote, parse_seq, parse_size
+from onparity_core.parsing import MEMBER_FIELDS, parse_seq, parse_size
 from onparity_core.prices import parse_price
 
 BOTH, BID_ONLY, ASK_ONLY, NEITHER = (True, True), (True, False), (False, True), (False, False)
@@ -48,6 +48,8 @@ class QuoteReader:
         self._one_market = "market" not in sheet.places or "best_bidder" in sheet.places
         sampled = {self._name_or_blank(cell) for cell in set(sheet.sample("market"))} - {""}
         self.consolidated = self._one_market or bool(sampled and sampled <= set(CONSOLIDATED))
+        self._seen: set[str] = set()
+        """Names of a consolidated feed that were found among the exchanges'."""
         self._name = sheet.options.home or CONSOLIDATED[0]
         if self.consolidated:
             hint = "" if sheet.options.home else "; name it with --home to trade against it"
@@ -65,18 +67,21 @@ class QuoteReader:
     def batches(self) -> Iterator[Sequence[Input]]:
         told = False
         for batch in self._sheet.convert(self.make):
-            own = [q for q in batch if isinstance(q, Reject) or q.market not in CONSOLIDATED]
-            if len(own) < len(batch) and not (told or self.consolidated):
+            if not self._seen:
+                yield batch
+                continue
+            if not told:
                 told = True
                 self._sheet.options.note(
                     f"{self._sheet.name}: the consolidated feed's rows are left out, "
                     "since the exchanges' own are there"
                 )
-            yield batch if self.consolidated else own
+            yield [q for q in batch if isinstance(q, Reject) or q.market not in CONSOLIDATED]
 
     def _markets(self, columns: Columns, count: int) -> list[str]:
         names = [] if self._one_market else each("market", self._market, columns["market"])
         if not self.consolidated:
+            self._seen.update(set(CONSOLIDATED).intersection(names))
             return names
         if not set(names) <= set(CONSOLIDATED):
             raise BadValueError("is one exchange's quote, in a file that began as an NBBO")
@@ -91,7 +96,7 @@ class QuoteReader:
         asks, ask_sizes = self._side(columns, "ask")
         quotes = list(
             map(
-                make_quote,
+                Quote,
                 self._times(columns),
                 self._numbers(columns["seq"]) if numbered else lines,
                 sheet.symbols(columns),
@@ -111,7 +116,11 @@ class QuoteReader:
         sizes = each(f"{side}_size", self._size, columns[f"{side}_size"])
         if -1 in sizes and any(price and size < 0 for price, size in zip(prices, sizes)):
             raise BadValueError(f"{side} has a price but no {side}_size")
-        return prices, sizes
+        if min(prices) > 0 and min(sizes) > 0:
+            return prices, sizes
+        # A zero price or a zero size withdraws that side.
+        sizes = [price and size for price, size in zip(prices, sizes)]
+        return [size and price for price, size in zip(prices, sizes)], sizes
 
     def _numbers(self, cells: Sequence[str]) -> list[int]:
         if all(map(str.isdecimal, cells)) and max(map(len, cells)) < 19:

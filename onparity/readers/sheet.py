@@ -91,9 +91,13 @@ class Sheet:
         if when == "date" or not any(map(_is_time_of_day, self.sample(when)[:20])):
             return lambda columns: each(when, self.dates.stamp, columns[when])
         if "date" in self.places:
-            return lambda columns: each(when, self.dates.at, columns["date"], columns[when])
+            return lambda columns: self._times(columns["date"], columns[when])
         day = self._day_of_file()
-        return lambda columns: each(when, self.dates.at, [day] * len(columns[when]), columns[when])
+        return lambda columns: self._times([day] * len(columns[when]), columns[when])
+
+    def _times(self, days: Sequence[str], clocks: Sequence[str]) -> list[int]:
+        [times] = each("time", self.dates.each_at, [days], [clocks])
+        return list(times)
 
     def _day_of_file(self) -> str:
         in_name = re.findall(

@@ -25,6 +25,32 @@ def take_quote(series: Series, quote: Quote) -> None:
     settle(series)
 
 
+def take_lone_feed_quote(series: Series, quote: Quote) -> bool:
+    """The short way for the commonest home quote: the modelled crowd, alone and untraded, moves.
+
+    It does in place what `take_quote` would, or else nothing and gives False.
+    """
+    bids, offers = series.bids, series.offers
+    bid, ask = bids.quotes.get(CROWD), offers.quotes.get(CROWD)
+    if not (bid and ask and 0 < quote.bid < quote.ask and series.quotes_count) or series.window:
+        return False
+    if len(bids.quotes) + len(offers.quotes) > 2 or bid.members or ask.members:
+        return False
+    if (bids.ranks and -bids.ranks[0] >= quote.bid) or (
+        offers.ranks and offers.ranks[0] <= quote.ask
+    ):
+        return False
+    post, arrival = series.post, quote.arrival
+    least = post.rules.crowd.min_size
+    for side, rank, size in ((bid, -quote.bid, quote.bid_size), (ask, quote.ask, quote.ask_size)):
+        if rank != side.rank or (size > side.shown and size > least):
+            side.rank, side.first, side.place, side.since = rank, True, arrival, post.now
+        side.size = side.shown = size
+    series.arrival = arrival
+    series.show(quote.bid, quote.bid_size, quote.ask, quote.ask_size)
+    return True
+
+
 def _requote(
     series: Series, book: BookSide, member: str, role: str, closing: bool, rank: int, size: int
 ) -> None:

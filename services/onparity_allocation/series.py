@@ -125,7 +125,19 @@ class Series:
         nbbo = bid, bid_size, bid_market, ask, ask_size, ask_market
         if nbbo != self.nbbo:
             self.nbbo = nbbo
-            post.floor.tape(Nbbo(post.now, post.seq, self.symbol, *nbbo))
+            post.floor.tape(
+                Nbbo(
+                    post.now,
+                    post.seq,
+                    self.symbol,
+                    bid,
+                    bid_size,
+                    bid_market,
+                    ask,
+                    ask_size,
+                    ask_market,
+                )
+            )
 
     def _yields(self, size: int, away_size: int, away_arrival: int) -> bool:
         return size < away_size or (size == away_size and away_arrival <= self.arrival)

@@ -56,18 +56,23 @@ class AllocationService(Machine[State]):
         }
 
     def process(self, messages: Sequence[Message]) -> None:
-        """Goes the short way for an away change with no timer due and no order to wake."""
+        """Goes the short way for quotes that find no timer due and no order to wake."""
         known = self._series.get
-        for best in messages:
-            if type(best) is AwayBest and (series := known(best.symbol)):
-                post = series.post
-                if post.now <= best.ts < post.due and not (
-                    series.bids.ranks or series.offers.ranks
-                ):
-                    post.now, post.seq, series.away = best.ts, best.seq, best
+        for event in messages:
+            if type(event) is AwayBest and (series := known(event.symbol)):
+                post, bids, offers = series.post, series.bids.ranks, series.offers.ranks
+                wakes = (bids and -bids[0] >= event.ask) or (offers and offers[0] <= event.bid)
+                if post.now <= event.ts < post.due and not wakes:
+                    post.now, post.seq, series.away = event.ts, event.seq, event
                     series.publish_nbbo()
                     continue
-            self._handlers.get(type(best), self.otherwise)(best)
+            elif type(event) is Quote and (series := known(event.symbol)):
+                post = series.post
+                if post.now <= event.ts < post.due:
+                    post.now, post.seq = event.ts, event.seq
+                    if quoting.take_lone_feed_quote(series, event):
+                        continue
+            self._handlers.get(type(event), self.otherwise)(event)
 
     def otherwise(self, message: Message) -> None:
         self._floor.fill(message)

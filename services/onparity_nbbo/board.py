@@ -42,25 +42,35 @@ class Board(Struct, array_like=True):
         self.quotes[market] = posted
         if market in self.excluded:
             return None
-        bid, bid_size, ask, ask_size, at = posted
-        best = self.best
-        bids = asks = None
-        if bid > best.bid or (bid == best.bid and bid_size > best.bid_size):
-            bids = bid, bid_size, market, at
-        elif market == best.bid_market:
-            bids = self.best_bid()
-        if (ask == best.ask and ask_size > best.ask_size) or 0 < ask < (best.ask or ask + 1):
-            asks = ask, ask_size, market, at
-        elif market == best.ask_market:
-            asks = self.best_ask()
-        if bids is None:
-            if asks is None:
+        bid, bid_size, ask, ask_size, bid_at = posted
+        best, bidder, asker, ask_at, bid_stays = self.best, market, market, bid_at, False
+        if bid < best.bid or (bid == best.bid and bid_size <= best.bid_size):
+            if market == best.bid_market:
+                bid, bid_size, bidder, bid_at = self.best_bid()
+            else:
+                bid, bid_size, bidder, bid_at = (
+                    best.bid,
+                    best.bid_size,
+                    best.bid_market,
+                    best.bid_arrival,
+                )
+                bid_stays = True
+        if not ask or ask > best.ask > 0 or (ask == best.ask and ask_size <= best.ask_size):
+            if market == best.ask_market:
+                ask, ask_size, asker, ask_at = self.best_ask()
+            elif bid_stays:
                 return None
-            bids = best.bid, best.bid_size, best.bid_market, best.bid_arrival
-        elif asks is None:
-            asks = best.ask, best.ask_size, best.ask_market, best.ask_arrival
-        self.best = AwayBest(ts, seq, best.symbol, *bids, *asks)
-        return self.best
+            else:
+                ask, ask_size, asker, ask_at = (
+                    best.ask,
+                    best.ask_size,
+                    best.ask_market,
+                    best.ask_arrival,
+                )
+        best = self.best = AwayBest(
+            ts, seq, best.symbol, bid, bid_size, bidder, bid_at, ask, ask_size, asker, ask_at
+        )
+        return best
 
     def exclude(self, ts: int, seq: int, markets: frozenset[str]) -> AwayBest | None:
         """Leaves out these markets and no others, and gives the new best if that changes it."""

@@ -98,8 +98,12 @@ class QuoteService(Machine[State]):
             if type(quote) is Quote and (series := known(quote.symbol)):
                 clock, stamps = series
                 ts, market = quote.ts, quote.market
-                in_order = clock.now <= ts < clock.day_ends and stamps.times.get(market, ts) < ts
-                if in_order and not quote.bid > quote.ask > 0:
+                if (
+                    clock.now <= ts < clock.day_ends
+                    and not quote.bid > quote.ask > 0
+                    and (last := stamps.times.get(market))
+                    and (last < ts or quote.seq >= stamps.numbers.get(market, 0))
+                ):
                     clock.now = stamps.times[market] = heard[market] = ts
                     if quote.numbered:
                         stamps.numbers[market] = quote.seq

@@ -1,10 +1,10 @@
 """From a user's fields to an event. Every way in, file, HTTP or XADD, comes through here."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
 from functools import lru_cache
-from typing import Any, NamedTuple, get_args
+from typing import Annotated, Any, Literal, NamedTuple, get_args
 
 import msgspec
 
@@ -17,6 +17,7 @@ from onparity_core.times import parse_date, parse_time
 
 Fields = Mapping[str, Any]
 Parser = Callable[[Any], Any]
+_Size = Annotated[int, msgspec.Meta(ge=0, le=limits.QUANTITY)]
 
 # Numbers with a point stay text, so that no float comes between the file and the price.
 _decode_json = msgspec.json.Decoder(float_hook=str).decode
@@ -282,6 +283,47 @@ def parse_json(text: bytes | str, line: int, where: str) -> Input:
         return parse_event(json_object(text), line)
     except BadValueError as error:
         return malformed(line, where, error)
+
+
+class _FeedQuote(msgspec.Struct, forbid_unknown_fields=True, gc=False):
+    """The commonest line by far, which the decoder can check nearly whole."""
+
+    type: Literal["quote"]
+    ts: str | int
+    symbol: str
+    market: str
+    bid_size: _Size
+    ask_size: _Size
+    bid: Any = 0
+    ask: Any = 0
+
+
+_decode_feed_quote = msgspec.json.Decoder(_FeedQuote, float_hook=str).decode
+
+
+def parse_json_lines(lines: Iterable[str], first: int, where: str) -> list[Input]:
+    """As `parse_json` gives each line, with a short way for a sound feed quote."""
+    parsed: list[Input] = []
+    for number, line in enumerate(lines, first):
+        if "bid_size" in line and len(line) < limits.LINE_BYTES:
+            try:
+                raw = _decode_feed_quote(line)
+                bid, ask = parse_price(raw.bid), parse_price(raw.ask)
+                ts, symbol, market = (
+                    parse_time(raw.ts),
+                    parse_symbol(raw.symbol),
+                    parse_upper(raw.market),
+                )
+            except (ValueError, TypeError, RecursionError):
+                pass
+            else:
+                parsed.append(
+                    make_quote(ts, number, symbol, market, bid, raw.bid_size, ask, raw.ask_size)
+                )
+                continue
+        if line and not line.isspace():
+            parsed.append(parse_json(line, number, where))
+    return parsed
 
 
 def json_object(text: bytes | str) -> dict[str, Any]:

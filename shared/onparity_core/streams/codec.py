@@ -64,6 +64,12 @@ def decode_entry(entry: Entry, stream: str, ordinal: int) -> Batch:
         return Batch([reject], int(counted) if counted.isdigit() else 0, 0, fault)
 
 
+def is_past(entry: Entry, stream: str, ordinal: int) -> bool:
+    """Whether the entry's own number shows that some before it are missing."""
+    number = entry[1].get(b"i", b"")
+    return stream != "input" and number.isdigit() and int(number) > ordinal
+
+
 def _one_event(fields: dict[bytes, bytes], ordinal: int) -> Message:
     """An entry with one field holds JSON. An entry with more holds the event's own fields."""
     if len(fields) == 1:

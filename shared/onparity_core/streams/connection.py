@@ -125,3 +125,32 @@ class Server:
 
     def close(self) -> None:
         self.client.close()
+
+
+class Line:
+    """One connection, held for one thread and one key's node. It costs half of the client's way.
+
+    It mends nothing. After any error it gives None, and the caller goes through `Server`.
+    """
+
+    def __init__(self, server: Server, key: str) -> None:
+        self._server, self._key = server, key
+        self._pool: Any = None
+        self._connection: Any = None
+
+    def ask(self, *command: Any) -> Any:
+        try:
+            if self._connection is None:
+                client = self._server.client
+                if self._server.is_cluster:
+                    client = client.get_redis_connection(client.get_node_from_key(self._key))
+                self._pool = client.connection_pool
+                self._connection = self._pool.get_connection()
+            self._connection.send_command(*command)
+            return self._connection.read_response()
+        except (exceptions.RedisError, exceptions.RedisClusterException):
+            if self._connection is not None:
+                self._connection.disconnect()
+                self._pool.release(self._connection)
+                self._connection = None
+            return None

@@ -47,6 +47,7 @@ def run_forever(runners: list[Runner]) -> None:
     async def run_all() -> None:
         await asyncio.gather(*(runner.run() for runner in runners))
 
+    runners[0].alone = len(runners) == 1
     # Events make no cycles, so the collector has little to find and much state to walk.
     gc.freeze()
     gc.set_threshold(200_000, 100, 100)

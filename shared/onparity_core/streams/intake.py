@@ -11,6 +11,7 @@ from onparity_core.streams.exchange import Exchange
 
 BACKLOG_EVENTS = 500_000
 """Senders wait, or are told to, while a partition has this much unread."""
+ENTRY_EVENTS = 2000
 POSITION_KEPT_S = 30 * 86_400
 
 
@@ -42,8 +43,8 @@ def append(
 def send(exchange: Exchange, messages: Sequence[Message]) -> None:
     """Adds events once. The exchange's server must have no patience, or a retry could add twice."""
     for partition, batch in enumerate(split(messages, exchange.partitions)):
-        if batch:
-            append(exchange, partition, batch)
+        for start in range(0, len(batch), ENTRY_EVENTS):
+            append(exchange, partition, batch[start : start + ENTRY_EVENTS])
 
 
 def is_overloaded(exchange: Exchange, backlog: int = BACKLOG_EVENTS) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from onparity_core.machine import Machine, Partition
-from onparity_core.streams.codec import Entry, decode_entry
+from onparity_core.streams.codec import Entry, decode_entry, is_past
 from onparity_core.streams.exchange import Exchange, check_format
 
 PAGE_ENTRIES = 128
@@ -33,7 +33,7 @@ class Replica:
         while page := self._page(cursor):
             events = 0
             for entry in page:
-                if int(entry[1].get(b"i", 0)) > self.entries + 1 and self.machine.reads != "input":
+                if is_past(entry, self.machine.reads, self.entries + 1):
                     return
                 self.entries, self.cursor = self.entries + 1, entry[0]
                 batch = decode_entry(entry, self.machine.reads, self.entries)

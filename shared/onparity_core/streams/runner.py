@@ -15,13 +15,13 @@ from onparity_core.errors import DataLostError
 from onparity_core.events import Message
 from onparity_core.machine import Machine, Measure
 from onparity_core.streams import scripts
-from onparity_core.streams.codec import Entry, decode_entry, encode_batch
-from onparity_core.streams.connection import Script
+from onparity_core.streams.codec import Entry, decode_entry, encode_batch, is_past
+from onparity_core.streams.connection import Line, Script
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import READS
 from onparity_core.streams.metrics import Status, histogram
 from onparity_core.streams.replica import Replica
-from onparity_core.streams.subscription import subscribed
+from onparity_core.streams.subscription import read_on, subscribed
 
 log = logging.getLogger("onparity")
 
@@ -53,7 +53,9 @@ class Runner:
         self._instance, self._tape_rows = instance, tape_rows
         self._title = f"{service.name} (partition {partition})"
         self._keys = keys = exchange.keys(partition)
-        self._own_keys = [keys("ledger"), keys(service.reads)]
+        self._input = keys(service.reads)
+        self._own_keys = [keys("ledger"), self._input]
+        self._line = Line(self._server, self._input)
         self._lease_keys = [keys("lease", service.name), keys("status", service.name)]
         self._output_keys = {stream: keys(stream) for stream in service.writes}
         self._epoch = self._entries = self._events = self._batches = self._set_aside = 0
@@ -63,6 +65,8 @@ class Runner:
         self._commit_time = histogram("commit_seconds")
         self._latency = histogram("order_to_trade_seconds")
         self.status = Status(service.name, partition)
+        self.alone = False
+        """With no other runner to yield to, it stays on a busy stream until that falls quiet."""
 
     async def run(self) -> None:
         while True:
@@ -109,14 +113,16 @@ class Runner:
         """Handles entries as they come. Returns if some wait and none come, to subscribe afresh."""
         failure: asyncio.Future[None] = asyncio.get_running_loop().create_future()
 
-        def handle(entries: list[Entry]) -> None:
+        def handle(entries: list[Entry]) -> bytes:
             try:
-                if not failure.done():
+                while entries and not failure.done():
                     self._handle(entries)
+                    entries = read_on(self._line, self._input, self._cursor) if self.alone else []
             except Exception as error:
                 failure.set_exception(error)
+            return self._cursor
 
-        async with subscribed(self._server, self._own_keys[1], self._cursor, handle):
+        async with subscribed(self._server, self._input, self._cursor, handle):
             stuck_at = None
             while True:
                 await asyncio.wait([failure], timeout=HEARTBEAT_S)
@@ -133,6 +139,10 @@ class Runner:
         read, counted, entered_us = self._entries, 0, 0
         for entry in entries:
             read += 1
+            if is_past(entry, self._service.reads, read):
+                raise self._lost(
+                    f"entries of {self._service.reads} were removed before it read them"
+                )
             batch = decode_entry(entry, self._service.reads, read)
             if batch.fault:
                 self._put_aside(entry, batch.fault)
@@ -142,7 +152,7 @@ class Runner:
             if len(messages) >= STEP_EVENTS or entry is entries[-1]:
                 self._commit(messages, read, entry[0], counted, entered_us)
                 messages, counted, entered_us = [], 0, 0
-                if time.monotonic() - self._beat_at > 2 * HEARTBEAT_S:
+                if time.monotonic() - self._beat_at > HEARTBEAT_S:
                     self._housekeep()
 
     def _commit(
@@ -221,13 +231,19 @@ class Runner:
         return status
 
     def _run(self, script: Script, keys: list[str], *args: Any, checked: bool = True) -> Any:
-        service = self._service
-        answer = self._server.run(
-            script,
-            self._own_keys + keys,
-            *(service.name, service.reads, self._epoch, self._entries, self._cursor),
+        keys = self._own_keys + keys
+        args = (
+            self._service.name,
+            self._service.reads,
+            self._epoch,
+            self._entries,
+            self._cursor,
             *args,
         )
+        answer = script is scripts.COMMIT and self._line.ask(
+            "EVALSHA", script.sha, len(keys), *keys, *args
+        )
+        answer = answer or self._server.run(script, keys, *args)
         if checked and isinstance(answer, bytes) and answer != b"ok":
             raise _FencedError if answer == b"fenced" else self._lost(answer.decode())
         return answer

@@ -27,7 +27,7 @@ local function later(a, b)
   local b_ms, b_n = string.match(b, '(%d+)-(%d+)')
   return tonumber(a_ms) > tonumber(b_ms) or (a_ms == b_ms and tonumber(a_n) > tonumber(b_n))
 end
-local function inspect(last_read)
+local function inspect()
   local info = {['entries-added'] = 0, length = 0, ['max-deleted-entry-id'] = '0-0'}
   local flat = redis.pcall('XINFO', 'STREAM', input)
   for i = 1, #flat, 2 do info[flat[i]] = flat[i + 1] end
@@ -36,12 +36,12 @@ local function inspect(last_read)
   if added < entries or added < (tonumber(stored[3]) or 0) then
     return 'the stream '..stream..' was deleted or went back'
   end
-  if added - info.length > entries or later(info['max-deleted-entry-id'], cursor) then
+  if added - info.length > entries then
     return 'entries of '..stream..' were removed before it read them'
   end
-  if last_read and last_read ~= info['last-generated-id']
-      and #redis.call('XRANGE', input, last_read, last_read) == 0 then
-    return 'entries of '..stream..' vanished after it read them'
+  local saved = redis.call('HGET', ledger, name..'.snapshot_cursor') or '0-0'
+  if later(info['max-deleted-entry-id'], saved) then
+    return 'entries of '..stream..' that it needs were deleted'
   end
   return nil, added
 end
@@ -81,8 +81,13 @@ COMMIT = Script(
     + _INSPECT
     + """
 if done == tonumber(ARGV[6]) then return 'ok' end
-local fault = inspect(ARGV[7])
+if done ~= entries then return 'its checkpoint went back' end
+local function holds(id) return #redis.call('XRANGE', input, id, id) == 1 end
+-- XINFO copies the stream's first entry, which may be large, so a commit spares it if it can.
+-- A trim takes from the front, and the other streams number their entries for their reader.
+local fault = stream == 'input' and not holds(cursor) and inspect()
 if fault then return fault end
+if not holds(ARGV[7]) then return 'entries of '..stream..' vanished after it read them' end
 for k = 3, #KEYS do redis.call('XLEN', KEYS[k]) end
 for k = 3, #KEYS do
   local out, n, batch = ARGV[3 * k + 2], ARGV[3 * k + 3], ARGV[3 * k + 4]
@@ -100,8 +105,10 @@ return 'ok'
 # Further KEYS: snapshot. Further ARGV: the state, then every reader of the input stream.
 SNAPSHOT = Script(
     _SERVICE
+    + _INSPECT
     + """
-if done ~= entries then return 'its checkpoint went back' end
+local fault = inspect()
+if fault then return fault end
 redis.call('HSET', KEYS[3], 'format', FORMAT, 'entries', ARGV[4], 'cursor', cursor,
   'state', ARGV[6])
 redis.call('HSET', ledger, name..'.snapshot_entries', ARGV[4], name..'.snapshot_cursor', cursor)

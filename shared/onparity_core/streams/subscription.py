@@ -9,10 +9,11 @@ from faststream.message import StreamMessage
 from faststream.redis import RedisBroker, RedisClusterBroker, StreamSub
 
 from onparity_core.streams.codec import Entry
-from onparity_core.streams.connection import TIMEOUT_S, Server
+from onparity_core.streams.connection import TIMEOUT_S, Line, Server
 
 READ_ENTRIES = 256
 BLOCK_MS = 2000
+MOMENT_MS = 20
 
 
 async def _as_it_came(read: Any) -> StreamMessage[Any]:
@@ -23,12 +24,20 @@ async def _entries(message: StreamMessage[Any]) -> list[Entry]:
     return list(zip(message.raw_message["message_ids"], message.raw_message["data"]))
 
 
+def read_on(line: Line, stream: str, after: bytes) -> list[Entry]:
+    """Entries that are waiting or come within a moment, at a fraction of a subscriber's cost."""
+    reply = line.ask("XREAD", "COUNT", READ_ENTRIES, "BLOCK", MOMENT_MS, "STREAMS", stream, after)
+    entries = reply[0][1] if reply else ()
+    return [(entry_id, dict(zip(flat[::2], flat[1::2]))) for entry_id, flat in entries]
+
+
 @asynccontextmanager
 async def subscribed(
-    server: Server, stream: str, after: bytes, handle: Callable[[list[Entry]], None]
+    server: Server, stream: str, after: bytes, handle: Callable[[list[Entry]], bytes]
 ) -> AsyncIterator[None]:
     """Calls `handle` with whatever is waiting, up to a bound, for as long as the context lasts.
 
+    `handle` gives the id to read on from, which lets it read further by itself.
     FastStream swallows a handler's exceptions and reads on, so `handle` must keep its own.
     """
     kind: Any = RedisClusterBroker if server.is_cluster else RedisBroker
@@ -44,11 +53,12 @@ async def subscribed(
     )
 
     async def on_entries(entries: list[Entry]) -> None:
-        handle(entries)
+        subscriber.last_id = handle(entries).decode()
 
-    broker.subscriber(
+    subscriber = broker.subscriber(
         stream=reading, parser=_as_it_came, decoder=_entries, ack_policy=AckPolicy.MANUAL
-    )(on_entries)
+    )
+    subscriber(on_entries)
 
     try:
         # A start that fails leaves the stream unread, which the caller's watchdog sees.
