@@ -5,11 +5,10 @@ import subprocess
 import sys
 import time
 import tracemalloc
-from pathlib import Path
 
 import msgspec
 
-from benchmarks.figures import by_turns, show
+from benchmarks.figures import by_turns, cpu_seconds, show
 from benchmarks.throughput import BATCH, batches
 from onparity.chain import Chain
 from onparity.live.session import private_exchange
@@ -57,17 +56,12 @@ def bytes_kept(settings, events):
 
 
 def idle_percent(seconds=5):
-    def ticks(pids):
-        stats = [Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split() for pid in pids]
-        return sum(int(stat[11]) + int(stat[12]) for stat in stats)
-
     with private_exchange(Settings()) as (_, supervisor):
         supervisor.wait_until_ready()
         time.sleep(1)
-        pids = [job.child.pid for job in supervisor.jobs.values()]
-        before = ticks(pids)
+        before = sum(cpu_seconds(supervisor).values())
         time.sleep(seconds)
-        return (ticks(pids) - before) / seconds
+        return 100 * (sum(cpu_seconds(supervisor).values()) - before) / seconds
 
 
 def seconds_to_run(*arguments):

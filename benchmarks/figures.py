@@ -1,5 +1,7 @@
 """Repeats measurements by turns, and prints their medians, spread and ratios."""
 
+import os
+from pathlib import Path
 from statistics import median
 
 
@@ -19,3 +21,13 @@ def show(title, unit, results, against=None, places=0):
             f"  {name.replace('_', ' '):<28}{middle:>12,.{places}f} {unit:<10}{spread:<28}{ratio}",
             flush=True,
         )
+
+
+def cpu_seconds(supervisor):
+    """What each supervised process has used so far. Empty where there is no /proc."""
+    used = {}
+    for title, job in supervisor.jobs.items():
+        if (stat := Path(f"/proc/{job.child.pid}/stat")).exists():
+            ticks = stat.read_text().rpartition(")")[2].split()[11:13]
+            used[title.split()[0]] = sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
+    return used

@@ -1,6 +1,8 @@
 """Events a second through the five services, beside plain FastStream over one hop."""
 
 import asyncio
+import os
+import signal
 import tempfile
 import time
 from contextlib import ExitStack
@@ -8,7 +10,7 @@ from pathlib import Path
 
 from faststream.redis import RedisBroker, StreamSub
 
-from benchmarks.figures import by_turns, show
+from benchmarks.figures import by_turns, cpu_seconds, show
 from onparity.live.embedded import EmbeddedServer
 from onparity.live.exporter import wait_until_processed
 from onparity.live.session import private_exchange, run_through
@@ -51,16 +53,22 @@ async def plain_faststream(events):
     return (len(times) - 1) / (times[-1] - times[0])
 
 
-def steady_state(workload):
-    """From the first batch sent until the last is through every service. Sending is included."""
+def steady_state(workload, costs):
+    """As for the baseline, the input is waiting. It ends with the last service's last event."""
     with private_exchange(workload.settings) as (exchange, supervisor):
         supervisor.wait_until_ready()
+        first = supervisor.jobs["quote (partition 0)"].child.pid
         for events in (20_000, EVENTS):
-            began = time.perf_counter()
+            os.kill(first, signal.SIGSTOP)
             for batch in batches(workload, events):
                 intake.send(exchange, batch)
-            wait_until_processed(exchange, 60, supervisor.check)
-        return EVENTS / (time.perf_counter() - began)
+            began, before = time.perf_counter(), cpu_seconds(supervisor)
+            os.kill(first, signal.SIGCONT)
+            wait_until_processed(exchange, 60, lambda: time.sleep(0.02))
+        rate = EVENTS / (time.perf_counter() - began)
+        for name, used in cpu_seconds(supervisor).items():
+            costs.setdefault(name, []).append((used - before[name]) / EVENTS * 1e6)
+        return rate
 
 
 def file_to_files(path, settings):
@@ -77,7 +85,7 @@ def file_to_files(path, settings):
 
 
 def run(options):
-    workload = Workload()
+    workload, costs = Workload(), {}
     plain = list(map(fields_of, workload.take(PLAIN_EVENTS, OPENING)))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "events.jsonl")
@@ -86,7 +94,8 @@ def run(options):
         results = by_turns(
             options.repeats,
             plain_FastStream=lambda: asyncio.run(plain_faststream(plain)),
-            five_services=lambda: steady_state(workload),
+            five_services=lambda: steady_state(workload, costs),
             JSON_Lines_to_CSV=lambda: file_to_files(path, workload.settings),
         )
     show("Throughput: 95% quotes, 5 markets, 1,000 series", "a second", results, "plain_FastStream")
+    show("CPU time per event in the steady state", "µs", costs, places=1)

@@ -113,13 +113,13 @@ class Series:
         bid, bid_size, ask, ask_size = self.bbo
         bid_market = ask_market = post.home
         if bid < away.bid or (
-            bid == away.bid and self._yields(bid_size, away.bid_size, away.bid_arrival)
+            bid == away.bid and (bid_size, away.bid_arrival) <= (away.bid_size, self.arrival)
         ):
             bid, bid_size, bid_market = away.bid, away.bid_size, away.bid_market
         if (
             not ask
             or 0 < away.ask < ask
-            or (ask == away.ask and self._yields(ask_size, away.ask_size, away.ask_arrival))
+            or (ask == away.ask and (ask_size, away.ask_arrival) <= (away.ask_size, self.arrival))
         ):
             ask, ask_size, ask_market = away.ask, away.ask_size, away.ask_market
         nbbo = bid, bid_size, bid_market, ask, ask_size, ask_market
@@ -138,6 +138,3 @@ class Series:
                     ask_market,
                 )
             )
-
-    def _yields(self, size: int, away_size: int, away_arrival: int) -> bool:
-        return size < away_size or (size == away_size and away_arrival <= self.arrival)

@@ -1,24 +1,30 @@
 """One series' away quotes, and the best of them."""
 
+import struct
+
 from msgspec import Struct
 
+from onparity_core.events import Quote
 from onparity_core.messages import AwayBest
 
-Posted = tuple[int, int, int, int, int]
-"""A market's bid, bid size, ask, ask size and arrival."""
+# A market's bid, bid size, ask, ask size and arrival. Packed, they take a third of the memory.
+_POSTED = struct.Struct("<qiqiq")
+_pack, unpack = _POSTED.pack, _POSTED.unpack
+_unpack_bid, _unpack_ask = struct.Struct("<qi12xq").unpack, struct.Struct("<12xqiq").unpack
 
 NO_MARKETS: frozenset[str] = frozenset()
 
 
-class Board(Struct, array_like=True):
+class Board(Struct, array_like=True, gc=False):
     best: AwayBest
-    quotes: dict[str, Posted] = {}
+    quotes: dict[str, bytes] = {}
     excluded: frozenset[str] = NO_MARKETS
 
     def best_bid(self) -> tuple[int, int, str, int]:
         """The best price wins, then the larger size, then the earlier quote."""
         price, size, market, arrival = 0, 0, "", 0
-        for name, (bid, bid_size, _, _, at) in self.quotes.items():
+        for name, posted in self.quotes.items():
+            bid, bid_size, at = _unpack_bid(posted)
             if bid < price or not bid or name in self.excluded:
                 continue
             if bid > price or bid_size > size or (bid_size == size and at < arrival):
@@ -27,23 +33,25 @@ class Board(Struct, array_like=True):
 
     def best_ask(self) -> tuple[int, int, str, int]:
         price, size, market, arrival = 0, 0, "", 0
-        for name, (_, _, ask, ask_size, at) in self.quotes.items():
+        for name, posted in self.quotes.items():
+            ask, ask_size, at = _unpack_ask(posted)
             if (price and ask > price) or not ask or name in self.excluded:
                 continue
             if ask != price or ask_size > size or (ask_size == size and at < arrival):
                 price, size, market, arrival = ask, ask_size, name, at
         return price, size, market, arrival
 
-    def post(self, ts: int, seq: int, market: str, posted: Posted) -> AwayBest | None:
+    def post(self, quote: Quote, market: str, arrival: int) -> AwayBest | None:
         """Takes a market's new quote, and gives the new best if it has any part in that.
 
         The markets are scanned again only when the best one fails to better itself.
         """
-        self.quotes[market] = posted
+        bid, bid_size, ask, ask_size = quote.bid, quote.bid_size, quote.ask, quote.ask_size
+        self.quotes[market] = _pack(bid, bid_size, ask, ask_size, arrival)
         if market in self.excluded:
             return None
-        bid, bid_size, ask, ask_size, bid_at = posted
-        best, bidder, asker, ask_at, bid_stays = self.best, market, market, bid_at, False
+        best, bid_stays = self.best, False
+        bidder, bid_at = asker, ask_at = market, arrival
         if bid < best.bid or (bid == best.bid and bid_size <= best.bid_size):
             if market == best.bid_market:
                 bid, bid_size, bidder, bid_at = self.best_bid()
@@ -68,7 +76,17 @@ class Board(Struct, array_like=True):
                     best.ask_arrival,
                 )
         best = self.best = AwayBest(
-            ts, seq, best.symbol, bid, bid_size, bidder, bid_at, ask, ask_size, asker, ask_at
+            quote.ts,
+            quote.seq,
+            best.symbol,
+            bid,
+            bid_size,
+            bidder,
+            bid_at,
+            ask,
+            ask_size,
+            asker,
+            ask_at,
         )
         return best
 

@@ -18,7 +18,7 @@ from onparity_core.records import Notice
 from onparity_core.settings import Settings
 from onparity_core.symbols import class_of
 from onparity_core.times import SECOND
-from onparity_nbbo.board import Board
+from onparity_nbbo.board import Board, unpack
 from onparity_nbbo.flags import Flags, Silence
 
 
@@ -74,8 +74,7 @@ class NbboService(Machine[State]):
                 market = quote.market
                 if market in board.quotes:
                     self._arrivals += 1
-                    posted = quote.bid, quote.bid_size, quote.ask, quote.ask_size, self._arrivals
-                    if best := board.post(quote.ts, quote.seq, market, posted):
+                    if best := board.post(quote, market, self._arrivals):
                         send(best)
                     continue
                 if market == home and home in self._markets:
@@ -96,12 +95,10 @@ class NbboService(Machine[State]):
         board = group.boards.get(quote.symbol) or self._open_board(group, quote)
         if market == self.settings.home:
             self._send(quote)
-        else:
-            posted = quote.bid, quote.bid_size, quote.ask, quote.ask_size, quote.arrival
-            if best := board.post(quote.ts, quote.seq, market, posted):
-                self._send(best)
-            elif group.timed:
-                self._send(events.Clock(quote.ts, quote.seq, group.name))
+        elif best := board.post(quote, market, quote.arrival):
+            self._send(best)
+        elif group.timed:
+            self._send(events.Clock(quote.ts, quote.seq, group.name))
         if returns:
             self._send(Notice(quote.ts, "restored", market, group.name, "it quotes again"))
             self._apply_stale(group, market, quote.ts, quote.seq, excluded=False)
@@ -253,15 +250,11 @@ class NbboService(Machine[State]):
             return self._all_flags()
         group = self._classes.get(class_of(key))
         board = group.boards.get(key) if group else None
-        return [
-            views.MarketQuote(
-                views.price_or_none(bid),
-                bid_size,
-                views.price_or_none(ask),
-                ask_size,
-                market,
-                reliable=market not in board.excluded,
-            )
-            for market, (bid, bid_size, ask, ask_size, _) in (board.quotes.items() if board else ())
-            if board
-        ]
+        if board is None:
+            return []
+        shown = []
+        for market, posted in board.quotes.items():
+            bid, bid_size, ask, ask_size, _ = unpack(posted)
+            sides = views.price_or_none(bid), bid_size, views.price_or_none(ask), ask_size
+            shown.append(views.MarketQuote(*sides, market, reliable=market not in board.excluded))
+        return shown

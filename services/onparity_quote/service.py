@@ -35,14 +35,14 @@ CHECKS: dict[type[Message], Callable[[Any, Rules], checks.Refusal]] = {
 }
 
 
-class Stamps(Struct, array_like=True):
+class Stamps(Struct, array_like=True, gc=False):
     """When each market, or home member, last quoted a series, and with which sequence number."""
 
     times: dict[str, int] = {}
     numbers: dict[str, int] = {}
 
 
-class ClassClock(Struct, array_like=True):
+class ClassClock(Struct, array_like=True, gc=False):
     name: str
     now: int
     day: date = date.min

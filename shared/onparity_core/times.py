@@ -14,6 +14,7 @@ SECOND = 1_000_000_000
 NEVER = 2**63 - 1
 NEW_YORK = ZoneInfo("America/New_York")
 
+_EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001
 _EARLIEST = int(datetime(limits.FIRST_YEAR, 1, 1, tzinfo=UTC).timestamp()) * SECOND
 _LATEST = int(datetime(limits.LAST_YEAR + 1, 1, 1, tzinfo=UTC).timestamp()) * SECOND
 _ISO = re.compile(
@@ -96,7 +97,7 @@ def format_time(ts: int) -> str:
 
 @lru_cache(maxsize=1024)
 def _format_second(second: str) -> str:
-    return datetime.fromtimestamp(int(second), UTC).strftime("%Y-%m-%dT%H:%M:%S")
+    return (_EPOCH + timedelta(0, int(second))).isoformat()
 
 
 def trading_date(ts: int) -> date:

@@ -29,6 +29,7 @@ class Havoc:
     def __init__(self, server, proxy, supervisors, feed_command):
         self.random, self.server, self.proxy = Random(SEED), server, proxy
         self.supervisors, self.feed_command = supervisors, feed_command
+        self.leases = Server(server.url, 60)
         self.feed = subprocess.Popen(feed_command, stdout=subprocess.DEVNULL)
 
     def rest(self, seconds):
@@ -40,8 +41,12 @@ class Havoc:
                     job.pause_s = FIRST_PAUSE_S
 
     def victim(self):
-        jobs = self.supervisors[0].jobs.values()
-        return self.random.choice([job.child.pid for job in jobs if job.child])
+        """The archive, or whichever copy of a service holds its lease."""
+        title = self.random.choice(list(self.supervisors[0].jobs))
+        holder = self.leases.call("get", f"onparity:{{0}}:lease:{title.split()[0]}") or b""
+        jobs = [each.jobs[title] for each in self.supervisors if title in each.jobs]
+        jobs.sort(key=lambda job: job.env["ONPARITY_SUPERVISOR"] != holder.decode())
+        return next((job.child.pid for job in jobs if job.child), None) or self.victim()
 
     def kill_a_service(self):
         os.kill(self.victim(), signal.SIGKILL)
