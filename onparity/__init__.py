@@ -1,0 +1,36 @@
+"""The matching core of an options exchange with a specialist and a trading crowd.
+
+These names are the Python API, and keep working in later releases. The modules below are internal.
+"""
+
+from typing import TYPE_CHECKING
+
+from onparity_core.errors import InputError, OnparityError
+
+if TYPE_CHECKING:
+    from onparity.api import Allocation, Comparison, Run, allocate, compare, replay, review
+
+__all__ = [
+    "Allocation",
+    "Comparison",
+    "InputError",
+    "OnparityError",
+    "Run",
+    "allocate",
+    "compare",
+    "replay",
+    "review",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Loads the API on first use, so that the command starts without it."""
+        if name not in __all__:
+            raise AttributeError(f"module 'onparity' has no attribute {name!r}")
+        from onparity import api
+
+        return getattr(api, name)
+
+    def __dir__() -> list[str]:
+        return __all__

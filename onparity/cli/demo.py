@@ -8,8 +8,7 @@ from typing import Annotated
 
 from typer import Option
 
-from onparity.cli.live import Port
-from onparity.cli.options import Partitions, SettingsFlags
+from onparity.cli.options import Partitions, Port, SettingsFlags
 
 STORY_SECONDS = 60
 

@@ -13,7 +13,6 @@ from rich.table import Table
 from rich.text import Text
 
 from onparity.output.summary import Summary
-from onparity_core.errors import InputError
 from onparity_core.records import Review
 
 B = TypeVar("B", bound=Sequence[object])
@@ -129,6 +128,10 @@ def _note(review: Review) -> str:
 
 def report(summary: Summary, home: str | None) -> None:
     console().print(summary_of(summary))
+    warn(summary, home)
+
+
+def warn(summary: Summary, home: str | None) -> None:
     for reject in summary.first_rejects:
         log.warning("rejected, %s", reject)
     if home and summary.markets and home not in summary.markets:
@@ -136,12 +139,3 @@ def report(summary: Summary, home: str | None) -> None:
         log.warning(
             "the home market %s never quoted. Name one of these with --home: %s", home, seen
         )
-
-
-def conclude(summary: Summary, home: str) -> None:
-    """Reports on a replay. Raises if its input was of no use, or was cut short."""
-    report(summary, home)
-    if "unreadable" in summary.rejects_by_reason:
-        raise InputError("a file could not be read to its end; the output holds what came before")
-    if summary.rejects >= summary.events:
-        raise InputError("none of the input could be used")

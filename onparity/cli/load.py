@@ -50,8 +50,7 @@ def load(
     with ExitStack() as stack:
         if where.redis:
             exchange, supervisor = where.connect().join(), None
-            exchange.mark_recording(86_400)
-            stack.callback(exchange.mark_recording, 10)
+            stack.enter_context(exchange.recording())
         else:
             private = private_exchange(load_settings(CONFIG), partitions or 1)
             exchange, supervisor = stack.enter_context(private)

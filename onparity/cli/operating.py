@@ -7,8 +7,7 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from onparity.cli.live import Host, Port, TapeRows, Wait
-from onparity.cli.options import Partitions, RedisFlags, SettingsFlags
+from onparity.cli.options import Host, Partitions, Port, RedisFlags, SettingsFlags, TapeRows, Wait
 from onparity_core.errors import InputError, OnparityError
 from onparity_core.streams.layout import READS, RECORDS
 

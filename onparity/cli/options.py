@@ -3,7 +3,7 @@
 import dataclasses
 import inspect
 import logging
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from typer import Argument, Option
 
 from onparity_core.errors import InputError
-from onparity_core.events import Input
 from onparity_core.settings import Settings
 from onparity_core.settings_file import load_settings
 from onparity_core.streams.layout import NAMESPACE, PARTITIONS_AT_MOST
 
 if TYPE_CHECKING:
     from onparity.readers.options import ReadOptions
+    from onparity.studies import Inputs
     from onparity_core.streams.exchange import Exchange
 
 log = logging.getLogger("onparity")
@@ -44,6 +44,39 @@ Namespace = Annotated[
     str, Option(metavar="NAME", envvar="ONPARITY_NAMESPACE", help="The prefix of the keys.")
 ]
 
+Host = Annotated[
+    str, Option(metavar="ADDRESS", envvar="ONPARITY_HOST", help="The address to listen on.")
+]
+Port = Annotated[
+    int | None,
+    Option(
+        "--port",
+        min=0,
+        max=65535,
+        metavar="PORT",
+        envvar="ONPARITY_PORT",
+        help="The gateway's.  [default: 8700, if free]",
+    ),
+]
+TapeRows = Annotated[
+    int,
+    Option(
+        min=1,
+        metavar="N",
+        envvar="ONPARITY_TAPE_ROWS",
+        help="NBBO and BBO rows kept in Redis, per partition, while there is no archive.",
+    ),
+]
+Wait = Annotated[
+    float,
+    Option(
+        min=0,
+        metavar="SECONDS",
+        envvar="ONPARITY_WAIT",
+        help="How long to wait at the start for a Redis that does not answer.",
+    ),
+]
+
 
 @dataclass
 class SettingsFlags:
@@ -62,10 +95,6 @@ class SettingsFlags:
     def load(self, without_file: Mapping[str, Any] | None = None) -> Settings:
         config = self.config or without_file
         return load_settings(config, home=self.home, program=self.program, seed=self.seed)
-
-    def named_home(self, settings: Settings) -> str | None:
-        """The home market, if somebody chose it."""
-        return settings.home if self.home or settings.home != Settings().home else None
 
     def if_given(self) -> Settings | None:
         return self.load() if self != SettingsFlags() else None
@@ -93,14 +122,15 @@ class ReadFlags:
         str | None, Option(metavar="NAME", help="Of text that is not Unicode, such as cp1252.")
     ] = None
 
-    def options(self, home: str | None = None, live: bool = False) -> "ReadOptions":
+    def options(self, live: bool = False) -> "ReadOptions":
         from onparity.readers.options import ReadOptions
 
-        return ReadOptions(**vars(self), home=home, live=live, note=log.info)
+        told = {field.name: getattr(self, field.name) for field in dataclasses.fields(ReadFlags)}
+        return ReadOptions(**told, live=live, note=log.info)
 
 
 @dataclass
-class FlowFlags:
+class InputFlags(ReadFlags):
     flow: Annotated[
         Literal["none", "synthetic"], Option(help="Add seeded customer orders around the quotes.")
     ] = "none"
@@ -108,14 +138,12 @@ class FlowFlags:
         float, Option(min=1, metavar="N", help="How sparse the synthetic orders are.")
     ] = 20
 
-    def over(
-        self, batches: Iterable[Sequence[Input]], settings: Settings
-    ) -> Iterable[Sequence[Input]]:
-        from onparity.simulation.flow import Flow
+    def inputs(self, files: list[Path], home: str | None, live: bool = False) -> "Inputs":
+        from onparity.cli.display import with_progress
+        from onparity.studies import Inputs
 
-        if self.flow == "none":
-            return batches
-        return Flow(settings, self.quotes_per_order).over(batches)
+        density = self.quotes_per_order if self.flow == "synthetic" else None
+        return Inputs(files, self.options(live), home, density, with_progress)
 
 
 @dataclass

@@ -1,20 +1,20 @@
-"""`onparity replay`"""
+"""`onparity replay` and `compare`"""
 
 import time
-from contextlib import ExitStack
+from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
-from onparity.cli.options import Files, FlowFlags, Out, Partitions, ReadFlags, SettingsFlags, log
+from onparity.cli.options import Files, InputFlags, Out, Partitions, SettingsFlags, log
 
 
 def replay(
     files: Files,
     out: Out,
     flags: SettingsFlags,
-    flow: FlowFlags,
-    reading: ReadFlags,
+    reading: InputFlags,
+    report: Annotated[bool, Option("--report", help="Write report.html too.")] = False,
     services: Annotated[
         bool, Option("--services", help="Run as five processes on the embedded server.")
     ] = False,
@@ -28,14 +28,72 @@ def replay(
     The files are merged by time. Each way of running writes the same bytes: nbbo.csv, bbo.csv,
     orders.csv, trades.csv, notices.csv, rejects.csv, reviews.csv and summary.json.
     """
+    from onparity import studies
     from onparity.cli import display
-    from onparity.readers.events import read_events
-    from onparity.running import run
 
-    settings, began = flags.load(), time.monotonic()
-    with ExitStack() as stack:
-        events = read_events(files, reading.options(flags.named_home(settings)), stack, out)
-        batches = display.with_progress(flow.over(events, settings))
-        summary = run(batches, settings, out, partitions or 1, services, redis)
+    settings, began, inputs = flags.load(), time.monotonic(), reading.inputs(files, flags.home)
+    summary = studies.replay(inputs, settings, out, partitions or 1, services, redis, report)
+    display.report(summary, settings.home)
     log.info("wrote %s in %.1f s", out, time.monotonic() - began)
-    display.conclude(summary, settings.home)
+
+
+def compare(
+    out: Out,
+    flags: SettingsFlags,
+    reading: InputFlags,
+    files: Annotated[
+        list[Path] | None, Argument(metavar="[FILE]...", help="[default: the simulated market]")
+    ] = None,
+    programs: Annotated[
+        str | None,
+        Option(
+            metavar="A,B",
+            help="Programs, or settings files ending in .toml. The first is the baseline.  "
+            "[default: phlx-standard,phlx-50,phlx-80]",
+        ),
+    ] = None,
+    vary: Annotated[
+        str | None,
+        Option(metavar="NAME=A,B", help="Sweep one setting, such as crowd.traders=2,4,8."),
+    ] = None,
+    seeds: Annotated[
+        int, Option(metavar="N", help="Repeat with this many seeds of synthetic flow, for a range.")
+    ] = 1,
+) -> None:
+    """Run the same quotes and orders under several programs, and write a report.
+
+    It writes report.html, compare.csv, and a folder of each run's own files.
+    """
+    from onparity import studies
+    from onparity.cli import display
+    from onparity.comparing.scenarios import PROGRAMS, parse_sweep
+
+    reading.flow = reading.flow if files else "synthetic"
+    names = [name.strip() for name in (programs or flags.program or "").split(",") if name.strip()]
+    compared = studies.compare(
+        reading.inputs(files or [], flags.home),
+        names or PROGRAMS,
+        parse_sweep(vary) if vary else {},
+        flags.config,
+        flags.seed,
+        seeds,
+        out,
+    )
+    table = display.table(
+        "Rules", "Contracts>", "Specialist>", "Traders>", "Customers>", "Break-even>"
+    )
+    for each in compared:
+        shares = (each.outcome.share(role) for role in ("specialist", "trader", "customer"))
+        needed = each.break_evens()[0]
+        table.add_row(
+            each.scenario.label,
+            f"{each.outcome.summary.contracts:,}",
+            *(display.percent(share, 1) for share in shares),
+            "" if needed is None or each.baseline is each else f"{needed:+.0%}",
+        )
+    display.console().print(table)
+    first = compared[0].outcome.summary
+    display.warn(first, compared[0].scenario.settings.home)
+    if not first.orders:
+        log.warning("the input has no orders: add some with --flow synthetic")
+    log.info("wrote %s", out / "report.html")

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from onparity_core.errors import DataLostError, OnparityError
-from onparity_core.events import Event, Message
+from onparity_core.events import Event, Input, Message
 from onparity_core.routing import split
 from onparity_core.streams import intake
 from onparity_core.streams.exchange import Exchange
@@ -76,8 +76,8 @@ class Feeder:
 
 
 def paced(
-    batches: Iterable[Sequence[Message]], speed: float, skip: int = 0
-) -> Iterator[Sequence[Message]]:
+    batches: Iterable[Sequence[Input]], speed: float, skip: int = 0
+) -> Iterator[Sequence[Input]]:
     """Lets each event go when it is due, at `speed` times life, after the first `skip`."""
     origin: tuple[int, float] | None = None
     for batch in batches:

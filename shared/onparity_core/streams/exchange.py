@@ -2,10 +2,12 @@
 
 import secrets
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 import msgspec
-from redis.exceptions import ResponseError
+from redis.exceptions import RedisClusterException, RedisError, ResponseError
 
 from onparity_core.errors import DataLostError, InputError
 from onparity_core.settings import Settings
@@ -129,8 +131,16 @@ class Exchange:
             self.server.call("hset", self._record_key, "live", 1)
         return self.is_live()
 
-    def mark_recording(self, seconds: int) -> None:
-        self.server.call("set", self.keys(0)("recording"), 1, ex=seconds)
+    @contextmanager
+    def recording(self) -> Iterator[None]:
+        """Keeps the exchange from going live until just after the block. A crash takes a day."""
+        key = self.keys(0)("recording")
+        self.server.call("set", key, 1, ex=86_400)
+        try:
+            yield
+        finally:
+            with suppress(RedisError, RedisClusterException):
+                self.server.client.expire(key, 10)
 
     def ledger(self, partition: int) -> Ledger:
         ledger = Ledger(self.server.call("hgetall", self.keys(partition)("ledger")))

@@ -1,0 +1,57 @@
+"""`onparity export`"""
+
+import os
+from contextlib import suppress
+from typing import Annotated
+
+from typer import Option
+
+from onparity.cli.options import (
+    Out,
+    RedisFlags,
+    Wait,
+)
+
+
+def export(
+    out: Out,
+    where: RedisFlags,
+    trim: Annotated[
+        bool,
+        Option(
+            "--trim", help="Make DIR the archive: add to it, and remove from Redis what it has."
+        ),
+    ] = False,
+    follow: Annotated[
+        bool, Option("--follow", help="As --trim, and keep doing so until stopped.")
+    ] = False,
+    timeout: Annotated[
+        float, Option(min=0, metavar="SECONDS", help="Give up on a service that reads nothing.")
+    ] = 30,
+    wait: Wait = 0,
+) -> None:
+    """Wait until all that was fed is processed, then write the same files as replay."""
+    from onparity.cli import display
+    from onparity.live.exporter import Exporter, wait_until_processed
+    from onparity.output.folder import Folder
+    from onparity_core.streams.connection import FOREVER
+
+    supervised = "ONPARITY_SUPERVISOR" in os.environ
+    exchange = where.connect(FOREVER if supervised else wait, FOREVER if follow else 60)
+    if follow:
+        exchange.await_settings()
+    exchange.join()
+    with Folder(out, exchange.id) as folder:
+        exporter = Exporter(exchange, folder)
+        if trim or follow:
+            exporter.claim_archive()
+        if follow:
+            with suppress(KeyboardInterrupt):
+                exporter.follow()
+            return
+        wait_until_processed(exchange, timeout)
+        exporter.copy()
+        summary = exporter.archive() if trim or folder.is_archive else exporter.finish()
+    settings = exchange.settings()
+    display.report(summary, settings.home if settings else None)
+    exchange.check_alarms()

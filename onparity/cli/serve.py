@@ -1,0 +1,71 @@
+"""`onparity serve`"""
+
+import os
+import secrets
+from contextlib import suppress
+from typing import Annotated, Literal
+
+from typer import Argument, Option
+
+from onparity.cli.options import (
+    Host,
+    Partitions,
+    Port,
+    RedisFlags,
+    SettingsFlags,
+    TapeRows,
+    Wait,
+)
+from onparity_core.streams.layout import READS
+
+
+def serve(
+    name: Annotated[
+        Literal["quote", "nbbo", "allocation", "wheel", "performance", "gateway"],
+        Argument(metavar="NAME", help=f"One of {', '.join(READS)}, gateway."),
+    ],
+    where: RedisFlags,
+    flags: SettingsFlags,
+    partitions: Partitions = None,
+    partition: Annotated[
+        int | None,
+        Option(min=0, metavar="K", envvar="ONPARITY_PARTITION", help="Serve this one, not all."),
+    ] = None,
+    host: Host = "127.0.0.1",
+    port: Port = None,
+    metrics_port: Annotated[
+        int | None,
+        Option(
+            min=0,
+            max=65535,
+            metavar="PORT",
+            envvar="ONPARITY_METRICS_PORT",
+            help="[default: 9701 for quote, the next for nbbo, and so on, if free]",
+        ),
+    ] = None,
+    tape_rows: TapeRows = 1_000_000,
+    wait: Wait = 20,
+) -> None:
+    """Run one service until it is stopped, as a container does.
+
+    The first service to start records its settings in Redis. Later ones take those over, and
+    refuse to start with others. A second copy of a service stands by.
+    """
+    from onparity.live import serving
+    from onparity_core.streams.connection import FOREVER
+
+    settings, supervisor = flags.if_given(), os.environ.get("ONPARITY_SUPERVISOR")
+    with suppress(KeyboardInterrupt):
+        exchange = where.connect(FOREVER if supervisor else wait, FOREVER)
+        if supervisor:
+            exchange.rejoin()
+        elif name == "gateway" and settings is None and partitions is None:
+            exchange.await_settings()
+        else:
+            exchange.open(partitions).agree_on(settings)
+        if name == "gateway":
+            serving.serve_gateway(exchange, host, port)
+        else:
+            # A supervisor's restart is the same instance, and need not wait out its own lease.
+            instance = supervisor or secrets.token_hex(8)
+            serving.serve_rules(exchange, name, partition, instance, tape_rows, host, metrics_port)

@@ -1,0 +1,1 @@
+"""The same quotes and orders under several sets of rules."""

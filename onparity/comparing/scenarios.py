@@ -1,0 +1,79 @@
+"""The sets of rules to compare: programs or settings files, each at every value of one setting."""
+
+import re
+import tomllib
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from msgspec import Struct
+
+from onparity_core.errors import InputError
+from onparity_core.settings import Settings
+from onparity_core.settings_file import Table, load_settings
+
+PROGRAMS = ("phlx-standard", "phlx-50", "phlx-80")
+SCENARIOS_AT_MOST = 100
+_SHORT_NAMES = {"traders": "crowd.traders", "crowd": "crowd.traders", "min_size": "crowd.min_size"}
+
+
+class Scenario(Struct):
+    program: str
+    """A program's name, or a settings file's."""
+    setting: str
+    value: str
+    settings: Settings
+    folder: str
+    baseline: int
+    """The scenario that its break-even is measured against."""
+
+    @property
+    def label(self) -> str:
+        return f"{self.program}, {self.setting} {self.value}" if self.setting else self.program
+
+
+def parse_sweep(text: str) -> dict[str, list[object]]:
+    """`guarantee=10,25,50`, whose values are written as in a settings file or as bare words."""
+    name, _, values = text.partition("=")
+    if not values:
+        raise InputError("--vary takes a setting and its values, such as guarantee=10,25,50")
+    return {name.strip(): [_value(word.strip()) for word in values.split(",")]}
+
+
+def _value(word: str) -> object:
+    try:
+        return tomllib.loads(f"value = {word}", parse_float=Decimal)["value"]
+    except ValueError:
+        return word
+
+
+def scenarios_of(
+    programs: Sequence[str | Path],
+    vary: Mapping[str, Sequence[object]],
+    config: Path | Table | None,
+    **overrides: Any,
+) -> list[Scenario]:
+    if len(vary) > 1:
+        raise InputError("one setting can be varied at a time")
+    [(setting, values)] = vary.items() if vary else [("", [None])]
+    setting = _SHORT_NAMES.get(setting, setting)
+    if not 0 < len(programs) * len(values) <= SCENARIOS_AT_MOST:
+        raise InputError(f"a comparison takes 1 to {SCENARIOS_AT_MOST} scenarios")
+    scenarios: list[Scenario] = []
+    for program, (index, value) in product(programs, enumerate(values)):
+        table, _, key = setting.partition(".")
+        changes = overrides | ({table: {key: value} if key else value} if setting else {})
+        if isinstance(program, Path) or program.endswith(".toml"):
+            name, settings = Path(program).name, load_settings(Path(program), **changes)
+        else:
+            name, settings = program, load_settings(config, **{"program": program} | changes)
+        folder = re.sub(r"[^\w-]+", "-", f"{name}-{setting}-{value}" if setting else name).strip(
+            "-"
+        )
+        if not folder or folder.lower() in (each.folder.lower() for each in scenarios):
+            folder += f"_{len(scenarios) + 1}"
+        shown, baseline = "" if value is None else str(value), index if len(programs) > 1 else 0
+        scenarios.append(Scenario(name, setting, shown, settings, folder, baseline))
+    return scenarios

@@ -1,0 +1,50 @@
+"""One run of a comparison, as a process of its own: a job on stdin, its outcome on stdout.
+
+It is no `multiprocessing` worker, since that would run a calling script again, or fork a notebook.
+"""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import msgspec
+from msgspec import Struct
+
+from onparity.reports.outcome import outcome_of
+from onparity.running import run
+from onparity.simulation.flow import Flow
+from onparity_core.events import Input
+from onparity_core.settings import Settings
+
+_decode = msgspec.msgpack.Decoder(list[Input]).decode
+
+
+class Job(Struct):
+    spool: str
+    out: str
+    settings: Settings
+    flow: Settings | None
+    """The settings that the synthetic orders are drawn under, the same for every scenario."""
+    quotes_per_order: float
+
+
+def write_spool(batches: Iterable[Sequence[Input]], path: Path) -> None:
+    """The input is read and sorted once, for all the runs."""
+    with path.open("wb") as file:
+        for batch in map(msgspec.msgpack.encode, batches):
+            file.write(len(batch).to_bytes(8) + batch)
+
+
+def _read_spool(path: Path) -> Iterator[Sequence[Input]]:
+    with path.open("rb") as file:
+        while size := file.read(8):
+            yield _decode(file.read(int.from_bytes(size)))
+
+
+if __name__ == "__main__":
+    job = msgspec.msgpack.decode(sys.stdin.buffer.read(), type=Job)
+    events = _read_spool(Path(job.spool))
+    if job.flow:
+        events = Flow(job.flow, job.quotes_per_order).over(events)
+    run(events, job.settings, Path(job.out))
+    sys.stdout.buffer.write(msgspec.msgpack.encode(outcome_of(Path(job.out))))

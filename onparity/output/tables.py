@@ -1,0 +1,39 @@
+"""Our own CSV files, read back with their types."""
+
+import csv
+from collections.abc import Callable, Iterator
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from onparity.output.rows import FORMULA_STARTS
+
+Row = dict[str, Any]
+
+
+def _text(cell: str) -> str:
+    return cell[1:] if cell[:1] == "'" and cell[1:].startswith(FORMULA_STARTS) else cell
+
+
+def _optional(parse: Callable[[str], object], columns: str) -> dict[str, Callable[[str], object]]:
+    return dict.fromkeys(columns.split(), lambda cell: parse(cell) if cell else None)
+
+
+_TYPES: dict[str, Callable[[str], object]] = {
+    **_optional(Decimal, "price bid ask nbbo_bid nbbo_ask quoted"),
+    **_optional(int, "seq qty bid_size ask_size days days_left"),
+    **_optional(int, "exchange_volume occ_volume unmatched_volume"),
+    **_optional(float, "share mean_daily_share threshold needed_share"),
+    **_optional(date.fromisoformat, "period_start review_date"),
+    "missing_days": lambda cell: list(map(date.fromisoformat, cell.split())),
+}
+
+
+def read_table(path: Path) -> Iterator[Row]:
+    """Prices are `Decimal`, and no number is None. Times stay text, which keeps nanoseconds."""
+    with path.open(newline="", encoding="utf-8") as file:
+        rows = csv.reader(file)
+        columns = [(name, _TYPES.get(name, _text)) for name in next(rows)]
+        for row in rows:
+            yield {name: parse(cell) for (name, parse), cell in zip(columns, row)}

@@ -1,0 +1,139 @@
+"""The reports' charts, as SVG to stand inside a page."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from math import nan
+
+from markupsafe import Markup
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from onparity.reports.timeline import Timeline
+from onparity_core.times import NEW_YORK
+
+# Told apart with any common colour blindness.
+BLUE, ORANGE, GREEN, PINK, GREY = COLOURS = "#0b62a4", "#e69f00", "#00916a", "#cc79a7", "#aab2bd"
+_METHODS = {"auto": BLUE, "step_up": ORANGE, "crowd": GREEN, "improved": PINK}
+_STYLE = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "onparity",
+    "text.parse_math": False,
+    "font.size": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "legend.frameon": False,
+}
+WIDTH_INCHES = 8.6
+
+
+@contextmanager
+def _drawing(height_inches: float) -> Iterator[Axes]:
+    with rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph")  # The browser draws the text, with its fonts.
+        yield Figure((WIDTH_INCHES, height_inches), layout="constrained").subplots()
+
+
+def _svg(axes: Axes, legend: bool = True) -> Markup:
+    figure, text = axes.get_figure(root=True), io.StringIO()
+    assert figure
+    if legend:
+        figure.legend(loc="outside upper center", ncols=6)
+    figure.savefig(
+        text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
+    )
+    return Markup(
+        re.sub(r'\sxmlns(:\w+)?="[^"]*"', "", "<svg" + text.getvalue().partition("<svg")[2])
+    )
+
+
+def stacked(labels: Sequence[str], parts: Mapping[str, Sequence[float | None]]) -> Markup:
+    """A bar for each label, of shares that add up to 1."""
+    with _drawing(0.8 + 0.36 * len(labels)) as axes:
+        starts, rows = [0.0] * len(labels), range(len(labels))
+        for (name, known), colour in zip(parts.items(), COLOURS):
+            shares = [share or 0 for share in known]
+            if any(shares):
+                bars = axes.barh(rows, shares, 0.72, starts, color=colour, label=name)
+                figures = [f"{share:.0%}" if share >= 0.04 else "" for share in shares]
+                ink = "white" if colour in (BLUE, GREEN) else "black"
+                axes.bar_label(bars, figures, label_type="center", color=ink)
+                starts = [start + share for start, share in zip(starts, shares)]
+        axes.set_yticks(rows, labels)
+        axes.set(xlim=(0, 1), ylim=(len(labels) - 0.5, -0.5))
+        axes.xaxis.set_major_formatter(PercentFormatter(1))
+        return _svg(axes, legend=any(starts))
+
+
+def growths(labels: Sequence[str], by_seed: Sequence[Sequence[float | None]]) -> Markup:
+    """A bar for the first seed's figure, and a line over the range of them all."""
+    with _drawing(0.6 + 0.36 * len(labels)) as axes:
+        for row, (first, *others) in enumerate(by_seed):
+            if first is None:
+                continue
+            seen = [first, *(other for other in others if other is not None)]
+            axes.barh(row, first, 0.72, color=ORANGE if first > 0 else GREEN)
+            if others:
+                axes.plot([min(seen), max(seen)], [row, row], "k|-", linewidth=1)
+            edge, text = max(*seen, 0), f"{first:+.0%}" if first else "0%"
+            axes.annotate(text, (edge, row), (6, 0), textcoords="offset points", va="center")
+        axes.axvline(0, color="black", linewidth=0.8)
+        axes.set_yticks(range(len(labels)), labels)
+        axes.set_ylim(len(labels) - 0.5, -0.5)
+        axes.margins(x=0.1)
+        axes.xaxis.set_major_formatter(PercentFormatter(1))
+        return _svg(axes, legend=False)
+
+
+def sweep(
+    setting: str, values: Sequence[str], lines: Mapping[str, Sequence[float | None]]
+) -> Markup:
+    with _drawing(3.2) as axes:
+        for index, (name, figures) in enumerate(lines.items()):
+            known = [nan if figure is None else figure for figure in figures]
+            colour, marker = COLOURS[index % len(COLOURS)], "osD^v<>"[index % 7]
+            axes.plot(range(len(values)), known, marker=marker, color=colour, label=name)
+        axes.set_xticks(range(len(values)), values)
+        axes.set(xlabel=setting, ylabel="Contracts per trader", ylim=(0, None))
+        axes.grid(axis="y", alpha=0.3)
+        return _svg(axes)
+
+
+def _when(ts: str) -> float:
+    return float(date2num(datetime.fromisoformat(ts)))  # type: ignore[no-untyped-call]
+
+
+def nbbo_over_time(timeline: Timeline) -> Markup:
+    with _drawing(4) as axes:
+        times, prices = [_when(row["ts"]) for row in timeline.quotes], list[float]()
+        for side, name, shade in (("ask", "Best offer", "#1d2530"), ("bid", "Best bid", "#7d8794")):
+            line = [float(row[side] or nan) for row in timeline.quotes]
+            axes.step(times, line, where="post", color=shade, linewidth=0.8, label=name)
+            prices += [float(row[side]) for row in timeline.quotes if row[side]]
+        for method, colour in _METHODS.items():
+            if trades := [row for row in timeline.trades if row["method"] == method]:
+                xs, ys = [_when(t["ts"]) for t in trades], [float(t["price"]) for t in trades]
+                axes.scatter(
+                    xs, ys, 12, colour, label=method.replace("_", "-"), linewidths=0, zorder=3
+                )
+        for index, (_, start, end) in enumerate(timeline.exclusions[:200]):
+            label = "_" if index else "A market left out"
+            axes.axvspan(_when(start), _when(end), color="#d55e00", alpha=0.15, lw=0, label=label)
+        if len(prices) >= 200:
+            # A few wild quotes, as before the open, must not flatten the rest.
+            prices.sort()
+            low, high = prices[len(prices) // 200], prices[-1 - len(prices) // 200]
+            margin = (high - low) / 10 or 0.05
+            axes.set_ylim(low - margin, high + margin)
+        dates = AutoDateLocator(NEW_YORK)  # type: ignore[no-untyped-call]
+        axes.xaxis.set_major_locator(dates)
+        axes.xaxis.set_major_formatter(ConciseDateFormatter(dates, NEW_YORK))  # type: ignore[no-untyped-call]
+        axes.set(xlabel="New York time", ylabel="Dollars")
+        return _svg(axes)

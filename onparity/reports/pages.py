@@ -1,0 +1,133 @@
+"""Fills the templates. Everything but the charts is escaped."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from onparity.comparing.comparison import Compared, growth, span
+from onparity.reports import charts
+from onparity.reports.outcome import Outcome, outcome_of
+from onparity.reports.timeline import timeline_of
+from onparity_core.settings import Settings
+from onparity_core.symbols import is_option
+
+PARTIES_SHOWN = 25
+_ROLES = ("specialist", "trader", "facilitator", "firm", "customer")
+_PARTIES = {
+    "Specialist": ["specialist"],
+    "Traders": ["trader"],
+    "Resting customers": ["customer"],
+    "Firms": ["firm", "facilitator"],
+}
+_HANDLING = {
+    "Automatic": "auto",
+    "Stepped up": "step_up",
+    "In the crowd or book": "crowd",
+    "Routed away": "routed",
+    "Rested or cancelled": "other",
+}
+_REASONS = {
+    "over_guarantee": "Larger than the guarantee",
+    "book_priority": "Someone stood ahead of the specialist",
+    "beyond_step_up": "Away better by more than the step-up",
+    "away_better": "Away better, with no step-up",
+    "no_specialist_quote": "No specialist quote",
+    "no_reliable_quote": "Home's quotes excluded",
+    "not_eligible": "Not eligible for AUTO-X",
+    "autox_off": "AUTO-X off",
+    "locked": "NBBO locked",
+    "crossed": "NBBO crossed",
+    "eq_balance": "Balance after eQPriority",
+}
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a run's input came from, which a reader must know to weigh its numbers."""
+
+    files: Sequence[str]
+    """Empty for the simulated market."""
+    quotes_per_order: float | None
+
+
+def _dollars(amount: Decimal) -> str:
+    return f"{'-' if round(amount) < 0 else ''}${abs(amount):,.0f}"
+
+
+def _blank_if_none(form: str) -> Any:
+    return lambda value: "n/a" if value is None else format(value, form)
+
+
+def _write(
+    template: str, path: Path, labels: list[str], outcomes: list[Outcome], **more: object
+) -> None:
+    pages = Environment(
+        loader=PackageLoader("onparity.reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    forms = {"whole": ",.0f", "percent": ".1%", "growth": "+.0%", "index": ".2f"}
+    pages.filters |= {name: _blank_if_none(form) for name, form in forms.items()}
+    pages.globals["has_autox"] = lambda s: s.program_named(s.defaults.program).autox
+    pages.filters |= {"dollars": _dollars, "span": span}
+    stakes = {name: stake for each in reversed(outcomes) for name, stake in each.stakes.items()}
+    largest = sorted(stakes, key=lambda name: -stakes[name].contracts)[:PARTIES_SHOWN]
+    shares = {name: [each.share(*roles) for each in outcomes] for name, roles in _PARTIES.items()}
+    handled = {name: [each.handled()[key] for each in outcomes] for name, key in _HANDLING.items()}
+    page = pages.get_template(template).render(
+        runs=list(zip(labels, outcomes)),
+        first=outcomes[0],
+        parties=sorted(largest, key=lambda name: (_ROLES.index(stakes[name].role), name)),
+        roles={name: stakes[name].role for name in largest},
+        unlisted=len(stakes) - len(largest),
+        reasons={k: text for k, text in _REASONS.items() if any(o.manual(k) for o in outcomes)},
+        handling=_HANDLING,
+        has_stock=not all(map(is_option, outcomes[0].symbols)),
+        shares_chart=charts.stacked(labels, shares),
+        handling_chart=charts.stacked(labels, handled),
+        growth=growth,
+        **more,
+    )
+    path.write_text(page, "utf-8")
+
+
+def write_run_report(folder: Path, settings: Settings, origin: Origin) -> None:
+    outcome = outcome_of(folder)
+    timeline = timeline_of(folder, outcome.symbols)
+    _write(
+        "run.html",
+        folder / "report.html",
+        [settings.defaults.program],
+        [outcome],
+        settings=[settings],
+        origin=origin,
+        timeline=timeline,
+        timeline_chart=timeline and charts.nbbo_over_time(timeline),
+    )
+
+
+def write_comparison_report(folder: Path, compared: list[Compared], origin: Origin) -> None:
+    labels, setting = [each.scenario.label for each in compared], compared[0].scenario.setting
+    lines: dict[str, list[float | None]] = {}
+    values = list(dict.fromkeys(each.scenario.value for each in compared))
+    for program in dict.fromkeys(each.scenario.program for each in compared):
+        own = {c.scenario.value: c.outcome for c in compared if c.scenario.program == program}
+        lines[program] = [own[value].per_trader() for value in values]
+    _write(
+        "comparison.html",
+        folder / "report.html",
+        labels,
+        [each.outcome for each in compared],
+        settings=[each.scenario.settings for each in compared],
+        origin=origin,
+        compared=compared,
+        seeds=len(compared[0].outcomes),
+        growth_chart=charts.growths(labels, [each.break_evens() for each in compared]),
+        sweep_chart=setting and charts.sweep(setting, values, lines),
+    )

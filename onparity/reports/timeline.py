@@ -1,0 +1,67 @@
+"""One series through a run: its NBBO, its trades, and the times when a market was left out."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+from onparity.output.tables import Row, read_table
+from onparity_core.symbols import class_of
+
+T = TypeVar("T")
+POINTS = 700
+
+
+@dataclass
+class Timeline:
+    symbol: str
+    quotes: list[Row]
+    trades: list[Row]
+    every_trade: bool
+    exclusions: list[tuple[str, str, str]]
+    """Market, from and until."""
+
+
+def thinned(items: Iterable[T]) -> tuple[list[T], bool]:
+    """Evenly spaced items and the last, at most twice `POINTS`; and whether that is all of them."""
+    kept: list[T] = []
+    stride, last = 1, list[T]()
+    for index, item in enumerate(items):
+        last = [item] if index % stride else []
+        if not last:
+            kept.append(item)
+            if len(kept) > 2 * POINTS:
+                kept, stride = kept[::2], 2 * stride
+    return kept + last, stride == 1
+
+
+def timeline_of(folder: Path, traded: dict[str, int]) -> Timeline | None:
+    """Of the series that traded most or, with no trades, of the first that was quoted."""
+    first = next(read_table(folder / "nbbo.csv"), None)
+    if first is None:
+        return None
+    symbol = max(traded, key=traded.__getitem__, default=first["symbol"])
+    (quotes, _), (trades, every_trade) = (
+        thinned(row for row in read_table(folder / name) if row["symbol"] == symbol)
+        for name in ("nbbo.csv", "trades.csv")
+    )
+    end = max(row["ts"] for row in quotes[-1:] + trades[-1:])
+    exclusions = _exclusions(read_table(folder / "notices.csv"), symbol, end)
+    return Timeline(symbol, quotes, trades, every_trade, exclusions)
+
+
+def _exclusions(notices: Iterable[Row], symbol: str, end: str) -> list[tuple[str, str, str]]:
+    scopes = "everywhere", f"in {class_of(symbol)}", f"in {symbol}"
+    since: dict[tuple[str, str], str] = {}
+    periods = []
+    for notice in notices:
+        kind, detail = notice["kind"], notice["detail"]
+        scope = next((scope for scope in scopes if detail.startswith(f"{scope}: ")), "")
+        for_silence = notice["class"] == class_of(symbol) and detail.endswith("it quotes again")
+        flag = notice["market"], scope
+        if scope or for_silence:
+            if kind in ("excluded", "stale"):
+                since.setdefault(flag, notice["ts"])
+            elif kind == "restored" and flag in since:
+                periods.append((flag[0], since.pop(flag), notice["ts"]))
+    return periods + [(market, start, max(start, end)) for (market, _), start in since.items()]

@@ -1,0 +1,142 @@
+"""Runs the examples in the README and the docs, and holds the references against the code."""
+
+import csv
+import os
+import re
+import subprocess
+import sys
+import tomllib
+from contextlib import ExitStack
+from pathlib import Path
+
+import msgspec
+import pytest
+
+from onparity.cli import COMMANDS
+from onparity.output.rows import FILES, REVIEWS
+from onparity.readers.events import read_events
+from onparity.readers.layouts import FORMATS
+from onparity.readers.options import ReadOptions
+from onparity.running import run
+from onparity_allocation import STEPS
+from onparity_core import limits
+from onparity_core.parsing import EVENT_TYPES
+from onparity_core.programs import PROGRAMS, Program
+from onparity_core.settings import Rules, Settings
+from onparity_core.settings_file import load_settings
+from onparity_core.streams.metrics import METRICS
+from tests.commands import ROOT, onparity, rows
+
+PAGES = {path.name: path.read_text() for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+RULES, REFERENCE = PAGES["rules.md"], PAGES["reference.md"]
+SESSIONS = [
+    session
+    for name in sorted(PAGES)
+    for block in re.findall(r"```console\n(.*?)```", PAGES[name], re.S)
+    for session in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", block, re.M)
+]
+STORIES = re.findall(
+    r"(?:```toml\n([^`]*)```\n\n)?```csv\n([^`]*)```\n\n"
+    r"`(\w+\.csv)` then has:\n\n```csv\n([^`]*)```",
+    RULES,
+)
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    """A folder with the examples in it, and the command on the path."""
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+
+
+@pytest.mark.parametrize(("command", "printed"), SESSIONS, ids=[command for command, _ in SESSIONS])
+def test_a_command_prints_what_its_page_shows(checkout, command, printed):
+    done = subprocess.run(command, shell=True, capture_output=True, text=True, check=True)
+    assert done.stdout.replace("─", "").split() == printed.split()
+
+
+@pytest.mark.parametrize("page", ["README.md", "python.md"])
+def test_the_python_examples(checkout, page):
+    code = "\n".join(re.findall(r"```python\n(.*?)```", PAGES[page], re.S))
+    assert "assert" in code
+    exec(code, {})
+
+
+@pytest.mark.parametrize(("rules", "story", "file", "expected"), STORIES)
+def test_a_story_in_the_rules(tmp_path, rules, story, file, expected):
+    (tmp_path / "story.csv").write_text(story)
+    defaults = {"ticks": "nickel-dime", "guarantee": 10} | tomllib.loads(rules)
+    with ExitStack() as stack:
+        events = read_events([tmp_path / "story.csv"], ReadOptions(date="2026-01-05"), stack)
+        assert run(events, load_settings({"defaults": defaults}), tmp_path).rejects == 0
+    wanted = list(csv.DictReader(expected.splitlines()))
+    assert [{name: row[name] for name in wanted[0]} for row in rows(tmp_path / file)] == wanted
+
+
+def test_every_story_is_run_and_every_rule_has_its_words():
+    assert 2 * len(STORIES) == RULES.count("```csv")
+    assert all(f"`{name}`" in RULES for name in PROGRAMS)
+    assert all(re.search(rf"### {rule} .*`{step}`", RULES) for step, rule in STEPS.items())
+
+
+def test_links_lead_somewhere():
+    for name, page in PAGES.items():
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page):
+            path = ROOT / ("" if name == "README.md" else "docs") / (target or name)
+            assert path.exists(), (name, target)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", PAGES[path.name].lower(), re.M)
+                assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_the_reference_has_every_event_column_format_metric_and_limit():
+    for kind, (_, fields) in EVENT_TYPES.items():
+        listed = " ".join(field.name + "?" * (not field.required) for field in fields)
+        assert f"| `{kind}` | {f'`{listed}` ' if listed else ''}|" in REFERENCE
+    for file in (*FILES.values(), REVIEWS):
+        assert re.search(f"`{file.name}` .*`{file.header.replace(',', ' ')}`", REFERENCE)
+    assert all(f"| `{name}` |" in PAGES["formats.md"] for name in FORMATS)
+    for name, (kind, _, help_text) in METRICS.items():
+        full = f"onparity_{name}{'_total' * (kind == 'counter')}"
+        assert re.search(f"`{full}` .*{help_text}", PAGES["monitoring.md"])
+    for name, limit in vars(limits).items():
+        assert (
+            not name.isupper() or (str(limit) if "YEAR" in name else f"| {limit:,} |") in REFERENCE
+        )
+
+
+def test_the_reference_has_every_setting_with_its_default():
+    shown = dict(
+        re.findall(
+            r"^\| `(\w+)` \| (?:`(.*?)` )?\|",
+            re.split("## Settings|### Programs", REFERENCE)[1],
+            re.M,
+        )
+    )
+    top = set(Settings.__struct_fields__) - {"defaults", "classes", "programs"}
+    assert shown.keys() == top | set(Rules.__struct_fields__)
+    values = tomllib.loads("\n".join(f"{name} = {text}" for name, text in shown.items() if text))
+    defaults = {name: value for name, value in values.items() if name not in top}
+    assert (
+        load_settings({name: values[name] for name in top & values.keys()} | {"defaults": defaults})
+        == Settings()
+    )
+    assert all(f"`{field.name}`" in REFERENCE for field in msgspec.structs.fields(Program)[1:])
+    example = tomllib.loads(re.search(r"```toml\n(.*?)```", REFERENCE, re.S)[1])
+    assert load_settings(example).rules_for("XYZ").program == "pcx-40"
+
+
+def test_every_command_flag_and_variable_that_a_page_names_exists():
+    helps = "".join(onparity(name, "--help").stdout for name in COMMANDS)
+    assert all(f"`onparity {name}" in REFERENCE for name in COMMANDS)
+    named = {
+        flag
+        for name, page in PAGES.items()
+        if name != "performance.md"
+        for flag in re.findall(r"--[a-z][a-z-]+", page)
+    }
+    assert {flag for flag in named if f"{flag} " not in helps} == {"--build"}
+    source = "".join(path.read_text() for path in ROOT.glob("onparity/**/*.py"))
+    variables = set(re.findall(r"ONPARITY_\w+", source)) - {"ONPARITY_SUPERVISOR"}
+    assert variables == set(re.findall(r"ONPARITY_\w+", REFERENCE))
