@@ -6,16 +6,14 @@ import sys
 import time
 import tracemalloc
 
-import msgspec
-
 from benchmarks.figures import by_turns, cpu_seconds, show
-from benchmarks.throughput import BATCH, batches
+from benchmarks.throughput import BATCH, as_decoded, batches
 from onparity.chain import Chain
 from onparity.live.session import private_exchange
 from onparity.running import rare_collections
 from onparity.simulation.market import OPENING
 from onparity.simulation.workload import Workload
-from onparity_core.events import Input, Order
+from onparity_core.events import Order
 from onparity_core.settings import Settings
 
 EVENTS = 100_000
@@ -37,11 +35,6 @@ def cost_per_event(series, markets):
         return spent / EVENTS * 1e6
 
     return measure
-
-
-def as_decoded(events):
-    """Fresh objects that share nothing, as a service gets them."""
-    return msgspec.msgpack.decode(msgspec.msgpack.encode(events), type=list[Input])
 
 
 def bytes_kept(settings, events):

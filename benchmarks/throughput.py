@@ -1,19 +1,19 @@
 """Events a second through the five services, beside plain FastStream over one hop."""
 
 import asyncio
-import os
-import signal
 import tempfile
 import time
 from contextlib import ExitStack
 from pathlib import Path
 
+import msgspec
 from faststream.redis import RedisBroker, StreamSub
 
 from benchmarks.figures import by_turns, cpu_seconds, show
 from onparity.live.embedded import EmbeddedServer
 from onparity.live.exporter import wait_until_processed
-from onparity.live.session import private_exchange, run_through
+from onparity.live.feeder import Feeder
+from onparity.live.session import BACKLOG_EVENTS, private_exchange, run_through
 from onparity.output.folder import Folder
 from onparity.readers.events import read_events
 from onparity.readers.options import ReadOptions
@@ -21,14 +21,19 @@ from onparity.running import rare_collections
 from onparity.simulation.jsonl import as_json_lines, fields_of
 from onparity.simulation.market import OPENING
 from onparity.simulation.workload import Workload
-from onparity_core.streams import intake
+from onparity_core.events import Input
 
-EVENTS, PLAIN_EVENTS, BATCH = 600_000, 3000, 2000
+EVENTS, PLAIN_EVENTS, BATCH = 1_000_000, 3000, 2000
 
 
 def batches(workload, events):
     for _ in range(events // BATCH):
         yield workload.take(BATCH, OPENING + workload.taken * 10_000, 10_000)
+
+
+def as_decoded(events):
+    """Fresh objects that share nothing, as a service gets them."""
+    return msgspec.msgpack.decode(msgspec.msgpack.encode(events), type=list[Input])
 
 
 async def plain_faststream(events):
@@ -54,17 +59,15 @@ async def plain_faststream(events):
 
 
 def steady_state(workload, costs):
-    """As for the baseline, the input is waiting. It ends with the last service's last event."""
+    """Events made beforehand, fed as fast as the services take them, until the last is through."""
+    warm_up, timed = ([as_decoded(b) for b in batches(workload, n)] for n in (20_000, EVENTS))
     with private_exchange(workload.settings) as (exchange, supervisor):
-        supervisor.wait_until_ready()
-        first = supervisor.jobs["quote (partition 0)"].child.pid
-        for events in (20_000, EVENTS):
-            os.kill(first, signal.SIGSTOP)
-            for batch in batches(workload, events):
-                intake.send(exchange, batch)
+        feeder = Feeder(exchange, "benchmark", backlog=BACKLOG_EVENTS)
+        for events in (warm_up, timed):
             began, before = time.perf_counter(), cpu_seconds(supervisor)
-            os.kill(first, signal.SIGCONT)
-            wait_until_processed(exchange, 60, lambda: time.sleep(0.02))
+            for batch in events:
+                feeder.send(batch)
+            wait_until_processed(exchange, 60, supervisor.check)
         rate = EVENTS / (time.perf_counter() - began)
         for name, used in cpu_seconds(supervisor).items():
             costs.setdefault(name, []).append((used - before[name]) / EVENTS * 1e6)

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from onparity_allocation import Interest, Working, divide
 from onparity_core.errors import BadValueError, nearest, shown
-from onparity_core.parsing import (
+from onparity_core.fields import (
     Field,
     above_zero,
     one_of,

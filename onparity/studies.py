@@ -12,7 +12,7 @@ from onparity.readers.options import ReadOptions
 from onparity.running import run
 from onparity.simulation.flow import Flow
 from onparity_core.errors import InputError
-from onparity_core.events import Input
+from onparity_core.events import UNREADABLE, Input
 from onparity_core.settings import Settings
 from onparity_core.settings_file import Table
 from onparity_core.streams.layout import PARTITIONS_AT_MOST
@@ -103,7 +103,7 @@ def compare(
 
 def check_usable(summary: Summary) -> None:
     for reject in summary.first_rejects:
-        if reject.startswith("unreadable: "):
+        if reject.startswith(UNREADABLE):
             raise InputError(f"{reject.partition(': ')[2]}; the output holds what came before")
     if summary.rejects >= summary.events:
         raise InputError(": ".join(["none of the input could be used", *summary.first_rejects[:1]]))

@@ -6,7 +6,7 @@ import msgspec
 
 from onparity.chain import Chain
 from onparity_core.events import EndOfInput, Reject
-from onparity_core.parsing import parse_json
+from onparity_core.json_lines import parse_json
 from onparity_core.prices import format_price
 from onparity_core.records import Bbo, Nbbo, Notice, OrderReport, Standing, Trade
 from onparity_core.settings_file import load_settings

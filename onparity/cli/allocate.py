@@ -125,7 +125,7 @@ def allocate(
 def _answers(path: Path, settings: Settings) -> Iterator["Answer"]:
     from onparity.questions import answer
     from onparity.readers.source import open_sources
-    from onparity_core.parsing import json_object
+    from onparity_core.json_lines import json_object
 
     answered = False
     with ExitStack() as stack:

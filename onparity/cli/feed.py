@@ -19,7 +19,7 @@ from onparity.cli.options import (
     log,
 )
 from onparity_core.errors import InputError
-from onparity_core.events import EndOfInput, Reject
+from onparity_core.events import UNREADABLE, EndOfInput, Reject
 from onparity_core.settings import Settings
 
 if TYPE_CHECKING:
@@ -68,7 +68,7 @@ def feed(
             feeder.send(batch)
             for reject in [event for event in batch if isinstance(event, Reject)]:
                 malformed += 1
-                if reject.reason == "unreadable":
+                if reject.reason == UNREADABLE:
                     raise InputError(reject.detail)
                 if malformed <= 5:
                     log.warning("rejected, %s", reject.detail)

@@ -1,6 +1,5 @@
 """Runs the scenarios in parallel, and sets their outcomes side by side."""
 
-import csv
 import os
 import subprocess
 import sys
@@ -16,7 +15,7 @@ from msgspec.structs import replace
 
 from onparity.comparing.scenarios import Scenario
 from onparity.comparing.worker import Job, write_spool
-from onparity.output.rows import FORMULA_STARTS
+from onparity.output.rows import line_of
 from onparity.output.tables import Row
 from onparity.readers.ordering import batched
 from onparity.reports.outcome import Outcome
@@ -136,11 +135,4 @@ def _run_job(job: Job) -> Outcome:
 
 def write_csv(compared: list[Compared], path: Path) -> None:
     rows = [each.row() for each in compared]
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(rows[0])
-        for row in rows:
-            writer.writerow(
-                f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
-                for cell in row.values()
-            )
+    path.write_text(line_of(rows[0]) + "".join(line_of(row.values()) for row in rows), "utf-8")

@@ -10,7 +10,7 @@ from typing import Self
 
 from onparity.live.child import Child
 from onparity.live.embedded import EmbeddedServer
-from onparity_core.errors import DataLostError, OnparityError
+from onparity_core.errors import DataLostError, InputError, OnparityError
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import READS
 
@@ -19,7 +19,6 @@ log = logging.getLogger("onparity")
 FIRST_PAUSE_S, LONGEST_PAUSE_S = 0.1, 10.0
 STEADY_AFTER_S = 10
 READY_WITHIN_S = 120
-FAILED, REFUSED = 1, 2
 
 
 @dataclass
@@ -100,7 +99,7 @@ class Supervisor:
         job.child.stop()
         if status == DataLostError.exit_status:
             raise DataLostError(f"{title} found that Redis has lost data, so the exchange stops")
-        if status == REFUSED or not self._restarts:
+        if status == InputError.exit_status or not self._restarts:
             raise OnparityError(f"{title} ended with status {status}")
         now = time.monotonic()
         if now - job.started_at > STEADY_AFTER_S:

@@ -1,7 +1,7 @@
 """Each record as a line of CSV."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import msgspec
@@ -92,10 +92,16 @@ def _reject(rows: list[Reject]) -> list[str]:
     return [f"{row.seq},{row.reason},{_text(row.detail)}\n" for row in rows]
 
 
-def _review(review: Review) -> str:
-    fields = msgspec.to_builtins(review)
-    fields["missing_days"] = " ".join(fields["missing_days"])
-    return ",".join("" if value is None else _text(str(value)) for value in fields.values()) + "\n"
+def line_of(values: Iterable[object]) -> str:
+    cells = (_text(v) if isinstance(v, str) else "" if v is None else str(v) for v in values)
+    return ",".join(cells) + "\n"
+
+
+def _review(rows: list[Review]) -> list[str]:
+    return [
+        line_of((row | {"missing_days": " ".join(row["missing_days"])}).values())
+        for row in msgspec.to_builtins(rows)
+    ]
 
 
 class File(NamedTuple):
@@ -120,6 +126,4 @@ FILES: dict[type[Message], File] = {
     Notice: File("notices.csv", "ts,kind,market,class,detail", _notice),
     Reject: File("rejects.csv", "seq,reason,detail", _reject),
 }
-REVIEWS = File(
-    "reviews.csv", ",".join(Review.__struct_encode_fields__), lambda rows: list(map(_review, rows))
-)
+REVIEWS = File("reviews.csv", ",".join(Review.__struct_encode_fields__), _review)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from msgspec import Struct
 
-from onparity_core.events import Reject
+from onparity_core.events import MALFORMED, UNREADABLE, Reject
 from onparity_core.records import Notice, OrderReport, Trade
 from onparity_core.views import Tally
 
@@ -60,7 +60,9 @@ class Summary(Struct):
             _count(self.rejects_by_reason, reject.reason)
             is_new = self.rejects_by_reason[reject.reason] == 1
             if is_new or len(self.first_rejects) < FIRST_REJECTS:
-                self.first_rejects.append(f"{reject.reason}: {reject.detail}")
+                names_its_line = reject.reason in (MALFORMED, UNREADABLE)
+                where = "" if names_its_line else f" (line or seq {reject.seq})"
+                self.first_rejects.append(f"{reject.reason}: {reject.detail}{where}")
 
     def set_input(self, tallies: list[Tally]) -> None:
         self.events = sum(tally.events for tally in tallies)

@@ -61,13 +61,13 @@ def parquet_table(source: Source, stack: ExitStack) -> Table:
         """The header first. Rows are numbered as they would be in a CSV file."""
         try:
             file, line = parquet.ParquetFile(source.seekable_copy(stack)), 2
-            yield Rows([1], [file.schema_arrow.names])
+            yield Rows.of([1], [file.schema_arrow.names])
             for batch in file.iter_batches(PARQUET_ROWS):
-                rows = list(map(list, zip(*map(as_text, batch.columns))))
-                yield Rows(range(line, line + len(rows)), rows)
+                rows = list(zip(*map(as_text, batch.columns)))
+                yield Rows.of(range(line, line + len(rows)), rows)
                 line += len(rows)
         except (arrow.ArrowException, OSError) as error:
             raise DamagedError(f"{source.name} is damaged: {error}") from None
 
     rows = blocks()
-    return Table(source.name, next(rows).cells[0], ",", rows)
+    return Table(source.name, next(rows).cells, ",", rows)

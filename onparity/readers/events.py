@@ -13,10 +13,9 @@ from onparity.readers.recognise import JsonLines, recognise
 from onparity.readers.source import DamagedError, files_in, open_sources
 from onparity.readers.volumes import read_figures
 from onparity_core.errors import InputError
-from onparity_core.events import Quote, Reject, Sent
-from onparity_core.parsing import parse_json_lines
+from onparity_core.events import UNREADABLE, Quote, Reject, Sent
+from onparity_core.json_lines import parse_json_lines
 
-UNREADABLE = "unreadable"
 OPEN_FILES = 500
 
 

@@ -10,7 +10,8 @@ from onparity.readers.markets import CONSOLIDATED, by_name, by_publisher_id
 from onparity.readers.sheet import Columns, Sheet, each
 from onparity_core.errors import BadValueError
 from onparity_core.events import Input, MemberQuote, Quote, Reject
-from onparity_core.parsing import MEMBER_FIELDS, parse_seq, parse_size
+from onparity_core.fields import parse_seq, parse_size
+from onparity_core.parsing import MEMBER_FIELDS
 from onparity_core.prices import parse_price
 
 BOTH, BID_ONLY, ASK_ONLY, NEITHER = (True, True), (True, False), (False, True), (False, False)
@@ -131,7 +132,7 @@ class QuoteReader:
 def _apply_conditions(quotes: list[Quote], columns: Columns) -> None:
     if "taq_condition" in columns:
         sources = columns.get("taq_source") or [""] * len(quotes)
-        sides = list(map(_taq_sides, columns["taq_condition"], sources))
+        sides = each("condition", _taq_sides, columns["taq_condition"], sources)
     else:
         sides = list(map(_opra_sides, columns.get("opra_condition", ())))
     if sides.count(BOTH) == len(sides):

@@ -53,13 +53,17 @@ class Sheet:
         """Makes a block at a time, column by column. A block with a fault is done row by row."""
         for rows in self.table.blocks():
             try:
-                made: list[T | Reject] = list(make(rows.lines, self._columns(rows.cells)))
+                made: list[T | Reject] = list(make(rows.lines, self._columns(rows)))
             except (BadValueError, AmbiguousError):
                 made = [each for row in self._rows(rows) for each in self._convert_row(make, *row)]
             yield made
 
     def _rows(self, rows: Rows) -> list[tuple[int, list[str]]]:
-        return [(line, row) for line, row in zip(*rows) if not self.table.is_filler(row)]
+        return [
+            (line, row)
+            for line, row in zip(rows.lines, rows.each())
+            if not self.table.is_filler(row)
+        ]
 
     def _convert_row(
         self, make: Callable[[Sequence[int], Columns], list[T]], line: int, row: list[str]
@@ -70,17 +74,18 @@ class Sheet:
             if len(row) < self._least or any(map(str.strip, row[self._width :])):
                 raise BadValueError(f"has {len(row)} cells where the header has {self._width}")
             row = (row + [""] * self._width)[: self._width]
-            return make([line], self._columns([row]))
+            return make([line], self._columns(Rows.of([line], [row])))
         except BadValueError as error:
             return [malformed(line, f"{self.name}, line", error)]
         except AmbiguousError as error:
             raise InputError(f"{self.name}, line {line}: {error}") from None
 
-    def _columns(self, rows: list[list[str]]) -> Columns:
-        if set(map(len, rows)) != {self._width}:
-            raise BadValueError("the rows differ in length")
-        columns = list(zip(*rows))
-        return {field: columns[place] for field, place in self.places.items()}
+    def _columns(self, rows: Rows) -> Columns:
+        width = max(rows.widths, default=0)
+        beyond = (rows.cells[place::width] for place in range(self._width, width))
+        if not self._width <= width == min(rows.widths) or any(map(any, beyond)):
+            raise BadValueError("the rows are not all as wide as the header")
+        return {field: rows.cells[place::width] for field, place in self.places.items()}
 
     def timer(self) -> Callable[[Columns], list[int]]:
         """How this table tells the time of its rows."""
@@ -135,6 +140,8 @@ class Sheet:
 def each(field: str, parse: Callable[..., Any], *columns: Sequence[Any]) -> list[Any]:
     """One column parsed. A fault names the field."""
     try:
+        if len(columns) > 1 and all(column.count(column[0]) == len(column) for column in columns):
+            return [parse(*(column[0] for column in columns))] * len(columns[0])
         return list(map(parse, *columns))
     except BadValueError as error:
         raise BadValueError(f"{field} {error}") from None

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
-from itertools import chain
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 from onparity.readers.source import Lines
@@ -14,9 +14,22 @@ _CELL_LINES_AT_MOST = 20
 
 
 class Rows(NamedTuple):
+    """A block of rows, and the line on which each starts."""
+
     lines: Sequence[int]
-    cells: list[list[str]]
-    """A row that could not be split has one cell, which says why."""
+    cells: list[str]
+    """All of them, row after row, so that a column of even rows is one slice."""
+    widths: list[int]
+    """A row that could not be split has one cell, which says why after a NUL."""
+
+    @classmethod
+    def of(cls, lines: Sequence[int], rows: Sequence[Sequence[str]]) -> "Rows":
+        return cls(lines, list(chain.from_iterable(rows)), list(map(len, rows)))
+
+    def each(self) -> list[list[str]]:
+        return [
+            self.cells[start:end] for start, end in pairwise(accumulate(self.widths, initial=0))
+        ]
 
 
 def header_name(text: str) -> str:
@@ -30,11 +43,12 @@ class Table:
     def __init__(self, name: str, header: list[str], delimiter: str, rows: Iterator[Rows]) -> None:
         self.name, self.delimiter = name, delimiter
         self.header = [header_name(cell) for cell in header]
-        self._first = next((each for each in rows if each.cells), Rows((), []))
+        self._first = next((each for each in rows if each.cells), Rows.of((), []))
+        self._sampled = self._first.each()
         self._rest = rows
 
     def sample(self, columns: Sequence[int]) -> list[str]:
-        return [row[c].strip() for row in self._first.cells for c in columns if c < len(row)]
+        return [row[c].strip() for row in self._sampled for c in columns if c < len(row)]
 
     def blocks(self) -> Iterator[Rows]:
         return chain([self._first], self._rest)
@@ -61,9 +75,10 @@ def split_rows(blocks: Iterator[Lines], delimiter: str, width: int) -> Iterator[
     held = Lines(0, [])
     for block in blocks:
         first, lines = Lines(held.first, held.text + block.text) if held.text else block
-        plain = not any('"' in line for line in lines)
-        if plain and max(map(len, lines), default=0) <= limits.LINE_BYTES:
-            yield Rows(range(first, first + len(lines)), [line.split(delimiter) for line in lines])
+        text = delimiter.join(lines)
+        if lines and '"' not in text and max(map(len, lines)) <= limits.LINE_BYTES:
+            widths = [line.count(delimiter) + 1 for line in lines]
+            yield Rows(range(first, first + len(lines)), text.split(delimiter), widths)
         else:
             rows, held = _quoted_rows(Lines(first, lines), delimiter, width, more_to_come=True)
             yield rows
@@ -93,7 +108,7 @@ def _quoted_rows(
         numbers.append(block.first + at)
         rows.append(row)
         at += taken
-    return Rows(numbers, rows), Lines(block.first + at, lines[at:])
+    return Rows.of(numbers, rows), Lines(block.first + at, lines[at:])
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -11,7 +11,7 @@ from onparity.readers.sheet import Columns, Sheet, each
 from onparity_core import limits
 from onparity_core.errors import BadValueError
 from onparity_core.events import Input, OccVolume, Reject
-from onparity_core.parsing import parse_count
+from onparity_core.fields import parse_count
 from onparity_core.symbols import class_of, parse_symbol, parse_upper
 from onparity_core.times import day_bounds, trading_date
 

@@ -63,23 +63,8 @@ def execute(series: Series, ticket: Ticket, automatic: Automatic) -> None:
     post = series.post
     price, method, specialist, quoted = automatic
     qty = min(ticket.size, post.rules.guarantee)
-    post.floor.fill(
-        AutoFill(
-            post.now,
-            post.name,
-            series.symbol,
-            ticket.side,
-            price,
-            qty,
-            ticket.id,
-            method,
-            series.nbbo[0],
-            series.nbbo[3],
-            specialist,
-            ticket.qty,
-            quoted,
-        )
-    )
+    terms = series.fill_terms(ticket, price, qty, method)
+    post.floor.fill(AutoFill(*terms, specialist, ticket.qty, quoted))
     series.report(ticket, "traded", qty, price, method)
     series.reduce(ticket, qty)
     post.count_automatic(qty)

@@ -90,22 +90,7 @@ def record(
             resting[who] = resting.get(who, 0) + share
         else:
             who.size -= share
-    bid, _, _, ask, _, _ = series.nbbo
-    post.floor.fill(
-        CrowdFill(
-            post.now,
-            post.name,
-            series.symbol,
-            ticket.side,
-            price,
-            qty,
-            ticket.id,
-            method,
-            bid,
-            ask,
-            parts,
-        )
-    )
+    post.floor.fill(CrowdFill(*series.fill_terms(ticket, price, qty, method), parts))
     for order, share in ((ticket, qty), *resting.items()):
         if order.state != "quote":
             series.report(order, "traded", share, price, method)

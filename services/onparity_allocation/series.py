@@ -5,7 +5,7 @@ from msgspec import Struct
 from onparity_allocation.book import NOTHING, BookSide, Ticket
 from onparity_allocation.post import Post
 from onparity_core.events import Cancel, MemberQuote, Quote, Replace, Resolve, Side
-from onparity_core.messages import AwayBest
+from onparity_core.messages import AwayBest, Method
 from onparity_core.records import Bbo, Nbbo, OrderReport, Step
 
 Delayed = Quote | MemberQuote | Cancel | Replace | Resolve
@@ -78,6 +78,24 @@ class Series:
                 nbbo[0],
                 nbbo[3],
             )
+        )
+
+    def fill_terms(
+        self, ticket: Ticket, price: int, qty: int, method: Method
+    ) -> tuple[int, str, str, Side, int, int, str, Method, int, int]:
+        """The fields that every `Fill` begins with."""
+        post, bid, ask = self.post, self.nbbo[0], self.nbbo[3]
+        return (
+            post.now,
+            post.name,
+            self.symbol,
+            ticket.side,
+            price,
+            qty,
+            ticket.id,
+            method,
+            bid,
+            ask,
         )
 
     def reduce(self, ticket: Ticket, qty: int) -> None:

@@ -10,9 +10,9 @@ from typing import Any
 
 from onparity_core.errors import OnparityError
 from onparity_core.machine import Machine
+from onparity_core.routing import partition_of
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.replica import Replica
-from onparity_core.symbols import partition_of
 
 REST_PER_SECOND_WORKED = 9
 """Under load, answers grow a little older so that a copy takes at most a tenth of a core."""

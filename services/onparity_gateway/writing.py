@@ -12,7 +12,8 @@ from litestar.exceptions import HTTPException, PermissionDeniedException, TooMan
 from onparity_core import events
 from onparity_core.errors import BadValueError
 from onparity_core.events import Input, Reject, Sent
-from onparity_core.parsing import json_object, malformed, parse_event
+from onparity_core.json_lines import json_object
+from onparity_core.parsing import malformed, parse_event
 from onparity_core.streams import intake
 from onparity_core.times import SECOND, format_time
 from onparity_gateway import shapes

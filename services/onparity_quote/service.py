@@ -18,11 +18,13 @@ from onparity_core.machine import Handlers, Machine, Measure, Partition
 from onparity_core.messages import DayChange
 from onparity_core.prices import format_price
 from onparity_core.records import Notice
+from onparity_core.routing import partition_of
 from onparity_core.settings import Rules, Settings
-from onparity_core.symbols import class_of, partition_of
-from onparity_core.times import SECOND, day_bounds, format_time, trading_date
+from onparity_core.symbols import class_of
+from onparity_core.times import SECOND, day_bounds, trading_date
 from onparity_core.views import Tally
 from onparity_quote import checks
+from onparity_quote.clocks import ClassClock, Stamps
 from onparity_quote.senders import Sender
 
 CHECKS: dict[type[Message], Callable[[Any, Rules], checks.Refusal]] = {
@@ -33,22 +35,6 @@ CHECKS: dict[type[Message], Callable[[Any, Rules], checks.Refusal]] = {
     events.Reliability: checks.check_reliability,
     events.Engage: checks.check_engage,
 }
-
-
-class Stamps(Struct, array_like=True, gc=False):
-    """When each market, or home member, last quoted a series, and with which sequence number."""
-
-    times: dict[str, int] = {}
-    numbers: dict[str, int] = {}
-
-
-class ClassClock(Struct, array_like=True, gc=False):
-    name: str
-    now: int
-    day: date = date.min
-    day_ends: int = 0
-    series: dict[str, Stamps] = {}
-    signed_on: dict[str, None] = {}
 
 
 class State(Struct):
@@ -225,7 +211,7 @@ class QuoteService(Machine[State]):
             refusal = check(event, self.settings.rules_for(name))
         if not refusal and isinstance(event, Quote | events.Order):
             refusal = self._check_room(event.symbol) or (
-                self._check_stamp(clock, event, quoter) if isinstance(event, Quote) else None
+                self._check_quoter(clock, event, quoter) if isinstance(event, Quote) else None
             )
         if refusal:
             self._send(Reject(event.seq, *refusal))
@@ -258,24 +244,10 @@ class QuoteService(Machine[State]):
             return "limit", f"{symbol} is one series more than {self.settings.max_series:,}"
         return None
 
-    def _check_stamp(self, clock: ClassClock, quote: Quote, quoter: str) -> checks.Refusal:
-        stamps = clock.series.get(quote.symbol) or Stamps()
-        last = stamps.times.get(quoter)
-        if last is None:
-            if quote.market not in self._tally.heard and len(self._tally.heard) >= limits.MARKETS:
-                return "limit", f"{quote.market} is one market more than {limits.MARKETS}"
-            if len(stamps.times) >= limits.QUOTERS:
-                return "limit", f"{quote.symbol} has {limits.QUOTERS:,} quoters already"
-            if quote.ts >= clock.now:
-                return None
-            last = day_bounds(trading_date(clock.now))[0]
-        tied_but_older = quote.numbered and quote.seq < stamps.numbers.get(quoter, 0)
-        if quote.ts < last or (quote.ts == last and tied_but_older):
-            return "late", (
-                f"the quote of {quote.market} in {quote.symbol} at {format_time(quote.ts)} "
-                f"is older than its last one or the day's start, {format_time(last)}"
-            )
-        return None
+    def _check_quoter(self, clock: ClassClock, quote: Quote, quoter: str) -> checks.Refusal:
+        if quote.market not in self._tally.heard and len(self._tally.heard) >= limits.MARKETS:
+            return "limit", f"{quote.market} is one market more than {limits.MARKETS}"
+        return clock.check_stamp(quote, quoter)
 
     def _pass_time(self, clock: ClassClock, event: events.Event) -> None:
         self._advance(clock, event.ts, event.seq)

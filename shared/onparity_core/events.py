@@ -149,6 +149,10 @@ class Configure(Message, tag=16):
     settings: bytes
 
 
+MALFORMED, UNREADABLE = "malformed", "unreadable"
+"""The reasons that a reader gives: for one bad line, and for a file that breaks off."""
+
+
 class Reject(Message, tag=17):
     """An event that was not used. It takes the event's place in line."""
 

@@ -1,77 +1,27 @@
 """From a user's fields to an event. Every way in, file, HTTP or XADD, comes through here."""
 
-from collections.abc import Callable, Iterable, Mapping
-from decimal import Decimal, InvalidOperation
-from difflib import get_close_matches
-from functools import lru_cache
-from typing import Annotated, Any, Literal, NamedTuple, get_args
+from collections.abc import Callable
+from typing import Any
 
 import msgspec
 
 from onparity_core import events, limits
 from onparity_core.errors import BadValueError, nearest, shown
-from onparity_core.events import Input, MemberQuote, PlainEvent, Quote, Reject, Reliability, Sent
+from onparity_core.events import MemberQuote, PlainEvent, Quote, Reject, Reliability, Sent
+from onparity_core.fields import (
+    Field,
+    Fields,
+    above_zero,
+    one_of,
+    parse_count,
+    parse_flag,
+    parse_seq,
+    parse_size,
+    refuse_misspelling,
+)
 from onparity_core.prices import parse_price
 from onparity_core.symbols import class_of, parse_name, parse_symbol, parse_upper
 from onparity_core.times import parse_date, parse_time
-
-Fields = Mapping[str, Any]
-Parser = Callable[[Any], Any]
-_Size = Annotated[int, msgspec.Meta(ge=0, le=limits.QUANTITY)]
-
-# Numbers with a point stay text, so that no float comes between the file and the price.
-_decode_json = msgspec.json.Decoder(float_hook=str).decode
-
-
-def parse_count(value: object, most: int) -> int:
-    """A whole number from 0 up, also where a spreadsheet wrote it as `7.0`."""
-    try:
-        number = Decimal(str(value)[: limits.NAME_LENGTH + 1].replace("_", "?"))
-        if not 0 <= number <= most:
-            raise BadValueError(f"{shown(value)} is not between 0 and {most:,}")
-        if number == number.to_integral_value():
-            return int(number)
-    except InvalidOperation:
-        pass
-    raise BadValueError(f"{shown(value)} is not a whole number")
-
-
-@lru_cache(maxsize=1 << 14)
-def parse_size(value: object) -> int:
-    return parse_count(value, limits.QUANTITY)
-
-
-def parse_seq(value: object) -> int:
-    if type(value) is int and 0 <= value <= limits.SEQUENCE:
-        return value
-    return parse_count(value, limits.SEQUENCE)
-
-
-def above_zero(parse: Parser) -> Parser:
-    def parse_positive(value: object) -> Any:
-        if number := parse(value):
-            return number
-        raise BadValueError("must be above 0")
-
-    return parse_positive
-
-
-def one_of(literal: object) -> Parser:
-    words = {word: word for word in get_args(literal)}
-
-    def parse_word(value: object) -> Any:
-        if word := words.get(str(value).strip().lower()):
-            return word
-        raise BadValueError(f"{shown(value)} is not one of {', '.join(words)}")
-
-    return parse_word
-
-
-def parse_flag(value: object) -> bool:
-    word = str(value).strip().lower()
-    if word not in ("true", "yes", "y", "1", "false", "no", "n", "0"):
-        raise BadValueError(f"{shown(value)} is neither true nor false")
-    return word in ("true", "yes", "y", "1")
 
 
 def _officials(value: object) -> tuple[str, ...]:
@@ -79,32 +29,6 @@ def _officials(value: object) -> tuple[str, ...]:
     if not isinstance(names, list | tuple) or not 0 < len(names) <= limits.OFFICIALS:
         raise BadValueError(f"must list 1 to {limits.OFFICIALS} names")
     return tuple(map(parse_name, names))
-
-
-_REQUIRED: Any = object()
-
-
-class Field(NamedTuple):
-    name: str
-    parse: Parser
-    default: Any = _REQUIRED
-
-    @property
-    def required(self) -> bool:
-        return self.default is _REQUIRED
-
-    def read(self, fields: Fields) -> Any:
-        value = fields.get(self.name)
-        if value is None or value == "":
-            if self.default is _REQUIRED:
-                raise BadValueError(f"{self.name} is missing")
-            return self.default
-        try:
-            return self.parse(value)
-        except BadValueError as error:
-            raise BadValueError(f"{self.name} {error}") from None
-        except TypeError:
-            raise BadValueError(f"{self.name} cannot be {shown(value)}") from None
 
 
 def make_quote(
@@ -264,79 +188,5 @@ def parse_event(fields: Fields, line: int) -> PlainEvent | Sent:
     return Sent(event.ts, seq, source, event) if source else event
 
 
-def refuse_misspelling(fields: Fields, known: set[str]) -> None:
-    """Extra fields are welcome, but `pirce` must not turn a limit order into a market order."""
-    absent = tuple(sorted(known - fields.keys()))
-    for name in fields.keys() - known:
-        if meant := _meant(str(name)[: limits.NAME_LENGTH], absent):
-            raise BadValueError(f"field {shown(name)} is unknown: {meant}?")
-
-
-@lru_cache(maxsize=256)
-def _meant(name: str, absent: tuple[str, ...]) -> str:
-    return "".join(get_close_matches(name.lower(), absent, n=1, cutoff=0.8))
-
-
-def parse_json(text: bytes | str, line: int, where: str) -> Input:
-    """One line of JSON as an event, or as the reject that says `where` and why."""
-    try:
-        return parse_event(json_object(text), line)
-    except BadValueError as error:
-        return malformed(line, where, error)
-
-
-class _FeedQuote(msgspec.Struct, forbid_unknown_fields=True, gc=False):
-    """The commonest line by far, which the decoder can check nearly whole."""
-
-    type: Literal["quote"]
-    ts: str | int
-    symbol: str
-    market: str
-    bid_size: _Size
-    ask_size: _Size
-    bid: Any = 0
-    ask: Any = 0
-
-
-_decode_feed_quote = msgspec.json.Decoder(_FeedQuote, float_hook=str).decode
-
-
-def parse_json_lines(lines: Iterable[str], first: int, where: str) -> list[Input]:
-    """As `parse_json` gives each line, with a short way for a sound feed quote."""
-    parsed: list[Input] = []
-    for number, line in enumerate(lines, first):
-        if "bid_size" in line and len(line) < limits.LINE_BYTES:
-            try:
-                raw = _decode_feed_quote(line)
-                bid, ask = parse_price(raw.bid), parse_price(raw.ask)
-                ts, symbol, market = (
-                    parse_time(raw.ts),
-                    parse_symbol(raw.symbol),
-                    parse_upper(raw.market),
-                )
-            except (ValueError, TypeError, RecursionError):
-                pass
-            else:
-                parsed.append(
-                    make_quote(ts, number, symbol, market, bid, raw.bid_size, ask, raw.ask_size)
-                )
-                continue
-        if line and not line.isspace():
-            parsed.append(parse_json(line, number, where))
-    return parsed
-
-
-def json_object(text: bytes | str) -> dict[str, Any]:
-    if len(text) > limits.LINE_BYTES:
-        raise BadValueError(f"is longer than {limits.LINE_BYTES:,} bytes")
-    try:
-        fields = _decode_json(text)
-    except (ValueError, RecursionError) as error:
-        raise BadValueError(f"is not JSON ({str(error).split(': ')[-1]})") from None
-    if not isinstance(fields, dict):
-        raise BadValueError("is not a JSON object")
-    return fields
-
-
 def malformed(line: int, where: str, cause: object) -> Reject:
-    return Reject(line, "malformed", f"{where} {line}: {cause}")
+    return Reject(line, events.MALFORMED, f"{where} {line}: {cause}")

@@ -1,9 +1,16 @@
 """Which partition an event goes to. A class lives in one, and market-wide events go to all."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from zlib import crc32
 
 from onparity_core.events import Message, Reject, Sent, class_named
-from onparity_core.symbols import partition_of
+
+
+@lru_cache(maxsize=1 << 16)
+def partition_of(option_class: str, partitions: int) -> int:
+    """CRC-32 of the name, so that a client in any language can work it out."""
+    return crc32(option_class.encode()) % partitions
 
 
 def _destinations(message: Message, partitions: int) -> Iterator[tuple[int, Message]]:

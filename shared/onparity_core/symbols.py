@@ -1,10 +1,9 @@
-"""Names: OSI option symbols, their classes, and the partition that a class lives in."""
+"""Names: ids, markets, OSI option symbols and their classes."""
 
 import re
 from datetime import date
 from functools import lru_cache
 from unicodedata import normalize
-from zlib import crc32
 
 from onparity_core import limits
 from onparity_core.errors import BadValueError, shown
@@ -72,9 +71,3 @@ def osi_symbol(root: str, expiry: date, right: str, strike_micros: int) -> str:
     if finer or not 0 < thousandths < 10**8 or right not in ("C", "P"):
         raise BadValueError("has a strike or a right that no option has")
     return f"{root}{expiry:%y%m%d}{right}{thousandths:08d}"
-
-
-@lru_cache(maxsize=1 << 16)
-def partition_of(option_class: str, partitions: int) -> int:
-    """CRC-32 of the name, so that a client in any language can work it out."""
-    return crc32(option_class.encode()) % partitions

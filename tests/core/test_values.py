@@ -4,7 +4,7 @@ import pytest
 
 from onparity_core.errors import BadValueError
 from onparity_core.events import MemberQuote, Order, Quote, Reject, Sent
-from onparity_core.parsing import parse_json
+from onparity_core.json_lines import parse_json
 from onparity_core.prices import format_price, parse_price
 from onparity_core.symbols import class_of, expiry_of, parse_symbol
 from onparity_core.ticks import LADDERS

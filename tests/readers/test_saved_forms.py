@@ -4,6 +4,7 @@ import bz2
 import csv
 import gzip
 import io
+import json
 import lzma
 import os
 import re
@@ -188,7 +189,7 @@ def test_a_file_cut_short_gives_what_it_has_and_fails(tmp_path):
     (tmp_path / "x.gz").write_bytes(gzip.compress(lines.encode())[:-500])
     done = onparity("replay", tmp_path / "x.gz", "--out", tmp_path, status=2)
     assert "cut short" in done.stderr
-    assert done.stdout.startswith("2")
+    assert json.loads((tmp_path / "summary.json").read_text())["events"] > 20_000
 
 
 def test_users_text_stays_text_in_our_csv(tmp_path):

@@ -8,7 +8,8 @@ import msgspec
 from onparity_core import events, limits, messages, records
 from onparity_core.errors import BadValueError, OnparityError
 from onparity_core.events import Message
-from onparity_core.parsing import malformed, parse_event, parse_json
+from onparity_core.json_lines import parse_json
+from onparity_core.parsing import malformed, parse_event
 from onparity_core.streams.layout import FORMAT
 
 Entry = tuple[bytes, dict[bytes, bytes]]

@@ -1,5 +1,6 @@
 """What a service measures, as Prometheus reads it. No label takes an unbounded value."""
 
+import time
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -66,8 +67,42 @@ class Status(Struct):
                     self.samples.append((family.name, suffix, sample.labels, sample.value))
 
 
-def histogram(name: str) -> Histogram:
-    return Histogram(name, METRICS[name].help, buckets=_BUCKETS_S, registry=None)
+class Meter:
+    """What a runner measures of itself, once a step and never per event."""
+
+    def __init__(self, service: str, partition: int) -> None:
+        self._service, self._partition = service, partition
+        self._events = self._batches = self._entered_us = self.set_aside = 0
+        self._commit_time, self._latency = (
+            Histogram(name, METRICS[name].help, buckets=_BUCKETS_S, registry=None)
+            for name in ("commit_seconds", "order_to_trade_seconds")
+        )
+
+    def committed(self, events: int, began: float, entered_us: int, traded: bool) -> None:
+        now = time.time()
+        self._events, self._batches = self._events + events, self._batches + 1
+        self._entered_us = entered_us
+        self._commit_time.observe(now - began)
+        if traded and entered_us:
+            self._latency.observe(now - entered_us / 1e6)
+
+    def status(self, epoch: int, lag: int, measures: Iterable[Measure]) -> Status:
+        behind_s = time.time() - self._entered_us / 1e6 if lag and self._entered_us else 0
+        status = Status(self._service, self._partition, lag, behind_s)
+        own = {
+            "service_up": 1,
+            "events": self._events,
+            "batches": self._batches,
+            "lag_events": lag,
+            "restarts": epoch - 1,
+            "set_aside_entries": self.set_aside,
+        }
+        status.add(Measure(name, (), value) for name, value in own.items())
+        status.add(measures)
+        status.add_histogram(self._commit_time)
+        if self._service == "wheel":
+            status.add_histogram(self._latency)
+        return status
 
 
 class _Statuses(Collector):

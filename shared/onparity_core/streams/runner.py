@@ -13,13 +13,13 @@ import msgspec
 
 from onparity_core.errors import DataLostError
 from onparity_core.events import Message
-from onparity_core.machine import Machine, Measure
+from onparity_core.machine import Machine
 from onparity_core.streams import scripts
 from onparity_core.streams.codec import Entry, decode_entry, encode_batch, is_past
 from onparity_core.streams.connection import Line, Script
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import READS
-from onparity_core.streams.metrics import Status, histogram
+from onparity_core.streams.metrics import Meter, Status
 from onparity_core.streams.replica import Replica
 from onparity_core.streams.subscription import read_on, subscribed
 
@@ -37,6 +37,10 @@ SET_ASIDE_KEPT = 1000
 
 class _FencedError(Exception):
     """Another copy of the service has taken over."""
+
+
+def _position(entry_id: bytes) -> list[int]:
+    return [int(part) for part in entry_id.split(b"-")]
 
 
 class Runner:
@@ -58,12 +62,10 @@ class Runner:
         self._line = Line(self._server, self._input)
         self._lease_keys = [keys("lease", service.name), keys("status", service.name)]
         self._output_keys = {stream: keys(stream) for stream in service.writes}
-        self._epoch = self._entries = self._events = self._batches = self._set_aside = 0
+        self._epoch = self._entries = self._lag_entries = self._unsaved = 0
         self._cursor = b"0-0"
-        self._lag_entries = self._entered_us = self._unsaved = 0
         self._beat_at = self._saved_at = self._snapshot_s = 0.0
-        self._commit_time = histogram("commit_seconds")
-        self._latency = histogram("order_to_trade_seconds")
+        self._meter = Meter(service.name, partition)
         self.status = Status(service.name, partition)
         self.alone = False
         """With no other runner to yield to, it stays on a busy stream until that falls quiet."""
@@ -117,7 +119,7 @@ class Runner:
             try:
                 while entries and not failure.done():
                     self._handle(entries)
-                    entries = read_on(self._line, self._input, self._cursor) if self.alone else []
+                    entries = read_on(self._line, self._input, entries[-1]) if self.alone else []
             except Exception as error:
                 failure.set_exception(error)
             return self._cursor
@@ -135,6 +137,7 @@ class Runner:
                 stuck_at = self._entries if self._lag_entries else None
 
     def _handle(self, entries: list[Entry]) -> None:
+        assert _position(entries[0][0]) > _position(self._cursor), "the subscriber went back"
         messages: list[Message] = []
         read, counted, entered_us = self._entries, 0, 0
         for entry in entries:
@@ -164,20 +167,15 @@ class Runner:
             args += stream, len(batch), encode_batch(batch)
         began = time.time()
         self._run(scripts.COMMIT, [self._output_keys[stream] for stream in output], *args)
-        ended = time.time()
-        self._entries, self._cursor, self._entered_us = entries, cursor, entered_us
-        self._events += len(messages)
+        self._meter.committed(len(messages), began, entered_us, "trades" in output)
+        self._entries, self._cursor = entries, cursor
         self._unsaved += len(messages) or 1
-        self._batches += 1
-        self._commit_time.observe(ended - began)
-        if "trades" in output and entered_us:
-            self._latency.observe(ended - entered_us / 1e6)
         if self._unsaved >= SNAPSHOT_EVENTS:
             self._snapshot()
 
     def _put_aside(self, entry: Entry, fault: str) -> None:
         log.error("%s: %s", self._title, fault)
-        self._set_aside += 1
+        self._meter.set_aside += 1
         kept = {b"service": self._service.name, b"fault": fault, **entry[1]}
         self._server.call("xadd", self._keys("set-aside"), kept, maxlen=SET_ASIDE_KEPT)
         if self._service.reads != "input":
@@ -205,30 +203,11 @@ class Runner:
 
     def _beat(self) -> None:
         """Renews the lease, reports, and has the server confirm that it has lost nothing."""
-        status = self._measure()
+        status = self._meter.status(self._epoch, self.status.lag_events, self._machine.measures())
         args = self._instance, LEASE_MS, msgspec.msgpack.encode(status)
         self._lag_entries, lag_events = self._run(scripts.HEARTBEAT, self._lease_keys, *args)
         status.lag_events = max(self._lag_entries, lag_events) if self._lag_entries else 0
         self.status, self._beat_at = status, time.monotonic()
-
-    def _measure(self) -> Status:
-        lag = self.status.lag_events
-        behind_s = time.time() - self._entered_us / 1e6 if lag and self._entered_us else 0
-        status = Status(self._service.name, self._partition, lag, behind_s)
-        own = {
-            "service_up": 1,
-            "events": self._events,
-            "batches": self._batches,
-            "lag_events": lag,
-            "restarts": self._epoch - 1,
-            "set_aside_entries": self._set_aside,
-        }
-        status.add(Measure(name, (), value) for name, value in own.items())
-        status.add(self._machine.measures())
-        status.add_histogram(self._commit_time)
-        if "trades" in self._output_keys:
-            status.add_histogram(self._latency)
-        return status
 
     def _run(self, script: Script, keys: list[str], *args: Any, checked: bool = True) -> Any:
         keys = self._own_keys + keys

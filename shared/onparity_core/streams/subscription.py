@@ -11,7 +11,10 @@ from faststream.redis import RedisBroker, RedisClusterBroker, StreamSub
 from onparity_core.streams.codec import Entry
 from onparity_core.streams.connection import TIMEOUT_S, Line, Server
 
-READ_ENTRIES = 256
+READ_ENTRIES = 64
+READ_ON_ENTRIES = 256
+READ_BYTES = 1 << 17
+"""Reading on asks for about this much, going by the size of the last entry."""
 BLOCK_MS = 2000
 MOMENT_MS = 20
 
@@ -24,9 +27,10 @@ async def _entries(message: StreamMessage[Any]) -> list[Entry]:
     return list(zip(message.raw_message["message_ids"], message.raw_message["data"]))
 
 
-def read_on(line: Line, stream: str, after: bytes) -> list[Entry]:
+def read_on(line: Line, stream: str, last: Entry) -> list[Entry]:
     """Entries that are waiting or come within a moment, at a fraction of a subscriber's cost."""
-    reply = line.ask("XREAD", "COUNT", READ_ENTRIES, "BLOCK", MOMENT_MS, "STREAMS", stream, after)
+    count = min(READ_BYTES // (sum(map(len, last[1].values())) + 1) + 1, READ_ON_ENTRIES)
+    reply = line.ask("XREAD", "COUNT", count, "BLOCK", MOMENT_MS, "STREAMS", stream, last[0])
     entries = reply[0][1] if reply else ()
     return [(entry_id, dict(zip(flat[::2], flat[1::2]))) for entry_id, flat in entries]
 

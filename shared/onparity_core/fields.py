@@ -1,0 +1,103 @@
+"""One named value from a user: how it is read, and what is said when it cannot be."""
+
+from collections.abc import Callable, Mapping
+from decimal import Decimal, InvalidOperation
+from difflib import get_close_matches
+from functools import lru_cache
+from typing import Any, NamedTuple, get_args
+
+from onparity_core import limits
+from onparity_core.errors import BadValueError, shown
+
+Fields = Mapping[str, Any]
+Parser = Callable[[Any], Any]
+
+
+def parse_count(value: object, most: int) -> int:
+    """A whole number from 0 up, also where a spreadsheet wrote it as `7.0`."""
+    try:
+        number = Decimal(str(value)[: limits.NAME_LENGTH + 1].replace("_", "?"))
+        if not 0 <= number <= most:
+            raise BadValueError(f"{shown(value)} is not between 0 and {most:,}")
+        if number == number.to_integral_value():
+            return int(number)
+    except InvalidOperation:
+        pass
+    raise BadValueError(f"{shown(value)} is not a whole number")
+
+
+@lru_cache(maxsize=1 << 14)
+def parse_size(value: object) -> int:
+    return parse_count(value, limits.QUANTITY)
+
+
+def parse_seq(value: object) -> int:
+    if type(value) is int and 0 <= value <= limits.SEQUENCE:
+        return value
+    return parse_count(value, limits.SEQUENCE)
+
+
+def above_zero(parse: Parser) -> Parser:
+    def parse_positive(value: object) -> Any:
+        if number := parse(value):
+            return number
+        raise BadValueError("must be above 0")
+
+    return parse_positive
+
+
+def one_of(literal: object) -> Parser:
+    words = {word: word for word in get_args(literal)}
+
+    def parse_word(value: object) -> Any:
+        if word := words.get(str(value).strip().lower()):
+            return word
+        raise BadValueError(f"{shown(value)} is not one of {', '.join(words)}")
+
+    return parse_word
+
+
+def parse_flag(value: object) -> bool:
+    word = str(value).strip().lower()
+    if word not in ("true", "yes", "y", "1", "false", "no", "n", "0"):
+        raise BadValueError(f"{shown(value)} is neither true nor false")
+    return word in ("true", "yes", "y", "1")
+
+
+_REQUIRED: Any = object()
+
+
+class Field(NamedTuple):
+    name: str
+    parse: Parser
+    default: Any = _REQUIRED
+
+    @property
+    def required(self) -> bool:
+        return self.default is _REQUIRED
+
+    def read(self, fields: Fields) -> Any:
+        value = fields.get(self.name)
+        if value is None or value == "":
+            if self.default is _REQUIRED:
+                raise BadValueError(f"{self.name} is missing")
+            return self.default
+        try:
+            return self.parse(value)
+        except BadValueError as error:
+            raise BadValueError(f"{self.name} {error}") from None
+        except TypeError:
+            raise BadValueError(f"{self.name} cannot be {shown(value)}") from None
+
+
+def refuse_misspelling(fields: Fields, known: set[str]) -> None:
+    """Extra fields are welcome, but `pirce` must not turn a limit order into a market order."""
+    absent = tuple(sorted(known - fields.keys()))
+    for name in fields.keys() - known:
+        if meant := _meant(str(name)[: limits.NAME_LENGTH], absent):
+            raise BadValueError(f"field {shown(name)} is unknown: {meant}?")
+
+
+@lru_cache(maxsize=256)
+def _meant(name: str, absent: tuple[str, ...]) -> str:
+    return "".join(get_close_matches(name.lower(), absent, n=1, cutoff=0.8))
