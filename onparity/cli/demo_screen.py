@@ -36,7 +36,7 @@ class Screen(Folder):
 
     def __init__(self, path: Path) -> None:
         super().__init__(path)
-        self.notices: deque[Notice] = deque(maxlen=5)
+        self.notices: deque[Notice] = deque(maxlen=4)
         self.order: list[Trade] = []
 
     def write(self, records: Iterable[Message]) -> None:
@@ -50,7 +50,8 @@ class Screen(Folder):
                 self.order = [*self.order, record] if same else [record]
 
     def render(self, heading: str) -> RenderableType:
-        parts: list[RenderableType] = [Text(heading), "", display.summary_of(self.summary), ""]
+        """The story comes before the tables, which a short terminal cuts off."""
+        parts: list[RenderableType] = [Text(heading), ""]
         if self.order:
             trade, wheel = self.order[0], ", ".join(f"{t.contra} {t.qty}" for t in self.order)
             parts.append(
@@ -66,7 +67,7 @@ class Screen(Folder):
             when = datetime.fromtimestamp(notice.ts // SECOND, NEW_YORK)
             subject = notice.option_class or notice.market
             parts.append(Text(f"{when:%X}  {subject} {notice.kind}, {notice.detail}", style="dim"))
-        return Group(*parts)
+        return Group(*parts, "", display.summary_of(self.summary))
 
 
 def run_demo(
@@ -87,8 +88,8 @@ def run_demo(
         )
         *addresses, console = start_gateway(supervisor, "127.0.0.1", port)
         supervisor.wait_until_ready()
-        print(f"Redis:   {exchange.server.name}", *addresses, sep="\n")
-        print(f"{console}   <- open this to watch and take part\n", flush=True)
+        print(f"Redis:   {exchange.server.name}", *addresses, console, "", sep="\n", flush=True)
+        invitation = f"Watch and take part at {console.split()[-1]}"
         feeder, exporter = Feeder(exchange, "demo", supervisor.check), Exporter(exchange, screen)
         market = SimulatedMarket(settings.seed, start=time.time_ns(), home=settings.home)
         title = f"Simulated trading at {settings.home}, under {settings.defaults.program}"
@@ -108,7 +109,8 @@ def run_demo(
                         lag = f" {market.lagging}'s quotes are lagging." if market.lagging else ""
                         left = seconds - beat / story.BEATS_PER_SECOND
                         live.update(
-                            screen.render(f"{title}: {left:.0f} s left.{lag}"), refresh=True
+                            screen.render(f"{title}: {left:.0f} s left.{lag}\n{invitation}"),
+                            refresh=True,
                         )
                 feeder.send([EndOfInput()])
                 wait_until_processed(exchange, PATIENCE_S, supervisor.check)

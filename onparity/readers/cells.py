@@ -32,7 +32,7 @@ class Numbers:
 
     def __init__(self, sample: Sequence[str], delimiter: str, options: ReadOptions) -> None:
         marks = {_decimal_mark(cell) for cell in set(sample)} - {""}
-        assumed = "" if delimiter == ";" else "."
+        assumed = "" if delimiter in ";\t" else "."
         told = {"point": ".", "comma": ",", None: ""}[options.decimal]
         self._mark = told or (marks.pop() if len(marks) == 1 else assumed)
 

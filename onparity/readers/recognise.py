@@ -42,6 +42,8 @@ def _from_lines(name: str, blocks: Iterator[Lines], options: ReadOptions) -> She
         for index, line in enumerate(block.text):
             if not line.strip():
                 continue
+            if line.strip() == "[" and not text:
+                raise _unknown(name, [line], options)
             if options.format == "jsonl" or (line.lstrip()[0] == "{" and not options.format):
                 return JsonLines(name, chain(seen, blocks))
             if found := find_header(line, lambda header: layout_of(header, options.format)):

@@ -16,22 +16,24 @@ from onparity_core.streams.replica import Replica
 
 REST_PER_SECOND_WORKED = 9
 """Under load, answers grow a little older so that a copy takes at most a tenth of a core."""
+ALWAYS_FOLLOWED_EVENTS = 2000
 
 
 class _Mirror:
     def __init__(self, exchange: Exchange, service: type[Machine[Any]], partition: int) -> None:
         self._exchange, self._service, self._partition = exchange, service, partition
         self._replica: Replica | None = None
-        self._rests_until = 0.0
+        self._events, self._rests_until = 0, 0.0
         self._lock = threading.Lock()
 
     def view(self, topic: str, key: str) -> Any:
         with self._lock:
-            if self._replica is None or time.monotonic() >= self._rests_until:
+            events = self._exchange.ledger(self._partition).count(f"{self._service.name}.events")
+            cheap = events - self._events <= ALWAYS_FOLLOWED_EVENTS
+            if self._replica is None or cheap or time.monotonic() >= self._rests_until:
                 began = time.thread_time()
-                self._replica = self._caught_up()
-                worked = time.thread_time() - began
-                rest = worked * REST_PER_SECOND_WORKED if worked > 0.02 else 0
+                self._replica, self._events = self._caught_up(), events
+                rest = (time.thread_time() - began) * REST_PER_SECOND_WORKED
                 self._rests_until = time.monotonic() + rest
             return self._replica.machine.view(topic, key)
 

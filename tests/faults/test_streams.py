@@ -134,6 +134,22 @@ def test_data_lost_while_a_service_was_down_stops_it(exchange, snapshots, loss):
         exchange.check_alarms()
 
 
+def test_a_hole_between_two_services_is_not_skipped(exchange):
+    client = exchange.server.client
+    with running(exchange, ["quote"]):
+        for number in range(3):
+            send(exchange, quote("A", 1, 2))
+            eventually(lambda number=number: client.xlen(QUOTES) > number)
+    first, _, third = client.xrange(QUOTES)
+    client.delete(QUOTES)
+    for entry_id, fields in (first, third):
+        client.xadd(QUOTES, fields, entry_id)
+    client.execute_command("XSETID", QUOTES, third[0], "ENTRIESADDED", 3)
+    with running(exchange, ["nbbo"]) as run, pytest.raises(DataLostError, match="removed before"):
+        run.result(20)
+    assert not client.exists("onparity:{0}:markets")
+
+
 @pytest.mark.parametrize("loss", ["flushed", "rolled back"])
 def test_data_lost_under_an_idle_service_stops_it(exchange, loss):
     client = exchange.server.client

@@ -67,6 +67,10 @@ def test_up_restarts_a_service_keeps_its_data_and_takes_new_settings_between_day
             in onparity("configure", *second.where, "--home", "N", status=2).stderr
         )
         onparity("configure", *second.where, "--config", changed)
+        assert (
+            "runs with PHLX"
+            in onparity("feed", EXAMPLE, *second.where, "--home", "N", status=2).stderr
+        )
         assert "Sent 0 of 3" in onparity("feed", tmp_path / "monday", *second.where).stdout
         onparity("feed", write_events(tmp_path / "tuesday", stamped(tuesday)), *second.where)
         onparity("export", *second.where, "--out", tmp_path / "out")

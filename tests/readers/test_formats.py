@@ -161,6 +161,8 @@ def test_standard_input_may_be_anything_that_a_file_may(tmp_path, monkeypatch):
         ("ts,id,symbol,side,qty\n", {"format": "taq"}, "as TAQ quotes its header lacks"),
         ("{}", {"format": "polgon"}, "the nearest is polygon"),
         ('[{"type": "clock"}]', {}, "JSON array"),
+        ('[\n  {\n    "type": "clock"\n  }\n]', {}, "JSON array"),
+        ("date\tclass\tocc_volume\n2026-01-05\tX\t10.000", {}, "--decimal"),
         ("x" * 10_000_000, {}, "holds no quotes"),
     ],
     ids=lambda value: str(value)[:20],
