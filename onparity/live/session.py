@@ -18,7 +18,7 @@ from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import NAMESPACE
 
 PATIENCE_S = 60
-BACKLOG_EVENTS = 100_000
+BACKLOG_EVENTS = 200_000
 COPY_EVERY_EVENTS = 20_000
 
 

@@ -27,7 +27,8 @@ log = logging.getLogger("onparity")
 
 HEARTBEAT_S = 0.5
 LEASE_MS = 4000
-STEP_EVENTS = 1500
+STEP_EVENTS = 20_000
+"""Reached only behind a backlog, where long steps keep the state in the processor's cache."""
 SNAPSHOT_EVENTS = 100_000
 SNAPSHOT_S = 10
 SNAPSHOT_COST = 0.02

@@ -13,7 +13,7 @@ from onparity_core.streams.connection import TIMEOUT_S, Line, Server
 
 READ_ENTRIES = 64
 READ_ON_ENTRIES = 256
-READ_BYTES = 1 << 17
+READ_BYTES = 1 << 22
 """Reading on asks for about this much, going by the size of the last entry."""
 BLOCK_MS = 2000
 MOMENT_MS = 20
