@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
@@ -42,11 +43,20 @@ def make_app(called: str = "") -> typer.Typer:
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
-    app.callback(help=HELP)(lambda: None)
+    app.callback(help=HELP, invoke_without_command=True)(_version)
     for name in [called] if called in COMMANDS else COMMANDS:
         module = import_module(f"onparity.cli.{COMMANDS[name]}")
-        app.command(name)(with_groups(getattr(module, name.replace("-", "_"))))
+        command = getattr(module, name.replace("-", "_"))
+        app.command(name, short_help=command.__doc__.partition("\n")[0])(with_groups(command))
     return app
+
+
+def _version(
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+) -> None:
+    if version:
+        print(import_module("importlib.metadata").version("onparity"))
+        raise typer.Exit
 
 
 def main() -> None:

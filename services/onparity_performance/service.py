@@ -89,6 +89,7 @@ class PerformanceService(Machine[State]):
         account.volumes.occ[figure.day] = figure.volume
         account.volumes.note(figure.day)
         self._publish(account, figure.day, figure.ts, restated=moved, judge=True)
+        self._forget_old_days(account)
 
     def _starts_earlier(self, volumes: Volumes, day: date) -> bool:
         """Notes a day with data. True if that moves periods which start at the first such day."""

@@ -174,8 +174,9 @@ def test_lost_records_stop_the_export(exchange, tmp_path):
         export(exchange, tmp_path)
 
 
-def test_a_server_that_may_evict_is_refused(exchange, server):
-    exchange.server.client.config_set("maxmemory", "1gb", "maxmemory-policy", "allkeys-lru")
+@pytest.mark.parametrize("policy", ["allkeys-lru", "volatile-ttl"])
+def test_a_server_that_may_evict_is_refused(exchange, server, policy):
+    exchange.server.client.config_set("maxmemory", "1gb", "maxmemory-policy", policy)
     with pytest.raises(InputError, match="noeviction"):
         Server(server.url)
 

@@ -134,6 +134,16 @@ def test_the_service_and_the_command_agree_over_years(tmp_path):
     assert [row[-1] for row in published] == ["met"] * 4 + ["open"]
 
 
+def test_a_figure_for_a_period_long_closed_is_left_unused():
+    days = "2000-03-01", "2002-03-01", "2000-03-02"
+    told = tell(*({"type": "occ_volume", "class": "XYZ", "date": day, "volume": 9} for day in days))
+    assert told.notices[-1] == "too_old"
+    assert [review.occ_volume for review in told.reviews if review.period_start == EFFECTIVE] == [
+        9,
+        9,
+    ]
+
+
 def test_earlier_data_moves_periods_that_start_at_the_first_day(tmp_path):
     batches = [events_in(table(tmp_path / "v", [day])) for day in (FIRST_HALF[9], FIRST_HALF[2])]
     run(batches, load_settings(), tmp_path)

@@ -67,11 +67,14 @@ class Server:
             raise InputError(f"{self.name} is no URL like redis://127.0.0.1:6379") from None
         if int(str(info["redis_version"]).split(".")[0]) < 7:
             raise InputError(f"{self.name} is Redis {info['redis_version']}; onparity needs 7.0")
-        if info.get("maxmemory") and info["maxmemory_policy"].startswith("allkeys"):
-            raise InputError(
-                f"{self.name} may evict the exchange's keys under {info['maxmemory_policy']}: "
-                "set maxmemory-policy to noeviction"
+        # Even the volatile policies would evict leases, and the positions of feeds.
+        if (policy := info.get("maxmemory_policy", "noeviction")) != "noeviction":
+            danger = (
+                f"{self.name} may evict keys under {policy}: set maxmemory-policy to noeviction"
             )
+            if info.get("maxmemory"):
+                raise InputError(danger)
+            log.warning("%s before you set maxmemory", danger)
         if info.get("cluster_enabled"):
             self.is_cluster = True
             self.client.close()

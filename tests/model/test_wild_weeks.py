@@ -1,0 +1,146 @@
+"""Every kind of event at once, over several classes and days, with all the timers running.
+
+The plain model does not go this far, so these hold the exchange against itself: contracts add up,
+and neither batching, restarts nor partitions change what happens.
+"""
+
+import os
+from collections import Counter
+from itertools import pairwise
+from random import Random
+
+import pytest
+
+from onparity.chain import Chain
+from onparity_core.events import Configure, EndOfInput
+from onparity_core.programs import PROGRAMS
+from onparity_core.records import Bbo, Nbbo, OrderReport, Trade
+from onparity_core.settings_file import load_settings
+from onparity_core.symbols import class_of
+from tests.stories import DAY, Told, engage, flag, parsed
+
+WEEKS = int(os.environ.get("ONPARITY_MODEL_DAYS", 12))
+SYMBOLS = ["XYZ260107C00050000", "XYZ260116P00050000", "ABC", "DEF"]
+
+
+def random_settings(random):
+    def rules():
+        return {
+            "program": random.choice(list(PROGRAMS)),
+            "manual": random.choice(["book", "match", "hold"]),
+            "eq_priority_ms": random.choice([0, 1500]),
+            "stale_after_seconds": random.choice([0, 0, 8]),
+            "on_stale": "exclude",
+            "autox_limit": {"contracts": random.choice([60, 10**6]), "seconds": 3},
+            "crowd": {"traders": random.choice([0, 2, 6, 17])},
+        }
+
+    return load_settings({"classes": {name: rules() for name in ("XYZ", "ABC", "DEF")}})
+
+
+def random_events(random):
+    pick, at, orders = random.choice, 0, [("none", "ABC")]
+    for number in range(1500):
+        at += pick([0, 0.05, 0.3]) if random.random() < 0.997 else DAY
+        symbol, (order, its_symbol) = pick(SYMBOLS), pick(orders[-8:])
+        scope = pick([{}, {"class": class_of(symbol)}])
+        bid, price = random.randint(196, 202), random.randint(197, 205) / 100
+        sides = {"bid": bid / 100, "ask": (bid + random.randint(0, 6)) / 100}
+        sizes = {"bid_size": pick([0, 50, 300, 300]), "ask_size": pick([0, 50, 300, 300])}
+        who = pick(
+            [
+                {"market": "A"},
+                {"market": "B"},
+                {},
+                {"member": "S", "role": "specialist"},
+                {"member": "T"},
+            ]
+        )
+        terms = {
+            "side": pick(["buy", "sell"]),
+            "qty": pick([3, 40, 100, 100, 500]),
+            "price": pick([None, price]),
+        }
+        kinds = {"tif": pick(["day", "day", "gtc", "ioc", "fok"]), "account": pick("uv ").strip()}
+        about = {"symbol": its_symbol, "id": order, "order": order}
+        [event] = random.choices(
+            [
+                {"type": "quote", "symbol": symbol, "market": "PHLX", **sides, **sizes, **who},
+                {"type": "order", "symbol": symbol, "id": f"O{number}", **terms, **kinds},
+                {"type": pick(["cancel", "replace"]), "qty": terms["qty"], "price": price, **about},
+                {
+                    "type": "improve",
+                    "member": pick(["S", "SPEC", "X"]),
+                    "price": price,
+                    "qty": 100,
+                    **about,
+                },
+                {
+                    "type": "resolve",
+                    "action": pick(["trade", "route", "cancel"]),
+                    "by": ["x"],
+                    **about,
+                },
+                {
+                    "type": pick(["sign_on", "sign_off"]),
+                    "class": class_of(symbol),
+                    "member": pick("STU"),
+                },
+                {
+                    "type": "occ_volume",
+                    "class": "XYZ",
+                    "date": f"2026-01-0{pick('2567')}",
+                    "volume": 900,
+                },
+                flag(pick(["A", "PHLX"]), random.random() < 0.8, **scope),
+                engage(pick(["autox", "step_up", "trading"]), random.random() < 0.85, **scope),
+                {"type": pick(["clock"] * 9 + ["end_of_day"])},
+            ],
+            [45, 20, 7, 8, 7, 2, 1, 3, 3, 3],
+        )
+        orders += [(f"O{number}", symbol)] * (event["type"] == "order")
+        yield event | {"at": max(at - pick([0] * 19 + [2]), 0)}
+
+
+def live(seed, partitions=1, batch=10**6):
+    random = Random(seed)
+    chain, events = Chain(random_settings(random), partitions), parsed(random_events(random))
+    events.insert(900, Configure(random_settings(random).encode()))
+    events += [EndOfInput(), *parsed([{"type": "clock", "at": 60 * DAY}])]
+    records = []
+    for start in range(0, len(events), batch):
+        records += chain.step(events[start : start + batch])
+        for machines in chain.partitions:
+            machines[:] = [type(each).restore(each.snapshot(), each.partition) for each in machines]
+    return Told(records), chain
+
+
+@pytest.mark.parametrize("seed", range(WEEKS))
+def test_a_wild_week(seed):
+    told, chain = live(seed)
+    in_pieces, spread = live(seed, batch=23)[0], live(seed, partitions=4)[0]
+    for kind in {type(record) for record in told.records}:
+        assert told.of(kind) == in_pieces.of(kind)
+    for kind in (Nbbo, Bbo, OrderReport, Trade):
+        one, four = (
+            sorted(each.of(kind), key=lambda r: class_of(r.symbol)) for each in (told, spread)
+        )
+        assert one == four
+        assert all(
+            a.ts <= b.ts for a, b in pairwise(one) if class_of(a.symbol) == class_of(b.symbol)
+        )
+    assert not any(best.bid > best.ask > 0 for best in told.of(Bbo))
+
+    total, gone, in_ledger, reported = {}, Counter(), Counter(), Counter()
+    for report in told.of(OrderReport):
+        if report.event in ("accepted", "replaced"):
+            total[report.order] = report.qty
+        gone[report.order] += report.qty * (report.event in ("traded", "routed", "cancelled"))
+        reported[report.order] += report.qty * (report.event == "traded")
+    for trade in told.of(Trade):
+        assert trade.qty > 0
+        in_ledger.update({name: trade.qty for name in (trade.order, trade.contra) if name in total})
+    assert in_ledger == reported
+    allocation = chain.partitions[0][2]
+    for order, qty in total.items():
+        assert gone[order] + sum(each.left for each in allocation.view("order", order)) == qty
