@@ -32,7 +32,11 @@ def dbn_as_csv(source: Source) -> Iterator[bytes]:
             yield text.getvalue()
             text.seek(0)
             text.truncate()
-    except (dbn.DBNError, ValueError) as error:
+    except BaseException as error:
+        # The decoder's panics are no `Exception`, and have no class that can be imported.
+        panicked = type(error).__name__ == "PanicException"
+        if not (panicked or isinstance(error, dbn.DBNError | ValueError)):
+            raise
         raise DamagedError(f"{source.name} is damaged: {error}") from None
 
 

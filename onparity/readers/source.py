@@ -110,7 +110,7 @@ def split_lines(chunks: Iterable[bytes], encoding: str = "utf-8") -> Iterator[Li
             yield Lines(number, lines)
             number += len(lines)
     if tail := (tail + decoder.decode(b"", final=True)).rstrip("\n\x1a"):
-        yield Lines(number, [tail])
+        yield Lines(number, tail.split("\n"))
 
 
 def files_in(paths: Iterable[Path]) -> list[Path]:

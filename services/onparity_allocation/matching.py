@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from onparity_allocation.book import Ticket
+from onparity_allocation.book import NOTHING, Ticket
 from onparity_allocation.parity import Award, Interest, divide
 from onparity_allocation.series import Series
 from onparity_core.messages import CrowdFill, Method
@@ -51,11 +51,13 @@ def rest(series: Series, ticket: Ticket) -> None:
     series.report(ticket, "rested", ticket.size, ticket.price)
 
 
-def sweep(series: Series, ticket: Ticket) -> None:
+def sweep(series: Series, ticket: Ticket) -> int:
+    """Trades at each price in turn. Gives the rank of the last, if there was one."""
     book, away = series.facing(ticket.side)
-    reach = min(book.reach(ticket.price), away)
+    reach, last = min(book.reach(ticket.price), away), NOTHING
     while ticket.size and (rank := book.top(series.quotes_count)[0]) <= reach:
-        trade_at(series, ticket, rank)
+        trade_at(series, ticket, last := rank)
+    return last
 
 
 def trade_at(series: Series, ticket: Ticket, rank: int) -> None:

@@ -105,7 +105,7 @@ def _uncross(series: Series, bid: int, ask: int) -> None:
 
 
 def _enter(series: Series, quote: Quoted, side: Side) -> bool:
-    """Gives whether the quote traded."""
+    """Gives whether the quote traded at its own price."""
     post, own, facing = series.post, series.own(side), series.facing(side)[0]
     price, reach = abs(quote.rank), -quote.rank
     meets_a_quote, traded = facing.best_quote() <= reach, False
@@ -121,8 +121,8 @@ def _enter(series: Series, quote: Quoted, side: Side) -> bool:
                 price=price,
                 state="quote",
             )
-            matching.sweep(series, order)
-            who.size, traded = order.size, traded or order.size < order.qty
+            traded |= matching.sweep(series, order) == reach
+            who.size = order.size
     own.quotes[quote.id] = quote
     own.recount(quote)
     if quote.size and (meets_a_quote or post.halted) and facing.top(True)[0] <= reach:

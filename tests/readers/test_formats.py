@@ -71,12 +71,18 @@ def test_parquet_with_typed_times(tmp_path):
     assert read(tmp_path / "q") == RIGHT["quotes.csv"]
 
 
-def dbn_file():
+def dbn_file(ts_out=False):
     day = SimpleNamespace(start_date=date(2026, 1, 15), end_date=date(2026, 1, 16), symbol="17")
     mapping = SimpleNamespace(raw_symbol="XYZ   260116C00052500", intervals=[day])
     ts, raw = 1768489200000000000, dbn.SType.RAW_SYMBOL
     metadata = dbn.Metadata(
-        "OPRA.PILLAR", ts, raw, dbn.SType.INSTRUMENT_ID, dbn.Schema.MBP_1, mappings=[mapping]
+        "OPRA.PILLAR",
+        ts,
+        raw,
+        dbn.SType.INSTRUMENT_ID,
+        dbn.Schema.MBP_1,
+        mappings=[mapping],
+        ts_out=ts_out,
     )
     sides = dbn.BidAskPair(2_050_000_000, 2_200_000_000, 12, 1400)
     quote = dbn.MBP1Msg(35, 17, ts, 0, 0, dbn.Action.ADD, dbn.Side.NONE, 0, ts, levels=sides)
@@ -91,6 +97,12 @@ def test_dbn(tmp_path):
 def test_a_dbn_file_cut_short_is_reported(tmp_path):
     (tmp_path / "x").write_bytes(dbn_file() + dbn_file()[-80:-9])
     assert any("cut short" in line for line in read(tmp_path / "x"))
+
+
+def test_a_dbn_file_whose_header_belies_its_records_is_refused(tmp_path):
+    (tmp_path / "x").write_bytes(dbn_file(ts_out=True))
+    with pytest.raises(InputError, match="is damaged"):
+        read(tmp_path / "x")
 
 
 def test_databento_csv_that_was_not_made_pretty(tmp_path):

@@ -179,6 +179,13 @@ def test_a_bad_row_costs_only_itself(tmp_path, row, cause):
     assert rest == ["2026-01-15T15:00:00.000000000Z X b buy 1 2.15"] * 2
 
 
+def test_a_file_that_ends_in_half_a_character(tmp_path):
+    (tmp_path / "x").write_bytes(
+        "ts,id,symbol,side,qty\r2026-01-15 10:00,a,X,buy,1\r".encode("utf-16") + b"0"
+    )
+    assert read(tmp_path / "x")[1:] == ["2026-01-15T15:00:00.000000000Z X a buy 1"]
+
+
 def test_a_zip_member_with_no_name(tmp_path):
     (tmp_path / "x").write_bytes(zipped("{}").replace(b"data_2026", b"\0ata_2026"))
     assert read(tmp_path / "x") == ["rejected, line 1: type is missing"]

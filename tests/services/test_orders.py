@@ -108,6 +108,29 @@ def test_first_at_the_price_has_one_turn_and_only_with_a_clear_lead():
     assert [(who, qty) for who, qty, *_ in fills(0.100)] == [("S", 6), ("T", 4)] * 2
 
 
+@pytest.mark.parametrize(("met_at", "turn"), [("2.20", False), ("2.15", True)])
+def test_a_quote_locked_in_itself_loses_its_turn_only_by_a_trade_at_that_price(met_at, turn):
+    told = tell(
+        trader("T", 2, "2.20"),
+        specialist(1, "2.20", at=1),
+        trader("U", 1, met_at, 1),
+        trader("T", "2.20", "2.20", bid_size=1),
+        buy("B", 10, origin="firm"),
+    )
+    assert ("first_at_price" in {trade.basis for trade in told.of(Trade)}) == turn
+
+
+def test_a_used_up_modelled_specialist_gives_way_to_a_named_one():
+    told = tell(
+        quote("PHLX", 2, 3, 10),
+        buy("A", 13, origin="firm"),
+        specialist(2, 3),
+        buy("B", 10, origin="firm"),
+        program="phlx-80",
+    )
+    assert told.contracts()["S"] == 8
+
+
 def test_a_customer_in_the_crowd_shares_a_round_and_each_step_is_named():
     told = tell(
         specialist(2, "2.20", 500),
