@@ -39,7 +39,7 @@ def run(
 
 @contextmanager
 def rare_collections() -> Iterator[None]:
-    """A block of rows is thousands of lists with no cycles, which the collector need not walk."""
+    """Rows and events make no cycles, so the collector has little to find and much to walk."""
     usual = gc.get_threshold()
     gc.set_threshold(200_000, 100, 100)
     try:

@@ -115,14 +115,13 @@ def status(
     table = display.table("Partition>", "Service", "State", "Events read>", "Waiting>", "Starts>")
     ledgers = exchange.ledgers()
     for partition, ledger in enumerate(ledgers):
-        for name, stream in READS.items():
-            read = ledger.count(f"{name}.events")
+        for name in READS:
             table.add_row(
                 str(partition),
                 name,
                 "running" if (partition, name) in alive else "down",
-                f"{read:,}",
-                f"{max(ledger.count(f'{stream}.events') - read, 0):,}",
+                f"{ledger.count(f'{name}.events'):,}",
+                f"{ledger.waiting(name):,}",
                 str(ledger.count(f"{name}.epoch")),
             )
     display.console().print(table)

@@ -17,6 +17,11 @@ def token_from_environment() -> tuple[str, bool]:
     return given or secrets.token_urlsafe(18), not given
 
 
+def choose_port(host: str, asked: int | None) -> int:
+    """The port asked for. None prefers the usual one, and 0 takes any that is free."""
+    return asked or free_port(PORT if asked is None else 0, host)
+
+
 def directions(host: str, port: int, token: str, made_up: bool) -> list[str]:
     """A token that its owner chose is never printed."""
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
@@ -29,7 +34,7 @@ def directions(host: str, port: int, token: str, made_up: bool) -> list[str]:
 def start_gateway(supervisor: Supervisor, host: str, port: int | None) -> list[str]:
     """Returns once it listens, with the lines to print."""
     token, made_up = token_from_environment()
-    port = port or free_port(PORT if port is None else 0, host)
+    port = choose_port(host, port)
     where = "--host", host, "--port", str(port)
     supervisor.add("the gateway", "serve", "gateway", *where, env={"ONPARITY_TOKEN": token})
     while True:

@@ -43,7 +43,7 @@ def serve_gateway(exchange: Exchange, host: str, port: int | None) -> None:
     # A post that fails must say so, and not be sent twice behind the sender's back.
     exchange.server.patience_s = 0
     token, made_up = gateway.token_from_environment()
-    port = port or free_port(gateway.PORT if port is None else 0, host)
+    port = gateway.choose_port(host, port)
     print(*gateway.directions(host, port, token, made_up), sep="\n", flush=True)
     serve(
         exchange, SERVICES, Access(token, os.environ.get("ONPARITY_CONTROL_TOKEN", ""), host), port

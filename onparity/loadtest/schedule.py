@@ -17,10 +17,10 @@ def send_on_schedule(
     seconds: float,
     send: Callable[[Sequence[Input]], bool],
     due: dict[str, int],
-) -> tuple[int, float]:
+) -> int:
     """Notes in `due` when each order was meant to go, and stops early if `send` says to.
 
-    Gives the events sent and the seconds that it took.
+    Gives the number of events sent.
     """
     total, sent, began = int(rate * seconds), 0, time.time_ns()
     while sent < total:
@@ -35,4 +35,4 @@ def send_on_schedule(
                 break
         if count < BATCH_AT_MOST:
             time.sleep(TICK_S)
-    return sent, (time.time_ns() - began) / SECOND
+    return sent

@@ -118,7 +118,7 @@ def run_trial(
         listening = [pool.submit(listener.listen, listener.cursors(number)) for number in numbers]
         try:
             began = time.monotonic()
-            sent, _ = send_on_schedule(workload, rate, seconds, send, listener.due)
+            sent = send_on_schedule(workload, rate, seconds, send, listener.due)
             wait_until_processed(exchange, PATIENCE_S, check)
             achieved = sent / max(time.monotonic() - began, sent / rate)
         finally:

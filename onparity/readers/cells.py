@@ -52,13 +52,11 @@ class Numbers:
             text = text.replace(grouped[1], "")
         return text.replace(",", ".")
 
-    def parser(self, parse: Callable[[str], int], blank: int | None = 0) -> Callable[[str], int]:
+    def parser(self, parse: Callable[[str], int], blank: int = 0) -> Callable[[str], int]:
         @lru_cache(maxsize=1 << 14)
         def parse_cell(cell: str) -> int:
             if text := self.plain(cell):
                 return parse(text)
-            if blank is None:
-                raise BadValueError("is missing")
             return blank
 
         return parse_cell

@@ -58,7 +58,7 @@ def _dollars(amount: Decimal) -> str:
     return f"{'-' if round(amount) < 0 else ''}${abs(amount):,.0f}"
 
 
-def _blank_if_none(form: str) -> Any:
+def _format_or_na(form: str) -> Any:
     return lambda value: "n/a" if value is None else format(value, form)
 
 
@@ -73,7 +73,7 @@ def _write(
         lstrip_blocks=True,
     )
     forms = {"whole": ",.0f", "percent": ".1%", "growth": "+.0%", "index": ".2f"}
-    pages.filters |= {name: _blank_if_none(form) for name, form in forms.items()}
+    pages.filters |= {name: _format_or_na(form) for name, form in forms.items()}
     pages.globals["has_autox"] = lambda s: s.program_named(s.defaults.program).autox
     pages.filters |= {"dollars": _dollars, "span": span}
     stakes = {name: stake for each in reversed(outcomes) for name, stake in each.stakes.items()}

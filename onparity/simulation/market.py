@@ -10,13 +10,13 @@ from random import Random
 from onparity_core.events import Quote
 from onparity_core.prices import DOLLAR
 from onparity_core.symbols import osi_symbol
-from onparity_core.ticks import LADDERS
+from onparity_core.ticks import LADDERS, TickName
 from onparity_core.times import SECOND, parse_time, trading_date
 
 MARKETS = (
     "PHLX CBOE AMEX PCX ISE BOX MIAX ARCA BATS C2 EDGX EMLD GEM MCRY MEMX MPRL NOBO NSDQ".split()
 )
-TICKS = "nickel-dime"
+TICKS: TickName = "nickel-dime"
 OPENING = parse_time("2026-01-05T09:30:00")
 SERIES_PER_CLASS = 20
 _NAMES = ("XYZ", "ABC", "QRS")
@@ -58,7 +58,7 @@ class SimulatedMarket:
 
     def quotes(self) -> Iterator[Quote]:
         """Without end. In each round the stocks move, and every market quotes every series."""
-        ladder, random, numbers = LADDERS["nickel-dime"], self._random, count(1)
+        ladder, random, numbers = LADDERS[TICKS], self._random, count(1)
         known: dict[str, float] = {}
         while True:
             values = self._move()

@@ -27,7 +27,7 @@ def decide(series: Series, ticket: Ticket) -> Automatic | str:
         return "autox_off"
     if not series.quotes_count:
         if not ticket.price and away < book.best_order():
-            return Automatic(abs(away), "step_up", post.specialist or rules.crowd.specialist, 0)
+            return Automatic(abs(away), "step_up", post.acting_specialist(), 0)
         return "no_reliable_quote"
     quoted, specialist = _specialist_quote(book, rules.crowd.specialist)
     if quoted == NOTHING:

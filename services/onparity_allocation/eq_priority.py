@@ -86,5 +86,4 @@ def _quoting_at(series: Series, window: Window, ticket: Ticket) -> dict[str, Int
 def _role(series: Series, quoting: dict[str, Interest], member: str) -> str:
     if member in quoting:
         return quoting[member].role
-    specialist = series.post.specialist or series.post.rules.crowd.specialist
-    return "specialist" if member == specialist else "trader"
+    return "specialist" if member == series.post.acting_specialist() else "trader"

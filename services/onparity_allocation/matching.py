@@ -16,13 +16,18 @@ def work(series: Series, ticket: Ticket) -> None:
     book, away = series.facing(ticket.side)
     if away <= book.reach(ticket.price):
         if specialist_matches(series):
-            post = series.post
-            specialist = Interest(post.specialist or post.rules.crowd.specialist, "specialist", 0)
+            specialist = Interest(series.post.acting_specialist(), "specialist", 0)
             record(series, ticket, abs(away), [(specialist, ticket.size, "match")])
         else:
             route(series, ticket)
     elif ticket.state != "resting":
         rest(series, ticket)
+
+
+def is_marketable(series: Series, ticket: Ticket) -> bool:
+    """Whether home or an away market shows a price within the order's limit."""
+    book, away = series.facing(ticket.side)
+    return min(book.top(series.quotes_count)[0], away) <= book.reach(ticket.price)
 
 
 def specialist_matches(series: Series) -> bool:
@@ -124,7 +129,6 @@ def wake(series: Series) -> None:
     for own in (series.bids, series.offers):
         while own.ranks:
             ticket = next(iter(own.levels[own.ranks[0]].in_time_order()))
-            book, away = series.facing(ticket.side)
-            if min(book.top(series.quotes_count)[0], away) > book.reach(ticket.price):
+            if not is_marketable(series, ticket):
                 break
             work(series, ticket)

@@ -42,9 +42,8 @@ def accept(series: Series, order: Order) -> Ticket | None:
 def handle(series: Series, ticket: Ticket) -> None:
     """Sends a new arrival to the book, to AUTO-X, to an eQPriority window or to manual handling."""
     post = series.post
-    book, away = series.facing(ticket.side)
     ticket.state = "working"
-    if ticket.price and min(book.top(series.quotes_count)[0], away) > ticket.price * book.sign:
+    if ticket.price and not matching.is_marketable(series, ticket):
         handling = "book"
         matching.rest(series, ticket)
     elif post.rules.eq_priority_ms and eq_priority.applies(series, ticket):

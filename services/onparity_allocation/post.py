@@ -72,6 +72,10 @@ class Post:
         self.autox_on = "autox" not in off and self.paused_until == NEVER
         self.step_up_on = "step_up" not in off
 
+    def acting_specialist(self) -> str:
+        """The member who last quoted as specialist, or until one has, the modelled crowd's."""
+        return self.specialist or self.rules.crowd.specialist
+
     def quotes_count_in(self, symbol: str) -> bool:
         flags = self.floor.home_flags
         return not flags or not (

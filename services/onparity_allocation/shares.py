@@ -1,4 +1,4 @@
-"""Two ways to share contracts among sizes listed in time order. Neither counts one by one."""
+"""Ways to share contracts among sizes listed in time order. None counts one by one."""
 
 from collections.abc import Sequence
 

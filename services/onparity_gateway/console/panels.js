@@ -12,7 +12,7 @@ export const clock = (ts) => NEW_YORK.format(new Date(ts));
 export const words = (name) => name.replaceAll("_", " ");
 const tag = (text, tone = "") => el("span", { class: `tag ${tone}` }, text);
 const cell = (...children) => el("td", {}, ...children);
-const number = (value, more = "") => el("td", { class: `n ${more}` }, value || "–");
+const number = (value) => el("td", { class: "n" }, value || "–");
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
 const stateTag = (state) => (state === "normal" ? "" : tag(state, state === "locked" ? "warn" : "bad"));
 

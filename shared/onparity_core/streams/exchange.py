@@ -34,12 +34,13 @@ class Ledger(NamedTuple):
     def text(self, name: str) -> str:
         return self.fields.get(name.encode(), b"").decode()
 
+    def waiting(self, service: str) -> int:
+        """Events that this service has yet to read."""
+        return max(self.count(f"{READS[service]}.events") - self.count(f"{service}.events"), 0)
+
     def backlog(self) -> int:
         """Events that some service has yet to read."""
-        return sum(
-            max(self.count(f"{stream}.events") - self.count(f"{service}.events"), 0)
-            for service, stream in READS.items()
-        )
+        return sum(map(self.waiting, READS))
 
     def tally(self) -> Tally:
         saved = self.fields.get(b"quote.tally")
