@@ -14,7 +14,7 @@ from lightmatchingengine.lightmatchingengine import LightMatchingEngine, Side
 
 from benchmarks.figures import by_turns, show
 from onparity.chain import Chain
-from onparity.running import rare_collections
+from onparity.jobs.running import rare_collections
 from onparity.simulation.market import OPENING
 from onparity_allocation.book import BookSide, Ticket
 from onparity_core.events import Cancel, Order

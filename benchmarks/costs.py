@@ -9,8 +9,8 @@ import tracemalloc
 from benchmarks.figures import by_turns, cpu_seconds, show
 from benchmarks.throughput import BATCH, as_decoded, batches
 from onparity.chain import Chain
+from onparity.jobs.running import rare_collections
 from onparity.live.session import private_exchange
-from onparity.running import rare_collections
 from onparity.simulation.market import OPENING
 from onparity.simulation.workload import Workload
 from onparity_core.events import Order

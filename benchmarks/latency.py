@@ -9,12 +9,12 @@ import msgspec
 from redis import Redis
 
 from benchmarks.figures import by_turns, show
+from onparity.jobs.load.schedule import send_on_schedule
+from onparity.jobs.load.trial import Latency, run_trial
+from onparity.jobs.running import rare_collections
 from onparity.live.embedded import EmbeddedServer
 from onparity.live.exporter import wait_until_processed
 from onparity.live.session import private_exchange
-from onparity.loadtest.schedule import send_on_schedule
-from onparity.loadtest.trial import Latency, run_trial
-from onparity.running import rare_collections
 from onparity.simulation.workload import Workload
 from onparity_core.events import Input, Order
 from onparity_core.streams import intake

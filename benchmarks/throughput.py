@@ -10,6 +10,7 @@ import msgspec
 from faststream.redis import RedisBroker, StreamSub
 
 from benchmarks.figures import by_turns, cpu_seconds, show
+from onparity.jobs.running import rare_collections
 from onparity.live.embedded import EmbeddedServer
 from onparity.live.exporter import wait_until_processed
 from onparity.live.feeder import Feeder
@@ -17,7 +18,6 @@ from onparity.live.session import BACKLOG_EVENTS, private_exchange, run_through
 from onparity.output.folder import Folder
 from onparity.readers.events import read_events
 from onparity.readers.options import ReadOptions
-from onparity.running import rare_collections
 from onparity.simulation.jsonl import as_json_lines, fields_of
 from onparity.simulation.market import OPENING
 from onparity.simulation.workload import Workload

@@ -13,11 +13,11 @@ import msgspec
 import pytest
 
 from onparity.cli import COMMANDS
+from onparity.jobs.running import run
 from onparity.output.rows import FILES, REVIEWS
 from onparity.readers.events import read_events
 from onparity.readers.layouts import FORMATS
 from onparity.readers.options import ReadOptions
-from onparity.running import run
 from onparity_allocation import STEPS
 from onparity_core import limits
 from onparity_core.parsing import EVENT_TYPES

@@ -14,24 +14,24 @@ from onparity.cli.options import with_groups
 from onparity_core.errors import InputError, OnparityError
 
 HELP = "The matching core of an options exchange with a specialist and a trading crowd."
-# Each command, and the module that has it as a function of that name.
-COMMANDS = {
-    "demo": "demo",
-    "replay": "replay",
-    "compare": "replay",
-    "allocate": "allocate",
-    "review": "review",
-    "top100": "review",
-    "up": "operating",
-    "serve": "serve",
-    "feed": "feed",
-    "export": "export",
-    "configure": "operating",
-    "status": "operating",
-    "load": "load",
-    "simulate": "demo",
-    "check-nbbo": "checking",
-}
+# Each is a function of that name, in a module of that name.
+COMMANDS = (
+    "demo",
+    "replay",
+    "compare",
+    "allocate",
+    "review",
+    "top100",
+    "up",
+    "serve",
+    "feed",
+    "export",
+    "configure",
+    "status",
+    "load",
+    "simulate",
+    "check-nbbo",
+)
 
 
 def make_app(called: str = "") -> typer.Typer:
@@ -45,8 +45,8 @@ def make_app(called: str = "") -> typer.Typer:
     )
     app.callback(help=HELP, invoke_without_command=True)(_version)
     for name in [called] if called in COMMANDS else COMMANDS:
-        module = import_module(f"onparity.cli.{COMMANDS[name]}")
-        command = getattr(module, name.replace("-", "_"))
+        function = name.replace("-", "_")
+        command = getattr(import_module(f"onparity.cli.{function}"), function)
         app.command(name, short_help=command.__doc__.partition("\n")[0])(with_groups(command))
     return app
 

@@ -1,22 +1,19 @@
 """`onparity allocate`"""
 
 import json
-from collections.abc import Iterator
-from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from onparity.cli.options import Config, log
+from onparity.cli.options import Config
 from onparity_core.errors import BadValueError, InputError
 from onparity_core.programs import Rounding
-from onparity_core.settings import Settings
 from onparity_core.settings_file import load_settings
 
 if TYPE_CHECKING:
-    from onparity.questions import Answer
+    from onparity.jobs.allocate import Answer
 
 
 def _each(who: str) -> Any:
@@ -100,13 +97,13 @@ def allocate(
       {"program": "amex", "qty": 100, "crowd": [{"id": "S", "role": "specialist"},
        {"id": "T1", "role": "trader", "size": 50}]}
     """
-    from onparity.questions import answer
+    from onparity.jobs.allocate import answer, answers_in
 
     settings = load_settings(config, program=program, rounding=rounding)
     if qty is None:
         if crowd != CrowdFlags():
             raise InputError("a question asked with flags needs --qty")
-        answers = _answers(file or Path("-"), settings)
+        answers = answers_in(file or Path("-"), settings)
     elif file:
         raise InputError("give either a file or --qty, not both")
     else:
@@ -120,26 +117,6 @@ def allocate(
         print(
             json.dumps(each.contracts), end="\n\n" if explain and qty is None else "\n", flush=True
         )
-
-
-def _answers(path: Path, settings: Settings) -> Iterator["Answer"]:
-    from onparity.questions import answer
-    from onparity.readers.source import open_sources
-    from onparity_core.json_lines import json_object
-
-    answered = False
-    with ExitStack() as stack:
-        for source in open_sources(path, stack):
-            for first, lines in source.lines(None):
-                for number, line in enumerate(lines, first):
-                    try:
-                        if line.strip():
-                            yield answer(json_object(line), settings)
-                            answered = True
-                    except BadValueError as error:
-                        log.warning("%s, line %d: %s", source.name, number, error)
-    if not answered:
-        raise InputError("no question could be answered")
 
 
 def _explain(answer: "Answer") -> None:

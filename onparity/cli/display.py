@@ -6,13 +6,14 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar
 
+import msgspec
 from rich import box
 from rich.columns import Columns
 from rich.console import Console, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from onparity.output.summary import Summary
+from onparity.jobs.values import Summary
 from onparity_core.records import Review
 
 B = TypeVar("B", bound=Sequence[object])
@@ -139,3 +140,7 @@ def warn(summary: Summary, home: str | None) -> None:
         log.warning(
             "the home market %s never quoted. Name one of these with --home: %s", home, seen
         )
+
+
+def print_json(rows: Iterable[object]) -> None:
+    sys.stdout.buffer.write(msgspec.json.Encoder().encode_lines(rows))

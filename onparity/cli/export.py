@@ -1,7 +1,6 @@
 """`onparity export`"""
 
 import os
-from contextlib import suppress
 from typing import Annotated
 
 from typer import Option
@@ -32,26 +31,15 @@ def export(
 ) -> None:
     """Wait until all that was fed is processed, then write the same files as replay."""
     from onparity.cli import display
-    from onparity.live.exporter import Exporter, wait_until_processed
-    from onparity.output.folder import Folder
+    from onparity.jobs import export as job
     from onparity_core.streams.connection import FOREVER
 
     supervised = "ONPARITY_SUPERVISOR" in os.environ
     exchange = where.connect(FOREVER if supervised else wait, FOREVER if follow else 60)
     if follow:
-        exchange.await_settings()
-    exchange.join()
-    with Folder(out, exchange.id) as folder:
-        exporter = Exporter(exchange, folder)
-        if trim or follow:
-            exporter.claim_archive()
-        if follow:
-            with suppress(KeyboardInterrupt):
-                exporter.follow()
-            return
-        wait_until_processed(exchange, timeout)
-        exporter.copy()
-        summary = exporter.archive() if trim or folder.is_archive else exporter.finish()
+        job.follow(exchange, out)
+        return
+    summary = job.export(exchange, out, trim, timeout)
     settings = exchange.settings()
     display.report(summary, settings.home if settings else None)
     exchange.check_alarms()

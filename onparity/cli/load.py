@@ -1,12 +1,8 @@
 """`onparity load`"""
 
-import secrets
-import time
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
-import msgspec
 from typer import Option
 
 from onparity.cli.options import Partitions, RedisFlags, log
@@ -36,41 +32,12 @@ def load(
     on, and stay in its ledger.
     """
     from onparity.cli import display
-    from onparity.live.exporter import wait_until_processed
-    from onparity.live.session import private_exchange
-    from onparity.loadtest import trial
-    from onparity.loadtest.plot import plot_latency
-    from onparity.running import rare_collections
-    from onparity.simulation.story import CONFIG
-    from onparity.simulation.workload import Workload
-    from onparity_core.settings_file import load_settings
-    from onparity_core.streams import intake
+    from onparity.jobs.load.loadtest import Plan, load_test
 
+    plan = Plan(rate, seconds, ramp, series, seed)
     out.mkdir(parents=True, exist_ok=True)
-    with ExitStack() as stack:
-        if where.redis:
-            exchange, supervisor = where.connect().join(), None
-            stack.enter_context(exchange.recording())
-        else:
-            private = private_exchange(load_settings(CONFIG), partitions or 1)
-            exchange, supervisor = stack.enter_context(private)
-        check = supervisor.check if supervisor else lambda: None
-        exchange.server.patience_s = 0
-        home = (exchange.settings() or load_settings()).home
-        workload = Workload(series, 5, seed, home, "LD", f"{secrets.token_hex(4)}-")
-        intake.send(exchange, workload.take(workload.round, time.time_ns(), 0))
-        wait_until_processed(exchange, trial.PATIENCE_S, check)
-        stack.enter_context(rare_collections())
-
-        def try_rate(rate: int) -> trial.Trial:
-            log.info("sending %s events a second for %g s", f"{rate:,}", seconds)
-            return trial.run_trial(exchange, workload, rate, seconds, check)
-
-        trials = list(trial.ramp(try_rate, rate)) if ramp else [try_rate(rate)]
-    highest = max((each.target_rate for each in trials if each.held), default=0)
-    result = msgspec.json.encode({"highest_rate_held": highest, "trials": trials})
-    (out / "load.json").write_bytes(msgspec.json.format(result) + b"\n")
-    plot_latency(trials, out / "latency.png")
+    running = where.connect().join() if where.redis else None
+    trials, highest = load_test(plan, running, partitions or 1, out)
 
     headings = "Target>", "Rate>", "Orders>", "p50 ms>", "p99 ms>", "p99.9 ms>", "Most lag>", "Held"
     table = display.table(*headings, title="Events a second, and order in to trade out")

@@ -17,16 +17,20 @@ from onparity_core.settings_file import load_settings
 from onparity_core.streams.layout import NAMESPACE, PARTITIONS_AT_MOST
 
 if TYPE_CHECKING:
-    from onparity.readers.options import ReadOptions
-    from onparity.studies import Inputs
+    from onparity.jobs.inputs import Inputs
+    from onparity.jobs.values import ReadOptions
     from onparity_core.streams.exchange import Exchange
 
 log = logging.getLogger("onparity")
+
+STORY_SECONDS = 60
+"""How long the simulated market takes to tell its story, unless the run is shorter."""
 
 Files = Annotated[
     list[Path], Argument(metavar="FILE...", help="Files or folders, or - for standard input.")
 ]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder for the output files.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object a line.")]
 Config = Annotated[
     Path | None, Option(metavar="FILE", envvar="ONPARITY_CONFIG", help="Settings, as TOML.")
 ]
@@ -123,7 +127,7 @@ class ReadFlags:
     ] = None
 
     def options(self, live: bool = False) -> "ReadOptions":
-        from onparity.readers.options import ReadOptions
+        from onparity.jobs.values import ReadOptions
 
         told = {field.name: getattr(self, field.name) for field in dataclasses.fields(ReadFlags)}
         return ReadOptions(**told, live=live, note=log.info)
@@ -140,7 +144,7 @@ class InputFlags(ReadFlags):
 
     def inputs(self, files: list[Path], home: str | None, live: bool = False) -> "Inputs":
         from onparity.cli.display import with_progress
-        from onparity.studies import Inputs
+        from onparity.jobs.inputs import Inputs
 
         density = self.quotes_per_order if self.flow == "synthetic" else None
         return Inputs(files, self.options(live), home, density, with_progress)

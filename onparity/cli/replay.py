@@ -1,10 +1,9 @@
-"""`onparity replay` and `compare`"""
+"""`onparity replay`"""
 
 import time
-from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from onparity.cli.options import Files, InputFlags, Out, Partitions, SettingsFlags, log
 
@@ -28,72 +27,10 @@ def replay(
     The files are merged by time. Each way of running writes the same bytes: nbbo.csv, bbo.csv,
     orders.csv, trades.csv, notices.csv, rejects.csv, reviews.csv and summary.json.
     """
-    from onparity import studies
     from onparity.cli import display
+    from onparity.jobs import replay as job
 
     settings, began, inputs = flags.load(), time.monotonic(), reading.inputs(files, flags.home)
-    summary = studies.replay(inputs, settings, out, partitions or 1, services, redis, report)
+    summary = job.replay(inputs, settings, out, partitions or 1, services, redis, report)
     display.report(summary, settings.home)
     log.info("wrote %s in %.1f s", out, time.monotonic() - began)
-
-
-def compare(
-    out: Out,
-    flags: SettingsFlags,
-    reading: InputFlags,
-    files: Annotated[
-        list[Path] | None, Argument(metavar="[FILE]...", help="[default: the simulated market]")
-    ] = None,
-    programs: Annotated[
-        str | None,
-        Option(
-            metavar="A,B",
-            help="Programs, or settings files ending in .toml. The first is the baseline.  "
-            "[default: phlx-standard,phlx-50,phlx-80]",
-        ),
-    ] = None,
-    vary: Annotated[
-        str | None,
-        Option(metavar="NAME=A,B", help="Sweep one setting, such as crowd.traders=2,4,8."),
-    ] = None,
-    seeds: Annotated[
-        int, Option(metavar="N", help="Repeat with this many seeds of synthetic flow, for a range.")
-    ] = 1,
-) -> None:
-    """Run the same quotes and orders under several programs, and write a report.
-
-    It writes report.html, compare.csv, and a folder of each run's own files.
-    """
-    from onparity import studies
-    from onparity.cli import display
-    from onparity.comparing.scenarios import PROGRAMS, parse_sweep
-
-    reading.flow = reading.flow if files else "synthetic"
-    names = [name.strip() for name in (programs or flags.program or "").split(",") if name.strip()]
-    compared = studies.compare(
-        reading.inputs(files or [], flags.home),
-        names or PROGRAMS,
-        parse_sweep(vary) if vary else {},
-        flags.config,
-        flags.seed,
-        seeds,
-        out,
-    )
-    table = display.table(
-        "Rules", "Contracts>", "Specialist>", "Traders>", "Customers>", "Break-even>"
-    )
-    for each in compared:
-        shares = (each.outcome.share(role) for role in ("specialist", "trader", "customer"))
-        needed = each.break_evens()[0]
-        table.add_row(
-            each.scenario.label,
-            f"{each.outcome.summary.contracts:,}",
-            *(display.percent(share, 1) for share in shares),
-            "" if needed is None or each.baseline is each else f"{needed:+.0%}",
-        )
-    display.console().print(table)
-    first = compared[0].outcome.summary
-    display.warn(first, compared[0].scenario.settings.home)
-    if not first.orders:
-        log.warning("the input has no orders: add some with --flow synthetic")
-    log.info("wrote %s", out / "report.html")

@@ -1,1 +1,1 @@
-"""Reports: one HTML file that opens offline, made from a folder of output."""
+"""Pages and charts of the figures that a job hands over. A page is one file that opens offline."""

@@ -8,10 +8,10 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from onparity.comparing.comparison import Compared, growth, span
 from onparity.reports import charts
-from onparity.reports.outcome import Outcome, outcome_of
-from onparity.reports.timeline import timeline_of
+from onparity.reports.compared import Compared, growth, span
+from onparity.reports.outcome import Outcome
+from onparity.reports.timeline import Timeline
 from onparity_core.settings import Settings
 from onparity_core.symbols import is_option
 
@@ -97,9 +97,9 @@ def _write(
     path.write_text(page, "utf-8")
 
 
-def write_run_report(folder: Path, settings: Settings, origin: Origin) -> None:
-    outcome = outcome_of(folder)
-    timeline = timeline_of(folder, outcome.symbols)
+def write_run_report(
+    folder: Path, outcome: Outcome, timeline: Timeline | None, settings: Settings, origin: Origin
+) -> None:
     _write(
         "run.html",
         folder / "report.html",

@@ -2,8 +2,8 @@ import json
 import time
 from types import SimpleNamespace
 
-from onparity.loadtest.schedule import send_on_schedule
-from onparity.loadtest.trial import ramp, run_trial
+from onparity.jobs.load.schedule import send_on_schedule
+from onparity.jobs.load.trial import ramp, run_trial
 from onparity.simulation.workload import Workload
 from onparity_core.events import Order
 from onparity_core.streams import intake

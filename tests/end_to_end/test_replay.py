@@ -8,11 +8,11 @@ from itertools import chain, islice
 import pytest
 from redis import Redis
 
+from onparity.jobs.running import run
 from onparity.live.child import free_port
 from onparity.readers.events import read_events
 from onparity.readers.options import ReadOptions
 from onparity.readers.ordering import batched
-from onparity.running import run
 from onparity.simulation import story
 from onparity.simulation.flow import Flow
 from onparity.simulation.market import SimulatedMarket

@@ -15,7 +15,7 @@ from random import Random
 
 import pytest
 
-from onparity.running import run
+from onparity.jobs.running import run
 from onparity_core.errors import InputError
 from onparity_core.settings import Settings
 from tests.commands import EXAMPLE, onparity, rows, write_events

@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from onparity.questions import answer
+from onparity.jobs.allocate import answer
 from onparity_core.prices import format_price, parse_price
 from onparity_core.records import OrderReport
 from onparity_core.settings import Settings

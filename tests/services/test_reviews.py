@@ -6,9 +6,9 @@ from itertools import islice
 
 import pytest
 
+from onparity.jobs.review import review_files
+from onparity.jobs.running import run
 from onparity.readers.options import ReadOptions
-from onparity.reviewing import review_files
-from onparity.running import run
 from onparity_core.settings_file import load_settings
 from onparity_core.times import SECOND, day_bounds
 from onparity_performance.periods import Period, schedule, trading_days

@@ -8,30 +8,13 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from msgspec import Struct
-
+from onparity.reports.compared import Scenario
 from onparity_core.errors import InputError
-from onparity_core.settings import Settings
 from onparity_core.settings_file import Table, load_settings
 
 PROGRAMS = ("phlx-standard", "phlx-50", "phlx-80")
 SCENARIOS_AT_MOST = 100
 _SHORT_NAMES = {"traders": "crowd.traders", "crowd": "crowd.traders", "min_size": "crowd.min_size"}
-
-
-class Scenario(Struct):
-    program: str
-    """A program's name, or a settings file's."""
-    setting: str
-    value: str
-    settings: Settings
-    folder: str
-    baseline: int
-    """The scenario that its break-even is measured against."""
-
-    @property
-    def label(self) -> str:
-        return f"{self.program}, {self.setting} {self.value}" if self.setting else self.program
 
 
 def parse_sweep(text: str) -> dict[str, list[object]]:

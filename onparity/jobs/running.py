@@ -8,7 +8,8 @@ from pathlib import Path
 from onparity.chain import Chain
 from onparity.output.folder import Folder
 from onparity.output.summary import Summary
-from onparity_core.events import EndOfInput, Message
+from onparity_core.errors import InputError
+from onparity_core.events import UNREADABLE, EndOfInput, Message
 from onparity_core.settings import Settings
 
 
@@ -46,3 +47,11 @@ def rare_collections() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*usual)
+
+
+def check_usable(summary: Summary) -> None:
+    for reject in summary.first_rejects:
+        if reject.startswith(UNREADABLE):
+            raise InputError(f"{reject.partition(': ')[2]}; the output holds what came before")
+    if summary.rejects >= summary.events:
+        raise InputError(": ".join(["none of the input could be used", *summary.first_rejects[:1]]))

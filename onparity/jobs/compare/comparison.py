@@ -4,83 +4,56 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from contextlib import ExitStack
 from itertools import islice
 from pathlib import Path
 
 import msgspec
 from msgspec.structs import replace
 
-from onparity.comparing.scenarios import Scenario
-from onparity.comparing.worker import Job, write_spool
+from onparity.jobs.compare.scenarios import scenarios_of
+from onparity.jobs.compare.worker import Job, write_spool
+from onparity.jobs.inputs import Inputs
+from onparity.jobs.running import check_usable
 from onparity.output.rows import line_of
-from onparity.output.tables import Row
 from onparity.readers.ordering import batched
+from onparity.reports.compared import Compared, Scenario
 from onparity.reports.outcome import Outcome
 from onparity.simulation.market import SimulatedMarket
+from onparity.simulation.story import CONFIG
 from onparity_core.errors import InputError, OnparityError
 from onparity_core.events import Input
 from onparity_core.settings import Settings
+from onparity_core.settings_file import Table
 
 SIMULATED_QUOTES = 60_000
 SEEDS_AT_MOST = 100
 
 
-@dataclass
-class Compared:
-    scenario: Scenario
-    outcomes: list[Outcome]
-    """One for each seed. Figures are the first one's, and the others give their range."""
-    baseline: "Compared" = field(init=False, repr=False, compare=False)
+def compare(
+    inputs: Inputs,
+    programs: Sequence[str | Path],
+    vary: Mapping[str, Sequence[object]],
+    config: Path | Table | None,
+    seed: int | None,
+    seeds: int,
+    out: Path,
+) -> list[Compared]:
+    from onparity.reports.pages import Origin, write_comparison_report
 
-    @property
-    def outcome(self) -> Outcome:
-        return self.outcomes[0]
-
-    def break_evens(self) -> list[float | None]:
-        """By how much flow must grow for the average trader to keep the baseline's contracts."""
-        pairs = zip(self.baseline.outcomes, self.outcomes)
-        return [growth(before.per_trader(), after.per_trader()) for before, after in pairs]
-
-    def row(self) -> Row:
-        scenario, outcome, summary = self.scenario, self.outcome, self.outcome.summary
-        specialist = [each.share("specialist") for each in self.outcomes]
-        return {
-            "program": scenario.program,
-            "setting": scenario.setting,
-            "value": scenario.value,
-            "contracts": summary.contracts,
-            **{
-                f"{role}_share": outcome.share(role)
-                for role in ("specialist", "trader", "customer")
-            },
-            "firm_share": outcome.share("firm", "facilitator"),
-            "contracts_per_trader": outcome.per_trader(),
-            "break_even_growth": self.break_evens()[0],
-            **{f"{role}_edge": outcome.edge(role) for role in ("specialist", "trader", "customer")},
-            "concentration": outcome.concentration(),
-            "orders": summary.orders,
-            "contracts_ordered": outcome.ordered,
-            **{f"{how}_share": share for how, share in outcome.handled().items()},
-            "manual_share": outcome.manual(),
-            "step_up_savings": outcome.step_up_savings,
-            "rejects": summary.rejects,
-            "seeds": len(self.outcomes),
-            **dict(zip(("specialist_share_low", "specialist_share_high"), span(specialist))),
-            **dict(zip(("break_even_low", "break_even_high"), span(self.break_evens()))),
-            "folder": scenario.folder,
-        }
-
-
-def growth(before: float | None, after: float | None) -> float | None:
-    return before / after - 1 if before and after else None
-
-
-def span(values: Iterable[float | None]) -> tuple[float | None, float | None]:
-    known = [value for value in values if value is not None]
-    return min(known, default=None), max(known, default=None)
+    config = config or (None if inputs.files else CONFIG)
+    scenarios = scenarios_of(programs, vary, config, home=inputs.home, seed=seed)
+    first = scenarios[0].settings
+    out.mkdir(parents=True, exist_ok=True)
+    with ExitStack() as stack:
+        events = inputs.read(first, stack) if inputs.files else simulated_quotes(first)
+        compared = run_all(inputs.watch(events), scenarios, out, inputs.quotes_per_order, seeds)
+    check_usable(compared[0].outcome.summary)
+    write_csv(compared, out / "compare.csv")
+    write_comparison_report(out, compared, Origin(inputs.names(), inputs.quotes_per_order))
+    return compared
 
 
 def simulated_quotes(settings: Settings) -> Iterable[Sequence[Input]]:
@@ -123,7 +96,7 @@ def run_all(
 
 def _run_job(job: Job) -> Outcome:
     done = subprocess.run(
-        [sys.executable, "-P", "-m", "onparity.comparing.worker"],
+        [sys.executable, "-P", "-m", "onparity.jobs.compare.worker"],
         input=msgspec.msgpack.encode(job),
         capture_output=True,
     )

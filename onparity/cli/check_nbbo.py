@@ -19,7 +19,7 @@ def check_nbbo(
     TAQ marks the rows that are the NBBO and the rows that leave it unchanged. Exits with 1 if
     we disagree on any.
     """
-    from onparity.feed_check import check_feed
+    from onparity.jobs.check_nbbo import check_feed
 
     found = check_feed(file, flags.load(), reading.options())
     judged = found.is_the_nbbo + found.no_change

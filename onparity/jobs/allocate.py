@@ -1,14 +1,17 @@
 """One order at one price, as a person or a line of JSON asks about it."""
 
-from collections.abc import Mapping
+import logging
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
 from typing import Any, Literal
 
 from msgspec.structs import replace
 
 from onparity_allocation import Interest, Working, divide
-from onparity_core.errors import BadValueError, nearest, shown
+from onparity_core.errors import BadValueError, InputError, nearest, shown
 from onparity_core.fields import (
     Field,
     above_zero,
@@ -21,6 +24,8 @@ from onparity_core.programs import PROGRAMS, Rounding
 from onparity_core.settings import Settings
 from onparity_core.symbols import parse_name, parse_upper
 from onparity_core.times import parse_date
+
+log = logging.getLogger("onparity")
 
 CROWD_AT_MOST = 10_000
 Role = Literal["booked", "customer", "specialist", "trader", "firm", "facilitator"]
@@ -67,6 +72,26 @@ def answer(question: Mapping[str, Any], settings: Settings) -> Answer:
     for who, share, _ in divide(terms, crowd, qty, order_qty or qty, 0, steps):
         contracts[who.id] += share
     return Answer(terms.program.name, qty, contracts, steps)
+
+
+def answers_in(path: Path, settings: Settings) -> Iterator[Answer]:
+    """To each line of a file. A line that is no question is logged and passed over."""
+    from onparity.readers.source import open_sources
+    from onparity_core.json_lines import json_object
+
+    answered = False
+    with ExitStack() as stack:
+        for source in open_sources(path, stack):
+            for first, lines in source.lines(None):
+                for number, line in enumerate(lines, first):
+                    try:
+                        if line.strip():
+                            yield answer(json_object(line), settings)
+                            answered = True
+                    except BadValueError as error:
+                        log.warning("%s, line %d: %s", source.name, number, error)
+    if not answered:
+        raise InputError("no question could be answered")
 
 
 def _crowd(listed: object, qty: int) -> tuple[list[Interest], bool]:

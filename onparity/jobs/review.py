@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from datetime import date
 from pathlib import Path
 
 from onparity.readers.options import ReadOptions
@@ -12,7 +13,7 @@ from onparity.readers.volumes import Figures, read_figures
 from onparity_core.errors import InputError
 from onparity_core.records import Review
 from onparity_core.settings import Settings
-from onparity_performance import Volumes, reviews_of
+from onparity_performance import Ranked, Volumes, rank_classes, reviews_of
 
 REJECTS_NAMED = 5
 
@@ -39,8 +40,14 @@ def review_files(
     return reviews
 
 
-def cleared_volumes(paths: Iterable[Path], options: ReadOptions) -> list[Volumes]:
-    return _by_class(_latest(paths, "volumes", "", options))
+def top_classes(
+    paths: Iterable[Path], day: date, settings: Settings, options: ReadOptions
+) -> list[Ranked]:
+    """The Top 100 by the year's cleared volume up to that day."""
+    ranking = rank_classes(_by_class(_latest(paths, "volumes", "", options)), day, settings)
+    if not ranking:
+        raise InputError(f"the files have no equity volume from {day.year}-01-01 to {day}")
+    return ranking
 
 
 def _by_class(figures: Figures) -> list[Volumes]:

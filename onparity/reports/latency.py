@@ -1,27 +1,34 @@
 """Latency by percentile, with the tail stretched out, a line for each rate."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
-from onparity.loadtest.trial import Trial
+
+class Curve(NamedTuple):
+    """The latency of the orders sent at one rate."""
+
+    rate: int
+    held: bool
+    orders: int
+    ms_by_percentile: Mapping[str, float]
 
 
-def plot_latency(trials: Sequence[Trial], path: Path) -> None:
+def plot_latency(curves: Sequence[Curve], path: Path) -> None:
     figure = Figure(figsize=(8, 4.5), dpi=120, layout="constrained")
     axes = figure.subplots()
-    for trial in sorted(trials, key=lambda trial: trial.target_rate):
-        latency = trial.order_to_trade_ms
+    for curve in sorted(curves, key=lambda curve: curve.rate):
         # A percentile says nothing unless some sample lies beyond it.
         points = [
             (one_in, ms)
-            for percentile, ms in latency.percentiles.items()
-            if 1 < (one_in := 100 / (100 - float(percentile))) <= latency.count
+            for percentile, ms in curve.ms_by_percentile.items()
+            if 1 < (one_in := 100 / (100 - float(percentile))) <= curve.orders
         ]
-        label = f"{trial.target_rate:,} a second" + ("" if trial.held else ", not held")
-        style = "o-" if trial.held else "x--"
+        label = f"{curve.rate:,} a second" + ("" if curve.held else ", not held")
+        style = "o-" if curve.held else "x--"
         axes.plot(
             [x for x, _ in points], [ms for _, ms in points], style, label=label, markersize=4
         )

@@ -9,8 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 from hdrh.histogram import HdrHistogram
 from msgspec import Struct
 
+from onparity.jobs.load.schedule import send_on_schedule
 from onparity.live.exporter import wait_until_processed
-from onparity.loadtest.schedule import send_on_schedule
 from onparity.simulation.workload import Workload
 from onparity_core.events import Input, Message
 from onparity_core.records import OrderReport, Trade

@@ -10,8 +10,8 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct
 
+from onparity.jobs.running import run
 from onparity.reports.outcome import outcome_of
-from onparity.running import run
 from onparity.simulation.flow import Flow
 from onparity_core.events import Input
 from onparity_core.settings import Settings

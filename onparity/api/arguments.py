@@ -1,0 +1,90 @@
+"""What the API's functions take, and how that becomes what a job takes."""
+
+import csv
+import logging
+import os
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from itertools import chain
+from pathlib import Path
+from typing import Any, Literal, TypedDict
+
+import msgspec
+
+from onparity.jobs.values import ReadOptions
+from onparity_core.errors import InputError
+from onparity_core.settings_file import Table
+
+PathLike = str | os.PathLike[str]
+Source = PathLike | Iterable[PathLike] | Iterable[Mapping[str, Any]]
+"""A path, several paths, or events as dicts."""
+Config = PathLike | Table | None
+"""A settings file, or a dict shaped like one."""
+Flow = Literal["none", "synthetic"]
+
+
+class Reading(TypedDict, total=False):
+    """How to read files that do not say so themselves. Each is the command's flag of that name."""
+
+    format: str
+    date: str
+    date_order: Literal["mdy", "dmy"]
+    decimal: Literal["point", "comma"]
+    timezone: str
+    encoding: str
+
+
+def config_of(config: Config) -> Path | Table | None:
+    return Path(config) if isinstance(config, str | os.PathLike) else config
+
+
+def options_of(reading: Reading) -> ReadOptions:
+    return ReadOptions(**reading, note=logging.getLogger("onparity").warning)
+
+
+def density_of(flow: str, quotes_per_order: float) -> float | None:
+    if flow not in ("none", "synthetic") or quotes_per_order < 1:
+        raise InputError("flow is 'none' or 'synthetic', and quotes_per_order at least 1")
+    return quotes_per_order if flow == "synthetic" else None
+
+
+@contextmanager
+def as_files(sources: Sequence[Source], write: Any) -> Iterator[list[Path]]:
+    """Dicts go through a file, so that they are read exactly as a file's lines are."""
+    with ExitStack() as stack:
+        files: list[Path] = []
+        for number, source in enumerate(sources, 1):
+            items: Iterator[Any] = iter(
+                [source] if isinstance(source, str | os.PathLike) else source
+            )
+            first = next(items, None)
+            if isinstance(first, Mapping):
+                scratch = stack.enter_context(tempfile.TemporaryDirectory())
+                files.append(Path(scratch, f"argument-{number}"))
+                write(chain([first], items), files[-1])
+            elif isinstance(first, str | os.PathLike):
+                files += map(Path, chain([first], items))
+            else:
+                raise InputError(f"argument {number} holds no paths and no dicts")
+        yield files
+
+
+def _plain(value: Any) -> object:
+    """numpy's numbers and pandas' times."""
+    return value.item() if hasattr(value, "item") else str(value)
+
+
+def write_events(events: Iterable[Mapping[str, Any]], path: Path) -> None:
+    encode = msgspec.json.Encoder(enc_hook=_plain).encode
+    with path.open("wb") as file:
+        file.writelines(encode(dict(event)) + b"\n" for event in events)
+
+
+def write_volumes(rows: Iterable[Mapping[str, Any]], path: Path) -> None:
+    with path.open("w", newline="", encoding="utf-8") as file:
+        table = csv.DictWriter(
+            file, ["date", "class", "occ_volume", "exchange_volume"], "", "ignore"
+        )
+        table.writeheader()
+        table.writerows({"occ_volume": row.get("volume"), **row} for row in rows)

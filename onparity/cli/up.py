@@ -1,0 +1,74 @@
+"""`onparity up`"""
+
+import time
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Option
+
+from onparity.cli.options import Host, Partitions, Port, RedisFlags, SettingsFlags, TapeRows, Wait
+from onparity_core.errors import InputError
+
+REDIS_PORT = 6380
+CHECK_EVERY_S = 0.1
+
+
+def up(
+    flags: SettingsFlags,
+    where: RedisFlags,
+    data: Annotated[
+        Path | None,
+        Option(metavar="DIR", envvar="ONPARITY_DATA", help="Keep the embedded server's data here."),
+    ] = None,
+    fsync: Annotated[
+        Literal["always", "everysec"],
+        Option(help="everysec is faster, but a power cut can cost acknowledged events."),
+    ] = "always",
+    redis_port: Annotated[
+        int | None,
+        Option(
+            min=1,
+            max=65535,
+            metavar="PORT",
+            help=f"The embedded server's.  [default: {REDIS_PORT}]",
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Keep moving the records to this archive.")
+    ] = None,
+    host: Host = "127.0.0.1",
+    port: Port = None,
+    partitions: Partitions = None,
+    tape_rows: TapeRows = 1_000_000,
+    wait: Wait = 20,
+) -> None:
+    """Run the services and the gateway until stopped, and start again any that dies.
+
+    Without --redis it runs the embedded server too, which keeps nothing unless --data is given.
+    """
+    from onparity.live.child import free_port
+    from onparity.live.embedded import EmbeddedServer
+    from onparity.live.gateway import start_gateway
+    from onparity.live.supervisor import Supervisor
+
+    settings = flags.if_given()
+    if where.redis and (data or redis_port):
+        raise InputError("--data and --redis-port are for the embedded server, not for --redis")
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
+        embedded = None
+        if not where.redis:
+            embedded = EmbeddedServer(data, redis_port or free_port(REDIS_PORT), fsync)
+            where.redis, wait = stack.enter_context(embedded).url, float("inf")
+        exchange = where.connect(wait).open(partitions)
+        exchange.agree_on(settings)
+        supervisor = stack.enter_context(Supervisor(exchange, embedded))
+        supervisor.add_services("--tape-rows", str(tape_rows))
+        if out:
+            supervisor.add("the archive", "export", "--follow", "--out", str(out))
+        directions = start_gateway(supervisor, host, port)
+        supervisor.wait_until_ready()
+        print(f"Redis:   {exchange.server.name}", *directions, sep="\n", flush=True)
+        while True:
+            supervisor.check()
+            time.sleep(CHECK_EVERY_S)

@@ -1,0 +1,105 @@
+"""The demo: an exchange of its own, trading the simulated market in real time."""
+
+import logging
+import tempfile
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from onparity.live.exporter import Exporter, wait_until_processed
+from onparity.live.feeder import Feeder
+from onparity.live.gateway import start_gateway
+from onparity.live.session import PATIENCE_S, private_exchange
+from onparity.live.supervisor import Supervisor
+from onparity.output.folder import Folder
+from onparity.simulation import story
+from onparity.simulation.market import SimulatedMarket
+from onparity.simulation.story import CONFIG
+from onparity_core.events import EndOfInput, Message
+from onparity_core.records import Notice, Trade
+from onparity_core.settings import Settings
+from onparity_core.streams.exchange import Exchange
+
+__all__ = ["CONFIG", "Demo", "Latest", "started"]
+
+log = logging.getLogger("onparity")
+
+
+BEATS_PER_SCREEN = 5
+BEATS_PER_TRIM = 300
+
+
+class Latest(Folder):
+    """An output folder that also remembers the latest of what goes into it."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self.notices: deque[Notice] = deque(maxlen=4)
+        self.order: list[Trade] = []
+
+    def write(self, records: Iterable[Message]) -> None:
+        records = list(records)
+        super().write(records)
+        for record in records:
+            if isinstance(record, Notice):
+                self.notices.append(record)
+            elif isinstance(record, Trade) and record.method == "step_up":
+                same = self.order and self.order[0].order == record.order
+                self.order = [*self.order, record] if same else [record]
+
+
+@dataclass
+class Demo:
+    settings: Settings
+    exchange: Exchange
+    supervisor: Supervisor
+    latest: Latest
+    directions: list[str]
+    """A line for each address to visit. The console's is the last."""
+
+    def play(
+        self, seconds: float, story_seconds: float, show: Callable[[float, str], None]
+    ) -> None:
+        """Tells `show` the seconds left and the market that lags, whenever `latest` is new."""
+        settings, exchange, latest = self.settings, self.exchange, self.latest
+        check = self.supervisor.check
+        feeder, exporter = Feeder(exchange, "demo", check), Exporter(exchange, latest)
+        market = SimulatedMarket(settings.seed, start=time.time_ns(), home=settings.home)
+        beats = story.in_real_time(story.tell(settings, market, seconds, story_seconds))
+        seen = dict(latest.written.positions)
+        with suppress(KeyboardInterrupt):
+            for beat, batch in enumerate(beats):
+                feeder.send(batch)
+                if beat % BEATS_PER_SCREEN == 0:
+                    check()
+                    exporter.copy()
+                    if beat % BEATS_PER_TRIM == 0:
+                        exporter.trim(seen)
+                        seen = dict(latest.written.positions)
+                    latest.summary.set_input(exchange.tallies())
+                    show(seconds - beat / story.BEATS_PER_SECOND, market.lagging)
+            feeder.send([EndOfInput()])
+            wait_until_processed(exchange, PATIENCE_S, check)
+            exporter.copy()
+        exporter.finish()
+
+
+@contextmanager
+def started(
+    settings: Settings, out: Path | None, partitions: int, port: int | None
+) -> Iterator[Demo]:
+    with ExitStack() as stack:
+        latest = stack.enter_context(
+            Latest(out or Path(stack.enter_context(tempfile.TemporaryDirectory())))
+        )
+        log.info("starting the embedded server and the services")
+        exchange, supervisor = stack.enter_context(
+            private_exchange(settings, partitions, restarts=True)
+        )
+        addresses = start_gateway(supervisor, "127.0.0.1", port)
+        supervisor.wait_until_ready()
+        directions = [f"Redis:   {exchange.server.name}", *addresses]
+        yield Demo(settings, exchange, supervisor, latest, directions)

@@ -1,0 +1,44 @@
+"""The files that a job reads, and the synthetic orders that it adds to them."""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from onparity.readers.events import read_events
+from onparity.readers.options import ReadOptions
+from onparity.simulation.flow import QUOTES_PER_ORDER, Flow
+from onparity_core.errors import InputError
+from onparity_core.events import Input
+from onparity_core.settings import Settings
+
+__all__ = ["QUOTES_PER_ORDER", "Batches", "Inputs"]
+
+Batches = Iterable[Sequence[Input]]
+
+
+@dataclass(frozen=True)
+class Inputs:
+    files: Sequence[Path]
+    options: ReadOptions
+    home: str | None
+    """As the caller gave it, if at all."""
+    quotes_per_order: float | None
+    """None for no synthetic orders."""
+    watch: Callable[[Batches], Batches] = iter
+
+    def read(self, settings: Settings, stack: ExitStack, out: Path | None = None) -> Batches:
+        """The files' own events. A consolidated feed takes home's name if somebody chose one."""
+        if not self.files:
+            raise InputError("there is no input")
+        chosen = self.home or settings.home != Settings().home
+        options = replace(self.options, home=settings.home if chosen else None)
+        return read_events(self.files, options, stack, out)
+
+    def with_flow(self, batches: Batches, settings: Settings) -> Batches:
+        if self.quotes_per_order is None:
+            return batches
+        return Flow(settings, self.quotes_per_order).over(batches)
+
+    def names(self) -> list[str]:
+        return ["standard input" if str(file) == "-" else file.name for file in self.files]

@@ -1,0 +1,45 @@
+"""A replay, from files to a folder."""
+
+from contextlib import ExitStack
+from pathlib import Path
+
+from onparity.jobs.inputs import Inputs
+from onparity.jobs.running import check_usable, run
+from onparity.output.summary import Summary
+from onparity.output.tables import Row, read_table
+from onparity_core.errors import InputError
+from onparity_core.settings import Settings
+from onparity_core.streams.layout import PARTITIONS_AT_MOST
+
+
+def replay(
+    inputs: Inputs,
+    settings: Settings,
+    out: Path,
+    partitions: int,
+    services: bool,
+    redis: str | None,
+    report: bool,
+) -> Summary:
+    if not 1 <= partitions <= PARTITIONS_AT_MOST:
+        raise InputError(f"partitions go from 1 to {PARTITIONS_AT_MOST}")
+    with ExitStack() as stack:
+        batches = inputs.watch(inputs.with_flow(inputs.read(settings, stack, out), settings))
+        summary = run(batches, settings, out, partitions, services, redis)
+    if report:
+        _write_report(inputs, settings, out)
+    check_usable(summary)
+    return summary
+
+
+def rows_of(folder: Path, table: str) -> list[Row]:
+    return list(read_table(folder / f"{table}.csv"))
+
+
+def _write_report(inputs: Inputs, settings: Settings, out: Path) -> None:
+    from onparity.reports.outcome import outcome_of
+    from onparity.reports.pages import Origin, write_run_report
+    from onparity.reports.timeline import timeline_of
+
+    outcome, origin = outcome_of(out), Origin(inputs.names(), inputs.quotes_per_order)
+    write_run_report(out, outcome, timeline_of(out, outcome.symbols), settings, origin)

@@ -1,0 +1,24 @@
+"""The demo's simulated market, as JSON Lines."""
+
+import time
+from collections.abc import Iterator
+
+from onparity.simulation import story
+from onparity.simulation.jsonl import as_json_lines
+from onparity.simulation.market import OPENING, SimulatedMarket
+from onparity_core.settings_file import load_settings
+
+
+def simulated_lines(
+    seconds: float,
+    story_seconds: float,
+    rate: int,
+    series: int,
+    markets: int,
+    seed: int,
+    live: bool,
+) -> Iterator[bytes]:
+    """A tenth of a second at a time. If `live`, at the present time and each when it is due."""
+    market = SimulatedMarket(seed, series, markets, time.time_ns() if live else OPENING, rate)
+    beats = story.tell(load_settings(story.CONFIG, seed=seed), market, seconds, story_seconds)
+    return map(as_json_lines, story.in_real_time(beats) if live else beats)
