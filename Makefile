@@ -1,14 +1,28 @@
 PYTHON ?= python3
 SEED ?= 1
 BIN := .venv/bin
+COMPILED := .venv-compiled
+# With PYTHONSAFEPATH, `python -m` does not take onparity from this folder.
+RUN_COMPILED := ONPARITY_BUILD=compiled PYTHONSAFEPATH=1 PYTHONPATH= $(COMPILED)/bin/python
+PYTEST_FLAGS := -q -n 2 --dist loadfile
 
-.PHONY: demo test lint faults bench soak lock
+# Only what is under $(COMPILED) compiles, whatever the caller's environment says.
+export ONPARITY_BUILD := interpreted
+
+.PHONY: demo test compiled test-compiled lint faults bench soak lock always
 
 demo: .venv/.runs
 	$(BIN)/onparity demo
 
+# TESTS="tests/core -x" goes to pytest.
 test: .venv/.tests
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(BIN)/pytest $(PYTEST_FLAGS) $(TESTS)
+
+compiled: $(COMPILED)/.built
+
+# Left to itself, pytest would put this folder ahead of the install.
+test-compiled: compiled
+	$(RUN_COMPILED) -m pytest $(PYTEST_FLAGS) -o pythonpath= --import-mode=append $(TESTS)
 
 lint: .venv/.tests
 	$(BIN)/ruff check .
@@ -21,20 +35,20 @@ faults: .venv/.tests
 	ONPARITY_FAULTS=200 ONPARITY_FAULT_SEED=$(SEED) $(BIN)/pytest -q -s --timeout 1800 tests/faults/test_faults.py
 
 # BENCH="--only book --repeats 5" picks among them.
-bench: .venv/.peers
-	$(BIN)/python -m benchmarks $(BENCH)
+bench: compiled $(COMPILED)/.peers
+	$(RUN_COMPILED) -m benchmarks $(BENCH)
 
-soak: .venv/.runs
-	$(BIN)/python -m benchmarks.soak
+soak: compiled
+	$(RUN_COMPILED) -m benchmarks.soak
 
 # Rewrites the lock file from pyproject.toml. Needs uv.
 lock:
 	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet -o requirements.lock
 
-$(BIN)/pip:
+$(BIN)/pip $(COMPILED)/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "onparity needs Python 3.11+")'
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(@:/bin/pip=)
 
 .venv/.runs: pyproject.toml requirements.lock | $(BIN)/pip
 	$(BIN)/pip install --quiet -c requirements.lock -e .
@@ -44,6 +58,18 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet -c requirements.lock -e '.[dev]'
 	@touch $@ .venv/.runs
 
-.venv/.peers: benchmarks/requirements.txt .venv/.tests
-	$(BIN)/pip install --quiet -r $<
+# Rewritten only when it differs. Unlike the files' times, it shows a file that was removed.
+$(COMPILED)/.sources: always | $(COMPILED)/bin/pip
+	@find pyproject.toml requirements.lock building onparity services shared \
+		-name __pycache__ -prune -o -type f -exec cksum {} + | sort > $@.new
+	@cmp -s $@.new $@ && rm $@.new || mv $@.new $@
+
+# The .pth file makes `benchmarks` and `tests` importable, and comes after the install on the path.
+$(COMPILED)/.built: $(COMPILED)/.sources
+	$(RUN_COMPILED) -m pip install --quiet -c requirements.lock '.[dev]'
+	@pwd > "$$(echo $(COMPILED)/lib/python*/site-packages)/checkout.pth"
+	@touch $@
+
+$(COMPILED)/.peers: benchmarks/requirements.txt | $(COMPILED)/.built
+	$(COMPILED)/bin/pip install --quiet -r $<
 	@touch $@

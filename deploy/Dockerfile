@@ -1,13 +1,14 @@
 # Build from the repository's root: docker build -f deploy/Dockerfile .
 FROM python:3.12.8-slim-bookworm AS build
-# hdrhistogram compiles an extension where it has no wheel.
 RUN apt-get update && apt-get install -y --no-install-recommends gcc libc6-dev
 WORKDIR /src
 COPY pyproject.toml requirements.lock README.md LICENSE ./
+COPY building building
 COPY shared shared
 COPY services services
 COPY onparity onparity
-RUN python -m venv /opt/onparity && /opt/onparity/bin/pip install --no-cache-dir -c requirements.lock .
+RUN python -m venv /opt/onparity \
+    && ONPARITY_BUILD=compiled /opt/onparity/bin/pip install --no-cache-dir -c requirements.lock .
 
 FROM python:3.12.8-slim-bookworm
 RUN useradd --uid 10001 --create-home onparity && install -d -o onparity /archive

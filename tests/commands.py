@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-ONPARITY = [sys.executable, "-m", "onparity"]
+ONPARITY = [sys.executable, "-P", "-m", "onparity"]
 CONFIG = ROOT / "examples" / "settings.toml"
 EXAMPLE = ROOT / "examples" / "step_up.jsonl"
 

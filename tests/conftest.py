@@ -16,6 +16,15 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def the_build_that_was_meant():
+    if os.environ.get("ONPARITY_BUILD") == "compiled":
+        from tests.builds import faults_of_the_compiled_install
+
+        if faults := list(faults_of_the_compiled_install()):
+            pytest.fail("\n".join(["this is not the compiled build:", *faults]), pytrace=False)
+
+
 @pytest.fixture
 def server():
     with EmbeddedServer() as running:

@@ -133,7 +133,7 @@ def test_every_command_flag_and_variable_that_a_page_names_exists():
     named = {
         flag
         for name, page in PAGES.items()
-        if name != "performance.md"
+        if name not in ("building.md", "performance.md")
         for flag in re.findall(r"--[a-z][a-z-]+", page)
     }
     assert {flag for flag in named if f"{flag} " not in helps} == {"--build"}

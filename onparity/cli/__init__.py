@@ -10,6 +10,8 @@ from typing import Annotated
 
 import typer
 
+from onparity.build import is_compiled
+from onparity.cli.hint import hint_if_slow
 from onparity.cli.options import with_groups
 from onparity_core.errors import InputError, OnparityError
 
@@ -52,10 +54,13 @@ def make_app(called: str = "") -> typer.Typer:
 
 
 def _version(
-    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version and the build, and exit.")
+    ] = False,
 ) -> None:
     if version:
         print(import_module("importlib.metadata").version("onparity"))
+        print("compiled" if is_compiled() else "interpreted")
         raise typer.Exit
 
 
@@ -70,8 +75,10 @@ def main() -> None:
     log.setLevel(logging.WARNING if supervised else logging.INFO)
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, _interrupt)
+    called = "".join(sys.argv[1:2])
     try:
-        make_app("".join(sys.argv[1:2]))(prog_name="onparity")
+        with hint_if_slow(called):
+            make_app(called)(prog_name="onparity")
     except OnparityError as error:
         log.error("%s", "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(error)))
         # Only a supervisor needs to tell lost data from other failures.

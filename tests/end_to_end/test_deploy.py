@@ -16,6 +16,7 @@ import yaml
 
 from onparity.live.child import free_port
 from onparity_core.streams.layout import READS
+from tests.builds import WHEEL
 from tests.commands import ROOT, eventually, rows, started
 
 BIN = Path(sys.executable).parent
@@ -51,6 +52,8 @@ def test_the_compose_file_fits_its_schema_and_is_locked_down():
         for path in line.split()[:-1]
     ]
     assert all((ROOT / path).exists() for path in copied)
+    needed = {path.split("/")[0] for path in (*WHEEL["packages"], WHEEL["hooks"]["custom"]["path"])}
+    assert needed <= set(copied) - set((ROOT / ".dockerignore").read_text().split())
     assert re.search(r"^USER [1-9]", DOCKERFILE, re.M)
     [scraped] = yaml.safe_load((ROOT / "deploy/prometheus.yml").read_text())["scrape_configs"]
     ports = [f"{name}:{COMPOSE[name]['environment']['ONPARITY_METRICS_PORT']}" for name in READS]

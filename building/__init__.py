@@ -1,0 +1,1 @@
+"""Builds the wheel. docs/building.md describes it."""
