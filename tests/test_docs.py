@@ -13,11 +13,11 @@ import msgspec
 import pytest
 
 from onparity.cli import COMMANDS
+from onparity.jobs.running import run
 from onparity.output.rows import FILES, REVIEWS
 from onparity.readers.events import read_events
 from onparity.readers.layouts import FORMATS
 from onparity.readers.options import ReadOptions
-from onparity.running import run
 from onparity_allocation import STEPS
 from onparity_core import limits
 from onparity_core.parsing import EVENT_TYPES
@@ -133,7 +133,7 @@ def test_every_command_flag_and_variable_that_a_page_names_exists():
     named = {
         flag
         for name, page in PAGES.items()
-        if name != "performance.md"
+        if name not in ("building.md", "performance.md")
         for flag in re.findall(r"--[a-z][a-z-]+", page)
     }
     assert {flag for flag in named if f"{flag} " not in helps} == {"--build"}

@@ -10,28 +10,30 @@ from typing import Annotated
 
 import typer
 
+from onparity.build import is_compiled
+from onparity.cli.hint import hint_if_slow
 from onparity.cli.options import with_groups
 from onparity_core.errors import InputError, OnparityError
 
 HELP = "The matching core of an options exchange with a specialist and a trading crowd."
-# Each command, and the module that has it as a function of that name.
-COMMANDS = {
-    "demo": "demo",
-    "replay": "replay",
-    "compare": "replay",
-    "allocate": "allocate",
-    "review": "review",
-    "top100": "review",
-    "up": "operating",
-    "serve": "serve",
-    "feed": "feed",
-    "export": "export",
-    "configure": "operating",
-    "status": "operating",
-    "load": "load",
-    "simulate": "demo",
-    "check-nbbo": "checking",
-}
+# Each is a function of that name, in a module of that name.
+COMMANDS = (
+    "demo",
+    "replay",
+    "compare",
+    "allocate",
+    "review",
+    "top100",
+    "up",
+    "serve",
+    "feed",
+    "export",
+    "configure",
+    "status",
+    "load",
+    "simulate",
+    "check-nbbo",
+)
 
 
 def make_app(called: str = "") -> typer.Typer:
@@ -45,17 +47,20 @@ def make_app(called: str = "") -> typer.Typer:
     )
     app.callback(help=HELP, invoke_without_command=True)(_version)
     for name in [called] if called in COMMANDS else COMMANDS:
-        module = import_module(f"onparity.cli.{COMMANDS[name]}")
-        command = getattr(module, name.replace("-", "_"))
+        function = name.replace("-", "_")
+        command = getattr(import_module(f"onparity.cli.{function}"), function)
         app.command(name, short_help=command.__doc__.partition("\n")[0])(with_groups(command))
     return app
 
 
 def _version(
-    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version and the build, and exit.")
+    ] = False,
 ) -> None:
     if version:
         print(import_module("importlib.metadata").version("onparity"))
+        print("compiled" if is_compiled() else "interpreted")
         raise typer.Exit
 
 
@@ -70,8 +75,10 @@ def main() -> None:
     log.setLevel(logging.WARNING if supervised else logging.INFO)
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, _interrupt)
+    called = "".join(sys.argv[1:2])
     try:
-        make_app("".join(sys.argv[1:2]))(prog_name="onparity")
+        with hint_if_slow(called):
+            make_app(called)(prog_name="onparity")
     except OnparityError as error:
         log.error("%s", "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(error)))
         # Only a supervisor needs to tell lost data from other failures.
