@@ -1,119 +1,146 @@
-"""Records a sample of the current stored format: `python -m tests.format.record`.
+"""Records the samples of the current stored format: `python -m tests.format.record`.
 
-Run it once for each new format version. The samples of earlier versions never change.
+Run it once for each new format version. It leaves alone a sample that is there, since those of
+earlier releases never change.
 """
 
-import base64
 import json
+import time
 from pathlib import Path
 from shutil import copytree
-from unittest.mock import patch
 
 from onparity.live.embedded import EmbeddedServer
-from onparity.live.exporter import wait_until_processed
 from onparity_core.events import Configure, EndOfInput
 from onparity_core.settings_file import load_settings
-from onparity_core.streams import intake, runner
+from onparity_core.streams import intake
 from onparity_core.streams.layout import FORMAT
 from tests.faults.in_thread import drain, export, found, running
-from tests.stories import (
-    DAY,
-    about,
-    buy,
-    engage,
-    flag,
-    parsed,
-    quote,
-    sell,
-    sign,
-    specialist,
-    stamped,
-    trader,
-)
+from tests.format import small
+from tests.format.scenes import SCENE_S, SECOND, TIMERS_S, Scene
+from tests.format.stored import READS, compress, dump, later_parts, snapshot_at_every_step
+from tests.model.wild_input import Wild
+from tests.stories import DAY, buy, flag, parsed, stamped
 
-STOCK, HELD = {"symbol": "ABC"}, {"symbol": "HLD"}
-CONFIG = {
-    "defaults": {"program": "mine", "stale_after_seconds": 30, "on_stale": "exclude"},
-    "classes": {
-        "XYZ": {"autox_limit": {"contracts": 100, "seconds": 15}},
-        "ABC": {"eq_priority_ms": 5000},
-        "HLD": {"manual": "hold"},
-    },
-    "programs": {"mine": {"like": "phlx-80", "percent": {"1": 75}}},
+LARGE = {
+    "midday": {"seed": 1},
+    "partitions": {"seed": 2, "partitions": 3},
+    "turning": {"seed": 3, "days_turn": True},
 }
-IN_THE_SNAPSHOTS = [
-    {"type": "occ_volume", "class": "XYZ", "date": "2026-01-05", "volume": 900},
-    quote("CBOE", 1, 4, source="desk", seq=1),
-    quote("PHLX", 2, 3),
-    trader("T", 2, 3, closing=True),
-    sign("T"),
-    flag("AMEX", False),
-    flag("PHLX", False, **HELD),
-    engage("step_up", False, **{"class": "XYZ"}),
-    buy("A001", 70),
-    sell("G", 9, "3.50", tif="gtc", account="u"),
-    buy("H", 5, origin="firm", **HELD),
-    specialist(20, 21, 500, **STOCK),
-    buy("E", 200, **STOCK),
-    about("improve", order="E", member="X", price="20.50", qty=100, **STOCK),
-    buy("Q", 100, **STOCK),
-    specialist(20, 22, 500, **STOCK),
-]
-AFTER_THE_SNAPSHOTS = [buy("A002", 20, at=1), about("replace", id="G", qty=8), buy("bad", 0)]
-UNREAD = [
-    quote("CBOE", 1, 4, source="desk", seq=1, at=2),
-    buy("A001", 1),
-    buy("A003", 40),
-    about("resolve", order="H", action="cancel", by=["desk"], **HELD),
-    about("cancel", id="none"),
-    sign("T", on=False),
-    {"type": "clock", "at": 40},
-    {"type": "end_of_day"},
-]
+"""In `turning` the entries that wait also end a recording and a day, and begin the next day."""
+STAGE_EVENTS = 25
+LETTERS = "AHILNQ"
+"""Of the scenes. With these, each scene trades in all of three partitions."""
 
 
-def dump(client):
-    """Every stream and hash, in a form that any version of Redis can be given."""
-
-    def text(fields):
-        return {name.decode(): base64.b64encode(value).decode() for name, value in fields.items()}
-
-    return {
-        key.decode(): text(client.hgetall(key))
-        if client.type(key) == b"hash"
-        else {
-            "entries-added": client.xinfo_stream(key)["entries-added"],
-            "last-id": client.xinfo_stream(key)["last-generated-id"].decode(),
-            "entries": {entry_id.decode(): text(fields) for entry_id, fields in client.xrange(key)},
-        }
-        for key in sorted(client.keys())
-        if client.type(key) in (b"hash", b"stream")
-    }
-
-
-def record(folder):
+def record_small(folder):
     with EmbeddedServer() as server:
-        exchange = found(server, load_settings(CONFIG))
-        intake.send(exchange, parsed(IN_THE_SNAPSHOTS))
-        with patch.multiple(runner, SNAPSHOT_EVENTS=1, SNAPSHOT_COST=10**6), running(exchange):
-            wait_until_processed(exchange, 20)
+        exchange = found(server, load_settings(small.CONFIG))
+        intake.send(exchange, parsed(small.IN_THE_SNAPSHOTS))
+        with snapshot_at_every_step():
+            drain(exchange)
         export(exchange, folder / "archive", trim=True)
-        intake.send(exchange, parsed(AFTER_THE_SNAPSHOTS))
+        intake.send(exchange, parsed(small.AFTER_THE_SNAPSHOTS))
         drain(exchange)
-        intake.send(exchange, [*parsed(UNREAD), Configure(load_settings(program="amex").encode())])
+        change = Configure(load_settings(program="amex").encode())
+        intake.send(exchange, [*parsed(small.UNREAD), change])
         [last] = stamped([buy("J", 3, at=DAY)])
         exchange.server.client.xadd("onparity:{0}:input", {"event": json.dumps(last)})
         intake.send(exchange, [EndOfInput()])
-        (folder / "redis.json").write_text(
-            json.dumps(dump(exchange.server.client), indent=1) + "\n"
-        )
-        drain(exchange)
-        copytree(folder / "archive", folder / "expected")
-        export(exchange, folder / "expected", trim=True)
-        (folder / "expected/archive.json").unlink()
+        stop_and_go_on(exchange, folder)
+
+
+def record_large(folder, seed, partitions=1, days_turn=False):
+    wild, scenes = Wild(seed), [Scene(letter) for letter in LETTERS]
+
+    def settings():
+        table = wild.settings()
+        for scene in scenes:
+            table["classes"] |= scene.rules
+        return load_settings(table)
+
+    def send_stage(scene):
+        intake.send(exchange, parsed(scene.play(wild.now)))
+        wild.now += SCENE_S * SECOND
+        intake.send(exchange, parsed(wild.events(STAGE_EVENTS)))
+
+    with EmbeddedServer() as server:
+        exchange = found(server, settings(), partitions)
+        intake.send(exchange, parsed(wild.events(80)))
+        wild.next_day()
+        wild.local = True
+        intake.send(exchange, parsed([*wild.events(150), flag("PCX", False, ts=wild.now)]))
+        send_stage(scenes[0])
+        with snapshot_at_every_step():
+            drain(exchange)
+        export(exchange, folder / "archive", trim=True)
+
+        # Each stage gets one service less far, so that entries are left waiting on every stream.
+        for scene, services in zip(scenes[1:], (5, 3, 2, 1, 0)):
+            if services in (2, 0):
+                intake.send(exchange, [Configure(settings().encode())])
+            if days_turn and services == 2:
+                intake.send(exchange, [EndOfInput()])
+            if days_turn and services == 1:
+                intake.send(exchange, parsed([{"type": "end_of_day", "ts": wild.now}]))
+                wild.next_day()
+            intake.send(exchange, parsed([{"type": "clock", "ts": wild.now}]))
+            send_stage(scene)
+            run_only(exchange, list(READS)[:services])
+        add_as_a_user(exchange, wild.now)
+        write_later_parts(folder / "later", wild, scenes)
+        stop_and_go_on(exchange, folder)
+    compress(folder)
+
+
+def run_only(exchange, services):
+    with running(exchange, services) as run:
+        deadline = time.monotonic() + 20
+        while any(ledger.waiting(name) for ledger in exchange.ledgers() for name in services):
+            assert not run.done(), run.result()
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+
+
+def add_as_a_user(exchange, now):
+    """One event as JSON, one as fields, and one that is no event. XYZ is in partition 0."""
+    order = buy("XADD-1", 3, ts=now, symbol="XYZ260918P00050000", price="0.50")
+    for fields in ({"event": json.dumps(order)}, order | {"id": "XADD-2"}, {"event": "{"}):
+        exchange.server.client.xadd("onparity:{0}:input", fields)
+
+
+def write_later_parts(folder, wild, scenes):
+    def now(events):
+        return [{"ts": wild.now, **event} for event in events]
+
+    parts = [
+        now([flag("PCX", True), *(event for each in scenes for event in each.before_any_quote())]),
+        now(event for each in scenes for event in each.sequel()) + wild.events(60),
+    ]
+    wild.local = False
+    wild.now += TIMERS_S * SECOND
+    parts.append(now([{"type": "clock"}]) + wild.events(60))
+    wild.next_day()
+    parts.append(wild.events(60) + now([{"type": "end_of_day"}]))
+    folder.mkdir()
+    for number, part in enumerate(parts, 1):
+        (folder / f"{number}.jsonl").write_text("".join(json.dumps(each) + "\n" for each in part))
+
+
+def stop_and_go_on(exchange, folder):
+    """Stores the exchange as it stands, and then what this release makes of the rest."""
+    (folder / "redis.json").write_text(json.dumps(dump(exchange.server.client), indent=1) + "\n")
+    for part in later_parts(folder):
+        intake.send(exchange, parsed(part))
+    drain(exchange)
+    copytree(folder / "archive", folder / "expected")
+    export(exchange, folder / "expected", trim=True)
+    (folder / "expected/archive.json").unlink()
 
 
 if __name__ == "__main__":
-    target = Path(__file__).parent / f"v{FORMAT}"
-    target.mkdir()
-    record(target)
+    version = Path(__file__).parent / f"v{FORMAT}"
+    if not version.exists():
+        record_small(version)
+    for name, terms in LARGE.items():
+        if not (version / name).exists():
+            record_large(version / name, **terms)
