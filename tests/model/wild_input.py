@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from random import Random
 
-from tests.stories import DAY, OFFICIALS, START
+from tests.stories import DAY, OFFICIALS, START, engage
 
 SECOND, MILLISECOND = 10**9, 10**6
 PROGRAMS = (
@@ -84,14 +84,14 @@ class Wild:
             "eq_priority_ms": pick([0, 400, 1500]) if SERIES[name] == [name] else pick([0, 0, 400]),
             "stale_after_seconds": pick([0, 0, 0, 6, 20]),
             "on_stale": pick(["advise", "exclude", "exclude"]),
-            "crowd": {"traders": pick([0, 1, 2, 4, 6, 17]), "min_size": pick([0, 10, 10, 40])},
+            "crowd": {"traders": pick([0, 1, 2, 4, 6, 17, 22]), "min_size": pick([0, 10, 10, 40])},
             "declines": self.chance(0.15),
             "wheel_lot": pick([0, 0, 7]),
             "share_by": pick(["totals", "daily_mean"]),
             **pick([{}, {}, {"autox_limit": {"contracts": 90, "seconds": 3}}]),
             **pick([{}, {}, {"wheel": pick(WHEELS)}]),
             **pick([{}, {"listed_on": "2025-07-07", "extended": self.chance(0.3)}]),
-            **pick([{}, {"allocated_on": "1999-05-03"}]),
+            **pick([{}, {"allocated_on": "1999-05-03"}, {"allocated_on": "2025-09-02"}]),
         }
 
     def events(self, count):
@@ -99,8 +99,10 @@ class Wild:
         episodes = {
             self.one_quote: 300,
             self.one_order: 150,
-            self.change: 50,
-            self.resolve: 25,
+            self.change: 20,
+            self.order_and_changes: 30,
+            self.order_and_decision: 20,
+            self.resolve: 5,
             self.sign: 15,
             self.flag: 10,
             self.switch: 10,
@@ -108,7 +110,7 @@ class Wild:
             self.mistake: 8,
             self.time_passes: 8,
             self.run_of_feed_quotes: 12,
-            self.run_of_automatic_fills: 8,
+            self.run_of_automatic_fills: 12,
             self.window: 8,
             self.deep_level: 4,
             self.many_prices: 3,
@@ -200,9 +202,21 @@ class Wild:
         terms = self.pick([{}, {}, qty, qty, price, qty | price])
         yield self.about("replace" if terms else "cancel", id=self.recent_order(among), **terms)
 
-    def resolve(self):
+    def order_and_changes(self):
+        side, ticks = self.pick([("buy", self.between(-6, -2)), ("sell", self.between(1, 5))])
+        yield self.order(side, self.pick(MIXED_SIZES), ticks, **self.terms() | {"tif": "day"})
+        for _ in range(self.between(1, 3)):
+            yield from self.change(among=1)
+
+    def order_and_decision(self):
+        limit = self.pick([None, -1, 0])
+        yield self.order(self.pick(["buy", "sell"]), self.pick(MIXED_SIZES), limit, origin="firm")
+        yield from self.one_quote()
+        yield from self.resolve(among=1)
+
+    def resolve(self, among=3):
         action = self.pick(["trade", "trade", "route", "cancel"])
-        yield self.about("resolve", order=self.recent_order(3), action=action, by=["desk"])
+        yield self.about("resolve", order=self.recent_order(among), action=action, by=["desk"])
 
     def sign(self):
         member = self.pick(["S", "T1", "T2", "K", "ROT1", "ROT2", "SPEC"])
@@ -250,6 +264,8 @@ class Wild:
                 quote | {"ask": "soon"},
                 quote | {"bid_size": None},
                 quote | {"bid": None, "bid_size": None, "market": "AMEX"},
+                engage("autox", False, by=["chair"], **{"class": self.name}),
+                engage("step_up", False, reason="whim"),
                 flag | {"reason": "whim", "by": ["chair"]},
                 flag | {"reason": "systems", "by": OFFICIALS[:1]},
                 self.about("improve", order="none", member="X", price="3", qty=100),
@@ -280,6 +296,8 @@ class Wild:
         yield from self.make_room(1)
         for _ in range(self.between(3, 12)):
             yield self.order(self.pick(["buy", "sell"]), self.pick([1, 4, 5, 10, 23, 50, 80]))
+        if self.chance(0.2):
+            yield from self.interruption()
 
     def window(self):
         self.name = self.symbol = self.pick(["ABC", "DEF"])
@@ -291,7 +309,17 @@ class Wild:
             offer = {"price": self.price(self.between(-2, 1)), "qty": self.pick([7, 100, 250])}
             member = self.pick(["S", "T1", "SPEC", "ROT1", "X"])
             yield self.about("improve", order=order["id"], member=member, **offer)
-        yield from self.meanwhile()
+        yield from self.pick([self.meanwhile, self.meanwhile, self.interruption])()
+
+    def interruption(self):
+        """A halt or the day's end, in the midst of whatever is open."""
+        yield from self.one_order()
+        if self.local or self.chance(0.7):
+            yield engage("trading", False, **{"class": self.name})
+            yield from self.resolve(among=1)
+            yield engage("trading", True, **{"class": self.name})
+        else:
+            yield {"type": "end_of_day"}
 
     def take(self, side, qty, limit, **terms):
         """An order, and the word that a class under `hold` needs before it trades."""
