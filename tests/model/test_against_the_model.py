@@ -2,6 +2,7 @@
 
 import os
 from collections import Counter
+from functools import cache
 from random import Random
 
 import pytest
@@ -9,138 +10,132 @@ import pytest
 from onparity.chain import Chain
 from onparity_core.events import Reject
 from onparity_core.prices import format_price
+from onparity_core.programs import PROGRAMS
 from onparity_core.records import Bbo, Nbbo, Notice, OrderReport, Trade
 from onparity_core.settings_file import load_settings
-from tests.model.plain_exchange import HOME, TICK, PlainExchange
-from tests.stories import SYMBOL, Told, engage, flag, parsed, sign
+from tests.model.plain_exchange import DAY_MS, PlainExchange, Rules
+from tests.model.random_days import ALL_DAY, DAYS, EXPIRIES, RandomDays, random_rules
+from tests.stories import START, Told, parsed
 
-DAYS = int(os.environ.get("ONPARITY_MODEL_DAYS", 12))
-PROGRAMS = "phlx-standard phlx-80 phlx-50 phlx-new-product cboe pcx ise equal pro-rata price-time"
-QUOTERS = [
-    {"market": "CBOE"},
-    {"market": "AMEX"},
-    {"market": HOME},
-    {"market": HOME, "member": "S", "role": "specialist"},
-    {"market": HOME, "member": "T1"},
-    {"market": HOME, "member": "K", "closing": True},
+SEEDS = range(max(int(os.environ.get("ONPARITY_MODEL_DAYS", 12)) // DAYS, 4))
+MILLISECOND = 10**6
+STEPS = {
+    "manual": "not_eligible autox_off no_reliable_quote no_specialist_quote book_priority locked "
+    "crossed away_better beyond_step_up over_guarantee eq_balance",
+    "held": "not_eligible over_guarantee eq_balance",
+    "traded": "auto step_up crowd improved",
+    "cancelled": "requested replaced resolved self_trade ioc fok no_market halted "
+    "end_of_day expired",
+}
+REJECTS = "halted duplicate_id not_resting not_held no_route no_window not_inside"
+NOTICES = "excluded restored stale disengaged engaged unchanged crossed_quote withdrawn"
+BASES = (
+    "booked customer_priority first_at_price customer_round entitlement parity_share controlled "
+    "facilitation remainder time_priority match improvement "
+    "wheel_alone wheel_entitlement wheel_turn"
+)
+WAYS = (
+    "entitlement, rotation among few, every fifth, every tenth, rotation in a thinned crowd, "
+    "two-turns, daily-share, alternate, turns"
+)
+EVERYTHING = [
+    *(f"{step} {reason}" for step, reasons in STEPS.items() for reason in reasons.split()),
+    *f"{REJECTS} {NOTICES} {BASES}".split(),
+    *(f"a lot goes by {way}" for way in WAYS.split(", ")),
+    *(f"{kind} waits" for kind in ("quote", "order", "cancel", "replace", "resolve")),
+    *(f"a held order is resolved to {action}" for action in ("trade", "route", "cancel")),
+    "an event waits twice",
+    "a halt closes a window",
+    "the day's end closes a window",
+    "a pause ends",
+    "PHLX is no longer stale",
+    "CBOE is no longer stale",
+    "an order lasts overnight",
+    "phlx-new-unit runs out",
 ]
-ALL_DAY = ("ALL-DAY-1", "ALL-DAY-2")
-
-
-def random_events(random, model):
-    pick, ids = random.choice, ["none"]
-    quoters = random.sample(QUOTERS, random.randint(2, len(QUOTERS)))
-
-    def price():
-        return random.randint(38, 43) * TICK
-
-    def size():
-        return pick([1, 2, 5, 6, 10, 11, 23, 60])
-
-    def rarely(value, usual):
-        return value if random.random() < 0.15 else usual
-
-    def quote():
-        bid = rarely(price(), pick([38, 39, 40]) * TICK)
-        ask = rarely(bid + TICK * random.randint(0, 2), max(pick([41, 42, 43]) * TICK, bid))
-        sizes = {name: rarely(0, pick([5, 10, 12, 30])) for name in ("bid_size", "ask_size")}
-        return {"type": "quote", "bid": bid, "ask": ask, **sizes, **pick(quoters)}
-
-    def order():
-        ids.append(ids[-1] if random.random() < 0.02 else f"O{len(ids):03d}")
-        return {
-            "type": "order",
-            "id": ids[-1],
-            "side": pick(["buy", "sell"]),
-            "qty": size(),
-            "price": pick([0, price(), price()]),
-            "origin": rarely("firm", "customer"),
-            "tif": rarely(pick(["ioc", "fok", "fok", "gtc"]), "day"),
-            "via": pick(["book", "crowd"]),
-            "account": pick(["u", "v", "", ""]),
-            "facilitator": rarely("X", ""),
-        }
-
-    def change():
-        terms = {"type": "replace", "qty": size(), "price": pick([0, price()])}
-        return {"id": pick(ids[-6:]), **pick([{"type": "cancel"}, terms])}
-
-    def control():
-        room = len(model.wheel.traders) < (4 if model.crowd_signed_on else 2)
-        return pick(
-            [
-                flag(pick(["CBOE", HOME]), random.random() < 0.7),
-                sign(pick(["T1", "ROT1"]), room),
-                engage(pick(["autox", "step_up", "trading"]), random.random() < 0.8),
-            ]
-        )
-
-    yield from map(sign, ALL_DAY)
-    for make in random.choices([quote, order, change, control], [9, 7, 2, 2], k=300):
-        event = make()
-        yield event if make is control else {"symbol": SYMBOL, **event}
 
 
 def observed(told):
-    trades = [(t.order, t.contra, t.qty, t.price, t.method) for t in told.of(Trade)]
+    def table(kind, *fields):
+        return [
+            (row.symbol, ms(row), *(getattr(row, name) for name in fields)) for row in told.of(kind)
+        ]
+
+    def ms(row):
+        return (row.ts - START) / MILLISECOND
+
+    reports = table(OrderReport, "order", "event", "qty", "reason", "market")
     return {
-        "trades": trades,
-        "reports": [(r.order, r.event, r.qty, r.reason or r.market) for r in told.of(OrderReport)],
+        "trades": table(Trade, "order", "contra", "qty", "price", "method"),
+        "reports": [(*report, reason or market) for *report, reason, market in reports],
         "rejects": [reject.reason for reject in told.of(Reject)],
-        "notices": [notice.kind for notice in told.of(Notice)],
-        "bbo": [(b.bid, b.bid_size, b.ask, b.ask_size) for b in told.of(Bbo)],
-        "nbbo": [
-            (n.bid, n.bid_size, n.bid_market, n.ask, n.ask_size, n.ask_market)
-            for n in told.of(Nbbo)
-        ],
+        "notices": [(ms(notice), notice.kind, notice.market) for notice in told.of(Notice)],
+        "bbo": table(Bbo, "bid", "bid_size", "ask", "ask_size"),
+        "nbbo": table(Nbbo, "bid", "bid_size", "bid_market", "ask", "ask_size", "ask_market"),
     }
 
 
 def comparable(output):
-    """The model gives a contra party's steps as one number, and reports resting orders by time."""
+    """The rules give no order among series, or among the parties to one crowd trade.
+
+    The model also gives what a party got by several steps as one number.
+    """
     crowd = Counter()
-    for order, contra, qty, price, method in output["trades"]:
-        crowd[order, contra, price] += qty * (method == "crowd")
+    for *parties, qty, price, method in output["trades"]:
+        crowd[*parties, price] += qty * (method == "crowd")
     return output | {
         "trades": (+crowd, [trade for trade in output["trades"] if trade[-1] != "crowd"]),
-        "reports": sorted(output["reports"], key=lambda report: report[0]),
+        "reports": sorted(output["reports"], key=lambda report: report[2]),
+        "notices": sorted(output["notices"]),
+        "bbo": sorted(output["bbo"], key=lambda row: row[0]),
+        "nbbo": sorted(output["nbbo"], key=lambda row: row[0]),
     }
 
 
-def live_a_day(program, seed):
+@cache
+def live(program, seed):
+    """Holds the two against each other after every event. Gives a count of what happened."""
     random = Random(f"{program} {seed}")
-    rules = {
-        "program": program,
-        "guarantee": random.choice([10, 10, 25, 0]),
-        "step_up_ticks": random.choice([1, 2, 0]),
-        "manual": random.choice(["book", "book", "match"]),
-    }
-    others = {"ticks": "nickel-dime", "facilitation_min": 1, "crowd": {"traders": 2}}
-    chain, model = Chain(load_settings({"defaults": rules | others})), PlainExchange(**rules)
-    now_ms, turns, traded = 0, Counter(), 0
-    for step, event in enumerate(random_events(random, model)):
-        now_ms += random.choice([0, 50, 101])
+    rules = random_rules(random, program, seed)
+    others = {"ticks": "nickel-dime", "facilitation_min": 1}
+    chain = Chain(load_settings({"defaults": rules | others}))
+    model, turns = PlainExchange(Rules(**rules), EXPIRIES), Counter()
+    for step, (now, event) in enumerate(RandomDays(random, model)):
         text = {
             name: format_price(event[name]) for name in ("bid", "ask", "price") if name in event
         }
-        told = Told(chain.step(parsed([{**event, **text, "at": now_ms / 1000}])))
-        before = list(map(repr, model.book))
-        expected = comparable(model.take(now_ms, event))
-        assert comparable(observed(told)) == expected, (seed, step, rules, event, before)
+        told = Told(chain.step(parsed([{**event, **text, "ts": START + now * MILLISECOND}])))
+        is_quiet = all(due > now for due, _ in model.timers()) and now - model.now < DAY_MS / 2
+        was_frozen = model.series["XYZ"].window
+        expected = comparable(model.take(now, event))
+        assert comparable(observed(told)) == expected, (seed, step, rules, now, event)
 
         for trade in told.of(Trade):
-            away = model.best(trade.side, model.reliable())[0] or trade.price
-            assert trade.price <= away if trade.side == "buy" else trade.price >= away
-            turns[trade.contra] += trade.basis == "wheel_turn"
-            traded += 1
-        assert not any(best.bid > best.ask > 0 for best in told.of(Bbo))
-        assert abs(turns[ALL_DAY[0]] - turns[ALL_DAY[1]]) <= 1
+            if is_quiet:
+                away = model.series[trade.symbol].away(trade.side) or trade.price
+                assert trade.price <= away if trade.side == "buy" else trade.price >= away
+            day = (trade.ts - START) // MILLISECOND // DAY_MS
+            turns[day, trade.contra] += trade.basis == "wheel_turn"
+        for best in told.of(Bbo):
+            # Home's quotes may come to count again in a window, which keeps them from trading.
+            frozen = was_frozen and best.symbol == "XYZ"
+            assert frozen or not best.bid > best.ask > 0, (seed, step, rules, now, event)
+        assert abs(turns[now // DAY_MS, ALL_DAY[0]] - turns[now // DAY_MS, ALL_DAY[1]]) <= 1
+        model.seen.update([*told.rejects, *told.notices, *(t.basis for t in told.of(Trade))])
+        model.seen.update(f"{report.event} {report.reason}" for report in told.of(OrderReport))
         if random.random() < 0.05:
             [machines] = chain.partitions
             machines[:] = [type(each).restore(each.snapshot(), each.partition) for each in machines]
-    return traded
+    return model.seen
 
 
-@pytest.mark.parametrize("program", PROGRAMS.split())
+@pytest.mark.parametrize("program", PROGRAMS)
 def test_the_exchange_does_what_the_plain_model_does(program):
-    assert sum(live_a_day(program, seed) for seed in range(DAYS)) > 30 * DAYS
+    seen = sum((live(program, seed) for seed in SEEDS), Counter())
+    assert seen["traded crowd"] > 20 * len(SEEDS)
+    assert (seen["traded auto"] > len(SEEDS)) == (program not in ("ise", "pro-rata", "price-time"))
+
+
+def test_the_random_days_reach_every_rule():
+    seen = sum((live(program, seed) for program in PROGRAMS for seed in SEEDS), Counter())
+    assert {what: seen[what] for what in EVERYTHING if seen[what] < 2} == {}

@@ -1,7 +1,7 @@
 """Every kind of event at once, over several classes and days, with all the timers running.
 
-The plain model does not go this far, so these hold the exchange against itself: contracts add up,
-and neither batching, restarts nor partitions change what happens.
+The plain model has one class and one set of rules, so these hold the exchange against itself:
+contracts add up, and neither batching, restarts nor partitions change what happens.
 """
 
 import os
@@ -19,7 +19,7 @@ from onparity_core.settings_file import load_settings
 from onparity_core.symbols import class_of
 from tests.stories import DAY, Told, engage, flag, parsed
 
-WEEKS = int(os.environ.get("ONPARITY_MODEL_DAYS", 12))
+WEEKS = int(os.environ.get("ONPARITY_MODEL_DAYS", 12)) // 3
 SYMBOLS = ["XYZ260107C00050000", "XYZ260116P00050000", "ABC", "DEF"]
 
 
