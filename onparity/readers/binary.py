@@ -6,8 +6,10 @@ from contextlib import ExitStack
 from importlib import import_module
 from typing import Any
 
+from onparity.readers.arrow_rows import ArrowRows
+from onparity.readers.columns import Rows, rows_of
 from onparity.readers.source import DamagedError, Source
-from onparity.readers.table import Rows, Table
+from onparity.readers.table import Table
 from onparity_core.errors import InputError
 
 PARQUET_ROWS = 2000
@@ -56,22 +58,22 @@ def parquet_table(source: Source, stack: ExitStack) -> Table:
     arrow = _library("pyarrow", "parquet", source)
     parquet = _library("pyarrow.parquet", "parquet", source)
 
-    def as_text(column: Any) -> list[str]:
+    def as_text(column: Any) -> Any:
         if arrow.types.is_nested(column.type) or arrow.types.is_binary(column.type):
-            return [""] * len(column)
-        return list(column.cast(arrow.string()).fill_null("").to_pylist())
+            return arrow.repeat("", len(column))
+        return column.cast(arrow.string()).fill_null("")
 
     def blocks() -> Iterator[Rows]:
         """The header first. Rows are numbered as they would be in a CSV file."""
         try:
             file, line = parquet.ParquetFile(source.seekable_copy(stack)), 2
-            yield Rows.of([1], [file.schema_arrow.names])
+            yield rows_of([1], [file.schema_arrow.names])
             for batch in file.iter_batches(PARQUET_ROWS):
-                rows = list(zip(*map(as_text, batch.columns)))
-                yield Rows.of(range(line, line + len(rows)), rows)
-                line += len(rows)
+                lines = range(line, line + batch.num_rows)
+                yield ArrowRows(lines, list(map(as_text, batch.columns)))
+                line = lines.stop
         except (arrow.ArrowException, OSError) as error:
             raise DamagedError(f"{source.name} is damaged: {error}") from None
 
     rows = blocks()
-    return Table(source.name, next(rows).cells, ",", rows)
+    return Table(source.name, next(rows).each()[0], ",", rows)

@@ -5,10 +5,13 @@ from collections.abc import Callable, Sequence
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from functools import cache, lru_cache
+from typing import TypeVar
 
 from onparity.readers.options import ReadOptions
 from onparity_core.errors import BadValueError, InputError, shown
-from onparity_core.times import SECOND, nanoseconds, parse_date, parse_time
+from onparity_core.times import nanoseconds, parse_date, parse_time, since_epoch
+
+T = TypeVar("T")
 
 NO_VALUE = frozenset(("", "na", "n/a", "#n/a", "null", "none", "<na>", ".", "-"))
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,. '\u00a0\u202f\u2019])\d{3}(?:\1\d{3})*(?:([.,])\d*)?")
@@ -18,7 +21,7 @@ _YEAR_FIRST = re.compile(r"(\d{4})([/.-])(\d{1,2})\2(\d{1,2})")
 _NAMED_MONTH = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
 _CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,9})\d*)?)? ?([AP]M)?"
 _TIME = re.compile(rf"(?:0 DAYS )?{_CLOCK} ?(Z|UTC|[+-]\d\d:?(?:\d\d)?)?")
-_ALL_TO_THE_NANOSECOND = re.compile(r"(?:\d?\d:\d\d:[0-5]\d\.\d{9}\0)++", re.ASCII)
+_TO_THE_NANOSECOND = re.compile(r"(\d?\d:\d\d):([0-5]\d)\.(\d{9})", re.ASCII)
 _STAMP = re.compile(r"(.+?),?[T ]\s*(\d{1,2}:\d\d.*)")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
@@ -52,9 +55,9 @@ class Numbers:
             text = text.replace(grouped[1], "")
         return text.replace(",", ".")
 
-    def parser(self, parse: Callable[[str], int], blank: int = 0) -> Callable[[str], int]:
+    def parser(self, parse: Callable[[str], int], blank: T) -> Callable[[str], int | T]:
         @lru_cache(maxsize=1 << 14)
-        def parse_cell(cell: str) -> int:
+        def parse_cell(cell: str) -> int | T:
             if text := self.plain(cell):
                 return parse(text)
             return blank
@@ -107,12 +110,11 @@ class Dates:
             return _SPREADSHEET_EPOCH + timedelta(int(text))
         return _with_month_name(" ".join(re.findall(r"\d+|[A-Za-z]+", text[:40])))
 
-    def each_at(self, days: Sequence[str], clocks: Sequence[str]) -> list[int]:
-        """As `at` gives each row, with a short way for a block of times to the nanosecond."""
-        if not _ALL_TO_THE_NANOSECOND.fullmatch("\0".join(clocks) + "\0"):
-            return list(map(self.at, days, clocks))
-        minute = self._second
-        return [minute(day, at[:-13]) + int(at[-12:-10] + at[-9:]) for day, at in zip(days, clocks)]
+    def clock(self, day: str, cell: str) -> int:
+        """As `at`, for a column of times. A fault in one to the nanosecond names its minute."""
+        if parts := _TO_THE_NANOSECOND.fullmatch(cell):
+            return self.at(day, parts[1]) + int(parts[2] + parts[3])
+        return self.at(day, cell)
 
     def at(self, day: str, clock: str) -> int:
         """Nanoseconds from a date cell and a time cell."""
@@ -148,11 +150,7 @@ class Dates:
         if (grouped := _GROUPED.fullmatch(text)) and not grouped[2] and len(text) > 10:
             text = text.replace(grouped[1], "")
         if count := re.fullmatch(r"(\d{9,19})(?:\.(\d{1,9}))?", text):
-            # Between 1971 and 2199 no count of seconds is also one of milliseconds, and so on.
-            unit = next((u for u in (SECOND, 10**6, 1000) if int(count[1]) * u < 8 * 10**18), 1)
-            return parse_time(
-                int(count[1]) * unit + int((count[2] or "").ljust(9, "0")) * unit // SECOND
-            )
+            return since_epoch(int(count[1]), int((count[2] or "").ljust(9, "0")))
         if serial := re.fullmatch(r"(\d{5})[.,](\d{8,17})", text):
             # A spreadsheet's days, whose fraction is good to the millisecond.
             ms = round(Fraction(f"0.{serial[2]}") * 86_400_000)

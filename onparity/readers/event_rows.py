@@ -4,10 +4,14 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from onparity.readers.cells import NO_VALUE
-from onparity.readers.sheet import Columns, Sheet, each
+from onparity.readers.columns import Columns
+from onparity.readers.sheet import SYMBOL_FIELDS, Sheet, one
+from onparity.readers.timing import Timer
 from onparity_core.errors import BadValueError
-from onparity_core.events import Input
-from onparity_core.parsing import EVENT_TYPES, parse_event
+from onparity_core.events import Input, Reject
+from onparity_core.packing.codec import Batch
+from onparity_core.packing.objects import pack
+from onparity_core.parsing import FIELD_NAMES, parse_event
 
 _NUMBERS = ("bid", "ask", "bid_size", "ask_size", "price", "qty", "seq", "volume")
 _SYNONYMS = {
@@ -20,15 +24,20 @@ _SYNONYMS = {
 
 class EventReader:
     def __init__(self, sheet: Sheet) -> None:
-        self._sheet, self._times = sheet, sheet.timer()
+        self._sheet, self._timer = sheet, Timer(sheet)
 
-    def batches(self) -> Iterator[Sequence[Input]]:
-        return self._sheet.convert(self._make)
+    def batches(self) -> Iterator[Batch]:
+        for parts in self._sheet.convert(self._make):
+            events: list[Input] = []
+            for part in parts:
+                events += [part] if isinstance(part, Reject) else part
+            yield pack(events)
 
     def _make(self, lines: Sequence[int], columns: Columns) -> list[Input]:
+        rows = zip(*(column.cells() for column in columns.values()))
         return [
             parse_event(self._fields(dict(zip(columns, row)), ts), line)
-            for line, ts, *row in zip(lines, self._times(columns), *columns.values())
+            for line, ts, row in zip(lines, self._timer.times(columns), rows)
         ]
 
     def _fields(self, row: dict[str, str], ts: int) -> dict[str, Any]:
@@ -40,13 +49,14 @@ class EventReader:
         for field in fields.keys() & _NUMBERS:
             fields[field] = sheet.numbers.plain(fields[field])
         if cells.get("symbol", "").lower() not in NO_VALUE - {"na"}:
-            [fields["symbol"]] = sheet.symbols({field: [cell] for field, cell in row.items()})
+            parts = [row.get(field, "") for field in SYMBOL_FIELDS]
+            fields["symbol"] = one("symbol", sheet.symbol, *parts)
         kind = fields.setdefault("type", "order" if "side" in fields else "quote").lower()
         if cells.get("type", "").lower() in ("limit", "lmt") and not fields.get("price"):
             raise BadValueError("a limit order has no price")
         if cells.get("type", "").lower() in ("market", "mkt"):
             fields["price"] = ""
         if kind == "occ_volume" and "date" in fields:
-            [fields["date"]] = each("date", sheet.dates.day, [fields["date"]])
-        wanted = {"type", "seq", "source", *(f.name for f in EVENT_TYPES.get(kind, (0, ()))[1])}
-        return {"ts": ts, **{field: cell for field, cell in fields.items() if field in wanted}}
+            fields["date"] = one("date", sheet.dates.day, fields["date"])
+        wanted = ("type", *FIELD_NAMES.get(kind, ()))
+        return {field: fields[field] for field in wanted if field in fields} | {"ts": ts}

@@ -1,20 +1,24 @@
 """Any mix of files as one stream of events, merged by time."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 
 from onparity.output.rows import FILES
 from onparity.readers.event_rows import EventReader
 from onparity.readers.options import ReadOptions
-from onparity.readers.ordering import Batches, merge_by_time, sort_by_time
+from onparity.readers.ordering import BATCH_EVENTS, Batches, merge_by_time
 from onparity.readers.quotes import QuoteReader
 from onparity.readers.recognise import JsonLines, recognise
-from onparity.readers.source import DamagedError, files_in, open_sources
+from onparity.readers.sorting import sort_by_time
+from onparity.readers.source import DamagedError, files_in, lines_in, open_sources
 from onparity.readers.volumes import read_figures
 from onparity_core.errors import InputError
-from onparity_core.events import UNREADABLE, Quote, Reject, Sent
-from onparity_core.json_lines import parse_json_lines
+from onparity_core.events import UNREADABLE, Reject
+from onparity_core.json_lines import LinePacker
+from onparity_core.packing.codec import END, QUOTE, Batch, Reader, Writer
+from onparity_core.packing.objects import pack
+from onparity_core.packing.rows import Names
 
 OPEN_FILES = 500
 
@@ -33,7 +37,7 @@ def read_events(
         for source in open_sources(path, opened):
             content = recognise(source, options, opened)
             if isinstance(content, JsonLines):
-                batches = _until_damage(_json_events(content))
+                batches = _until_damage(_json_events(content, waiting=_is_stored(path)))
             elif content.layout.holds == "trades":
                 raise InputError(f"{source.name} is a trade ledger, and holds no quotes or orders")
             elif content.layout.holds == "volumes":
@@ -62,26 +66,45 @@ def read_events(
     )
 
 
-def _json_events(content: JsonLines) -> Batches:
-    for first, lines in content.blocks:
-        yield parse_json_lines(lines, first, f"{content.name}, line")
+def _is_stored(path: Path) -> bool:
+    return str(path) != "-" and path.is_file()
+
+
+def _json_events(content: JsonLines, waiting: bool) -> Batches:
+    """Lines that are all `waiting` to be read fill whole batches. A pipe's go on as they come."""
+    writer = Writer()
+    packer = LinePacker(writer, f"{content.name}, line")
+    try:
+        for block in content.blocks:
+            packer.add(lines_in(block))
+            if writer.count >= BATCH_EVENTS or not waiting:
+                yield writer.take()
+    except DamagedError:
+        yield writer.take()
+        raise
+    yield writer.take()
 
 
 def _until_damage(batches: Batches) -> Batches:
     """What comes before the damage is used, and the damage is a reject that fails the run."""
     try:
-        yield from batches
+        yield from filter(len, batches)
     except DamagedError as error:
-        damage: Sequence[Reject] = [Reject(0, UNREADABLE, str(error))]
-        yield damage
+        yield pack([Reject(0, UNREADABLE, str(error))])
 
 
 def _beside(consolidated: str, name: str, batches: Batches) -> Batches:
     """Beside an NBBO there may be orders and members' quotes, but no exchange's own feed."""
     for batch in batches:
-        if any(type(event.event if isinstance(event, Sent) else event) is Quote for event in batch):
+        if _has_a_markets_own_quote(batch):
             raise InputError(
                 f"{consolidated} is already an NBBO, and {name} has exchanges' own quotes, which "
                 "it would count twice: use one or the other"
             )
         yield batch
+
+
+def _has_a_markets_own_quote(batch: Batch) -> bool:
+    reader = Reader(Names())
+    reader.open(batch)
+    return any(kind == QUOTE and not reader.quote.member for kind in iter(reader.next, END))

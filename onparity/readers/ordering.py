@@ -1,91 +1,121 @@
-"""Time order, in bounded memory: within one file by a sort on disk, across files by a merge."""
+"""Streams of batches, and their merge by time."""
 
-import heapq
-import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice, pairwise
-from operator import attrgetter, itemgetter
-from typing import IO, NamedTuple, TypeVar, cast
+from itertools import islice
+from typing import Final, TypeVar, final
 
-import msgspec
+from mypy_extensions import i64
 
-from onparity_core.events import Input, PlainEvent, Reject, Sent
+from onparity.readers.cursor import Cursor
+from onparity_core.packing.codec import Batch, Writer
+from onparity_core.packing.rows import Names
 
 T = TypeVar("T")
-Batches = Iterator[Sequence[Input]]
-Timed = PlainEvent | Sent
+Batches = Iterator[Batch]
 
-RUN_EVENTS = 40_000
-PAGE_EVENTS = 500
-BATCH_EVENTS = 2000
-_when = attrgetter("ts", "seq")
-_decode = msgspec.msgpack.Decoder(list[Timed]).decode
-
-
-class _Run(NamedTuple):
-    first: tuple[int, int]
-    last: tuple[int, int]
-    pages: list[tuple[int, int]]
+BATCH_EVENTS: Final = 2000
 
 
 def batched(items: Iterable[T], size: int = BATCH_EVENTS) -> Iterator[list[T]]:
-    items = iter(items)
-    while batch := list(islice(items, size)):
+    rest = iter(items)
+    while batch := list(islice(rest, size)):
         yield batch
 
 
-def sort_by_time(batches: Batches) -> Batches:
-    """By time, then by sequence or line number. Rejects have no time, and come first."""
-    with tempfile.TemporaryFile() as disk:
-        runs: list[_Run] = []
-        held: list[Timed] = []
-        for batch in batches:
-            if Reject in set(map(type, batch)):
-                yield [event for event in batch if isinstance(event, Reject)]
-                held += [event for event in batch if not isinstance(event, Reject)]
-            else:
-                held += cast(Sequence[Timed], batch)
-            if len(held) >= RUN_EVENTS:
-                runs.append(_spill(disk, held))
-                held = []
-        if not runs:
-            yield from batched(sorted(held, key=_when))
-            return
-        if held:
-            runs.append(_spill(disk, held))
-        del held
-        readers = [_read(disk, run) for run in runs]
-        in_order = all(before.last <= after.first for before, after in pairwise(runs))
-        yield from batched(chain(*readers) if in_order else heapq.merge(*readers, key=_when))
+def merge_by_time(streams: Sequence[Batches], by_number: bool = False) -> Batches:
+    """Each stream keeps its own order, and a reject stays behind the event that it followed.
+
+    At the same instant the earlier stream comes first, after the lower number if `by_number`.
+    """
+    return streams[0] if len(streams) == 1 else _merged(streams, by_number)
 
 
-def _spill(disk: IO[bytes], events: list[Timed]) -> _Run:
-    events.sort(key=_when)
-    pages = [
-        (disk.tell(), disk.write(msgspec.msgpack.encode(page)))
-        for page in batched(events, PAGE_EVENTS)
-    ]
-    return _Run(_when(events[0]), _when(events[-1]), pages)
+def _merged(streams: Sequence[Batches], by_number: bool) -> Batches:
+    names, writer = Names(), Writer()
+    heap: list[_Stream] = []
+    for rank, batches in enumerate(streams):
+        stream = _Stream(batches, rank, by_number, names)
+        if stream.open_next():
+            heap.append(stream)
+    for place in reversed(range(len(heap))):
+        _sink(heap, place)
+    while heap:
+        whole = _fill(writer, heap)
+        if writer.count:
+            yield writer.take()
+        if whole is not None:
+            yield whole
+            _restore(heap, heap[0].open_next())
 
 
-def _read(disk: IO[bytes], run: _Run) -> Iterator[Timed]:
-    def page_at(place: tuple[int, int]) -> list[Timed]:
-        disk.seek(place[0])
-        return list(_decode(disk.read(place[1])))
+@final
+class _Stream:
+    """One of the streams, with its next event in hand."""
 
-    return chain.from_iterable(map(page_at, run.pages))
+    def __init__(self, batches: Batches, rank: int, by_number: bool, names: Names) -> None:
+        self.cursor = Cursor(names)
+        self.untouched: Batch | None = None
+        """The batch in hand, while none of it has been taken."""
+        self.latest: i64 = 0
+        """The latest time in that batch."""
+        self._batches = batches
+        self._rank: i64 = rank
+        self._by_number = by_number
+
+    def open_next(self) -> bool:
+        cursor = self.cursor
+        for batch in self._batches:
+            cursor.reader.open(batch)
+            self.untouched, self.latest = batch, 0
+            while cursor.skim():
+                if cursor.ts > self.latest:
+                    self.latest = cursor.ts
+            cursor.reader.seek(0)
+            if cursor.advance():
+                return True
+        return False
+
+    def precedes(self, other: "_Stream") -> bool:
+        ours, theirs = self.cursor, other.cursor
+        if ours.ts != theirs.ts:
+            return ours.ts < theirs.ts
+        if self._by_number and ours.seq != theirs.seq:
+            return ours.seq < theirs.seq
+        return self._rank < other._rank
 
 
-def merge_by_time(files: Sequence[Batches]) -> Batches:
-    """Each file keeps its own order. At the same instant, the earlier file comes first."""
-    if len(files) == 1:
-        return files[0]
-    merged = heapq.merge(*map(_stamped, files), key=itemgetter(0))
-    return batched(map(itemgetter(1), merged))
+def _fill(writer: Writer, heap: list[_Stream]) -> Batch | None:
+    """Copies a batch's worth of events, or stops at a batch that can be passed on as it is."""
+    while heap and writer.count < BATCH_EVENTS:
+        first = heap[0]
+        if first.untouched is not None:
+            if all(first.latest < other.cursor.ts for other in heap[1:3]):
+                return first.untouched
+            first.untouched = None
+        first.cursor.copy_to(writer)
+        _restore(heap, first.cursor.advance() or first.open_next())
+    return None
 
 
-def _stamped(batches: Batches) -> Iterator[tuple[int, Input]]:
-    ts = 0
-    for event in chain.from_iterable(batches):
-        ts = ts if isinstance(event, Reject) else event.ts
-        yield ts, event
+def _restore(heap: list[_Stream], first_goes_on: bool) -> None:
+    """Puts the heap in order again after its first stream has moved on, or has ended."""
+    if not first_goes_on:
+        heap[0] = heap[-1]
+        heap.pop()
+    if heap:
+        _sink(heap, 0)
+
+
+def _sink(heap: list[_Stream], place: i64) -> None:
+    """`heapq` would need a tuple of boxed integers for each event."""
+    stream = heap[place]
+    size: i64 = len(heap)
+    below = 2 * place + 1
+    while below < size:
+        if below + 1 < size and heap[below + 1].precedes(heap[below]):
+            below += 1
+        if stream.precedes(heap[below]):
+            break
+        heap[place] = heap[below]
+        place, below = below, 2 * below + 1
+    heap[place] = stream

@@ -1,34 +1,26 @@
 """Rows of quotes, in any vendor's layout."""
 
 import re
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Final, final
 
-from msgspec.structs import astuple
+from librt.vecs import vec
+from mypy_extensions import i64
 
+from onparity.readers.columns import Cells, Columns, each
+from onparity.readers.conditions import ASK, BID, sides_that_count
 from onparity.readers.markets import CONSOLIDATED, by_name, by_publisher_id
-from onparity.readers.sheet import Columns, Sheet, each
+from onparity.readers.sheet import Sheet
+from onparity.readers.timing import Timer
+from onparity_core.digits import NOT_DIGITS, digits_at
 from onparity_core.errors import BadValueError
-from onparity_core.events import Input, MemberQuote, Quote, Reject
-from onparity_core.fields import parse_seq, parse_size
-from onparity_core.parsing import MEMBER_FIELDS
+from onparity_core.fields import Field, parse_seq, parse_size
+from onparity_core.packing.codec import Batch, Writer
+from onparity_core.packing.rows import Name, Names, QuoteRow
 from onparity_core.prices import parse_price
+from onparity_core.quote_fields import CLOSING, MEMBER, ROLE, set_member, set_sides, size_of
 
-BOTH, BID_ONLY, ASK_ONLY, NEITHER = (True, True), (True, False), (False, True), (False, False)
-# The quote conditions that count toward the NBBO. Any other withdraws the market's quote.
-_CTA = dict.fromkeys("ROABHW", BOTH) | {"F": BID_ONLY, "E": ASK_ONLY}
-_UTP = dict.fromkeys("ROABHY", BOTH)
-_OPRA = dict.fromkeys(("", *"ABOC"), BOTH) | {"X": BID_ONLY, "Y": ASK_ONLY}
-
-
-@lru_cache(maxsize=256)
-def _taq_sides(condition: str, source: str) -> tuple[bool, bool]:
-    return (_UTP if source.strip().upper() == "N" else _CTA).get(condition.strip().upper(), NEITHER)
-
-
-@lru_cache(maxsize=256)
-def _opra_sides(condition: str) -> tuple[bool, bool]:
-    return _OPRA.get(condition.strip().upper(), NEITHER)
+_UNNUMBERED: Final = -1
 
 
 def _databento_price(text: str) -> int:
@@ -39,115 +31,152 @@ def _databento_price(text: str) -> int:
     return parse_price(f"{whole}e-9" if whole.isdecimal() and len(whole) > 6 else text)
 
 
+@final
+class Quotes:
+    """A block of sound rows, field by field."""
+
+    def __init__(self, lines: Sequence[int]) -> None:
+        self.lines = lines
+        self.bids: list[int] = []
+        self.bid_sizes: list[int] = []
+        self.asks: list[int] = []
+        self.ask_sizes: list[int] = []
+        self.times = vec[i64]()
+        self.numbers = vec[i64]()
+        self.series: list[Name] = []
+        self.markets: list[Name] = []
+        self.sides: list[int] = []
+        self.members: list[tuple[str, str, bool]] = []
+        """Each row's member, role and whether it is closing, if the table names members."""
+
+    def fill(self, row: QuoteRow, index: i64) -> None:
+        number, sides = self.numbers[index], self.sides[index]
+        row.ts = self.times[index]
+        row.numbered = number != _UNNUMBERED
+        row.seq = number if row.numbered else self.lines[index]
+        row.series = self.series[index]
+        row.market = self.markets[index]
+        set_sides(
+            row,
+            bid=self.bids[index],
+            bid_size=self.bid_sizes[index] if sides & BID else 0,
+            ask=self.asks[index],
+            ask_size=self.ask_sizes[index] if sides & ASK else 0,
+        )
+        if self.members:
+            member, role, closing = self.members[index]
+            set_member(row, member, role, closing)
+
+
+@final
 class QuoteReader:
     def __init__(self, sheet: Sheet) -> None:
-        self._sheet, self._times = sheet, sheet.timer()
-        self._size = sheet.numbers.parser(parse_size, blank=-1)
-        self._price, self._market = sheet.price, by_name
-        if sheet.layout.name == "databento":
-            self._price, self._market = sheet.numbers.parser(_databento_price), by_publisher_id
+        self._sheet = sheet
+        self._timer = Timer(sheet)
+        self._names = Names()
+        databento = sheet.layout.name == "databento"
+        self._size = sheet.numbers.parser(parse_size, blank=None)
+        self._price = sheet.numbers.parser(_databento_price, blank=0) if databento else sheet.price
+        self._market: Callable[[str], str] = by_publisher_id if databento else by_name
         self._one_market = "market" not in sheet.places or "best_bidder" in sheet.places
-        sampled = {self._name_or_blank(cell) for cell in set(sheet.sample("market"))} - {""}
-        self.consolidated = self._one_market or bool(sampled and sampled <= set(CONSOLIDATED))
-        self._seen: set[str] = set()
-        """Names of a consolidated feed that were found among the exchanges'."""
-        self._name = sheet.options.home or CONSOLIDATED[0]
+        self.consolidated = self._one_market or _names_only_nbbo(sheet, self._market)
+        self._has_both = False
+        """Whether a consolidated feed's rows were found among the exchanges'."""
+        self._nbbo = self._names.market_named(sheet.options.home or CONSOLIDATED[0])
         if self.consolidated:
             hint = "" if sheet.options.home else "; name it with --home to trade against it"
             sheet.options.note(
                 f"{sheet.name} is already an NBBO, and is read as one consolidated market, "
-                f"{self._name}{hint}"
+                f"{self._nbbo.text}{hint}"
             )
 
-    def _name_or_blank(self, cell: str) -> str:
-        try:
-            return self._market(cell)
-        except BadValueError:
-            return ""
-
-    def batches(self) -> Iterator[Sequence[Input]]:
-        told = False
-        for batch in self._sheet.convert(self.make):
-            if not self._seen:
-                yield batch
-                continue
-            if not told:
+    def batches(self) -> Iterator[Batch]:
+        writer, told = Writer(), False
+        for parts in self._sheet.convert(self.make):
+            if self._has_both and not told:
                 told = True
                 self._sheet.options.note(
                     f"{self._sheet.name}: the consolidated feed's rows are left out, "
                     "since the exchanges' own are there"
                 )
-            yield [q for q in batch if isinstance(q, Reject) or q.market not in CONSOLIDATED]
+            for part in parts:
+                if isinstance(part, Quotes):
+                    self._write(part, writer)
+                else:
+                    writer.send(part)
+            yield writer.take()
 
-    def _markets(self, columns: Columns, count: int) -> list[str]:
-        names = [] if self._one_market else each("market", self._market, columns["market"])
-        if not self.consolidated:
-            self._seen.update(set(CONSOLIDATED).intersection(names))
-            return names
-        if not set(names) <= set(CONSOLIDATED):
-            raise BadValueError("is one exchange's quote, in a file that began as an NBBO")
-        return [self._name] * count
+    def _write(self, quotes: Quotes, writer: Writer) -> None:
+        row = QuoteRow()
+        for index in range(i64(len(quotes.times))):
+            quotes.fill(row, index)
+            if not (self._has_both and row.market.text in CONSOLIDATED):
+                writer.quote(row)
 
-    def make(self, lines: Sequence[int], columns: Columns) -> list[Quote]:
-        sheet, count = self._sheet, len(lines)
-        numbered = "seq" in columns and all(columns["seq"])
-        if "seq" in columns and not numbered and count > 1 and any(columns["seq"]):
-            raise BadValueError("only some rows are numbered")
-        bids, bid_sizes = self._side(columns, "bid")
-        asks, ask_sizes = self._side(columns, "ask")
-        quotes = list(
-            map(
-                Quote,
-                self._times(columns),
-                self._numbers(columns["seq"]) if numbered else lines,
-                sheet.symbols(columns),
-                self._markets(columns, count),
-                bids,
-                bid_sizes,
-                asks,
-                ask_sizes,
-                [numbered] * count,
-            )
-        )
-        _apply_conditions(quotes, columns)
-        return _name_members(quotes, columns) if "member" in columns else quotes
+    def make(self, lines: Sequence[int], columns: Columns) -> Quotes:
+        quotes, count = Quotes(lines), len(lines)
+        quotes.bids, quotes.bid_sizes = self._side(columns, "bid")
+        quotes.asks, quotes.ask_sizes = self._side(columns, "ask")
+        quotes.times = self._timer.times(columns)
+        quotes.numbers = self._numbers(columns, count)
+        quotes.series = each("symbol", self._series, *self._sheet.symbol_columns(columns, count))
+        if self._one_market:
+            quotes.markets = [self._nbbo] * count
+        else:
+            quotes.markets = each("", self._market_of, columns["market"])
+        quotes.sides = sides_that_count(columns, count)
+        if "member" in columns:
+            standing = [_values(field, columns, count) for field in (MEMBER, ROLE, CLOSING)]
+            quotes.members = list(zip(standing[0], standing[1], standing[2]))
+        return quotes
 
     def _side(self, columns: Columns, side: str) -> tuple[list[int], list[int]]:
         prices = each(side, self._price, columns[side])
         sizes = each(f"{side}_size", self._size, columns[f"{side}_size"])
-        if -1 in sizes and any(price and size < 0 for price, size in zip(prices, sizes)):
-            raise BadValueError(f"{side} has a price but no {side}_size")
-        if min(prices) > 0 and min(sizes) > 0:
-            return prices, sizes
-        # A zero price or a zero size withdraws that side.
-        sizes = [price and size for price, size in zip(prices, sizes)]
-        return [size and price for price, size in zip(prices, sizes)], sizes
+        return prices, [size or size_of(side, price, size) for price, size in zip(prices, sizes)]
 
-    def _numbers(self, cells: Sequence[str]) -> list[int]:
-        if all(map(str.isdecimal, cells)) and max(map(len, cells)) < 19:
-            return list(map(int, cells))
-        return each("seq", lambda cell: parse_seq(self._sheet.numbers.plain(cell)), cells)
+    def _numbers(self, columns: Columns, count: int) -> vec[i64]:
+        if "seq" not in columns:
+            return vec[i64]([_UNNUMBERED] * count)
+        return vec[i64]([self._number(cell) for cell in columns["seq"].cells()])
+
+    def _number(self, cell: str) -> i64:
+        number = digits_at(cell, 0, len(cell))
+        if number != NOT_DIGITS:
+            return number
+        try:
+            return parse_seq(self._sheet.numbers.plain(cell)) if cell else _UNNUMBERED
+        except BadValueError as error:
+            raise BadValueError(f"seq {error}") from None
+
+    def _series(self, root: str, suffix: str, expiry: str, strike: str, right: str) -> Name:
+        return self._names.series_named(self._sheet.symbol(root, suffix, expiry, strike, right))
+
+    def _market_of(self, cell: str) -> Name:
+        try:
+            name = self._market(cell)
+        except BadValueError as error:
+            raise BadValueError(f"market {error}") from None
+        if not self.consolidated:
+            self._has_both = self._has_both or name in CONSOLIDATED
+            return self._names.market_named(name)
+        if name not in CONSOLIDATED:
+            raise BadValueError("is one exchange's quote, in a file that began as an NBBO")
+        return self._nbbo
 
 
-def _apply_conditions(quotes: list[Quote], columns: Columns) -> None:
-    if "taq_condition" in columns:
-        sources = columns.get("taq_source") or [""] * len(quotes)
-        sides = each("condition", _taq_sides, columns["taq_condition"], sources)
-    else:
-        sides = list(map(_opra_sides, columns.get("opra_condition", ())))
-    if sides.count(BOTH) == len(sides):
-        return
-    for quote, (bid_counts, ask_counts) in zip(quotes, sides):
-        if not bid_counts:
-            quote.bid = quote.bid_size = 0
-        if not ask_counts:
-            quote.ask = quote.ask_size = 0
+def _names_only_nbbo(sheet: Sheet, market: Callable[[str], str]) -> bool:
+    """Whether the first rows name a consolidated feed as their market, and no exchange."""
+    names = set()
+    for cell in set(sheet.sample("market")):
+        try:
+            names.add(market(cell))
+        except BadValueError:
+            continue
+    names.discard("")
+    return bool(names) and names <= set(CONSOLIDATED)
 
 
-def _name_members(quotes: list[Quote], columns: Columns) -> list[Quote]:
-    named: list[Quote] = []
-    for index, quote in enumerate(quotes):
-        cells = {field: column[index].strip() for field, column in columns.items()}
-        member, *standing = (field.read(cells) for field in MEMBER_FIELDS)
-        named.append(MemberQuote(*(*astuple(quote), member, *standing)) if member else quote)
-    return named
+def _values(field: Field, columns: Columns, count: int) -> list[Any]:
+    column = columns.get(field.name, Cells([""] * count))
+    return each("", lambda cell: field.value_of(cell.strip()), column)

@@ -9,7 +9,7 @@ from onparity.readers.binary import dbn_as_csv, parquet_table
 from onparity.readers.layouts import FORMATS, LAYOUTS, layout_of
 from onparity.readers.options import ReadOptions
 from onparity.readers.sheet import Sheet
-from onparity.readers.source import Lines, Source, split_lines
+from onparity.readers.source import Source, lines_in, whole_lines
 from onparity.readers.table import DELIMITERS, Table, find_header, header_name, split_rows
 from onparity_core.errors import InputError, nearest, shown
 
@@ -18,7 +18,7 @@ HEADER_WITHIN_LINES = 50
 
 class JsonLines(NamedTuple):
     name: str
-    blocks: Iterator[Lines]
+    blocks: Iterator[str]
 
 
 def recognise(source: Source, options: ReadOptions, stack: ExitStack) -> Sheet | JsonLines:
@@ -28,18 +28,20 @@ def recognise(source: Source, options: ReadOptions, stack: ExitStack) -> Sheet |
     if source.head.startswith(b"PAR1"):
         return _sheet(parquet_table(source, stack), options)
     if source.head.startswith(b"DBN") and source.head[3:4] < b" ":
-        return _from_lines(source.name, split_lines(dbn_as_csv(source)), options)
+        return _from_lines(source.name, whole_lines(dbn_as_csv(source)), options)
     if source.head.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{source.name} is a spreadsheet workbook: save it as CSV")
-    return _from_lines(source.name, source.lines(options.encoding), options)
+    return _from_lines(source.name, source.text(options.encoding), options)
 
 
-def _from_lines(name: str, blocks: Iterator[Lines], options: ReadOptions) -> Sheet | JsonLines:
-    seen: list[Lines] = []
+def _from_lines(name: str, blocks: Iterator[str], options: ReadOptions) -> Sheet | JsonLines:
+    seen: list[str] = []
+    number = 0
     text: list[str] = []
     for block in blocks:
         seen.append(block)
-        for index, line in enumerate(block.text):
+        for index, line in enumerate(lines_in(block)):
+            number += 1
             if not line.strip():
                 continue
             if line.strip() == "[" and not text:
@@ -48,8 +50,8 @@ def _from_lines(name: str, blocks: Iterator[Lines], options: ReadOptions) -> She
                 return JsonLines(name, chain(seen, blocks))
             if found := find_header(line, lambda header: layout_of(header, options.format)):
                 header, delimiter = found
-                below = chain([Lines(block.first + index + 1, block.text[index + 1 :])], blocks)
-                rows = split_rows(below, delimiter, len(header))
+                below = chain([block.split("\n", index + 1)[-1]], blocks)
+                rows = split_rows(below, number + 1, delimiter, len(header))
                 return _sheet(Table(name, header, delimiter, rows), options)
             text.append(line)
             if len(text) >= HEADER_WITHIN_LINES or len(line) > 10_000:

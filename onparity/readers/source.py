@@ -83,34 +83,46 @@ class Source(io.RawIOBase):
         shutil.copyfileobj(self, copy)
         return copy
 
-    def lines(self, encoding: str | None) -> Iterator[Lines]:
+    def text(self, encoding: str | None) -> Iterator[str]:
         marked = next((name for bom, name in _BOMS if self.head.startswith(bom)), None)
         zeros = self.head[:4].count(0) == 2
         unmarked = ("utf-16-be" if self.head[:1] == b"\0" else "utf-16-le") if zeros else "utf-8"
-        return split_lines(self.chunks(), marked or encoding or unmarked)
+        return whole_lines(self.chunks(), marked or encoding or unmarked)
+
+    def lines(self, encoding: str | None) -> Iterator[Lines]:
+        number = 1
+        for lines in map(lines_in, self.text(encoding)):
+            yield Lines(number, lines)
+            number += len(lines)
 
 
-def split_lines(chunks: Iterable[bytes], encoding: str = "utf-8") -> Iterator[Lines]:
-    """A line over the limit is cut just past it, and the rest of it is never held."""
+def whole_lines(chunks: Iterable[bytes], encoding: str = "utf-8") -> Iterator[str]:
+    """Blocks of text, in which every line ends with a line feed.
+
+    A line over the limit is cut just past it, and the rest of it is never held.
+    """
     decoder = io.IncrementalNewlineDecoder(
         codecs.getincrementaldecoder(encoding)("replace"), translate=True
     )
-    number, tail, skipping = 1, "", False
+    tail, skipping = "", False
     for chunk in chunks:
         text = decoder.decode(chunk)
         if skipping:
             _, ended, text = text.partition("\n")
             skipping = not ended
-        lines = (tail + text).split("\n")
-        tail = lines.pop()
+        end = text.rfind("\n") + 1
+        block, tail = (tail + text[:end], text[end:]) if end else ("", tail + text)
         if len(tail) > limits.LINE_BYTES:
-            lines.append(tail[: limits.LINE_BYTES + 1])
+            block += tail[: limits.LINE_BYTES + 1] + "\n"
             tail, skipping = "", True
-        if lines:
-            yield Lines(number, lines)
-            number += len(lines)
+        if block:
+            yield block
     if tail := (tail + decoder.decode(b"", final=True)).rstrip("\n\x1a"):
-        yield Lines(number, tail.split("\n"))
+        yield tail + "\n"
+
+
+def lines_in(block: str) -> list[str]:
+    return block.split("\n")[:-1]
 
 
 def files_in(paths: Iterable[Path]) -> list[Path]:

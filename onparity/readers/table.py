@@ -3,33 +3,16 @@
 import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
-from itertools import accumulate, chain, pairwise
-from typing import NamedTuple
+from itertools import chain
 
-from onparity.readers.source import Lines
+from onparity.readers.columns import Rows, SplitRows, rows_of
+from onparity.readers.plain_rows import plain_rows
+from onparity.readers.source import Lines, lines_in
 from onparity_core import limits
+from onparity_core.digits import COMPILED
 
 DELIMITERS = ",;\t|"
 _CELL_LINES_AT_MOST = 20
-
-
-class Rows(NamedTuple):
-    """A block of rows, and the line on which each starts."""
-
-    lines: Sequence[int]
-    cells: list[str]
-    """All of them, row after row, so that a column of even rows is one slice."""
-    widths: list[int]
-    """A row that could not be split has one cell, which says why after a NUL."""
-
-    @classmethod
-    def of(cls, lines: Sequence[int], rows: Sequence[Sequence[str]]) -> "Rows":
-        return cls(lines, list(chain.from_iterable(rows)), list(map(len, rows)))
-
-    def each(self) -> list[list[str]]:
-        return [
-            self.cells[start:end] for start, end in pairwise(accumulate(self.widths, initial=0))
-        ]
 
 
 def header_name(text: str) -> str:
@@ -43,7 +26,7 @@ class Table:
     def __init__(self, name: str, header: list[str], delimiter: str, rows: Iterator[Rows]) -> None:
         self.name, self.delimiter = name, delimiter
         self.header = [header_name(cell) for cell in header]
-        self._first = next((each for each in rows if each.cells), Rows.of((), []))
+        self._first = next((each for each in rows if each.lines), rows_of((), []))
         self._sampled = self._first.each()
         self._rest = rows
 
@@ -71,18 +54,31 @@ def find_header(line: str, is_known: Callable[[list[str]], object]) -> tuple[lis
     return None
 
 
-def split_rows(blocks: Iterator[Lines], delimiter: str, width: int) -> Iterator[Rows]:
-    held = Lines(0, [])
+def split_rows(blocks: Iterator[str], first: int, delimiter: str, width: int) -> Iterator[Rows]:
+    """Of blocks of whole lines, which start at line `first`."""
+    held = Lines(first, [])
     for block in blocks:
-        first, lines = Lines(held.first, held.text + block.text) if held.text else block
-        text = delimiter.join(lines)
-        if lines and '"' not in text and max(map(len, lines)) <= limits.LINE_BYTES:
-            widths = [line.count(delimiter) + 1 for line in lines]
-            yield Rows(range(first, first + len(lines)), text.split(delimiter), widths)
+        text = "\n".join([*held.text, block])
+        if rows := _unquoted_rows(text, held.first, delimiter, width):
+            held = Lines(held.first + len(rows.lines), [])
         else:
-            rows, held = _quoted_rows(Lines(first, lines), delimiter, width, more_to_come=True)
-            yield rows
+            lines = Lines(held.first, lines_in(text))
+            rows, held = _quoted_rows(lines, delimiter, width, more_to_come=True)
+        yield rows
     yield _quoted_rows(held, delimiter, width, more_to_come=False)[0]
+
+
+def _unquoted_rows(text: str, first: int, delimiter: str, width: int) -> Rows | None:
+    if not text or '"' in text:
+        return None
+    if COMPILED and (rows := plain_rows(text, first, delimiter, width)):
+        return rows
+    lines = lines_in(text)
+    if max(map(len, lines)) > limits.LINE_BYTES:
+        return None
+    cells = delimiter.join(lines).split(delimiter)
+    widths = [line.count(delimiter) + 1 for line in lines]
+    return SplitRows(range(first, first + len(lines)), cells, widths)
 
 
 def _quoted_rows(
@@ -108,7 +104,7 @@ def _quoted_rows(
         numbers.append(block.first + at)
         rows.append(row)
         at += taken
-    return Rows.of(numbers, rows), Lines(block.first + at, lines[at:])
+    return rows_of(numbers, rows), Lines(block.first + at, lines[at:])
 
 
 def _split(line: str, delimiter: str) -> list[str]:

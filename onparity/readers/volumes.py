@@ -5,13 +5,17 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
+from itertools import chain
 
+from onparity.readers.columns import Columns, each
 from onparity.readers.markets import by_name
-from onparity.readers.sheet import Columns, Sheet, each
+from onparity.readers.sheet import Sheet
 from onparity_core import limits
 from onparity_core.errors import BadValueError
-from onparity_core.events import Input, OccVolume, Reject
+from onparity_core.events import OccVolume, Reject
 from onparity_core.fields import parse_count
+from onparity_core.packing.codec import Batch
+from onparity_core.packing.objects import pack
 from onparity_core.symbols import class_of, parse_symbol, parse_upper
 from onparity_core.times import day_bounds, trading_date
 
@@ -30,13 +34,13 @@ class Figures:
     markets: set[str] = field(default_factory=set)
     rejects: list[Reject] = field(default_factory=list)
 
-    def events(self) -> Iterator[Sequence[Input]]:
+    def events(self) -> Iterator[Batch]:
         """A day's figure comes at the end of that day."""
-        yield self.rejects
-        yield [
+        yield pack(self.rejects)
+        yield pack(
             OccVolume(day_bounds(day)[1] - 1, self.lines[name, day], name, day, volume)
             for (name, day), volume in sorted(self.occ.items(), key=lambda item: item[0][::-1])
-        ]
+        )
 
 
 def read_figures(sheet: Sheet, market: str) -> Figures:
@@ -55,12 +59,11 @@ def read_figures(sheet: Sheet, market: str) -> Figures:
             raise
         return list(zip(days, lines, *volumes))
 
-    for block in sheet.convert(make):
-        for row in block:
-            if isinstance(row, Reject):
-                figures.rejects.append(row)
-                continue
-            day, line, occ, home = row
+    for part in chain.from_iterable(sheet.convert(make)):
+        if isinstance(part, Reject):
+            figures.rejects.append(part)
+            continue
+        for day, line, occ, home in part:
             figures.lines.setdefault(day, line)
             for totals, volume in ((figures.occ, occ), (figures.home, home)):
                 if volume >= 0:
@@ -75,7 +78,7 @@ def read_figures(sheet: Sheet, market: str) -> Figures:
 
 def _days(sheet: Sheet, columns: Columns) -> list[Day]:
     if sheet.layout.holds == "trades":
-        symbols = each("symbol", parse_symbol, [cell.lstrip("'") for cell in columns["symbol"]])
+        symbols = each("symbol", lambda cell: parse_symbol(cell.lstrip("'")), columns["symbol"])
         times = each("ts", sheet.dates.stamp, columns["ts"])
         return list(zip(map(class_of, symbols), map(trading_date, times)))
     names = each("class", parse_upper, columns["class"])
@@ -86,7 +89,7 @@ def _volumes(
     columns: Columns, count: Callable[[str], int], market: str, markets: set[str]
 ) -> tuple[list[int], list[int]]:
     """Each row's volume at OCC and at home. -1 is no figure."""
-    nothing = [-1] * len(next(iter(columns.values())))
+    nothing = [-1] * len(next(iter(columns.values())).cells())
     if "occ" in columns:
         home = each("exchange_volume", count, columns["home"]) if "home" in columns else nothing
         return each("occ_volume", count, columns["occ"]), home

@@ -5,106 +5,140 @@ so every program meets the same orders. Now and then a cancel therefore comes to
 """
 
 import heapq
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from random import Random
+from typing import Final, final
 
-from onparity_core.events import Cancel, Input, Order, Quote, Sent, Side
+from mypy_extensions import i64
+
+from onparity_core.events import Cancel, Order, Side
+from onparity_core.packing.codec import QUOTE, Batch, Reader, Writer
+from onparity_core.packing.rows import Names, QuoteRow
 from onparity_core.settings import Settings
 from onparity_core.symbols import class_of
 from onparity_core.ticks import LADDERS
 from onparity_core.times import NEVER, SECOND, day_bounds, trading_date
 
-QUOTES_PER_ORDER = 20
-SIZES = ((0.74, 1, 10), (0.94, 11, 50), (1.0, 51, 200))
+QUOTES_PER_ORDER: Final = 20
+SIZES: Final = ((0.74, 1, 10), (0.94, 11, 50), (1.0, 51, 200))
 """The share of orders up to here, and their least and greatest size."""
 AT_THE_MARKET, MARKETABLE, AT_THE_BEST = 0.70, 0.82, 0.88
 """Likewise by kind. The rest wait behind the best price, and are cancelled."""
 
 
+@final
+class _Prices:
+    def __init__(self) -> None:
+        self.bid: i64 = 0
+        self.ask: i64 = 0
+
+
+@final
+class _Series:
+    """Each market's prices today, and the orders that wait for their cancels."""
+
+    def __init__(self) -> None:
+        self.markets: dict[str, _Prices] = {}
+        self.waiting: list[Order] = []
+
+    def see(self, quote: QuoteRow) -> None:
+        prices = self.markets.get(quote.market.text)
+        if prices is None:
+            prices = self.markets[quote.market.text] = _Prices()
+        prices.bid, prices.ask = quote.bid, quote.ask
+        if self.waiting:
+            self.waiting = [order for order in self.waiting if not _reached(order, quote)]
+
+
+@final
 class Flow:
     def __init__(self, settings: Settings, quotes_per_order: float = QUOTES_PER_ORDER) -> None:
-        self._settings, self._random = settings, Random(settings.seed)
+        self._settings = settings
+        self._random = Random(settings.seed)
         self._chance = 1 / quotes_per_order
-        self._quotes: dict[str, dict[str, Quote]] = {}
-        self._waiting: dict[str, list[Order]] = {}
+        self._reader = Reader(Names())
+        self._series: dict[str, _Series] = {}
         self._cancels: list[tuple[int, int, Order]] = []
-        self._next_cancel = NEVER
-        self._day_ends = self._orders = 0
+        self._next_cancel: i64 = NEVER
+        self._day_ends: i64 = 0
+        self._orders = 0
 
-    def over(self, batches: Iterable[Sequence[Input]]) -> Iterator[Sequence[Input]]:
+    def over(self, batches: Iterable[Batch]) -> Iterator[Batch]:
         return map(self.add_to, batches)
 
-    def add_to(self, batch: Sequence[Input]) -> list[Input]:
-        mixed: list[Input] = []
-        draw = self._random.random
-        for event in batch:
-            quote = event.event if isinstance(event, Sent) else event
-            if not isinstance(quote, Quote):
-                mixed.append(event)
+    def add_to(self, batch: Batch) -> Batch:
+        reader, writer, draw = self._reader, Writer(), self._random.random
+        reader.open(batch)
+        while kind := reader.next():
+            if kind != QUOTE:
+                writer.send(reader.message)
                 continue
+            quote = reader.quote
             if quote.ts >= self._day_ends:
                 self._start_day(quote.ts)
             while quote.ts >= self._next_cancel:
-                mixed += self._cancel(quote.seq)
-            mixed.append(event)
-            self._see(quote)
-            if draw() < self._chance:
-                mixed += self._order(quote)
-        return mixed
+                if cancel := self._cancel(quote.seq):
+                    writer.send(cancel)
+            writer.quote(quote)
+            series = self._series_of(quote.series.text)
+            series.see(quote)
+            if draw() < self._chance and (order := self._order(series, quote)):
+                writer.send(order)
+        return writer.take()
 
     def cancel_all(self) -> list[Cancel]:
         """The cancels that were still to come."""
-        return [cancel for _ in range(len(self._cancels)) for cancel in self._cancel(0)]
+        cancels = [self._cancel(0) for _ in range(len(self._cancels))]
+        return [cancel for cancel in cancels if cancel]
 
     def _start_day(self, ts: int) -> None:
         self._day_ends, self._next_cancel = day_bounds(trading_date(ts))[1], NEVER
-        for remembered in (self._quotes, self._waiting, self._cancels):
-            remembered.clear()
+        self._series.clear()
+        self._cancels.clear()
 
-    def _see(self, quote: Quote) -> None:
-        markets = self._quotes.get(quote.symbol) or self._quotes.setdefault(quote.symbol, {})
-        markets[quote.market] = Quote(0, 0, "", "", quote.bid, 0, quote.ask, 0)
-        if waiting := self._waiting.get(quote.symbol):
-            waiting[:] = [order for order in waiting if not _reached(order, quote)]
+    def _series_of(self, symbol: str) -> _Series:
+        series = self._series.get(symbol)
+        if series is None:
+            series = self._series[symbol] = _Series()
+        return series
 
-    def _order(self, quote: Quote) -> list[Order]:
-        markets, random = self._quotes[quote.symbol].values(), self._random
-        bid = max(each.bid for each in markets)
-        ask = min((each.ask for each in markets if each.ask), default=0)
+    def _order(self, series: _Series, quote: QuoteRow) -> Order | None:
+        symbol, random = quote.series.text, self._random
+        bid: int = max([prices.bid for prices in series.markets.values()])
+        ask: int = min([prices.ask for prices in series.markets.values() if prices.ask], default=0)
         if not (bid and ask):
-            return []
+            return None
         side: Side = "buy" if random.random() < 0.5 else "sell"
         near, far, worse = (bid, ask, -1) if side == "buy" else (ask, bid, 1)
         size, kind = random.random(), random.random()
         least, most = next((least, most) for share, least, most in SIZES if size < share)
         self._orders += 1
-        order = Order(
-            quote.ts, quote.seq, quote.symbol, f"F{self._orders}", side, random.randint(least, most)
-        )
+        qty = random.randint(least, most)
+        order = Order(quote.ts, quote.seq, symbol, f"F{self._orders}", side, qty)
         if kind >= AT_THE_MARKET:
-            ladder = LADDERS[self._settings.rules_for(class_of(quote.symbol)).ticks]
+            ladder = LADDERS[self._settings.rules_for(class_of(symbol)).ticks]
             price = ladder.floor(far if kind < MARKETABLE else near)
             if kind >= AT_THE_BEST:
                 price = ladder.step(price, worse * random.randint(2, 4))
                 self._cancel_later(order, quote.ts + int(random.uniform(1, 20) * SECOND))
             order.price = max(price, ladder.low)
-        return [order]
+        return order
 
     def _cancel_later(self, order: Order, ts: int) -> None:
-        self._waiting.setdefault(order.symbol, []).append(order)
+        self._series[order.symbol].waiting.append(order)
         heapq.heappush(self._cancels, (ts, self._orders, order))
         self._next_cancel = self._cancels[0][0]
 
-    def _cancel(self, seq: int) -> list[Cancel]:
+    def _cancel(self, seq: int) -> Cancel | None:
         ts, _, order = heapq.heappop(self._cancels)
         self._next_cancel = self._cancels[0][0] if self._cancels else NEVER
-        waiting = self._waiting[order.symbol]
+        waiting = self._series[order.symbol].waiting
         if order not in waiting:
-            return []
+            return None
         waiting.remove(order)
-        return [Cancel(ts, seq, order.symbol, order.id)]
+        return Cancel(ts, seq, order.symbol, order.id)
 
 
-def _reached(order: Order, quote: Quote) -> bool:
+def _reached(order: Order, quote: QuoteRow) -> bool:
     """Whether the quote makes a resting order marketable, so that it needs no cancel."""
     return 0 < quote.ask <= order.price if order.side == "buy" else quote.bid >= order.price

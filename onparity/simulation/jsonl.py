@@ -1,11 +1,12 @@
 """Simulated events as the JSON Lines that a sender would write."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import msgspec
 
-from onparity_core.events import Cancel, Input, OccVolume, Order, Quote, Reliability
+from onparity_core.events import Cancel, OccVolume, Order, Quote, Reliability
+from onparity_core.packing.codec import Batch
+from onparity_core.packing.objects import unpack
 from onparity_core.parsing import EVENT_TYPES
 from onparity_core.prices import format_price
 from onparity_core.times import format_time
@@ -18,19 +19,23 @@ _KINDS: dict[type, str] = {
     OccVolume: "occ_volume",
 }
 _ATTRIBUTES = {"class": "option_class", "date": "day"}
+_PRICES = ("bid", "ask", "price")
+# Each type's fields: the name, the event's attribute, and the value that goes without saying.
+_WRITTEN = {
+    kind: [(field.name, _ATTRIBUTES.get(field.name, field.name), field.default) for field in fields]
+    for kind, (_, fields) in EVENT_TYPES.items()
+}
 
 
 def fields_of(event: Any) -> dict[str, Any]:
     kind = _KINDS[type(event)]
     fields = {"type": kind, "ts": format_time(event.ts)}
-    for field in EVENT_TYPES[kind][1]:
-        value = getattr(event, _ATTRIBUTES.get(field.name, field.name), field.default)
-        if value != field.default:
-            fields[field.name] = (
-                format_price(value) if field.name in ("bid", "ask", "price") else value
-            )
+    for name, attribute, default in _WRITTEN[kind]:
+        value = getattr(event, attribute, default)
+        if value != default:
+            fields[name] = format_price(value) if name in _PRICES else value
     return fields
 
 
-def as_json_lines(events: Iterable[Input]) -> bytes:
-    return msgspec.json.Encoder().encode_lines(map(fields_of, events))
+def as_json_lines(batch: Batch) -> bytes:
+    return msgspec.json.Encoder().encode_lines(map(fields_of, unpack(batch)))

@@ -8,7 +8,11 @@ from math import erf, log, sqrt
 from random import Random
 
 from onparity_core.events import Quote
+from onparity_core.packing.codec import Batch, Writer
+from onparity_core.packing.objects import quote_of
+from onparity_core.packing.rows import Names, QuoteRow
 from onparity_core.prices import DOLLAR
+from onparity_core.quote_fields import set_sides
 from onparity_core.symbols import osi_symbol
 from onparity_core.ticks import LADDERS, TickName
 from onparity_core.times import SECOND, parse_time, trading_date
@@ -57,8 +61,12 @@ class SimulatedMarket:
             self.classes[root] = _Chain(50, list(islice(options, self.series - first)))
 
     def quotes(self) -> Iterator[Quote]:
+        return map(quote_of, self.rows())
+
+    def rows(self) -> Iterator[QuoteRow]:
         """Without end. In each round the stocks move, and every market quotes every series."""
         ladder, random, numbers = LADDERS[TICKS], self._random, count(1)
+        row, names = QuoteRow(), Names()
         known: dict[str, float] = {}
         while True:
             values = self._move()
@@ -70,10 +78,17 @@ class SimulatedMarket:
                 tick = ladder.tick_at(int(value))
                 bid = ladder.floor(max(int(value - tick * (0.6 + 1.3 * random.random())), 0))
                 ask = ladder.step(int(value + tick * (0.6 + 1.3 * random.random())), 1)
-                bid_size, ask_size = (10 + 10 * int(10 * random.random()) for _ in "ba")
+                bid_size = 10 + 10 * int(10 * random.random())
+                ask_size = 10 + 10 * int(10 * random.random())
                 seq = next(numbers)
-                ts = self.start + seq * SECOND // self.quotes_per_second
-                yield Quote(ts, seq, symbol, market, bid, bid_size if bid else 0, ask, ask_size)
+                row.ts, row.seq = self.time_of(seq), seq
+                row.series, row.market = names.series_named(symbol), names.market_named(market)
+                set_sides(row, bid, bid_size, ask, ask_size)
+                yield row
+
+    def time_of(self, seq: int) -> int:
+        """Of the quote with this number. They count from 1."""
+        return self.start + seq * SECOND // self.quotes_per_second
 
     def _move(self) -> dict[str, float]:
         values = {}
@@ -83,6 +98,14 @@ class SimulatedMarket:
                 call = _call_value(chain.stock, strike, years)
                 values[symbol] = call if right == "C" else call - chain.stock + strike
         return values
+
+
+def packed(rows: Iterator[QuoteRow], count: int) -> Batch:
+    """The next so many."""
+    writer = Writer()
+    for row in islice(rows, count):
+        writer.quote(row)
+    return writer.take()
 
 
 def _options(root: str, today: date) -> Iterator[tuple[str, str, float, float]]:

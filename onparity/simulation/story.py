@@ -3,11 +3,13 @@
 import time
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import count, islice
+from itertools import count
 
 from onparity.simulation.flow import Flow
-from onparity.simulation.market import TICKS, SimulatedMarket
+from onparity.simulation.market import TICKS, SimulatedMarket, packed
 from onparity_core.events import Input, OccVolume, Order, Reliability
+from onparity_core.packing.codec import Batch
+from onparity_core.packing.objects import pack, unpack
 from onparity_core.settings import Settings
 from onparity_core.symbols import class_of
 from onparity_core.times import trading_date
@@ -27,12 +29,12 @@ CLEARED_PER_CONTRACT_ORDERED = (5, 8)
 
 def tell(
     settings: Settings, market: SimulatedMarket, seconds: float, story_seconds: float
-) -> Iterator[list[Input]]:
+) -> Iterator[Batch]:
     """A tenth of a second of events at a time, for `seconds`, or without end if that is 0.
 
     The story starts again each `story_seconds`.
     """
-    quotes, flow = market.quotes(), Flow(settings)
+    quotes, flow = market.rows(), Flow(settings)
     beats = max(int(story_seconds * BEATS_PER_SECOND), BEATS_PER_SECOND)
     per_beat = max(market.quotes_per_second // BEATS_PER_SECOND, 1)
     rounds = (EXCLUDED_AT - LAGS_AT) * beats * per_beat / (market.series * market.markets)
@@ -40,28 +42,30 @@ def tell(
     ordered: Counter[str] = Counter()
     for beat in range(max(int(seconds * BEATS_PER_SECOND), 1)) if seconds else count():
         telling, now = divmod(beat, beats)
-        batch = flow.add_to(list(islice(quotes, per_beat)))
-        ts, seq = next((e.ts, e.seq) for e in reversed(batch) if hasattr(e, "ts"))
-        for order in batch:
+        batch = flow.add_to(packed(quotes, per_beat))
+        seq = (beat + 1) * per_beat
+        ts = market.time_of(seq)
+        controls: list[Input] = []
+        for order in batch.messages:
             if isinstance(order, Order):
                 ordered[class_of(order.symbol)] += order.qty
         if now == int(LAGS_AT * beats):
             market.lagging, market.trend = laggard, (-1) ** telling * TREND / max(rounds, 10)
         elif now == int(EXCLUDED_AT * beats):
             market.trend = 0
-            batch.append(Reliability(ts, seq, "", "", laggard, False, "opra_delay", ("chair",)))
+            controls.append(Reliability(ts, seq, "", "", laggard, False, "opra_delay", ("chair",)))
         elif now == int(RECOVERS_AT * beats):
             market.lagging = ""
         elif now == int(RESTORED_AT * beats):
-            batch.append(Reliability(ts, seq, "", "", laggard, True, "phone", ("chair",)))
+            controls.append(Reliability(ts, seq, "", "", laggard, True, "phone", ("chair",)))
         if beat % BEATS_PER_SECOND == BEATS_PER_SECOND - 1:
             for number, name in enumerate(market.classes):
                 cleared = ordered[name] * CLEARED_PER_CONTRACT_ORDERED[number % 2]
-                batch.append(OccVolume(ts, seq, name, trading_date(ts), cleared))
-        yield batch
+                controls.append(OccVolume(ts, seq, name, trading_date(ts), cleared))
+        yield pack([*unpack(batch), *controls]) if controls else batch
 
 
-def in_real_time(beats: Iterable[list[Input]]) -> Iterator[list[Input]]:
+def in_real_time(beats: Iterable[Batch]) -> Iterator[Batch]:
     """Each beat once its tenth of a second is over."""
     began = time.monotonic()
     for number, beat in enumerate(beats, 1):

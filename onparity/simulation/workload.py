@@ -1,16 +1,24 @@
 """As many simulated events as a load needs, made faster than the exchange can take them."""
 
-from itertools import islice
+from typing import Final, final
+
+from msgspec.structs import replace
+from mypy_extensions import i64
 
 from onparity.simulation import story
 from onparity.simulation.flow import Flow
-from onparity.simulation.market import SimulatedMarket
-from onparity_core.events import Cancel, Input, Order, Quote
+from onparity.simulation.market import SimulatedMarket, packed
+from onparity_core.events import Cancel, Order, Quote
+from onparity_core.packing.codec import Batch, Writer
+from onparity_core.packing.objects import fill_row, unpack
+from onparity_core.packing.rows import Names, QuoteRow
+from onparity_core.settings import Settings
 from onparity_core.settings_file import load_settings
 
-LOOP_QUOTES = 50_000
+LOOP_QUOTES: Final = 50_000
 
 
+@final
 class Workload:
     """A loop of 95% quotes and 5% orders, with their cancels. Each time round has new ids."""
 
@@ -27,23 +35,37 @@ class Workload:
         self.market = SimulatedMarket(seed, series, markets, home=home, prefix=class_prefix)
         self.round = series * markets
         """This many quotes have every market quote every series."""
-        quotes = list(islice(self.market.quotes(), max(LOOP_QUOTES, 2 * self.round)))
-        flow = Flow(self.settings, quotes_per_order=19)
-        events = [*flow.add_to(quotes), *flow.cancel_all()]
-        self._loop = [event for event in events if isinstance(event, Quote | Order | Cancel)]
-        self._ids = {n: int(e.id[1:]) for n, e in enumerate(self._loop) if not isinstance(e, Quote)}
-        self._prefix, self.taken = id_prefix, 0
+        self.taken = 0
+        self._prefix = id_prefix
+        self._loop = _loop(self.market, self.settings, max(LOOP_QUOTES, 2 * self.round))
 
-    def take(self, count: int, ts: int, step_ns: int = 1000) -> list[Input]:
-        """The next events, from `ts` on. Use them before the loop comes round to them again."""
-        batch: list[Input] = []
-        loop, size = self._loop, len(self._loop)
-        for seq in range(self.taken, self.taken + count):
+    def take(self, count: int, ts: int, step_ns: int = 1000) -> Batch:
+        """The next events, from `ts` on."""
+        writer, loop = Writer(), self._loop
+        first: i64 = self.taken
+        size: i64 = len(loop)
+        now: i64 = ts
+        for seq in range(first, first + count):
             event = loop[seq % size]
-            event.ts, event.seq = ts, seq
-            ts += step_ns
-            if not isinstance(event, Quote):
-                event.id = f"{self._prefix}{seq // size * 10**6 + self._ids[seq % size]:03d}"
-            batch.append(event)
+            if isinstance(event, QuoteRow):
+                event.ts, event.seq = now, seq
+                writer.quote(event)
+            else:
+                number = seq // size * 1_000_000 + int(event.id[1:])
+                writer.send(replace(event, ts=now, seq=seq, id=self._prefix + str(number).zfill(3)))
+            now += step_ns
         self.taken += count
-        return batch
+        return writer.take()
+
+
+def _loop(
+    market: SimulatedMarket, settings: Settings, quotes: int
+) -> list[QuoteRow | Order | Cancel]:
+    flow, names = Flow(settings, quotes_per_order=19), Names()
+    loop: list[QuoteRow | Order | Cancel] = []
+    for event in unpack(flow.add_to(packed(market.rows(), quotes))):
+        if isinstance(event, Quote):
+            loop.append(fill_row(QuoteRow(), event, names))
+        elif isinstance(event, Order | Cancel):
+            loop.append(event)
+    return [*loop, *flow.cancel_all()]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
 from functools import lru_cache
-from typing import Any, NamedTuple, get_args
+from typing import Any, Final, final, get_args
 
 from onparity_core import limits
 from onparity_core.errors import BadValueError, shown
@@ -64,30 +64,51 @@ def parse_flag(value: object) -> bool:
     return word in ("true", "yes", "y", "1")
 
 
-_REQUIRED: Any = object()
+_REQUIRED: Final = object()
+_VALUES_REMEMBERED: Final = 1 << 17
 
 
-class Field(NamedTuple):
-    name: str
-    parse: Parser
-    default: Any = _REQUIRED
+@final
+class Field:
+    """If its value `repeats`, as a price does and an id does not, each is parsed only once."""
 
-    @property
-    def required(self) -> bool:
-        return self.default is _REQUIRED
+    def __init__(
+        self, name: str, parse: Parser, default: Any = _REQUIRED, repeats: bool = False
+    ) -> None:
+        self.name = name
+        self.parse = parse
+        self.default = default
+        self.required = default is _REQUIRED
+        self._repeats = repeats
+        self._known: dict[object, Any] = {}
 
     def read(self, fields: Fields) -> Any:
-        value = fields.get(self.name)
-        if value is None or value == "":
-            if self.default is _REQUIRED:
+        return self.value_of(fields.get(self.name))
+
+    def value_of(self, given: object) -> Any:
+        if given is None and not self.required:
+            return self.default
+        # As keys, True and 1.0 are both 1, so only these two types are remembered.
+        if not (self._repeats and (type(given) is str or type(given) is int)):
+            return self._parsed(given)
+        value = self._known.get(given)
+        if value is None:
+            if len(self._known) >= _VALUES_REMEMBERED:
+                self._known.clear()
+            value = self._known[given] = self._parsed(given)
+        return value
+
+    def _parsed(self, given: object) -> Any:
+        if given is None or (isinstance(given, str) and not given):
+            if self.required:
                 raise BadValueError(f"{self.name} is missing")
             return self.default
         try:
-            return self.parse(value)
+            return self.parse(given)
         except BadValueError as error:
             raise BadValueError(f"{self.name} {error}") from None
         except TypeError:
-            raise BadValueError(f"{self.name} cannot be {shown(value)}") from None
+            raise BadValueError(f"{self.name} cannot be {shown(given)}") from None
 
 
 def refuse_misspelling(fields: Fields, known: set[str]) -> None:

@@ -1,22 +1,37 @@
 """Events from JSON text."""
 
-from collections.abc import Iterable
-from typing import Annotated, Any, Literal
+from collections.abc import Callable
+from functools import reduce
+from operator import or_
+from typing import Any, Final, final
 
 import msgspec
+from mypy_extensions import i64
 
 from onparity_core import limits
 from onparity_core.errors import BadValueError
 from onparity_core.events import Input
-from onparity_core.parsing import make_quote, malformed, parse_event
-from onparity_core.prices import parse_price
-from onparity_core.symbols import parse_symbol, parse_upper
-from onparity_core.times import parse_time
+from onparity_core.packing.codec import Writer
+from onparity_core.packing.objects import Packer
+from onparity_core.packing.rows import Names, QuoteRow
+from onparity_core.parsing import FIELD_NAMES, given_in, make_event, malformed, parse_event, type_of
+from onparity_core.quote_fields import read_quote
 
-_Size = Annotated[int, msgspec.Meta(ge=0, le=limits.QUANTITY)]
 
+def _holder(kind: str) -> type:
+    """Holds what a line gives for each field of its type, more cheaply than a dict does."""
+    fields = [(name, Any, None) for name in FIELD_NAMES[kind]]
+    return msgspec.defstruct(kind, fields, tag=kind, forbid_unknown_fields=True, gc=False)
+
+
+_TYPE_HELD: Final = {_holder(kind): kind for kind in FIELD_NAMES}
+_LINE_BYTES: Final[int] = limits.LINE_BYTES
+_astuple: Final = msgspec.structs.astuple
 # Numbers with a point stay text, so that no float comes between the file and the price.
-_decode_json = msgspec.json.Decoder(float_hook=str).decode
+_decode_json: Final = msgspec.json.Decoder(float_hook=str).decode
+_decode_held: Final[Callable[[str], Any]] = msgspec.json.Decoder(
+    reduce(or_, _TYPE_HELD), float_hook=str
+).decode
 
 
 def parse_json(text: bytes | str, line: int, where: str) -> Input:
@@ -27,50 +42,9 @@ def parse_json(text: bytes | str, line: int, where: str) -> Input:
         return malformed(line, where, error)
 
 
-class _FeedQuote(msgspec.Struct, forbid_unknown_fields=True, gc=False):
-    """The commonest line by far, which the decoder can check nearly whole."""
-
-    type: Literal["quote"]
-    ts: str | int
-    symbol: str
-    market: str
-    bid_size: _Size
-    ask_size: _Size
-    bid: Any = 0
-    ask: Any = 0
-
-
-_decode_feed_quote = msgspec.json.Decoder(_FeedQuote, float_hook=str).decode
-
-
-def parse_json_lines(lines: Iterable[str], first: int, where: str) -> list[Input]:
-    """As `parse_json` gives each line, with a short way for a sound feed quote."""
-    parsed: list[Input] = []
-    for number, line in enumerate(lines, first):
-        if "bid_size" in line and len(line) < limits.LINE_BYTES:
-            try:
-                raw = _decode_feed_quote(line)
-                bid, ask = parse_price(raw.bid), parse_price(raw.ask)
-                ts, symbol, market = (
-                    parse_time(raw.ts),
-                    parse_symbol(raw.symbol),
-                    parse_upper(raw.market),
-                )
-            except (ValueError, TypeError, RecursionError):
-                pass
-            else:
-                parsed.append(
-                    make_quote(ts, number, symbol, market, bid, raw.bid_size, ask, raw.ask_size)
-                )
-                continue
-        if line and not line.isspace():
-            parsed.append(parse_json(line, number, where))
-    return parsed
-
-
 def json_object(text: bytes | str) -> dict[str, Any]:
-    if len(text) > limits.LINE_BYTES:
-        raise BadValueError(f"is longer than {limits.LINE_BYTES:,} bytes")
+    if len(text) > _LINE_BYTES:
+        raise BadValueError(f"is longer than {_LINE_BYTES:,} bytes")
     try:
         fields = _decode_json(text)
     except (ValueError, RecursionError) as error:
@@ -78,3 +52,49 @@ def json_object(text: bytes | str) -> dict[str, Any]:
     if not isinstance(fields, dict):
         raise BadValueError("is not a JSON object")
     return fields
+
+
+@final
+class LinePacker:
+    """Writes each line of one file as its event, or as the reject that says `where` and why."""
+
+    def __init__(self, writer: Writer, where: str) -> None:
+        self._writer = writer
+        self._where = where
+        self._names = Names()
+        self._packer = Packer(writer, self._names)
+        self._row = QuoteRow()
+        self._line: i64 = 0
+
+    def add(self, lines: list[str]) -> None:
+        for text in lines:
+            self._line += 1
+            try:
+                self._add_line(text)
+            except BadValueError as error:
+                if text.strip():
+                    self._writer.send(malformed(self._line, self._where, error))
+
+    def _add_line(self, text: str) -> None:
+        held = _held(text)
+        if held is not None:
+            kind, given = _TYPE_HELD[type(held)], _astuple(held)
+        else:
+            fields = json_object(text)
+            kind = type_of(fields)
+            given = given_in(fields, kind)
+        if kind == "quote":
+            read_quote(self._row, given, self._line, self._names)
+            self._writer.quote(self._row)
+        else:
+            self._packer.add(make_event(kind, given, self._line))
+
+
+def _held(text: str) -> Any:
+    """None for a line that no holder takes, such as one with an extra field."""
+    if len(text) > _LINE_BYTES:
+        return None
+    try:
+        return _decode_held(text)
+    except (ValueError, RecursionError):
+        return None

@@ -1,13 +1,11 @@
 """From a user's fields to an event. Every way in, file, HTTP or XADD, comes through here."""
 
 from collections.abc import Callable
-from typing import Any
-
-import msgspec
+from typing import Any, Final
 
 from onparity_core import events, limits
 from onparity_core.errors import BadValueError, nearest, shown
-from onparity_core.events import MemberQuote, PlainEvent, Quote, Reject, Reliability, Sent
+from onparity_core.events import PlainEvent, Reject, Reliability, Sent
 from onparity_core.fields import (
     Field,
     Fields,
@@ -15,13 +13,24 @@ from onparity_core.fields import (
     one_of,
     parse_count,
     parse_flag,
-    parse_seq,
     parse_size,
     refuse_misspelling,
 )
+from onparity_core.packing.objects import quote_of
+from onparity_core.packing.rows import Names, QuoteRow
 from onparity_core.prices import parse_price
+from onparity_core.quote_fields import (
+    ENVELOPE,
+    MARKET,
+    QUOTE_FIELDS,
+    SEQ,
+    SOURCE,
+    SYMBOL,
+    TS,
+    read_quote,
+)
 from onparity_core.symbols import class_of, parse_name, parse_symbol, parse_upper
-from onparity_core.times import parse_date, parse_time
+from onparity_core.times import parse_date
 
 
 def _officials(value: object) -> tuple[str, ...]:
@@ -29,37 +38,6 @@ def _officials(value: object) -> tuple[str, ...]:
     if not isinstance(names, list | tuple) or not 0 < len(names) <= limits.OFFICIALS:
         raise BadValueError(f"must list 1 to {limits.OFFICIALS} names")
     return tuple(map(parse_name, names))
-
-
-def make_quote(
-    ts: int,
-    seq: int,
-    symbol: str,
-    market: str,
-    bid: int,
-    bid_size: int,
-    ask: int,
-    ask_size: int,
-    numbered: bool = False,
-) -> Quote:
-    """A zero price or a zero size withdraws that side."""
-    if not (bid and bid_size):
-        bid = bid_size = 0
-    if not (ask and ask_size):
-        ask = ask_size = 0
-    return Quote(ts, seq, symbol, market, bid, bid_size, ask, ask_size, numbered)
-
-
-def _quote(*values: Any) -> Quote:
-    *feed, member, role, closing = values
-    for side, price, size in (("bid", *feed[4:6]), ("ask", *feed[6:8])):
-        if price and size is None:
-            raise BadValueError(f"{side} has a price but no {side}_size")
-    quote = make_quote(*feed)
-    if member:
-        values = *msgspec.structs.astuple(quote), member, role, closing
-        return MemberQuote(*values)
-    return quote
 
 
 def _replace(ts: int, seq: int, symbol: str, id: str, qty: Any, price: Any) -> events.Replace:
@@ -77,56 +55,38 @@ def _reliability(*values: Any) -> Reliability:
     return flag
 
 
-_TS, _SEQ = Field("ts", parse_time), Field("seq", parse_seq, None)
-_SOURCE = Field("source", parse_name, "")
-_SYMBOL, _MARKET = Field("symbol", parse_symbol), Field("market", parse_upper)
 _CLASS, _ANY_CLASS = Field("class", parse_upper), Field("class", parse_upper, "")
 _ID, _ORDER = Field("id", parse_name), Field("order", parse_name)
 _MEMBER, _BY = Field("member", parse_name), Field("by", _officials)
-_QTY = Field("qty", above_zero(parse_size))
+_QTY = Field("qty", above_zero(parse_size), repeats=True)
 _limit_price = above_zero(parse_price)
-MEMBER_FIELDS = (
-    Field("member", parse_name, ""),
-    Field("role", one_of(events.MemberRole), "trader"),
-    Field("closing", parse_flag, False),
-)
 
 # Each type's maker, which takes ts, seq and then these fields in this order.
-EVENT_TYPES: dict[str, tuple[Callable[..., PlainEvent], tuple[Field, ...]]] = {
-    "quote": (
-        _quote,
-        (
-            _SYMBOL,
-            _MARKET,
-            Field("bid", parse_price, 0),
-            Field("bid_size", parse_size, None),
-            Field("ask", parse_price, 0),
-            Field("ask_size", parse_size, None),
-            *MEMBER_FIELDS,
-        ),
-    ),
+# A quote has none, since it is read into a row.
+EVENT_TYPES: Final[dict[str, tuple[Callable[..., PlainEvent] | None, tuple[Field, ...]]]] = {
+    "quote": (None, QUOTE_FIELDS),
     "order": (
         events.Order,
         (
-            _SYMBOL,
+            SYMBOL,
             _ID,
-            Field("side", one_of(events.Side)),
+            Field("side", one_of(events.Side), repeats=True),
             _QTY,
-            Field("price", _limit_price, 0),
-            Field("origin", one_of(events.Origin), "customer"),
-            Field("tif", one_of(events.TimeInForce), "day"),
-            Field("via", one_of(events.Via), "book"),
+            Field("price", _limit_price, 0, repeats=True),
+            Field("origin", one_of(events.Origin), "customer", repeats=True),
+            Field("tif", one_of(events.TimeInForce), "day", repeats=True),
+            Field("via", one_of(events.Via), "book", repeats=True),
             Field("account", parse_name, ""),
             Field("facilitator", parse_name, ""),
         ),
     ),
-    "cancel": (events.Cancel, (_SYMBOL, _ID)),
+    "cancel": (events.Cancel, (SYMBOL, _ID)),
     "replace": (
         _replace,
-        (_SYMBOL, _ID, Field("qty", parse_size, None), Field("price", _limit_price, None)),
+        (SYMBOL, _ID, Field("qty", parse_size, None), Field("price", _limit_price, None)),
     ),
-    "improve": (events.Improve, (_SYMBOL, _ORDER, _MEMBER, Field("price", _limit_price), _QTY)),
-    "resolve": (events.Resolve, (_SYMBOL, _ORDER, Field("action", one_of(events.Action)), _BY)),
+    "improve": (events.Improve, (SYMBOL, _ORDER, _MEMBER, Field("price", _limit_price), _QTY)),
+    "resolve": (events.Resolve, (SYMBOL, _ORDER, Field("action", one_of(events.Action)), _BY)),
     "sign_on": (events.SignOn, (_CLASS, _MEMBER)),
     "sign_off": (events.SignOff, (_CLASS, _MEMBER)),
     "reliability": (
@@ -134,7 +94,7 @@ EVENT_TYPES: dict[str, tuple[Callable[..., PlainEvent], tuple[Field, ...]]] = {
         (
             _ANY_CLASS,
             Field("symbol", parse_symbol, ""),
-            _MARKET,
+            MARKET,
             Field("reliable", parse_flag),
             Field("reason", parse_name),
             _BY,
@@ -161,31 +121,50 @@ EVENT_TYPES: dict[str, tuple[Callable[..., PlainEvent], tuple[Field, ...]]] = {
     "clock": (lambda ts, seq: events.Clock(ts, seq, ""), ()),
     "end_of_day": (events.EndOfDay, ()),
 }
-_KNOWN = {
-    kind: {"type", "ts", "seq", "source", *(field.name for field in fields)}
+FIELD_NAMES: Final = {
+    kind: [field.name for field in (*ENVELOPE, *fields)]
     for kind, (_, fields) in EVENT_TYPES.items()
 }
+_KNOWN: Final = {kind: {"type", *names} for kind, names in FIELD_NAMES.items()}
+_NAMES: Final = Names()
 
 
 def parse_event(fields: Fields, line: int) -> PlainEvent | Sent:
     """The event that these fields describe, or a `BadValueError` that names the field at fault."""
-    kind = fields.get("type")
-    if not isinstance(kind, str) or kind not in EVENT_TYPES:
-        if kind is None:
-            raise BadValueError("type is missing")
-        if (kind := str(kind).strip().lower()) not in EVENT_TYPES:
-            raise BadValueError(f"type {shown(kind)} is unknown: {nearest(kind, EVENT_TYPES)}?")
-    if not fields.keys() <= _KNOWN[kind]:
+    kind = type_of(fields)
+    return make_event(kind, given_in(fields, kind), line)
+
+
+def type_of(fields: Fields) -> str:
+    given = fields.get("type")
+    if given is None:
+        raise BadValueError("type is missing")
+    if isinstance(given, str) and given in EVENT_TYPES:
+        return given
+    kind = str(given).strip().lower()
+    if kind not in EVENT_TYPES:
+        raise BadValueError(f"type {shown(kind)} is unknown: {nearest(kind, EVENT_TYPES)}?")
+    return kind
+
+
+def given_in(fields: Fields, kind: str) -> tuple[object, ...]:
+    """What the fields give for each of the type's `FIELD_NAMES`, or None."""
+    if not _KNOWN[kind].issuperset(fields):
         refuse_misspelling(fields, _KNOWN[kind])
+    return tuple(map(fields.get, FIELD_NAMES[kind]))
+
+
+def make_event(kind: str, given: tuple[object, ...], line: int) -> PlainEvent | Sent:
+    """From what was given for each of the type's `FIELD_NAMES`."""
     make, wanted = EVENT_TYPES[kind]
-    seq, source = _SEQ.read(fields), _SOURCE.read(fields)
-    values = [field.read(fields) for field in wanted]
-    event = make(_TS.read(fields), line if seq is None else seq, *values)
-    if seq is None:
-        return event
-    if isinstance(event, Quote):
-        event.numbered = True
-    return Sent(event.ts, seq, source, event) if source else event
+    if make is None:
+        row = QuoteRow()
+        read_quote(row, given, line, _NAMES)
+        return Sent(row.ts, row.seq, row.source, quote_of(row)) if row.source else quote_of(row)
+    seq, source = SEQ.value_of(given[1]), SOURCE.value_of(given[2])
+    values = [field.value_of(value) for field, value in zip(wanted, given[len(ENVELOPE) :])]
+    event = make(TS.value_of(given[0]), line if seq is None else seq, *values)
+    return Sent(event.ts, seq, source, event) if source and seq is not None else event
 
 
 def malformed(line: int, where: str, cause: object) -> Reject:

@@ -4,19 +4,21 @@ import re
 from calendar import monthrange
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import lru_cache
+from typing import Final
 from zoneinfo import ZoneInfo
 
 from onparity_core import limits
 from onparity_core.errors import BadValueError, shown
+from onparity_core.minutes import WITH_COLONS, Minutes
 
-MILLISECOND = 1_000_000
-SECOND = 1_000_000_000
-NEVER = 2**63 - 1
+MILLISECOND: Final = 1_000_000
+SECOND: Final = 1_000_000_000
+NEVER: Final = 2**63 - 1
 NEW_YORK = ZoneInfo("America/New_York")
 
 _EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001
-_EARLIEST = int(datetime(limits.FIRST_YEAR, 1, 1, tzinfo=UTC).timestamp()) * SECOND
-_LATEST = int(datetime(limits.LAST_YEAR + 1, 1, 1, tzinfo=UTC).timestamp()) * SECOND
+_EARLIEST: Final = int(datetime(limits.FIRST_YEAR, 1, 1, tzinfo=UTC).timestamp()) * SECOND
+_LATEST: Final = int(datetime(limits.LAST_YEAR + 1, 1, 1, tzinfo=UTC).timestamp()) * SECOND
 _ISO = re.compile(
     r"(\d{4}-\d\d-\d\d[Tt ]\d\d:\d\d(?::\d\d)?|\d{8}T\d{6})"
     r"(?:[.,](\d{1,9})\d{0,9})? ?([Zz]|[+-]\d\d(?::?\d\d)?|)",
@@ -27,23 +29,35 @@ _ISO = re.compile(
 def parse_time(value: object) -> int:
     """Nanoseconds from ISO 8601 text, which is New York time if it names no zone, or from such."""
     if isinstance(value, str):
-        if parts := _ISO.fullmatch(value):
-            clock, fraction, zone = parts.groups("0")
-            return _whole_second(clock, zone) + int(fraction.ljust(9, "0"))
-        if value != value.strip():
-            return parse_time(value.strip())
-        if value.isascii() and value.isdigit() and len(value) < 20:
-            return parse_time(int(value))
-    elif isinstance(value, int):
+        return _MINUTES.read(value)
+    if isinstance(value, int):
         if _EARLIEST <= value < _LATEST:
             return value
         raise BadValueError(
             f"{shown(value)} is not nanoseconds in the years "
             f"{limits.FIRST_YEAR} to {limits.LAST_YEAR}"
         )
-    elif isinstance(value, datetime):
+    if isinstance(value, datetime):
         return parse_time(value.isoformat())
-    raise BadValueError(f"{shown(value)} is neither ISO 8601 nor nanoseconds since the epoch")
+    raise _no_time(value)
+
+
+def _parse_text(text: str) -> int:
+    if parts := _ISO.fullmatch(text):
+        clock, fraction, zone = parts.groups("0")
+        return _whole_second(clock, zone) + int(fraction.ljust(9, "0"))
+    if text != text.strip():
+        return _parse_text(text.strip())
+    if text.isascii() and text.isdigit() and len(text) < 20:
+        return parse_time(int(text))
+    raise _no_time(text)
+
+
+_MINUTES: Final = Minutes(_parse_text, WITH_COLONS)
+
+
+def _no_time(value: object) -> BadValueError:
+    return BadValueError(f"{shown(value)} is neither ISO 8601 nor nanoseconds since the epoch")
 
 
 @lru_cache(maxsize=4096)
@@ -53,6 +67,17 @@ def _whole_second(clock: str, zone: str) -> int:
     except ValueError as error:
         raise BadValueError(f"{shown(clock + zone)} is no time: {error}") from None
     return nanoseconds(moment)
+
+
+def since_epoch(count: int, billionths: int = 0) -> int:
+    """Nanoseconds from a count, with its fraction, of seconds or of any thousandth of them.
+
+    Between 1971 and 2199 no count of seconds is also one of milliseconds, and so on.
+    """
+    unit, bound = SECOND, 8_000_000_000
+    while unit > 1 and count >= bound:
+        unit, bound = unit // 1000, bound * 1000
+    return parse_time(count * unit + billionths * unit // SECOND)
 
 
 def nanoseconds(moment: datetime, zone: tzinfo = NEW_YORK) -> int:

@@ -8,13 +8,15 @@ from onparity.readers.events import read_events
 from onparity.readers.options import ReadOptions
 from onparity.simulation.jsonl import fields_of
 from onparity_core.events import Reject
+from onparity_core.packing.objects import unpack
 
 SAMPLES = Path(__file__).parent / "samples"
 
 
 def events_in(*paths, **options):
     with ExitStack() as stack:
-        return list(chain.from_iterable(read_events(paths, ReadOptions(**options), stack)))
+        batches = read_events(paths, ReadOptions(**options), stack)
+        return list(chain.from_iterable(map(unpack, batches)))
 
 
 def read(*paths, **options):

@@ -253,6 +253,24 @@ class Reader:
             self._read_bbo(rows, at)
         return kind
 
+    def skim(self) -> i64:
+        """As `next`, but of a quote it reads only `ts` and `seq`."""
+        rows, at = self._rows, self._at
+        if at == self._end or rows[at] != QUOTE:
+            return self.next()
+        flags: i64 = rows[at + 1]
+        self.quote.ts = read_i64_le(rows, at + 10)
+        self.quote.seq = read_i64_le(rows, at + 18)
+        self._at = at + 50 + (8 if flags & _ARRIVED else 0) + (8 if flags & _SIGNED else 0)
+        return QUOTE
+
+    def tell(self) -> i64:
+        """The place of the next row, for `seek`. A batch starts at 0."""
+        return self._messages_read << 32 | self._at
+
+    def seek(self, place: i64) -> None:
+        self._messages_read, self._at = place >> 32, place & 0xFFFFFFFF
+
     def _read_quote(self, rows: bytes, at: i64) -> None:
         quote = self.quote
         flags: i64 = rows[at + 1]
