@@ -2,18 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from copy import copy
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 
 from onparity.chain import Chain
+from onparity.readers.columns import Columns
 from onparity.readers.options import ReadOptions
 from onparity.readers.quotes import QuoteReader
 from onparity.readers.recognise import recognise
-from onparity.readers.sheet import Columns, Sheet
+from onparity.readers.sheet import Sheet
 from onparity.readers.source import open_sources
 from onparity_core.errors import InputError
 from onparity_core.events import Quote, Reject
+from onparity_core.packing.objects import quote_of
+from onparity_core.packing.rows import QuoteRow
 from onparity_core.records import Nbbo
 from onparity_core.settings import Settings
 
@@ -35,7 +38,7 @@ class Agreement:
 
 
 def check_feed(path: Path, settings: Settings, options: ReadOptions) -> Agreement:
-    agreement, chain = Agreement(), Chain(settings)
+    agreement, services = Agreement(), Chain(settings)
     current: dict[str, Sides] = {}
     for row in _rows(path, options):
         agreement.rows += 1
@@ -44,7 +47,7 @@ def check_feed(path: Path, settings: Settings, options: ReadOptions) -> Agreemen
             continue
         line, quote, verdict = row
         before = after = current.get(quote.symbol, _NO_QUOTE)
-        for new in chain.step([copy(quote)]):
+        for new in services.step([quote]):
             if isinstance(new, Nbbo):
                 after = new.bid, new.bid_size, new.bid_market, new.ask, new.ask_size, new.ask_market
         current[quote.symbol] = after
@@ -83,8 +86,11 @@ def _judged(sheet: Sheet) -> Iterator[tuple[int, Quote, str] | Reject]:
     reader = QuoteReader(sheet)
 
     def make(lines: Sequence[int], columns: Columns) -> list[tuple[int, Quote, str]]:
-        verdicts = [cell.strip().upper().removesuffix(".0") for cell in columns["verdict"]]
-        return list(zip(lines, reader.make(lines, columns), verdicts))
+        quotes, row, judged = reader.make(lines, columns), QuoteRow(), []
+        for index, cell in enumerate(columns["verdict"].cells()):
+            quotes.fill(row, index)
+            judged.append((lines[index], quote_of(row), cell.strip().upper().removesuffix(".0")))
+        return judged
 
-    for block in sheet.convert(make):
-        yield from block
+    for part in chain.from_iterable(sheet.convert(make)):
+        yield from [part] if isinstance(part, Reject) else part
