@@ -1,14 +1,14 @@
 """The five services, and the same five chained in one process."""
 
-from collections.abc import Sequence
-from copy import copy
-from typing import Any
+from collections.abc import Iterable
 
 import msgspec
 
 from onparity_allocation import AllocationService
-from onparity_core.events import Message, Sent
+from onparity_core.events import Message
 from onparity_core.machine import Machine, Partition
+from onparity_core.packing.codec import Batch
+from onparity_core.packing.objects import pack, unpack
 from onparity_core.routing import split
 from onparity_core.settings import Settings
 from onparity_core.views import Tally
@@ -17,7 +17,7 @@ from onparity_performance import PerformanceService
 from onparity_quote import QuoteService
 from onparity_wheel import WheelService
 
-SERVICES: dict[str, type[Machine[Any]]] = {
+SERVICES: dict[str, type[Machine]] = {
     service.name: service
     for service in (QuoteService, NbboService, AllocationService, WheelService, PerformanceService)
 }
@@ -31,24 +31,21 @@ class Chain:
             for number in range(partitions)
         ]
 
-    def step(self, events: Sequence[Message]) -> list[Message]:
+    def run(self, events: Batch) -> list[Batch]:
         """Takes the next events, which it may change, and gives the records that they caused."""
-        records: list[Message] = []
-        for machines, batch in zip(self.partitions, split(events, len(self.partitions))):
-            streams = {"input": batch if len(self.partitions) == 1 else list(map(_own_copy, batch))}
+        records: list[Batch] = []
+        for machines, share in zip(self.partitions, split(events, len(self.partitions))):
+            streams = {"input": share}
             for machine in machines:
-                streams.update(machine.step(streams.get(machine.reads, ())))
-            for stream, messages in streams.items():
-                if stream not in _READ:
-                    records += messages
+                if machine.reads in streams:
+                    machine.take(streams[machine.reads])
+                    streams.update(machine.give())
+            records += [batch for stream, batch in streams.items() if stream not in _READ]
         return records
+
+    def step(self, events: Iterable[Message]) -> list[Message]:
+        """As `run`, with each event and each record as an object."""
+        return [record for batch in self.run(pack(events)) for record in unpack(batch)]
 
     def tallies(self) -> list[Tally]:
         return [msgspec.msgpack.decode(each[0].tally(), type=Tally) for each in self.partitions]
-
-
-def _own_copy(event: Message) -> Message:
-    """Partitions must not share a market-wide event, since each stamps its own time on it."""
-    if isinstance(event, Sent):
-        return msgspec.structs.replace(event, event=copy(event.event))
-    return copy(event)

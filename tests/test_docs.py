@@ -14,7 +14,7 @@ import pytest
 
 from onparity.cli import COMMANDS
 from onparity.jobs.running import run
-from onparity.output.rows import FILES, REVIEWS
+from onparity.output.files import FILES, REVIEWS
 from onparity.readers.events import read_events
 from onparity.readers.layouts import FORMATS
 from onparity.readers.options import ReadOptions

@@ -3,7 +3,7 @@
 import logging
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Sized
 from typing import TypeVar
 
 import msgspec
@@ -16,7 +16,7 @@ from rich.text import Text
 from onparity.jobs.values import Summary
 from onparity_core.records import Review
 
-B = TypeVar("B", bound=Sequence[object])
+B = TypeVar("B", bound=Sized)
 log = logging.getLogger("onparity")
 
 ROWS_SHOWN = 12

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from msgspec.structs import replace
 
-from onparity_allocation import Interest, Working, divide
+from onparity_allocation import Interest, Working, crowd_of, divide
 from onparity_core.errors import BadValueError, InputError, nearest, shown
 from onparity_core.fields import (
     Field,
@@ -23,12 +23,14 @@ from onparity_core.fields import (
 from onparity_core.programs import PROGRAMS, Rounding
 from onparity_core.settings import Settings
 from onparity_core.symbols import parse_name, parse_upper
+from onparity_core.terms import Terms
 from onparity_core.times import parse_date
+from onparity_core.words import Role
 
 log = logging.getLogger("onparity")
 
 CROWD_AT_MOST = 10_000
-Role = Literal["booked", "customer", "specialist", "trader", "firm", "facilitator"]
+_Role = Literal["booked", "customer", "specialist", "trader", "firm", "facilitator"]
 
 _QUESTION = (
     Field("qty", above_zero(parse_size)),
@@ -40,7 +42,7 @@ _QUESTION = (
 )
 _PARTICIPANT = (
     Field("id", parse_name),
-    Field("role", one_of(Role)),
+    Field("role", one_of(_Role)),
     Field("size", parse_size, None),
     *(Field(name, parse_flag, False) for name in ("closing", "first", "declines", "late")),
 )
@@ -60,17 +62,26 @@ def answer(question: Mapping[str, Any], settings: Settings) -> Answer:
     if program and program not in PROGRAMS | settings.programs:
         meant = nearest(program, PROGRAMS | settings.programs)
         raise BadValueError(f"program {shown(program)} is unknown; the nearest is {meant}")
-    crowd, declines = _crowd(question.get("crowd"), qty)
+    crowd, declines, late = _crowd(question.get("crowd"), qty)
     rules = replace(
         rules,
         program=program or rules.program,
         rounding=rounding or rules.rounding,
         declines=declines or rules.declines,
     )
-    terms, steps = settings.terms(rules, day), list[Working]()
+    terms, steps = Terms(settings, rules, day), list[Working]()
     contracts = dict.fromkeys((who.id for who in crowd), 0)
-    for who, share, _ in divide(terms, crowd, qty, order_qty or qty, 0, steps):
-        contracts[who.id] += share
+    order_place = 0 if late else len(crowd)
+    awards = divide(
+        terms,
+        crowd_of(crowd),
+        qty,
+        order_qty=order_qty or qty,
+        order_place=order_place,
+        steps=steps,
+    )
+    for award in awards:
+        contracts[award.to.id] += award.qty
     return Answer(terms.program.name, qty, contracts, steps)
 
 
@@ -94,25 +105,28 @@ def answers_in(path: Path, settings: Settings) -> Iterator[Answer]:
         raise InputError("no question could be answered")
 
 
-def _crowd(listed: object, qty: int) -> tuple[list[Interest], bool]:
-    """The crowd, and whether its specialist declines."""
+def _crowd(listed: object, qty: int) -> tuple[list[Interest], bool, bool]:
+    """The crowd, and whether its specialist declines, and quoted after the order came."""
     if not isinstance(listed, list | tuple) or len(listed) > CROWD_AT_MOST:
         raise BadValueError(f"crowd must be a list of at most {CROWD_AT_MOST:,}")
-    crowd, declines = {}, False
+    crowd: dict[str, Interest] = {}
+    declines = late = False
     for number, fields in enumerate(listed, 1):
         try:
-            name, role, size, closing, first, declining, late = _read(fields, _PARTICIPANT)
+            name, role, size, closing, first, declining, is_late = _read(fields, _PARTICIPANT)
             if name in crowd:
                 raise BadValueError(f"id {shown(name)} is there twice")
         except BadValueError as error:
             raise BadValueError(f"crowd member {number}: {error}") from None
-        crowd[name] = Interest(name, role, qty if size is None else size, closing, first, int(late))
-        declines |= declining and role == "specialist"
-    if sum(who.role == "specialist" for who in crowd.values()) > 1:
+        size = qty if size is None else size
+        crowd[name] = Interest(name, Role(role), size, closing=closing, first=first)
+        if role == Role.SPECIALIST:
+            declines, late = declining, is_late
+    if sum(who.role is Role.SPECIALIST for who in crowd.values()) > 1:
         raise BadValueError("a crowd has one specialist at most")
     if sum(who.first for who in crowd.values()) > 1:
         raise BadValueError("only one can be first at the price")
-    return list(crowd.values()), declines
+    return list(crowd.values()), declines, late
 
 
 def _read(fields: object, wanted: tuple[Field, ...]) -> list[Any]:

@@ -4,7 +4,7 @@ import logging
 import tempfile
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +18,9 @@ from onparity.output.folder import Folder
 from onparity.simulation import story
 from onparity.simulation.market import SimulatedMarket
 from onparity.simulation.story import CONFIG
-from onparity_core.events import EndOfInput, Message
+from onparity_core.events import EndOfInput
+from onparity_core.packing.codec import Batch
+from onparity_core.packing.objects import pack
 from onparity_core.records import Notice, Trade
 from onparity_core.settings import Settings
 from onparity_core.streams.exchange import Exchange
@@ -40,10 +42,9 @@ class Latest(Folder):
         self.notices: deque[Notice] = deque(maxlen=4)
         self.order: list[Trade] = []
 
-    def write(self, records: Iterable[Message]) -> None:
-        records = list(records)
+    def write(self, records: Batch) -> None:
         super().write(records)
-        for record in records:
+        for record in records.messages:
             if isinstance(record, Notice):
                 self.notices.append(record)
             elif isinstance(record, Trade) and record.method == "step_up":
@@ -81,7 +82,7 @@ class Demo:
                         seen = dict(latest.written.positions)
                     latest.summary.set_input(exchange.tallies())
                     show(seconds - beat / story.BEATS_PER_SECOND, market.lagging)
-            feeder.send([EndOfInput()])
+            feeder.send(pack([EndOfInput()]))
             wait_until_processed(exchange, PATIENCE_S, check)
             exporter.copy()
         exporter.finish()

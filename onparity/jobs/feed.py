@@ -15,6 +15,7 @@ from onparity.live.feeder import Feeder, paced
 from onparity.readers.source import files_in
 from onparity_core.errors import InputError
 from onparity_core.events import UNREADABLE, EndOfInput, Reject
+from onparity_core.packing.objects import pack
 from onparity_core.settings import Settings
 from onparity_core.streams.exchange import Exchange
 
@@ -51,7 +52,7 @@ def send(
             log.info("%s events of this feed were sent before", f"{feeder.resumed_at:,}")
         for batch in inputs.watch(paced(events, speed, feeder.resumed_at) if speed else events):
             feeder.send(batch)
-            for reject in [event for event in batch if isinstance(event, Reject)]:
+            for reject in [event for event in batch.messages if isinstance(event, Reject)]:
                 malformed += 1
                 if reject.reason == UNREADABLE:
                     raise InputError(reject.detail)
@@ -59,7 +60,7 @@ def send(
                     log.warning("rejected, %s", reject.detail)
     read = feeder.position
     if not more:
-        feeder.send([EndOfInput()])
+        feeder.send(pack([EndOfInput()]))
     return Fed(read, max(read - feeder.resumed_at, 0), malformed)
 
 

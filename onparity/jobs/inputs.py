@@ -9,12 +9,12 @@ from onparity.readers.events import read_events
 from onparity.readers.options import ReadOptions
 from onparity.simulation.flow import QUOTES_PER_ORDER, Flow
 from onparity_core.errors import InputError
-from onparity_core.events import Input
+from onparity_core.packing.codec import Batch
 from onparity_core.settings import Settings
 
 __all__ = ["QUOTES_PER_ORDER", "Batches", "Inputs"]
 
-Batches = Iterable[Sequence[Input]]
+Batches = Iterable[Batch]
 
 
 @dataclass(frozen=True)

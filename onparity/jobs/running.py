@@ -1,20 +1,23 @@
 """Runs events through the exchange into a folder: in this process, or as services over Redis."""
 
 import gc
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 
 from onparity.chain import Chain
 from onparity.output.folder import Folder
 from onparity.output.summary import Summary
 from onparity_core.errors import InputError
-from onparity_core.events import UNREADABLE, EndOfInput, Message
+from onparity_core.events import UNREADABLE, EndOfInput
+from onparity_core.packing.codec import Batch
+from onparity_core.packing.objects import pack
 from onparity_core.settings import Settings
 
 
 def run(
-    batches: Iterable[Sequence[Message]],
+    batches: Iterable[Batch],
     settings: Settings,
     out: Path,
     partitions: int = 1,
@@ -31,11 +34,11 @@ def run(
         ):
             return run_through(exchange, supervisor.check, batches, folder)
     with Folder(out) as folder, rare_collections():
-        chain = Chain(settings, partitions)
-        for batch in batches:
-            folder.write(chain.step(batch))
-        folder.write(chain.step([EndOfInput()]))
-        return folder.finish(chain.tallies())
+        exchange_here = Chain(settings, partitions)
+        for batch in chain(batches, [pack([EndOfInput()])]):
+            for records in exchange_here.run(batch):
+                folder.write(records)
+        return folder.finish(exchange_here.tallies())
 
 
 @contextmanager

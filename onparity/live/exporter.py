@@ -9,7 +9,7 @@ from onparity.output.folder import Folder
 from onparity.output.summary import Summary
 from onparity_core.errors import DataLostError, OnparityError
 from onparity_core.streams import scripts
-from onparity_core.streams.codec import decode_entry
+from onparity_core.streams.entries import decode_entry
 from onparity_core.streams.exchange import Exchange, Ledger
 from onparity_core.streams.layout import READS, RECORDS
 
@@ -54,15 +54,13 @@ class Exporter:
                 self._positions[name] = last, cursor
                 break
             for entry_id, fields in page:
-                number, batch = (
-                    int(fields.get(b"i", 0)),
-                    decode_entry((entry_id, fields), stream, 0),
-                )
-                if batch.fault:
-                    log.error("%s", batch.fault)
+                number = int(fields.get(b"i", 0))
+                decoded = decode_entry((entry_id, fields), stream, 0)
+                if decoded.fault:
+                    log.error("%s", decoded.fault)
                 if number > done + 1:
                     self._explain_gap(partition, stream, number - 1)
-                self._folder.write(batch.messages)
+                self._folder.write(decoded.batch)
                 done, cursor = self._positions[name] = max(number, done), entry_id.decode()
         return done - start
 

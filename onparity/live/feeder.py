@@ -2,10 +2,13 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 
 from onparity_core.errors import DataLostError, OnparityError
-from onparity_core.events import Event, Input, Message
+from onparity_core.events import Event
+from onparity_core.packing.codec import Batch
+from onparity_core.packing.cutting import cut
+from onparity_core.packing.objects import pack, unpack
 from onparity_core.routing import split
 from onparity_core.streams import intake
 from onparity_core.streams.exchange import Exchange
@@ -40,7 +43,7 @@ class Feeder:
         self.position = 0
         self._unchecked = CHECK_EVERY_EVENTS
 
-    def send(self, batch: Sequence[Message]) -> None:
+    def send(self, batch: Batch) -> None:
         start, self.position = self.position, self.position + len(batch)
         if self.position <= min(self._positions):
             return
@@ -49,11 +52,13 @@ class Feeder:
         self._unchecked += len(batch)
         shares = split(batch, len(self._positions))
         for partition, sent in enumerate(self._positions):
-            unsent = shares if sent <= start else split(batch[sent - start :], len(shares))
-            if unsent[partition]:
+            if sent >= self.position:
+                continue
+            unsent = shares if sent <= start else split(cut(batch, [sent - start])[1], len(shares))
+            if len(unsent[partition]):
                 self._append(partition, unsent[partition])
 
-    def _append(self, partition: int, events: Sequence[Message]) -> None:
+    def _append(self, partition: int, events: Batch) -> None:
         span = self._positions[partition], self.position
         stored = intake.append(self._exchange, partition, events, self._name, span)
         if stored < span[0]:
@@ -75,21 +80,19 @@ class Feeder:
             time.sleep(0.01)
 
 
-def paced(
-    batches: Iterable[Sequence[Input]], speed: float, skip: int = 0
-) -> Iterator[Sequence[Input]]:
+def paced(batches: Iterable[Batch], speed: float, skip: int = 0) -> Iterator[Batch]:
     """Lets each event go when it is due, at `speed` times life, after the first `skip`."""
     origin: tuple[int, float] | None = None
-    for batch in batches:
+    for events in map(unpack, batches):
         start = 0
-        for index, event in enumerate(batch):
+        for index, event in enumerate(events):
             if index < skip or not isinstance(event, Event):
                 continue
             origin = origin or (event.ts, time.monotonic())
             due = origin[1] + (event.ts - origin[0]) / SECOND / speed
             if due - time.monotonic() > 0.001:
-                yield batch[start:index]
+                yield pack(events[start:index])
                 start = index
                 time.sleep(max(due - time.monotonic(), 0))
-        skip -= len(batch)
-        yield batch[start:]
+        skip -= len(events)
+        yield pack(events[start:])

@@ -1,7 +1,7 @@
 """An exchange that lasts for one command: its own processes, and keys that no other uses."""
 
 import secrets
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 from onparity.live.embedded import EmbeddedServer
@@ -11,7 +11,9 @@ from onparity.live.supervisor import Supervisor
 from onparity.output.folder import Folder
 from onparity.output.summary import Summary
 from onparity_core.errors import OnparityError
-from onparity_core.events import EndOfInput, Message
+from onparity_core.events import EndOfInput
+from onparity_core.packing.codec import Batch
+from onparity_core.packing.objects import pack
 from onparity_core.settings import Settings
 from onparity_core.streams.connection import Server
 from onparity_core.streams.exchange import Exchange
@@ -50,7 +52,7 @@ def _erase(exchange: Exchange) -> None:
 def run_through(
     exchange: Exchange,
     check: Callable[[], None],
-    batches: Iterable[Sequence[Message]],
+    batches: Iterable[Batch],
     folder: Folder,
 ) -> Summary:
     """Feeds and exports by turns, so that Redis never holds much of either."""
@@ -68,7 +70,7 @@ def run_through(
         if feeder.position - copied_at >= COPY_EVERY_EVENTS:
             copied_at = feeder.position
             keep_up()
-    feeder.send([EndOfInput()])
+    feeder.send(pack([EndOfInput()]))
     wait_until_processed(exchange, PATIENCE_S, keep_up)
     exporter.copy()
     return exporter.finish()

@@ -1,23 +1,31 @@
 """A folder of output files. It can be closed at any point and taken up again from there."""
 
 import os
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any, Self
 
 import msgspec
 from msgspec import Struct
 
-from onparity.output.rows import FILES, REVIEWS
+from onparity.output import counting
+from onparity.output.files import FILES, REVIEWS
+from onparity.output.rows import Lines, review_lines
 from onparity.output.summary import Summary
 from onparity_core.errors import InputError
 from onparity_core.events import Message, Reject
+from onparity_core.packing.codec import Batch
 from onparity_core.records import Notice, OrderReport, Review, Standing, Trade
 from onparity_core.streams.layout import FORMAT
 from onparity_core.views import Tally
 
 MARK = "archive.json"
+_COUNTERS: dict[type[Message], Callable[[Summary, Any], None]] = {
+    Trade: counting.count_trades,
+    OrderReport: counting.count_reports,
+    Notice: counting.count_notices,
+    Reject: counting.count_rejects,
+}
 
 
 class Written(Struct):
@@ -37,16 +45,11 @@ class Folder:
         """Starts the files afresh, unless they are this exchange's archive, which goes on."""
         self.path, self.written = path, _archive_in(path, exchange) or Written(exchange=exchange)
         self.summary = self.written.summary
-        self._counters: dict[type[Message], Callable[[Any], None]] = {
-            Trade: self.summary.add_trades,
-            OrderReport: self.summary.add_reports,
-            Notice: self.summary.add_notices,
-            Reject: self.summary.add_rejects,
-        }
+        self._lines = Lines()
         self._files: dict[type[Message], IO[bytes]] = {}
         try:
             path.mkdir(parents=True, exist_ok=True)
-            for kind, (name, header, _) in FILES.items():
+            for kind, (name, header) in FILES.items():
                 self._files[kind] = self._open(name, header)
         except OSError as error:
             raise InputError(f"cannot write in {path}: {error.strerror}") from None
@@ -71,16 +74,19 @@ class Folder:
     def is_archive(self) -> bool:
         return bool(self.written.sizes)
 
-    def write(self, records: Iterable[Message]) -> None:
-        by_kind: dict[type[Message], list[Any]] = defaultdict(list)
-        for record in records:
-            by_kind[type(record)].append(record)
-        for standing in by_kind.pop(Standing, ()):
-            self._update_reviews(standing)
-        for kind, rows in by_kind.items():
-            self._files[kind].write("".join(FILES[kind].lines(rows)).encode())
-            if count := self._counters.get(kind):
-                count(rows)
+    def write(self, records: Batch) -> None:
+        if len(records.messages) < len(records):
+            self._lines.add_tape(records)
+        for kind, alike in counting.by_kind(records.messages).items():
+            if kind is Standing:
+                for standing in alike:
+                    self._update_reviews(standing)
+            else:
+                self._lines.add(kind, alike)
+                _COUNTERS[kind](self.summary, alike)
+        for kind, cells in self._lines.by_kind.items():
+            if lines := cells.take():
+                self._files[kind].write(lines)
 
     def _update_reviews(self, standing: Standing) -> None:
         earlier = [] if standing.restated else self.written.reviews.get(standing.option_class, [])
@@ -99,7 +105,7 @@ class Folder:
         self.summary.set_input(tallies)
         for file in self._files.values():
             file.flush()
-        rows = "".join(REVIEWS.lines(self.reviews()))
+        rows = review_lines(self.reviews())
         _replace(self.path / REVIEWS.name, f"{REVIEWS.header}\n{rows}".encode())
         summary = msgspec.json.encode(self.summary, order="deterministic")
         _replace(self.path / "summary.json", msgspec.json.format(summary) + b"\n")
@@ -125,6 +131,7 @@ def _archive_in(path: Path, exchange: str) -> Written | None:
         raise InputError(f"{path / MARK} has format {written.format}: upgrade onparity")
     if written.exchange != exchange:
         raise InputError(f"{path} is the archive of another exchange: choose another folder")
+    written.format = FORMAT
     return written
 
 

@@ -1,129 +1,159 @@
-"""Each record as a line of CSV."""
+"""Each record as a line of its CSV file."""
 
-import re
-from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import Any, cast, final
 
 import msgspec
 
+from onparity.output.cells import Cells, as_text
+from onparity.output.files import FILES
 from onparity_core.events import Message, Reject
-from onparity_core.prices import format_price
-from onparity_core.records import Bbo, Nbbo, Notice, OrderReport, Review, Trade, market_state
-from onparity_core.times import format_time as time
-
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-REMEMBERED = 1 << 17
-_PLAIN = re.compile(r"\w[\w.-]*").fullmatch
+from onparity_core.packing.codec import BBO, NBBO, Batch, Reader
+from onparity_core.packing.rows import NAMES_REMEMBERED, NO_NAME, BestRow, Name, Names
+from onparity_core.records import Bbo, Nbbo, Notice, OrderReport, Review, Trade
+from onparity_core.ticks import market_state
 
 
-class _Cells(dict[Any, str]):
-    """Remembers how values are written. A subscript costs half of what a cached call does."""
-
-    def __init__(self, write: Callable[[Any], str]) -> None:
-        self._write = write
-
-    def __missing__(self, value: Any) -> str:
-        if len(self) >= REMEMBERED:
-            self.clear()
-        cell = self[value] = self._write(value)
-        return cell
+@final
+class _Written(Name):
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self.cell = as_text(text).encode()
 
 
-def _text(value: str) -> str:
-    """Users' text as a cell. An apostrophe keeps a spreadsheet from running it as a formula."""
-    if _PLAIN(value):
-        return value
-    if value.startswith(FORMULA_STARTS):
-        value = "'" + value
-    if any(mark in value for mark in ',;"\n\r'):
-        return '"' + value.replace('"', '""') + '"'
-    return value
+@final
+class Lines(Names):
+    """The lines that the files are still to get."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.by_kind: dict[type[Message], Cells] = {kind: Cells() for kind in FILES}
+        self._written: dict[str, _Written] = {}
+        self._reader = Reader(self)
+
+    def series_named(self, symbol: str) -> Name:
+        name = self._written.get(symbol)
+        if name is None:
+            if len(self._written) >= NAMES_REMEMBERED:
+                self._written.clear()
+            name = self._written[symbol] = _Written(symbol)
+        return name
+
+    def market_named(self, market: str) -> Name:
+        return self.series_named(market)
+
+    def add_tape(self, batch: Batch) -> None:
+        """The packed rows among a batch of records."""
+        reader, nbbo, bbo = self._reader, self.by_kind[Nbbo], self.by_kind[Bbo]
+        reader.open(batch)
+        while kind := reader.next():
+            if kind == NBBO:
+                _nbbo(nbbo, reader.change)
+            elif kind == BBO:
+                _bbo(bbo, reader.change)
+
+    def add(self, kind: type[Message], records: list[Any]) -> None:
+        cells = self.by_kind[kind]
+        if kind is OrderReport:
+            for record in records:
+                _order(cells, record)
+        elif kind is Trade:
+            for record in records:
+                _trade(cells, record)
+        elif kind is Notice:
+            for record in records:
+                _notice(cells, record)
+        else:
+            for record in records:
+                _reject(cells, record)
 
 
-name, price = _Cells(_text), _Cells(format_price)
-size = _Cells(lambda qty: str(qty or ""))
+def _name(cells: Cells, name: Name) -> None:
+    cells.ready(b"" if name is NO_NAME else cast(_Written, name).cell)
 
 
-def _nbbo(rows: list[Nbbo]) -> list[str]:
-    return [
-        f"{row.seq},{time(row.ts)},{name[row.symbol]},"
-        f"{price[row.bid]},{size[row.bid_size]},{name[row.bid_market]},"
-        f"{price[row.ask]},{size[row.ask_size]},{name[row.ask_market]},"
-        f"{'normal' if row.bid < row.ask else market_state(row.bid, row.ask)}\n"
-        for row in rows
-    ]
+def _nbbo(cells: Cells, row: BestRow) -> None:
+    best = row.best
+    cells.number(row.seq)
+    cells.time(row.ts)
+    _name(cells, row.series)
+    cells.price(best.bid)
+    cells.size(best.bid_size)
+    _name(cells, best.bid_market)
+    cells.price(best.ask)
+    cells.size(best.ask_size)
+    _name(cells, best.ask_market)
+    cells.word(market_state(best.bid, best.ask))
+    cells.end_line()
 
 
-def _bbo(rows: list[Bbo]) -> list[str]:
-    return [
-        f"{time(row.ts)},{name[row.symbol]},"
-        f"{price[row.bid]},{size[row.bid_size]},{price[row.ask]},{size[row.ask_size]}\n"
-        for row in rows
-    ]
+def _bbo(cells: Cells, row: BestRow) -> None:
+    best = row.best
+    cells.time(row.ts)
+    _name(cells, row.series)
+    cells.price(best.bid)
+    cells.size(best.bid_size)
+    cells.price(best.ask)
+    cells.size(best.ask_size)
+    cells.end_line()
 
 
-def _order(rows: list[OrderReport]) -> list[str]:
-    return [
-        f"{time(row.ts)},{_text(row.order)},{name[row.symbol]},{row.side},{row.event},{row.qty},"
-        f"{price[row.price]},{row.reason},{name[row.market]},"
-        f"{price[row.nbbo_bid]},{price[row.nbbo_ask]}\n"
-        for row in rows
-    ]
+def _order(cells: Cells, report: OrderReport) -> None:
+    cells.time(report.ts)
+    cells.text(report.order)
+    cells.text(report.symbol)
+    cells.word(report.side)
+    cells.word(report.event)
+    cells.number(report.qty)
+    cells.price(report.price)
+    cells.word(report.reason)
+    cells.text(report.market)
+    cells.price(report.nbbo_bid)
+    cells.price(report.nbbo_ask)
+    cells.end_line()
 
 
-def _trade(rows: list[Trade]) -> list[str]:
-    return [
-        f"{_text(row.trade)},{time(row.ts)},{name[row.symbol]},{row.side},{price[row.price]},"
-        f"{row.qty},{_text(row.order)},{_text(row.contra)},{row.role},{row.method},{row.basis},"
-        f"{price[row.nbbo_bid]},{price[row.nbbo_ask]},{price[row.quoted]}\n"
-        for row in rows
-    ]
+def _trade(cells: Cells, trade: Trade) -> None:
+    cells.text(trade.trade)
+    cells.time(trade.ts)
+    cells.text(trade.symbol)
+    cells.word(trade.side)
+    cells.price(trade.price)
+    cells.number(trade.qty)
+    cells.text(trade.order)
+    cells.text(trade.contra)
+    cells.word(trade.role)
+    cells.word(trade.method)
+    cells.word(trade.basis)
+    cells.price(trade.nbbo_bid)
+    cells.price(trade.nbbo_ask)
+    cells.price(trade.quoted)
+    cells.end_line()
 
 
-def _notice(rows: list[Notice]) -> list[str]:
-    return [
-        f"{time(row.ts)},{row.kind},{name[row.market]},{name[row.option_class]},"
-        f"{_text(row.detail)}\n"
-        for row in rows
-    ]
+def _notice(cells: Cells, notice: Notice) -> None:
+    cells.time(notice.ts)
+    cells.word(notice.kind)
+    cells.text(notice.market)
+    cells.text(notice.option_class)
+    cells.text(notice.detail)
+    cells.end_line()
 
 
-def _reject(rows: list[Reject]) -> list[str]:
-    return [f"{row.seq},{row.reason},{_text(row.detail)}\n" for row in rows]
+def _reject(cells: Cells, reject: Reject) -> None:
+    cells.number(reject.seq)
+    cells.word(reject.reason)
+    cells.text(reject.detail)
+    cells.end_line()
 
 
 def line_of(values: Iterable[object]) -> str:
-    cells = (_text(v) if isinstance(v, str) else "" if v is None else str(v) for v in values)
+    cells = (as_text(v) if isinstance(v, str) else "" if v is None else str(v) for v in values)
     return ",".join(cells) + "\n"
 
 
-def _review(rows: list[Review]) -> list[str]:
-    return [
+def review_lines(reviews: list[Review]) -> str:
+    return "".join(
         line_of((row | {"missing_days": " ".join(row["missing_days"])}).values())
-        for row in msgspec.to_builtins(rows)
-    ]
-
-
-class File(NamedTuple):
-    name: str
-    header: str
-    lines: Callable[[list[Any]], list[str]]
-
-
-FILES: dict[type[Message], File] = {
-    Nbbo: File(
-        "nbbo.csv", "seq,ts,symbol,bid,bid_size,bid_market,ask,ask_size,ask_market,state", _nbbo
-    ),
-    Bbo: File("bbo.csv", "ts,symbol,bid,bid_size,ask,ask_size", _bbo),
-    OrderReport: File(
-        "orders.csv", "ts,order,symbol,side,event,qty,price,reason,market,nbbo_bid,nbbo_ask", _order
-    ),
-    Trade: File(
-        "trades.csv",
-        "trade,ts,symbol,side,price,qty,order,contra,role,method,basis,nbbo_bid,nbbo_ask,quoted",
-        _trade,
-    ),
-    Notice: File("notices.csv", "ts,kind,market,class,detail", _notice),
-    Reject: File("rejects.csv", "seq,reason,detail", _reject),
-}
-REVIEWS = File("reviews.csv", ",".join(Review.__struct_encode_fields__), _review)
+        for row in msgspec.to_builtins(reviews)
+    )

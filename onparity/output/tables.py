@@ -7,7 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from onparity.output.rows import FORMULA_STARTS
+from onparity.output.cells import FORMULA_STARTS
 
 Row = dict[str, Any]
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 
-from onparity.output.rows import FILES
+from onparity.output.files import FILES
 from onparity.readers.event_rows import EventReader
 from onparity.readers.options import ReadOptions
 from onparity.readers.ordering import BATCH_EVENTS, Batches, merge_by_time

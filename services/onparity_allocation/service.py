@@ -4,49 +4,52 @@ It promises that no order trades at a price worse than a reliable away quote, th
 is never left crossed, and that every contract of an accepted order is accounted for in reports.
 """
 
-from collections.abc import Iterable, Sequence
-from itertools import islice
+from typing import Any, ClassVar, cast, final
 
-from onparity_allocation import eq_priority, matching, quoting, showing, turns
-from onparity_allocation.post import Floor, Post
-from onparity_allocation.saved import State, load_post, save_post
-from onparity_allocation.series import Delayed, Series
+from onparity_allocation.book.floor import Floor
+from onparity_allocation.book.post import Post
+from onparity_allocation.book.register import Register
+from onparity_allocation.book.series import Series
+from onparity_allocation.book.window import Request
+from onparity_allocation.saved import State
+from onparity_allocation.snapshot import load_post, save_post
+from onparity_allocation.trading import eq_priority, quotes, timers, turns
+from onparity_allocation.views import book_of, nbbo_of, order_of
 from onparity_core import events, views
-from onparity_core.events import Message, Quote
-from onparity_core.machine import Handlers, Machine, Measure, Partition
-from onparity_core.messages import AwayBest, DayChange, HomeFlag
+from onparity_core.events import Message
+from onparity_core.machine import Handlers, Partition
+from onparity_core.measures import Measure
+from onparity_core.messages import DayChange, HomeFlag
+from onparity_core.packing.rows import BestRow, Name, QuoteRow
 from onparity_core.records import Notice
 from onparity_core.settings import Settings
-from onparity_core.symbols import class_of
-from onparity_core.times import NEVER
+from onparity_core.showing import ShowsBooks
+from onparity_core.words import NoticeKind, OrderState
 
 LISTED_AT_MOST = 500
 
 
-class AllocationService(Machine[State]):
-    name = "allocation"
-    reads = "markets"
-    writes = ("fills", "reports", "tape")
-    state_type = State
+@final
+class AllocationService(ShowsBooks):
+    name: ClassVar[str] = "allocation"
+    reads: ClassVar[str] = "markets"
+    writes: ClassVar[tuple[str, ...]] = ("fills", "reports", "tape")
+    state_type: ClassVar[Any] = State
 
     def __init__(self, settings: Settings, partition: Partition) -> None:
+        self._register = Register()
         super().__init__(settings, partition)
-        self._floor = Floor(self.outbox, self.counts)
-        self._posts: dict[str, Post] = {}
-        self._series: dict[str, Series] = {}
+        self._floor = Floor(self)
 
     def handlers(self) -> Handlers:
         return {
-            AwayBest: self._on_away,
-            Quote: self._on_quote,
-            events.MemberQuote: self._on_quote,
             events.Order: self._on_order,
-            events.Cancel: self._on_change,
-            events.Replace: self._on_change,
-            events.Resolve: self._on_change,
+            events.Cancel: self._on_request,
+            events.Replace: self._on_request,
+            events.Resolve: self._on_request,
             events.Improve: self._on_improve,
-            events.SignOn: self._on_timed,
-            events.SignOff: self._on_timed,
+            events.SignOn: self._on_sign,
+            events.SignOff: self._on_sign,
             events.Clock: self._on_clock,
             events.Engage: self._on_engage,
             events.EndOfInput: self._on_end_of_input,
@@ -55,86 +58,56 @@ class AllocationService(Machine[State]):
             DayChange: self._on_day_change,
         }
 
-    def process(self, messages: Sequence[Message]) -> None:
-        """Goes the short way for quotes that find no timer due and no order to wake."""
-        known = self._series.get
-        for event in messages:
-            if type(event) is AwayBest and (series := known(event.symbol)):
-                post, bids, offers = series.post, series.bids.ranks, series.offers.ranks
-                wakes = (bids and -bids[0] >= event.ask) or (offers and offers[0] <= event.bid)
-                if post.now <= event.ts < post.due and not wakes:
-                    post.now, post.seq, series.away = event.ts, event.seq, event
-                    series.publish_nbbo()
-                    continue
-            elif type(event) is Quote and (series := known(event.symbol)):
-                post = series.post
-                if post.now <= event.ts < post.due:
-                    post.now, post.seq = event.ts, event.seq
-                    if quoting.take_lone_feed_quote(series, event):
-                        continue
-            self._handlers.get(type(event), self.otherwise)(event)
+    def series_named(self, symbol: str) -> Name:
+        return self._register.listed(symbol)
 
     def otherwise(self, message: Message) -> None:
-        self._floor.fill(message)
+        self._floor.fills.send(message)
 
-    def _reach(self, event: events.SeriesEvent, listing: bool = True) -> Series:
-        """The event's series, with its class brought up to the event's time."""
-        series = self._series.get(event.symbol)
-        if series is None:
-            series = Series(self._posts[class_of(event.symbol)], event.symbol)
-            if listing:
-                self._series[event.symbol] = series.post.series[event.symbol] = series
-        turns.advance(series.post, event.ts, event.seq)
-        return series
+    def on_away(self, away: BestRow) -> None:
+        series = cast(Series, away.series)
+        timers.advance(self._register, series.post, away.ts, away.seq)
+        quotes.take_away(series, away.best)
 
-    def _reach_posts(self, event: events.ClassEvent) -> Iterable[Post]:
-        name = event.option_class
-        posts = [self._posts[name]] if name else self._posts.values()
-        for post in posts:
-            turns.advance(post, event.ts, event.seq)
-        return posts
-
-    def _on_away(self, best: AwayBest) -> None:
-        series = self._reach(best)
-        series.away = best
-        matching.wake(series)
-        series.publish()
-
-    def _on_quote(self, quote: Quote) -> None:
-        turns.take(self._reach(quote), quote)
+    def on_quote(self, quote: QuoteRow) -> None:
+        series = cast(Series, quote.series)
+        timers.advance(self._register, series.post, quote.ts, quote.seq)
+        turns.take_quote(series, quote)
 
     def _on_order(self, order: events.Order) -> None:
-        turns.take_order(self._reach(order), order)
+        turns.take_order(self._reach(self._register.listed(order.symbol), order), order)
 
-    def _on_change(self, change: Delayed) -> None:
-        turns.take(self._reach(change, listing=False), change)
+    def _on_request(self, request: Request) -> None:
+        turns.take_request(self._reach(self._register.find(request.symbol), request), request)
 
     def _on_improve(self, offer: events.Improve) -> None:
-        series = self._reach(offer, listing=False)
-        if series.window and series.window.order == offer.order:
-            eq_priority.improve(series, series.window, offer)
-        else:
-            series.post.reject(offer.seq, "no_window", f"order {offer.order} has no open window")
+        eq_priority.improve(self._reach(self._register.find(offer.symbol), offer), offer)
 
-    def _on_timed(self, event: events.ClassEvent) -> None:
-        self._reach_posts(event)
-        self._floor.fill(event)
+    def _reach(self, series: Series, event: events.Event) -> Series:
+        """The series, with its class brought up to the event's time."""
+        timers.advance(self._register, series.post, event.ts, event.seq)
+        return series
+
+    def _reach_posts(self, event: events.ClassEvent) -> list[Post]:
+        register, name = self._register, event.option_class
+        posts = [register.posts[name]] if name else list(register.posts.values())
+        for post in posts:
+            timers.advance(register, post, event.ts, event.seq)
+        return posts
+
+    def _on_sign(self, sign: events.SignOn | events.SignOff) -> None:
+        self._reach_posts(sign)
+        self.otherwise(sign)
 
     def _on_clock(self, clock: events.Clock) -> None:
         self._reach_posts(clock)
         if not clock.option_class:
-            self._floor.fill(clock)
+            self.otherwise(clock)
 
     def _on_engage(self, engage: events.Engage) -> None:
-        posts, switches = self._reach_posts(engage), self._floor.disengaged
-        switch = engage.feature, engage.option_class
-        unchanged = engage.on != (switch in switches)
-        if engage.on:
-            switches.pop(switch, None)
-        else:
-            switches.setdefault(switch, engage.reason)
+        posts = self._reach_posts(engage)
+        kind = self._switch(engage)
         if engage.option_class or self.partition.leads:
-            kind = "unchanged" if unchanged else "engaged" if engage.on else "disengaged"
             why = ", ".join(filter(None, [engage.reason, f"by {' and '.join(engage.by)}"]))
             detail = f"{engage.feature} {'on' if engage.on else 'off'}: {why}"
             self.otherwise(Notice(engage.ts, kind, self.settings.home, engage.option_class, detail))
@@ -142,78 +115,105 @@ class AllocationService(Machine[State]):
             post.read_switches()
             if engage.feature == "trading":
                 if post.halted:
-                    turns.close_windows_now(post)
-                for series in post.series.values():
-                    quoting.settle(series)
+                    timers.close_windows_now(self._register, post)
+                for series in self._register.series_at(post):
+                    quotes.settle(series)
+
+    def _switch(self, engage: events.Engage) -> NoticeKind:
+        off, switch = self._floor.disengaged, (engage.feature, engage.option_class)
+        if engage.on != (switch in off):
+            return NoticeKind.UNCHANGED
+        if engage.on:
+            del off[switch]
+            return NoticeKind.ENGAGED
+        off[switch] = engage.reason
+        return NoticeKind.DISENGAGED
 
     def _on_home_flag(self, flag: HomeFlag) -> None:
-        posts, scope = self._reach_posts(flag), (flag.option_class, flag.symbol, flag.cause)
+        floor, posts = self._floor, self._reach_posts(flag)
+        scope = flag.option_class, flag.symbol, flag.cause
         if flag.excluded:
-            self._floor.home_flags[scope] = None
+            floor.home_flags[scope] = None
         else:
-            self._floor.home_flags.pop(scope, None)
+            floor.home_flags.pop(scope, None)
         for post in posts:
-            for series in post.series.values():
-                series.quotes_count = post.quotes_count_in(series.symbol)
-                quoting.settle(series)
+            for series in self._register.series_at(post):
+                series.quotes_count = floor.quotes_count(post.name, series.text)
+                quotes.settle(series)
 
     def _on_day_change(self, change: DayChange) -> None:
-        name = change.option_class
-        if name not in self._posts:
-            self._posts[name] = Post(self._floor, self.settings, name, change.day)
+        register, name = self._register, change.option_class
+        if name not in register.posts:
+            register.open_post(Post(self._floor, self.settings, name, change.day))
         [post] = self._reach_posts(change)
-        turns.end_day(post, change.day)
+        timers.end_day(register, post, change.day)
         post.configure(self.settings)
-        carried_over = {ticket.symbol for ticket in post.tickets.values()}
-        for symbol in post.series.keys() - carried_over:
-            del post.series[symbol], self._series[symbol]
         self.otherwise(change)
 
     def _on_end_of_input(self, end: events.EndOfInput) -> None:
-        for post in self._posts.values():
-            turns.run_out_windows(post)
+        for post in self._register.posts.values():
+            timers.run_out_windows(self._register, post)
         self.otherwise(end)
 
     def reconfigured(self) -> None:
-        for post in self._posts.values():
+        for post in self._register.posts.values():
             post.configure(self.settings)
             if post.modelled is not None:
-                old, post.modelled = post.modelled, post.rules.crowd.trader_names()
-                for name in old[len(post.modelled) :]:
-                    self.otherwise(events.SignOff(post.now, post.seq, post.name, name))
-                for name in post.modelled[len(old) :]:
-                    self.otherwise(events.SignOn(post.now, post.seq, post.name, name))
+                quotes.seat_modelled_traders(post)
 
-    def save(self) -> State:
-        posts = [save_post(post) for post in self._posts.values()]
-        return State(self._floor.disengaged, list(self._floor.home_flags), posts)
+    def save(self) -> Any:
+        return State(
+            disengaged=self._floor.disengaged,
+            home_flags=list(self._floor.home_flags),
+            posts=[save_post(self._register, post) for post in self._register.posts.values()],
+        )
 
     def load(self, state: State) -> None:
         self._floor.disengaged = state.disengaged
         self._floor.home_flags = dict.fromkeys(state.home_flags)
         for saved in state.posts:
-            post = self._posts[saved.name] = load_post(self._floor, self.settings, saved)
-            self._series.update(post.series)
+            post = Post(self._floor, self.settings, saved.name, saved.day)
+            self._register.open_post(post)
+            load_post(self._register, post, saved, self)
 
-    def gauges(self) -> Iterable[Measure]:
-        yield Measure("live_orders", (), sum(len(post.tickets) for post in self._posts.values()))
+    def gauges(self) -> list[Measure]:
+        live = sum(len(post.tickets) for post in self._register.posts.values())
+        return [Measure("live_orders", (), live)]
 
-    def view(self, topic: str, key: str) -> object:
-        posts = self._posts.values()
-        if topic in ("nbbo", "book"):
-            series = self._series.get(key)
-            return series and (showing.book_of if topic == "book" else showing.nbbo_of)(series)
-        if topic == "classes":
-            return [post.name for post in posts if post.series]
-        if topic == "series":
-            listed = self._posts[key].series if key in self._posts else {}
-            return [showing.nbbo_of(listed[s]) for s in sorted(listed)[:LISTED_AT_MOST]]
-        if topic == "order":
-            return [showing.order_of(post.tickets[key]) for post in posts if key in post.tickets]
-        if topic == "held":
-            held = (t for post in posts for t in post.tickets.values() if t.state == "held")
-            return [showing.order_of(ticket) for ticket in islice(held, LISTED_AT_MOST)]
-        return [
-            *(views.Flag(*switch, "", why) for switch, why in self._floor.disengaged.items()),
-            *(views.Flag("autox", p.name, "", "limit") for p in posts if p.paused_until != NEVER),
+    def nbbo(self, symbol: str) -> views.NbboView | None:
+        series = self._register.series.get(symbol)
+        return None if series is None else nbbo_of(series)
+
+    def book(self, symbol: str) -> views.Book | None:
+        series = self._register.series.get(symbol)
+        return None if series is None else book_of(series)
+
+    def classes(self) -> list[str]:
+        register = self._register
+        return [name for name, post in register.posts.items() if register.series_at(post)]
+
+    def series(self, option_class: str) -> list[views.NbboView]:
+        post = self._register.posts.get(option_class)
+        listed = [] if post is None else self._register.series_at(post)
+        first = sorted(listed, key=lambda series: series.text)[:LISTED_AT_MOST]
+        return [nbbo_of(series) for series in first]
+
+    def live_orders(self, order_id: str) -> list[views.LiveOrder]:
+        posts = self._register.posts.values()
+        return [order_of(post.tickets[order_id]) for post in posts if order_id in post.tickets]
+
+    def held(self) -> list[views.LiveOrder]:
+        held = [
+            ticket
+            for post in self._register.posts.values()
+            for ticket in post.tickets.values()
+            if ticket.state is OrderState.HELD
         ]
+        return [order_of(ticket) for ticket in held[:LISTED_AT_MOST]]
+
+    def flags(self) -> list[views.Flag]:
+        posts = self._register.posts.values()
+        return [
+            views.Flag(feature, option_class, "", reason)
+            for (feature, option_class), reason in self._floor.disengaged.items()
+        ] + [views.Flag("autox", post.name, "", "limit") for post in posts if post.is_paused()]

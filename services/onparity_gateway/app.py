@@ -66,7 +66,7 @@ def make_app(desk: Desk) -> Litestar:
 
 
 def serve(
-    exchange: Exchange, services: Mapping[str, type[Machine[Any]]], access: Access, port: int
+    exchange: Exchange, services: Mapping[str, type[Machine]], access: Access, port: int
 ) -> None:
     family = socket.AF_INET6 if ":" in access.host else socket.AF_INET
     try:

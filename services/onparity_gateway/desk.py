@@ -4,12 +4,12 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Mapping
-from typing import Any
 
 from litestar.di import NamedDependency
 
 from onparity_core.errors import OnparityError
-from onparity_core.machine import Machine, Measure
+from onparity_core.machine import Machine
+from onparity_core.measures import Measure
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import READS
 from onparity_core.streams.metrics import Status
@@ -26,7 +26,7 @@ FOLLOW_EVERY_S = 0.5
 
 class Desk:
     def __init__(
-        self, exchange: Exchange, services: Mapping[str, type[Machine[Any]]], access: Access
+        self, exchange: Exchange, services: Mapping[str, type[Machine]], access: Access
     ) -> None:
         self.exchange, self.access = exchange, access
         self.mirrors, self.recent = Mirrors(exchange, services), Recent(exchange)

@@ -5,28 +5,32 @@ The services do no work for this, and nothing is spent while nobody asks.
 
 import threading
 import time
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Generic, TypeVar, cast
 
 from onparity_core.errors import OnparityError
 from onparity_core.machine import Machine
 from onparity_core.routing import partition_of
+from onparity_core.showing import ShowsBooks, ShowsMarkets, ShowsReviews, ShowsWheels
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.replica import Replica
+
+M = TypeVar("M", bound=Machine)
+T = TypeVar("T")
 
 REST_PER_SECOND_WORKED = 9
 """Under load, answers grow a little older so that a copy takes at most a tenth of a core."""
 ALWAYS_FOLLOWED_EVENTS = 2000
 
 
-class _Mirror:
-    def __init__(self, exchange: Exchange, service: type[Machine[Any]], partition: int) -> None:
+class _Mirror(Generic[M]):
+    def __init__(self, exchange: Exchange, service: type[M], partition: int) -> None:
         self._exchange, self._service, self._partition = exchange, service, partition
         self._replica: Replica | None = None
         self._events, self._rests_until = 0, 0.0
         self._lock = threading.Lock()
 
-    def view(self, topic: str, key: str) -> Any:
+    def ask(self, question: Callable[[M], T]) -> T:
         with self._lock:
             events = self._exchange.ledger(self._partition).count(f"{self._service.name}.events")
             cheap = events - self._events <= ALWAYS_FOLLOWED_EVENTS
@@ -35,7 +39,7 @@ class _Mirror:
                 self._replica, self._events = self._caught_up(), events
                 rest = (time.thread_time() - began) * REST_PER_SECOND_WORKED
                 self._rests_until = time.monotonic() + rest
-            return self._replica.machine.view(topic, key)
+            return question(cast(M, self._replica.machine))
 
     def _caught_up(self) -> Replica:
         """Starts again from the snapshot whenever the stream has been trimmed past the copy."""
@@ -55,16 +59,22 @@ class _Mirror:
         raise OnparityError(f"the gateway cannot keep up with the {name} service")
 
 
+class Mirrored(Generic[M]):
+    """One service, in every partition."""
+
+    def __init__(self, exchange: Exchange, service: type[M]) -> None:
+        self._mirrors = [_Mirror(exchange, service, n) for n in range(exchange.partitions)]
+
+    def of_class(self, option_class: str, question: Callable[[M], T]) -> T:
+        return self._mirrors[partition_of(option_class, len(self._mirrors))].ask(question)
+
+    def everywhere(self, question: Callable[[M], list[T]]) -> list[T]:
+        return [each for mirror in self._mirrors for each in mirror.ask(question)]
+
+
 class Mirrors:
-    def __init__(self, exchange: Exchange, services: Mapping[str, type[Machine[Any]]]) -> None:
-        self._mirrors = {
-            name: [_Mirror(exchange, service, number) for number in range(exchange.partitions)]
-            for name, service in services.items()
-        }
-
-    def of_class(self, option_class: str, service: str, topic: str, key: str) -> Any:
-        mirrors = self._mirrors[service]
-        return mirrors[partition_of(option_class, len(mirrors))].view(topic, key)
-
-    def everywhere(self, service: str, topic: str, key: str = "") -> list[Any]:
-        return [each for mirror in self._mirrors[service] for each in mirror.view(topic, key)]
+    def __init__(self, exchange: Exchange, services: Mapping[str, type[Machine]]) -> None:
+        self.nbbo = Mirrored(exchange, cast(type[ShowsMarkets], services["nbbo"]))
+        self.allocation = Mirrored(exchange, cast(type[ShowsBooks], services["allocation"]))
+        self.wheel = Mirrored(exchange, cast(type[ShowsWheels], services["wheel"]))
+        self.performance = Mirrored(exchange, cast(type[ShowsReviews], services["performance"]))

@@ -16,7 +16,7 @@ from onparity_core.streams.metrics import registry_of
 from onparity_core.symbols import class_of, parse_symbol, parse_upper
 from onparity_core.times import format_time
 from onparity_gateway import shapes
-from onparity_gateway.desk import AtDesk, Desk
+from onparity_gateway.desk import AtDesk
 from onparity_gateway.records import RECENT
 
 T = TypeVar("T")
@@ -37,36 +37,37 @@ def _found(answer: T | None, what: str) -> T:
     return answer
 
 
-def _of_series(desk: Desk, symbol: str, service: str, topic: str) -> Any:
-    symbol = _name(symbol, parse_symbol)
-    return _found(desk.mirrors.of_class(class_of(symbol), service, topic, symbol), symbol)
-
-
 @get("/nbbo/{symbol:path}", sync_to_thread=True)
 def nbbo(desk: AtDesk, symbol: FromPath[str]) -> views.NbboView:
     """The best reliable bid and offer in a series, home included."""
-    return cast(views.NbboView, _of_series(desk, symbol, "allocation", "nbbo"))
+    symbol = _name(symbol, parse_symbol)
+    view = desk.mirrors.allocation.of_class(class_of(symbol), lambda books: books.nbbo(symbol))
+    return _found(view, symbol)
 
 
 @get("/book/{symbol:path}", sync_to_thread=True)
 def book(desk: AtDesk, symbol: FromPath[str]) -> shapes.Montage:
     """Each market's quote in a series, and the best 20 prices on each side of the home book."""
-    home: views.Book = _of_series(desk, symbol, "allocation", "book")
-    away = sorted(_of_series(desk, symbol, "nbbo", "markets"), key=lambda quote: quote.market)
+    symbol, mirrors = _name(symbol, parse_symbol), desk.mirrors
+    view = mirrors.allocation.of_class(class_of(symbol), lambda books: books.book(symbol))
+    home = _found(view, symbol)
+    away = mirrors.nbbo.of_class(class_of(symbol), lambda boards: boards.markets(symbol))
+    away.sort(key=lambda quote: quote.market)
     return shapes.Montage(home.symbol, home.nbbo, [home.home, *away], home.bids, home.offers)
 
 
 @get("/series/{name:path}", sync_to_thread=True)
 def series(desk: AtDesk, name: FromPath[str]) -> list[views.NbboView]:
     """The NBBO of a class's first 500 series."""
-    return list(desk.mirrors.of_class(_name(name), "allocation", "series", _name(name)))
+    name = _name(name)
+    return desk.mirrors.allocation.of_class(name, lambda books: books.series(name))
 
 
 @get("/wheel/{name:path}", sync_to_thread=True)
 def wheel(desk: AtDesk, name: FromPath[str]) -> views.WheelView:
     """Who is on a class's wheel, and who is next."""
-    view: views.WheelView | None = desk.mirrors.of_class(_name(name), "wheel", "wheel", _name(name))
-    return _found(view, _name(name))
+    name = _name(name)
+    return _found(desk.mirrors.wheel.of_class(name, lambda wheels: wheels.wheel(name)), name)
 
 
 @get("/orders/{order:path}", sync_to_thread=True)
@@ -77,7 +78,7 @@ def order_status(
     order, option_class = order.removeprefix("/"), option_class.upper()
     if reports := desk.recent.life_of(order, option_class):
         return shapes.order_status(reports)
-    for old in desk.mirrors.everywhere("allocation", "order", order):
+    for old in desk.mirrors.allocation.everywhere(lambda books: books.live_orders(order)):
         if option_class in ("", class_of(old.symbol)):
             terms = old.symbol, old.side, old.qty, old.left, old.price, old.state
             return shapes.OrderStatus(order, *terms, old.qty - old.left, [])
@@ -87,20 +88,21 @@ def order_status(
 @get("/held", sync_to_thread=True)
 def held(desk: AtDesk) -> list[views.LiveOrder]:
     """Orders that wait for an operator."""
-    return desk.mirrors.everywhere("allocation", "held")
+    return desk.mirrors.allocation.everywhere(lambda books: books.held())
 
 
 @get("/flags", sync_to_thread=True)
 def flags(desk: AtDesk) -> list[views.Flag]:
     """Markets that are left out, and features that are disengaged."""
-    found = [f for name in ("nbbo", "allocation") for f in desk.mirrors.everywhere(name, "flags")]
+    found = desk.mirrors.nbbo.everywhere(lambda boards: boards.flags())
+    found += desk.mirrors.allocation.everywhere(lambda books: books.flags())
     return list({repr(flag): flag for flag in found}.values())
 
 
 @get("/reviews", sync_to_thread=True)
 def reviews(desk: AtDesk, option_class: OfClass = "", limit: Limit = 200) -> list[records.Review]:
     """Review periods of the last year, the latest and largest first."""
-    found = desk.mirrors.everywhere("performance", "reviews")
+    found = desk.mirrors.performance.everywhere(lambda accounts: accounts.reviews())
     found.sort(key=lambda review: (review.review_date, review.occ_volume), reverse=True)
     return [each for each in found if option_class.upper() in ("", each.option_class)][:limit]
 
@@ -136,7 +138,7 @@ def overview(desk: AtDesk) -> shapes.Overview:
         format_time(latest) if latest else None,
         desk.clock.live,
         sum(tally.events for tally in tallies),
-        sorted(desk.mirrors.everywhere("allocation", "classes")),
+        sorted(desk.mirrors.allocation.everywhere(lambda books: books.classes())),
     )
 
 

@@ -6,8 +6,9 @@ from collections import OrderedDict, deque
 from collections.abc import Iterator, Sequence
 
 from onparity_core.events import Message, Reject
+from onparity_core.packing.objects import unpack
 from onparity_core.records import Notice, OrderReport, Trade
-from onparity_core.streams.codec import decode_entry
+from onparity_core.streams.entries import decode_entry
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import RECORDS
 from onparity_core.symbols import class_of
@@ -55,7 +56,7 @@ class Cursor:
                 for entry in exchange.server.call("xrange", key, f"({entry_id}", "+", PAGE_ENTRIES):
                     expected, number = number + 1, int(entry[1].get(b"i", number))
                     self._places[index] = number, entry[0].decode()
-                    yield decode_entry(entry, stream, 0).messages, 1 < expected < number
+                    yield unpack(decode_entry(entry, stream, 0).batch), 1 < expected < number
 
 
 def _look_back(exchange: Exchange, key: str, records: int) -> tuple[int, str]:

@@ -1,101 +1,117 @@
 """One series' away quotes, and the best of them."""
 
-import struct
+from typing import final
 
-from msgspec import Struct
+from mypy_extensions import i64, mypyc_attr
 
-from onparity_core.events import Quote
-from onparity_core.messages import AwayBest
-
-# A market's bid, bid size, ask, ask size and arrival. Packed, they take a third of the memory.
-_POSTED = struct.Struct("<qiqiq")
-_pack, unpack = _POSTED.pack, _POSTED.unpack
-_unpack_bid, _unpack_ask = struct.Struct("<qi12xq").unpack, struct.Struct("<12xqiq").unpack
-
-NO_MARKETS: frozenset[str] = frozenset()
+from onparity_core.packing.rows import NO_NAME, Best, Name, QuoteRow
+from onparity_nbbo.flags import NO_MARKETS
+from onparity_nbbo.watch import Watch
 
 
-class Board(Struct, array_like=True, gc=False):
-    best: AwayBest
-    quotes: dict[str, bytes] = {}
-    excluded: frozenset[str] = NO_MARKETS
+@final
+class Market(Name):
+    def __init__(self, name: str, index: i64, is_home: bool) -> None:
+        super().__init__(name)
+        self.index, self.is_home = index, is_home
 
-    def best_bid(self) -> tuple[int, int, str, int]:
+
+@final
+@mypyc_attr(acyclic=True)
+class Posted:
+    """A market's standing quote."""
+
+    def __init__(self, market: Market, counts: bool) -> None:
+        self.market = market
+        self.counts = counts
+        self.bid: i64 = 0
+        self.bid_size = 0
+        self.ask: i64 = 0
+        self.ask_size = 0
+        self.arrival: i64 = 0
+
+    def betters_bid(self, best: Best) -> bool:
         """The best price wins, then the larger size, then the earlier quote."""
-        price, size, market, arrival = 0, 0, "", 0
-        for name, posted in self.quotes.items():
-            bid, bid_size, at = _unpack_bid(posted)
-            if bid < price or not bid or name in self.excluded:
-                continue
-            if bid > price or bid_size > size or (bid_size == size and at < arrival):
-                price, size, market, arrival = bid, bid_size, name, at
-        return price, size, market, arrival
+        if self.bid != best.bid:
+            return self.bid > best.bid
+        if self.bid_size != best.bid_size:
+            return self.bid_size > best.bid_size
+        return self.arrival < best.bid_arrival
 
-    def best_ask(self) -> tuple[int, int, str, int]:
-        price, size, market, arrival = 0, 0, "", 0
-        for name, posted in self.quotes.items():
-            ask, ask_size, at = _unpack_ask(posted)
-            if (price and ask > price) or not ask or name in self.excluded:
-                continue
-            if ask != price or ask_size > size or (ask_size == size and at < arrival):
-                price, size, market, arrival = ask, ask_size, name, at
-        return price, size, market, arrival
+    def betters_ask(self, best: Best) -> bool:
+        if self.ask != best.ask:
+            return best.ask == 0 or 0 < self.ask < best.ask
+        if self.ask_size != best.ask_size:
+            return self.ask_size > best.ask_size
+        return self.arrival < best.ask_arrival
 
-    def post(self, quote: Quote, market: str, arrival: int) -> AwayBest | None:
-        """Takes a market's new quote, and gives the new best if it has any part in that.
+
+@final
+class Board(Name):
+    def __init__(self, symbol: str, watch: Watch) -> None:
+        super().__init__(symbol, listed=False)
+        self.watch = watch
+        self.best = Best()
+        self.quotes: list[Posted | None] = []
+        """By the market's index."""
+        self.excluded = NO_MARKETS
+
+    def quote_of(self, market: Market) -> Posted:
+        quotes = self.quotes
+        while len(quotes) <= market.index:
+            quotes.append(None)
+        posted = quotes[market.index]
+        if posted is None:
+            posted = Posted(market, counts=market.text not in self.excluded)
+            quotes[market.index] = posted
+        return posted
+
+    def post(self, market: Market, quote: QuoteRow) -> bool:
+        """Takes a market's new quote. Gives whether that has, or had, any part in the best.
 
         The markets are scanned again only when the best one fails to better itself.
         """
-        bid, bid_size, ask, ask_size = quote.bid, quote.bid_size, quote.ask, quote.ask_size
-        self.quotes[market] = _pack(bid, bid_size, ask, ask_size, arrival)
-        if market in self.excluded:
-            return None
-        best, bid_stays = self.best, False
-        bidder, bid_at = asker, ask_at = market, arrival
-        if bid < best.bid or (bid == best.bid and bid_size <= best.bid_size):
-            if market == best.bid_market:
-                bid, bid_size, bidder, bid_at = self.best_bid()
-            else:
-                bid, bid_size, bidder, bid_at = (
-                    best.bid,
-                    best.bid_size,
-                    best.bid_market,
-                    best.bid_arrival,
-                )
-                bid_stays = True
-        if not ask or ask > best.ask > 0 or (ask == best.ask and ask_size <= best.ask_size):
-            if market == best.ask_market:
-                ask, ask_size, asker, ask_at = self.best_ask()
-            elif bid_stays:
-                return None
-            else:
-                ask, ask_size, asker, ask_at = (
-                    best.ask,
-                    best.ask_size,
-                    best.ask_market,
-                    best.ask_arrival,
-                )
-        best = self.best = AwayBest(
-            quote.ts,
-            quote.seq,
-            best.symbol,
-            bid,
-            bid_size,
-            bidder,
-            bid_at,
-            ask,
-            ask_size,
-            asker,
-            ask_at,
-        )
-        return best
+        posted, best, changed = self.quote_of(market), self.best, False
+        posted.bid, posted.bid_size = quote.bid, quote.bid_size
+        posted.ask, posted.ask_size = quote.ask, quote.ask_size
+        posted.arrival = quote.arrival
+        if not posted.counts:
+            return False
+        if posted.betters_bid(best):
+            best.set_bid(posted.bid, posted.bid_size, market, posted.arrival)
+            changed = True
+        elif best.bid_market is market:
+            self._find_bid()
+            changed = True
+        if posted.betters_ask(best):
+            best.set_ask(posted.ask, posted.ask_size, market, posted.arrival)
+            changed = True
+        elif best.ask_market is market:
+            self._find_ask()
+            changed = True
+        return changed
 
-    def exclude(self, ts: int, seq: int, markets: frozenset[str]) -> AwayBest | None:
-        """Leaves out these markets and no others, and gives the new best if that changes it."""
+    def exclude(self, markets: frozenset[str]) -> bool:
+        """Leaves out these markets and no others. Gives whether that changes the best."""
         self.excluded = markets
-        old = self.best
-        best = AwayBest(old.ts, old.seq, old.symbol, *self.best_bid(), *self.best_ask())
-        if best == old:
-            return None
-        best.ts, best.seq, self.best = ts, seq, best
-        return best
+        for posted in self.quotes:
+            if posted is not None:
+                posted.counts = posted.market.text not in markets
+        bid_market, ask_market = self.best.bid_market, self.best.ask_market
+        self._find_bid()
+        self._find_ask()
+        return self.best.bid_market is not bid_market or self.best.ask_market is not ask_market
+
+    def _find_bid(self) -> None:
+        best = self.best
+        best.set_bid(0, 0, NO_NAME, 0)
+        for posted in self.quotes:
+            if posted is not None and posted.counts and posted.betters_bid(best):
+                best.set_bid(posted.bid, posted.bid_size, posted.market, posted.arrival)
+
+    def _find_ask(self) -> None:
+        best = self.best
+        best.set_ask(0, 0, NO_NAME, 0)
+        for posted in self.quotes:
+            if posted is not None and posted.counts and posted.betters_ask(best):
+                best.set_ask(posted.ask, posted.ask_size, posted.market, posted.arrival)

@@ -5,54 +5,48 @@ away market that stood when it arrived. The last comparison, home against the be
 is the allocation service's, which alone knows the home book.
 """
 
-from collections.abc import Iterable, Sequence
-from sys import intern
+from typing import Any, ClassVar, cast, final
 
-from msgspec import Struct
+from mypy_extensions import i64
 
 from onparity_core import events, limits, views
-from onparity_core.events import Message, Quote, Reject, Reliability
-from onparity_core.machine import Handlers, Machine, Measure, Partition
-from onparity_core.messages import AwayBest, DayChange, HomeFlag
+from onparity_core.events import Clock, Message, Reject, Reliability
+from onparity_core.machine import Handlers, Partition
+from onparity_core.measures import Measure
+from onparity_core.messages import DayChange, HomeFlag
+from onparity_core.packing.rows import Name, QuoteRow
 from onparity_core.records import Notice
 from onparity_core.settings import Settings
+from onparity_core.showing import ShowsMarkets
 from onparity_core.symbols import class_of
-from onparity_core.times import SECOND
-from onparity_nbbo.board import Board, unpack
-from onparity_nbbo.flags import Flags, Silence
+from onparity_core.words import NoticeKind, Rejected
+from onparity_nbbo import snapshot
+from onparity_nbbo.board import Board, Market
+from onparity_nbbo.flags import Flags
+from onparity_nbbo.saved import SavedFlags, State
+from onparity_nbbo.watch import Silence, Watch
 
 
-class ClassBoards(Struct, array_like=True):
-    name: str
-    boards: dict[str, Board] = {}
-    silence: Silence | None = None
-    timed: bool = False
-    """Whether a timer runs in the class, here or in allocation, so that every event counts."""
-
-
-class State(Struct):
-    arrivals: int
-    markets: dict[str, None]
-    flags: Flags
-    classes: dict[str, ClassBoards]
-
-
-class NbboService(Machine[State]):
-    name = "nbbo"
-    reads = "quotes"
-    writes = ("markets",)
-    state_type = State
-    _arrivals: int
+@final
+class NbboService(ShowsMarkets):
+    name: ClassVar[str] = "nbbo"
+    reads: ClassVar[str] = "quotes"
+    writes: ClassVar[tuple[str, ...]] = ("markets",)
+    state_type: ClassVar[Any] = State
 
     def __init__(self, settings: Settings, partition: Partition) -> None:
+        self._arrivals: i64 = 0
+        self._markets: dict[str, Market] = {}
+        self._classes: dict[str, Watch] = {}
+        self._boards: dict[str, Board] = {}
+        self._flags = Flags({})
+        self._watching = False
+        """Whether any class looks out for stale markets."""
         super().__init__(settings, partition)
-        self._send = self.outbox["markets"].append
-        self.load(State(0, {}, Flags(), {}))
+        self._out = self.outputs["markets"]
 
     def handlers(self) -> Handlers:
         return {
-            Quote: self._on_quote,
-            events.MemberQuote: self._on_quote,
             events.Order: self._on_arrival,
             events.Replace: self._on_arrival,
             events.Resolve: self._on_arrival,
@@ -61,55 +55,48 @@ class NbboService(Machine[State]):
             events.SignOn: self._on_timed_event,
             events.SignOff: self._on_timed_event,
             events.Engage: self._on_timed_event,
-            events.Clock: self._on_timed_event,
+            Clock: self._on_timed_event,
             Reliability: self._on_reliability,
             DayChange: self._on_day_change,
         }
 
-    def process(self, messages: Sequence[Message]) -> None:
-        """Goes the short way for a market's further quotes in a class without timers."""
-        untimed, send, home = self._untimed.get, self._send, self.settings.home
-        for quote in messages:
-            if type(quote) is Quote and (board := untimed(quote.symbol)):
-                market = quote.market
-                if market in board.quotes:
-                    self._arrivals += 1
-                    if best := board.post(quote, market, self._arrivals):
-                        send(best)
-                    continue
-                if market == home and home in self._markets:
-                    quote.arrival = self._arrivals = self._arrivals + 1
-                    send(quote)
-                    continue
-            self._handlers.get(type(quote), self.otherwise)(quote)
+    def series_named(self, symbol: str) -> Name:
+        return self._boards.get(symbol) or Board(symbol, self._classes[class_of(symbol)])
+
+    def market_named(self, market: str) -> Name:
+        if market not in self._markets:
+            is_home = market == self.settings.home
+            self._markets[market] = Market(market, index=len(self._markets), is_home=is_home)
+        return self._markets[market]
 
     def otherwise(self, message: Message) -> None:
-        self._send(message)
+        self._out.send(message)
 
-    def _on_quote(self, quote: Quote) -> None:
-        group, market = self._classes[class_of(quote.symbol)], intern(quote.market)
-        self._markets[market] = None
-        self._find_stale(group, quote)
-        returns = group.silence is not None and group.silence.hear(market, quote.ts)
+    def on_quote(self, quote: QuoteRow) -> None:
+        board, market = cast(Board, quote.series), cast(Market, quote.market)
+        watch, returns = board.watch, False
+        if watch.silence is not None:
+            self._find_stale(watch, watch.silence, quote.ts, quote.seq)
+            returns = watch.silence.hear(market.text, quote.ts)
+        if not board.listed:
+            self._list(board)
         quote.arrival = self._arrivals = self._arrivals + 1
-        board = group.boards.get(quote.symbol) or self._open_board(group, quote)
-        if market == self.settings.home:
-            self._send(quote)
-        elif best := board.post(quote, market, quote.arrival):
-            self._send(best)
-        elif group.timed:
-            self._send(events.Clock(quote.ts, quote.seq, group.name))
+        if market.is_home:
+            self._out.quote(quote)
+        elif board.post(market, quote):
+            self._out.away(quote.ts, quote.seq, board, board.best)
+        elif watch.timed:
+            self._out.send(Clock(quote.ts, quote.seq, watch.name))
         if returns:
-            self._send(Notice(quote.ts, "restored", market, group.name, "it quotes again"))
-            self._apply_stale(group, market, quote.ts, quote.seq, excluded=False)
+            self._out.send(
+                Notice(quote.ts, NoticeKind.RESTORED, market.text, watch.name, "it quotes again")
+            )
+            self._apply_stale(watch, market.text, quote.ts, quote.seq, excluded=False)
 
-    def _open_board(self, group: ClassBoards, quote: Quote) -> Board:
-        board = Board(AwayBest(quote.ts, quote.seq, quote.symbol))
-        board.excluded = self._excluded(group, quote.symbol)
-        group.boards[quote.symbol] = board
-        if not group.timed:
-            self._untimed[quote.symbol] = board
-        return board
+    def _list(self, board: Board) -> None:
+        board.listed, board.excluded = True, self._excluded(board)
+        board.watch.symbols.append(board.text)
+        self._boards[board.text] = board
 
     def _on_arrival(self, event: events.Order | events.Replace | events.Resolve) -> None:
         event.arrival = self._arrivals = self._arrivals + 1
@@ -117,144 +104,171 @@ class NbboService(Machine[State]):
 
     def _on_timed_event(self, event: events.Event) -> None:
         self._pass_time(event)
-        self._send(event)
+        self._out.send(event)
 
     def _pass_time(self, event: events.Event) -> None:
         if self._watching:
-            for group in self._groups(events.class_named(event)):
-                self._find_stale(group, event)
+            for watch in self._watches(events.class_named(event)):
+                if watch.silence is not None:
+                    self._find_stale(watch, watch.silence, event.ts, event.seq)
 
-    def _groups(self, option_class: str) -> Iterable[ClassBoards]:
-        return [self._classes[option_class]] if option_class else self._classes.values()
+    def _watches(self, option_class: str) -> list[Watch]:
+        return [self._classes[option_class]] if option_class else list(self._classes.values())
 
-    def _find_stale(self, group: ClassBoards, event: events.Event) -> None:
-        if group.silence is None:
-            return
-        rules = self.settings.rules_for(group.name)
-        while rules.stale_after_seconds and (
-            overdue := group.silence.overdue(event.ts, rules.stale_after_seconds * SECOND)
-        ):
-            (market, ts), left_out = overdue, rules.on_stale == "exclude"
-            group.silence.mark(market, left_out)
-            detail = f"no quote for {rules.stale_after_seconds} s"
+    def _find_stale(self, watch: Watch, silence: Silence, now: int, seq: int) -> None:
+        seconds = watch.rules.stale_after_seconds
+        while overdue := silence.overdue(now, seconds):
+            market, ts = overdue
+            left_out = watch.rules.on_stale == "exclude"
+            silence.mark(market, left_out)
+            detail = f"no quote for {seconds} s"
             detail += "; left out until it quotes again" if left_out else ""
-            self._send(events.Clock(ts, event.seq, group.name))
-            self._send(Notice(ts, "stale", market, group.name, detail))
+            self._out.send(Clock(ts, seq, watch.name))
+            self._out.send(Notice(ts, NoticeKind.STALE, market, watch.name, detail))
             if left_out:
-                self._apply_stale(group, market, ts, event.seq, excluded=True)
+                self._apply_stale(watch, market, ts, seq, excluded=True)
 
-    def _apply_stale(
-        self, group: ClassBoards, market: str, ts: int, seq: int, excluded: bool
-    ) -> None:
+    def _apply_stale(self, watch: Watch, market: str, ts: int, seq: int, excluded: bool) -> None:
         if market == self.settings.home:
-            self._send(HomeFlag(ts, seq, group.name, "", "stale", excluded))
-        self._review_boards(group, group.boards, ts, seq)
+            self._out.send(
+                HomeFlag(ts, seq, watch.name, symbol="", cause="stale", excluded=excluded)
+            )
+        self._review(watch.symbols, ts, seq)
 
     def _on_reliability(self, flag: Reliability) -> None:
         self._pass_time(flag)
-        self._send(events.Clock(flag.ts, flag.seq, flag.option_class))
+        self._out.send(Clock(flag.ts, flag.seq, flag.option_class))
+        if not self._change_flags(flag):
+            return
+        if flag.market == self.settings.home:
+            self._out.send(
+                HomeFlag(
+                    ts=flag.ts,
+                    seq=flag.seq,
+                    option_class=flag.option_class,
+                    symbol=flag.symbol,
+                    cause="official",
+                    excluded=not flag.reliable,
+                )
+            )
+        if flag.symbol:
+            self._review([flag.symbol] if flag.symbol in self._boards else [], flag.ts, flag.seq)
+        else:
+            for watch in self._watches(flag.option_class):
+                self._review(watch.symbols, flag.ts, flag.seq)
+
+    def _change_flags(self, flag: Reliability) -> bool:
+        """Sets or lifts the flag and says so, or says why not."""
         scope = flag.option_class, flag.symbol
         where = f"in {flag.symbol or flag.option_class}" if flag.option_class else "everywhere"
         if flag.reliable != self._flags.is_set(scope, flag.market):
             state = "has no flag" if flag.reliable else "is already excluded"
-            self._announce(flag, Notice(0, "unchanged", "", "", f"{state} {where}"))
-            return
+            self._announce(flag, NoticeKind.UNCHANGED, f"{state} {where}")
+            return False
         if flag.reliable:
             self._flags.lift(scope, flag.market)
-        elif len(self._flags) >= limits.FLAGS:
-            self._announce(flag, Reject(flag.seq, "limit", f"{limits.FLAGS:,} flags are set"))
-            return
-        else:
+        elif self._flags.count < limits.FLAGS:
             self._flags.set(scope, flag.market, flag.reason)
-        detail = f"{where}: {flag.reason}, by {' and '.join(flag.by)}"
-        self._announce(flag, Notice(0, "restored" if flag.reliable else "excluded", "", "", detail))
-        if flag.market == self.settings.home:
-            self._send(HomeFlag(flag.ts, flag.seq, *scope, "official", not flag.reliable))
-        for group in self._groups(flag.option_class):
-            symbols = group.boards.keys() & {flag.symbol} if flag.symbol else group.boards
-            self._review_boards(group, symbols, flag.ts, flag.seq)
+        else:
+            self._answer(flag, Reject(flag.seq, Rejected.LIMIT, f"{limits.FLAGS:,} flags are set"))
+            return False
+        kind = NoticeKind.RESTORED if flag.reliable else NoticeKind.EXCLUDED
+        self._announce(flag, kind, f"{where}: {flag.reason}, by {' and '.join(flag.by)}")
+        return True
 
-    def _announce(self, flag: Reliability, outcome: Notice | Reject) -> None:
-        if isinstance(outcome, Notice):
-            outcome.ts, outcome.market = flag.ts, flag.market
-            outcome.option_class = flag.option_class
+    def _announce(self, flag: Reliability, kind: NoticeKind, detail: str) -> None:
+        self._answer(flag, Notice(flag.ts, kind, flag.market, flag.option_class, detail))
+
+    def _answer(self, flag: Reliability, answer: Message) -> None:
         if flag.option_class or self.partition.leads:
-            self._send(outcome)
+            self._out.send(answer)
 
-    def _review_boards(self, group: ClassBoards, symbols: Iterable[str], ts: int, seq: int) -> None:
+    def _review(self, symbols: list[str], ts: int, seq: int) -> None:
         for symbol in symbols:
-            if best := group.boards[symbol].exclude(ts, seq, self._excluded(group, symbol)):
-                self._send(best)
+            board = self._boards[symbol]
+            if board.exclude(self._excluded(board)):
+                self._out.away(ts, seq, board, board.best)
 
-    def _excluded(self, group: ClassBoards, symbol: str) -> frozenset[str]:
-        flagged = self._flags.excluded(group.name, symbol)
-        stale = group.silence.left_out() if group.silence else ()
+    def _excluded(self, board: Board) -> frozenset[str]:
+        flagged = self._flags.excluded(board.watch.name, board.text)
+        stale = board.watch.left_out()
         return flagged.union(stale) if stale else flagged
 
     def _on_day_change(self, change: DayChange) -> None:
         """A day starts with no quotes, and so with nobody stale. Officials' flags stay."""
-        old = self._classes.get(change.option_class)
-        for symbol in old.boards if old else ():
-            self._untimed.pop(symbol, None)
-        self._classes[change.option_class] = self._set_timers(ClassBoards(change.option_class))
-        self._send(change)
+        ended = self._classes.get(change.option_class)
+        if ended is not None and ended.symbols:
+            for symbol in ended.symbols:
+                self._boards.pop(symbol).listed = False
+            self.renumber()
+        self._start_watch(change.option_class, None)
+        self._out.send(change)
 
-    def _set_timers(self, group: ClassBoards) -> ClassBoards:
-        rules = self.settings.rules_for(group.name)
-        if rules.stale_after_seconds and group.silence is None:
-            group.silence, self._watching = Silence(), True
-        group.timed = bool(group.silence or rules.eq_priority_ms or rules.autox_limit)
-        return group
+    def _start_watch(self, name: str, silence: Silence | None) -> Watch:
+        watch = self._classes[name] = Watch(name, self.settings.rules_for(name))
+        watch.silence = silence
+        self._configure(watch)
+        return watch
+
+    def _configure(self, watch: Watch) -> None:
+        watch.configure(self.settings.rules_for(watch.name))
+        self._watching = self._watching or watch.silence is not None
 
     def reconfigured(self) -> None:
-        for group in self._classes.values():
-            self._set_timers(group)
-        self._index()
+        for watch in self._classes.values():
+            self._configure(watch)
 
-    def save(self) -> State:
-        return State(self._arrivals, self._markets, self._flags, self._classes)
+    def save(self) -> Any:
+        return State(
+            arrivals=self._arrivals,
+            markets=dict.fromkeys(self._markets),
+            flags=SavedFlags(self._flags.scopes),
+            classes={
+                name: snapshot.save_class(watch, self._boards)
+                for name, watch in self._classes.items()
+            },
+        )
 
     def load(self, state: State) -> None:
-        self._arrivals = state.arrivals
-        self._markets: dict[str, None] = state.markets
-        self._flags, self._classes = state.flags, state.classes
-        self._untimed: dict[str, Board] = {}
-        self._index()
+        self._arrivals, self._flags = state.arrivals, Flags(state.flags.scopes)
+        for market in state.markets:
+            self.market_named(market)
+        for name, saved in state.classes.items():
+            silence = saved.silence
+            watch = self._start_watch(
+                name, Silence(silence.heard, silence.stale) if silence else None
+            )
+            for symbol, saved_board in saved.boards.items():
+                board = Board(symbol, watch)
+                self._list(board)
+                snapshot.load_board(board, saved_board, self)
 
-    def _index(self) -> None:
-        groups = self._classes.values()
-        self._watching = any(group.silence for group in groups)
-        self._untimed.clear()
-        for group in groups:
-            self._untimed.update({} if group.timed else group.boards)
+    def gauges(self) -> list[Measure]:
+        flagged = {flag.subject for flag in self.flags()}
+        return [Measure("market_reliable", (name,), name not in flagged) for name in self._markets]
 
-    def _all_flags(self) -> list[views.Flag]:
+    def flags(self) -> list[views.Flag]:
         return [
-            views.Flag(market, *scope, reason)
-            for scope, markets in self._flags.scopes.items()
+            views.Flag(market, option_class, symbol, reason)
+            for (option_class, symbol), markets in self._flags.scopes.items()
             for market, reason in markets.items()
         ] + [
-            views.Flag(market, group.name, "", "stale")
-            for group in self._classes.values()
-            if group.silence
-            for market in group.silence.left_out()
+            views.Flag(market, watch.name, "", "stale")
+            for watch in self._classes.values()
+            for market in watch.left_out()
         ]
 
-    def gauges(self) -> Iterable[Measure]:
-        flagged = {flag.subject for flag in self._all_flags()}
-        for market in self._markets:
-            yield Measure("market_reliable", (market,), market not in flagged)
-
-    def view(self, topic: str, key: str) -> object:
-        if topic == "flags":
-            return self._all_flags()
-        group = self._classes.get(class_of(key))
-        board = group.boards.get(key) if group else None
-        if board is None:
-            return []
-        shown = []
-        for market, posted in board.quotes.items():
-            bid, bid_size, ask, ask_size, _ = unpack(posted)
-            sides = views.price_or_none(bid), bid_size, views.price_or_none(ask), ask_size
-            shown.append(views.MarketQuote(*sides, market, reliable=market not in board.excluded))
-        return shown
+    def markets(self, symbol: str) -> list[views.MarketQuote]:
+        board = self._boards.get(symbol)
+        return [
+            views.MarketQuote(
+                bid=views.price_or_none(posted.bid),
+                bid_size=posted.bid_size,
+                ask=views.price_or_none(posted.ask),
+                ask_size=posted.ask_size,
+                market=posted.market.text,
+                reliable=posted.counts,
+            )
+            for posted in (board.quotes if board else [])
+            if posted is not None
+        ]

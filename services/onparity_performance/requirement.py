@@ -41,7 +41,7 @@ def reviews_of(volumes: Volumes, settings: Settings) -> list[Review]:
 def review(volumes: Volumes, period: Period, settings: Settings) -> tuple[Review, bool]:
     """A period's review, and whether the share so far would pass it."""
     rules, calendar = settings.rules_for(volumes.option_class), trading_days(period)
-    program = settings.terms(rules, calendar[-1]).program
+    program = settings.program_on(rules, calendar[-1])
     start, end = period
     days = [
         (volumes.home.get(day, 0), occ) for day, occ in volumes.occ.items() if start <= day < end

@@ -3,50 +3,38 @@
 The other services' notices pass through here too, which puts all of them in one order.
 """
 
-from collections.abc import Iterable
 from datetime import date, timedelta
-
-from msgspec import Struct
+from typing import Any, ClassVar, final
 
 from onparity_core.events import Clock, EndOfInput, Message, OccVolume
-from onparity_core.machine import Handlers, Machine, Measure, Partition
+from onparity_core.machine import Handlers, Partition
+from onparity_core.measures import Measure
 from onparity_core.messages import AutoFill, CrowdFill, DayChange, Fill
 from onparity_core.records import Notice, Review, Standing
 from onparity_core.settings import Settings
+from onparity_core.showing import ShowsReviews
 from onparity_core.times import SECOND
-from onparity_performance.periods import Period
+from onparity_core.words import NoticeKind
 from onparity_performance.requirement import Volumes, periods_of, review
+from onparity_performance.saved import Account, State
 
 CORRECTABLE_FOR = timedelta(days=366)
 CLASSES_MEASURED = 200
 
 
-class Account(Struct):
-    volumes: Volumes
-    now: int = 0
-    today: date = date.min
-    kept_from: date = date.min
-    reviews: dict[Period, Review] = {}
-    below: bool = False
-
-
-class State(Struct):
-    accounts: dict[str, Account]
-    unpublished: dict[str, None]
-    published_at: int
-
-
-class PerformanceService(Machine[State]):
-    name = "performance"
-    reads = "fills"
-    writes = ("reviews",)
-    state_type = State
-    _published_at: int
+@final
+class PerformanceService(ShowsReviews):
+    name: ClassVar[str] = "performance"
+    reads: ClassVar[str] = "fills"
+    writes: ClassVar[tuple[str, ...]] = ("reviews",)
+    state_type: ClassVar[Any] = State
 
     def __init__(self, settings: Settings, partition: Partition) -> None:
         super().__init__(settings, partition)
-        self._send = self.outbox["reviews"].append
-        self.load(State({}, {}, 0))
+        self._out = self.outputs["reviews"]
+        self._accounts: dict[str, Account] = {}
+        self._unpublished: dict[str, None] = {}
+        self._published_at = 0
 
     def handlers(self) -> Handlers:
         return {
@@ -56,7 +44,7 @@ class PerformanceService(Machine[State]):
             DayChange: self._on_day_change,
             EndOfInput: self._publish_all,
             Clock: self._on_clock,
-            Notice: lambda notice: self._send(notice),
+            Notice: lambda notice: self._out.send(notice),
         }
 
     def otherwise(self, message: Message) -> None:
@@ -83,7 +71,7 @@ class PerformanceService(Machine[State]):
         account.now = max(account.now, figure.ts)
         if figure.day < account.kept_from:
             detail = f"OCC's figure for {figure.day} is unused: reviews that old are final"
-            self._notice(account, figure.ts, "too_old", detail)
+            self._notice(account, figure.ts, NoticeKind.TOO_OLD, detail)
             return
         moved = self._starts_earlier(account.volumes, figure.day)
         account.volumes.occ[figure.day] = figure.volume
@@ -134,9 +122,9 @@ class PerformanceService(Machine[State]):
             account.reviews[period], old = new, known.get(period)
             fresh.append(new)
             if new.status != "open" and (old is None or old.status != new.status):
-                self._notice(account, ts, "review", _verdict(new))
+                self._notice(account, ts, NoticeKind.REVIEW, _verdict(new))
         if fresh:
-            self._send(Standing(volumes.option_class, fresh, restated))
+            self._out.send(Standing(volumes.option_class, fresh, restated))
             if judge and new.status == "open" and new.share is not None:
                 self._judge(account, ts, new, passing)
 
@@ -148,7 +136,8 @@ class PerformanceService(Machine[State]):
                 f"{latest.days_left} trading days to {latest.review_date} "
                 f"need {latest.needed_share:.2%}"
             )
-            self._notice(account, ts, "on_track" if passing else "below_threshold", detail)
+            kind = NoticeKind.ON_TRACK if passing else NoticeKind.BELOW_THRESHOLD
+            self._notice(account, ts, kind, detail)
 
     def _forget_old_days(self, account: Account) -> None:
         horizon = account.volumes.reached - CORRECTABLE_FOR
@@ -159,31 +148,34 @@ class PerformanceService(Machine[State]):
                 for day in [day for day in days if day < account.kept_from]:
                     del days[day]
 
-    def _notice(self, account: Account, ts: int, kind: str, detail: str) -> None:
-        self._send(Notice(ts, kind, self.settings.home, account.volumes.option_class, detail))
+    def _notice(self, account: Account, ts: int, kind: NoticeKind, detail: str) -> None:
+        self._out.send(Notice(ts, kind, self.settings.home, account.volumes.option_class, detail))
 
     def reconfigured(self) -> None:
         for name, account in self._accounts.items():
             if account.reviews:
                 self._unpublished[name] = None
 
-    def save(self) -> State:
+    def save(self) -> Any:
         return State(self._accounts, self._unpublished, self._published_at)
 
     def load(self, state: State) -> None:
         self._accounts, self._unpublished = state.accounts, state.unpublished
         self._published_at = state.published_at
 
-    def gauges(self) -> Iterable[Measure]:
+    def gauges(self) -> list[Measure]:
         """The latest period's share, for the classes with the most cleared volume."""
         latest = [a.reviews[max(a.reviews)] for a in self._accounts.values() if a.reviews]
         latest.sort(key=lambda each: -each.occ_volume)
+        measures = []
         for each in latest[:CLASSES_MEASURED]:
             if each.share is not None:
-                yield Measure("occ_share_ratio", (each.option_class,), each.share)
-                yield Measure("occ_share_threshold_ratio", (each.option_class,), each.threshold)
+                label = (each.option_class,)
+                measures.append(Measure("occ_share_ratio", label, each.share))
+                measures.append(Measure("occ_share_threshold_ratio", label, each.threshold))
+        return measures
 
-    def view(self, topic: str, key: str) -> list[Review]:
+    def reviews(self) -> list[Review]:
         return [each for account in self._accounts.values() for each in account.reviews.values()]
 
 

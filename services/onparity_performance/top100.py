@@ -44,6 +44,6 @@ def rank_classes(all_volumes: Iterable[Volumes], as_of: date, settings: Settings
     ranking = []
     for rank, name in enumerate(names[:LIST_LENGTH], 1):
         rules = replace(settings.rules_for(name), program="phlx-top100")
-        program = settings.terms(rules, effective).program.name.replace("top100", "80")
+        program = settings.program_on(rules, effective).name.replace("top100", "80")
         ranking.append(Ranked(rank, name, totals[name], program, effective))
     return ranking

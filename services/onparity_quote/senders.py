@@ -1,32 +1,46 @@
 """Sequence numbers of live senders, which make a resend harmless and a loss visible."""
 
-from msgspec import Struct
+from typing import Final, final
 
+from onparity_core import limits
 from onparity_core.times import SECOND, day_bounds, trading_date
 
-FORGOTTEN_AFTER_NS = 7 * 86_400 * SECOND
+FORGOTTEN_AFTER_NS: Final = 7 * 86_400 * SECOND
 
 
-class Sender(Struct, array_like=True):
-    seq: int
-    day_ends: int = 0
-    """The end of the latest day on which it sent."""
-    restarted: int = 0
-    """The start of the day on which its numbers last began again."""
+@final
+class Sender:
+    def __init__(self, seq: int, day_ends: int = 0, restarted: int = 0) -> None:
+        self.seq = seq
+        self.day_ends = day_ends
+        """The end of the latest day on which it sent."""
+        self.restarted = restarted
+        """The start of the day on which its numbers last began again."""
 
     def is_repeat(self, seq: int, ts: int) -> bool:
         """A resend keeps its time, so a low number on a later day is a new count."""
         return ts < self.restarted or (seq <= self.seq and ts < self.day_ends)
 
-    def accept(self, seq: int, ts: int) -> range:
-        """Moves on to `seq`, and gives the numbers that were skipped."""
-        skipped = range(self.seq + 1, seq)
+    def accept(self, seq: int, ts: int) -> None:
         if ts >= self.day_ends:
             day_starts, self.day_ends = day_bounds(trading_date(ts))
             if seq <= self.seq:
                 self.restarted = day_starts
         self.seq = seq
-        return skipped
 
-    def is_idle(self, now: int) -> bool:
-        return now - self.day_ends > FORGOTTEN_AFTER_NS
+
+def sender_of(senders: dict[str, Sender], source: str, seq: int, ts: int) -> Sender | None:
+    """A new one starts at this number. None if there is no room for it."""
+    sender = senders.get(source)
+    if sender is None and (len(senders) < limits.SENDERS or _forget_one(senders, ts)):
+        sender = senders[source] = Sender(seq - 1)
+    return sender
+
+
+def _forget_one(senders: dict[str, Sender], now: int) -> bool:
+    """Forgets the sender heard from longest ago, if that is a week."""
+    name = min(senders, key=lambda name: senders[name].day_ends)
+    if now - senders[name].day_ends <= FORGOTTEN_AFTER_NS:
+        return False
+    del senders[name]
+    return True

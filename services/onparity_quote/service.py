@@ -4,296 +4,300 @@ It promises the services behind it that a class's time never goes back, that a `
 before the first event of each date, and that no quote is late, repeated or crossed in itself.
 """
 
-from collections.abc import Callable, Iterable, Sequence
 from datetime import date
-from sys import intern
-from typing import Any
+from typing import Any, ClassVar, cast, final
 
 import msgspec
-from msgspec import Struct
+from mypy_extensions import i64
 
 from onparity_core import events, limits
-from onparity_core.events import MemberQuote, Message, Quote, Reject, Sent
-from onparity_core.machine import Handlers, Machine, Measure, Partition
+from onparity_core.events import Message, Reject, Sent
+from onparity_core.machine import Handlers, Machine, Partition
+from onparity_core.measures import Measure
 from onparity_core.messages import DayChange
+from onparity_core.packing.objects import fill_row
+from onparity_core.packing.rows import Name, QuoteRow
 from onparity_core.prices import format_price
 from onparity_core.records import Notice
-from onparity_core.routing import partition_of
-from onparity_core.settings import Rules, Settings
-from onparity_core.symbols import class_of
-from onparity_core.times import SECOND, day_bounds, trading_date
+from onparity_core.settings import Settings
+from onparity_core.times import SECOND, trading_date
 from onparity_core.views import Tally
-from onparity_quote import checks
-from onparity_quote.clocks import ClassClock, Stamps
-from onparity_quote.senders import Sender
-
-CHECKS: dict[type[Message], Callable[[Any, Rules], checks.Refusal]] = {
-    MemberQuote: checks.check_member_quote,
-    events.Order: checks.check_order,
-    events.Replace: checks.check_replace,
-    events.Improve: checks.check_improve,
-    events.Reliability: checks.check_reliability,
-    events.Engage: checks.check_engage,
-}
+from onparity_core.words import NoticeKind, Rejected
+from onparity_quote import checks, snapshot
+from onparity_quote.clocks import ClassClock
+from onparity_quote.register import Register
+from onparity_quote.saved import SavedSender, State
+from onparity_quote.senders import Sender, sender_of
+from onparity_quote.stamps import Market, Series
 
 
-class State(Struct):
-    tally: Tally
-    floor: int
-    classes: dict[str, ClassClock]
-    senders: dict[str, Sender]
-
-
-class QuoteService(Machine[State]):
-    name = "quote"
-    reads = "input"
-    writes = ("quotes",)
-    state_type = State
-    _floor: int
-    """The time of the last market-wide event, at which a new class starts."""
+@final
+class QuoteService(Machine):
+    name: ClassVar[str] = "quote"
+    reads: ClassVar[str] = "input"
+    writes: ClassVar[tuple[str, ...]] = ("quotes",)
+    state_type: ClassVar[Any] = State
 
     def __init__(self, settings: Settings, partition: Partition) -> None:
+        self._register = Register(settings, partition)
+        self._senders: dict[str, Sender] = {}
+        self._events = self._quotes = self._orders = 0
+        self._now: i64 = 0
+        """The time of the latest event in any class."""
         super().__init__(settings, partition)
-        self._send = self.outbox["quotes"].append
-        self.load(State(Tally(), 0, {}, {}))
+        self._out = self.outputs["quotes"]
 
     def handlers(self) -> Handlers:
         return {
             Sent: self._on_sent,
             Reject: self._on_reject,
-            Quote: self._on_quote,
-            MemberQuote: self._on_quote,
+            events.Quote: self._on_unpacked_quote,
+            events.MemberQuote: self._on_unpacked_quote,
             events.Order: self._on_order,
-            events.Cancel: self._on_series_event,
-            events.Replace: self._on_series_event,
-            events.Improve: self._on_series_event,
-            events.Resolve: self._on_series_event,
+            events.Cancel: self._on_request,
+            events.Resolve: self._on_request,
+            events.Replace: self._on_replace,
+            events.Improve: self._on_improve,
             events.SignOn: self._on_sign,
             events.SignOff: self._on_sign,
-            events.Reliability: self._on_class_event,
-            events.Engage: self._on_class_event,
-            events.Clock: self._on_class_event,
+            events.Reliability: self._on_control,
+            events.Engage: self._on_control,
+            events.Clock: self._on_control,
             events.OccVolume: self._on_occ_volume,
             events.EndOfDay: self._on_end_of_day,
         }
 
-    def process(self, messages: Sequence[Message]) -> None:
-        """Lets the commonest event by far, a sound feed quote in time order, straight through."""
-        known, heard, send, passed = self._series.get, self._tally.heard, self._send, 0
-        for quote in messages:
-            if type(quote) is Quote and (series := known(quote.symbol)):
-                clock, stamps = series
-                ts, market = quote.ts, quote.market
-                if (
-                    clock.now <= ts < clock.day_ends
-                    and not quote.bid > quote.ask > 0
-                    and (last := stamps.times.get(market))
-                    and (last < ts or quote.seq >= stamps.numbers.get(market, 0))
-                ):
-                    clock.now = stamps.times[market] = heard[market] = ts
-                    if quote.numbered:
-                        stamps.numbers[market] = quote.seq
-                    passed += 1
-                    send(quote)
-                    continue
-            self._handlers.get(type(quote), self.otherwise)(quote)
-        self._tally.events += passed
-        self._tally.quotes += passed
+    def series_named(self, symbol: str) -> Name:
+        return self._register.series_of(symbol)
+
+    def market_named(self, market: str) -> Name:
+        return self._register.market_of(market)
 
     def otherwise(self, message: Message) -> None:
-        self._send(message)
+        self._out.send(message)
+
+    def on_quote(self, quote: QuoteRow) -> None:
+        if quote.source and (repeat := self._check_sender(quote.source, quote.seq, quote.ts)):
+            self._on_reject(repeat)
+            return
+        self._quotes += 1
+        register, series = self._register, cast(Series, quote.series)
+        clock, market = series.clock, cast(Market, quote.market)
+        quote.source = ""
+        if quote.member and market.text != self.settings.home:
+            quote.member = ""
+        fault = (
+            (checks.check_member_quote(quote, clock.rules) if quote.member else None)
+            or register.check_series(series, quote.seq)
+            or register.check_market(market, quote.seq)
+            or series.check_stamp(quote, market)
+        )
+        if not self._admit(clock, quote.seq, fault):
+            return
+        self._advance(clock, quote.ts, quote.seq)
+        register.list_series(series)
+        register.list_market(market)
+        stamp = series.stamp_for(market, quote.member)
+        stamp.ts = quote.ts
+        if quote.numbered:
+            stamp.seq = quote.seq
+        market.heard = quote.ts = clock.now
+        if quote.bid > quote.ask > 0:
+            self._withdraw_crossed(quote, clock)
+        self._out.quote(quote)
+
+    def _withdraw_crossed(self, quote: QuoteRow, clock: ClassClock) -> None:
+        detail = f"{quote.series.text}: {format_price(quote.bid)} over {format_price(quote.ask)}"
+        self._out.send(
+            Notice(quote.ts, NoticeKind.CROSSED_QUOTE, quote.market.text, clock.name, detail)
+        )
+        quote.bid = quote.ask = 0
+        quote.bid_size = quote.ask_size = 0
+
+    def _on_unpacked_quote(self, quote: events.Quote) -> None:
+        self.on_quote(fill_row(QuoteRow(), quote, self))
 
     def _on_reject(self, reject: Reject) -> None:
-        self._tally.events += 1
-        self._send(reject)
+        self._events += 1
+        self._out.send(reject)
 
     def _on_sent(self, sent: Sent) -> None:
-        sender = self._senders.get(sent.source)
+        repeat = self._check_sender(sent.source, sent.seq, sent.ts)
+        if sent.event is None:
+            return
+        if repeat is None:
+            self.on_message(sent.event)
+        elif self.partition.leads or events.class_named(sent.event):
+            self._on_reject(repeat)
+
+    def _check_sender(self, source: str, seq: int, ts: int) -> Reject | None:
+        """Moves the sender on to this number, unless it has been there."""
+        sender = sender_of(self._senders, source, seq, ts)
         if sender is None:
-            if not self._room_for_sender(sent.ts):
-                self._refuse_sent(sent, "limit", f"is one sender more than {limits.SENDERS:,}")
-                return
-            sender = self._senders[sent.source] = Sender(sent.seq - 1)
-        if sender.is_repeat(sent.seq, sent.ts):
-            self._refuse_sent(sent, "duplicate", f"has already sent up to {sender.seq}")
-            return
-        if (skipped := sender.accept(sent.seq, sent.ts)) and self.partition.leads:
-            detail = f"{sent.source} skipped {skipped.start} to {skipped.stop - 1}"
-            self._send(Notice(sent.ts, "gap", "", "", detail))
-        if sent.event:
-            self.process([sent.event])
-
-    def _room_for_sender(self, now: int) -> bool:
-        """Makes room by forgetting the sender heard from longest ago, if that is a week."""
-        if len(self._senders) < limits.SENDERS:
-            return True
-        name = min(self._senders, key=lambda name: self._senders[name].day_ends)
-        return self._senders[name].is_idle(now) and bool(self._senders.pop(name))
-
-    def _refuse_sent(self, sent: Sent, reason: str, why: str) -> None:
-        if sent.event and (self.partition.leads or events.class_named(sent.event)):
-            self._on_reject(Reject(sent.seq, reason, f"{sent.source} {why}"))
-
-    def _on_quote(self, quote: Quote) -> None:
-        self._tally.quotes += 1
-        quoter = quote.market
-        if isinstance(quote, MemberQuote):
-            if quote.market == self.settings.home:
-                quoter = f"{quote.market}\t{quote.member}"
-            else:
-                quote = Quote(*msgspec.structs.astuple(quote)[: len(Quote.__struct_fields__)])
-        clock = self._admit(quote, class_of(quote.symbol), quoter)
-        if clock is None:
-            return
-        stamped = quote.ts
-        self._pass_time(clock, quote)
-        stamps = self._list(clock, quote.symbol)
-        stamps.times[intern(quoter)] = stamped
-        if quote.numbered:
-            stamps.numbers[intern(quoter)] = quote.seq
-        self._tally.heard[quote.market] = quote.ts
-        if quote.bid > quote.ask > 0:
-            detail = f"{quote.symbol}: {format_price(quote.bid)} over {format_price(quote.ask)}"
-            self._send(Notice(quote.ts, "crossed_quote", quote.market, clock.name, detail))
-            quote.bid = quote.bid_size = quote.ask = quote.ask_size = 0
-        self._send(quote)
+            detail = f"{source} is one sender more than {limits.SENDERS:,}"
+            return Reject(seq, Rejected.LIMIT, detail)
+        if sender.is_repeat(seq, ts):
+            return Reject(seq, Rejected.DUPLICATE, f"{source} has already sent up to {sender.seq}")
+        if seq > sender.seq + 1 and self.partition.leads:
+            detail = f"{source} skipped {sender.seq + 1} to {seq - 1}"
+            self._out.send(Notice(ts, NoticeKind.GAP, "", "", detail))
+        sender.accept(seq, ts)
+        return None
 
     def _on_order(self, order: events.Order) -> None:
-        self._tally.orders += 1
-        if clock := self._admit(order, class_of(order.symbol)):
-            self._pass_time(clock, order)
-            self._list(clock, order.symbol)
-            self._send(order)
+        self._orders += 1
+        series, seq = self._register.series_of(order.symbol), order.seq
+        clock = series.clock
+        fault = checks.check_order(order, clock.rules) or self._register.check_series(series, seq)
+        if self._admit(clock, seq, fault):
+            self._pass_on(clock, order)
+            self._register.list_series(series)
 
-    def _on_series_event(self, event: events.SeriesEvent) -> None:
-        if clock := self._admit(event, class_of(event.symbol)):
-            self._pass_time(clock, event)
-            self._send(event)
+    def _on_request(self, request: events.SeriesEvent) -> None:
+        clock = self._register.series_of(request.symbol).clock
+        if self._admit(clock, request.seq, None):
+            self._pass_on(clock, request)
 
-    def _on_class_event(self, event: events.ClassEvent) -> None:
-        if event.option_class:
-            if clock := self._admit(event, event.option_class):
-                self._pass_time(clock, event)
-                self._send(event)
-        elif self._admit_everywhere(event):
-            self._send(event)
+    def _on_replace(self, replace: events.Replace) -> None:
+        clock = self._register.series_of(replace.symbol).clock
+        if self._admit(clock, replace.seq, checks.check_replace(replace, clock.rules)):
+            self._pass_on(clock, replace)
+
+    def _on_improve(self, offer: events.Improve) -> None:
+        clock = self._register.series_of(offer.symbol).clock
+        if self._admit(clock, offer.seq, checks.check_improve(offer, clock.rules)):
+            self._pass_on(clock, offer)
+
+    def _on_control(self, control: events.ClassEvent) -> None:
+        fault = checks.check_control(control)
+        if control.option_class:
+            clock = self._register.clock_of(control.option_class)
+            if self._admit(clock, control.seq, fault):
+                self._pass_on(clock, control)
+        elif self._admit_everywhere(control, fault):
+            self._out.send(control)
 
     def _on_sign(self, sign: events.SignOn | events.SignOff) -> None:
-        clock = self._admit(sign, sign.option_class)
-        if clock is None:
+        clock = self._register.clock_of(sign.option_class)
+        if not self._admit(clock, sign.seq, None):
             return
         if isinstance(sign, events.SignOff):
             clock.signed_on.pop(sign.member, None)
         elif sign.member in clock.signed_on or len(clock.signed_on) < limits.TRADERS:
             clock.signed_on[sign.member] = None
         else:
-            self._send(Reject(sign.seq, "limit", f"{limits.TRADERS:,} traders are signed on"))
+            detail = f"{limits.TRADERS:,} traders are signed on"
+            self._out.send(Reject(sign.seq, Rejected.LIMIT, detail))
             return
-        self._pass_time(clock, sign)
-        self._send(sign)
+        self._pass_on(clock, sign)
 
     def _on_occ_volume(self, figure: events.OccVolume) -> None:
         """OCC's figure is about a day and no part of one, so it moves no clock."""
-        if self._admit(figure, figure.option_class):
-            self._send(figure)
+        if self._admit(self._register.clock_of(figure.option_class), figure.seq, None):
+            self._out.send(figure)
 
     def _on_end_of_day(self, end: events.EndOfDay) -> None:
-        self._admit_everywhere(end)
-        for clock in self._classes.values():
+        self._admit_everywhere(end, None)
+        for clock in self._register.classes.values():
             self._change_day(clock, end.seq, clock.day)
 
-    def _admit(self, event: events.Event, name: str, quoter: str = "") -> ClassClock | None:
-        """The clock of the event's class, or None if the event is rejected, and so does nothing."""
-        self._tally.events += 1
-        clock = self._classes.get(name) or ClassClock(name, self._floor)
-        refusal = None if name in self._classes else self._check_new_class(name)
-        if not refusal and (check := CHECKS.get(type(event))):
-            refusal = check(event, self.settings.rules_for(name))
-        if not refusal and isinstance(event, Quote | events.Order):
-            refusal = self._check_room(event.symbol) or (
-                self._check_quoter(clock, event, quoter) if isinstance(event, Quote) else None
-            )
-        if refusal:
-            self._send(Reject(event.seq, *refusal))
-            return None
-        self._classes[name] = clock
-        return clock
-
-    def _admit_everywhere(self, event: events.Event) -> bool:
-        self._tally.events += self.partition.leads
-        check = CHECKS.get(type(event))
-        if refusal := check and check(event, self.settings.defaults):
-            if self.partition.leads:
-                self._send(Reject(event.seq, *refusal))
+    def _admit(self, clock: ClassClock, seq: i64, fault: Reject | None) -> bool:
+        """Counts an event of this class. One that is rejected does nothing else."""
+        self._events += 1
+        reject = self._register.check_class(clock, seq) or fault
+        if reject is not None:
+            self._out.send(reject)
             return False
-        ts = self._floor = event.ts = max(self._floor, event.ts)
-        self._tally.now = max(self._tally.now, ts)
-        for clock in self._classes.values():
-            self._advance(clock, ts, event.seq)
+        self._register.list_class(clock)
         return True
 
-    def _check_new_class(self, name: str) -> checks.Refusal:
-        if (home := partition_of(name, self.partition.of)) != self.partition.number:
-            return "wrong_partition", f"class {name} belongs in partition {home}"
-        if len(self._classes) >= limits.CLASSES:
-            return "limit", f"class {name} is one more than {limits.CLASSES:,}"
-        return None
+    def _admit_everywhere(self, event: events.Event, fault: Reject | None) -> bool:
+        if self.partition.leads:
+            self._events += 1
+            if fault is not None:
+                self._out.send(fault)
+        if fault is not None:
+            return False
+        register = self._register
+        if event.ts > register.floor:
+            register.floor = event.ts
+        event.ts = register.floor
+        self._now = max(self._now, register.floor)
+        for clock in register.classes.values():
+            self._advance(clock, register.floor, event.seq)
+        return True
 
-    def _check_room(self, symbol: str) -> checks.Refusal:
-        if symbol not in self._series and len(self._series) >= self.settings.max_series:
-            return "limit", f"{symbol} is one series more than {self.settings.max_series:,}"
-        return None
+    def _pass_on(self, clock: ClassClock, event: events.Event) -> None:
+        """An event stamped before its class's time takes that time."""
+        ts: i64 = event.ts
+        self._advance(clock, ts, event.seq)
+        if ts < clock.now:
+            event.ts = clock.now
+        self._out.send(event)
 
-    def _check_quoter(self, clock: ClassClock, quote: Quote, quoter: str) -> checks.Refusal:
-        if quote.market not in self._tally.heard and len(self._tally.heard) >= limits.MARKETS:
-            return "limit", f"{quote.market} is one market more than {limits.MARKETS}"
-        return clock.check_stamp(quote, quoter)
-
-    def _pass_time(self, clock: ClassClock, event: events.Event) -> None:
-        self._advance(clock, event.ts, event.seq)
-        event.ts = clock.now
-
-    def _advance(self, clock: ClassClock, ts: int, seq: int) -> None:
-        clock.now = max(clock.now, ts)
-        self._tally.now = max(self._tally.now, ts)
+    def _advance(self, clock: ClassClock, ts: i64, seq: i64) -> None:
+        if ts > clock.now:
+            clock.now = ts
+            if ts > self._now:
+                self._now = ts
         if clock.now >= clock.day_ends:
             self._change_day(clock, seq, trading_date(clock.now))
 
     def _change_day(self, clock: ClassClock, seq: int, day: date) -> None:
-        clock.day, clock.day_ends = day, day_bounds(day)[1]
-        for symbol in clock.series:
-            del self._series[symbol]
-        clock.series.clear()
-        self._send(DayChange(clock.now, seq, clock.name, day))
-
-    def _list(self, clock: ClassClock, symbol: str) -> Stamps:
-        if symbol not in clock.series:
-            clock.series[symbol] = Stamps()
-            self._series[symbol] = clock, clock.series[symbol]
-        return clock.series[symbol]
-
-    def tally(self) -> bytes:
-        return msgspec.msgpack.encode(self._tally)
-
-    def gauges(self) -> Iterable[Measure]:
-        now = self._tally.latest()
-        for market, ts in self._tally.heard.items():
-            yield Measure("quote_age_seconds", (market,), (now - ts) / SECOND)
+        if clock.symbols:
+            self._register.forget_series(clock)
+            self.renumber()
+        clock.start_day(day)
+        self._out.send(DayChange(ts=clock.now, seq=seq, option_class=clock.name, day=day))
 
     def reconfigured(self) -> None:
-        """Rules are looked up event by event, so there is only the change to announce."""
-        if self.partition.leads and (now := self._tally.latest()):
-            self._send(Notice(now, "configured", "", "", "new settings hold from here on"))
+        self._register.configure(self.settings)
+        if self.partition.leads and self._now:
+            detail = "new settings hold from here on"
+            self._out.send(Notice(self._now, NoticeKind.CONFIGURED, "", "", detail))
 
-    def save(self) -> State:
-        return State(self._tally, self._floor, self._classes, self._senders)
+    def _tally(self) -> Tally:
+        return Tally(
+            events=self._events,
+            quotes=self._quotes,
+            orders=self._orders,
+            now=self._now,
+            heard={name: market.heard for name, market in self._register.markets.items()},
+        )
+
+    def tally(self) -> bytes:
+        return msgspec.msgpack.encode(self._tally())
+
+    def gauges(self) -> list[Measure]:
+        return [
+            Measure("quote_age_seconds", (name,), int(self._now - market.heard) / SECOND)
+            for name, market in self._register.markets.items()
+        ]
+
+    def save(self) -> Any:
+        register = self._register
+        return State(
+            tally=self._tally(),
+            floor=register.floor,
+            classes={
+                name: snapshot.save_class(register, clock)
+                for name, clock in register.classes.items()
+            },
+            senders={
+                name: SavedSender(seq=each.seq, day_ends=each.day_ends, restarted=each.restarted)
+                for name, each in self._senders.items()
+            },
+        )
 
     def load(self, state: State) -> None:
-        self._tally, self._senders = state.tally, state.senders
-        self._floor = state.floor
-        self._classes: dict[str, ClassClock] = state.classes
-        self._series = {
-            symbol: (clock, stamps)
-            for clock in state.classes.values()
-            for symbol, stamps in clock.series.items()
-        }
+        tally, register = state.tally, self._register
+        self._events, self._quotes, self._orders = tally.events, tally.quotes, tally.orders
+        self._now, register.floor = tally.latest(), state.floor
+        for name, ts in tally.heard.items():
+            market = register.market_of(name)
+            market.heard = ts
+            register.list_market(market)
+        for saved in state.classes.values():
+            snapshot.load_class(register, saved)
+        for name, each in state.senders.items():
+            self._senders[name] = Sender(each.seq, each.day_ends, each.restarted)

@@ -2,51 +2,70 @@
 
 from datetime import date
 from hashlib import sha256
+from typing import Final, final
 
-from msgspec import Struct
+from onparity_core.messages import Part
+from onparity_core.programs import WheelName
+from onparity_core.settings import Rules, Settings
+from onparity_core.terms import Share, Terms
+from onparity_core.words import Basis, Role
 
-from onparity_core.programs import WheelName, portion
-from onparity_core.settings import Rules, Terms
-
-Part = tuple[str, str, int, str]
-"""Contra party, role, contracts and basis."""
-
-DAILY_SHARE_LOT = 10
-_WHOLE_LOT = 10**9
-
-
-def lot_size(rules: Rules, rotation: WheelName) -> int:
-    if rotation == "daily-share":
-        return DAILY_SHARE_LOT
-    usual = 2 if rules.guarantee <= 10 else 5 if rules.guarantee <= 25 else 10
-    return max(usual, rules.wheel_lot)
+DAILY_SHARE_LOT: Final = 10
+_WHOLE_LOT: Final = 1_000_000_000
 
 
-class Day(Struct):
+@final
+class Way:
+    """How a class's wheel turns on a day."""
+
+    def __init__(self, settings: Settings, option_class: str, day: date) -> None:
+        rules = settings.rules_for(option_class)
+        self.seed = settings.seed
+        self.terms = Terms(settings, rules, day)
+        self.rotation: WheelName = rules.wheel or self.terms.program.wheel
+        self.lot = DAILY_SHARE_LOT if self.rotation == "daily-share" else _usual_lot(rules)
+
+
+def _usual_lot(rules: Rules) -> int:
+    lot = 2 if rules.guarantee <= 10 else 5 if rules.guarantee <= 25 else 10
+    return max(lot, rules.wheel_lot)
+
+
+@final
+class Day:
     """What a wheel counts afresh each day."""
 
-    date: date
-    drawn: bool = False
-    lots: int = 0
-    traders_on: int = 0
-    """Summed over the day's lots."""
-    shared_lots: int = 0
-    """Lots of the rotation that the specialist is in."""
-    ahead: int = 0
-    """Traders before the specialist's next turn."""
-    turns: int = 0
-    due: int = 0
-    """The specialist's due less what was given, in billionths of a lot."""
-    contracts: dict[str, int] = {}
+    def __init__(self, day: date) -> None:
+        self.date = day
+        self.drawn = False
+        self.lots = 0
+        self.traders_on = 0
+        """Summed over the day's lots."""
+        self.shared_lots = 0
+        """Lots of the rotation that the specialist is in."""
+        self.ahead = 0
+        """Traders before the specialist's next turn."""
+        self.turns = 0
+        self.due = 0
+        """The specialist's due less what was given, in billionths of a lot."""
+        self.contracts: dict[str, int] = {}
 
 
-class Wheel(Struct):
-    option_class: str
-    today: Day
-    traders: list[str] = []
-    """Signed on. The first has the next turn."""
-    specialist: str = ""
-    trades: int = 0
+@final
+class Wheel:
+    def __init__(self, option_class: str, day: date, settings: Settings) -> None:
+        self.option_class = option_class
+        self.today = Day(day)
+        self.way = Way(settings, option_class, day)
+        self.traders: list[str] = []
+        """Signed on. The first has the next turn."""
+        self.specialist = ""
+        self.trades = 0
+
+    def configure(self, settings: Settings, day: date) -> None:
+        if day != self.today.date:
+            self.today = Day(day)
+        self.way = Way(settings, self.option_class, day)
 
     def sign_on(self, member: str) -> None:
         if member not in self.traders and member != self.specialist:
@@ -54,7 +73,8 @@ class Wheel(Struct):
 
     def sign_off(self, member: str) -> None:
         if member in self.traders:
-            self.today.ahead -= self.traders.index(member) < self.today.ahead
+            if self.traders.index(member) < self.today.ahead:
+                self.today.ahead -= 1
             self.traders.remove(member)
 
     def seat(self, specialist: str) -> None:
@@ -62,52 +82,50 @@ class Wheel(Struct):
         if specialist != self.specialist:
             self.sign_off(specialist)
             self.specialist = specialist
+        if self.traders and not self.today.drawn:
+            self._draw()
 
-    def draw(self, seed: int, rotation: WheelName) -> None:
-        """Once a day: a random start, or at Amex a random order. A hash never changes its draw."""
-        if self.today.drawn or not self.traders:
-            return
+    def _draw(self) -> None:
+        """Once a day: a random start, or at Amex a random order."""
         self.today.drawn = True
-
-        def lot(name: str) -> int:
-            drawn_from = f"{seed}/{self.option_class}/{self.today.date}/{name}"
-            return int.from_bytes(sha256(drawn_from.encode()).digest())
-
-        if rotation == "daily-share":
-            self.traders.sort(key=lot)
+        if self.way.rotation == "daily-share":
+            self.traders.sort(key=self._drawn_for)
         else:
-            start = lot("") % len(self.traders)
+            start = self._drawn_for("") % len(self.traders)
             self.traders = self.traders[start:] + self.traders[:start]
 
-    def assign(
-        self, qty: int, order_qty: int, terms: Terms, rotation: WheelName, lot: int
-    ) -> list[Part]:
-        traders, today = self.traders, self.today
+    def _drawn_for(self, name: str) -> int:
+        """A hash, since that never changes its draw from one Python to the next."""
+        drawn_from = f"{self.way.seed}/{self.option_class}/{self.today.date}/{name}"
+        return int.from_bytes(sha256(drawn_from.encode()).digest())
+
+    def assign(self, qty: int, order_qty: int, lot: int) -> list[Part]:
+        traders, today, terms = self.traders, self.today, self.way.terms
         if not traders:
-            return [(self.specialist, "specialist", qty, "wheel_alone")]
-        share = terms.program.share(len(traders), order_qty, terms.declines)
-        split = rotation == "entitlement" and share[0] > 0
+            return [(self.specialist, Role.SPECIALIST, qty, Basis.WHEEL_ALONE)]
+        share = terms.entitlement.share(len(traders), order_qty)
+        split = self.way.rotation == "entitlement" and share[0] > 0
         parts: list[Part] = []
-        if split and (entitled := portion(qty, share, terms.rounding)):
-            parts.append((self.specialist, "specialist", entitled, "wheel_entitlement"))
+        if split and (entitled := terms.portion(qty, share)):
+            parts.append((self.specialist, Role.SPECIALIST, entitled, Basis.WHEEL_ENTITLEMENT))
             qty -= entitled
         while qty:
             size = min(lot, qty)
             qty -= size
-            to_specialist = not split and self.is_specialists_turn(rotation, share)
+            to_specialist = not split and self._is_specialists_turn(share)
             today.lots += 1
             today.traders_on += len(traders)
             if not split:
-                self._count_shared_lot(rotation, share, to_specialist)
+                self._count_shared_lot(share, to_specialist)
             if to_specialist:
-                parts.append((self.specialist, "specialist", size, "wheel_turn"))
+                parts.append((self.specialist, Role.SPECIALIST, size, Basis.WHEEL_TURN))
             else:
                 traders.append(traders.pop(0))
-                parts.append((traders[-1], "trader", size, "wheel_turn"))
+                parts.append((traders[-1], Role.TRADER, size, Basis.WHEEL_TURN))
         return parts
 
-    def is_specialists_turn(self, rotation: WheelName, share: tuple[int, int]) -> bool:
-        today, on = self.today, len(self.traders)
+    def _is_specialists_turn(self, share: Share) -> bool:
+        today, on, rotation = self.today, len(self.traders), self.way.rotation
         if rotation == "daily-share":
             return 2 * (today.due + _WHOLE_LOT * share[0] // share[1]) >= _WHOLE_LOT
         if rotation == "alternate":
@@ -120,13 +138,11 @@ class Wheel(Struct):
                 return today.shared_lots % 10 == 0
         return today.ahead == 0
 
-    def _count_shared_lot(
-        self, rotation: WheelName, share: tuple[int, int], to_specialist: bool
-    ) -> None:
-        today, on = self.today, len(self.traders)
+    def _count_shared_lot(self, share: Share, to_specialist: bool) -> None:
+        today, on, rotation = self.today, len(self.traders), self.way.rotation
         today.shared_lots += 1
         if rotation == "daily-share":
-            today.due += _WHOLE_LOT * share[0] // share[1] - _WHOLE_LOT * to_specialist
+            today.due += _WHOLE_LOT * share[0] // share[1] - (_WHOLE_LOT if to_specialist else 0)
         if to_specialist:
             today.turns += 1
             today.ahead = (on + today.turns % 2) // 2 if rotation == "two-turns" else on

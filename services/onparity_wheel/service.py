@@ -3,39 +3,37 @@
 Crowd fills arrive with their parties named. Automatic fills get theirs from the wheel here.
 """
 
-from copy import deepcopy
-
-from msgspec import Struct
+from typing import Any, ClassVar, final
 
 from onparity_core import limits, views
 from onparity_core.events import Message, SignOff, SignOn
-from onparity_core.machine import Handlers, Machine, Partition
-from onparity_core.messages import AutoFill, CrowdFill, DayChange, Fill
-from onparity_core.programs import WheelName
+from onparity_core.machine import Handlers, Partition
+from onparity_core.messages import AutoFill, CrowdFill, DayChange, Fill, Part
 from onparity_core.records import Trade
-from onparity_core.settings import Settings, Terms
-from onparity_wheel.rotation import Day, Part, Wheel, lot_size
+from onparity_core.settings import Settings
+from onparity_core.showing import ShowsWheels
+from onparity_wheel.rotation import Wheel
+from onparity_wheel.saved import State
+from onparity_wheel.snapshot import load_wheel, save_wheel
 
 
-class State(Struct):
-    wheels: dict[str, Wheel]
-
-
-class WheelService(Machine[State]):
-    name = "wheel"
-    reads = "fills"
-    writes = ("trades",)
-    state_type = State
+@final
+class WheelService(ShowsWheels):
+    name: ClassVar[str] = "wheel"
+    reads: ClassVar[str] = "fills"
+    writes: ClassVar[tuple[str, ...]] = ("trades",)
+    state_type: ClassVar[Any] = State
 
     def __init__(self, settings: Settings, partition: Partition) -> None:
         super().__init__(settings, partition)
         self._wheels: dict[str, Wheel] = {}
-        self._ways: dict[str, tuple[Terms, WheelName, int]] = {}
+        self._ledger = self.outputs["trades"]
+        self._contracts = self.totals("contracts")
 
     def handlers(self) -> Handlers:
         return {
             AutoFill: self._on_auto_fill,
-            CrowdFill: lambda fill: self._enter(fill, fill.parts, 0),
+            CrowdFill: self._on_crowd_fill,
             SignOn: lambda on: self._wheels[on.option_class].sign_on(on.member),
             SignOff: lambda off: self._wheels[off.option_class].sign_off(off.member),
             DayChange: self._on_day_change,
@@ -45,82 +43,73 @@ class WheelService(Machine[State]):
         """The rest of the stream is the performance service's."""
 
     def _on_auto_fill(self, fill: AutoFill) -> None:
-        wheel, (terms, rotation, lot) = (
-            self._wheels[fill.option_class],
-            self._ways[fill.option_class],
-        )
+        wheel = self._wheels[fill.option_class]
         wheel.seat(fill.specialist)
-        wheel.draw(self.settings.seed, rotation)
-        parts = wheel.assign(fill.qty, fill.order_qty, terms, rotation, lot)
+        parts = wheel.assign(fill.qty, fill.order_qty, wheel.way.lot)
         contracts = wheel.today.contracts
-        for member, _, qty, _ in parts:
+        for member, _role, qty, _basis in parts:
             contracts[member] = contracts.get(member, 0) + qty
-        self._enter(fill, parts, fill.quoted)
+        self._enter(wheel, fill, parts, fill.quoted)
 
-    def _enter(self, fill: Fill, parts: list[Part], quoted: int) -> None:
-        wheel, ledger = self._wheels[fill.option_class], self.outbox["trades"]
+    def _on_crowd_fill(self, fill: CrowdFill) -> None:
+        self._enter(self._wheels[fill.option_class], fill, fill.parts, quoted=0)
+
+    def _enter(self, wheel: Wheel, fill: Fill, parts: list[Part], quoted: int) -> None:
         for contra, role, qty, basis in parts:
             wheel.trades += 1
-            self.counts["contracts", role] += qty
-            ledger.append(
+            self._contracts.add(role, qty)
+            self._ledger.send(
                 Trade(
-                    f"{fill.option_class}-{wheel.trades}",
-                    fill.ts,
-                    fill.symbol,
-                    fill.side,
-                    fill.price,
-                    qty,
-                    fill.order,
-                    contra,
-                    role,
-                    fill.method,
-                    basis,
-                    fill.nbbo_bid,
-                    fill.nbbo_ask,
-                    quoted,
+                    trade=f"{wheel.option_class}-{wheel.trades}",
+                    ts=fill.ts,
+                    symbol=fill.symbol,
+                    side=fill.side,
+                    price=fill.price,
+                    qty=qty,
+                    order=fill.order,
+                    contra=contra,
+                    role=role,
+                    method=fill.method,
+                    basis=basis,
+                    nbbo_bid=fill.nbbo_bid,
+                    nbbo_ask=fill.nbbo_ask,
+                    quoted=quoted,
                 )
             )
 
     def _on_day_change(self, change: DayChange) -> None:
         name = change.option_class
-        wheel = self._wheels.setdefault(name, Wheel(name, Day(change.day)))
-        if wheel.today.date != change.day:
-            wheel.today = Day(change.day)
-        self._set_way(wheel)
-
-    def _set_way(self, wheel: Wheel) -> None:
-        rules = self.settings.rules_for(wheel.option_class)
-        terms = self.settings.terms(rules, wheel.today.date)
-        rotation = rules.wheel or terms.program.wheel
-        self._ways[wheel.option_class] = terms, rotation, lot_size(rules, rotation)
+        if name in self._wheels:
+            self._wheels[name].configure(self.settings, change.day)
+        else:
+            self._wheels[name] = Wheel(name, change.day, self.settings)
 
     def reconfigured(self) -> None:
         for wheel in self._wheels.values():
-            self._set_way(wheel)
+            wheel.configure(self.settings, wheel.today.date)
 
-    def save(self) -> State:
-        return State(self._wheels)
+    def save(self) -> Any:
+        return State({name: save_wheel(wheel) for name, wheel in self._wheels.items()})
 
     def load(self, state: State) -> None:
-        self._wheels = state.wheels
-        self.reconfigured()
+        for name, saved in state.wheels.items():
+            self._wheels[name] = load_wheel(saved, self.settings)
 
-    def view(self, topic: str, key: str) -> views.WheelView | None:
+    def wheel(self, option_class: str) -> views.WheelView | None:
         """Tries the next lot on a copy of the wheel, to see whose it would be."""
-        if key not in self._wheels:
+        if option_class not in self._wheels:
             return None
-        wheel, (terms, rotation, lot) = deepcopy(self._wheels[key]), self._ways[key]
-        wheel.seat(wheel.specialist or self.settings.rules_for(key).crowd.specialist)
-        wheel.draw(self.settings.seed, rotation)
+        wheel = load_wheel(save_wheel(self._wheels[option_class]), self.settings)
+        wheel.seat(wheel.specialist or self.settings.rules_for(option_class).crowd.specialist)
         traders = list(wheel.traders)
-        trial = wheel.assign(100, limits.QUANTITY, terms, rotation, 100)
+        trial = wheel.assign(qty=100, order_qty=limits.QUANTITY, lot=100)
         return views.WheelView(
-            key,
-            terms.program.name,
-            rotation,
-            lot,
-            wheel.specialist,
-            traders,
-            trial[-1][0],
-            wheel.today.contracts,
+            option_class=option_class,
+            program=wheel.way.terms.program.name,
+            rotation=wheel.way.rotation,
+            lot=wheel.way.lot,
+            specialist=wheel.specialist,
+            traders=traders,
+            next=trial[-1][0],
+            contracts_today=wheel.today.contracts,
         )

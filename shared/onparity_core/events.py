@@ -1,7 +1,7 @@
 """What comes into the exchange, once text has become numbers.
 
-These are also the stored form: a stream entry is an array of them, each an array of its tag and
-fields. A tag is never reused, and a new field goes last with a default.
+These are also the stored form, each an array of its tag and fields, except that a batch holds its
+quotes as packed rows. A tag is never reused, and a new field goes last with a default.
 """
 
 from datetime import date
@@ -10,6 +10,7 @@ from typing import Literal
 from msgspec import Struct
 
 from onparity_core.symbols import class_of
+from onparity_core.words import Rejected
 
 Side = Literal["buy", "sell"]
 MemberRole = Literal["specialist", "trader"]
@@ -149,15 +150,14 @@ class Configure(Message, tag=16):
     settings: bytes
 
 
-MALFORMED, UNREADABLE = "malformed", "unreadable"
-"""The reasons that a reader gives: for one bad line, and for a file that breaks off."""
+MALFORMED, UNREADABLE = Rejected.MALFORMED, Rejected.UNREADABLE
 
 
 class Reject(Message, tag=17):
     """An event that was not used. It takes the event's place in line."""
 
     seq: int
-    reason: str
+    reason: Rejected
     detail: str
 
 

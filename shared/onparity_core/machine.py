@@ -1,45 +1,31 @@
-"""What a service is: a deterministic state machine. Messages in, messages out, and a snapshot."""
+"""What a service is: a deterministic state machine. Batches in, batches out, and a snapshot."""
 
-from abc import ABC, abstractmethod
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Any, ClassVar, Self, final
 
-import msgspec
-
-from onparity_core.events import Configure, Message
+from onparity_core.events import Configure, Message, Reject
+from onparity_core.measures import Measure, Totals
+from onparity_core.packing.codec import AWAY, MESSAGE, QUOTE, Batch, Reader, Writer
+from onparity_core.packing.objects import pack
+from onparity_core.packing.rows import BestRow, Names, QuoteRow
 from onparity_core.settings import Settings
+from onparity_core.snapshots import Snapshot, decode_state, encode_state
+from onparity_core.words import Rejected
 
-State = TypeVar("State")
 Handlers = dict[type[Message], Callable[[Any], object]]
 
 
-class Partition(NamedTuple):
-    number: int = 0
-    of: int = 1
-
-    @property
-    def leads(self) -> bool:
+@final
+class Partition:
+    def __init__(self, number: int = 0, of: int = 1) -> None:
+        self.number, self.of = number, of
+        self.leads = number == 0
         """Market-wide events reach every partition. Only the leader counts and announces them."""
-        return self.number == 0
 
 
-class Measure(NamedTuple):
-    """One sample of a metric that `streams.metrics` describes."""
-
-    name: str
-    labels: tuple[str, ...]
-    value: float
-
-
-class _Snapshot(msgspec.Struct):
-    settings: bytes
-    counts: list[tuple[str, str, int]]
-    state: msgspec.Raw
-
-
-class Machine(ABC, Generic[State]):
-    """Its output depends on its settings and input alone, never on how that is cut into steps."""
+class Machine(Names):
+    """What it says depends on its settings and input alone, never on how that is cut up."""
 
     name: ClassVar[str]
     reads: ClassVar[str]
@@ -47,25 +33,49 @@ class Machine(ABC, Generic[State]):
     state_type: ClassVar[Any]
 
     def __init__(self, settings: Settings, partition: Partition) -> None:
+        super().__init__()
         self.settings = settings
         self.partition = partition
-        self.counts: Counter[tuple[str, str]] = Counter()
-        """Running totals, by metric and label."""
-        self.outbox: dict[str, list[Message]] = {stream: [] for stream in self.writes}
+        # People read the tape from any point, so each of its batches names its own series.
+        self.outputs = {stream: Writer(lasting=stream != "tape") for stream in self.writes}
+        self._totals: dict[str, Totals] = {}
+        self._reader = Reader(self)
         self._handlers: Handlers = {Configure: self._on_configure, **self.handlers()}
 
-    def step(self, messages: Sequence[Message]) -> dict[str, list[Message]]:
-        """Takes the next messages, and gives what they caused on each stream that it writes."""
-        self.process(messages)
-        output = {stream: box.copy() for stream, box in self.outbox.items() if box}
-        for box in self.outbox.values():
-            box.clear()
-        return output
+    def take(self, batch: Batch) -> None:
+        """Handles the next batch of its input, whose messages it may change."""
+        reader = self._reader
+        reader.open(batch if reader.can_read(batch) else _without_rows(batch))
+        while kind := reader.next():
+            if kind == QUOTE:
+                self.on_quote(reader.quote)
+            elif kind == AWAY:
+                self.on_away(reader.change)
+            else:
+                assert kind == MESSAGE, "a record came in as input"
+                self.on_message(reader.message)
 
-    def process(self, messages: Sequence[Message]) -> None:
-        handler, otherwise = self._handlers.get, self.otherwise
-        for message in messages:
-            handler(type(message), otherwise)(message)
+    def give(self) -> dict[str, Batch]:
+        """What it has written on each stream since it was last asked."""
+        return {stream: out.take() for stream, out in self.outputs.items() if out.count}
+
+    def renumber(self) -> None:
+        """Announces its series anew, so that its readers need nothing that came before."""
+        for out in self.outputs.values():
+            out.renumber()
+
+    def on_quote(self, quote: QuoteRow) -> None:
+        raise AssertionError(f"{self.name} takes no quotes")
+
+    def on_away(self, away: BestRow) -> None:
+        raise AssertionError(f"{self.name} takes no away prices")
+
+    def on_message(self, message: Message) -> None:
+        handler = self._handlers.get(type(message))
+        if handler is None:
+            self.otherwise(message)
+        else:
+            handler(message)
 
     def _on_configure(self, change: Configure) -> None:
         self.settings = Settings.decode(change.settings)
@@ -73,33 +83,44 @@ class Machine(ABC, Generic[State]):
         self.reconfigured()
 
     def snapshot(self) -> bytes:
-        counts = [(*key, count) for key, count in self.counts.items()]
-        state = msgspec.Raw(msgspec.msgpack.encode(self.save()))
-        return msgspec.msgpack.encode(_Snapshot(self.settings.encode(), counts, state))
+        counts = [
+            (metric, label, count)
+            for metric, totals in self._totals.items()
+            for label, count in totals.by_label.items()
+        ]
+        return Snapshot(
+            settings=self.settings.encode(),
+            counts=counts,
+            state=encode_state(self.save()),
+            symbols=self._reader.symbols,
+        ).encode()
 
     @classmethod
     def restore(cls, snapshot: bytes, partition: Partition) -> Self:
-        saved = msgspec.msgpack.decode(snapshot, type=_Snapshot)
+        saved = Snapshot.decode(snapshot)
         machine = cls(Settings.decode(saved.settings), partition)
-        machine.counts.update({(name, label): count for name, label, count in saved.counts})
-        machine.load(msgspec.msgpack.decode(saved.state, type=cls.state_type))
+        for metric, label, count in saved.counts:
+            machine.totals(metric).add(label, count)
+        machine._reader.learn(saved.symbols)
+        machine.load(decode_state(saved.state, cls.state_type))
         return machine
 
-    def measures(self) -> Iterator[Measure]:
-        for (name, label), count in self.counts.items():
-            yield Measure(name, (label,) if label else (), count)
-        yield from self.gauges()
+    def totals(self, metric: str) -> Totals:
+        return self._totals.setdefault(metric, Totals())
 
-    def gauges(self) -> Iterable[Measure]:
-        return ()
+    def measures(self) -> list[Measure]:
+        return [
+            Measure(metric, (str(label),) if label else (), count)
+            for metric, totals in self._totals.items()
+            for label, count in totals.by_label.items()
+        ] + self.gauges()
+
+    def gauges(self) -> list[Measure]:
+        return []
 
     def tally(self) -> bytes:
         """Figures for the run's summary, which are committed with every step."""
         return b""
-
-    def view(self, topic: str, key: str) -> object:
-        """A part of the state as one of `views`' types, or None. It changes nothing."""
-        return None
 
     @abstractmethod
     def handlers(self) -> Handlers: ...
@@ -113,7 +134,17 @@ class Machine(ABC, Generic[State]):
         """Applies `self.settings` to the classes already known."""
 
     @abstractmethod
-    def save(self) -> State: ...
+    def save(self) -> Any:
+        """Its state as a `state_type`."""
 
     @abstractmethod
-    def load(self, state: State) -> None: ...
+    def load(self, state: Any) -> None: ...
+
+
+def _without_rows(batch: Batch) -> Batch:
+    """After an entry that could not be decoded, a number could stand for any series."""
+    rows = len(batch) - len(batch.messages)
+    detail = f"{rows:,} quotes are of series that an undecodable entry may have announced"
+    return pack(
+        [Reject(0, Rejected.UNDECODABLE, detail), *batch.messages] if rows else batch.messages
+    )

@@ -4,8 +4,11 @@ from datetime import date
 from typing import Literal
 
 from onparity_core.events import ClassEvent, Message, SeriesEvent, Side
+from onparity_core.words import Basis, Role
 
 Method = Literal["auto", "step_up", "crowd", "improved"]
+Part = tuple[str, Role, int, Basis]
+"""A contra party, its role, its contracts and the rule step that gave them."""
 
 
 class DayChange(ClassEvent, tag=30):
@@ -60,5 +63,4 @@ class AutoFill(Fill, tag=33):
 
 
 class CrowdFill(Fill, tag=34):
-    parts: list[tuple[str, str, int, str]]
-    """Contra party, role, contracts and the rule step that gave them."""
+    parts: list[Part]

@@ -43,30 +43,6 @@ class Program(Struct, frozen=True):
     must_exceed: bool = False
     """Whether a share exactly at the threshold fails the review."""
 
-    def share(self, accounts: int, order_qty: int, declines: bool = False) -> tuple[int, int]:
-        """The entitlement as numerator and denominator. With none, the numerator is 0."""
-        if (declines and self.voluntary) or order_qty <= self.more_than:
-            return 0, 1
-        if order_qty <= self.all_up_to:
-            return 1, 1
-        row = max([n for n in (*self.percent, *self.counts_as) if n <= accounts], default=0)
-        if row in self.counts_as:
-            return self.counts_as[row], accounts + self.counts_as[row]
-        if not row:
-            return 0, 1
-        numerator, denominator = self.percent[row].as_integer_ratio()
-        return numerator, denominator * 100
-
-
-def portion(qty: int, share: tuple[int, int], rounding: Rounding) -> int:
-    """A share of `qty` in whole contracts. `nearest` rounds a half up."""
-    numerator, denominator = share
-    if rounding == "down":
-        return qty * numerator // denominator
-    if rounding == "up":
-        return -(-qty * numerator // denominator)
-    return (2 * qty * numerator + denominator) // (2 * denominator)
-
 
 def _percent(table: dict[int, int]) -> dict[int, Decimal]:
     return {accounts: Decimal(percent) for accounts, percent in table.items()}

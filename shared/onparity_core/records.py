@@ -7,6 +7,7 @@ from msgspec import Struct, field
 
 from onparity_core.events import Message, Side
 from onparity_core.messages import Method
+from onparity_core.words import Basis, NoticeKind, Role
 
 Step = Literal[
     "accepted", "announced", "manual", "traded", "rested", "routed", "held", "replaced", "cancelled"
@@ -44,6 +45,7 @@ class OrderReport(Message, tag=52):
     qty: int
     price: int
     reason: str
+    """A `Manual`, a `Cancelled` or a `Method`, as the step has it."""
     market: str
     nbbo_bid: int
     nbbo_ask: int
@@ -58,9 +60,9 @@ class Trade(Message, tag=53):
     qty: int
     order: str
     contra: str
-    role: str
+    role: Role
     method: Method
-    basis: str
+    basis: Basis
     nbbo_bid: int
     nbbo_ask: int
     quoted: int
@@ -68,7 +70,7 @@ class Trade(Message, tag=53):
 
 class Notice(Message, tag=54):
     ts: int
-    kind: str
+    kind: NoticeKind
     market: str
     option_class: str
     detail: str
@@ -103,9 +105,3 @@ class Standing(Message, tag=55):
     reviews: list[Review]
     restated: bool
     """The periods themselves moved, so these replace all earlier reviews of the class."""
-
-
-def market_state(bid: int, ask: int) -> str:
-    if bid < ask or not ask:
-        return "normal"
-    return "locked" if bid == ask else "crossed"

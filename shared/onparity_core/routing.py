@@ -1,35 +1,70 @@
 """Which partition an event goes to. A class lives in one, and market-wide events go to all."""
 
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from copy import deepcopy
+from typing import cast, final
 from zlib import crc32
 
 from onparity_core.events import Message, Reject, Sent, class_named
+from onparity_core.packing.codec import QUOTE, Batch, Reader, Writer
+from onparity_core.packing.rows import Name, Names, QuoteRow
+from onparity_core.symbols import class_of
 
 
-@lru_cache(maxsize=1 << 16)
 def partition_of(option_class: str, partitions: int) -> int:
     """CRC-32 of the name, so that a client in any language can work it out."""
     return crc32(option_class.encode()) % partitions
 
 
-def _destinations(message: Message, partitions: int) -> Iterator[tuple[int, Message]]:
-    event = message.event if isinstance(message, Sent) and message.event else message
-    if option_class := class_named(event):
-        partition = partition_of(option_class, partitions)
-        yield partition, message
-        if partition and isinstance(message, Sent):
-            yield 0, Sent(message.ts, message.seq, message.source, None)
-    else:
-        for partition in range(1 if isinstance(message, Reject) else partitions):
-            yield partition, message
-
-
-def split(messages: Sequence[Message], partitions: int) -> list[Sequence[Message]]:
+def split(batch: Batch, partitions: int) -> list[Batch]:
+    """Each partition's share of a batch of input."""
     if partitions == 1:
-        return [messages]
-    batches: list[list[Message]] = [[] for _ in range(partitions)]
-    for message in messages:
-        for partition, each in _destinations(message, partitions):
-            batches[partition].append(each)
-    return list(batches)
+        return [batch]
+    router = _Router(partitions)
+    reader = Reader(router)
+    reader.open(batch)
+    while kind := reader.next():
+        if kind == QUOTE:
+            router.route_quote(reader.quote)
+        else:
+            router.route(reader.message)
+    return [share.take() for share in router.shares]
+
+
+@final
+class _Routed(Name):
+    def __init__(self, symbol: str, partition: int) -> None:
+        super().__init__(symbol)
+        self.partition = partition
+
+
+@final
+class _Router(Names):
+    def __init__(self, partitions: int) -> None:
+        super().__init__()
+        self.shares = [Writer() for _ in range(partitions)]
+
+    def series_named(self, symbol: str) -> Name:
+        return _Routed(symbol, partition_of(class_of(symbol), len(self.shares)))
+
+    def route_quote(self, quote: QuoteRow) -> None:
+        partition = cast(_Routed, quote.series).partition
+        self.shares[partition].quote(quote)
+        if partition and quote.source:
+            self._tell_leader(quote.ts, quote.seq, quote.source)
+
+    def route(self, message: Message) -> None:
+        event = message.event if isinstance(message, Sent) and message.event else message
+        if option_class := class_named(event):
+            partition = partition_of(option_class, len(self.shares))
+            self.shares[partition].send(message)
+            if partition and isinstance(message, Sent):
+                self._tell_leader(message.ts, message.seq, message.source)
+        elif isinstance(message, Reject):
+            self.shares[0].send(message)
+        else:
+            # Each partition stamps its own time on the event, so they must not share it.
+            for share in self.shares:
+                share.send(deepcopy(message))
+
+    def _tell_leader(self, ts: int, seq: int, source: str) -> None:
+        self.shares[0].send(Sent(ts=ts, seq=seq, source=source, event=None))

@@ -59,15 +59,6 @@ class Rules(Struct, frozen=True):
     index: bool = False
 
 
-class Terms(Struct, frozen=True):
-    """All that dividing an order needs to know about a class on a day."""
-
-    program: Program
-    when_closing: Program
-    rounding: Rounding
-    declines: bool
-
-
 class Settings(Struct, frozen=True):
     home: str = "PHLX"
     seed: Annotated[int, Meta(ge=0, le=limits.SEQUENCE)] = 1
@@ -83,12 +74,12 @@ class Settings(Struct, frozen=True):
     def program_named(self, name: str) -> Program:
         return self.programs.get(name) or PROGRAMS[name]
 
-    def terms(self, rules: Rules, day: date) -> Terms:
+    def program_on(self, rules: Rules, day: date) -> Program:
+        """The one in force that day, which a program's own limits can make another."""
         program = self.program_named(rules.program)
         while not _applies(program, rules, day):
             program = self.program_named(program.otherwise or "equal")
-        when_closing = self.program_named(program.when_closing or program.name)
-        return Terms(program, when_closing, rules.rounding, rules.declines)
+        return program
 
     def encode(self) -> bytes:
         return msgspec.json.encode(self)

@@ -1,18 +1,19 @@
 """The ladders of prices on which orders and members' quotes must stand."""
 
-from typing import Literal, NamedTuple
+from typing import Final, Literal, final
 
 from onparity_core.prices import DOLLAR
 
 TickName = Literal["penny", "penny-nickel", "nickel-dime", "fractions", "sixteenths"]
-_BREAK = 3 * DOLLAR
+_BREAK: Final = 3 * DOLLAR
 
 
-class Ladder(NamedTuple):
+@final
+class Ladder:
     """One tick below $3 and another from $3 up."""
 
-    low: int
-    high: int
+    def __init__(self, low: int, high: int) -> None:
+        self.low, self.high = low, high
 
     def tick_at(self, price: int) -> int:
         return self.low if price < _BREAK else self.high
@@ -42,3 +43,9 @@ LADDERS: dict[TickName, Ladder] = {
     "fractions": Ladder(DOLLAR // 16, DOLLAR // 8),
     "sixteenths": Ladder(DOLLAR // 16, DOLLAR // 16),
 }
+
+
+def market_state(bid: int, ask: int) -> str:
+    if bid < ask or not ask:
+        return "normal"
+    return "locked" if bid == ask else "crossed"

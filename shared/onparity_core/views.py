@@ -3,7 +3,7 @@
 from msgspec import Struct, field
 
 from onparity_core.prices import format_price
-from onparity_core.records import market_state
+from onparity_core.ticks import market_state
 
 
 class Tally(Struct):

@@ -6,9 +6,11 @@ from datetime import date
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from onparity_allocation import Interest, divide
+from onparity_allocation import Interest, crowd_of, divide
 from onparity_core.programs import PROGRAMS
 from onparity_core.settings import Rules, Settings
+from onparity_core.terms import Terms
+from onparity_core.words import Role
 from tests.model import plain_division
 
 programs = st.sampled_from(sorted(PROGRAMS))
@@ -27,19 +29,19 @@ def crowds(draw, priorities=True):
     return [
         Interest(
             f"P{n}",
-            role,
+            Role(role),
             draw(quantities),
-            role == "trader" and draw(st.sampled_from([False] * 5 + [True])),
-            n == first and role != "facilitator",
+            closing=role == "trader" and draw(st.sampled_from([False] * 5 + [True])),
+            first=n == first and role != "facilitator",
         )
         for n, role in enumerate(draw(st.permutations(roles)))
     ]
 
 
 def divided(program, crowd, qty):
-    terms = Settings().terms(Rules(program), date(2001, 1, 2))
-    awards = divide(terms, crowd, qty, qty, 0)
-    return [sum(share for to, share, _ in awards if to is who) for who in crowd]
+    terms = Terms(Settings(), Rules(program), date(2001, 1, 2))
+    awards = divide(terms, crowd_of(crowd), qty, order_qty=qty, order_place=len(crowd))
+    return [sum(award.qty for award in awards if award.to is who) for who in crowd]
 
 
 @many

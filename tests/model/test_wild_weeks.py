@@ -143,4 +143,4 @@ def test_a_wild_week(seed):
     assert in_ledger == reported
     allocation = chain.partitions[0][2]
     for order, qty in total.items():
-        assert gone[order] + sum(each.left for each in allocation.view("order", order)) == qty
+        assert gone[order] + sum(each.left for each in allocation.live_orders(order)) == qty

@@ -3,9 +3,9 @@
 from datetime import date
 
 import pytest
+from onparity_allocation.order_ids import OrderIds
 
 from onparity.chain import Chain
-from onparity_allocation.order_ids import OrderIds
 from onparity_core.records import Notice, Trade
 from onparity_core.settings_file import load_settings
 from onparity_core.times import SECOND

@@ -7,7 +7,6 @@ import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from itertools import islice
 from pathlib import Path
 
 import msgspec
@@ -18,13 +17,13 @@ from onparity.jobs.compare.worker import Job, write_spool
 from onparity.jobs.inputs import Inputs
 from onparity.jobs.running import check_usable
 from onparity.output.rows import line_of
-from onparity.readers.ordering import batched
+from onparity.readers.ordering import BATCH_EVENTS, batched
 from onparity.reports.compared import Compared, Scenario
 from onparity.reports.outcome import Outcome
-from onparity.simulation.market import SimulatedMarket
+from onparity.simulation.market import SimulatedMarket, packed
 from onparity.simulation.story import CONFIG
 from onparity_core.errors import InputError, OnparityError
-from onparity_core.events import Input
+from onparity_core.packing.codec import Batch
 from onparity_core.settings import Settings
 from onparity_core.settings_file import Table
 
@@ -56,13 +55,14 @@ def compare(
     return compared
 
 
-def simulated_quotes(settings: Settings) -> Iterable[Sequence[Input]]:
+def simulated_quotes(settings: Settings) -> Iterable[Batch]:
     market = SimulatedMarket(settings.seed, quotes_per_second=100, home=settings.home)
-    return batched(islice(market.quotes(), SIMULATED_QUOTES))
+    rows = market.rows()
+    return (packed(rows, BATCH_EVENTS) for _ in range(SIMULATED_QUOTES // BATCH_EVENTS))
 
 
 def run_all(
-    batches: Iterable[Sequence[Input]],
+    batches: Iterable[Batch],
     scenarios: list[Scenario],
     out: Path,
     quotes_per_order: float | None,

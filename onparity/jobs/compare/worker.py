@@ -4,7 +4,7 @@ It is no `multiprocessing` worker, since that would run a calling script again, 
 """
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import msgspec
@@ -13,10 +13,9 @@ from msgspec import Struct
 from onparity.jobs.running import run
 from onparity.reports.outcome import outcome_of
 from onparity.simulation.flow import Flow
-from onparity_core.events import Input
+from onparity_core.packing import stored
+from onparity_core.packing.codec import Batch
 from onparity_core.settings import Settings
-
-_decode = msgspec.msgpack.Decoder(list[Input]).decode
 
 
 class Job(Struct):
@@ -28,17 +27,17 @@ class Job(Struct):
     quotes_per_order: float
 
 
-def write_spool(batches: Iterable[Sequence[Input]], path: Path) -> None:
+def write_spool(batches: Iterable[Batch], path: Path) -> None:
     """The input is read and sorted once, for all the runs."""
     with path.open("wb") as file:
-        for batch in map(msgspec.msgpack.encode, batches):
+        for batch in map(stored.encode_batch, batches):
             file.write(len(batch).to_bytes(8) + batch)
 
 
-def _read_spool(path: Path) -> Iterator[Sequence[Input]]:
+def _read_spool(path: Path) -> Iterator[Batch]:
     with path.open("rb") as file:
         while size := file.read(8):
-            yield _decode(file.read(int.from_bytes(size)))
+            yield stored.INPUT.decode(file.read(int.from_bytes(size)))
 
 
 if __name__ == "__main__":

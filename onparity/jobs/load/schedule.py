@@ -1,10 +1,11 @@
 """Sends on a schedule that does not wait for the exchange, so that a stall cannot hide."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from onparity.simulation.workload import Workload
-from onparity_core.events import Input, Order
+from onparity_core.events import Order
+from onparity_core.packing.codec import Batch
 from onparity_core.times import SECOND
 
 TICK_S = 0.001
@@ -15,7 +16,7 @@ def send_on_schedule(
     workload: Workload,
     rate: int,
     seconds: float,
-    send: Callable[[Sequence[Input]], bool],
+    send: Callable[[Batch], bool],
     due: dict[str, int],
 ) -> int:
     """Notes in `due` when each order was meant to go, and stops early if `send` says to.
@@ -29,7 +30,7 @@ def send_on_schedule(
         )
         if count > 0:
             batch = workload.take(count, began + sent * SECOND // rate, SECOND // rate)
-            due.update({event.id: event.ts for event in batch if type(event) is Order})
+            due.update({each.id: each.ts for each in batch.messages if type(each) is Order})
             sent += count
             if not send(batch):
                 break

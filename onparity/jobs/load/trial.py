@@ -12,10 +12,11 @@ from msgspec import Struct
 from onparity.jobs.load.schedule import send_on_schedule
 from onparity.live.exporter import wait_until_processed
 from onparity.simulation.workload import Workload
-from onparity_core.events import Input, Message
+from onparity_core.events import Message
+from onparity_core.packing.codec import Batch
 from onparity_core.records import OrderReport, Trade
 from onparity_core.streams import intake
-from onparity_core.streams.codec import decode_entry
+from onparity_core.streams.entries import decode_entry
 from onparity_core.streams.exchange import Exchange
 
 PERCENTILES = (0, 10, 25, 50, 75, 90, 95, 99, 99.5, 99.9, 99.95, 99.99)
@@ -83,7 +84,7 @@ class _Listener:
             for key, entries in read:
                 cursors[key.decode()] = entries[-1][0]
                 for entry in entries:
-                    self._note(decode_entry(entry, "records", 0).messages, now)
+                    self._note(decode_entry(entry, "records", 0).batch.messages, now)
             if was_finished and not read:
                 return
 
@@ -104,7 +105,7 @@ def run_trial(
 ) -> Trial:
     listener, lags, checked_at = _Listener(exchange), [0], time.monotonic()
 
-    def send(batch: Sequence[Input]) -> bool:
+    def send(batch: Batch) -> bool:
         nonlocal checked_at
         intake.send(exchange, batch)
         if time.monotonic() - checked_at > LAG_EVERY_S:

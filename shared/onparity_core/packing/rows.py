@@ -102,6 +102,10 @@ class Best:
         self.ask_market = market
         self.ask_arrival = arrival
 
+    def sides(self) -> tuple[int, int, str, int, int, str]:
+        bid_market, ask_market = self.bid_market.text, self.ask_market.text
+        return self.bid, self.bid_size, bid_market, self.ask, self.ask_size, ask_market
+
 
 @final
 class BestRow:

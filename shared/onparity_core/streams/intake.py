@@ -1,12 +1,16 @@
 """The way into a running exchange: each event to its class's partition, in batches."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable
 
+from onparity_core.errors import OnparityError
 from onparity_core.events import Message
+from onparity_core.packing.codec import Batch
+from onparity_core.packing.cutting import cut
+from onparity_core.packing.objects import pack
+from onparity_core.packing.stored import encode_batch
 from onparity_core.routing import split
 from onparity_core.streams import scripts
-from onparity_core.streams.codec import encode_batch
 from onparity_core.streams.exchange import Exchange
 
 BACKLOG_EVENTS = 500_000
@@ -18,7 +22,7 @@ POSITION_KEPT_S = 30 * 86_400
 def append(
     exchange: Exchange,
     partition: int,
-    batch: Sequence[Message],
+    batch: Batch,
     feed: str = "",
     span: tuple[int, int] = (-1, -1),
 ) -> int:
@@ -27,24 +31,27 @@ def append(
     Gives the position as it then stands. If that was not the start of `span`, nothing was added.
     """
     keys = exchange.keys(partition)
-    return int(
-        exchange.server.run(
-            scripts.APPEND,
-            [keys("ledger"), keys("input"), keys("feed", feed)],
-            *span,
-            len(batch),
-            time.time_ns() // 1000,
-            encode_batch(batch),
-            POSITION_KEPT_S,
-        )
+    position = exchange.server.run(
+        scripts.APPEND,
+        [keys("ledger"), keys("input"), keys("feed", feed), keys("lease", "quote")],
+        *span,
+        len(batch),
+        time.time_ns() // 1000,
+        encode_batch(batch),
+        POSITION_KEPT_S,
     )
+    if position == b"older":
+        raise OnparityError("an earlier release is running this exchange: stop its services first")
+    return int(position)
 
 
-def send(exchange: Exchange, messages: Sequence[Message]) -> None:
+def send(exchange: Exchange, events: Batch | Iterable[Message]) -> None:
     """Adds events once. The exchange's server must have no patience, or a retry could add twice."""
-    for partition, batch in enumerate(split(messages, exchange.partitions)):
-        for start in range(0, len(batch), ENTRY_EVENTS):
-            append(exchange, partition, batch[start : start + ENTRY_EVENTS])
+    batch = events if isinstance(events, Batch) else pack(events)
+    for partition, share in enumerate(split(batch, exchange.partitions)):
+        for piece in cut(share, list(range(ENTRY_EVENTS, len(share), ENTRY_EVENTS))):
+            if len(piece):
+                append(exchange, partition, piece)
 
 
 def is_overloaded(exchange: Exchange, backlog: int = BACKLOG_EVENTS) -> bool:

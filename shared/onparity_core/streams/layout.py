@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from onparity_core.errors import InputError, shown
 
-FORMAT = 1
+FORMAT = 2
 """The version of entries, checkpoints and snapshots."""
 
 NAMESPACE = "onparity"

@@ -8,7 +8,7 @@ from msgspec import Struct
 from prometheus_client import CollectorRegistry, Histogram, Metric
 from prometheus_client.registry import Collector
 
-from onparity_core.machine import Measure
+from onparity_core.measures import Measure
 
 
 class Described(NamedTuple):

@@ -1,10 +1,9 @@
 """A service's state rebuilt from its snapshot and its input stream, with nothing published."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from onparity_core.machine import Machine, Partition
-from onparity_core.streams.codec import Entry, decode_entry, is_past
+from onparity_core.streams.entries import Entry, decode_entry, is_past
 from onparity_core.streams.exchange import Exchange, check_format
 
 PAGE_ENTRIES = 128
@@ -13,7 +12,7 @@ PAGE_ENTRIES = 128
 class Replica:
     """A service recovers as one, and the gateway answers questions from one."""
 
-    def __init__(self, exchange: Exchange, service: type[Machine[Any]], partition: int) -> None:
+    def __init__(self, exchange: Exchange, service: type[Machine], partition: int) -> None:
         self._server, self._input = exchange.server, exchange.keys(partition)(service.reads)
         where = Partition(partition, exchange.partitions)
         saved = self._server.call("hgetall", exchange.keys(partition)("snapshot", service.name))
@@ -36,9 +35,10 @@ class Replica:
                 if is_past(entry, self.machine.reads, self.entries + 1):
                     return
                 self.entries, self.cursor = self.entries + 1, entry[0]
-                batch = decode_entry(entry, self.machine.reads, self.entries)
-                self.machine.step(batch.messages)
-                events += len(batch.messages)
+                batch = decode_entry(entry, self.machine.reads, self.entries).batch
+                self.machine.take(batch)
+                self.machine.give()
+                events += len(batch)
             yield events
 
     def _page(self, cursor: bytes) -> list[Entry]:

@@ -12,11 +12,11 @@ from typing import Any
 import msgspec
 
 from onparity_core.errors import DataLostError
-from onparity_core.events import Message
 from onparity_core.machine import Machine
+from onparity_core.packing.stored import encode_batch
 from onparity_core.streams import scripts
-from onparity_core.streams.codec import Entry, decode_entry, encode_batch, is_past
 from onparity_core.streams.connection import Line, Script
+from onparity_core.streams.entries import Entry, decode_entry, is_past
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import READS
 from onparity_core.streams.metrics import Meter, Status
@@ -48,7 +48,7 @@ class Runner:
     def __init__(
         self,
         exchange: Exchange,
-        service: type[Machine[Any]],
+        service: type[Machine],
         partition: int,
         instance: str,
         tape_rows: int,
@@ -109,6 +109,8 @@ class Runner:
         if replica.entries != self._entries:
             self._beat()
             raise self._lost("its snapshot, or the entries since, are missing")
+        # The copy that committed what was just replayed may have numbered its series otherwise.
+        self._machine.renumber()
         self._saved_at = time.monotonic()
         log.info("%s: running from entry %d", self._title, self._entries)
 
@@ -139,38 +141,38 @@ class Runner:
 
     def _handle(self, entries: list[Entry]) -> None:
         assert _position(entries[0][0]) > _position(self._cursor), "the subscriber went back"
-        messages: list[Message] = []
-        read, counted, entered_us = self._entries, 0, 0
+        read, events, counted, entered_us = self._entries, 0, 0, 0
         for entry in entries:
             read += 1
             if is_past(entry, self._service.reads, read):
                 raise self._lost(
                     f"entries of {self._service.reads} were removed before it read them"
                 )
-            batch = decode_entry(entry, self._service.reads, read)
-            if batch.fault:
-                self._put_aside(entry, batch.fault)
-            messages += batch.messages
-            counted += batch.counted
-            entered_us = entered_us or batch.entered_us
-            if len(messages) >= STEP_EVENTS or entry is entries[-1]:
-                self._commit(messages, read, entry[0], counted, entered_us)
-                messages, counted, entered_us = [], 0, 0
+            decoded = decode_entry(entry, self._service.reads, read)
+            if decoded.fault:
+                self._put_aside(entry, decoded.fault)
+            self._machine.take(decoded.batch)
+            events += len(decoded.batch)
+            counted += decoded.counted
+            entered_us = entered_us or decoded.entered_us
+            if events >= STEP_EVENTS or entry is entries[-1]:
+                self._commit(events, read, entry[0], counted, entered_us)
+                events = counted = entered_us = 0
                 if time.monotonic() - self._beat_at > HEARTBEAT_S:
                     self._housekeep()
 
     def _commit(
-        self, messages: list[Message], entries: int, cursor: bytes, counted: int, entered_us: int
+        self, events: int, entries: int, cursor: bytes, counted: int, entered_us: int
     ) -> None:
-        output = self._machine.step(messages)
+        output = self._machine.give()
         args: list[Any] = [entries, cursor, counted, entered_us, self._machine.tally()]
         for stream, batch in output.items():
             args += stream, len(batch), encode_batch(batch)
         began = time.time()
         self._run(scripts.COMMIT, [self._output_keys[stream] for stream in output], *args)
-        self._meter.committed(len(messages), began, entered_us, "trades" in output)
+        self._meter.committed(events, began, entered_us, "trades" in output)
         self._entries, self._cursor = entries, cursor
-        self._unsaved += len(messages) or 1
+        self._unsaved += events or 1
         if self._unsaved >= SNAPSHOT_EVENTS:
             self._snapshot()
 
@@ -200,6 +202,8 @@ class Runner:
         cpu_before = time.process_time()
         self._run(scripts.SNAPSHOT, [key], self._machine.snapshot(), *readers)
         self._snapshot_s = time.process_time() - cpu_before
+        # A reader that had to set an entry aside knows the series again from here on.
+        self._machine.renumber()
         self._unsaved, self._saved_at = 0, time.monotonic()
 
     def _beat(self) -> None:

@@ -52,7 +52,9 @@ ACQUIRE = Script(f"""#!lua flags=allow-oom
 local holder = redis.call('GET', KEYS[2])
 if holder and holder ~= ARGV[2] then return 0 end
 redis.call('SET', KEYS[2], ARGV[2], 'PX', ARGV[3])
-redis.call('HSETNX', KEYS[1], 'format', {FORMAT})
+if (tonumber(redis.call('HGET', KEYS[1], 'format')) or 0) < {FORMAT} then
+  redis.call('HSET', KEYS[1], 'format', {FORMAT})
+end
 return redis.call('HINCRBY', KEYS[1], ARGV[1]..'.epoch', 1)
 """)
 
@@ -145,14 +147,19 @@ redis.call('XTRIM', KEYS[2], 'MINID', ms..'-'..(n + 1))
 redis.call('HSET', KEYS[1], ARGV[1]..'.archived', ARGV[2])
 """)
 
-# KEYS: ledger, input, the feed's position. ARGV: the position before and after, the number of
-# events, the time, the batch, and how long to remember the position. A sender with no position
-# passes -1. Gives the position as it now stands.
+# KEYS: ledger, input, the feed's position, the quote service's lease. ARGV: the position before and
+# after, the number of events, the time, the batch, and how long to remember the position. A sender
+# with no position passes -1. Gives the position as it now stands.
+# An earlier release would set the batch aside, so none may be running, and none starts afterwards.
 APPEND = Script(f"""#!lua
 local before, after = tonumber(ARGV[1]), tonumber(ARGV[2])
 if before >= 0 then
   local stored = tonumber(redis.call('GET', KEYS[3])) or 0
   if stored ~= before then return stored end
+end
+if (tonumber(redis.call('HGET', KEYS[1], 'format')) or 0) < {FORMAT} then
+  if redis.call('EXISTS', KEYS[4]) == 1 then return 'older' end
+  redis.call('HSET', KEYS[1], 'format', {FORMAT})
 end
 redis.call('XADD', KEYS[2], '*', 'v', {FORMAT}, 'n', ARGV[3], 'at', ARGV[4], 'batch', ARGV[5])
 redis.call('HINCRBY', KEYS[1], 'input.entries', 1)

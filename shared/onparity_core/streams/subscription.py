@@ -8,8 +8,8 @@ from faststream import AckPolicy
 from faststream.message import StreamMessage
 from faststream.redis import RedisBroker, RedisClusterBroker, StreamSub
 
-from onparity_core.streams.codec import Entry
 from onparity_core.streams.connection import TIMEOUT_S, Line, Server
+from onparity_core.streams.entries import Entry
 
 READ_ENTRIES = 64
 READ_ON_ENTRIES = 256

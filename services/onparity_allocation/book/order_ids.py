@@ -1,13 +1,14 @@
 """The order ids that a class has seen today, kept small."""
 
-_WHOLE_ID = 1
-_BIT = {f"{number:03d}": 2 << number for number in range(1000)}
+from typing import Final, final
+
+_WHOLE_ID: Final = 1
+_BIT: Final = {f"{number:03d}": 2 << number for number in range(1000)}
 
 
+@final
 class OrderIds:
     """Ids mostly end in a running number, so up to a thousand of them share one bit field."""
-
-    __slots__ = ("_fields", "count")
 
     def __init__(self, count: int = 0, saved: dict[str, bytes] | None = None) -> None:
         self.count = count
@@ -27,6 +28,6 @@ class OrderIds:
 
     def save(self) -> dict[str, bytes]:
         return {
-            head: field.to_bytes((field.bit_length() + 7) // 8)
+            head: field.to_bytes((field.bit_length() + 7) // 8, "big")
             for head, field in self._fields.items()
         }

@@ -1,43 +1,25 @@
-"""Stream entries: a batch of messages as MessagePack or, on the input stream, one user's event."""
+"""Stream entries: a batch or, on the input stream, one user's event."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
-import msgspec
-
-from onparity_core import events, limits, messages, records
+from onparity_core import limits
 from onparity_core.errors import BadValueError, OnparityError
-from onparity_core.events import Message
+from onparity_core.events import Message, Reject
 from onparity_core.json_lines import parse_json
+from onparity_core.packing import stored
+from onparity_core.packing.codec import Batch
+from onparity_core.packing.objects import pack
 from onparity_core.parsing import malformed, parse_event
 from onparity_core.streams.layout import FORMAT
+from onparity_core.words import Rejected
 
 Entry = tuple[bytes, dict[bytes, bytes]]
 
-_Fed = events.Input | events.EndOfInput | events.Configure
-_Any = (
-    _Fed
-    | messages.DayChange
-    | messages.AwayBest
-    | messages.HomeFlag
-    | messages.AutoFill
-    | messages.CrowdFill
-    | records.Nbbo
-    | records.Bbo
-    | records.OrderReport
-    | records.Trade
-    | records.Notice
-    | records.Standing
-)
 _VERSION = str(FORMAT).encode()
 
-encode_batch = msgspec.msgpack.Encoder().encode
-_decode_fed = msgspec.msgpack.Decoder(list[_Fed]).decode
-_decode_any = msgspec.msgpack.Decoder(list[_Any]).decode
 
-
-class Batch(NamedTuple):
-    messages: Sequence[Message]
+class Decoded(NamedTuple):
+    batch: Batch
     counted: int
     """How many events its writer added to the ledger for it."""
     entered_us: int
@@ -46,23 +28,26 @@ class Batch(NamedTuple):
     """Why the entry could not be decoded."""
 
 
-def decode_entry(entry: Entry, stream: str, ordinal: int) -> Batch:
+def decode_entry(entry: Entry, stream: str, ordinal: int) -> Decoded:
     entry_id, fields = entry
     if stream == "input" and b"batch" not in fields:
-        return Batch([_one_event(fields, ordinal)], 0, int(entry_id.partition(b"-")[0]) * 1000)
+        entered_us = int(entry_id.partition(b"-")[0]) * 1000
+        return Decoded(pack([_one_event(fields, ordinal)]), counted=0, entered_us=entered_us)
     version = fields.get(b"v", b"")
     if stream != "input" and version.isdigit() and int(version) > FORMAT:
         raise OnparityError(f"{stream} holds format {int(version)}: upgrade onparity to read it")
+    decoder = stored.INPUT if stream == "input" else stored.ANY
     try:
-        if version != _VERSION:
-            raise BadValueError(f"its format is not {FORMAT}")
-        batch = (_decode_fed if stream == "input" else _decode_any)(fields[b"batch"])
-        return Batch(batch, len(batch), int(fields[b"at"]))
+        if version not in (_VERSION, b"1"):
+            raise BadValueError(f"its format is not 1 to {FORMAT}")
+        decode = decoder.decode if version == _VERSION else decoder.decode_format_1
+        batch = decode(fields[b"batch"])
+        return Decoded(batch, len(batch), int(fields[b"at"]))
     except (ValueError, KeyError, RecursionError) as error:
         fault = f"entry {entry_id.decode()} of {stream} cannot be decoded: {error}"
         counted = fields.get(b"n", b"")[:9]
-        reject = events.Reject(ordinal, "undecodable", fault)
-        return Batch([reject], int(counted) if counted.isdigit() else 0, 0, fault)
+        reject = pack([Reject(ordinal, Rejected.UNDECODABLE, fault)])
+        return Decoded(reject, int(counted) if counted.isdigit() else 0, entered_us=0, fault=fault)
 
 
 def is_past(entry: Entry, stream: str, ordinal: int) -> bool:

@@ -1,0 +1,39 @@
+"""What all classes share: the streams to write on, the counts, and the officials' switches."""
+
+from typing import final
+
+from onparity_core.events import Reject
+from onparity_core.machine import Machine
+
+
+@final
+class Floor:
+    def __init__(self, service: Machine) -> None:
+        self.fills = service.outputs["fills"]
+        self.reports = service.outputs["reports"]
+        self.tape = service.outputs["tape"]
+        self.home = service.market_named(service.settings.home)
+        self.orders_by_handling = service.totals("orders")
+        self.manual_orders = service.totals("manual_orders")
+        self.routed_contracts = service.totals("routed_contracts")
+        self._rejects = service.totals("rejects")
+        self.disengaged: dict[tuple[str, str], str] = {}
+        """The reason, by feature and class. An empty class is the whole floor."""
+        self.home_flags: dict[tuple[str, str, str], None] = {}
+        """Where home's own quotes are left out: by class, symbol and cause."""
+
+    def reject(self, reject: Reject) -> None:
+        self._rejects.add(reject.reason)
+        self.reports.send(reject)
+
+    def is_off(self, feature: str, option_class: str) -> bool:
+        return (feature, "") in self.disengaged or (feature, option_class) in self.disengaged
+
+    def quotes_count(self, option_class: str, symbol: str) -> bool:
+        flags = self.home_flags
+        return not flags or not (
+            ("", "", "official") in flags
+            or (option_class, "", "official") in flags
+            or (option_class, symbol, "official") in flags
+            or (option_class, "", "stale") in flags
+        )

@@ -1,0 +1,95 @@
+"""A trading post: where one class trades. It holds what the class's series have in common."""
+
+from collections import deque
+from datetime import date
+from typing import final
+
+from mypy_extensions import i64
+
+from onparity_allocation.book.floor import Floor
+from onparity_allocation.book.interests import ModelledCrowd, Ticket
+from onparity_allocation.book.order_ids import OrderIds
+from onparity_core.events import Reject
+from onparity_core.records import Notice
+from onparity_core.settings import Settings
+from onparity_core.terms import Terms
+from onparity_core.ticks import LADDERS
+from onparity_core.times import MILLISECOND, NEVER
+from onparity_core.words import NoticeKind, Rejected
+
+
+@final
+class Rulebook:
+    """A class's settings on a day, in the form in which the rules use them."""
+
+    def __init__(self, settings: Settings, option_class: str, day: date) -> None:
+        rules = settings.rules_for(option_class)
+        self.terms = Terms(settings, rules, day)
+        self.ladder = LADDERS[rules.ticks]
+        self.crowd = ModelledCrowd(rules.crowd)
+        self.guarantee = rules.guarantee
+        self.step_up_ticks = rules.step_up_ticks
+        self.autox_limit = rules.autox_limit
+        self.holds_manual_orders = rules.manual == "hold"
+        self.specialist_matches = rules.manual == "match" and self.terms.has_autox
+        self.parity_window_ns: i64 = rules.parity_window_ms * MILLISECOND
+        self.eq_priority_ns: i64 = rules.eq_priority_ms * MILLISECOND
+
+
+@final
+class Post:
+    def __init__(self, floor: Floor, settings: Settings, name: str, day: date) -> None:
+        self.floor, self.name, self.day = floor, name, day
+        self.rules = Rulebook(settings, name, day)
+        self.now: i64 = 0
+        self.seq: i64 = 0
+        """Of the event in hand."""
+        self.due: i64 = NEVER
+        """When the next timer fires."""
+        self.tickets: dict[str, Ticket] = {}
+        self.ids = OrderIds()
+        self.specialist = ""
+        self.modelled: list[str] | None = None
+        """The modelled traders on the wheel, once a feed quote has signed them on."""
+        self.windows: dict[str, int] = {}
+        """When each open eQPriority window closes, by symbol."""
+        self.recent: deque[tuple[int, int]] = deque()
+        """The times and sizes of automatic fills that count toward `autox_limit`."""
+        self.recent_contracts = 0
+        self.paused_until: i64 = NEVER
+        """The end of a pause of AUTO-X under `autox_limit`, if one is on."""
+        self.halted = self.autox_on = self.step_up_on = False
+        self.read_switches()
+
+    def configure(self, settings: Settings) -> None:
+        self.rules = Rulebook(settings, self.name, self.day)
+
+    def read_switches(self) -> None:
+        self.halted = self.floor.is_off("trading", self.name)
+        self.autox_on = not (self.floor.is_off("autox", self.name) or self.is_paused())
+        self.step_up_on = not self.floor.is_off("step_up", self.name)
+
+    def acting_specialist(self) -> str:
+        """The member who last quoted as specialist, or until one has, the modelled crowd's."""
+        return self.specialist or self.rules.crowd.specialist
+
+    def is_paused(self) -> bool:
+        return self.paused_until != NEVER
+
+    def pause_until(self, ts: i64) -> None:
+        self.recent.clear()
+        self.recent_contracts, self.paused_until = 0, ts
+        self.read_switches()
+        self.reset_timer()
+
+    def reset_timer(self) -> None:
+        self.due = self.paused_until
+        for closes in self.windows.values():
+            if closes < self.due:
+                self.due = closes
+
+    def notice(self, kind: NoticeKind, detail: str) -> None:
+        self.floor.fills.send(Notice(self.now, kind, self.floor.home.text, self.name, detail))
+
+    def reject(self, seq: int, reason: Rejected, detail: str) -> None:
+        self.floor.reject(Reject(seq, reason, detail))

@@ -1,0 +1,119 @@
+"""One series at home: its book, the away market beside it, and what it shows the world."""
+
+from typing import final
+
+from mypy_extensions import i64
+
+from onparity_allocation.book.interests import Taker, Ticket
+from onparity_allocation.book.post import Post
+from onparity_allocation.book.side import BookSide
+from onparity_allocation.book.window import Window
+from onparity_core.packing.rows import Best, Name
+from onparity_core.records import OrderReport, Step
+from onparity_core.words import Cancelled, OrderState
+
+
+@final
+class Series(Name):
+    def __init__(self, post: Post, symbol: str) -> None:
+        super().__init__(symbol, listed=False)
+        self.post = post
+        self.away = Best()
+        self.bbo = Best()
+        self.nbbo = Best()
+        """These two are as last published."""
+        self.bids, self.offers = BookSide(-1), BookSide(1)
+        self.quotes_count = post.floor.quotes_count(post.name, symbol)
+        self.arrival: i64 = 0
+        """Home's time, for ties in the NBBO: its last quote, or its last order at the best."""
+        self.window: Window | None = None
+
+    def own(self, taker: Taker) -> BookSide:
+        return self.bids if taker.buys else self.offers
+
+    def facing(self, taker: Taker) -> BookSide:
+        return self.offers if taker.buys else self.bids
+
+    def away_rank(self, taker: Taker) -> i64:
+        """The best away price that it could trade at, as a rank of the side that it faces."""
+        return self.offers.rank(self.away.ask) if taker.buys else self.bids.rank(self.away.bid)
+
+    def away_market(self, taker: Taker) -> str:
+        return (self.away.ask_market if taker.buys else self.away.bid_market).text
+
+    def report(
+        self, ticket: Ticket, step: Step, qty: int, price: i64, reason: str = "", market: str = ""
+    ) -> None:
+        """A step in an order's life, with the NBBO as it stood when the event in hand arrived."""
+        self.post.floor.reports.send(
+            OrderReport(
+                ts=self.post.now,
+                order=ticket.id,
+                symbol=self.text,
+                side=ticket.side,
+                event=step,
+                qty=qty,
+                price=price,
+                reason=reason,
+                market=market,
+                nbbo_bid=self.nbbo.bid,
+                nbbo_ask=self.nbbo.ask,
+            )
+        )
+
+    def reduce(self, ticket: Ticket, qty: int) -> None:
+        """Takes contracts off a live order, wherever it is, and forgets it with the last."""
+        if ticket.state is OrderState.RESTING:
+            self.own(ticket).reduce(ticket, qty)
+        else:
+            ticket.size -= qty
+        if not ticket.size:
+            del self.post.tickets[ticket.id]
+
+    def cancel(self, ticket: Ticket, reason: Cancelled) -> None:
+        self.report(ticket, "cancelled", ticket.size, ticket.price, reason)
+        self.reduce(ticket, ticket.size)
+
+    def publish(self) -> None:
+        """Shows the home book as it now stands, and the NBBO with it."""
+        bid_rank, bid_size = self.bids.top(self.quotes_count)
+        ask_rank, ask_size = self.offers.top(self.quotes_count)
+        bid, ask, bbo = self.bids.price(bid_rank), self.offers.price(ask_rank), self.bbo
+        if bid != bbo.bid or bid_size != bbo.bid_size or ask != bbo.ask or ask_size != bbo.ask_size:
+            bbo.bid, bbo.bid_size, bbo.ask, bbo.ask_size = bid, bid_size, ask, ask_size
+            self.post.floor.tape.bbo(self.post.now, self, bbo)
+        self.publish_nbbo()
+
+    def publish_nbbo(self) -> None:
+        """Home against the best of the rest: by price, then size, then the earlier quote."""
+        post, home, away, nbbo = self.post, self.bbo, self.away, self.nbbo
+        bids = home if home.bid > away.bid or self._wins_tie_on_bid() else away
+        asks = home if _asks_less(home, away) or self._wins_tie_on_ask() else away
+        bid_market = post.floor.home if bids is home else away.bid_market
+        ask_market = post.floor.home if asks is home else away.ask_market
+        if (
+            bids.bid != nbbo.bid
+            or bids.bid_size != nbbo.bid_size
+            or bid_market is not nbbo.bid_market
+            or asks.ask != nbbo.ask
+            or asks.ask_size != nbbo.ask_size
+            or ask_market is not nbbo.ask_market
+        ):
+            nbbo.bid, nbbo.bid_size, nbbo.bid_market = bids.bid, bids.bid_size, bid_market
+            nbbo.ask, nbbo.ask_size, nbbo.ask_market = asks.ask, asks.ask_size, ask_market
+            post.floor.tape.nbbo(post.now, post.seq, self, nbbo)
+
+    def _wins_tie_on_bid(self) -> bool:
+        home, away = self.bbo, self.away
+        return home.bid == away.bid and self._wins(home.bid_size, away.bid_size, away.bid_arrival)
+
+    def _wins_tie_on_ask(self) -> bool:
+        home, away = self.bbo, self.away
+        return home.ask == away.ask and self._wins(home.ask_size, away.ask_size, away.ask_arrival)
+
+    def _wins(self, size: int, away_size: int, away_arrival: i64) -> bool:
+        return size > away_size or (size == away_size and self.arrival < away_arrival)
+
+
+def _asks_less(one: Best, other: Best) -> bool:
+    return one.ask > 0 and (one.ask < other.ask or other.ask == 0)

@@ -1,0 +1,194 @@
+"""One side of a series' home book: members' quotes, and resting orders by price.
+
+Prices are held as *ranks*: an offer's price, or a bid's price negated. A lower rank is then
+better on both sides, and buying and selling share all their code.
+"""
+
+from typing import Final, cast, final
+
+from mypy_extensions import i64
+
+from onparity_allocation.book.depth import NOTHING, Depth
+from onparity_allocation.book.interests import ModelledCrowd, Quoted, Ticket
+from onparity_allocation.division.crowd import Orders
+from onparity_allocation.division.interest import Interest, by_place
+
+ANY_PRICE: Final[i64] = NOTHING - 1
+
+
+@final
+class Level(Orders):
+    """The orders resting at one price."""
+
+    def __init__(self, rank: i64) -> None:
+        super().__init__()
+        self.rank = rank
+        self.accounts: dict[str, dict[str, Ticket]] = {}
+
+    def has_customers(self) -> bool:
+        return self.booked.count + self.customers.count > 0
+
+    def next_in_time(self) -> Ticket:
+        return cast(Ticket, self.earliest())
+
+
+@final
+class _Resting:
+    """A side's orders. Most series have none, and do without this."""
+
+    def __init__(self) -> None:
+        self.levels: dict[int, Level] = {}
+        self.depth = Depth()
+        self.depth_by_account: dict[str, Depth] = {}
+
+
+@final
+class BookSide:
+    def __init__(self, sign: i64) -> None:
+        self.sign = sign
+        self.quotes: list[Quoted] = []
+        self.best_level: Level | None = None
+        self._resting: _Resting | None = None
+
+    def rank(self, price: i64) -> i64:
+        return price * self.sign if price else NOTHING
+
+    def price(self, rank: i64) -> i64:
+        return 0 if rank == NOTHING else rank * self.sign
+
+    def reach(self, limit: i64) -> i64:
+        """The worst rank here that an order with this limit may trade at."""
+        return limit * self.sign if limit else ANY_PRICE
+
+    def best_order(self) -> i64:
+        return NOTHING if self.best_level is None else self.best_level.rank
+
+    def best_quote(self) -> i64:
+        best = NOTHING
+        for quote in self.quotes:
+            if quote.rank < best:
+                best = quote.rank
+        return best
+
+    def best(self, with_quotes: bool) -> i64:
+        return min(self.best_order(), self.best_quote()) if with_quotes else self.best_order()
+
+    def top(self, with_quotes: bool) -> tuple[i64, int]:
+        """The best rank, and all the size at it."""
+        best, size = NOTHING, 0
+        if self.best_level is not None:
+            best, size = self.best_level.rank, self.best_level.size()
+        if with_quotes:
+            for quote in self.quotes:
+                if quote.rank < best:
+                    best, size = quote.rank, quote.size
+                elif quote.rank == best:
+                    size += quote.size
+        return best, size
+
+    def level_at(self, rank: i64) -> Level | None:
+        best = self.best_level
+        if self._resting is None or best is None or rank < best.rank:
+            return None
+        return best if rank == best.rank else self._resting.levels.get(rank)
+
+    def level_after(self, level: Level) -> Level | None:
+        resting = self._resting
+        return None if resting is None else resting.levels.get(resting.depth.after(level.rank))
+
+    def resting_within(self, reach: i64, but_account: str) -> int:
+        """The contracts of orders at this rank or a better one, other than one account's."""
+        if self._resting is None:
+            return 0
+        own = self._resting.depth_by_account.get(but_account)
+        return self._resting.depth.within(reach) - (0 if own is None else own.within(reach))
+
+    def quote_of(self, member: str) -> Quoted | None:
+        for quote in self.quotes:
+            if quote.id == member:
+                return quote
+        return None
+
+    def quotes_at(self, rank: i64) -> list[Quoted]:
+        return [quote for quote in self.quotes if quote.rank == rank]
+
+    def members_at(self, rank: i64, crowd: ModelledCrowd) -> list[Interest]:
+        """Those who quote a price and have size left, in time order."""
+        quotes = self.quotes_at(rank)
+        if len(quotes) > 1:
+            quotes.sort(key=by_place)
+        return [who for quote in quotes for who in quote.stands_for(crowd) if who.size]
+
+    def join(self, newcomer: Interest, rank: i64, window_ns: i64) -> None:
+        """Settles who is first: one who set the price alone, a window before anyone joined."""
+        newcomer.first = True
+        for quote in self.quotes:
+            if quote.rank == rank and quote is not newcomer:
+                newcomer.first = False
+                if quote.first and newcomer.since - quote.since <= window_ns:
+                    quote.lose_turn()
+        level = self.level_at(rank)
+        if level is not None:
+            newcomer.first = False
+            if level.setter is not None and newcomer.since - level.setter.since <= window_ns:
+                level.setter.first = False
+
+    def traded(self, rank: i64) -> None:
+        """After a trade nobody is first at the price, and quotes that are used up are gone."""
+        level = self.level_at(rank)
+        if level is not None and level.setter is not None:
+            level.setter.first, level.setter = False, None
+        for quote in self.quotes_at(rank):
+            quote.lose_turn()
+            self.recount(quote)
+
+    def recount(self, quote: Quoted) -> None:
+        if quote.members is not None:
+            quote.size = min(quote.shown, sum(member.size for member in quote.members))
+        if not quote.size:
+            self.quotes.remove(quote)
+
+    def add(self, ticket: Ticket) -> None:
+        if self._resting is None:
+            self._resting = _Resting()
+        resting, rank = self._resting, ticket.price * self.sign
+        level = self.level_at(rank)
+        if level is None:
+            level = resting.levels[rank] = Level(rank)
+            if rank < self.best_order():
+                self.best_level = level
+        level.append(ticket)
+        resting.depth.change(rank, ticket.size)
+        if account := ticket.account:
+            level.accounts.setdefault(account, {})[ticket.id] = ticket
+            resting.depth_by_account.setdefault(account, Depth()).change(rank, ticket.size)
+
+    def reduce(self, ticket: Ticket, qty: int) -> None:
+        """Takes contracts off a resting order, and the order off the book with the last of them."""
+        resting, rank = self._resting, ticket.price * self.sign
+        level = self.level_at(rank)
+        assert resting is not None and level is not None, "the order is not resting"
+        if not qty:
+            return
+        level.line_of(ticket).reduce(ticket, qty)
+        resting.depth.change(rank, -qty)
+        if ticket.account:
+            _reduce_account(resting, level, ticket, qty)
+        if not ticket.size and level.setter is ticket:
+            level.setter = None
+        if not level.size():
+            del resting.levels[rank]
+            if level is self.best_level:
+                self.best_level = resting.levels.get(resting.depth.best())
+
+
+def _reduce_account(resting: _Resting, level: Level, ticket: Ticket, qty: int) -> None:
+    account = ticket.account
+    depth = resting.depth_by_account[account]
+    depth.change(level.rank, -qty)
+    if not ticket.size:
+        del level.accounts[account][ticket.id]
+        if not level.accounts[account]:
+            del level.accounts[account]
+        if depth.best() == NOTHING:
+            del resting.depth_by_account[account]

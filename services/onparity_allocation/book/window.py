@@ -1,0 +1,21 @@
+"""An eQPriority window: the announced order, the frozen quote, and what waits for the close."""
+
+from collections import deque
+from typing import final
+
+from mypy_extensions import i64
+
+from onparity_allocation.book.interests import Ticket
+from onparity_core.events import Cancel, Quote, Replace, Resolve
+
+Request = Cancel | Replace | Resolve
+
+
+@final
+class Window:
+    def __init__(self, ticket: Ticket, rank: i64) -> None:
+        self.ticket, self.rank = ticket, rank
+        self.offers: dict[str, tuple[int, int]] = {}
+        """Each improver's rank and size, in time order."""
+        self.waiting: deque[tuple[int, Ticket | Quote | Request]] = deque()
+        """Each with its sequence number."""

@@ -1,0 +1,1 @@
+"""Who gets how many contracts at one price. It changes nothing."""

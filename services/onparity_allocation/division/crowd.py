@@ -1,0 +1,80 @@
+"""Everyone at one price: the orders, who may be very many, and the members, who are few."""
+
+from typing import final
+
+from onparity_allocation.division.interest import Interest, earlier
+from onparity_allocation.division.line import Line
+from onparity_core.words import Role
+
+
+class Orders:
+    """The orders at one price, in a line for each role."""
+
+    def __init__(self) -> None:
+        self.booked = Line()
+        self.customers = Line()
+        self.firms = Line()
+        self.setter: Interest | None = None
+        """The order that set the price, until the first trade there."""
+
+    def line_of(self, who: Interest) -> Line:
+        if who.role is Role.BOOKED:
+            return self.booked
+        return self.customers if who.role is Role.CUSTOMER else self.firms
+
+    def append(self, who: Interest) -> None:
+        self.line_of(who).append(who)
+        if who.first:
+            self.setter = who
+
+    def size(self) -> int:
+        return self.booked.size + self.customers.size + self.firms.size
+
+    def earliest(self) -> Interest | None:
+        return earlier(self.booked.head, earlier(self.customers.head, self.firms.head))
+
+    def covering(self, qty: int) -> list[Interest]:
+        """As many of the earliest as it takes to fill `qty`, whatever their roles."""
+        found: list[Interest] = []
+        booked, customer, firm = self.booked.head, self.customers.head, self.firms.head
+        while qty > 0:
+            who = earlier(booked, earlier(customer, firm))
+            if who is None:
+                break
+            found.append(who)
+            qty -= who.size
+            if who is booked:
+                booked = who.behind
+            elif who is customer:
+                customer = who.behind
+            else:
+                firm = who.behind
+        return found
+
+
+@final
+class Crowd:
+    def __init__(self, orders: Orders, members: list[Interest]) -> None:
+        self.orders = orders
+        self.members = members
+        """The specialist, the traders and any facilitator, in time order."""
+
+    def first_at_price(self) -> Interest | None:
+        setter = self.orders.setter
+        first = setter if setter is not None and setter.first else None
+        for who in self.members:
+            if who.first:
+                return earlier(first, who)
+        return first
+
+
+def crowd_of(listed: list[Interest]) -> Crowd:
+    """Of those who are listed in time order. Their places become 1, 2, 3 and so on."""
+    crowd = Crowd(Orders(), [])
+    for place, who in enumerate(listed, 1):
+        who.place, who.ahead, who.behind = place, None, None
+        if who.role not in (Role.BOOKED, Role.CUSTOMER, Role.FIRM):
+            crowd.members.append(who)
+        elif who.size:
+            crowd.orders.append(who)
+    return crowd

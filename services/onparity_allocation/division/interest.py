@@ -1,0 +1,69 @@
+"""Someone's willingness to trade at a price, and what a division gives them."""
+
+from typing import final
+
+from mypy_extensions import i64
+
+from onparity_core.words import Basis, Role
+
+
+class Interest:
+    def __init__(
+        self,
+        id: str,
+        role: Role,
+        size: int,
+        *,
+        closing: bool = False,
+        first: bool = False,
+        place: i64 = 0,
+    ) -> None:
+        self.id = id
+        self.role = role
+        self.size = size
+        self.closing = closing
+        self.first = first
+        """Whether it set the price alone, and has yet to use that turn."""
+        self.place = place
+        """Its arrival, which is its place in time."""
+        self.since: i64 = 0
+        """When it came to the price."""
+        self.given = 0
+        """By the division under way."""
+        self.ahead: Interest | None = None
+        self.behind: Interest | None = None
+        """Its neighbours, while it stands in a line."""
+        self.slot = 0
+        """Where a line's index by size has it."""
+
+    def wants(self) -> int:
+        return self.size - self.given
+
+
+@final
+class Award:
+    def __init__(self, to: Interest, qty: int, basis: Basis) -> None:
+        self.to, self.qty, self.basis = to, qty, basis
+
+
+def earlier(one: Interest | None, other: Interest | None) -> Interest | None:
+    return one if other is None or (one is not None and one.place <= other.place) else other
+
+
+def in_time_order(some: list[Interest], others: list[Interest]) -> list[Interest]:
+    """Merges two lists that are each in time order. Whoever is in both comes once."""
+    if not (some and others):
+        return some or others
+    merged: list[Interest] = []
+    taken = 0
+    for who in some:
+        while taken < len(others) and others[taken].place <= who.place:
+            if others[taken] is not who:
+                merged.append(others[taken])
+            taken += 1
+        merged.append(who)
+    return merged + others[taken:]
+
+
+def by_place(who: Interest) -> int:
+    return who.place

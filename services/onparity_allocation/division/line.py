@@ -1,0 +1,93 @@
+"""Orders of one kind at one price, in time order. Nothing here walks further than it is asked."""
+
+from typing import final
+
+from onparity_allocation.division.interest import Interest, by_place
+
+
+@final
+class Line:
+    def __init__(self) -> None:
+        self.head: Interest | None = None
+        self._tail: Interest | None = None
+        self.count = 0
+        self.size = 0
+        self._by_magnitude: list[list[Interest]] | None = None
+        """Those whose size has so many binary digits. It is kept from the first call for it on."""
+
+    def append(self, who: Interest) -> None:
+        who.ahead = self._tail
+        if self._tail is None:
+            self.head = who
+        else:
+            self._tail.behind = who
+        self._tail = who
+        self.count += 1
+        self.size += who.size
+        self._index(who)
+
+    def reduce(self, who: Interest, qty: int) -> None:
+        """Takes contracts off someone, who leaves the line with the last of them."""
+        self._unindex(who)
+        who.size -= qty
+        self.size -= qty
+        if who.size:
+            self._index(who)
+        else:
+            self._remove(who)
+
+    def _remove(self, who: Interest) -> None:
+        ahead, behind = who.ahead, who.behind
+        if ahead is None:
+            self.head = behind
+        else:
+            ahead.behind = behind
+        if behind is None:
+            self._tail = ahead
+        else:
+            behind.ahead = ahead
+        who.ahead = who.behind = None
+        self.count -= 1
+
+    def front(self, count: int) -> list[Interest]:
+        found: list[Interest] = []
+        who = self.head
+        while who is not None and len(found) < count:
+            found.append(who)
+            who = who.behind
+        return found
+
+    def covering(self, qty: int) -> list[Interest]:
+        """As many from the front as it takes to fill `qty`."""
+        found: list[Interest] = []
+        who = self.head
+        while who is not None and qty > 0:
+            found.append(who)
+            qty -= who.size
+            who = who.behind
+        return found
+
+    def at_least(self, size: int) -> list[Interest]:
+        """Those of this size or more, in time order. It looks at none under half the size."""
+        if self._by_magnitude is None:
+            self._by_magnitude = []
+            for who in self.front(self.count):
+                self._index(who)
+        alike = self._by_magnitude[size.bit_length() :]
+        return sorted([who for group in alike for who in group if who.size >= size], key=by_place)
+
+    def _index(self, who: Interest) -> None:
+        groups = self._by_magnitude
+        if groups is not None:
+            while len(groups) <= who.size.bit_length():
+                groups.append([])
+            group = groups[who.size.bit_length()]
+            who.slot = len(group)
+            group.append(who)
+
+    def _unindex(self, who: Interest) -> None:
+        if self._by_magnitude is not None:
+            group = self._by_magnitude[who.size.bit_length()]
+            last = group.pop()
+            if last is not who:
+                group[who.slot], last.slot = last, who.slot

@@ -1,0 +1,156 @@
+"""A class's post, with its series and orders, saved and loaded."""
+
+from onparity_allocation.book.interests import Quoted, Ticket
+from onparity_allocation.book.order_ids import OrderIds
+from onparity_allocation.book.post import Post
+from onparity_allocation.book.register import Register
+from onparity_allocation.book.series import Series
+from onparity_allocation.book.window import Window
+from onparity_allocation.division.interest import Interest, by_place
+from onparity_allocation.saved import (
+    SavedInterest,
+    SavedPost,
+    SavedQuote,
+    SavedSeries,
+    SavedTicket,
+    SavedWindow,
+)
+from onparity_core.packing.objects import away_of, best_of
+from onparity_core.packing.rows import Names
+from onparity_core.words import OrderState, Role
+
+
+def save_post(register: Register, post: Post) -> SavedPost:
+    return SavedPost(
+        name=post.name,
+        day=post.day,
+        now=post.now,
+        seq=post.seq,
+        series=[_save_series(series) for series in register.series_at(post)],
+        tickets=[_save_ticket(ticket) for ticket in post.tickets.values()],
+        orders_today=post.ids.count,
+        ids=post.ids.save(),
+        specialist=post.specialist,
+        modelled=post.modelled,
+        windows=post.windows,
+        recent=list(post.recent),
+        paused_until=post.paused_until,
+    )
+
+
+def load_post(register: Register, post: Post, saved: SavedPost, names: Names) -> None:
+    post.now, post.seq, post.ids = saved.now, saved.seq, OrderIds(saved.orders_today, saved.ids)
+    post.specialist, post.modelled, post.windows = saved.specialist, saved.modelled, saved.windows
+    post.pause_until(saved.paused_until)
+    post.recent.extend(saved.recent)
+    post.recent_contracts = sum(fill[1] for fill in saved.recent)
+    post.tickets = {ticket.id: _load_ticket(ticket) for ticket in saved.tickets}
+    for each in saved.series:
+        _load_series(register.listed(each.away.symbol), each, names)
+    for ticket in sorted(post.tickets.values(), key=by_place):
+        if ticket.state is OrderState.RESTING:
+            register.series[ticket.symbol].own(ticket).add(ticket)
+
+
+def _save_series(series: Series) -> SavedSeries:
+    bbo = series.bbo
+    return SavedSeries(
+        away=away_of(0, 0, series, series.away),
+        bids={quote.id: _save_quote(quote) for quote in series.bids.quotes},
+        offers={quote.id: _save_quote(quote) for quote in series.offers.quotes},
+        arrival=series.arrival,
+        bbo=(bbo.bid, bbo.bid_size, bbo.ask, bbo.ask_size),
+        nbbo=series.nbbo.sides(),
+        window=None if series.window is None else _save_window(series.window),
+    )
+
+
+def _load_series(series: Series, saved: SavedSeries, names: Names) -> None:
+    series.away, series.arrival = best_of(saved.away, names), saved.arrival
+    series.bids.quotes = [_load_quote(quote) for quote in saved.bids.values()]
+    series.offers.quotes = [_load_quote(quote) for quote in saved.offers.values()]
+    bbo, nbbo = series.bbo, series.nbbo
+    bbo.bid, bbo.bid_size, bbo.ask, bbo.ask_size = saved.bbo
+    nbbo.bid, nbbo.bid_size, bid_market, nbbo.ask, nbbo.ask_size, ask_market = saved.nbbo
+    nbbo.bid_market = names.market_named(bid_market)
+    nbbo.ask_market = names.market_named(ask_market)
+    if saved.window is not None:
+        series.window = _load_window(saved.window, series.post.tickets)
+
+
+def _save_window(window: Window) -> SavedWindow:
+    saved = SavedWindow(order=window.ticket.id, rank=window.rank, offers=window.offers, waiting=[])
+    for seq, waiter in window.waiting:
+        if isinstance(waiter, Ticket):
+            saved.waiting.append((seq, waiter.id, None))
+        else:
+            saved.waiting.append((seq, "", waiter))
+    return saved
+
+
+def _load_window(saved: SavedWindow, tickets: dict[str, Ticket]) -> Window:
+    window = Window(tickets[saved.order], saved.rank)
+    window.offers = saved.offers
+    for seq, order_id, event in saved.waiting:
+        window.waiting.append((seq, tickets[order_id] if event is None else event))
+    return window
+
+
+def _standing(who: Interest) -> tuple[str, Role, int, bool, bool, int, int]:
+    """The fields that every saved interest begins with."""
+    return who.id, who.role, who.size, who.closing, who.first, who.place, who.since
+
+
+def _stand(who: Interest, saved: SavedInterest) -> Interest:
+    who.size, who.closing, who.first = saved.size, saved.closing, saved.first
+    who.place, who.since = saved.place, saved.since
+    return who
+
+
+def _save_quote(quote: Quoted) -> SavedQuote:
+    members = quote.members
+    return SavedQuote(
+        *_standing(quote),
+        rank=quote.rank,
+        shown=quote.shown,
+        members=None if members is None else [SavedInterest(*_standing(who)) for who in members],
+    )
+
+
+def _load_quote(saved: SavedQuote) -> Quoted:
+    quote = Quoted(saved.id, saved.role)
+    _stand(quote, saved)
+    quote.rank, quote.shown = saved.rank, saved.shown
+    if saved.members is not None:
+        quote.members = [_stand(Interest(who.id, who.role, 0), who) for who in saved.members]
+    return quote
+
+
+def _save_ticket(ticket: Ticket) -> SavedTicket:
+    return SavedTicket(
+        *_standing(ticket),
+        symbol=ticket.symbol,
+        side=ticket.side,
+        qty=ticket.qty,
+        price=ticket.price,
+        tif=ticket.tif,
+        account=ticket.account,
+        facilitator=ticket.facilitator,
+        state=ticket.state,
+    )
+
+
+def _load_ticket(saved: SavedTicket) -> Ticket:
+    ticket = Ticket(
+        saved.id,
+        saved.role,
+        symbol=saved.symbol,
+        side=saved.side,
+        qty=saved.qty,
+        price=saved.price,
+        tif=saved.tif,
+        place=saved.place,
+    )
+    _stand(ticket, saved)
+    ticket.account, ticket.facilitator, ticket.state = saved.account, saved.facilitator, saved.state
+    return ticket

@@ -1,0 +1,108 @@
+"""eQPriority (SR-Amex-00-07): an order is announced, the quote freezes, and members may improve."""
+
+from typing import Final
+
+from onparity_allocation.book.interests import Ticket
+from onparity_allocation.book.series import Series
+from onparity_allocation.book.window import Window
+from onparity_allocation.division.interest import Award, Interest
+from onparity_allocation.division.shares import equally
+from onparity_allocation.trading import matching
+from onparity_core import limits
+from onparity_core.events import Improve
+from onparity_core.prices import format_price
+from onparity_core.symbols import is_option
+from onparity_core.words import Basis, Cancelled, Manual, OrderState, Rejected, Role
+
+ROUND_LOT: Final = 100
+
+
+def applies(series: Series, ticket: Ticket) -> bool:
+    has_windows = series.post.rules.eq_priority_ns > 0
+    return has_windows and ticket.qty % ROUND_LOT == 0 and not is_option(series.text)
+
+
+def announce(series: Series, ticket: Ticket) -> Manual | None:
+    """Opens a window for a marketable order, or gives the reason why it goes manual instead."""
+    post, book = series.post, series.facing(ticket)
+    rank = book.best(series.quotes_count)
+    if ticket.facilitator:
+        return Manual.NOT_ELIGIBLE
+    if rank > book.reach(ticket.price):
+        return Manual.AWAY_BETTER if series.quotes_count else Manual.NO_RELIABLE_QUOTE
+    ticket.state = OrderState.WAITING
+    series.window = Window(ticket, rank)
+    post.windows[series.text] = post.now + post.rules.eq_priority_ns
+    post.reset_timer()
+    series.report(ticket, "announced", ticket.size, book.price(rank))
+    return None
+
+
+def improve(series: Series, offer: Improve) -> None:
+    post, window = series.post, series.window
+    if window is None or window.ticket.id != offer.order:
+        post.reject(offer.seq, Rejected.NO_WINDOW, f"order {offer.order} has no open window")
+        return
+    rank = series.facing(window.ticket).rank(offer.price)
+    if not -series.own(window.ticket).best(series.quotes_count) < rank < window.rank:
+        detail = f"{offer.member} at {format_price(offer.price)} is not inside the quote"
+        post.reject(offer.seq, Rejected.NOT_INSIDE, detail)
+    elif offer.member not in window.offers and len(window.offers) >= limits.QUOTERS:
+        detail = f"order {offer.order} has {limits.QUOTERS:,} improvers"
+        post.reject(offer.seq, Rejected.LIMIT, detail)
+    else:
+        window.offers.pop(offer.member, None)
+        window.offers[offer.member] = rank, offer.qty
+
+
+def fill(series: Series, window: Window) -> None:
+    """At the close: first the improvers, then the frozen quote, and neither worse than away."""
+    ticket = window.ticket
+    book, away = series.facing(ticket), series.away_rank(ticket)
+    quoting = _quoting(series, window)
+    offers = {member: offer for member, offer in window.offers.items() if offer[0] <= away}
+    if ticket.tif == "fok" and not _can_fill(series, window, offers, quoting):
+        series.cancel(ticket, Cancelled.FOK)
+        return
+    for rank in sorted({offer[0] for offer in offers.values()}):
+        improvers = [
+            Interest(member, _role(series, quoting, member), qty)
+            for member, (at, qty) in offers.items()
+            if at == rank
+        ]
+        shares = equally([who.size for who in improvers], ticket.size)
+        awards = [Award(who, qty, Basis.IMPROVEMENT) for who, qty in zip(improvers, shares) if qty]
+        if awards:
+            matching.record(series, ticket, book.price(rank), awards, "improved")
+        for award in awards:
+            if quoted := quoting.get(award.to.id):
+                quoted.size = max(quoted.size - award.qty, 0)
+    for quote in book.quotes_at(window.rank):
+        book.recount(quote)
+    if ticket.size and window.rank <= away:
+        matching.trade_at(series, ticket, window.rank)
+
+
+def _can_fill(
+    series: Series, window: Window, offers: dict[str, tuple[int, int]], quoting: dict[str, Interest]
+) -> bool:
+    """What a member gives as an improver comes off their quote, so it must not count twice."""
+    ticket = window.ticket
+    needed = ticket.size - sum(offer[1] for offer in offers.values())
+    if needed <= 0:
+        return True
+    if window.rank <= series.away_rank(ticket):
+        needed += sum(min(offers[m][1], who.size) for m, who in quoting.items() if m in offers)
+    return matching.can_fill(series, ticket, needed)
+
+
+def _quoting(series: Series, window: Window) -> dict[str, Interest]:
+    """The members in the frozen quote."""
+    quotes = series.facing(window.ticket).quotes_at(window.rank) if series.quotes_count else []
+    return {who.id: who for quote in quotes for who in quote.stands_for(series.post.rules.crowd)}
+
+
+def _role(series: Series, quoting: dict[str, Interest], member: str) -> Role:
+    if member in quoting:
+        return quoting[member].role
+    return Role.SPECIALIST if member == series.post.acting_specialist() else Role.TRADER

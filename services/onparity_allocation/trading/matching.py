@@ -1,0 +1,184 @@
+"""An order against the home book: best price first, and never worse than the away market."""
+
+from typing import Final
+
+from mypy_extensions import i64
+
+from onparity_allocation.book.depth import NOTHING
+from onparity_allocation.book.interests import Taker, Ticket
+from onparity_allocation.book.series import Series
+from onparity_allocation.book.side import BookSide
+from onparity_allocation.division.crowd import Crowd, Orders
+from onparity_allocation.division.interest import Award, Interest
+from onparity_allocation.division.parity import divide
+from onparity_core.messages import CrowdFill, Method, Part
+from onparity_core.words import Basis, Cancelled, OrderState, Role
+
+_NO_ORDERS: Final = Orders()
+_LAST_PLACE: Final[i64] = NOTHING
+
+
+def work(series: Series, ticket: Ticket) -> None:
+    """Trades all that home can fill. The balance is routed, rests or is cancelled."""
+    sweep(series, ticket)
+    if not ticket.size:
+        return
+    book, away = series.facing(ticket), series.away_rank(ticket)
+    if away > book.reach(ticket.price):
+        if ticket.state is not OrderState.RESTING:
+            rest(series, ticket)
+    elif series.post.rules.specialist_matches:
+        specialist = Interest(series.post.acting_specialist(), Role.SPECIALIST, ticket.size)
+        record(series, ticket, book.price(away), [Award(specialist, ticket.size, Basis.MATCH)])
+    else:
+        route(series, ticket)
+
+
+def is_marketable(series: Series, ticket: Ticket) -> bool:
+    """Whether home or an away market shows a price within the order's limit."""
+    book = series.facing(ticket)
+    reach = book.reach(ticket.price)
+    return series.away_rank(ticket) <= reach or book.best(series.quotes_count) <= reach
+
+
+def route(series: Series, ticket: Ticket) -> None:
+    price = series.facing(ticket).price(series.away_rank(ticket))
+    series.report(ticket, "routed", ticket.size, price, market=series.away_market(ticket))
+    series.post.floor.routed_contracts.add("", ticket.size)
+    series.reduce(ticket, ticket.size)
+
+
+def rest(series: Series, ticket: Ticket) -> None:
+    """Books an order that cannot trade now, unless it is of a kind that does not wait."""
+    if not ticket.waits():
+        series.cancel(ticket, Cancelled.IOC if ticket.tif == "ioc" else Cancelled.FOK)
+        return
+    if not ticket.price:
+        series.cancel(ticket, Cancelled.NO_MARKET)
+        return
+    post, book = series.post, series.own(ticket)
+    rank = book.rank(ticket.price)
+    ticket.state, ticket.since = OrderState.RESTING, post.now
+    book.join(ticket, rank, post.rules.parity_window_ns)
+    book.add(ticket)
+    if rank == book.best(series.quotes_count):
+        series.arrival = ticket.place
+    series.report(ticket, "rested", ticket.size, ticket.price)
+
+
+def sweep(series: Series, taker: Taker) -> i64:
+    """Trades at each price in turn. Gives the rank of the last, if there was one."""
+    book, last = series.facing(taker), NOTHING
+    reach = min(book.reach(taker.price), series.away_rank(taker))
+    while taker.size and (rank := book.best(series.quotes_count)) <= reach:
+        trade_at(series, taker, rank)
+        last = rank
+    return last
+
+
+def trade_at(series: Series, taker: Taker, rank: i64) -> None:
+    """Divides what is left of the order among those at one price."""
+    post, book = series.post, series.facing(taker)
+    if taker.account:
+        _cancel_own(series, book, taker.account, rank)
+    facilitators = []
+    if taker.facilitator and book.best(series.quotes_count) == rank:
+        firm = Interest(taker.facilitator, Role.FACILITATOR, taker.size, place=_LAST_PLACE)
+        firm.since = post.now
+        book.join(firm, rank, post.rules.parity_window_ns)
+        facilitators.append(firm)
+    level = book.level_at(rank)
+    members = book.members_at(rank, post.rules.crowd) if series.quotes_count else []
+    if level is not None or members:
+        crowd = Crowd(level or _NO_ORDERS, members + facilitators)
+        awards = divide(
+            post.rules.terms, crowd, taker.size, order_qty=taker.qty, order_place=taker.place
+        )
+        record(series, taker, book.price(rank), awards)
+        book.traded(rank)
+
+
+def _cancel_own(series: Series, book: BookSide, account: str, rank: i64) -> None:
+    level = book.level_at(rank)
+    if level is not None and account in level.accounts:
+        for own in list(level.accounts[account].values()):
+            series.cancel(own, Cancelled.SELF_TRADE)
+
+
+def record(
+    series: Series, taker: Taker, price: i64, awards: list[Award], method: Method = "crowd"
+) -> None:
+    """Carries out an execution: reports it to both sides, and takes it off their sizes."""
+    post, qty = series.post, 0
+    parts: list[Part] = []
+    by_party: dict[Interest, int] = {}
+    for award in awards:
+        who = award.to
+        role = Role.CUSTOMER if who.role is Role.BOOKED else who.role
+        parts.append((who.id, role, award.qty, award.basis))
+        by_party[who] = by_party.get(who, 0) + award.qty
+        qty += award.qty
+    post.floor.fills.send(
+        CrowdFill(
+            ts=post.now,
+            option_class=post.name,
+            symbol=series.text,
+            side=taker.side,
+            price=price,
+            qty=qty,
+            order=taker.id,
+            method=method,
+            nbbo_bid=series.nbbo.bid,
+            nbbo_ask=series.nbbo.ask,
+            parts=parts,
+        )
+    )
+    fill(series, taker, qty, price, method)
+    for who, share in by_party.items():
+        fill(series, who, share, price, method)
+
+
+def fill(series: Series, who: Interest, qty: int, price: i64, method: Method) -> None:
+    if isinstance(who, Ticket):
+        series.report(who, "traded", qty, price, method)
+        series.reduce(who, qty)
+    else:
+        who.size -= qty
+
+
+def can_fill(series: Series, ticket: Ticket, qty: int) -> bool:
+    """Whether working the order now would fill `qty` contracts at home."""
+    rules, book, away = series.post.rules, series.facing(ticket), series.away_rank(ticket)
+    limit = book.reach(ticket.price)
+    if away <= limit and rules.specialist_matches:
+        return True
+    reach = min(limit, away)
+    there = book.resting_within(reach, but_account=ticket.account)
+    if series.quotes_count:
+        for quote in book.quotes:
+            if quote.rank <= reach:
+                there += sum(who.size for who in quote.stands_for(rules.crowd))
+    return there >= qty or (there > 0 and ticket.facilitator != "")
+
+
+def wake(series: Series) -> bool:
+    """Sends resting orders that have become marketable against the book, best price then time.
+
+    Gives whether there were any.
+    """
+    if series.post.halted or series.window is not None:
+        return False
+    bids_woke = series.bids.best_level is not None and _wake_side(series, series.bids)
+    offers_woke = series.offers.best_level is not None and _wake_side(series, series.offers)
+    return bids_woke or offers_woke
+
+
+def _wake_side(series: Series, own: BookSide) -> bool:
+    woke = False
+    while own.best_level is not None:
+        ticket = own.best_level.next_in_time()
+        if not is_marketable(series, ticket):
+            break
+        work(series, ticket)
+        woke = True
+    return woke

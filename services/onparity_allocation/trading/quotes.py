@@ -1,0 +1,118 @@
+"""Quotes reaching the home book, which they never leave locked or crossed."""
+
+from mypy_extensions import i64
+
+from onparity_allocation.book.interests import CrossingQuote, Quoted
+from onparity_allocation.book.post import Post
+from onparity_allocation.book.series import Series
+from onparity_allocation.book.side import BookSide
+from onparity_allocation.trading import matching
+from onparity_core.events import Side, SignOff, SignOn
+from onparity_core.packing.rows import Best, QuoteRow
+from onparity_core.prices import format_price
+from onparity_core.words import NoticeKind, Role
+
+
+def take_away(series: Series, best: Best) -> None:
+    series.away.set_bid(best.bid, best.bid_size, best.bid_market, best.bid_arrival)
+    series.away.set_ask(best.ask, best.ask_size, best.ask_market, best.ask_arrival)
+    if matching.wake(series):
+        series.publish()
+    else:
+        series.publish_nbbo()
+
+
+def take_quote(series: Series, quote: QuoteRow) -> None:
+    post = series.post
+    if not quote.member:
+        role = Role.CROWD
+        if post.modelled is None:
+            seat_modelled_traders(post)
+    elif quote.specialist:
+        role, post.specialist = Role.SPECIALIST, quote.member
+    else:
+        role = Role.TRADER
+    series.arrival = quote.arrival
+    _requote(post, series.bids, quote, role, -quote.bid, quote.bid_size)
+    _requote(post, series.offers, quote, role, quote.ask, quote.ask_size)
+    settle(series)
+
+
+def seat_modelled_traders(post: Post) -> None:
+    """Signs on to the wheel as many as the settings have, and any more than that off."""
+    seated, wanted = post.modelled or [], post.rules.crowd.traders
+    post.modelled = wanted
+    for name in seated[len(wanted) :]:
+        post.floor.fills.send(SignOff(post.now, post.seq, post.name, member=name))
+    for name in wanted[len(seated) :]:
+        post.floor.fills.send(SignOn(post.now, post.seq, post.name, member=name))
+
+
+def _requote(post: Post, book: BookSide, quote: QuoteRow, role: Role, rank: i64, size: int) -> None:
+    """A smaller size keeps its place in time. A larger size or a new price arrives anew."""
+    quoted = book.quote_of(quote.member)
+    if not size:
+        if quoted is not None:
+            book.quotes.remove(quoted)
+        return
+    if quoted is None:
+        quoted = Quoted(quote.member, role)
+        book.quotes.append(quoted)
+    arrives_anew = quoted.rank != rank or quoted.would_grow(size, post.rules.crowd)
+    quoted.role, quoted.closing, quoted.members = role, quote.closing, None
+    quoted.rank, quoted.size, quoted.shown = rank, size, size
+    if arrives_anew:
+        quoted.place, quoted.since = quote.arrival, post.now
+        book.join(quoted, rank, post.rules.parity_window_ns)
+
+
+def settle(series: Series) -> None:
+    """Trades or withdraws quotes that meet the book, wakes resting orders, and publishes."""
+    if series.quotes_count and series.window is None:
+        bid, ask = series.bids.best(with_quotes=True), series.offers.best(with_quotes=True)
+        if bid + ask <= 0:
+            _uncross(series, bid, ask)
+    matching.wake(series)
+    series.publish()
+
+
+def _uncross(series: Series, bid: i64, ask: i64) -> None:
+    """Takes the quotes that meet the other side out, and lets them in again as they came."""
+    bids, offers = series.bids, series.offers
+    meeting = [(quote, bids, offers) for quote in bids.quotes if quote.rank + ask <= 0]
+    meeting += [(quote, offers, bids) for quote in offers.quotes if quote.rank + bid <= 0]
+    for quote, own, _facing in meeting:
+        own.quotes.remove(quote)
+    for quote, own, facing in sorted(meeting, key=lambda each: each[0].place):
+        other_side = facing.quote_of(quote.id)  # Nobody trades with themselves.
+        if other_side is not None:
+            facing.quotes.remove(other_side)
+        traded_at_its_price = _enter(series, quote, own, facing)
+        if other_side is not None:
+            if traded_at_its_price and other_side.rank == -quote.rank:
+                other_side.lose_turn()
+            facing.quotes.append(other_side)
+
+
+def _enter(series: Series, quote: Quoted, own: BookSide, facing: BookSide) -> bool:
+    """Gives whether the quote traded at its own price."""
+    post, price, reach = series.post, own.price(quote.rank), -quote.rank
+    side: Side = "buy" if own is series.bids else "sell"
+    meets_a_quote, traded = facing.best_quote() <= reach, False
+    if meets_a_quote and not post.halted:
+        for who in quote.stands_for(post.rules.crowd):
+            taker = CrossingQuote(
+                who.id, who.role, side=side, qty=who.size, price=price, place=quote.place
+            )
+            traded = matching.sweep(series, taker) == reach or traded
+            who.size = taker.size
+    own.quotes.append(quote)
+    own.recount(quote)
+    if quote.size and (meets_a_quote or post.halted) and facing.best(with_quotes=True) <= reach:
+        own.quotes.remove(quote)
+        post.notice(
+            NoticeKind.WITHDRAWN,
+            f"{series.text}: {quote.id or 'the crowd'} would lock the book at "
+            f"{format_price(price)}, and may not {side} there",
+        )
+    return traded

@@ -1,0 +1,62 @@
+"""The book and its orders as people read them."""
+
+from onparity_allocation.book.interests import Ticket
+from onparity_allocation.book.series import Series
+from onparity_allocation.book.side import BookSide
+from onparity_allocation.division.interest import Interest, by_place
+from onparity_core import views
+from onparity_core.prices import format_price
+
+LEVELS_SHOWN = 20
+NAMES_SHOWN = 50
+
+
+def nbbo_of(series: Series) -> views.NbboView:
+    return views.nbbo_view(series.text, series.nbbo.sides())
+
+
+def book_of(series: Series) -> views.Book:
+    bids, offers = _levels(series.bids), _levels(series.offers)
+    home = views.MarketQuote(
+        bid=bids[0].price if bids else None,
+        bid_size=bids[0].size if bids else 0,
+        ask=offers[0].price if offers else None,
+        ask_size=offers[0].size if offers else 0,
+        market=series.post.floor.home.text,
+        reliable=series.quotes_count,
+    )
+    return views.Book(series.text, home, nbbo_of(series), bids, offers)
+
+
+def _levels(book: BookSide) -> list[views.PriceLevel]:
+    ranks: set[int] = set()
+    level = book.best_level
+    while level is not None and len(ranks) < LEVELS_SHOWN:
+        ranks.add(level.rank)
+        level = book.level_after(level)
+    ranks.update(quote.rank for quote in book.quotes)
+    return [_level(book, rank) for rank in sorted(ranks)[:LEVELS_SHOWN]]
+
+
+def _level(book: BookSide, rank: int) -> views.PriceLevel:
+    there: list[Interest] = [*book.quotes_at(rank)]
+    size = sum(quote.size for quote in there)
+    if level := book.level_at(rank):
+        size += level.size()
+        for line in (level.booked, level.customers, level.firms):
+            there += line.front(NAMES_SHOWN)
+    shown = sorted(there, key=by_place)[:NAMES_SHOWN]
+    holders = [views.Holder(id=who.id or "crowd", role=who.role, size=who.size) for who in shown]
+    return views.PriceLevel(format_price(book.price(rank)), size, holders)
+
+
+def order_of(ticket: Ticket) -> views.LiveOrder:
+    return views.LiveOrder(
+        order=ticket.id,
+        symbol=ticket.symbol,
+        side=ticket.side,
+        qty=ticket.qty,
+        left=ticket.size,
+        price=views.price_or_none(ticket.price),
+        state=ticket.state,
+    )

@@ -1,0 +1,55 @@
+"""Watches one class, for a day, for markets that have stopped quoting."""
+
+from typing import final
+
+from onparity_core.settings import Rules
+from onparity_core.times import SECOND
+
+
+@final
+class Silence:
+    def __init__(self, heard: dict[str, int], stale: dict[str, bool]) -> None:
+        self.heard = heard
+        """The markets not yet stale, the longest silent first."""
+        self.stale = stale
+        """The stale ones, and whether each is left out for it."""
+
+    def hear(self, market: str, ts: int) -> bool:
+        """Notes a quote. True if that brings back a market that was left out."""
+        self.heard.pop(market, None)
+        self.heard[market] = ts
+        return self.stale.pop(market, False)
+
+    def overdue(self, now: int, seconds: int) -> tuple[str, int] | None:
+        """The first market to have been silent for so long, and when that was."""
+        for market, last in self.heard.items():
+            due = last + seconds * SECOND
+            return (market, due) if seconds and due <= now else None
+        return None
+
+    def mark(self, market: str, left_out: bool) -> None:
+        del self.heard[market]
+        self.stale[market] = left_out
+
+
+@final
+class Watch:
+    def __init__(self, name: str, rules: Rules) -> None:
+        self.name = name
+        self.rules = rules
+        self.symbols: list[str] = []
+        """The class's series of the day."""
+        self.silence: Silence | None = None
+        self.timed = False
+        """Whether a timer runs in the class, here or in allocation, so that every event counts."""
+
+    def configure(self, rules: Rules) -> None:
+        self.rules = rules
+        if rules.stale_after_seconds and self.silence is None:
+            self.silence = Silence({}, {})
+        has_windows = rules.eq_priority_ms > 0
+        self.timed = self.silence is not None or has_windows or rules.autox_limit is not None
+
+    def left_out(self) -> list[str]:
+        stale = {} if self.silence is None else self.silence.stale
+        return [market for market, left_out in stale.items() if left_out]

@@ -1,0 +1,72 @@
+"""All that dividing an order needs to know about a class on a day, worked out once."""
+
+from datetime import date
+from typing import final
+
+from onparity_core.programs import Program, Rounding
+from onparity_core.settings import Rules, Settings
+
+Share = tuple[int, int]
+"""A numerator and a denominator."""
+
+
+@final
+class Entitlement:
+    """The specialist's share under one program."""
+
+    def __init__(self, program: Program, declines: bool = False) -> None:
+        self.program = program
+        self.declined = declines and program.voluntary
+        self.standing_quote_only = program.standing_quote_only
+        self._more_than, self._all_up_to = program.more_than, program.all_up_to
+        starts = sorted({*program.percent, *program.counts_as}, reverse=True)
+        self._tiers = [_Tier(program, accounts) for accounts in starts]
+
+    def share(self, accounts: int, order_qty: int) -> Share:
+        """With so many controlled accounts at the price. With no entitlement it is 0 of 1."""
+        if self.declined or order_qty <= self._more_than:
+            return 0, 1
+        if order_qty <= self._all_up_to:
+            return 1, 1
+        for tier in self._tiers:
+            if accounts >= tier.accounts:
+                return (tier.counts_as, accounts + tier.counts_as) if tier.counts_as else tier.share
+        return 0, 1
+
+
+@final
+class _Tier:
+    """What holds from so many controlled accounts on."""
+
+    def __init__(self, program: Program, accounts: int) -> None:
+        self.accounts = accounts
+        self.counts_as = program.counts_as.get(accounts, 0)
+        self.share: Share = (0, 1)
+        if not self.counts_as:
+            numerator, denominator = program.percent[accounts].as_integer_ratio()
+            self.share = numerator, denominator * 100
+
+
+@final
+class Terms:
+    def __init__(self, settings: Settings, rules: Rules, day: date) -> None:
+        program = settings.program_on(rules, day)
+        self.program = program
+        self.by_time = program.divide == "by_time"
+        self.by_size = program.divide == "by_size"
+        self.customers_first = program.customers_first
+        self.facilitation_percent = program.facilitation_percent
+        self.has_autox = program.autox
+        self.rounding: Rounding = rules.rounding
+        self.entitlement = Entitlement(program, rules.declines)
+        when_closing = settings.program_named(program.when_closing or program.name)
+        self.when_closing = Entitlement(when_closing, rules.declines)
+
+    def portion(self, qty: int, share: Share) -> int:
+        """A share of `qty` in whole contracts. `nearest` rounds a half up."""
+        numerator, denominator = share
+        if self.rounding == "nearest":
+            return (2 * qty * numerator + denominator) // (2 * denominator)
+        if self.rounding == "down":
+            return qty * numerator // denominator
+        return -(-qty * numerator // denominator)

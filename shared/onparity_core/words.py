@@ -1,0 +1,114 @@
+"""The exchange's fixed words. Each is written in records and files as its name in lower case."""
+
+from enum import StrEnum
+
+
+class Role(StrEnum):
+    BOOKED = "booked"
+    """A customer on the specialist's book. The ledger says `customer`."""
+    CUSTOMER = "customer"
+    SPECIALIST = "specialist"
+    TRADER = "trader"
+    FIRM = "firm"
+    FACILITATOR = "facilitator"
+    CROWD = "crowd"
+    """A feed's home quote, which stands for the whole modelled crowd."""
+
+
+class OrderState(StrEnum):
+    WORKING = "working"
+    RESTING = "resting"
+    HELD = "held"
+    WAITING = "waiting"
+
+
+class Basis(StrEnum):
+    """The step of the rules that gave a contra party its contracts."""
+
+    BOOKED = "booked"
+    CUSTOMER_PRIORITY = "customer_priority"
+    FIRST_AT_PRICE = "first_at_price"
+    CUSTOMER_ROUND = "customer_round"
+    ENTITLEMENT = "entitlement"
+    PARITY_SHARE = "parity_share"
+    CONTROLLED = "controlled"
+    FACILITATION = "facilitation"
+    REMAINDER = "remainder"
+    TIME_PRIORITY = "time_priority"
+    MATCH = "match"
+    IMPROVEMENT = "improvement"
+    WHEEL_ALONE = "wheel_alone"
+    WHEEL_ENTITLEMENT = "wheel_entitlement"
+    WHEEL_TURN = "wheel_turn"
+
+
+class Manual(StrEnum):
+    """Why an order is handled manually."""
+
+    NOT_ELIGIBLE = "not_eligible"
+    AUTOX_OFF = "autox_off"
+    NO_RELIABLE_QUOTE = "no_reliable_quote"
+    NO_SPECIALIST_QUOTE = "no_specialist_quote"
+    BOOK_PRIORITY = "book_priority"
+    LOCKED = "locked"
+    CROSSED = "crossed"
+    AWAY_BETTER = "away_better"
+    BEYOND_STEP_UP = "beyond_step_up"
+    OVER_GUARANTEE = "over_guarantee"
+    EQ_BALANCE = "eq_balance"
+
+
+class Cancelled(StrEnum):
+    """Why what was left of an order is cancelled."""
+
+    REQUESTED = "requested"
+    REPLACED = "replaced"
+    RESOLVED = "resolved"
+    IOC = "ioc"
+    FOK = "fok"
+    NO_MARKET = "no_market"
+    SELF_TRADE = "self_trade"
+    HALTED = "halted"
+    END_OF_DAY = "end_of_day"
+    EXPIRED = "expired"
+
+
+class Rejected(StrEnum):
+    """Why an event is not used."""
+
+    MALFORMED = "malformed"
+    UNREADABLE = "unreadable"
+    """A file breaks off here."""
+    UNDECODABLE = "undecodable"
+    LIMIT = "limit"
+    DUPLICATE = "duplicate"
+    WRONG_PARTITION = "wrong_partition"
+    LATE = "late"
+    OFF_TICK = "off_tick"
+    TOO_SMALL = "too_small"
+    BAD_REASON = "bad_reason"
+    NOT_AUTHORISED = "not_authorised"
+    HALTED = "halted"
+    DUPLICATE_ID = "duplicate_id"
+    NOT_RESTING = "not_resting"
+    NOT_HELD = "not_held"
+    NO_ROUTE = "no_route"
+    NO_WINDOW = "no_window"
+    NOT_INSIDE = "not_inside"
+
+
+class NoticeKind(StrEnum):
+    GAP = "gap"
+    CROSSED_QUOTE = "crossed_quote"
+    CONFIGURED = "configured"
+    EXCLUDED = "excluded"
+    RESTORED = "restored"
+    STALE = "stale"
+    UNCHANGED = "unchanged"
+    DISENGAGED = "disengaged"
+    ENGAGED = "engaged"
+    WITHDRAWN = "withdrawn"
+    REVIEW = "review"
+    BELOW_THRESHOLD = "below_threshold"
+    ON_TRACK = "on_track"
+    TOO_OLD = "too_old"
