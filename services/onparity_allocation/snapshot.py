@@ -67,8 +67,10 @@ def _save_series(series: Series) -> SavedSeries:
 
 def _load_series(series: Series, saved: SavedSeries, names: Names) -> None:
     series.away, series.arrival = best_of(saved.away, names), saved.arrival
-    series.bids.quotes = [_load_quote(quote) for quote in saved.bids.values()]
-    series.offers.quotes = [_load_quote(quote) for quote in saved.offers.values()]
+    for quote in saved.bids.values():
+        series.bids.put_up(_load_quote(quote))
+    for quote in saved.offers.values():
+        series.offers.put_up(_load_quote(quote))
     bbo, nbbo = series.bbo, series.nbbo
     bbo.bid, bbo.bid_size, bbo.ask, bbo.ask_size = saved.bbo
     nbbo.bid, nbbo.bid_size, bid_market, nbbo.ask, nbbo.ask_size, ask_market = saved.nbbo

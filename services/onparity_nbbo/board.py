@@ -2,6 +2,7 @@
 
 from typing import final
 
+from librt.vecs import append, vec
 from mypy_extensions import i64, mypyc_attr
 
 from onparity_core.packing.rows import NO_NAME, Best, Name, QuoteRow
@@ -52,18 +53,17 @@ class Board(Name):
         super().__init__(symbol, listed=False)
         self.watch = watch
         self.best = Best()
-        self.quotes: list[Posted | None] = []
+        self.quotes = vec[Posted | None]()
         """By the market's index."""
         self.excluded = NO_MARKETS
 
     def quote_of(self, market: Market) -> Posted:
-        quotes = self.quotes
-        while len(quotes) <= market.index:
-            quotes.append(None)
-        posted = quotes[market.index]
+        while len(self.quotes) <= market.index:
+            self.quotes = append(self.quotes, None)
+        posted = self.quotes[market.index]
         if posted is None:
             posted = Posted(market, counts=market.text not in self.excluded)
-            quotes[market.index] = posted
+            self.quotes[market.index] = posted
         return posted
 
     def post(self, market: Market, quote: QuoteRow) -> bool:

@@ -259,7 +259,8 @@ class NbboService(ShowsMarkets):
         ]
 
     def markets(self, symbol: str) -> list[views.MarketQuote]:
-        board = self._boards.get(symbol)
+        if symbol not in self._boards:
+            return []
         return [
             views.MarketQuote(
                 bid=views.price_or_none(posted.bid),
@@ -269,6 +270,6 @@ class NbboService(ShowsMarkets):
                 market=posted.market.text,
                 reliable=posted.counts,
             )
-            for posted in (board.quotes if board else [])
+            for posted in self._boards[symbol].quotes
             if posted is not None
         ]

@@ -90,17 +90,17 @@ class QuoteService(Machine):
             (checks.check_member_quote(quote, clock.rules) if quote.member else None)
             or register.check_series(series, quote.seq)
             or register.check_market(market, quote.seq)
-            or series.check_stamp(quote, market)
+            or series.check_stamp(quote, series.slot_of(market, quote.member))
         )
         if not self._admit(clock, quote.seq, fault):
             return
         self._advance(clock, quote.ts, quote.seq)
         register.list_series(series)
         register.list_market(market)
-        stamp = series.stamp_for(market, quote.member)
-        stamp.ts = quote.ts
+        slot = series.slot_of(market, quote.member)
+        series.stamp(slot, quote.member, quote.ts)
         if quote.numbered:
-            stamp.seq = quote.seq
+            series.numbers[slot] = quote.seq
         market.heard = quote.ts = clock.now
         if quote.bid > quote.ask > 0:
             self._withdraw_crossed(quote, clock)

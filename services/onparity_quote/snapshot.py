@@ -19,12 +19,14 @@ def save_class(register: Register, clock: ClassClock) -> SavedClock:
 
 
 def _save_stamps(series: Series, markets: list[str], home: str) -> SavedStamps:
-    stamps = {name: stamp for name, stamp in zip(markets, series.by_market) if stamp is not None}
-    for member, stamp in series.by_member.items():
-        stamps[f"{home}\t{member}"] = stamp
+    slots = {name: slot for slot, name in enumerate(markets) if series.has_quoted(slot)}
+    for member, slot in (series.member_slots or {}).items():
+        slots[f"{home}\t{member}"] = slot
     return SavedStamps(
-        times={quoter: stamp.ts for quoter, stamp in stamps.items()},
-        numbers={quoter: stamp.seq for quoter, stamp in stamps.items() if stamp.seq},
+        times={quoter: series.times[slot] for quoter, slot in slots.items()},
+        numbers={
+            quoter: series.numbers[slot] for quoter, slot in slots.items() if series.numbers[slot]
+        },
     )
 
 
@@ -38,5 +40,6 @@ def load_class(register: Register, saved: SavedClock) -> None:
         register.list_series(series)
         for quoter, ts in stamps.times.items():
             market, _, member = quoter.partition("\t")
-            stamp = series.stamp_for(register.market_of(market), member)
-            stamp.ts, stamp.seq = ts, stamps.numbers.get(quoter, 0)
+            slot = series.slot_of(register.market_of(market), member)
+            series.stamp(slot, member, ts)
+            series.numbers[slot] = stamps.numbers.get(quoter, 0)

@@ -2,7 +2,8 @@
 
 from typing import final
 
-from mypy_extensions import i64, mypyc_attr
+from librt.vecs import append, vec
+from mypy_extensions import i64
 
 from onparity_core import limits
 from onparity_core.events import Reject
@@ -22,50 +23,52 @@ class Market(Name):
 
 
 @final
-@mypyc_attr(acyclic=True)
-class Stamp:
-    def __init__(self) -> None:
-        self.ts: i64 = 0
-        self.seq: i64 = 0
-
-
-@final
 class Series(Name):
+    """Each quoter has a slot: a market its index, and a member one after all the markets'."""
+
     def __init__(self, symbol: str, clock: ClassClock) -> None:
         super().__init__(symbol, listed=False)
         self.clock = clock
-        self.by_market: list[Stamp | None] = []
-        self.by_member: dict[str, Stamp] = {}
+        self.times = vec[i64]()
+        """By slot. 0 is for one that has not quoted."""
+        self.numbers = vec[i64]()
+        self.member_slots: dict[str, int] | None = None
         self._quoters = 0
 
-    def last_of(self, market: Market, member: str) -> Stamp | None:
-        if member:
-            return self.by_member.get(member)
-        return self.by_market[market.index] if market.index < len(self.by_market) else None
+    def slot_of(self, market: Market, member: str) -> i64:
+        """For a member who has not quoted, the next that is free."""
+        if not member:
+            return market.index
+        slots = self.member_slots or {}
+        return slots.get(member, limits.MARKETS + len(slots))
 
-    def stamp_for(self, market: Market, member: str) -> Stamp:
-        stamp = self.last_of(market, member)
-        if stamp is None:
-            stamp = Stamp()
-            self._quoters += 1
-            if member:
-                self.by_member[member] = stamp
-            else:
-                while len(self.by_market) <= market.index:
-                    self.by_market.append(None)
-                self.by_market[market.index] = stamp
-        return stamp
+    def has_quoted(self, slot: i64) -> bool:
+        return slot < len(self.times) and self.times[slot] != 0
+
+    def stamp(self, slot: i64, member: str, ts: i64) -> None:
+        if not self.has_quoted(slot):
+            self._add_quoter(slot, member)
+        self.times[slot] = ts
+
+    def _add_quoter(self, slot: i64, member: str) -> None:
+        self._quoters += 1
+        while len(self.times) <= slot:
+            self.times, self.numbers = append(self.times, 0), append(self.numbers, 0)
+        if member:
+            self.member_slots = self.member_slots or {}
+            self.member_slots[member] = slot
 
     def forget(self) -> None:
         self.listed = False
-        self.by_market, self.by_member, self._quoters = [], {}, 0
+        self.times, self.numbers = vec[i64](), vec[i64]()
+        self.member_slots, self._quoters = None, 0
 
-    def check_stamp(self, quote: QuoteRow, market: Market) -> Reject | None:
+    def check_stamp(self, quote: QuoteRow, slot: i64) -> Reject | None:
         """A quote is late if it is older than its quoter's last, or than the class's day."""
-        last = self.last_of(market, quote.member)
-        if last is not None:
-            tied_but_older = quote.ts == last.ts and quote.numbered and quote.seq < last.seq
-            return _late(quote, last.ts) if quote.ts < last.ts or tied_but_older else None
+        if self.has_quoted(slot):
+            last = self.times[slot]
+            tied_but_older = quote.ts == last and quote.numbered and quote.seq < self.numbers[slot]
+            return _late(quote, last) if quote.ts < last or tied_but_older else None
         if self._quoters >= limits.QUOTERS:
             detail = f"{self.text} has {limits.QUOTERS:,} quoters already"
             return Reject(quote.seq, Rejected.LIMIT, detail)

@@ -6,6 +6,7 @@ import pytest
 from onparity_core.errors import InputError
 from onparity_core.settings import Settings
 from onparity_core.settings_file import differences, load_settings
+from onparity_core.terms import Terms
 
 FULL = """
 home = "phlx"
@@ -40,7 +41,7 @@ def test_a_class_overrides_the_defaults_key_by_key(load, encoding):
     rules = settings.rules_for("XYZ")
     assert (settings.home, rules.guarantee, rules.threshold) == ("PHLX", 25, Decimal("0.15"))
     assert (rules.crowd.specialist, rules.crowd.traders) == ("UNIT", 2)
-    program = settings.terms(rules, date(2001, 1, 2)).program
+    program = Terms(settings, rules, date(2001, 1, 2)).entitlement
     assert (program.share(1, 100), program.share(3, 100)) == ((40, 100), (67, 200))
     assert program.standing_quote_only
     assert Settings.decode(settings.encode()) == settings

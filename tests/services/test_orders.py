@@ -3,7 +3,7 @@
 from datetime import date
 
 import pytest
-from onparity_allocation.order_ids import OrderIds
+from onparity_allocation.book.order_ids import OrderIds
 
 from onparity.chain import Chain
 from onparity_core.records import Notice, Trade

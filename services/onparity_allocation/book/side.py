@@ -6,6 +6,7 @@ better on both sides, and buying and selling share all their code.
 
 from typing import Final, cast, final
 
+from librt.vecs import append, remove, vec
 from mypy_extensions import i64
 
 from onparity_allocation.book.depth import NOTHING, Depth
@@ -46,7 +47,9 @@ class _Resting:
 class BookSide:
     def __init__(self, sign: i64) -> None:
         self.sign = sign
-        self.quotes: list[Quoted] = []
+        self.quotes = vec[Quoted]()
+        self.best_order = NOTHING
+        """The rank of the best resting order."""
         self.best_level: Level | None = None
         self._resting: _Resting | None = None
 
@@ -60,9 +63,6 @@ class BookSide:
         """The worst rank here that an order with this limit may trade at."""
         return limit * self.sign if limit else ANY_PRICE
 
-    def best_order(self) -> i64:
-        return NOTHING if self.best_level is None else self.best_level.rank
-
     def best_quote(self) -> i64:
         best = NOTHING
         for quote in self.quotes:
@@ -71,26 +71,25 @@ class BookSide:
         return best
 
     def best(self, with_quotes: bool) -> i64:
-        return min(self.best_order(), self.best_quote()) if with_quotes else self.best_order()
+        return min(self.best_order, self.best_quote()) if with_quotes else self.best_order
 
     def top(self, with_quotes: bool) -> tuple[i64, int]:
         """The best rank, and all the size at it."""
-        best, size = NOTHING, 0
-        if self.best_level is not None:
-            best, size = self.best_level.rank, self.best_level.size()
+        best, size = self.best_order, 0
         if with_quotes:
             for quote in self.quotes:
                 if quote.rank < best:
                     best, size = quote.rank, quote.size
                 elif quote.rank == best:
                     size += quote.size
+        if best == self.best_order and self.best_level is not None:
+            size += self.best_level.size()
         return best, size
 
     def level_at(self, rank: i64) -> Level | None:
-        best = self.best_level
-        if self._resting is None or best is None or rank < best.rank:
+        if rank < self.best_order or self._resting is None:
             return None
-        return best if rank == best.rank else self._resting.levels.get(rank)
+        return self.best_level if rank == self.best_order else self._resting.levels.get(rank)
 
     def level_after(self, level: Level) -> Level | None:
         resting = self._resting
@@ -108,6 +107,15 @@ class BookSide:
             if quote.id == member:
                 return quote
         return None
+
+    def put_up(self, quote: Quoted) -> None:
+        self.quotes = append(self.quotes, quote)
+
+    def take_down(self, quote: Quoted) -> None:
+        self.quotes = remove(self.quotes, quote)
+
+    def take_down_all(self) -> None:
+        self.quotes = vec[Quoted]()
 
     def quotes_at(self, rank: i64) -> list[Quoted]:
         return [quote for quote in self.quotes if quote.rank == rank]
@@ -146,7 +154,7 @@ class BookSide:
         if quote.members is not None:
             quote.size = min(quote.shown, sum(member.size for member in quote.members))
         if not quote.size:
-            self.quotes.remove(quote)
+            self.take_down(quote)
 
     def add(self, ticket: Ticket) -> None:
         if self._resting is None:
@@ -155,8 +163,8 @@ class BookSide:
         level = self.level_at(rank)
         if level is None:
             level = resting.levels[rank] = Level(rank)
-            if rank < self.best_order():
-                self.best_level = level
+            if rank < self.best_order:
+                self.best_order, self.best_level = rank, level
         level.append(ticket)
         resting.depth.change(rank, ticket.size)
         if account := ticket.account:
@@ -179,7 +187,8 @@ class BookSide:
         if not level.size():
             del resting.levels[rank]
             if level is self.best_level:
-                self.best_level = resting.levels.get(resting.depth.best())
+                self.best_order = resting.depth.best()
+                self.best_level = resting.levels.get(self.best_order)
 
 
 def _reduce_account(resting: _Resting, level: Level, ticket: Ticket, qty: int) -> None:

@@ -33,7 +33,7 @@ def decide(series: Series, ticket: Ticket) -> Automatic | Manual:
     if not (post.autox_on and rules.guarantee):
         return Manual.AUTOX_OFF
     if not series.quotes_count:
-        if ticket.price or away >= book.best_order():
+        if ticket.price or away >= book.best_order:
             return Manual.NO_RELIABLE_QUOTE
         specialist = post.acting_specialist()
         return Automatic("step_up", price=book.price(away), specialist=specialist, quoted=0)

@@ -161,24 +161,15 @@ def can_fill(series: Series, ticket: Ticket, qty: int) -> bool:
     return there >= qty or (there > 0 and ticket.facilitator != "")
 
 
-def wake(series: Series) -> bool:
-    """Sends resting orders that have become marketable against the book, best price then time.
-
-    Gives whether there were any.
-    """
-    if series.post.halted or series.window is not None:
-        return False
-    bids_woke = series.bids.best_level is not None and _wake_side(series, series.bids)
-    offers_woke = series.offers.best_level is not None and _wake_side(series, series.offers)
-    return bids_woke or offers_woke
+def wake(series: Series) -> None:
+    """Sends resting orders that have become marketable against the book, best price then time."""
+    if not series.post.halted and series.window is None:
+        _wake_side(series, series.bids, series.offers, series.away.ask)
+        _wake_side(series, series.offers, series.bids, series.away.bid)
 
 
-def _wake_side(series: Series, own: BookSide) -> bool:
-    woke = False
+def _wake_side(series: Series, own: BookSide, facing: BookSide, away_price: i64) -> None:
     while own.best_level is not None:
-        ticket = own.best_level.next_in_time()
-        if not is_marketable(series, ticket):
-            break
-        work(series, ticket)
-        woke = True
-    return woke
+        if min(facing.rank(away_price), facing.best(series.quotes_count)) > -own.best_order:
+            return
+        work(series, own.best_level.next_in_time())

@@ -14,9 +14,12 @@ from onparity_core.words import NoticeKind, Role
 
 
 def take_away(series: Series, best: Best) -> None:
-    series.away.set_bid(best.bid, best.bid_size, best.bid_market, best.bid_arrival)
-    series.away.set_ask(best.ask, best.ask_size, best.ask_market, best.ask_arrival)
-    if matching.wake(series):
+    """Only a price that reaches home's best can change anything in the book."""
+    away, home = series.away, series.bbo
+    away.set_bid(best.bid, best.bid_size, best.bid_market, best.bid_arrival)
+    away.set_ask(best.ask, best.ask_size, best.ask_market, best.ask_arrival)
+    if 0 < away.ask <= home.bid or 0 < home.ask <= away.bid:
+        matching.wake(series)
         series.publish()
     else:
         series.publish_nbbo()
@@ -53,11 +56,11 @@ def _requote(post: Post, book: BookSide, quote: QuoteRow, role: Role, rank: i64,
     quoted = book.quote_of(quote.member)
     if not size:
         if quoted is not None:
-            book.quotes.remove(quoted)
+            book.take_down(quoted)
         return
     if quoted is None:
         quoted = Quoted(quote.member, role)
-        book.quotes.append(quoted)
+        book.put_up(quoted)
     arrives_anew = quoted.rank != rank or quoted.would_grow(size, post.rules.crowd)
     quoted.role, quoted.closing, quoted.members = role, quote.closing, None
     quoted.rank, quoted.size, quoted.shown = rank, size, size
@@ -82,16 +85,16 @@ def _uncross(series: Series, bid: i64, ask: i64) -> None:
     meeting = [(quote, bids, offers) for quote in bids.quotes if quote.rank + ask <= 0]
     meeting += [(quote, offers, bids) for quote in offers.quotes if quote.rank + bid <= 0]
     for quote, own, _facing in meeting:
-        own.quotes.remove(quote)
+        own.take_down(quote)
     for quote, own, facing in sorted(meeting, key=lambda each: each[0].place):
         other_side = facing.quote_of(quote.id)  # Nobody trades with themselves.
         if other_side is not None:
-            facing.quotes.remove(other_side)
+            facing.take_down(other_side)
         traded_at_its_price = _enter(series, quote, own, facing)
         if other_side is not None:
             if traded_at_its_price and other_side.rank == -quote.rank:
                 other_side.lose_turn()
-            facing.quotes.append(other_side)
+            facing.put_up(other_side)
 
 
 def _enter(series: Series, quote: Quoted, own: BookSide, facing: BookSide) -> bool:
@@ -106,10 +109,10 @@ def _enter(series: Series, quote: Quoted, own: BookSide, facing: BookSide) -> bo
             )
             traded = matching.sweep(series, taker) == reach or traded
             who.size = taker.size
-    own.quotes.append(quote)
+    own.put_up(quote)
     own.recount(quote)
     if quote.size and (meets_a_quote or post.halted) and facing.best(with_quotes=True) <= reach:
-        own.quotes.remove(quote)
+        own.take_down(quote)
         post.notice(
             NoticeKind.WITHDRAWN,
             f"{series.text}: {quote.id or 'the crowd'} would lock the book at "

@@ -53,8 +53,8 @@ def end_day(register: Register, post: Post, next_day: date) -> None:
             series.cancel(ticket, Cancelled.EXPIRED)
     post.floor.home_flags.pop((post.name, "", "stale"), None)
     for series in register.series_at(post):
-        series.bids.quotes.clear()
-        series.offers.quotes.clear()
+        series.bids.take_down_all()
+        series.offers.take_down_all()
         series.away = Best()
         series.quotes_count = post.floor.quotes_count(post.name, series.text)
         series.publish()
