@@ -129,6 +129,7 @@ def test_the_reference_has_every_setting_with_its_default():
 
 def test_every_command_flag_and_variable_that_a_page_names_exists():
     helps = "".join(onparity(name, "--help").stdout for name in COMMANDS)
+    helps += onparity("--help").stdout
     assert all(f"`onparity {name}" in REFERENCE for name in COMMANDS)
     named = {
         flag
