@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, final
 
 from librt.vecs import vec
-from mypy_extensions import i32
+from mypy_extensions import i64
 
 from onparity.readers.columns import Coded, Column, Rows
 
@@ -32,5 +32,5 @@ class _ArrowColumn(Column):
 
     def coded(self) -> Coded:
         encoded = self._array.dictionary_encode()
-        codes = memoryview(encoded.indices.buffers()[1])[: 4 * len(encoded)].cast("i")
-        return Coded(encoded.dictionary.to_pylist(), vec[i32](codes))
+        codes = memoryview(encoded.indices.cast("int64").buffers()[1])[: 8 * len(encoded)].cast("q")
+        return Coded(encoded.dictionary.to_pylist(), vec[i64](codes))

@@ -22,6 +22,7 @@ _NAMED_MONTH = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
 _CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,9})\d*)?)? ?([AP]M)?"
 _TIME = re.compile(rf"(?:0 DAYS )?{_CLOCK} ?(Z|UTC|[+-]\d\d:?(?:\d\d)?)?")
 _TO_THE_NANOSECOND = re.compile(r"(\d?\d:\d\d):([0-5]\d)\.(\d{9})", re.ASCII)
+_NO_COLONS = re.compile(r"(\d?\d)(\d\d)(\d\d)((?:\d{3}){0,3})(?:\.0)?")
 _STAMP = re.compile(r"(.+?),?[T ]\s*(\d{1,2}:\d\d.*)")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
@@ -127,7 +128,7 @@ class Dates:
 
     def _moment(self, day: str, clock: str) -> int:
         text = clock.strip().upper()
-        if packed := re.fullmatch(r"(\d?\d)(\d\d)(\d\d)((?:\d{3}){0,3})(?:\.0)?", text):
+        if packed := _NO_COLONS.fullmatch(text):
             text = f"{packed[1]}:{packed[2]}:{packed[3]}.{packed[4] or 0}"
         parts = _TIME.fullmatch(text)
         if not parts:

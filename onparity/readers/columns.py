@@ -5,7 +5,7 @@ from itertools import accumulate, chain, pairwise
 from typing import TypeVar, final
 
 from librt.vecs import vec
-from mypy_extensions import i32
+from mypy_extensions import i64
 
 from onparity_core.errors import BadValueError
 
@@ -14,11 +14,18 @@ T = TypeVar("T")
 
 @final
 class Coded:
-    """A column's different texts, and which of them each row has."""
+    """A column's different texts, in the order of their first rows, and which each row has."""
 
-    def __init__(self, texts: list[str], codes: vec[i32]) -> None:
+    def __init__(self, texts: list[str], codes: vec[i64]) -> None:
         self.texts = texts
         self.codes = codes
+
+
+class SpanReader:
+    """Reads cells that do not repeat, such as times, each where it stands in a longer text."""
+
+    def read(self, row: i64, text: str, start: i64, end: i64) -> i64:
+        raise NotImplementedError
 
 
 class Column:
@@ -27,10 +34,14 @@ class Column:
 
     def coded(self) -> Coded:
         cells = self.cells()
-        if cells and cells.count(cells[0]) == len(cells):
-            return Coded(cells[:1], vec[i32]([0] * len(cells)))
+        if cells.count(cells[0]) == len(cells):
+            return Same(cells[0], len(cells)).coded()
         codes = {text: code for code, text in enumerate(dict.fromkeys(cells))}
-        return Coded(list(codes), vec[i32]([codes[cell] for cell in cells]))
+        return Coded(list(codes), vec[i64]([codes[cell] for cell in cells]))
+
+    def read_by(self, reader: SpanReader) -> vec[i64]:
+        cells = self.cells()
+        return vec[i64]([reader.read(row, cell, 0, len(cell)) for row, cell in enumerate(cells)])
 
 
 @final
@@ -40,6 +51,21 @@ class Cells(Column):
 
     def cells(self) -> list[str]:
         return self._cells
+
+
+@final
+class Same(Column):
+    """One text in every row, in place of a column that the table lacks."""
+
+    def __init__(self, text: str, count: int) -> None:
+        self._text = text
+        self._count = count
+
+    def cells(self) -> list[str]:
+        return [self._text] * self._count
+
+    def coded(self) -> Coded:
+        return Coded([self._text], vec[i64]([0] * self._count))
 
 
 Columns = dict[str, Column]
@@ -94,19 +120,50 @@ def rows_of(lines: Sequence[int], rows: Sequence[Sequence[str]]) -> Rows:
 
 def each(field: str, parse: Callable[..., T], *columns: Column) -> list[T]:
     """Each row's value, from its cells in these columns. A fault names the field, if any."""
+    values, codes = _parsed(field, parse, list(columns))
+    return values * len(codes) if len(values) == 1 else [values[code] for code in codes]
+
+
+def each_number(field: str, parse: Callable[..., int], *columns: Column) -> vec[i64]:
+    """As `each`, with no object for a row's value."""
+    values, codes = _parsed(field, parse, list(columns))
+    numbers = vec[i64](values)
+    return vec[i64]([numbers[code] for code in codes])
+
+
+def _parsed(field: str, parse: Callable[..., T], columns: list[Column]) -> tuple[list[T], vec[i64]]:
+    """A value for each different set of cells, and which of them each row has."""
     coded = [column.coded() for column in columns]
-    varying = [column for column in coded if len(column.texts) > 1]
+    if len(coded) == 1:
+        cells, codes = [coded[0].texts], coded[0].codes
+    else:
+        cells, codes = _together(coded)
     try:
-        if len(varying) > 1:
-            return list(map(parse, *[_spread(column.texts, column.codes) for column in coded]))
-        lead = varying[0] if varying else coded[0]
-        texts = [each.texts if each is lead else each.texts * len(lead.texts) for each in coded]
-        return _spread(list(map(parse, *texts)), lead.codes)
+        return list(map(parse, *cells)), codes
     except BadValueError as error:
         raise BadValueError(f"{field} {error}".lstrip()) from None
 
 
-def _spread(values: list[T], codes: vec[i32]) -> list[T]:
-    if len(values) == 1:
-        return values * len(codes)
-    return [values[code] for code in codes]
+def _together(coded: list[Coded]) -> tuple[list[list[str]], vec[i64]]:
+    """The different sets of cells, column by column, and which of them each row has."""
+    varying = [column for column in coded if len(column.texts) > 1]
+    codes = varying[0].codes if varying else coded[0].codes
+    for column in varying[1:]:
+        codes = _paired(codes, column.codes)
+    rows = _first_rows(codes) if varying else [0]
+    return [[column.texts[column.codes[row]] for row in rows] for column in coded], codes
+
+
+def _paired(codes: vec[i64], others: vec[i64]) -> vec[i64]:
+    pairs: dict[int, int] = {}
+    count = len(codes)
+    keys = [codes[row] * count + others[row] for row in range(count)]
+    return vec[i64]([pairs.setdefault(key, len(pairs)) for key in keys])
+
+
+def _first_rows(codes: vec[i64]) -> list[int]:
+    rows: list[int] = []
+    for row, code in enumerate(codes):
+        if code == len(rows):
+            rows.append(row)
+    return rows

@@ -4,7 +4,10 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Final
 
-from onparity.readers.columns import Cells, Columns, each
+from librt.vecs import vec
+from mypy_extensions import i64
+
+from onparity.readers.columns import Columns, Same, each_number
 
 NEITHER: Final = 0
 BID: Final = 1
@@ -33,15 +36,15 @@ _RULES: Final[list[tuple[Callable[..., int], list[str]]]] = [
 ]
 
 
-def sides_that_count(columns: Columns, count: int) -> list[int]:
+def sides_that_count(columns: Columns, count: int) -> vec[i64]:
     """For each row, the sides that all of its conditions let count."""
-    blank = Cells([""] * count)
+    blank = Same("", count)
     allowed = [
-        each("condition", rule, *[columns.get(field, blank) for field in fields])
+        each_number("condition", rule, *[columns.get(field, blank) for field in fields])
         for rule, fields in _RULES
         if fields[0] in columns
     ]
-    sides = allowed.pop() if allowed else [BOTH] * count
+    sides = allowed.pop() if allowed else vec[i64]([BOTH] * count)
     for others in allowed:
-        sides = [one & other for one, other in zip(sides, others)]
+        sides = vec[i64]([one & other for one, other in zip(sides, others)])
     return sides

@@ -37,7 +37,7 @@ class EventReader:
         rows = zip(*(column.cells() for column in columns.values()))
         return [
             parse_event(self._fields(dict(zip(columns, row)), ts), line)
-            for line, ts, row in zip(lines, self._timer.times(columns), rows)
+            for line, ts, row in zip(lines, self._timer.times(columns, len(lines)), rows)
         ]
 
     def _fields(self, row: dict[str, str], ts: int) -> dict[str, Any]:

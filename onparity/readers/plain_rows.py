@@ -1,6 +1,6 @@
 """Rows that stay in their text: only the cells' ends are found, and few cells become a string.
 
-This goes byte by byte, so only the compiled build uses it. The other splits the text.
+This is arithmetic on bytes, so only the compiled build uses it. The other splits the text.
 """
 
 from typing import Final, final
@@ -9,11 +9,13 @@ from librt.strings import read_u64_le
 from librt.vecs import append, vec
 from mypy_extensions import i32, i64, u64
 
-from onparity.readers.columns import Coded, Column, Rows
+from onparity.readers.columns import Coded, Column, Rows, SpanReader
 from onparity_core import limits
 
 _NEWLINE: Final = 10
 _WORD: Final = 8
+_EVERY_BYTE: Final = 0x0101010101010101
+_BYTE_NUMBERS: Final = 0x0001020304050607
 _FREE: Final = -1
 _SCATTER: Final = 0x1E3779B97F4A7C15
 """An odd number with irregular bits, which spreads keys over a table."""
@@ -24,18 +26,8 @@ def plain_rows(text: str, first: int, delimiter: str, width: i64) -> Rows | None
     if not text.isascii() or "\0" in text:
         return None
     data = text.encode() + bytes(_WORD)
-    size: i64 = len(text)
-    between: i64 = ord(delimiter)
-    ends = vec[i32]([-1] * (size + 2))
-    cells: i64 = 0
-    count: i64 = 0
-    for at in range(size):
-        # Sums take the place of branches, which the processor could not predict here.
-        byte: i64 = data[at]
-        ends[cells + 1] = i32(at)
-        cells += i64(byte == between) + i64(byte == _NEWLINE)
-        count += i64(byte == _NEWLINE)
-    if cells != count * width:
+    ends, count = _cell_ends(data, len(text), ord(delimiter))
+    if len(ends) != 1 + count * width:
         return None
     longest: i64 = limits.LINE_BYTES
     for row in range(count):
@@ -43,6 +35,29 @@ def plain_rows(text: str, first: int, delimiter: str, width: i64) -> Rows | None
         if data[end] != _NEWLINE or end - start > longest:
             return None
     return _PlainRows(text, data, ends, first, count, width)
+
+
+def _cell_ends(data: bytes, size: i64, delimiter: u64) -> tuple[vec[i32], i64]:
+    """Where each delimiter and line feed stands, after a first -1, and the number of lines."""
+    ends = vec[i32]([-1], capacity=size // 3)
+    lines: u64 = 0
+    for at in range(i64(0), size, _WORD):
+        word = read_u64_le(data, at)
+        feeds = _marked(word, _NEWLINE)
+        lines += (feeds * _EVERY_BYTE) >> 56
+        marks = feeds | _marked(word, delimiter)
+        while marks:
+            rest = marks & (marks - 1)
+            # The lowest mark shifts its own byte's number into the top byte.
+            ends = append(ends, i32(at + i64(((marks ^ rest) * _BYTE_NUMBERS) >> 56)))
+            marks = rest
+    return ends, i64(lines)
+
+
+def _marked(word: u64, byte: u64) -> u64:
+    """Eight bytes of ASCII at once: 1 for each that is this byte, and 0 for each other."""
+    differing = (word ^ (byte * _EVERY_BYTE)) + u64(0x7F) * _EVERY_BYTE
+    return (~differing >> 7) & _EVERY_BYTE
 
 
 @final
@@ -81,13 +96,21 @@ class _PlainColumn(Column):
             cells[row] = text[ends[cell] + 1 : ends[cell + 1]]
         return cells
 
+    def read_by(self, reader: SpanReader) -> vec[i64]:
+        text, ends, width = self._rows.text, self._rows.ends, self._rows.width
+        values = vec[i64]([0] * self._rows.count)
+        for row in range(self._rows.count):
+            cell = row * width + self._place
+            values[row] = reader.read(row, text, i64(ends[cell]) + 1, i64(ends[cell + 1]))
+        return values
+
     def coded(self) -> Coded:
         """Looks each cell up in a hash table of the block's own, by its bytes."""
         rows = self._rows
         data, ends, count = rows.data, rows.ends, rows.count
         last_slot: i64 = (2 << int(count).bit_length()) - 1
         slots = vec[i32]([_FREE] * (last_slot + 1))
-        codes = vec[i32]([0] * count)
+        codes = vec[i64]([0] * count)
         texts: list[str] = []
         keys, starts = vec[u64](), vec[i64]()
         for row in range(count):
@@ -107,7 +130,7 @@ class _PlainColumn(Column):
                 slots[slot] = i32(code)
                 keys, starts = append(keys, key), append(starts, start)
                 texts.append(rows.text[start : start + length])
-            codes[row] = i32(code)
+            codes[row] = code
         return Coded(texts, codes)
 
 

@@ -7,18 +7,27 @@ from typing import Any, Final, final
 from librt.vecs import vec
 from mypy_extensions import i64
 
-from onparity.readers.columns import Cells, Columns, each
+from onparity.readers.cells import Numbers
+from onparity.readers.columns import Columns, Same, SpanReader, each, each_number
 from onparity.readers.conditions import ASK, BID, sides_that_count
 from onparity.readers.markets import CONSOLIDATED, by_name, by_publisher_id
 from onparity.readers.sheet import Sheet
 from onparity.readers.timing import Timer
-from onparity_core.digits import NOT_DIGITS, digits_at
 from onparity_core.errors import BadValueError
 from onparity_core.fields import Field, parse_seq, parse_size
 from onparity_core.packing.codec import Batch, Writer
 from onparity_core.packing.rows import Name, Names, QuoteRow
 from onparity_core.prices import parse_price
-from onparity_core.quote_fields import CLOSING, MEMBER, ROLE, set_member, set_sides, size_of
+from onparity_core.quote_fields import (
+    CLOSING,
+    MEMBER,
+    NO_SIZE,
+    ROLE,
+    require_size,
+    set_member,
+    set_sides,
+)
+from onparity_core.spans import NOT_DIGITS, digits_at
 
 _UNNUMBERED: Final = -1
 
@@ -32,20 +41,37 @@ def _databento_price(text: str) -> int:
 
 
 @final
+class _SequenceNumbers(SpanReader):
+    def __init__(self, numbers: Numbers) -> None:
+        self._numbers = numbers
+
+    def read(self, row: i64, text: str, start: i64, end: i64) -> i64:
+        if start == end:
+            return _UNNUMBERED
+        number = digits_at(text, start, end)
+        if number != NOT_DIGITS:
+            return number
+        try:
+            return parse_seq(self._numbers.plain(text[start:end]))
+        except BadValueError as error:
+            raise BadValueError(f"seq {error}") from None
+
+
+@final
 class Quotes:
     """A block of sound rows, field by field."""
 
     def __init__(self, lines: Sequence[int]) -> None:
         self.lines = lines
-        self.bids: list[int] = []
-        self.bid_sizes: list[int] = []
-        self.asks: list[int] = []
-        self.ask_sizes: list[int] = []
+        self.bids = vec[i64]()
+        self.bid_sizes = vec[i64]()
+        self.asks = vec[i64]()
+        self.ask_sizes = vec[i64]()
         self.times = vec[i64]()
         self.numbers = vec[i64]()
         self.series: list[Name] = []
         self.markets: list[Name] = []
-        self.sides: list[int] = []
+        self.sides = vec[i64]()
         self.members: list[tuple[str, str, bool]] = []
         """Each row's member, role and whether it is closing, if the table names members."""
 
@@ -73,9 +99,10 @@ class QuoteReader:
     def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
         self._timer = Timer(sheet)
+        self._numbers = _SequenceNumbers(sheet.numbers)
         self._names = Names()
         databento = sheet.layout.name == "databento"
-        self._size = sheet.numbers.parser(parse_size, blank=None)
+        self._size = sheet.numbers.parser(parse_size, blank=NO_SIZE)
         self._price = sheet.numbers.parser(_databento_price, blank=0) if databento else sheet.price
         self._market: Callable[[str], str] = by_publisher_id if databento else by_name
         self._one_market = "market" not in sheet.places or "best_bidder" in sheet.places
@@ -117,8 +144,8 @@ class QuoteReader:
         quotes, count = Quotes(lines), len(lines)
         quotes.bids, quotes.bid_sizes = self._side(columns, "bid")
         quotes.asks, quotes.ask_sizes = self._side(columns, "ask")
-        quotes.times = self._timer.times(columns)
-        quotes.numbers = self._numbers(columns, count)
+        quotes.times = self._timer.times(columns, count)
+        quotes.numbers = columns.get("seq", Same("", count)).read_by(self._numbers)
         quotes.series = each("symbol", self._series, *self._sheet.symbol_columns(columns, count))
         if self._one_market:
             quotes.markets = [self._nbbo] * count
@@ -130,24 +157,13 @@ class QuoteReader:
             quotes.members = list(zip(standing[0], standing[1], standing[2]))
         return quotes
 
-    def _side(self, columns: Columns, side: str) -> tuple[list[int], list[int]]:
-        prices = each(side, self._price, columns[side])
-        sizes = each(f"{side}_size", self._size, columns[f"{side}_size"])
-        return prices, [size or size_of(side, price, size) for price, size in zip(prices, sizes)]
-
-    def _numbers(self, columns: Columns, count: int) -> vec[i64]:
-        if "seq" not in columns:
-            return vec[i64]([_UNNUMBERED] * count)
-        return vec[i64]([self._number(cell) for cell in columns["seq"].cells()])
-
-    def _number(self, cell: str) -> i64:
-        number = digits_at(cell, 0, len(cell))
-        if number != NOT_DIGITS:
-            return number
-        try:
-            return parse_seq(self._sheet.numbers.plain(cell)) if cell else _UNNUMBERED
-        except BadValueError as error:
-            raise BadValueError(f"seq {error}") from None
+    def _side(self, columns: Columns, side: str) -> tuple[vec[i64], vec[i64]]:
+        prices = each_number(side, self._price, columns[side])
+        sizes = each_number(f"{side}_size", self._size, columns[f"{side}_size"])
+        if NO_SIZE in sizes:
+            for row in range(len(sizes)):
+                require_size(side, prices[row], sizes[row])
+        return prices, sizes
 
     def _series(self, root: str, suffix: str, expiry: str, strike: str, right: str) -> Name:
         return self._names.series_named(self._sheet.symbol(root, suffix, expiry, strike, right))
@@ -178,5 +194,5 @@ def _names_only_nbbo(sheet: Sheet, market: Callable[[str], str]) -> bool:
 
 
 def _values(field: Field, columns: Columns, count: int) -> list[Any]:
-    column = columns.get(field.name, Cells([""] * count))
+    column = columns.get(field.name, Same("", count))
     return each("", lambda cell: field.value_of(cell.strip()), column)

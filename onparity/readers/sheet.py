@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import TypeVar
 
 from onparity.readers.cells import NO_VALUE, AmbiguousError, Dates, Numbers
-from onparity.readers.columns import Cells, Column, Columns, Rows, rows_of
+from onparity.readers.columns import Column, Columns, Rows, Same, rows_of
 from onparity.readers.layouts import Layout
 from onparity.readers.options import ReadOptions
 from onparity.readers.table import Table
@@ -83,7 +83,7 @@ class Sheet:
         return {field: rows.column(place) for field, place in self.places.items()}
 
     def symbol_columns(self, columns: Columns, count: int) -> list[Column]:
-        blank = Cells([""] * count)
+        blank = Same("", count)
         return [columns.get(field, blank) for field in SYMBOL_FIELDS]
 
     def _join_symbol(self, root: str, suffix: str, expiry: str, strike: str, right: str) -> str:

@@ -9,7 +9,7 @@ from onparity.readers.columns import Rows, SplitRows, rows_of
 from onparity.readers.plain_rows import plain_rows
 from onparity.readers.source import Lines, lines_in
 from onparity_core import limits
-from onparity_core.digits import COMPILED
+from onparity_core.spans import COMPILED
 
 DELIMITERS = ",;\t|"
 _CELL_LINES_AT_MOST = 20

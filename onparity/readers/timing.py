@@ -8,16 +8,37 @@ from typing import Final, final
 from librt.vecs import vec
 from mypy_extensions import i64
 
-from onparity.readers.columns import Cells, Column, Columns, each
+from onparity.readers.columns import Columns, Same, SpanReader, each
 from onparity.readers.sheet import Sheet
-from onparity_core.digits import NOT_DIGITS, digits_at
 from onparity_core.errors import BadValueError, InputError
 from onparity_core.minutes import WITH_COLONS, WITHOUT_COLONS, Minutes
+from onparity_core.spans import NOT_DIGITS, digits_at
 from onparity_core.times import since_epoch
 
 _DAYS_REMEMBERED: Final = 64
 _SHORTEST_COUNT: Final = 9
 _DAY_IN_NAME: Final = re.compile(r"(?<!\d)(?:19|20)\d\d-?[01]\d-?[0-3]\d(?!\d)")
+
+
+@final
+class _Stamps(SpanReader):
+    def __init__(self, minutes: Minutes) -> None:
+        self._minutes = minutes
+
+    def read(self, row: i64, text: str, start: i64, end: i64) -> i64:
+        count = digits_at(text, start, end)
+        if count == NOT_DIGITS or end - start < _SHORTEST_COUNT:
+            return self._minutes.read(text, start, end)
+        return since_epoch(count)
+
+
+@final
+class _Clocks(SpanReader):
+    def __init__(self, days: list[Minutes]) -> None:
+        self._days = days
+
+    def read(self, row: i64, text: str, start: i64, end: i64) -> i64:
+        return self._days[row].read(text, start, end)
 
 
 @final
@@ -33,25 +54,18 @@ class Timer:
         self._of_day = fields[0] != "date" and any(_is_time_of_day(cell) for cell in sample)
         self._day = _day_of_file(sheet) if self._of_day and "date" not in fields else ""
         self._dates = sheet.dates
-        self._stamps = Minutes(sheet.dates.stamp, WITH_COLONS)
+        self._stamps = _Stamps(Minutes(sheet.dates.stamp, WITH_COLONS))
         self._days: dict[str, Minutes] = {}
 
-    def times(self, columns: Columns) -> vec[i64]:
-        cells = columns[self._field].cells()
+    def times(self, columns: Columns, count: int) -> vec[i64]:
+        column = columns[self._field]
         try:
             if not self._of_day:
-                return vec[i64]([self._stamp(cell) for cell in cells])
-            dates: Column = Cells([self._day] * len(cells)) if self._day else columns["date"]
-            days = each("", self._minutes_of, dates)
-            return vec[i64]([day.read(cell) for day, cell in zip(days, cells)])
+                return column.read_by(self._stamps)
+            dates = Same(self._day, count) if self._day else columns["date"]
+            return column.read_by(_Clocks(each("", self._minutes_of, dates)))
         except BadValueError as error:
             raise BadValueError(f"{'time' if self._of_day else self._field} {error}") from None
-
-    def _stamp(self, cell: str) -> i64:
-        count = digits_at(cell, 0, len(cell))
-        if count == NOT_DIGITS or len(cell) < _SHORTEST_COUNT:
-            return self._stamps.read(cell)
-        return since_epoch(count)
 
     def _minutes_of(self, day: str) -> Minutes:
         if day not in self._days:

@@ -82,6 +82,11 @@ class Field:
         self._repeats = repeats
         self._known: dict[object, Any] = {}
 
+    def then(self, convert: Parser) -> "Field":
+        """The same field, with each value that is given converted once it is parsed."""
+        parse = self.parse
+        return Field(self.name, lambda given: convert(parse(given)), self.default, self._repeats)
+
     def read(self, fields: Fields) -> Any:
         return self.value_of(fields.get(self.name))
 

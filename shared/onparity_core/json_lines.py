@@ -12,10 +12,9 @@ from onparity_core import limits
 from onparity_core.errors import BadValueError
 from onparity_core.events import Input
 from onparity_core.packing.codec import Writer
-from onparity_core.packing.objects import Packer
 from onparity_core.packing.rows import Names, QuoteRow
 from onparity_core.parsing import FIELD_NAMES, given_in, make_event, malformed, parse_event, type_of
-from onparity_core.quote_fields import read_quote
+from onparity_core.quote_fields import QuoteParser
 
 
 def _holder(kind: str) -> type:
@@ -61,8 +60,7 @@ class LinePacker:
     def __init__(self, writer: Writer, where: str) -> None:
         self._writer = writer
         self._where = where
-        self._names = Names()
-        self._packer = Packer(writer, self._names)
+        self._quotes = QuoteParser(Names())
         self._row = QuoteRow()
         self._line: i64 = 0
 
@@ -84,10 +82,10 @@ class LinePacker:
             kind = type_of(fields)
             given = given_in(fields, kind)
         if kind == "quote":
-            read_quote(self._row, given, self._line, self._names)
+            self._quotes.read(self._row, given, self._line)
             self._writer.quote(self._row)
         else:
-            self._packer.add(make_event(kind, given, self._line))
+            self._writer.send(make_event(kind, given, self._line))
 
 
 def _held(text: str) -> Any:

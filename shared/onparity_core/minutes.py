@@ -6,7 +6,7 @@ from typing import Final, final
 
 from mypy_extensions import i64
 
-from onparity_core.digits import digits_at
+from onparity_core.spans import digits_at, stands_at
 
 WITH_COLONS: Final = re.compile(r"[^:]*\d:\d\d:([0-5]\d)(?:[.,](\d{1,9}))?", re.ASCII)
 """Finds the seconds and their fraction in `9:30:00.25`, with or without a date and a zone."""
@@ -34,18 +34,19 @@ class _Minute:
         self._length: i64 = self._fraction_end + len(after)
         self._last_place_ns: i64 = 10 ** (9 - places)
 
-    def time_of(self, text: str) -> i64:
-        if len(text) != self._length or not text.startswith(self._before):
-            return _ANOTHER_MINUTE
-        if self._after and not text.endswith(self._after):
-            return _ANOTHER_MINUTE
-        at = self._seconds_at
-        if self._mark and ord(text[at + 2]) != self._mark:
+    def time_of(self, text: str, start: i64, end: i64) -> i64:
+        at = start + self._seconds_at
+        if (
+            end - start != self._length
+            or not stands_at(text, start, self._before)
+            or (self._mark and ord(text[at + 2]) != self._mark)
+            or (self._after and not stands_at(text, start + self._fraction_end, self._after))
+        ):
             return _ANOTHER_MINUTE
         seconds = digits_at(text, at, at + 2)
         fraction: i64 = 0
         if self._fraction_end > self._fraction_at:
-            fraction = digits_at(text, self._fraction_at, self._fraction_end)
+            fraction = digits_at(text, start + self._fraction_at, start + self._fraction_end)
         if seconds < 0 or seconds > 59 or fraction < 0:
             return _ANOTHER_MINUTE
         return self.start + seconds * _SECOND + fraction * self._last_place_ns
@@ -61,17 +62,21 @@ class Minutes:
         self._known: dict[tuple[str, str, int, str], _Minute] = {}
         self._latest: _Minute | None = None
 
-    def read(self, text: str) -> i64:
+    def read(self, text: str, start: i64, end: i64) -> i64:
+        """The time that `text[start:end]` gives."""
         latest = self._latest
         if latest is not None:
-            ts = latest.time_of(text)
+            ts = latest.time_of(text, start, end)
             if ts != _ANOTHER_MINUTE:
                 return ts
+        return self._look_up(text[start:end])
+
+    def _look_up(self, text: str) -> i64:
         if len(text) <= _LONGEST_TEXT:
             for form in self._forms:
                 if parts := form.match(text):
                     minute = self._latest = self._minute_of(text, parts)
-                    return minute.time_of(text)
+                    return minute.time_of(text, 0, len(text))
         return self._parse(text)
 
     def _minute_of(self, text: str, parts: re.Match[str]) -> _Minute:
@@ -81,7 +86,7 @@ class Minutes:
         minute = self._known.get(written)
         if minute is None:
             minute = _Minute(*written)
-            minute.start = self._parse(text) - minute.time_of(text)
+            minute.start = self._parse(text) - minute.time_of(text, 0, len(text))
             if len(self._known) >= _MINUTES_REMEMBERED:
                 self._known.clear()
             self._known[written] = minute

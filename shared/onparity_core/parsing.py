@@ -27,7 +27,7 @@ from onparity_core.quote_fields import (
     SOURCE,
     SYMBOL,
     TS,
-    read_quote,
+    QuoteParser,
 )
 from onparity_core.symbols import class_of, parse_name, parse_symbol, parse_upper
 from onparity_core.times import parse_date
@@ -126,7 +126,7 @@ FIELD_NAMES: Final = {
     for kind, (_, fields) in EVENT_TYPES.items()
 }
 _KNOWN: Final = {kind: {"type", *names} for kind, names in FIELD_NAMES.items()}
-_NAMES: Final = Names()
+_QUOTES: Final = QuoteParser(Names())
 
 
 def parse_event(fields: Fields, line: int) -> PlainEvent | Sent:
@@ -159,7 +159,7 @@ def make_event(kind: str, given: tuple[object, ...], line: int) -> PlainEvent | 
     make, wanted = EVENT_TYPES[kind]
     if make is None:
         row = QuoteRow()
-        read_quote(row, given, line, _NAMES)
+        _QUOTES.read(row, given, line)
         return Sent(row.ts, row.seq, row.source, quote_of(row)) if row.source else quote_of(row)
     seq, source = SEQ.value_of(given[1]), SOURCE.value_of(given[2])
     values = [field.value_of(value) for field, value in zip(wanted, given[len(ENVELOPE) :])]

@@ -29,7 +29,7 @@ _ISO = re.compile(
 def parse_time(value: object) -> int:
     """Nanoseconds from ISO 8601 text, which is New York time if it names no zone, or from such."""
     if isinstance(value, str):
-        return _MINUTES.read(value)
+        return _MINUTES.read(value, 0, len(value))
     if isinstance(value, int):
         if _EARLIEST <= value < _LATEST:
             return value
