@@ -56,23 +56,26 @@ class _Stream:
         self.cursor = Cursor(names)
         self.untouched: Batch | None = None
         """The batch in hand, while none of it has been taken."""
-        self.latest: i64 = 0
-        """The latest time in that batch."""
         self._batches = batches
         self._rank: i64 = rank
         self._by_number = by_number
 
     def open_next(self) -> bool:
-        cursor = self.cursor
         for batch in self._batches:
-            cursor.reader.open(batch)
-            self.untouched, self.latest = batch, 0
-            while cursor.skim():
-                if cursor.ts > self.latest:
-                    self.latest = cursor.ts
-            cursor.reader.seek(0)
-            if cursor.advance():
+            self.cursor.reader.open(batch)
+            if self.cursor.advance():
+                self.untouched = batch
                 return True
+        return False
+
+    def all_before(self, ts: i64) -> bool:
+        """Whether every event of the untouched batch is earlier than this."""
+        cursor = self.cursor
+        while cursor.ts < ts:
+            if not cursor.skim():
+                return True
+        cursor.reader.seek(0)
+        cursor.advance()
         return False
 
     def precedes(self, other: "_Stream") -> bool:
@@ -89,7 +92,8 @@ def _fill(writer: Writer, heap: list[_Stream]) -> Batch | None:
     while heap and writer.count < BATCH_EVENTS:
         first = heap[0]
         if first.untouched is not None:
-            if all(first.latest < other.cursor.ts for other in heap[1:3]):
+            runners_up = [other.cursor.ts for other in heap[1:3]]
+            if not runners_up or first.all_before(min(runners_up)):
                 return first.untouched
             first.untouched = None
         first.cursor.copy_to(writer)

@@ -39,7 +39,7 @@ def plain_rows(text: str, first: int, delimiter: str, width: i64) -> Rows | None
 
 def _cell_ends(data: bytes, size: i64, delimiter: u64) -> tuple[vec[i32], i64]:
     """Where each delimiter and line feed stands, after a first -1, and the number of lines."""
-    ends = vec[i32]([-1], capacity=size // 3)
+    ends = vec[i32]([-1], capacity=size // 4)
     lines: u64 = 0
     for at in range(i64(0), size, _WORD):
         word = read_u64_le(data, at)

@@ -76,19 +76,19 @@ class Quotes:
         """Each row's member, role and whether it is closing, if the table names members."""
 
     def fill(self, row: QuoteRow, index: i64) -> None:
-        number, sides = self.numbers[index], self.sides[index]
         row.ts = self.times[index]
-        row.numbered = number != _UNNUMBERED
-        row.seq = number if row.numbered else self.lines[index]
+        row.seq = self.numbers[index]
+        row.numbered = row.seq != _UNNUMBERED
+        if not row.numbered:
+            row.seq = self.lines[index]
         row.series = self.series[index]
         row.market = self.markets[index]
-        set_sides(
-            row,
-            bid=self.bids[index],
-            bid_size=self.bid_sizes[index] if sides & BID else 0,
-            ask=self.asks[index],
-            ask_size=self.ask_sizes[index] if sides & ASK else 0,
-        )
+        bid_size, ask_size = self.bid_sizes[index], self.ask_sizes[index]
+        if not self.sides[index] & BID:
+            bid_size = 0
+        if not self.sides[index] & ASK:
+            ask_size = 0
+        set_sides(row, self.bids[index], bid_size, self.asks[index], ask_size)
         if self.members:
             member, role, closing = self.members[index]
             set_member(row, member, role, closing)

@@ -122,7 +122,9 @@ def whole_lines(chunks: Iterable[bytes], encoding: str = "utf-8") -> Iterator[st
 
 
 def lines_in(block: str) -> list[str]:
-    return block.split("\n")[:-1]
+    lines = block.split("\n")
+    lines.pop()
+    return lines
 
 
 def files_in(paths: Iterable[Path]) -> list[Path]:

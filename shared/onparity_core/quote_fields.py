@@ -70,10 +70,12 @@ def require_size(side: str, price: i64, size: int) -> None:
 
 def set_sides(row: QuoteRow, bid: i64, bid_size: int, ask: i64, ask_size: int) -> None:
     """A zero price or a zero size withdraws that side."""
-    row.bid = bid if bid_size else 0
-    row.bid_size = bid_size if bid else 0
-    row.ask = ask if ask_size else 0
-    row.ask_size = ask_size if ask else 0
+    if not (bid and bid_size):
+        bid, bid_size = 0, 0
+    if not (ask and ask_size):
+        ask, ask_size = 0, 0
+    row.bid, row.bid_size = bid, bid_size
+    row.ask, row.ask_size = ask, ask_size
 
 
 def set_member(row: QuoteRow, member: str, role: str, closing: bool) -> None:

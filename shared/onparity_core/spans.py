@@ -28,6 +28,8 @@ def digits_at(text: str, start: i64, end: i64) -> i64:
 
 def stands_at(text: str, start: i64, part: str) -> bool:
     """Whether the part stands at `start`. The text must be long enough to hold it there."""
+    if start == 0:
+        return text.startswith(part)
     if not COMPILED:
         return text.startswith(part, start)
     differences: i64 = 0

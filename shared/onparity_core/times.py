@@ -30,13 +30,10 @@ def parse_time(value: object) -> int:
     """Nanoseconds from ISO 8601 text, which is New York time if it names no zone, or from such."""
     if isinstance(value, str):
         return _MINUTES.read(value, 0, len(value))
+    if isinstance(value, bool):  # Compiled code would show it as 0 or 1 below.
+        raise _out_of_range(value)
     if isinstance(value, int):
-        if _EARLIEST <= value < _LATEST:
-            return value
-        raise BadValueError(
-            f"{shown(value)} is not nanoseconds in the years "
-            f"{limits.FIRST_YEAR} to {limits.LAST_YEAR}"
-        )
+        return _in_range(value)
     if isinstance(value, datetime):
         return parse_time(value.isoformat())
     raise _no_time(value)
@@ -49,11 +46,23 @@ def _parse_text(text: str) -> int:
     if text != text.strip():
         return _parse_text(text.strip())
     if text.isascii() and text.isdigit() and len(text) < 20:
-        return parse_time(int(text))
+        return _in_range(int(text))
     raise _no_time(text)
 
 
 _MINUTES: Final = Minutes(_parse_text, WITH_COLONS)
+
+
+def _in_range(ts: int) -> int:
+    if _EARLIEST <= ts < _LATEST:
+        return ts
+    raise _out_of_range(ts)
+
+
+def _out_of_range(value: object) -> BadValueError:
+    return BadValueError(
+        f"{shown(value)} is not nanoseconds in the years {limits.FIRST_YEAR} to {limits.LAST_YEAR}"
+    )
 
 
 def _no_time(value: object) -> BadValueError:
@@ -74,10 +83,10 @@ def since_epoch(count: int, billionths: int = 0) -> int:
 
     Between 1971 and 2199 no count of seconds is also one of milliseconds, and so on.
     """
-    unit, bound = SECOND, 8_000_000_000
-    while unit > 1 and count >= bound:
-        unit, bound = unit // 1000, bound * 1000
-    return parse_time(count * unit + billionths * unit // SECOND)
+    if count >= 8_000_000_000_000_000:
+        return _in_range(count)
+    unit = SECOND if count < 8_000_000_000 else MILLISECOND if count < 8_000_000_000_000 else 1000
+    return _in_range(count * unit + billionths * unit // SECOND)
 
 
 def nanoseconds(moment: datetime, zone: tzinfo = NEW_YORK) -> int:

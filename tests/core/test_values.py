@@ -4,8 +4,11 @@ import pytest
 
 from onparity_core.errors import BadValueError
 from onparity_core.events import MemberQuote, Order, Quote, Reject, Sent
-from onparity_core.json_lines import parse_json
+from onparity_core.json_lines import LinePacker, parse_json
+from onparity_core.packing.codec import Writer
+from onparity_core.packing.objects import unpack
 from onparity_core.prices import format_price, parse_price
+from onparity_core.spans import NOT_DIGITS, digits_at
 from onparity_core.symbols import class_of, expiry_of, parse_symbol
 from onparity_core.ticks import LADDERS
 from onparity_core.times import format_time, parse_time
@@ -58,6 +61,8 @@ def test_times(written, utc):
         ("2026-11-01T01:30:00", "comes twice"),
         ("2026-03-08T02:30:00", "comes never"),
         (1767625200, "not nanoseconds"),
+        (2**64, "not nanoseconds"),
+        (True, "True is not nanoseconds"),
         ("2026-02-30T10:00:00", "is no time"),
         ("2026-01-05T10:00:00.12x456Z", "neither"),
         ("9999-01-01T00:00:00", "outside the years"),
@@ -66,6 +71,27 @@ def test_times(written, utc):
 def test_what_is_no_time_is_refused(written, cause):
     with pytest.raises(BadValueError, match=cause):
         parse_time(written)
+
+
+def test_a_time_owes_nothing_to_the_one_before():
+    start = 1767625200 * 10**9
+    after = {"07.25Z": 7_250, "59.99Z": 59_990, "07,25Z": 7_250, "07.250": 5 * 3_600_000 + 7_250}
+    for seconds, ms in after.items():
+        assert parse_time(f"2026-01-05T15:00:{seconds}") == start + ms * 10**6
+    for seconds in ("60.25Z", "0x.25Z", "07:25Z", "07.2\u0663Z", "07.25Y", "-7.25Z"):
+        parse_time("2026-01-05T15:00:07.25Z")
+        with pytest.raises(BadValueError):
+            parse_time(f"2026-01-05T15:00:{seconds}")
+
+
+@pytest.mark.parametrize("digits", ["0", "007", str(2**31), str(2**62), "8" + "9" * 18])
+def test_digits_within_a_text(digits):
+    assert digits_at(f"1{digits}1", 1, 1 + len(digits)) == int(digits)
+
+
+@pytest.mark.parametrize("text", ["", "1_0", " 1", "-1", "1:", "\u0663", str(2**63), str(2**64)])
+def test_what_is_no_digits_or_too_many(text):
+    assert digits_at(text, 0, len(text)) == NOT_DIGITS
 
 
 @pytest.mark.parametrize(
@@ -96,7 +122,19 @@ def test_the_ladder_changes_its_step_at_three_dollars(start, steps, end):
 
 
 def event(text):
-    return parse_json('{"ts": 1767625200000000000, "symbol": "abc", ' + text + "}", 7, "f, line")
+    """As one line gives it, which must be what it gives as the seventh of a file."""
+    line, writer = '{"ts": 1767625200000000000, "symbol": "abc", ' + text + "}", Writer()
+    LinePacker(writer, "f, line").add(["", " "] * 3 + [line])
+    [packed] = unpack(writer.take())
+    assert packed == parse_json(line, 7, "f, line")
+    return packed
+
+
+def test_a_quote_at_every_limit():
+    sides = '"bid": 1e7, "bid_size": 1000000000, "ask": "0.000001", "ask_size": 1'
+    assert event(f'"type": "quote", "market": "N", "seq": {2**63 - 1}, {sides}') == Quote(
+        1767625200000000000, 2**63 - 1, "ABC", "N", 10**13, 10**9, 1, 1, numbered=True
+    )
 
 
 def test_a_side_with_no_price_or_no_size_is_withdrawn():
@@ -131,6 +169,8 @@ def test_extra_fields_are_welcome():
         ('"type": "order", "id": "a\\n\\tb", "side": "buy", "qty": 1', "cannot be printed"),
         ('"type": "cancel", "id": "' + "x" * 65 + '"', "longer than 64"),
         ('"type": "quote", "market": "N", "bid": 2', "no bid_size"),
+        ('"type": "quote", "market": "N", "ask_size": 4294967297', "between 0 and"),
+        ('"type": "quote", "market": "N", "seq": 9223372036854775808', "between 0 and"),
         ('"type": "qoute"', "quote?"),
         ('"type": "replace", "id": "a"', "needs a new qty"),
         ('"type": ', "is not JSON"),

@@ -9,7 +9,6 @@ import databento_dbn as dbn
 import pandas as pd
 import pytest
 
-from onparity.readers import ordering
 from onparity_core.errors import InputError
 from tests.commands import EXAMPLE, onparity, rows
 from tests.readers.reading import SAMPLES, read
@@ -132,8 +131,7 @@ def test_a_consolidated_feed_is_never_one_more_exchange(exchanges):
         read(exchanges, SAMPLES / "thetadata.csv")
 
 
-def test_a_file_by_symbol_gives_what_the_file_by_time_gives(tmp_path, monkeypatch):
-    monkeypatch.setattr(ordering, "RUN_EVENTS", 1000)
+def test_a_file_by_symbol_gives_what_the_file_by_time_gives(tmp_path):
     random, header = Random(1), "ts,symbol,market,bid,bid_size,ask,ask_size\n"
     lines = [
         f"{1768489200 + n},S{random.randrange(9)},N,{n},1,{n + 1},1\n" for n in range(1, 20_000)
