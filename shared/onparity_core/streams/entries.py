@@ -1,0 +1,68 @@
+"""Stream entries: a batch or, on the input stream, one user's event."""
+
+from typing import NamedTuple
+
+from onparity_core import limits
+from onparity_core.errors import BadValueError, OnparityError
+from onparity_core.events import Message, Reject
+from onparity_core.json_lines import parse_json
+from onparity_core.packing import stored
+from onparity_core.packing.codec import Batch
+from onparity_core.packing.objects import pack
+from onparity_core.parsing import malformed, parse_event
+from onparity_core.streams.layout import FORMAT
+from onparity_core.words import Rejected
+
+Entry = tuple[bytes, dict[bytes, bytes]]
+
+_VERSION = str(FORMAT).encode()
+
+
+class Decoded(NamedTuple):
+    batch: Batch
+    counted: int
+    """How many events its writer added to the ledger for it."""
+    entered_us: int
+    """When its oldest cause entered the exchange, by the wall clock. For metrics alone."""
+    fault: str = ""
+    """Why the entry could not be decoded."""
+
+
+def decode_entry(entry: Entry, stream: str, ordinal: int) -> Decoded:
+    entry_id, fields = entry
+    if stream == "input" and b"batch" not in fields:
+        entered_us = int(entry_id.partition(b"-")[0]) * 1000
+        return Decoded(pack([_one_event(fields, ordinal)]), counted=0, entered_us=entered_us)
+    version = fields.get(b"v", b"")
+    if stream != "input" and version.isdigit() and int(version) > FORMAT:
+        raise OnparityError(f"{stream} holds format {int(version)}: upgrade onparity to read it")
+    decoder = stored.INPUT if stream == "input" else stored.ANY
+    try:
+        if version not in (_VERSION, b"1"):
+            raise BadValueError(f"its format is not 1 to {FORMAT}")
+        decode = decoder.decode if version == _VERSION else decoder.decode_format_1
+        batch = decode(fields[b"batch"])
+        return Decoded(batch, len(batch), int(fields[b"at"]))
+    except (ValueError, KeyError, RecursionError) as error:
+        fault = f"entry {entry_id.decode()} of {stream} cannot be decoded: {error}"
+        counted = fields.get(b"n", b"")[:9]
+        reject = pack([Reject(ordinal, Rejected.UNDECODABLE, fault)])
+        return Decoded(reject, int(counted) if counted.isdigit() else 0, entered_us=0, fault=fault)
+
+
+def is_past(entry: Entry, stream: str, ordinal: int) -> bool:
+    """Whether the entry's own number shows that some before it are missing."""
+    number = entry[1].get(b"i", b"")
+    return stream != "input" and number.isdigit() and int(number) > ordinal
+
+
+def _one_event(fields: dict[bytes, bytes], ordinal: int) -> Message:
+    """An entry with one field holds JSON. An entry with more holds the event's own fields."""
+    if len(fields) == 1:
+        return parse_json(next(iter(fields.values())), ordinal, "input entry")
+    try:
+        if sum(map(len, fields.values())) > limits.LINE_BYTES:
+            raise BadValueError(f"is longer than {limits.LINE_BYTES:,} bytes")
+        return parse_event({name.decode(): text.decode() for name, text in fields.items()}, ordinal)
+    except ValueError as error:
+        return malformed(ordinal, "input entry", error)
