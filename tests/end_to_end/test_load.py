@@ -6,6 +6,7 @@ from onparity.jobs.load.schedule import send_on_schedule
 from onparity.jobs.load.trial import ramp, run_trial
 from onparity.simulation.workload import Workload
 from onparity_core.events import Order
+from onparity_core.packing.objects import unpack
 from onparity_core.streams import intake
 from tests.commands import onparity
 from tests.faults.in_thread import found, running
@@ -29,7 +30,7 @@ def test_a_stall_does_not_move_the_schedule():
     stamps = []
 
     def send_slowly(batch):
-        stamps.extend(event.ts for event in batch)
+        stamps.extend(event.ts for event in unpack(batch))
         time.sleep(0.05)
         return True
 
@@ -40,7 +41,9 @@ def test_a_stall_does_not_move_the_schedule():
 def test_an_order_that_gets_no_answer_is_found_out(server, monkeypatch):
     exchange, workload, send = found(server), Workload(20), intake.send
     monkeypatch.setattr(
-        intake, "send", lambda to, batch: send(to, [e for e in batch if type(e) is not Order])
+        intake,
+        "send",
+        lambda to, batch: send(to, [e for e in unpack(batch) if type(e) is not Order]),
     )
     with running(exchange):
         trial = run_trial(exchange, workload, 1000, 0.3, lambda: None)

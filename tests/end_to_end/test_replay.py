@@ -3,7 +3,7 @@ import json
 from collections import defaultdict
 from contextlib import ExitStack
 from decimal import Decimal
-from itertools import chain, islice
+from itertools import chain
 
 import pytest
 from redis import Redis
@@ -15,7 +15,8 @@ from onparity.readers.options import ReadOptions
 from onparity.readers.ordering import batched
 from onparity.simulation import story
 from onparity.simulation.flow import Flow
-from onparity.simulation.market import SimulatedMarket
+from onparity.simulation.market import SimulatedMarket, packed
+from onparity_core.packing.objects import pack, unpack
 from onparity_core.settings_file import load_settings
 from tests import audit
 from tests.commands import CONFIG, EXAMPLE, contents, onparity, rows
@@ -24,19 +25,19 @@ SETTINGS = load_settings(story.CONFIG)
 
 
 def session():
-    return chain.from_iterable(story.tell(SETTINGS, SimulatedMarket(), 10, 10))
+    return chain.from_iterable(map(unpack, story.tell(SETTINGS, SimulatedMarket(), 10, 10)))
 
 
 @pytest.fixture(scope="module")
 def quiet(tmp_path_factory):
     out = tmp_path_factory.mktemp("quiet")
-    run(batched(session()), SETTINGS, out)
+    run(map(pack, batched(session())), SETTINGS, out)
     return out
 
 
 @pytest.mark.parametrize("size", [1, 37, 5000])
 def test_services_write_the_same_bytes_whatever_the_batch_size(quiet, tmp_path, size):
-    run(batched(session(), size), SETTINGS, tmp_path, services=True)
+    run(map(pack, batched(session(), size)), SETTINGS, tmp_path, services=True)
     assert contents(tmp_path) == contents(quiet)
 
 
@@ -50,7 +51,7 @@ def test_every_program_meets_the_same_orders(tmp_path):
     accepted = []
     for program in ("phlx-80", "ise"):
         settings = load_settings(story.CONFIG, program=program)
-        quotes = batched(islice(SimulatedMarket().quotes(), 5000))
+        quotes = [packed(SimulatedMarket().rows(), 5000)]
         run(Flow(settings).over(quotes), settings, tmp_path)
         orders = [row for row in rows(tmp_path / "orders.csv") if row["event"] == "accepted"]
         accepted.append([list(row.values())[:7] for row in orders])
@@ -142,5 +143,6 @@ def test_a_real_day_trades_soundly(market_data, tmp_path):
     assert contents(tmp_path / "one") == contents(tmp_path / "five")
     audit.check_contracts_add_up(tmp_path / "one")
     with ExitStack() as stack:
-        events = chain.from_iterable(Flow(settings).over(read_events([day], ReadOptions(), stack)))
+        batches = Flow(settings).over(read_events([day], ReadOptions(), stack))
+        events = chain.from_iterable(map(unpack, batches))
         assert audit.check_no_trade_through(events, tmp_path / "one", "N") > 10_000

@@ -7,8 +7,10 @@ import pytest
 from onparity.live.exporter import wait_until_processed
 from onparity.live.feeder import Feeder
 from onparity_core.errors import DataLostError, InputError, OnparityError
+from onparity_core.packing.objects import pack
 from onparity_core.streams import intake, runner
 from onparity_core.streams.connection import Server
+from onparity_core.streams.layout import FORMAT
 from tests.commands import eventually, rows
 from tests.faults.in_thread import drain, export, found, running
 from tests.stories import about, buy, parsed, quote, sell
@@ -113,6 +115,39 @@ def test_an_undecodable_entry_is_set_aside_and_the_stream_goes_on(exchange, tmp_
     assert (kept[b"batch"], b"cannot be decoded" in kept[b"fault"]) == (b"\x91\xc1", True)
 
 
+def test_after_a_damaged_entry_no_quote_goes_to_the_wrong_series(exchange, tmp_path):
+    client = exchange.server.client
+    call, put = "XYZ260116C00050000", "XYZ260116P00050000"
+    with running(exchange, ["quote"]):
+        for number, symbol in enumerate([call, put, put]):
+            send(exchange, quote("M", 1 + number, 9, symbol=symbol))
+            eventually(lambda number=number: client.xlen(QUOTES) > number)
+    entries = client.xrange(QUOTES)
+    entries[1][1][b"batch"] += b"!"
+    client.delete(QUOTES)
+    for entry_id, fields in entries:
+        client.xadd(QUOTES, fields, entry_id)
+    send(exchange, quote("M", 4, 9, symbol=put))
+    drain(exchange)
+    assert export(exchange, tmp_path).rejects_by_reason == {"undecodable": 2}
+    shown = [(row["symbol"], row["bid"]) for row in rows(tmp_path / "nbbo.csv")]
+    assert shown == [(call, "1.00"), (put, "4.00")]
+    with pytest.raises(DataLostError, match="checksum"):
+        exchange.check_alarms()
+
+
+def test_nothing_is_fed_to_the_running_services_of_an_earlier_release(exchange):
+    client = exchange.server.client
+    client.hset("onparity:{0}:ledger", "format", 1)
+    client.set("onparity:{0}:lease:quote", "earlier")
+    with pytest.raises(OnparityError, match="stop its services first"):
+        trades(exchange, 1)
+    assert not client.exists(INPUT)
+    client.delete("onparity:{0}:lease:quote")
+    trades(exchange, 1)
+    assert exchange.ledger(0).count("format") == FORMAT
+
+
 LOSSES = {
     "an outside trim": lambda client: client.xtrim(INPUT, 1, approximate=False),
     "a deleted entry": lambda client: client.xdel(INPUT, client.xrange(INPUT)[-2][0]),
@@ -182,7 +217,7 @@ def test_a_server_that_may_evict_is_refused(exchange, server, policy):
 
 
 def test_a_newer_format_is_refused_and_not_misread(exchange):
-    exchange.server.client.xadd(QUOTES, {"v": 2, "at": 1, "batch": b"\x90"})
+    exchange.server.client.xadd(QUOTES, {"v": FORMAT + 1, "at": 1, "batch": b"\x90"})
     with running(exchange, ["nbbo"]) as run, pytest.raises(OnparityError, match="upgrade"):
         run.result(20)
 
@@ -193,7 +228,7 @@ def test_a_feeder_waits_while_any_service_is_far_behind(exchange):
 
     def feed():
         for _ in range(6):
-            feeder.send(parsed([quote("PHLX", 2, 3)]) * 5000)
+            feeder.send(pack(parsed([quote("PHLX", 2, 3)]) * 5000))
 
     thread = threading.Thread(target=feed)
     with running(exchange, ["quote", "nbbo"]):
@@ -208,10 +243,10 @@ def test_a_feeder_waits_while_any_service_is_far_behind(exchange):
 def test_a_feed_goes_on_where_it_stopped_in_each_partition(server, tmp_path):
     exchange = found(server, partitions=3)
     events = parsed(buy(f"B{n}", 1, 2, symbol=f"C{n % 7}") for n in range(50))
-    Feeder(exchange, "day").send(events[:23])
+    Feeder(exchange, "day").send(pack(events[:23]))
     again = Feeder(exchange, "day")
     for start in range(0, 50, 10):
-        again.send(events[start : start + 10])
+        again.send(pack(events[start : start + 10]))
     drain(exchange)
     summary = export(exchange, tmp_path)
     assert (summary.orders, summary.rejects) == (50, 0)

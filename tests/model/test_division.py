@@ -1,6 +1,5 @@
 """What must hold of every division, over random crowds."""
 
-import sys
 from datetime import date
 
 from hypothesis import given, settings
@@ -12,6 +11,7 @@ from onparity_core.settings import Rules, Settings
 from onparity_core.terms import Terms
 from onparity_core.words import Role
 from tests.model import plain_division
+from tests.work import lines_run
 
 programs = st.sampled_from(sorted(PROGRAMS))
 quantities = st.integers(1, 12) | st.integers(1, 400)
@@ -82,28 +82,12 @@ def test_the_specialist_gets_at_least_the_entitlement_that_fits(program, crowd, 
         assert who.role != "specialist" or share >= min(entitled, who.size)
 
 
-def lines_run(action):
-    """A measure of work that no busy machine can disturb."""
-    count = 0
-
-    def trace(*_):
-        nonlocal count
-        count += 1
-        return trace
-
-    sys.settrace(trace)
-    try:
-        action()
-    finally:
-        sys.settrace(None)
-    return count
-
-
 def test_a_million_contracts_take_no_more_steps_than_a_hundred():
     def steps(scale):
         roles = ["customer", "specialist", "trader", "trader", "firm"]
         crowd = [
-            Interest(role + str(n), role, (10 + 20 * n) * scale) for n, role in enumerate(roles)
+            Interest(role + str(n), Role(role), (10 + 20 * n) * scale)
+            for n, role in enumerate(roles)
         ]
         return lines_run(lambda: divided("phlx-80", crowd, 100 * scale))
 

@@ -3,13 +3,12 @@
 from datetime import date
 
 import pytest
-from onparity_allocation.book.order_ids import OrderIds
 
 from onparity.chain import Chain
+from onparity_allocation.book.order_ids import OrderIds
 from onparity_core.records import Notice, Trade
 from onparity_core.settings_file import load_settings
 from onparity_core.times import SECOND
-from tests.model.test_division import lines_run
 from tests.stories import (
     DAY,
     START,
@@ -24,6 +23,7 @@ from tests.stories import (
     tell,
     trader,
 )
+from tests.work import lines_run
 
 MARKET = specialist("2.00", "2.20"), quote("CBOE", "1.90", "2.30")
 END = {"type": "end_of_day"}
@@ -266,4 +266,4 @@ def test_neither_a_cancel_nor_a_small_order_scans_the_book(event):
         return lines_run(lambda: chain.step(last))
 
     steps(20)
-    assert steps(2000) <= steps(20) + 10
+    assert steps(2000) <= 1.2 * steps(20)

@@ -9,6 +9,7 @@ import pytest
 from onparity.jobs.review import review_files
 from onparity.jobs.running import run
 from onparity.readers.options import ReadOptions
+from onparity_core.packing.objects import pack
 from onparity_core.settings_file import load_settings
 from onparity_core.times import SECOND, day_bounds
 from onparity_performance.periods import Period, schedule, trading_days
@@ -125,7 +126,7 @@ def test_the_service_warns_once_and_publishes_the_review_when_it_closes():
 def test_the_service_and_the_command_agree_over_years(tmp_path):
     days = trading_days(Period(EFFECTIVE, EFFECTIVE + timedelta(900)))
     (tmp_path / "s.toml").write_text(f"effective_date = {EFFECTIVE}")
-    run([parsed(trading(days, 12))], load_settings(tmp_path / "s.toml"), tmp_path)
+    run([pack(parsed(trading(days, 12)))], load_settings(tmp_path / "s.toml"), tmp_path)
     options = "--trades", tmp_path / "trades.csv", "--config", tmp_path / "s.toml", "--json"
     printed = onparity("review", table(tmp_path / "v", days, 100, 0), *options).stdout.splitlines()
     columns = "class period_start review_date days exchange_volume occ_volume share status".split()
@@ -146,7 +147,7 @@ def test_a_figure_for_a_period_long_closed_is_left_unused():
 
 def test_earlier_data_moves_periods_that_start_at_the_first_day(tmp_path):
     batches = [events_in(table(tmp_path / "v", [day])) for day in (FIRST_HALF[9], FIRST_HALF[2])]
-    run(batches, load_settings(), tmp_path)
+    run(map(pack, batches), load_settings(), tmp_path)
     assert [(r["period_start"], r["days"]) for r in rows(tmp_path / "reviews.csv")] == [
         ("2000-03-03", "2")
     ]

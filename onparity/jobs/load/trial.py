@@ -5,8 +5,8 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from math import ceil
 
-from hdrh.histogram import HdrHistogram
 from msgspec import Struct
 
 from onparity.jobs.load.schedule import send_on_schedule
@@ -38,12 +38,10 @@ class Latency(Struct):
 
     @classmethod
     def of(cls, nanoseconds: Iterable[int]) -> "Latency":
-        histogram = HdrHistogram(1, 3600 * 10**6, 3)
-        for each in nanoseconds:
-            histogram.record_value(max(each // 1000, 1))
-        at = {str(p): histogram.get_value_at_percentile(p) / 1000 for p in PERCENTILES}
-        longest = histogram.get_max_value() / 1000
-        return cls(histogram.get_total_count(), at["50"], at["99"], at["99.9"], longest, at)
+        """A percentile is the sample that so many are at or under."""
+        ms = sorted(max(each // 1000, 1) / 1000 for each in nanoseconds)
+        at = {str(p): ms[max(ceil(p * len(ms) / 100) - 1, 0)] if ms else 0.0 for p in PERCENTILES}
+        return cls(len(ms), at["50"], at["99"], at["99.9"], max(ms, default=0.0), at)
 
 
 class Trial(Struct):
