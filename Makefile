@@ -34,8 +34,8 @@ lint: .venv/.tests
 faults: .venv/.tests
 	ONPARITY_FAULTS=200 ONPARITY_FAULT_SEED=$(SEED) $(BIN)/pytest -q -s --timeout 1800 tests/faults/test_faults.py
 
-# BENCH="--only book --repeats 5" picks among them.
-bench: compiled $(COMPILED)/.peers
+# BENCH="--only orders --repeats 5" picks among them. BENCH="--scale 0.02" is a quick trial.
+bench: .release/.installed compiled $(COMPILED)/.peers
 	$(RUN_COMPILED) -m benchmarks $(BENCH)
 
 soak: compiled
@@ -72,4 +72,16 @@ $(COMPILED)/.built: $(COMPILED)/.sources
 
 $(COMPILED)/.peers: benchmarks/requirements.txt | $(COMPILED)/.built
 	$(COMPILED)/bin/pip install --quiet -r $<
+	@touch $@
+
+# The benchmarks' baseline: an earlier release, from the history, with the packages that it locked.
+RELEASE := 5ec7075c5cde020e1a23277021901a4b5c9b062b
+.release/.installed:
+	@git cat-file -e $(RELEASE) 2>/dev/null || { \
+		echo "make bench measures against commit $(RELEASE), which is not in this history." \
+			"Use a full clone, or run 'git fetch --unshallow'." >&2; exit 1; }
+	rm -rf .release && mkdir .release
+	git archive $(RELEASE) | tar -x -C .release
+	$(PYTHON) -m venv .release/.venv
+	PYTHONPATH= .release/.venv/bin/pip install --quiet -c .release/requirements.lock ./.release
 	@touch $@

@@ -1,77 +1,65 @@
-"""A TAQ day of one stock to nbbo.csv, beside pandas. Each is a whole process, start-up included."""
+"""Ten TAQ days of one stock to nbbo.csv, beside polars and the earlier release.
+
+Each is a whole process, start-up included.
+"""
 
 import csv
-import gzip
-import subprocess
+import filecmp
 import sys
 import tempfile
-import time
-from itertools import groupby, islice
+from functools import partial
+from itertools import groupby, zip_longest
 from pathlib import Path
+from statistics import median
 
-from benchmarks.figures import by_turns, show
-from onparity.simulation.market import SimulatedMarket
-from onparity_core.prices import format_price
-from onparity_core.times import format_time
+from benchmarks.builds import RUNNING, release_in
+from benchmarks.figures import by_turns, pick, ratio, show
+from benchmarks.goals import Goal
+from benchmarks.processes import whole_process
+from benchmarks.taq_days import real_day, simulated_day, write_days
 
-# A child's peak memory starts at its parent's, so a small process stands between.
-PEAK = (
-    "import resource, subprocess, sys;"
-    "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
-    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-)
-
-
-def simulate_day(path):
-    market = SimulatedMarket(series=1, markets=12, quotes_per_second=10, home="N")
-    with gzip.open(path, "wt") as file:
-        print("DATE,TIME_M,EX,BID,BIDSIZ,ASK,ASKSIZ,QU_COND,QU_SEQNUM,SYM_ROOT", file=file)
-        for q in islice(market.quotes(), 220_000):
-            sides = format_price(q.bid) or 0, q.bid_size, format_price(q.ask), q.ask_size
-            print(
-                20260105,
-                format_time(q.ts)[11:-1],
-                q.market,
-                *sides,
-                "R",
-                q.seq,
-                "SIM",
-                sep=",",
-                file=file,
-            )
-    return path
-
-
-def timed(*arguments):
-    """Seconds, and peak megabytes."""
-    began = time.perf_counter()
-    peak = int(
-        subprocess.check_output([sys.executable, "-S", "-c", PEAK, sys.executable, *arguments])
-    )
-    return time.perf_counter() - began, peak / (2**20 if sys.platform == "darwin" else 2**10)
+DAYS = 10
+SCRIPT = Path(__file__).with_name("polars_nbbo.py")
 
 
 def prices_and_sizes(path):
-    """pandas breaks ties by name and not by time, so the markets are left out."""
+    """Each change in them. An empty NBBO is left out, as only onparity ends a day with one."""
     with path.open() as file:
         columns = "bid", "bid_size", "ask", "ask_size"
         rows = ([float(row[name] or 0) for name in columns] for row in csv.DictReader(file))
-        return [row for row, _ in groupby(rows)]
+        yield from (row for row, _ in groupby(filter(any, rows)))
+
+
+def check(ours, releases, polars):
+    assert filecmp.cmp(ours, releases, shallow=False), "the release wrote another nbbo.csv"
+    changes = 0
+    for our, their in zip_longest(prices_and_sizes(ours), prices_and_sizes(polars)):
+        changes += 1
+        assert our == their, f"change {changes:,} is {our}, and {their} in polars"
+    assert changes, "there was no NBBO"
 
 
 def run(options):
+    release = release_in(options.release)
+    scale = options.scale
+    header, rows = real_day(options.taq, scale) if options.taq else simulated_day(scale)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        day = options.taq or simulate_day(folder / "day.csv.gz")
-        results = by_turns(
-            options.repeats,
-            pandas=lambda: timed(
-                Path(__file__).with_name("pandas_nbbo.py"), day, folder / "pandas.csv"
-            ),
-            onparity=lambda: timed("-m", "onparity", "replay", day, "--out", folder),
-        )
-        assert prices_and_sizes(folder / "nbbo.csv") == prices_and_sizes(folder / "pandas.csv")
-    title = f"{'The TAQ day' if options.taq else 'A simulated TAQ day'} to nbbo.csv"
-    for index, (unit, places) in enumerate((("s", 2), ("MB", 0))):
-        figures = {name: [each[index] for each in runs] for name, runs in results.items()}
-        show(title, unit, figures, "pandas", places)
+        days, theirs = folder / "days.csv", folder / "polars.csv"
+        write_days(days, header, rows, DAYS)
+        measures = {"polars": partial(whole_process, [sys.executable, "-P", SCRIPT, days, theirs])}
+        for build in (release, RUNNING):
+            command = build.command("replay", days, "--out", folder / build.kind)
+            measures[build.name] = partial(whole_process, command, build.environment())
+        results = by_turns(options.repeats, measures)
+        check(folder / RUNNING.kind / "nbbo.csv", folder / release.kind / "nbbo.csv", theirs)
+
+    title = f"{DAYS} {'' if options.taq else 'simulated '}TAQ days to nbbo.csv"
+    seconds, peaks = pick(results, "s"), pick(results, "MB")
+    show(f"{title}: {DAYS * len(rows):,} quotes", "s", seconds, "polars", places=2)
+    show("The same, peak memory", "MB", peaks, "polars")
+    return [
+        Goal(f"{title}: speed against polars", ratio(seconds, "polars", RUNNING.name), 1, 2),
+        Goal(f"The same: speed against {release.name}", ratio(seconds, release.name, RUNNING.name)),
+        Goal("The same: peak memory", median(peaks[RUNNING.name]), 200, at_most=True, unit="MB"),
+    ]

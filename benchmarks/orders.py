@@ -1,0 +1,83 @@
+"""Limit orders and cancels in price-time priority, beside three other engines.
+
+Each engine makes its own order objects inside the timing, and all must give the same fills.
+"""
+
+import time
+from functools import partial
+from random import Random
+
+from benchmarks import peers
+from benchmarks.figures import by_turns, ratio, scaled, show
+from benchmarks.goals import Goal
+from benchmarks.turns.feed import BATCH
+from onparity.chain import Chain
+from onparity.jobs.running import rare_collections
+from onparity.simulation.market import OPENING
+from onparity_core.events import Cancel, Order
+from onparity_core.packing.objects import pack
+from onparity_core.records import Trade
+from onparity_core.settings_file import load_settings
+
+COMMANDS, CANCELS, CENT = 200_000, 0.25, 10_000
+
+
+def commands(count):
+    """(number, buys, contracts, cents), where 0 contracts cancels the order of that number."""
+    random, made = Random(1), []
+    for number in range(1, count + 1):
+        earlier = made[-random.randint(1, min(len(made), 500))] if made else (0, 0, 0, 0)
+        if random.random() < CANCELS and earlier[2]:
+            made.append((earlier[0], earlier[1], 0, 0))
+        else:
+            buys = random.random() < 0.5
+            cents = round(random.gauss(9995 if buys else 10_005, 15))
+            made.append((number, buys, random.randint(1, 100), cents))
+    return made
+
+
+def with_onparity(work):
+    """All five services in one process, with their checks, reports, BBO, NBBO and ledger."""
+    chain, fills = Chain(load_settings(program="price-time")), []
+    for start in range(0, len(work), BATCH):
+        events = [
+            Order(OPENING, n, "X", str(n), "buy" if buys else "sell", qty, cents * CENT)
+            if qty
+            else Cancel(OPENING, n, "X", str(n))
+            for n, buys, qty, cents in work[start : start + BATCH]
+        ]
+        for records in chain.run(pack(events)):
+            fills += [
+                (int(each.order), int(each.contra), each.qty, each.price // CENT)
+                for each in records.messages
+                if type(each) is Trade
+            ]
+    return fills
+
+
+ENGINES = {
+    "pyorderbook": peers.with_pyorderbook,
+    "lightmatchingengine": peers.with_lightmatchingengine,
+    "liquibook": peers.with_liquibook,
+    "onparity": with_onparity,
+}
+
+
+def rate_of(name, work, expected):
+    began = time.perf_counter()
+    fills = ENGINES[name](work)
+    seconds = time.perf_counter() - began
+    assert fills == expected, f"{name} gave other fills"
+    return len(work) / seconds
+
+
+def run(options):
+    work = commands(scaled(COMMANDS, options, at_least=100))
+    expected = peers.with_pyorderbook(work)
+    with rare_collections():
+        measures = {name: partial(rate_of, name, work, expected) for name in ENGINES}
+        rates = by_turns(options.repeats, measures)
+    title = f"Orders alone: {len(work):,} orders and cancels, the same {len(expected):,} fills"
+    show(title, "a second", rates, "pyorderbook")
+    times = ratio(rates, "onparity", "pyorderbook")
+    return [Goal("Orders through five services: speed against pyorderbook", times, reach=2, aim=4)]

@@ -1,0 +1,47 @@
+"""How the cost of an event grows with the market: the five services' rules, without Redis."""
+
+import time
+
+from benchmarks.batches import as_received
+from benchmarks.figures import by_turns, ratio, scaled, show
+from benchmarks.goals import Goal
+from benchmarks.turns.feed import BATCH, batches
+from onparity.chain import Chain
+from onparity.jobs.running import rare_collections
+from onparity.simulation.workload import Workload
+
+EVENTS = 500_000
+SHAPES = (1000, 5), (10_000, 5), (100_000, 5), (1000, 18)
+
+
+def cost_per_event(series, markets, events):
+    """A measure in µs, for an exchange where every market has quoted every series."""
+    workload = Workload(series, markets)
+    chain = Chain(workload.settings)
+    for batch in batches(workload, workload.round + workload.round // 10 + BATCH):
+        chain.run(as_received(batch))
+
+    def measure():
+        spent = 0
+        for batch in map(as_received, batches(workload, events)):
+            began = time.perf_counter()
+            chain.run(batch)
+            spent += time.perf_counter() - began
+        return spent / events * 1e6
+
+    return measure
+
+
+def run(options):
+    events, measures = scaled(EVENTS, options), {}
+    with rare_collections():
+        for full_size, markets in SHAPES:
+            series = scaled(full_size, options, at_least=full_size // 200)
+            measures[f"{series:,} series, {markets} markets"] = cost_per_event(
+                series, markets, events
+            )
+        costs = by_turns(options.repeats, measures)
+    fewest, _, most, _ = costs
+    show("The five services' rules, per event", "µs", costs, fewest, places=2)
+    work = f"An event at {most}: time against {fewest.partition(' ')[0]} series"
+    return [Goal(work, ratio(costs, most, fewest), reach=1.5, aim=1, at_most=True)]
