@@ -11,7 +11,7 @@ from onparity.readers.ordering import BATCH_EVENTS, Batches, merge_by_time
 from onparity.readers.quotes import QuoteReader
 from onparity.readers.recognise import JsonLines, recognise
 from onparity.readers.sorting import sort_by_time
-from onparity.readers.source import DamagedError, files_in, lines_in, open_sources
+from onparity.readers.source import DamagedError, files_in, open_sources
 from onparity.readers.volumes import read_figures
 from onparity_core.errors import InputError
 from onparity_core.events import UNREADABLE, Reject
@@ -76,7 +76,7 @@ def _json_events(content: JsonLines, waiting: bool) -> Batches:
     packer = LinePacker(writer, f"{content.name}, line")
     try:
         for block in content.blocks:
-            packer.add(lines_in(block))
+            packer.add(block)
             if writer.count >= BATCH_EVENTS or not waiting:
                 yield writer.take()
     except DamagedError:

@@ -64,8 +64,11 @@ class LinePacker:
         self._row = QuoteRow()
         self._line: i64 = 0
 
-    def add(self, lines: list[str]) -> None:
-        for text in lines:
+    def add(self, lines: str) -> None:
+        """Each ends with a line feed. A list of them all would crowd the processor's cache."""
+        start = 0
+        while end := lines.find("\n", start) + 1:
+            text, start = lines[start : end - 1], end
             self._line += 1
             try:
                 self._add_line(text)

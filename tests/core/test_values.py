@@ -124,7 +124,7 @@ def test_the_ladder_changes_its_step_at_three_dollars(start, steps, end):
 def event(text):
     """As one line gives it, which must be what it gives as the seventh of a file."""
     line, writer = '{"ts": 1767625200000000000, "symbol": "abc", ' + text + "}", Writer()
-    LinePacker(writer, "f, line").add(["", " "] * 3 + [line])
+    LinePacker(writer, "f, line").add("\n \n" * 3 + line + "\n")
     [packed] = unpack(writer.take())
     assert packed == parse_json(line, 7, "f, line")
     return packed

@@ -17,6 +17,7 @@ import pytest
 
 from onparity.jobs.running import run
 from onparity_core.errors import InputError
+from onparity_core.packing.objects import pack
 from onparity_core.settings import Settings
 from tests.commands import EXAMPLE, onparity, rows, write_events
 from tests.readers.reading import SAMPLES, events_in, read
@@ -202,7 +203,7 @@ def test_a_file_cut_short_gives_what_it_has_and_fails(tmp_path):
 def test_users_text_stays_text_in_our_csv(tmp_path):
     names = {"symbol": "@SUM(A1)"}
     events = stamped([sell("=1+1", 1, 2, **names), buy('a,"b";c', 1, 2, **names)])
-    run([events_in(write_events(tmp_path / "x", events))], Settings(), tmp_path)
+    run([pack(events_in(write_events(tmp_path / "x", events)))], Settings(), tmp_path)
     [trade] = rows(tmp_path / "trades.csv")
     assert (trade["contra"], trade["order"]) == ("'=1+1", 'a,"b";c')
     assert (trade["symbol"], trade["trade"]) == ("'@SUM(A1)", "'@SUM(A1)-1")
@@ -231,5 +232,5 @@ def test_mangled_files_are_read_or_refused(tmp_path, sample):
             content[at : at + random.choice([0, 1, 1, 4])] = piece
         path.write_bytes(content)
         with suppress(InputError):
-            used += run([events_in(path)], Settings(), tmp_path / "out").events
+            used += run([pack(events_in(path))], Settings(), tmp_path / "out").events
     assert used
