@@ -14,9 +14,9 @@ from benchmarks.batches import received
 from benchmarks.figures import pick, ratio, scaled, show
 from benchmarks.goals import Goal
 from onparity.chain import Chain
-from onparity.jobs.running import rare_collections
 from onparity.simulation.market import OPENING
 from onparity_core.events import Order
+from onparity_core.memory import rare_collections
 from onparity_core.records import OrderReport, Trade
 from onparity_core.settings_file import load_settings
 from onparity_core.words import Cancelled

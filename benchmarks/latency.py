@@ -7,10 +7,10 @@ from benchmarks.figures import by_turns, ratio, show
 from benchmarks.goals import Goal
 from benchmarks.relay import through_relay
 from onparity.jobs.load.trial import HELD_SHARE_OF_RATE, run_trial
-from onparity.jobs.running import rare_collections
 from onparity.live.exporter import wait_until_processed
 from onparity.live.session import PATIENCE_S, private_exchange
 from onparity.simulation.workload import Workload
+from onparity_core.memory import rare_collections
 from onparity_core.streams import intake
 
 SECONDS, SECONDS_AT_LEAST, WARM_UP_EVENTS = 6, 0.25, 20_000

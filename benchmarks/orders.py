@@ -12,9 +12,9 @@ from benchmarks.figures import by_turns, ratio, scaled, show
 from benchmarks.goals import Goal
 from benchmarks.turns.feed import BATCH
 from onparity.chain import Chain
-from onparity.jobs.running import rare_collections
 from onparity.simulation.market import OPENING
 from onparity_core.events import Cancel, Order
+from onparity_core.memory import rare_collections
 from onparity_core.packing.objects import pack
 from onparity_core.records import Trade
 from onparity_core.settings_file import load_settings

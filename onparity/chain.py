@@ -1,6 +1,6 @@
 """The five services, and the same five chained in one process."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import msgspec
 
@@ -8,6 +8,7 @@ from onparity_allocation import AllocationService
 from onparity_core.events import Message
 from onparity_core.machine import Machine, Partition
 from onparity_core.packing.codec import Batch
+from onparity_core.packing.cutting import in_pieces
 from onparity_core.packing.objects import pack, unpack
 from onparity_core.routing import split
 from onparity_core.settings import Settings
@@ -23,6 +24,9 @@ SERVICES: dict[str, type[Machine]] = {
 }
 _READ = {service.reads for service in SERVICES.values()}
 
+MESSAGES_AT_ONCE = 250
+"""Of a batch that is mostly orders, so that they and their records stay in the processor's cache."""
+
 
 class Chain:
     def __init__(self, settings: Settings, partitions: int = 1) -> None:
@@ -31,17 +35,16 @@ class Chain:
             for number in range(partitions)
         ]
 
-    def run(self, events: Batch) -> list[Batch]:
-        """Takes the next events, which it may change, and gives the records that they caused."""
-        records: list[Batch] = []
+    def run(self, events: Batch) -> Iterator[Batch]:
+        """Takes the next events, which it may change, and yields the records that they cause."""
         for machines, share in zip(self.partitions, split(events, len(self.partitions))):
-            streams = {"input": share}
-            for machine in machines:
-                if machine.reads in streams:
-                    machine.take(streams[machine.reads])
-                    streams.update(machine.give())
-            records += [batch for stream, batch in streams.items() if stream not in _READ]
-        return records
+            for piece in _pieces(share):
+                streams = {"input": piece}
+                for machine in machines:
+                    if machine.reads in streams:
+                        machine.take(streams[machine.reads])
+                        streams.update(machine.give())
+                yield from (batch for stream, batch in streams.items() if stream not in _READ)
 
     def step(self, events: Iterable[Message]) -> list[Message]:
         """As `run`, with each event and each record as an object."""
@@ -49,3 +52,8 @@ class Chain:
 
     def tallies(self) -> list[Tally]:
         return [msgspec.msgpack.decode(each[0].tally(), type=Tally) for each in self.partitions]
+
+
+def _pieces(events: Batch) -> list[Batch]:
+    mostly_orders = 2 * len(events.messages) > len(events)
+    return in_pieces(events, MESSAGES_AT_ONCE) if mostly_orders else [events]

@@ -1,8 +1,6 @@
 """Runs events through the exchange into a folder: in this process, or as services over Redis."""
 
-import gc
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
 
@@ -11,6 +9,7 @@ from onparity.output.folder import Folder
 from onparity.output.summary import Summary
 from onparity_core.errors import InputError
 from onparity_core.events import UNREADABLE, EndOfInput
+from onparity_core.memory import rare_collections
 from onparity_core.packing.codec import Batch
 from onparity_core.packing.objects import pack
 from onparity_core.settings import Settings
@@ -39,17 +38,6 @@ def run(
             for records in exchange_here.run(batch):
                 folder.write(records)
         return folder.finish(exchange_here.tallies())
-
-
-@contextmanager
-def rare_collections() -> Iterator[None]:
-    """Rows and events make no cycles, so the collector has little to find and much to walk."""
-    usual = gc.get_threshold()
-    gc.set_threshold(200_000, 100, 100)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
 
 
 def check_usable(summary: Summary) -> None:

@@ -148,7 +148,7 @@ def _reject(cells: Cells, reject: Reject) -> None:
 
 
 def line_of(values: Iterable[object]) -> str:
-    cells = (as_text(v) if isinstance(v, str) else "" if v is None else str(v) for v in values)
+    cells = [as_text(v) if isinstance(v, str) else "" if v is None else str(v) for v in values]
     return ",".join(cells) + "\n"
 
 

@@ -55,9 +55,13 @@ class Machine(Names):
                 assert kind == MESSAGE, "a record came in as input"
                 self.on_message(reader.message)
 
-    def give(self) -> dict[str, Batch]:
-        """What it has written on each stream since it was last asked."""
-        return {stream: out.take() for stream, out in self.outputs.items() if out.count}
+    def give(self, least_messages: int = 0) -> dict[str, Batch]:
+        """What it has written on each stream, unless that has fewer messages than this as yet."""
+        return {
+            stream: out.take()
+            for stream, out in self.outputs.items()
+            if out.count and out.messages_held() >= least_messages
+        }
 
     def renumber(self) -> None:
         """Announces its series anew, so that its readers need nothing that came before."""

@@ -10,12 +10,12 @@ from pathlib import Path
 import msgspec
 
 from onparity.jobs.load.trial import PATIENCE_S, Trial, ramp, run_trial
-from onparity.jobs.running import rare_collections
 from onparity.live.exporter import wait_until_processed
 from onparity.live.session import private_exchange
 from onparity.reports.latency import Curve, plot_latency
 from onparity.simulation.story import CONFIG
 from onparity.simulation.workload import Workload
+from onparity_core.memory import rare_collections
 from onparity_core.settings_file import load_settings
 from onparity_core.streams import intake
 from onparity_core.streams.exchange import Exchange

@@ -80,6 +80,9 @@ class Writer:
         self._word_numbering = object()
         self._renumbering = False
 
+    def messages_held(self) -> int:
+        return len(self._messages)
+
     def take(self) -> Batch:
         """All that was written since the last batch."""
         batch = Batch(

@@ -11,6 +11,7 @@ import uvloop
 from prometheus_client import start_http_server
 
 from onparity_core.errors import InputError
+from onparity_core.memory import rare_collections
 from onparity_core.streams.metrics import registry_of
 from onparity_core.streams.runner import Runner
 
@@ -48,7 +49,6 @@ def run_forever(runners: list[Runner]) -> None:
         await asyncio.gather(*(runner.run() for runner in runners))
 
     runners[0].alone = len(runners) == 1
-    # Events make no cycles, so the collector has little to find and much state to walk.
     gc.freeze()
-    gc.set_threshold(200_000, 100, 100)
-    uvloop.run(run_all())
+    with rare_collections():
+        uvloop.run(run_all())

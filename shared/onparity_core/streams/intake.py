@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from onparity_core.errors import OnparityError
 from onparity_core.events import Message
 from onparity_core.packing.codec import Batch
-from onparity_core.packing.cutting import cut
+from onparity_core.packing.cutting import in_pieces
 from onparity_core.packing.objects import pack
 from onparity_core.packing.stored import encode_batch
 from onparity_core.routing import split
@@ -49,7 +49,7 @@ def send(exchange: Exchange, events: Batch | Iterable[Message]) -> None:
     """Adds events once. The exchange's server must have no patience, or a retry could add twice."""
     batch = events if isinstance(events, Batch) else pack(events)
     for partition, share in enumerate(split(batch, exchange.partitions)):
-        for piece in cut(share, list(range(ENTRY_EVENTS, len(share), ENTRY_EVENTS))):
+        for piece in in_pieces(share, ENTRY_EVENTS):
             if len(piece):
                 append(exchange, partition, piece)
 

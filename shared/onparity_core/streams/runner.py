@@ -13,10 +13,11 @@ import msgspec
 
 from onparity_core.errors import DataLostError
 from onparity_core.machine import Machine
+from onparity_core.packing.codec import Batch
 from onparity_core.packing.stored import encode_batch
 from onparity_core.streams import scripts
 from onparity_core.streams.connection import Line, Script
-from onparity_core.streams.entries import Entry, decode_entry, is_past
+from onparity_core.streams.entries import Decoded, Entry, decode_entry, is_past
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import READS
 from onparity_core.streams.metrics import Meter, Status
@@ -29,6 +30,8 @@ HEARTBEAT_S = 0.5
 LEASE_MS = 4000
 STEP_EVENTS = 20_000
 """Reached only behind a backlog, where long steps keep the state in the processor's cache."""
+ENTRY_MESSAGES = 64
+"""Within a step, so many messages are encoded at once, before they leave the processor's cache."""
 SNAPSHOT_EVENTS = 100_000
 SNAPSHOT_S = 10
 SNAPSHOT_COST = 0.02
@@ -38,6 +41,26 @@ SET_ASIDE_KEPT = 1000
 
 class _FencedError(Exception):
     """Another copy of the service has taken over."""
+
+
+class _Step:
+    """What was read and written since the last commit."""
+
+    def __init__(self) -> None:
+        self.events = self.counted = self.entered_us = 0
+        self.streams: list[str] = []
+        self.output: list[object] = []
+        """For each entry to add: its stream, its number of events and its batch."""
+
+    def note(self, read: Decoded) -> None:
+        self.events += len(read.batch)
+        self.counted += read.counted
+        self.entered_us = self.entered_us or read.entered_us
+
+    def add_output(self, written: dict[str, Batch]) -> None:
+        for stream, batch in written.items():
+            self.streams.append(stream)
+            self.output += stream, len(batch), encode_batch(batch)
 
 
 def _position(entry_id: bytes) -> list[int]:
@@ -141,7 +164,7 @@ class Runner:
 
     def _handle(self, entries: list[Entry]) -> None:
         assert _position(entries[0][0]) > _position(self._cursor), "the subscriber went back"
-        read, events, counted, entered_us = self._entries, 0, 0, 0
+        read, step = self._entries, _Step()
         for entry in entries:
             read += 1
             if is_past(entry, self._service.reads, read):
@@ -152,27 +175,22 @@ class Runner:
             if decoded.fault:
                 self._put_aside(entry, decoded.fault)
             self._machine.take(decoded.batch)
-            events += len(decoded.batch)
-            counted += decoded.counted
-            entered_us = entered_us or decoded.entered_us
-            if events >= STEP_EVENTS or entry is entries[-1]:
-                self._commit(events, read, entry[0], counted, entered_us)
-                events = counted = entered_us = 0
+            step.note(decoded)
+            is_last = step.events >= STEP_EVENTS or entry is entries[-1]
+            step.add_output(self._machine.give(0 if is_last else ENTRY_MESSAGES))
+            if is_last:
+                self._commit(step, read, entry[0])
+                step = _Step()
                 if time.monotonic() - self._beat_at > HEARTBEAT_S:
                     self._housekeep()
 
-    def _commit(
-        self, events: int, entries: int, cursor: bytes, counted: int, entered_us: int
-    ) -> None:
-        output = self._machine.give()
-        args: list[Any] = [entries, cursor, counted, entered_us, self._machine.tally()]
-        for stream, batch in output.items():
-            args += stream, len(batch), encode_batch(batch)
-        began = time.time()
-        self._run(scripts.COMMIT, [self._output_keys[stream] for stream in output], *args)
-        self._meter.committed(events, began, entered_us, "trades" in output)
+    def _commit(self, step: _Step, entries: int, cursor: bytes) -> None:
+        keys, began = [self._output_keys[stream] for stream in step.streams], time.time()
+        progress = entries, cursor, step.counted, step.entered_us, self._machine.tally()
+        self._run(scripts.COMMIT, keys, *progress, *step.output)
+        self._meter.committed(step.events, began, step.entered_us, "trades" in step.streams)
         self._entries, self._cursor = entries, cursor
-        self._unsaved += events or 1
+        self._unsaved += step.events or 1
         if self._unsaved >= SNAPSHOT_EVENTS:
             self._snapshot()
 
