@@ -15,3 +15,9 @@ def received(events):
     events = iter(events)
     while some := list(islice(events, BATCH)):
         yield as_received(pack(some))
+
+
+def run_through(chain, batch):
+    """Each batch of records is dropped as it comes, as a writer would."""
+    for _ in chain.run(batch):
+        pass

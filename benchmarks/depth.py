@@ -72,7 +72,7 @@ def send(chain, orders):
     spent, outcomes = 0, Counter()
     for batch in received(orders):
         began = time.perf_counter()
-        given = chain.run(batch)
+        given = list(chain.run(batch))
         spent += time.perf_counter() - began
         for record in (each for records in given for each in records.messages):
             if type(record) is Trade:

@@ -6,7 +6,7 @@ import time
 import tracemalloc
 from functools import partial
 
-from benchmarks.batches import received
+from benchmarks.batches import received, run_through
 from benchmarks.builds import RUNNING
 from benchmarks.figures import by_turns, pick, scaled, show
 from benchmarks.processes import whole_process
@@ -24,11 +24,11 @@ SERIES, ORDERS, IDLE_S = 2000, 50_000, 5
 
 def bytes_kept(settings, events):
     # What the first events import is no part of the state.
-    Chain(settings).run(next(received(events)))
+    run_through(Chain(settings), next(received(events)))
     tracemalloc.start()
     chain = Chain(settings)
     for batch in received(events):
-        chain.run(batch)
+        run_through(chain, batch)
     del batch
     gc.collect()
     kept = tracemalloc.get_traced_memory()[0]

@@ -2,7 +2,7 @@
 
 import time
 
-from benchmarks.batches import as_received
+from benchmarks.batches import as_received, run_through
 from benchmarks.figures import by_turns, ratio, scaled, show
 from benchmarks.goals import Goal
 from benchmarks.turns.feed import BATCH, batches
@@ -19,13 +19,13 @@ def cost_per_event(series, markets, events):
     workload = Workload(series, markets)
     chain = Chain(workload.settings)
     for batch in batches(workload, workload.round + workload.round // 10 + BATCH):
-        chain.run(as_received(batch))
+        run_through(chain, as_received(batch))
 
     def measure():
         spent = 0
         for batch in map(as_received, batches(workload, events)):
             began = time.perf_counter()
-            chain.run(batch)
+            run_through(chain, batch)
             spent += time.perf_counter() - began
         return spent / events * 1e6
 

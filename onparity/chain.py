@@ -24,8 +24,8 @@ SERVICES: dict[str, type[Machine]] = {
 }
 _READ = {service.reads for service in SERVICES.values()}
 
-MESSAGES_AT_ONCE = 250
-"""Of a batch that is mostly orders, so that they and their records stay in the processor's cache."""
+MESSAGES_AT_ONCE = 64
+"""Of a batch that is mostly orders: they and their records then stay in the processor's cache."""
 
 
 class Chain:
@@ -44,7 +44,7 @@ class Chain:
                     if machine.reads in streams:
                         machine.take(streams[machine.reads])
                         streams.update(machine.give())
-                yield from (batch for stream, batch in streams.items() if stream not in _READ)
+                yield from [batch for stream, batch in streams.items() if stream not in _READ]
 
     def step(self, events: Iterable[Message]) -> list[Message]:
         """As `run`, with each event and each record as an object."""

@@ -32,7 +32,7 @@ STEP_EVENTS = 20_000
 """Reached only behind a backlog, where long steps keep the state in the processor's cache."""
 ENTRY_MESSAGES = 64
 """Within a step, so many messages are encoded at once, before they leave the processor's cache."""
-SNAPSHOT_EVENTS = 100_000
+SNAPSHOT_EVENTS = 250_000
 SNAPSHOT_S = 10
 SNAPSHOT_COST = 0.02
 """A large state makes snapshots rarer, so that they take no more than this part of the time."""
