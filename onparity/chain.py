@@ -24,8 +24,7 @@ SERVICES: dict[str, type[Machine]] = {
 }
 _READ = {service.reads for service in SERVICES.values()}
 
-MESSAGES_AT_ONCE = 64
-"""Of a batch that is mostly orders: they and their records then stay in the processor's cache."""
+ORDERS_A_TURN = 64
 
 
 class Chain:
@@ -35,16 +34,12 @@ class Chain:
             for number in range(partitions)
         ]
 
-    def run(self, events: Batch) -> Iterator[Batch]:
+    def run(self, *batches: Batch) -> Iterator[Batch]:
         """Takes the next events, which it may change, and yields the records that they cause."""
-        for machines, share in zip(self.partitions, split(events, len(self.partitions))):
-            for piece in _pieces(share):
-                streams = {"input": piece}
-                for machine in machines:
-                    if machine.reads in streams:
-                        machine.take(streams[machine.reads])
-                        streams.update(machine.give())
-                yield from [batch for stream, batch in streams.items() if stream not in _READ]
+        shares = [split(batch, len(self.partitions)) for batch in batches]
+        for number, machines in enumerate(self.partitions):
+            for turn in _turns([each[number] for each in shares]):
+                yield from _through(machines, turn)
 
     def step(self, events: Iterable[Message]) -> list[Message]:
         """As `run`, with each event and each record as an object."""
@@ -54,6 +49,23 @@ class Chain:
         return [msgspec.msgpack.decode(each[0].tally(), type=Tally) for each in self.partitions]
 
 
-def _pieces(events: Batch) -> list[Batch]:
-    mostly_orders = 2 * len(events.messages) > len(events)
-    return in_pieces(events, MESSAGES_AT_ONCE) if mostly_orders else [events]
+def _through(machines: list[Machine], events: list[Batch]) -> list[Batch]:
+    streams = {"input": events}
+    for machine in machines:
+        if machine.reads in streams:
+            for batch in streams[machine.reads]:
+                machine.take(batch)
+            for stream, written in machine.give().items():
+                streams[stream] = [written]
+    return [batches[0] for stream, batches in streams.items() if stream not in _READ]
+
+
+def _turns(batches: list[Batch]) -> list[list[Batch]]:
+    """What each service takes before the next one runs.
+
+    Quotes go in one long turn, since a service's state has to come into the cache at each. Orders
+    go in short ones, so that they and their records have not left it.
+    """
+    if 2 * sum(len(batch.messages) for batch in batches) <= sum(len(batch) for batch in batches):
+        return [batches]
+    return [[piece] for batch in batches for piece in in_pieces(batch, ORDERS_A_TURN)]

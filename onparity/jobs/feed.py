@@ -14,10 +14,11 @@ from onparity.jobs.inputs import Inputs
 from onparity.live.feeder import Feeder, paced
 from onparity.readers.source import files_in
 from onparity_core.errors import InputError
-from onparity_core.events import UNREADABLE, EndOfInput, Reject
+from onparity_core.events import EndOfInput, Reject
 from onparity_core.packing.objects import pack
 from onparity_core.settings import Settings
 from onparity_core.streams.exchange import Exchange
+from onparity_core.words import Rejected
 
 log = logging.getLogger("onparity")
 
@@ -54,7 +55,7 @@ def send(
             feeder.send(batch)
             for reject in [event for event in batch.messages if isinstance(event, Reject)]:
                 malformed += 1
-                if reject.reason == UNREADABLE:
+                if reject.reason == Rejected.UNREADABLE:
                     raise InputError(reject.detail)
                 if malformed <= REJECTS_NAMED:
                     log.warning("rejected, %s", reject.detail)

@@ -8,11 +8,13 @@ from onparity.chain import Chain
 from onparity.output.folder import Folder
 from onparity.output.summary import Summary
 from onparity_core.errors import InputError
-from onparity_core.events import UNREADABLE, EndOfInput
+from onparity_core.events import EndOfInput
 from onparity_core.memory import rare_collections
 from onparity_core.packing.codec import Batch
+from onparity_core.packing.cutting import gathered
 from onparity_core.packing.objects import pack
 from onparity_core.settings import Settings
+from onparity_core.words import Rejected
 
 
 def run(
@@ -34,15 +36,15 @@ def run(
             return run_through(exchange, supervisor.check, batches, folder)
     with Folder(out) as folder, rare_collections():
         exchange_here = Chain(settings, partitions)
-        for batch in chain(batches, [pack([EndOfInput()])]):
-            for records in exchange_here.run(batch):
+        for some in gathered(chain(batches, [pack([EndOfInput()])])):
+            for records in exchange_here.run(*some):
                 folder.write(records)
         return folder.finish(exchange_here.tallies())
 
 
 def check_usable(summary: Summary) -> None:
     for reject in summary.first_rejects:
-        if reject.startswith(UNREADABLE):
+        if reject.startswith(Rejected.UNREADABLE):
             raise InputError(f"{reject.partition(': ')[2]}; the output holds what came before")
     if summary.rejects >= summary.events:
         raise InputError(": ".join(["none of the input could be used", *summary.first_rejects[:1]]))

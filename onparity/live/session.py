@@ -13,6 +13,7 @@ from onparity.output.summary import Summary
 from onparity_core.errors import OnparityError
 from onparity_core.events import EndOfInput
 from onparity_core.packing.codec import Batch
+from onparity_core.packing.cutting import gathered
 from onparity_core.packing.objects import pack
 from onparity_core.settings import Settings
 from onparity_core.streams.connection import Server
@@ -65,8 +66,9 @@ def run_through(
         exporter.trim()
 
     feeder, copied_at = Feeder(exchange, "replay", keep_up, BACKLOG_EVENTS), 0
-    for batch in batches:
-        feeder.send(batch)
+    for some in gathered(batches):
+        for batch in some:
+            feeder.send(batch)
         if feeder.position - copied_at >= COPY_EVERY_EVENTS:
             copied_at = feeder.position
             keep_up()

@@ -3,13 +3,14 @@
 from typing import Final, final
 
 from librt.strings import BytesWriter
+from librt.vecs import vec
 from mypy_extensions import i64
 
 from onparity_core.prices import format_price
 from onparity_core.times import format_time
 
 FORMULA_STARTS: Final = ("=", "+", "-", "@", "\t", "\r")
-_PRICES_REMEMBERED: Final = 1 << 17
+_PRICES_REMEMBERED: Final = 4093
 _COMMA: Final = 0x2C
 _NEWLINE: Final = 0x0A
 _LEADING: Final = [b"%d" % number for number in range(1000)]
@@ -33,7 +34,9 @@ class Cells:
 
     def __init__(self) -> None:
         self._out = BytesWriter()
-        self._prices: dict[int, bytes] = {}
+        self._prices = vec[i64]([0] * _PRICES_REMEMBERED)
+        self._price_cells = [b""] * _PRICES_REMEMBERED
+        """The last price that fell in each slot, and how it is written."""
         self._second: i64 = -1
         self._clock = b""
         """That second, written up to its decimal point."""
@@ -68,12 +71,10 @@ class Cells:
         self._out.append(_COMMA)
 
     def price(self, micros: i64) -> None:
-        cell = self._prices.get(micros)
-        if cell is None:
-            if len(self._prices) >= _PRICES_REMEMBERED:
-                self._prices.clear()
-            cell = self._prices[micros] = format_price(micros).encode()
-        self.ready(cell)
+        slot = micros % _PRICES_REMEMBERED
+        if self._prices[slot] != micros:
+            self._prices[slot], self._price_cells[slot] = micros, format_price(micros).encode()
+        self.ready(self._price_cells[slot])
 
     def time(self, ts: i64) -> None:
         second, part, out = ts // 1_000_000_000, ts % 1_000_000_000, self._out

@@ -14,11 +14,12 @@ from onparity.readers.sorting import sort_by_time
 from onparity.readers.source import DamagedError, files_in, open_sources
 from onparity.readers.volumes import read_figures
 from onparity_core.errors import InputError
-from onparity_core.events import UNREADABLE, Reject
+from onparity_core.events import Reject
 from onparity_core.json_lines import LinePacker
 from onparity_core.packing.codec import END, QUOTE, Batch, Reader, Writer
 from onparity_core.packing.objects import pack
 from onparity_core.packing.rows import Names
+from onparity_core.words import Rejected
 
 OPEN_FILES = 500
 
@@ -90,7 +91,7 @@ def _until_damage(batches: Batches) -> Batches:
     try:
         yield from filter(len, batches)
     except DamagedError as error:
-        yield pack([Reject(0, UNREADABLE, str(error))])
+        yield pack([Reject(0, Rejected.UNREADABLE, str(error))])
 
 
 def _beside(consolidated: str, name: str, batches: Batches) -> Batches:

@@ -150,9 +150,6 @@ class Configure(Message, tag=16):
     settings: bytes
 
 
-MALFORMED, UNREADABLE = Rejected.MALFORMED, Rejected.UNREADABLE
-
-
 class Reject(Message, tag=17):
     """An event that was not used. It takes the event's place in line."""
 

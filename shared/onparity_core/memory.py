@@ -12,7 +12,7 @@ def rare_collections() -> Iterator[None]:
     """Events make no cycles, so the collector has little to find and much state to walk."""
     _keep_freed_blocks()
     usual = gc.get_threshold()
-    gc.set_threshold(200_000, 100, 100)
+    gc.set_threshold(1_000_000, 100, 100)
     try:
         yield
     finally:

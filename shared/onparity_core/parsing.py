@@ -31,6 +31,7 @@ from onparity_core.quote_fields import (
 )
 from onparity_core.symbols import class_of, parse_name, parse_symbol, parse_upper
 from onparity_core.times import parse_date
+from onparity_core.words import Rejected
 
 
 def _officials(value: object) -> tuple[str, ...]:
@@ -168,4 +169,4 @@ def make_event(kind: str, given: tuple[object, ...], line: int) -> PlainEvent | 
 
 
 def malformed(line: int, where: str, cause: object) -> Reject:
-    return Reject(line, events.MALFORMED, f"{where} {line}: {cause}")
+    return Reject(line, Rejected.MALFORMED, f"{where} {line}: {cause}")

@@ -110,8 +110,12 @@ def _best(rung: _Rung) -> _Rung:
 
 
 def _total(rung: _Rung | None) -> i64:
-    return 0 if rung is None else rung.total
+    if rung is None:
+        return 0
+    return rung.total
 
 
 def _height(rung: _Rung | None) -> i64:
-    return 0 if rung is None else rung.height
+    if rung is None:
+        return 0
+    return rung.height

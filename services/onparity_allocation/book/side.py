@@ -57,7 +57,9 @@ class BookSide:
         return price * self.sign if price else NOTHING
 
     def price(self, rank: i64) -> i64:
-        return 0 if rank == NOTHING else rank * self.sign
+        if rank == NOTHING:
+            return 0
+        return rank * self.sign
 
     def reach(self, limit: i64) -> i64:
         """The worst rank here that an order with this limit may trade at."""

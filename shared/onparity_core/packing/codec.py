@@ -16,7 +16,7 @@ as an exchange's feed does. Markets, members and sources are few, so each batch 
 from typing import Final, final
 
 from librt.strings import BytesWriter, read_i32_le, read_i64_le, write_i32_le, write_i64_le
-from mypy_extensions import i32, i64
+from mypy_extensions import i32, i64, u8
 
 from onparity_core.events import Message
 from onparity_core.packing.rows import NO_NAME, Best, BestRow, Name, Names, QuoteRow
@@ -113,7 +113,7 @@ class Writer:
         self._messages.append(message)
 
     def quote(self, quote: QuoteRow) -> None:
-        flags: i64 = _NUMBERED if quote.numbered else 0
+        flags: u8 = _NUMBERED if quote.numbered else 0
         if quote.arrival:
             flags |= _ARRIVED
         if quote.member or quote.source:
@@ -193,7 +193,9 @@ class Writer:
         return name.number
 
     def _word(self, word: str) -> int:
-        return self._words.setdefault(word, len(self._words) + 1) if word else 0
+        if not word:
+            return 0
+        return self._words.setdefault(word, len(self._words) + 1)
 
 
 @final

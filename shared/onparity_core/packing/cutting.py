@@ -1,7 +1,31 @@
-"""A batch of input, cut into shorter ones."""
+"""Batches of input, cut shorter or gathered into longer runs."""
+
+from collections.abc import Iterable, Iterator
 
 from onparity_core.packing.codec import QUOTE, Batch, Reader, Writer
 from onparity_core.packing.rows import Names
+
+RUN_EVENTS = 10_000
+
+
+def gathered(batches: Iterable[Batch]) -> Iterator[list[Batch]]:
+    """Several at a time, so that whoever makes them and whoever takes them each has a long run.
+
+    A failure of the maker comes after the batches that were made before it.
+    """
+    run: list[Batch] = []
+    events = 0
+    try:
+        for batch in batches:
+            run.append(batch)
+            events += len(batch)
+            if events >= RUN_EVENTS:
+                yield run
+                run, events = [], 0
+    except Exception:
+        yield run
+        raise
+    yield run
 
 
 def in_pieces(batch: Batch, events: int) -> list[Batch]:
