@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from itertools import islice
 from pathlib import Path
 
-from build import rare_collections, report, run
+from build import KIND, rare_collections, report, run
 
 from onparity.live.session import private_exchange, run_through
 from onparity.output.folder import Folder
@@ -27,6 +27,8 @@ def alone(path, out, settings, stack):
 def services(path, out, settings, stack):
     exchange, supervisor = stack.enter_context(private_exchange(settings))
     supervisor.wait_until_ready()
+    if KIND != "release":
+        supervisor.give_way()
     began = time.perf_counter()
     batches = read_events([path], ReadOptions(), stack)
     with Folder(out) as folder, rare_collections():

@@ -25,7 +25,8 @@ def replay(
     """Run files of quotes and orders through the exchange, and write what happened.
 
     The files are merged by time. Each way of running writes the same bytes: nbbo.csv, bbo.csv,
-    orders.csv, trades.csv, notices.csv, rejects.csv, reviews.csv and summary.json.
+    orders.csv, trades.csv, notices.csv, rejects.csv, reviews.csv and summary.json. With
+    --partitions each class has the same rows, but the classes may interleave differently.
     """
     from onparity.cli import display
     from onparity.jobs import replay as job

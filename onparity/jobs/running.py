@@ -16,6 +16,8 @@ from onparity_core.packing.objects import pack
 from onparity_core.settings import Settings
 from onparity_core.words import Rejected
 
+RUN_EVENTS = 10_000
+
 
 def run(
     batches: Iterable[Batch],
@@ -33,10 +35,11 @@ def run(
             Folder(out) as folder,
             rare_collections(),
         ):
+            supervisor.give_way()
             return run_through(exchange, supervisor.check, batches, folder)
     with Folder(out) as folder, rare_collections():
         exchange_here = Chain(settings, partitions)
-        for some in gathered(chain(batches, [pack([EndOfInput()])])):
+        for some in gathered(chain(batches, [pack([EndOfInput()])]), RUN_EVENTS):
             for records in exchange_here.run(*some):
                 folder.write(records)
         return folder.finish(exchange_here.tallies())

@@ -22,7 +22,8 @@ from onparity_core.streams.layout import NAMESPACE
 
 PATIENCE_S = 60
 BACKLOG_EVENTS = 200_000
-COPY_EVERY_EVENTS = 20_000
+TURN_EVENTS = 100_000
+"""Read, fed and exported at a time. The services are far cheaper in long steps."""
 
 
 @contextmanager
@@ -65,13 +66,11 @@ def run_through(
         exporter.copy()
         exporter.trim()
 
-    feeder, copied_at = Feeder(exchange, "replay", keep_up, BACKLOG_EVENTS), 0
-    for some in gathered(batches):
+    feeder = Feeder(exchange, "replay", keep_up, BACKLOG_EVENTS)
+    for some in gathered(batches, TURN_EVENTS):
         for batch in some:
             feeder.send(batch)
-        if feeder.position - copied_at >= COPY_EVERY_EVENTS:
-            copied_at = feeder.position
-            keep_up()
+        keep_up()
     feeder.send(pack([EndOfInput()]))
     wait_until_processed(exchange, PATIENCE_S, keep_up)
     exporter.copy()

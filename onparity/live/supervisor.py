@@ -1,10 +1,12 @@
 """Starts the services as processes, starts them again when they die, and stops them."""
 
 import logging
+import os
 import secrets
 import sys
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
 
@@ -19,6 +21,7 @@ log = logging.getLogger("onparity")
 FIRST_PAUSE_S, LONGEST_PAUSE_S = 0.1, 10.0
 STEADY_AFTER_S = 10
 READY_WITHIN_S = 120
+GIVE_WAY_NICENESS = 5
 
 
 @dataclass
@@ -68,6 +71,14 @@ class Supervisor:
             for name in READS:
                 serving = "serve", name, "--partition", str(partition), "--metrics-port", "0"
                 self.add(f"{name} (partition {partition})", *serving, *arguments)
+
+    def give_way(self) -> None:
+        """Puts the children after this process, for when its reading and writing set the pace."""
+        niceness = os.getpriority(os.PRIO_PROCESS, 0) + GIVE_WAY_NICENESS
+        for job in self.jobs.values():
+            if job.child:
+                with suppress(OSError):
+                    os.setpriority(os.PRIO_PROCESS, job.child.pid, niceness)
 
     def wait_until_ready(self) -> None:
         deadline = time.monotonic() + READY_WITHIN_S

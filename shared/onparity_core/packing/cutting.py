@@ -5,10 +5,8 @@ from collections.abc import Iterable, Iterator
 from onparity_core.packing.codec import QUOTE, Batch, Reader, Writer
 from onparity_core.packing.rows import Names
 
-RUN_EVENTS = 10_000
 
-
-def gathered(batches: Iterable[Batch]) -> Iterator[list[Batch]]:
+def gathered(batches: Iterable[Batch], run_events: int) -> Iterator[list[Batch]]:
     """Several at a time, so that whoever makes them and whoever takes them each has a long run.
 
     A failure of the maker comes after the batches that were made before it.
@@ -19,7 +17,7 @@ def gathered(batches: Iterable[Batch]) -> Iterator[list[Batch]]:
         for batch in batches:
             run.append(batch)
             events += len(batch)
-            if events >= RUN_EVENTS:
+            if events >= run_events:
                 yield run
                 run, events = [], 0
     except Exception:
