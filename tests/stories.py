@@ -75,7 +75,8 @@ def parsed(events):
 
 
 def tell(*events, config=None, **defaults):
-    defaults = {"ticks": "nickel-dime", "guarantee": 10, **defaults}
+    size = {} if "guarantee" in defaults else {"autox_size": 10}
+    defaults = {"ticks": "nickel-dime", **size, **defaults}
     chain = Chain(load_settings({"defaults": defaults, **(config or {})}))
     return Told(chain.step([*parsed(events), EndOfInput()]))
 

@@ -66,7 +66,7 @@ def test_the_python_examples(checkout, page):
 @pytest.mark.parametrize(("rules", "story", "file", "expected"), STORIES)
 def test_a_story_in_the_rules(tmp_path, rules, story, file, expected):
     (tmp_path / "story.csv").write_text(story)
-    defaults = {"ticks": "nickel-dime", "guarantee": 10} | tomllib.loads(rules)
+    defaults = {"ticks": "nickel-dime", "autox_size": 10} | tomllib.loads(rules)
     with ExitStack() as stack:
         events = read_events([tmp_path / "story.csv"], ReadOptions(date="2026-01-05"), stack)
         assert run(events, load_settings({"defaults": defaults}), tmp_path).rejects == 0

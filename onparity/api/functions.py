@@ -122,7 +122,7 @@ def compare(
 ) -> Comparison:
     """Runs the same input under several programs or settings files, as `onparity compare` does.
 
-    With no source it runs on the simulated market. `vary` is like `{"guarantee": [10, 25, 50]}`.
+    With no source it runs on the simulated market. `vary` is like `{"autox_size": [10, 25]}`.
     """
     from onparity.jobs.compare.comparison import compare as compare_job
 

@@ -25,7 +25,7 @@ def compare(
     ] = None,
     vary: Annotated[
         str | None,
-        Option(metavar="NAME=A,B", help="Sweep one setting, such as crowd.traders=2,4,8."),
+        Option(metavar="NAME=A,B", help="Sweep one setting, such as entitlement=40,60,80."),
     ] = None,
     seeds: Annotated[
         int, Option(metavar="N", help="Repeat with this many seeds of synthetic flow, for a range.")

@@ -31,7 +31,7 @@ _HANDLING = {
     "Rested or cancelled": "other",
 }
 _REASONS = {
-    "over_guarantee": "Larger than the guarantee",
+    "over_guarantee": "Larger than the AUTO-X size",
     "book_priority": "Someone stood ahead of the specialist",
     "beyond_step_up": "Away better by more than the step-up",
     "away_better": "Away better, with no step-up",

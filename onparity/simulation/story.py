@@ -15,7 +15,7 @@ from onparity_core.symbols import class_of
 from onparity_core.times import trading_date
 
 CONFIG = {
-    "defaults": {"program": "phlx-80", "ticks": TICKS, "guarantee": 25},
+    "defaults": {"program": "phlx-80", "ticks": TICKS, "autox_size": 25},
 }
 """Settings that suit the simulated market."""
 

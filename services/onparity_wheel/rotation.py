@@ -27,7 +27,7 @@ class Way:
 
 
 def _usual_lot(rules: Rules) -> int:
-    lot = 2 if rules.guarantee <= 10 else 5 if rules.guarantee <= 25 else 10
+    lot = 2 if rules.autox_size <= 10 else 5 if rules.autox_size <= 25 else 10
     return max(lot, rules.wheel_lot)
 
 

@@ -44,6 +44,21 @@ class Program(Struct, frozen=True):
     """Whether a share exactly at the threshold fails the review."""
 
 
+def with_entitlement(program: Program, percent: Decimal) -> Program:
+    """The program with one percentage for any number of accounts. Its conditions stay."""
+    return replace(_citing(program, "with", percent), percent={1: percent}, counts_as={})
+
+
+def citing_ceiling(program: Program, percent: Decimal) -> Program:
+    """The same program, saying that a class's own percentage limits it."""
+    return _citing(program, "up to", percent)
+
+
+def _citing(program: Program, how: str, percent: Decimal) -> Program:
+    cited = f"{program.rule or program.name}, {how} entitlement = {percent.normalize():f}"
+    return replace(program, rule=cited)
+
+
 def _percent(table: dict[int, int]) -> dict[int, Decimal]:
     return {accounts: Decimal(percent) for accounts, percent in table.items()}
 

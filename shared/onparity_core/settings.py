@@ -38,7 +38,8 @@ class Rules(Struct, frozen=True):
     program: str = "phlx-standard"
     rounding: Rounding = "nearest"
     ticks: TickName = "penny"
-    guarantee: Annotated[int, Meta(ge=0, le=100_000)] = 50
+    autox_size: Annotated[int, Meta(ge=0, le=100_000)] = msgspec.field(default=50, name="guarantee")
+    """Stored under its other name, which is the one that every release reads."""
     step_up_ticks: Annotated[int, Meta(ge=0, le=1_000)] = 1
     manual: Literal["book", "match", "hold"] = "book"
     parity_window_ms: Milliseconds = 100
@@ -57,6 +58,8 @@ class Rules(Struct, frozen=True):
     eq_priority_ms: Milliseconds = 0
     declines: bool = False
     index: bool = False
+    entitlement: Decimal | None = None
+    """The specialist's percentage, in place of the program's."""
 
 
 class Settings(Struct, frozen=True):

@@ -1,5 +1,6 @@
 """Reads settings from TOML, and refuses a wrong one with its name and the nearest right one."""
 
+import logging
 import tomllib
 from collections.abc import Iterator, Mapping
 from datetime import date
@@ -13,15 +14,28 @@ from msgspec import Struct, inspect
 from onparity_core.errors import BadValueError, InputError, nearest, shown
 from onparity_core.programs import PROGRAMS, Program
 from onparity_core.settings import Rules, Settings
+from onparity_core.settings_doubts import doubts_about
 from onparity_core.symbols import parse_name, parse_upper
 from onparity_core.times import parse_date
 
 S = TypeVar("S", bound=Struct)
 Table = Mapping[str, Any]
 FILE_BYTES = 16 << 20
+OTHER_NAMES = {"guarantee": "autox_size"}
+"""Of class settings."""
+
+log = logging.getLogger("onparity")
 
 
 def load_settings(config: Path | Table | None = None, **overrides: Any) -> Settings:
+    """As `read_settings`, with a warning for each setting that may not do what was meant."""
+    settings = read_settings(config, **overrides)
+    for doubt in doubts_about(settings):
+        log.warning("%s", doubt)
+    return settings
+
+
+def read_settings(config: Path | Table | None = None, **overrides: Any) -> Settings:
     """Settings from a file or a table like it.
 
     An override that is not None wins over both. One that names a class setting, such as
@@ -35,14 +49,20 @@ def load_settings(config: Path | Table | None = None, **overrides: Any) -> Setti
             content = file.read(FILE_BYTES + 1)
         if len(content) > FILE_BYTES:
             raise InputError(f"is larger than {FILE_BYTES:,} bytes")
-        text = content.decode(
-            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        )
-        return _settings(tomllib.loads(text, parse_float=Decimal), overrides)
+        return _settings(tomllib.loads(_text(content), parse_float=Decimal), overrides)
     except OSError as error:
         raise InputError(f"{config}: {error.strerror}") from None
     except (InputError, ValueError, RecursionError) as error:
         raise InputError(f"{config}: {error}") from None
+
+
+def _text(content: bytes) -> str:
+    encoding = "UTF-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "UTF-8"
+    try:
+        return content.decode(encoding).removeprefix("\ufeff")
+    except UnicodeDecodeError as error:
+        line = content[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise InputError(f"line {line} is not {encoding} text; save the file as UTF-8") from None
 
 
 def _settings(table: Table, overrides: Table) -> Settings:
@@ -66,7 +86,7 @@ def _settings(table: Table, overrides: Table) -> Settings:
         _checked(parse_upper, name, "classes"): rules(defaults, fields, f"classes.{name}")
         for name, fields in _table(top.pop("classes", {}), "classes").items()
     }
-    if misplaced := [key for key in top if key in Rules.__struct_fields__]:
+    if misplaced := [key for key in top if key in (*Rules.__struct_fields__, *OTHER_NAMES)]:
         raise InputError(f"{misplaced[0]} belongs under [defaults] or [classes.NAME]")
     settings = _merge(Settings(defaults=defaults, classes=classes, programs=programs), top, "")
     return msgspec.structs.replace(settings, home=_checked(parse_upper, settings.home, "home"))
@@ -103,6 +123,8 @@ def _check_references(program: Program, known: Mapping[str, Program]) -> None:
 def _check_rules(rules: Rules, known: Mapping[str, Program], path: str) -> None:
     _check_program_name(rules.program, known, f"{path}program")
     _check_between(rules.threshold, 1, f"{path}threshold")
+    if rules.entitlement is not None:
+        _check_between(rules.entitlement, 100, f"{path}entitlement")
     _checked(parse_name, rules.crowd.specialist, f"{path}crowd.specialist")
 
 
@@ -134,15 +156,21 @@ def _table(value: object, path: str) -> Table:
 def _merge(base: S, table: Table, path: str) -> S:
     """`base` with the table's values in place of its own."""
     types = {field.name: field.type for field in msgspec.structs.fields(base)}
+    others = OTHER_NAMES if isinstance(base, Rules) else {}
     changes = {}
     for key, value in table.items():
-        if key not in types:
-            raise InputError(f"{path}{key} is no setting; the nearest is {nearest(key, types)}")
-        current = getattr(base, key)
+        name = others.get(key, key)
+        if name not in types:
+            meant = nearest(key, [*types, *others])
+            meant += f", another name for {others[meant]}" if meant in others else ""
+            raise InputError(f"{path}{key} is no setting; the nearest is {meant}")
+        if name != key and name in table:
+            raise InputError(f"{path}{key} is another name for {name}; give only one of them")
+        current = getattr(base, name)
         if isinstance(current, Struct):
-            changes[key] = _merge(current, _table(value, path + key), f"{path}{key}.")
+            changes[name] = _merge(current, _table(value, path + key), f"{path}{key}.")
         else:
-            changes[key] = _convert(value, types[key], path + key)
+            changes[name] = _convert(value, types[name], path + key)
     return msgspec.structs.replace(base, **changes)
 
 
@@ -177,7 +205,7 @@ def _advice(value: object, info: inspect.Type) -> str:
 
 
 def differences(old: Settings, new: Settings) -> list[str]:
-    """Each setting that differs, as `defaults.guarantee: 50 -> 75`."""
+    """Each setting that differs, as `defaults.autox_size: 50 -> 75`."""
     before, after = (dict(_flatten(msgspec.to_builtins(each), "")) for each in (old, new))
     for name in old.classes.keys() | new.classes.keys():
         for flat, settings in ((before, old), (after, new)):
@@ -193,5 +221,7 @@ def _flatten(table: Table, path: str) -> Iterator[tuple[str, object]]:
     for key, value in table.items():
         if isinstance(value, dict):
             yield from _flatten(value, f"{path}{key}.")
+        elif key in ("threshold", "entitlement") and value is not None:
+            yield f"{path}{key}", f"{Decimal(value).normalize():f}"
         else:
-            yield f"{path}{key}", Decimal(value).normalize() if key == "threshold" else value
+            yield f"{path}{OTHER_NAMES.get(key, key)}", value

@@ -1,9 +1,10 @@
 """All that dividing an order needs to know about a class on a day, worked out once."""
 
 from datetime import date
+from decimal import Decimal
 from typing import final
 
-from onparity_core.programs import Program, Rounding
+from onparity_core.programs import Program, Rounding, citing_ceiling, with_entitlement
 from onparity_core.settings import Rules, Settings
 
 Share = tuple[int, int]
@@ -14,8 +15,12 @@ Share = tuple[int, int]
 class Entitlement:
     """The specialist's share under one program."""
 
-    def __init__(self, program: Program, declines: bool = False) -> None:
+    def __init__(self, program: Program, declines: bool, ceiling: Decimal | None) -> None:
         self.program = program
+        self._has_ceiling = ceiling is not None
+        self._ceiling: Share = (1, 1)
+        if ceiling is not None:
+            self._ceiling = _share_of(ceiling)
         self.declined = declines and program.voluntary
         self.standing_quote_only = program.standing_quote_only
         self._more_than, self._all_up_to = program.more_than, program.all_up_to
@@ -30,8 +35,18 @@ class Entitlement:
             return 1, 1
         for tier in self._tiers:
             if accounts >= tier.accounts:
-                return (tier.counts_as, accounts + tier.counts_as) if tier.counts_as else tier.share
+                share: Share = tier.share
+                if tier.counts_as:
+                    share = (tier.counts_as, accounts + tier.counts_as)
+                if self._has_ceiling and share[0] * self._ceiling[1] > self._ceiling[0] * share[1]:
+                    return self._ceiling
+                return share
         return 0, 1
+
+
+def _share_of(percent: Decimal) -> Share:
+    numerator, denominator = percent.as_integer_ratio()
+    return numerator, denominator * 100
 
 
 @final
@@ -43,14 +58,16 @@ class _Tier:
         self.counts_as = program.counts_as.get(accounts, 0)
         self.share: Share = (0, 1)
         if not self.counts_as:
-            numerator, denominator = program.percent[accounts].as_integer_ratio()
-            self.share = numerator, denominator * 100
+            self.share = _share_of(program.percent[accounts])
 
 
 @final
 class Terms:
     def __init__(self, settings: Settings, rules: Rules, day: date) -> None:
         program = settings.program_on(rules, day)
+        percent: Decimal | None = rules.entitlement
+        if percent is not None:
+            program = with_entitlement(program, percent)
         self.program = program
         self.by_time = program.divide == "by_time"
         self.by_size = program.divide == "by_size"
@@ -58,9 +75,14 @@ class Terms:
         self.facilitation_percent = program.facilitation_percent
         self.has_autox = program.autox
         self.rounding: Rounding = rules.rounding
-        self.entitlement = Entitlement(program, rules.declines)
-        when_closing = settings.program_named(program.when_closing or program.name)
-        self.when_closing = Entitlement(when_closing, rules.declines)
+        self.entitlement = Entitlement(program, rules.declines, None)
+        self.when_closing = self.entitlement
+        if program.when_closing and program.when_closing != program.name:
+            # A closing trader must not raise the specialist above the class's own percentage.
+            other = settings.program_named(program.when_closing)
+            if percent is not None:
+                other = citing_ceiling(other, percent)
+            self.when_closing = Entitlement(other, rules.declines, percent)
 
     def portion(self, qty: int, share: Share) -> int:
         """A share of `qty` in whole contracts. `nearest` rounds a half up."""

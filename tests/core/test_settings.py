@@ -39,7 +39,7 @@ def load(tmp_path):
 def test_a_class_overrides_the_defaults_key_by_key(load, encoding):
     settings = load(FULL, encoding)
     rules = settings.rules_for("XYZ")
-    assert (settings.home, rules.guarantee, rules.threshold) == ("PHLX", 25, Decimal("0.15"))
+    assert (settings.home, rules.autox_size, rules.threshold) == ("PHLX", 25, Decimal("0.15"))
     assert (rules.crowd.specialist, rules.crowd.traders) == ("UNIT", 2)
     program = Terms(settings, rules, date(2001, 1, 2)).entitlement
     assert (program.share(1, 100), program.share(3, 100)) == ((40, 100), (67, 200))

@@ -18,10 +18,10 @@ _SHORT_NAMES = {"traders": "crowd.traders", "crowd": "crowd.traders", "min_size"
 
 
 def parse_sweep(text: str) -> dict[str, list[object]]:
-    """`guarantee=10,25,50`, whose values are written as in a settings file or as bare words."""
+    """`entitlement=40,60,80`, whose values are written as in a settings file or as bare words."""
     name, _, values = text.partition("=")
     if not values:
-        raise InputError("--vary takes a setting and its values, such as guarantee=10,25,50")
+        raise InputError("--vary takes a setting and its values, such as entitlement=40,60,80")
     return {name.strip(): [_value(word.strip()) for word in values.split(",")]}
 
 

@@ -27,7 +27,7 @@ class Rulebook:
         self.terms = Terms(settings, rules, day)
         self.ladder = LADDERS[rules.ticks]
         self.crowd = ModelledCrowd(rules.crowd)
-        self.guarantee = rules.guarantee
+        self.autox_size = rules.autox_size
         self.step_up_ticks = rules.step_up_ticks
         self.autox_limit = rules.autox_limit
         self.holds_manual_orders = rules.manual == "hold"

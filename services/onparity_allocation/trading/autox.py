@@ -30,7 +30,7 @@ def decide(series: Series, ticket: Ticket) -> Automatic | Manual:
     book, away = series.facing(ticket), series.away_rank(ticket)
     if ticket.role is Role.FIRM or ticket.facilitator:
         return Manual.NOT_ELIGIBLE
-    if not (post.autox_on and rules.guarantee):
+    if not (post.autox_on and rules.autox_size):
         return Manual.AUTOX_OFF
     if not series.quotes_count:
         if ticket.price or away >= book.best_order:
@@ -70,9 +70,9 @@ def _leads(quote: Quoted, other: Quoted) -> bool:
 
 
 def execute(series: Series, ticket: Ticket, automatic: Automatic) -> None:
-    """Fills up to the guarantee, whatever size is quoted, and uses no quoted size up."""
+    """Fills up to the AUTO-X size, whatever size is quoted, and uses no quoted size up."""
     post = series.post
-    qty = min(ticket.size, post.rules.guarantee)
+    qty = min(ticket.size, post.rules.autox_size)
     post.floor.fills.send(
         AutoFill(
             ts=post.now,

@@ -69,7 +69,7 @@ def _send_on(series: Series, ticket: Ticket) -> str:
 
 
 def _execute(series: Series, ticket: Ticket, automatic: autox.Automatic) -> None:
-    beyond = ticket.size - series.post.rules.guarantee
+    beyond = ticket.size - series.post.rules.autox_size
     if ticket.tif == "fok" and beyond > 0 and not matching.can_fill(series, ticket, beyond):
         series.cancel(ticket, Cancelled.FOK)
         return
