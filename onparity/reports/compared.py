@@ -68,6 +68,8 @@ class Compared:
             **dict(zip(("specialist_share_low", "specialist_share_high"), span(specialist))),
             **dict(zip(("break_even_low", "break_even_high"), span(self.break_evens()))),
             "folder": scenario.folder,
+            "traders": outcome.traders(),
+            "quote_contracts": outcome.taken_by_quotes,
         }
 
 

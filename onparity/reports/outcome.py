@@ -1,5 +1,6 @@
 """What a run came to for each kind of participant, worked out from its own output files."""
 
+from collections import Counter
 from decimal import Decimal
 from pathlib import Path
 
@@ -8,48 +9,67 @@ from msgspec import Struct
 
 from onparity.output.summary import RESTING, Summary
 from onparity.output.tables import Row, read_table
-from onparity_core.symbols import is_option
+from onparity.reports.order_flow import OrderFlow
+from onparity.reports.roster import Roster
+from onparity_core.symbols import class_of, is_option
 
 SHARES_PER_CONTRACT = 100
 MARKET_MAKERS = ("specialist", "trader")
 
 
 class Stake(Struct):
-    """What one party traded as the other side of incoming orders."""
+    """What one party traded in one role: against incoming orders, or by a quote that took."""
 
+    party: str
     role: str
     contracts: int = 0
     edge: Decimal = Decimal(0)
     """Dollars gained against the NBBO's midpoint."""
 
+    def add(self, contracts: int, edge: Decimal) -> None:
+        self.contracts += contracts
+        self.edge += edge
+
 
 class Outcome(Struct):
     summary: Summary
     stakes: dict[str, Stake] = {}
+    accepted: int = 0
     ordered: int = 0
+    manual_orders: dict[str, int] = {}
+    taken_by_quotes: int = 0
+    """Contracts that traded because a member's quote met the book, with no incoming order."""
     unpriced: int = 0
     """Contracts that traded with no two-sided NBBO, and so have no edge."""
     step_up_savings: Decimal = Decimal(0)
     symbols: dict[str, int] = {}
 
     def contracts(self, *roles: str) -> int:
-        return sum(self.summary.contracts_by_role.get(role, 0) for role in roles)
+        """Of these roles, or of all. A contract between two parties counts for each."""
+        return sum(each.contracts for each in self._stakes_of(roles))
+
+    def _stakes_of(self, roles: tuple[str, ...]) -> list[Stake]:
+        return [stake for stake in self.stakes.values() if not roles or stake.role in roles]
 
     def share(self, *roles: str) -> float | None:
-        return ratio(self.contracts(*roles), self.summary.contracts)
+        return ratio(self.contracts(*roles), self.contracts())
 
     def edge(self, *roles: str) -> Decimal:
-        stakes = [stake for stake in self.stakes.values() if not roles or stake.role in roles]
-        return sum((stake.edge for stake in stakes), Decimal(0))
+        return sum((stake.edge for stake in self._stakes_of(roles)), Decimal(0))
+
+    def traders(self) -> int:
+        """The whole crowd, with those who got nothing."""
+        return len(self._stakes_of(("trader",)))
 
     def per_trader(self) -> float | None:
-        traders = sum(stake.role == "trader" for stake in self.stakes.values())
-        return ratio(self.contracts("trader"), traders)
+        return ratio(self.contracts("trader"), self.traders())
 
     def concentration(self) -> float | None:
         """The Herfindahl index among market makers: the sum of their squared shares."""
-        sizes = [stake.contracts for stake in self.stakes.values() if stake.role in MARKET_MAKERS]
-        return ratio(sum(size * size for size in sizes), sum(sizes) ** 2)
+        sizes = Counter[str]()
+        for stake in self._stakes_of(MARKET_MAKERS):
+            sizes[stake.party] += stake.contracts
+        return ratio(sum(size * size for size in sizes.values()), sizes.total() ** 2)
 
     def handled(self) -> dict[str, float]:
         """What became of the contracts ordered, as shares of them."""
@@ -57,7 +77,7 @@ class Outcome(Struct):
         parts = {
             "auto": methods.get("auto", 0),
             "step_up": methods.get("step_up", 0),
-            "crowd": methods.get("crowd", 0) + methods.get("improved", 0),
+            "crowd": methods.get("crowd", 0) + methods.get("improved", 0) - self.taken_by_quotes,
             "routed": self.summary.routed_contracts,
         }
         whole = max(self.ordered, sum(parts.values()))
@@ -65,39 +85,49 @@ class Outcome(Struct):
         return {name: ratio(part, whole) or 0 for name, part in parts.items()}
 
     def manual(self, reason: str = "") -> float | None:
-        """The share of orders that went manual, for one reason or for any."""
-        reasons = self.summary.manual_by_reason
-        return ratio(
-            reasons.get(reason, 0) if reason else sum(reasons.values()), self.summary.orders
-        )
+        """The share of accepted orders that went manual, for one reason or for any."""
+        return ratio(self.manual_orders.get(reason, 0), self.accepted)
 
 
 def ratio(part: float, whole: float) -> float | None:
     return part / whole if whole else None
 
 
-def outcome_of(folder: Path) -> Outcome:
+def outcome_of(folder: Path, roster: Roster | None = None) -> Outcome:
+    """Without a roster only the other side of each trade is known, and only those who traded."""
     outcome = Outcome(msgspec.json.decode((folder / "summary.json").read_bytes(), type=Summary))
+    roles = roster.roles if roster else {}
+    for member, role in sorted({(member, role) for (_, member), role in roles.items()}):
+        _stake(outcome, member, role)
+    flow = OrderFlow(read_table(folder / "orders.csv"), {member for _, member in roles})
+    outcome.accepted, outcome.ordered = flow.orders, flow.contracts
+    outcome.manual_orders = dict(flow.manual)
     for trade in read_table(folder / "trades.csv"):
-        _add_trade(outcome, trade)
-    reports = read_table(folder / "orders.csv")
-    outcome.ordered = sum(report["qty"] for report in reports if report["event"] == "accepted")
+        edge = _add_trade(outcome, trade)
+        if not flow.is_behind(trade):
+            outcome.taken_by_quotes += trade["qty"]
+            if own_role := roles.get((class_of(trade["symbol"]), trade["order"])):
+                _stake(outcome, trade["order"], own_role).add(trade["qty"], -edge)
     return outcome
 
 
-def _add_trade(outcome: Outcome, trade: Row) -> None:
+def _stake(outcome: Outcome, party: str, role: str) -> Stake:
+    known = outcome.stakes.get(party)
+    name = f"{party} as {role}" if known and known.role != role else party
+    return outcome.stakes.setdefault(name, Stake(party, role))
+
+
+def _add_trade(outcome: Outcome, trade: Row) -> Decimal:
+    """Credits the contra party, and gives its edge."""
     role, qty, symbol = trade["role"], trade["qty"], trade["symbol"]
-    name: str = RESTING.get(role) or trade["contra"]
-    if name in outcome.stakes and outcome.stakes[name].role != role:
-        name = f"{name} as {role}"
-    stake = outcome.stakes.setdefault(name, Stake(role))
-    stake.contracts += qty
     outcome.symbols[symbol] = outcome.symbols.get(symbol, 0) + qty
-    units = qty * (SHARES_PER_CONTRACT if is_option(symbol) else 1)
+    units, edge = qty * (SHARES_PER_CONTRACT if is_option(symbol) else 1), Decimal(0)
     if trade["nbbo_bid"] and trade["nbbo_ask"]:
         above_midpoint = trade["price"] - (trade["nbbo_bid"] + trade["nbbo_ask"]) / 2
-        stake.edge += units * (above_midpoint if trade["side"] == "buy" else -above_midpoint)
+        edge = units * (above_midpoint if trade["side"] == "buy" else -above_midpoint)
     else:
         outcome.unpriced += qty
     if trade["quoted"]:
         outcome.step_up_savings += units * abs(trade["quoted"] - trade["price"])
+    _stake(outcome, RESTING.get(role) or trade["contra"], role).add(qty, edge)
+    return edge

@@ -72,7 +72,7 @@ def _write(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    forms = {"whole": ",.0f", "percent": ".1%", "growth": "+.0%", "index": ".2f"}
+    forms = {"whole": ",.0f", "percent": ".1%", "growth": "+.0%", "index": ".2f", "mean": ",.1f"}
     pages.filters |= {name: _format_or_na(form) for name, form in forms.items()}
     pages.globals["has_autox"] = lambda s: s.program_named(s.defaults.program).autox
     pages.filters |= {"dollars": _dollars, "span": span}
@@ -112,7 +112,9 @@ def write_run_report(
     )
 
 
-def write_comparison_report(folder: Path, compared: list[Compared], origin: Origin) -> None:
+def write_comparison_report(
+    folder: Path, compared: list[Compared], origin: Origin, cautions: list[str]
+) -> None:
     labels, setting = [each.scenario.label for each in compared], compared[0].scenario.setting
     lines: dict[str, list[float | None]] = {}
     values = list(dict.fromkeys(each.scenario.value for each in compared))
@@ -127,6 +129,7 @@ def write_comparison_report(folder: Path, compared: list[Compared], origin: Orig
         settings=[each.scenario.settings for each in compared],
         origin=origin,
         compared=compared,
+        cautions=cautions,
         seeds=len(compared[0].outcomes),
         growth_chart=charts.growths(labels, [each.break_evens() for each in compared]),
         sweep_chart=setting and charts.sweep(setting, values, lines),

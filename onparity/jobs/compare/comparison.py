@@ -1,5 +1,6 @@
 """Runs the scenarios in parallel, and sets their outcomes side by side."""
 
+import logging
 import os
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from pathlib import Path
 import msgspec
 from msgspec.structs import replace
 
+from onparity.jobs.compare.cautions import about_outcomes, about_settings
 from onparity.jobs.compare.scenarios import scenarios_of
 from onparity.jobs.compare.worker import Job, write_spool
 from onparity.jobs.inputs import Inputs
@@ -26,6 +28,8 @@ from onparity_core.errors import InputError, OnparityError
 from onparity_core.packing.codec import Batch
 from onparity_core.settings import Settings
 from onparity_core.settings_file import Table
+
+log = logging.getLogger("onparity")
 
 SIMULATED_QUOTES = 60_000
 SEEDS_AT_MOST = 100
@@ -45,14 +49,23 @@ def compare(
     config = config or (None if inputs.files else CONFIG)
     scenarios = scenarios_of(programs, vary, config, home=inputs.home, seed=seed)
     first = scenarios[0].settings
+    cautions = _said(about_settings(scenarios))
     out.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         events = inputs.read(first, stack) if inputs.files else simulated_quotes(first)
         compared = run_all(inputs.watch(events), scenarios, out, inputs.quotes_per_order, seeds)
     check_usable(compared[0].outcome.summary)
     write_csv(compared, out / "compare.csv")
-    write_comparison_report(out, compared, Origin(inputs.names(), inputs.quotes_per_order))
+    cautions += _said(about_outcomes(compared))
+    origin = Origin(inputs.names(), inputs.quotes_per_order)
+    write_comparison_report(out, compared, origin, cautions)
     return compared
+
+
+def _said(cautions: list[str]) -> list[str]:
+    for caution in cautions:
+        log.warning("%s", caution)
+    return cautions
 
 
 def simulated_quotes(settings: Settings) -> Iterable[Batch]:

@@ -10,7 +10,7 @@ from typing import Any
 
 from onparity.reports.compared import Scenario
 from onparity_core.errors import InputError
-from onparity_core.settings_file import Table, load_settings
+from onparity_core.settings_file import Table, read_settings
 
 PROGRAMS = ("phlx-standard", "phlx-50", "phlx-80")
 SCENARIOS_AT_MOST = 100
@@ -49,9 +49,9 @@ def scenarios_of(
         table, _, key = setting.partition(".")
         changes = overrides | ({table: {key: value} if key else value} if setting else {})
         if isinstance(program, Path) or program.endswith(".toml"):
-            name, settings = Path(program).name, load_settings(Path(program), **changes)
+            name, settings = Path(program).name, read_settings(Path(program), **changes)
         else:
-            name, settings = program, load_settings(config, **{"program": program} | changes)
+            name, settings = program, read_settings(config, **{"program": program} | changes)
         folder = re.sub(r"[^\w-]+", "-", f"{name}-{setting}-{value}" if setting else name).strip(
             "-"
         )

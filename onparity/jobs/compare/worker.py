@@ -12,6 +12,7 @@ from msgspec import Struct
 
 from onparity.jobs.running import run
 from onparity.reports.outcome import outcome_of
+from onparity.reports.roster import Roster
 from onparity.simulation.flow import Flow
 from onparity_core.packing import stored
 from onparity_core.packing.codec import Batch
@@ -42,8 +43,9 @@ def _read_spool(path: Path) -> Iterator[Batch]:
 
 if __name__ == "__main__":
     job = msgspec.msgpack.decode(sys.stdin.buffer.read(), type=Job)
-    events = _read_spool(Path(job.spool))
+    roster = Roster(job.settings)
+    events: Iterable[Batch] = roster.watch(_read_spool(Path(job.spool)))
     if job.flow:
         events = Flow(job.flow, job.quotes_per_order).over(events)
     run(events, job.settings, Path(job.out))
-    sys.stdout.buffer.write(msgspec.msgpack.encode(outcome_of(Path(job.out))))
+    sys.stdout.buffer.write(msgspec.msgpack.encode(outcome_of(Path(job.out), roster)))

@@ -1,0 +1,63 @@
+"""What a run's `orders.csv` says of its orders, each counted once however often it was handled."""
+
+from collections import Counter
+from collections.abc import Container, Iterable
+from dataclasses import dataclass, field
+
+from onparity.output.tables import Row
+
+
+@dataclass
+class _Live:
+    total: int
+    left: int
+    largest: int
+    reasons: set[str] = field(default_factory=set)
+
+
+class OrderFlow:
+    def __init__(self, reports: Iterable[Row], members: Container[str]) -> None:
+        self.orders = 0
+        self.contracts = 0
+        """Each order at the largest size that it had."""
+        self.manual = Counter[str]()
+        """Orders that went manual, by reason; and under "" for any."""
+        self._members = members
+        self._ids: set[str] = set()
+        self._fills_of_namesakes: set[tuple[object, ...]] = set()
+        self._live: dict[tuple[str, str], _Live] = {}
+        for report in reports:
+            self._add(report)
+
+    def is_behind(self, trade: Row) -> bool:
+        """Whether an order took in this trade, and not a member's quote that met the book."""
+        if trade["order"] not in self._ids:
+            return False
+        return trade["order"] not in self._members or _fill(trade) in self._fills_of_namesakes
+
+    def _add(self, report: Row) -> None:
+        key, event, qty = (report["symbol"], report["order"]), report["event"], report["qty"]
+        if event == "accepted":
+            self.orders += 1
+            self.contracts += qty
+            self._ids.add(report["order"])
+            self._live[key] = _Live(qty, qty, qty)
+        if event == "traded" and report["order"] in self._members:
+            self._fills_of_namesakes.add(_fill(report))
+        if (order := self._live.get(key)) is None:
+            return
+        if event == "replaced":
+            self.contracts += max(qty - order.largest, 0)
+            order.left += qty - order.total
+            order.total, order.largest = qty, max(qty, order.largest)
+        elif event == "manual":
+            self.manual.update({"", report["reason"]} - order.reasons)
+            order.reasons |= {"", report["reason"]}
+        elif event in ("traded", "routed", "cancelled"):
+            order.left -= qty
+            if order.left <= 0:
+                del self._live[key]
+
+
+def _fill(row: Row) -> tuple[object, ...]:
+    return row["ts"], row["symbol"], row["order"], row["side"], row["price"]
