@@ -10,10 +10,10 @@ from typing import TypeVar
 from onparity.readers.options import ReadOptions
 from onparity_core.errors import BadValueError, InputError, shown
 from onparity_core.times import nanoseconds, parse_date, parse_time, since_epoch
+from onparity_core.vocabulary import NO_VALUE
 
 T = TypeVar("T")
 
-NO_VALUE = frozenset(("", "na", "n/a", "#n/a", "null", "none", "<na>", ".", "-"))
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,. '\u00a0\u202f\u2019])\d{3}(?:\1\d{3})*(?:([.,])\d*)?")
 _TWO_WAYS = re.compile(r"[1-9]\d{0,2}[,.]\d{3}")
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d\d)(?!\d)")
@@ -39,11 +39,14 @@ class Numbers:
         assumed = "" if delimiter in ";\t" else "."
         told = {"point": ".", "comma": ",", None: ""}[options.decimal]
         self._mark = told or (marks.pop() if len(marks) == 1 else assumed)
+        self.met_no_value = False
+        """Whether some cell said `n/a` or the like."""
 
     def plain(self, cell: str) -> str:
         """The number with a decimal point and no grouping. No value is empty."""
         text = cell.strip().strip("$").strip()
         if text.lower() in NO_VALUE:
+            self.met_no_value |= bool(text)
             return ""
         if _TWO_WAYS.fullmatch(text):
             if not self._mark:

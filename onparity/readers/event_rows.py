@@ -3,28 +3,41 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from onparity.readers.cells import NO_VALUE
 from onparity.readers.columns import Columns
 from onparity.readers.sheet import SYMBOL_FIELDS, Sheet, one
 from onparity.readers.timing import Timer
-from onparity_core.errors import BadValueError
+from onparity_core.errors import BadValueError, shown
 from onparity_core.events import Input, Reject
 from onparity_core.packing.codec import Batch
 from onparity_core.packing.objects import pack
-from onparity_core.parsing import FIELD_NAMES, parse_event
+from onparity_core.parsing import FIELD_NAMES, TRANSLATOR, parse_event
+from onparity_core.symbols import is_option
+from onparity_core.translation import TERMS, names_for
+from onparity_core.unread import Unread
+from onparity_core.vocabulary import NO_VALUE, RIGHTS
 
 _NUMBERS = ("bid", "ask", "bid_size", "ask_size", "price", "qty", "seq", "volume")
-_SYNONYMS = {
-    "type": {"new": "order", "limit": "order", "lmt": "order", "market": "order", "mkt": "order"},
-    "side": {"b": "buy", "s": "sell"},
-    "price": {"market": "", "mkt": ""},
-    "origin": {"c": "customer", "cust": "customer", "f": "firm"},
-}
+_ODD_ON_AN_ORDER = frozenset(("bid", "ask", "action"))
+"""Other events' columns, in which an order may yet have its price or its side."""
+_ALWAYS_READ = ("type", "date", "time", "action", *SYMBOL_FIELDS)
+_RIGHT_IN_SYMBOL = -9
 
 
 class EventReader:
-    def __init__(self, sheet: Sheet) -> None:
-        self._sheet, self._timer = sheet, Timer(sheet)
+    def __init__(self, sheet: Sheet, unread: Unread) -> None:
+        self._sheet, self._timer, self._unread = sheet, Timer(sheet), unread
+        spare = sheet.spare_columns()
+        # A second `symbol` or `id` column does not stand in for an empty cell of the first.
+        for field in sheet.places.keys() - {"type", "right", *TERMS}:
+            for name in names_for(field, list(spare)):
+                unread.add([name])
+                del spare[name]
+        self._spare = frozenset(spare)
+        self._prices = {"price", *names_for("price", list(spare))}
+        self._numbers = {*_NUMBERS, *self._prices, *names_for("qty", list(spare))}
+        self._kinds: set[str] = set()
+        sheet.number_fields |= self._numbers
+        sheet.places |= spare
 
     def batches(self) -> Iterator[Batch]:
         for parts in self._sheet.convert(self._make):
@@ -32,31 +45,66 @@ class EventReader:
             for part in parts:
                 events += [part] if isinstance(part, Reject) else part
             yield pack(events)
+        self._unread.add(self._idle_columns())
+
+    def _idle_columns(self) -> list[str]:
+        """Those that only types of event which the table lacks would take."""
+        taken = {*_ALWAYS_READ, *self._spare}.union(*(FIELD_NAMES[kind] for kind in self._kinds))
+        titles, places = self._sheet.table.titles, self._sheet.places
+        return [
+            titles[place] for field, place in places.items() if self._kinds and field not in taken
+        ]
 
     def _make(self, lines: Sequence[int], columns: Columns) -> list[Input]:
         rows = zip(*(column.cells() for column in columns.values()))
-        return [
-            parse_event(self._fields(dict(zip(columns, row)), ts), line)
+        unread = Unread()
+        events: list[Input] = [
+            parse_event(self._fields(dict(zip(columns, row)), ts, unread), line)
             for line, ts, row in zip(lines, self._timer.times(columns, len(lines)), rows)
         ]
+        self._unread.add(unread.names)
+        return events
 
-    def _fields(self, row: dict[str, str], ts: int) -> dict[str, Any]:
-        sheet, cells = self._sheet, {field: cell.strip() for field, cell in row.items()}
-        fields: dict[str, Any] = {field: cell for field, cell in cells.items() if cell}
-        for field, synonyms in _SYNONYMS.items():
-            if (word := cells.get(field, "").lower()) in synonyms:
-                fields[field] = synonyms[word]
-        for field in fields.keys() & _NUMBERS:
-            fields[field] = sheet.numbers.plain(fields[field])
-        if cells.get("symbol", "").lower() not in NO_VALUE - {"na"}:
+    def _fields(self, row: dict[str, str], ts: int, unread: Unread) -> dict[str, Any]:
+        sheet = self._sheet
+        fields: dict[str, Any] = {
+            name: text for name, cell in row.items() if (text := cell.strip())
+        }
+        right = "" if fields.get("type", "order") in FIELD_NAMES else _right_in_type(fields)
+        if fields.get("symbol", "").lower() not in NO_VALUE - {"na"}:
+            if right and "right" not in fields:
+                row["right"] = right
             parts = [row.get(field, "") for field in SYMBOL_FIELDS]
-            fields["symbol"] = one("symbol", sheet.symbol, *parts)
-        kind = fields.setdefault("type", "order" if "side" in fields else "quote").lower()
-        if cells.get("type", "").lower() in ("limit", "lmt") and not fields.get("price"):
-            raise BadValueError("a limit order has no price")
-        if cells.get("type", "").lower() in ("market", "mkt"):
-            fields["price"] = ""
+            symbol = fields["symbol"] = one("symbol", sheet.symbol, *parts)
+            if right and not (is_option(symbol) and symbol[_RIGHT_IN_SYMBOL] == right):
+                raise BadValueError(f"type {shown(row['type'])} does not fit the symbol {symbol}")
+        usual = "order" if "side" in fields else "quote"
+        kind = fields.get("type", usual)
+        is_ours = kind in FIELD_NAMES and self._spare.isdisjoint(fields)
+        if not is_ours:
+            kind = TRANSLATOR.kind_of(fields, usual)
+        for name in fields.keys() & self._numbers:
+            # An order's `#N/A` stays, to be rejected: as an empty cell it would be at the market.
+            number = sheet.numbers.plain(fields[name])
+            if number or not (kind == "order" and name in self._prices):
+                fields[name] = number
         if kind == "occ_volume" and "date" in fields:
             fields["date"] = one("date", sheet.dates.day, fields["date"])
-        wanted = ("type", *FIELD_NAMES.get(kind, ()))
-        return {field: fields[field] for field in wanted if field in fields} | {"ts": ts}
+        wanted = FIELD_NAMES[kind]
+        self._kinds.add(kind)
+        if is_ours and (kind != "order" or _ODD_ON_AN_ORDER.isdisjoint(fields)):
+            ours = {field: fields[field] for field in wanted if field in fields}
+        else:
+            kept = {"type", *wanted, *self._spare, *(_ODD_ON_AN_ORDER if kind == "order" else ())}
+            given = {name: value for name, value in fields.items() if name in kept and value}
+            ours = TRANSLATOR.translate(kind, given, unread, spelling=False)
+        return ours | {"type": kind, "ts": ts}
+
+
+def _right_in_type(fields: dict[str, Any]) -> str:
+    """Takes out a `type` that says call or put. With no strike, `C` might be a cancel."""
+    word = fields["type"].upper()
+    if word not in RIGHTS or (len(word) == 1 and "strike" not in fields):
+        return ""
+    del fields["type"]
+    return RIGHTS[word]

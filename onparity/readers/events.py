@@ -10,15 +10,17 @@ from onparity.readers.options import ReadOptions
 from onparity.readers.ordering import BATCH_EVENTS, Batches, merge_by_time
 from onparity.readers.quotes import QuoteReader
 from onparity.readers.recognise import JsonLines, recognise
+from onparity.readers.sheet import Sheet
 from onparity.readers.sorting import sort_by_time
 from onparity.readers.source import DamagedError, files_in, open_sources
-from onparity.readers.volumes import read_figures
+from onparity.readers.volumes import Figures, read_figures
 from onparity_core.errors import InputError
 from onparity_core.events import Reject
 from onparity_core.json_lines import LinePacker
 from onparity_core.packing.codec import END, QUOTE, Batch, Reader, Writer
 from onparity_core.packing.objects import pack
 from onparity_core.packing.rows import Names
+from onparity_core.unread import Unread
 from onparity_core.words import Rejected
 
 OPEN_FILES = 500
@@ -30,22 +32,26 @@ def read_events(
     """Opens and recognises every file at once, so that a wrong one is refused before any work."""
     files: list[tuple[str, Batches]] = []
     consolidated: list[str] = []
-    streaming = 0
+    sheets: list[Sheet] = []
+    streaming, unread = 0, Unread()
     for path in files_in(paths):
         if out and path.resolve() in {out.resolve() / file.name for file in FILES.values()}:
             raise InputError(f"the output would overwrite {path}: choose another --out")
         opened, before = stack.enter_context(ExitStack()), streaming
         for source in open_sources(path, opened):
             content = recognise(source, options, opened)
+            if isinstance(content, Sheet):
+                sheets.append(content)
             if isinstance(content, JsonLines):
-                batches = _until_damage(_json_events(content, waiting=_is_stored(path)))
+                batches = _until_damage(_json_events(content, unread, waiting=_is_stored(path)))
             elif content.layout.holds == "trades":
                 raise InputError(f"{source.name} is a trade ledger, and holds no quotes or orders")
             elif content.layout.holds == "volumes":
-                files.append((source.name, read_figures(content, "").events()))
+                figures = Figures() if content.table.is_empty else read_figures(content, "")
+                files.append((source.name, figures.events()))
                 continue
             else:
-                reader = (QuoteReader if content.layout.holds == "quotes" else EventReader)(content)
+                reader = _reader(content, unread)
                 if isinstance(reader, QuoteReader) and reader.consolidated:
                     consolidated.append(source.name)
                 batches = _until_damage(reader.batches())
@@ -57,7 +63,12 @@ def read_events(
             opened.close()
         elif streaming > OPEN_FILES:
             raise InputError(f"more than {OPEN_FILES} files of quotes and orders: join some")
-    return merge_by_time(
+    empty = [note for sheet in sheets if (note := sheet.emptiness())]
+    if empty and len(empty) == len(files):
+        raise InputError(empty[0])
+    for note in empty:
+        options.note(note)
+    merged = merge_by_time(
         [
             _beside(consolidated[0], name, batches)
             if consolidated and name not in consolidated
@@ -65,16 +76,38 @@ def read_events(
             for name, batches in files
         ]
     )
+    return _then_noting(merged, unread, sheets, options)
+
+
+def _reader(sheet: Sheet, unread: Unread) -> QuoteReader | EventReader:
+    if sheet.layout.holds == "events":
+        return EventReader(sheet, unread)
+    if sheet.layout.name == "csv":
+        table = sheet.table
+        for name, place in sheet.spare_columns().items():
+            if table.titles[place] or any(table.sample([place])):
+                unread.add([name])
+    return QuoteReader(sheet)
+
+
+def _then_noting(
+    batches: Batches, unread: Unread, sheets: list[Sheet], options: ReadOptions
+) -> Batches:
+    """Says after the last batch, once for all the files, what was passed over."""
+    yield from batches
+    unread.no_values += sum(sheet.no_values for sheet in sheets)
+    for note in unread.notes():
+        options.note(note)
 
 
 def _is_stored(path: Path) -> bool:
     return str(path) != "-" and path.is_file()
 
 
-def _json_events(content: JsonLines, waiting: bool) -> Batches:
+def _json_events(content: JsonLines, unread: Unread, waiting: bool) -> Batches:
     """Lines that are all `waiting` to be read fill whole batches. A pipe's go on as they come."""
     writer = Writer()
-    packer = LinePacker(writer, f"{content.name}, line")
+    packer = LinePacker(writer, f"{content.name}, line", unread)
     try:
         for block in content.blocks:
             packer.add(block)

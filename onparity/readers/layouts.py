@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from onparity.readers.table import header_name
+from onparity_core.vocabulary import names_of, plain_name
 
 
 class Layout(NamedTuple):
@@ -18,7 +18,7 @@ class Layout(NamedTuple):
         """Where each field stands, or None if this is not such a header."""
         found: dict[str, int] = {}
         for field, names in (self.needs | self.takes).items():
-            places = [header.index(n) for n in map(header_name, names.split()) if n in header]
+            places = [header.index(n) for n in map(plain_name, names.split()) if n in header]
             if free := [place for place in places if place not in found.values()]:
                 found[field] = free[0]
             elif field in self.needs:
@@ -26,43 +26,17 @@ class Layout(NamedTuple):
         return found
 
 
-_SIDES = {
-    "bid": "bid bid_price bid_px best_bid",
-    "bid_size": "bid_size bidsiz bid_sz bid_qty bid_quantity",
-    "ask": "ask ask_price ask_px offer offer_price ofr best_ask",
-    "ask_size": "ask_size asksiz ask_sz ask_qty ask_quantity offer_size ofrsiz",
-}
-_WHEN = {
-    "ts": "ts timestamp datetime quote_datetime sip_timestamp",
-    "date": "date trade_date day",
-    "time": "time time_m",
-}
-_CONTRACT = {
-    "expiry": "expiration expiry expiration_date",
-    "strike": "strike strike_price",
-    "right": "right option_type put_call call_put cp_flag type",
-}
-_SYMBOL = {"symbol": "symbol option_symbol osi ticker series instrument sym root underlying"}
-_MARKET = {"market": "market exchange venue ex exch participant"}
-_SEQ = {"seq": "seq sequence sequence_number seq_num"}
-_MEMBER = {"member": "member", "role": "role", "closing": "closing"}
-_ORDER = {
-    "id": "id order_id cl_ord_id client_order_id order",
-    "side": "side buy_sell direction action",
-    "qty": "qty quantity order_qty size contracts",
-}
-_ORDER_TERMS = {
-    "price": "price limit limit_price px",
-    "origin": "origin capacity",
-    "tif": "tif time_in_force",
-    "via": "via",
-    "account": "account",
-    "facilitator": "facilitator",
-}
-_CONTROLS = {
-    name: name for name in "source class reliable reason by feature on action order volume".split()
-}
-_TYPE = {"type": "type event event_type order_type"}
+_SIDES = names_of("bid", "bid_size", "ask", "ask_size")
+_WHEN = names_of("ts", "date", "time")
+_CONTRACT = names_of("expiry", "strike", "right")
+_SYMBOL = names_of("symbol")
+_MARKET = names_of("market")
+_SEQ = names_of("seq")
+_MEMBER = names_of("member", "role", "closing")
+_ORDER = names_of("id", "side", "qty")
+_ORDER_TERMS = names_of("price", "origin", "tif", "via", "account", "facilitator")
+_CONTROLS = names_of(*"source class reliable reason by feature on action order volume".split())
+_TYPE = names_of("type")
 
 # The first that fits a header is taken, so the particular come before the general.
 LAYOUTS = (

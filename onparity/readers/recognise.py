@@ -10,8 +10,9 @@ from onparity.readers.layouts import FORMATS, LAYOUTS, layout_of
 from onparity.readers.options import ReadOptions
 from onparity.readers.sheet import Sheet
 from onparity.readers.source import Source, lines_in, whole_lines
-from onparity.readers.table import DELIMITERS, Table, find_header, header_name, split_rows
+from onparity.readers.table import DELIMITERS, Table, find_header, split_rows
 from onparity_core.errors import InputError, nearest, shown
+from onparity_core.vocabulary import plain_name
 
 HEADER_WITHIN_LINES = 50
 
@@ -73,7 +74,7 @@ def _unknown(name: str, lines: list[str], options: ReadOptions) -> InputError:
     if lines[0].lstrip().startswith("["):
         return InputError(f"{name} is a JSON array: write one event to a line")
     line = max(lines[:5], key=lambda line: max(map(line.count, DELIMITERS)))
-    header = [header_name(cell) for cell in line.split(max(DELIMITERS, key=line.count))]
+    header = [plain_name(cell) for cell in line.split(max(DELIMITERS, key=line.count))]
     only = options.format or ("databento" if "publisherid" in header else None)
     candidates = []
     for layout in LAYOUTS:
@@ -92,4 +93,4 @@ def _unknown(name: str, lines: list[str], options: ReadOptions) -> InputError:
 
 
 def _any_in(names: str, header: list[str]) -> bool:
-    return any(header_name(name) in header for name in names.split())
+    return any(plain_name(name) in header for name in names.split())

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import TypeVar
 
-from onparity.readers.cells import NO_VALUE, AmbiguousError, Dates, Numbers
+from onparity.readers.cells import AmbiguousError, Dates, Numbers
 from onparity.readers.columns import Column, Columns, Rows, Same, rows_of
 from onparity.readers.layouts import Layout
 from onparity.readers.options import ReadOptions
@@ -14,12 +14,15 @@ from onparity_core.events import Reject
 from onparity_core.parsing import malformed
 from onparity_core.prices import parse_price
 from onparity_core.symbols import is_option, osi_symbol, parse_symbol
+from onparity_core.vocabulary import NO_VALUE, RIGHTS
 
 T = TypeVar("T")
 
 SYMBOL_FIELDS = ("symbol", "suffix", "expiry", "strike", "right")
 """What `Sheet.symbol` takes."""
 _NUMERIC = ("bid", "ask", "bid_size", "ask_size", "price", "qty", "strike", "occ", "home", "sides")
+_NOT_AVAILABLE = NO_VALUE - {""}
+_TRAILER_CELLS = 4
 _MAY_BE_CUT = ("suffix", "verdict", "member", "role", "closing")
 """A row may stop short of these, as it may of any field of an event that has a default."""
 
@@ -42,6 +45,24 @@ class Sheet:
         ]
         self._least = 1 + max(needed, default=1)
         self.symbol = lru_cache(maxsize=1 << 16)(self._join_symbol)
+        self.number_fields = {*_NUMERIC, "seq", "volume"}
+        self.no_values = 0
+        """How many numbers in the rows made so far said `n/a` or the like."""
+
+    def emptiness(self) -> str:
+        """What to say of a table with no rows."""
+        return f"{self.name} has a header but no rows" if self.table.is_empty else ""
+
+    def spare_columns(self) -> dict[str, int]:
+        """Where those stand that no field took. Spaces after a title make it unlike any other."""
+        spare: dict[str, int] = {}
+        for place, title in enumerate(self.table.titles):
+            if place not in self.places.values():
+                name = f"{title or f'column {place + 1}'} "
+                while name in spare:
+                    name += " "
+                spare[name] = place
+        return spare
 
     def sample(self, *fields: str) -> list[str]:
         return self.table.sample([self.places[field] for field in fields if field in self.places])
@@ -50,17 +71,34 @@ class Sheet:
         """Makes a block at a time, column by column. A block with a fault is made row by row."""
         for rows in self.table.blocks():
             try:
-                parts: list[T | Reject] = [make(rows.lines, self._columns(rows))]
+                parts: list[T | Reject] = [self._made(make, rows)]
             except (BadValueError, AmbiguousError):
                 parts = [self._convert_row(make, line, row) for line, row in self._rows(rows)]
             yield parts
+
+    def _made(self, make: Callable[[Sequence[int], Columns], T], rows: Rows) -> T:
+        columns = self._columns(rows)
+        made = make(rows.lines, columns)
+        if self.numbers.met_no_value:
+            for field in columns.keys() & self.number_fields:
+                cells = columns[field].cells()
+                marks = [c for c in set(cells) if c.strip(" \t$").lower() in _NOT_AVAILABLE]
+                self.no_values += sum(map(cells.count, marks))
+        return made
 
     def _rows(self, rows: Rows) -> list[tuple[int, list[str]]]:
         return [
             (line, row)
             for line, row in zip(rows.lines, rows.each())
-            if not self.table.is_filler(row)
+            if not (self.table.is_filler(row) or self._is_trailer(row))
         ]
+
+    def _is_trailer(self, row: list[str]) -> bool:
+        """Daily TAQ's last line has `END` in place of a time, then the date and a count."""
+        if self.layout.name != "taq" or "timem" in self.table.header:
+            return False
+        time = "".join(row[self.places["time"] :][:1]).strip()
+        return time == "END" and sum(bool(cell.strip()) for cell in row) <= _TRAILER_CELLS
 
     def _convert_row(
         self, make: Callable[[Sequence[int], Columns], T], line: int, row: list[str]
@@ -71,7 +109,7 @@ class Sheet:
             if len(row) < self._least or any(map(str.strip, row[self._width :])):
                 raise BadValueError(f"has {len(row)} cells where the header has {self._width}")
             row = (row + [""] * self._width)[: self._width]
-            return make([line], self._columns(rows_of([line], [row])))
+            return self._made(make, rows_of([line], [row]))
         except BadValueError as error:
             return malformed(line, f"{self.name}, line", error)
         except AmbiguousError as error:
@@ -92,7 +130,7 @@ class Sheet:
             return symbol
         if expiry.strip() or strike.strip():
             price = one("strike", self.price, strike)
-            kind = {"C": "C", "CALL": "C", "P": "P", "PUT": "P"}.get(right.strip().upper(), "")
+            kind = RIGHTS.get(right.strip().upper(), "")
             option = osi_symbol(symbol.lstrip("^"), self.dates.day(expiry), kind, price)
             if not is_option(option):
                 raise BadValueError(f"{shown(root)} is no option root")

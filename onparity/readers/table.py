@@ -1,7 +1,6 @@
 """The one table layer: finds the header, and gives rows of cells with their line numbers."""
 
 import csv
-import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 
@@ -10,14 +9,10 @@ from onparity.readers.plain_rows import plain_rows
 from onparity.readers.source import Lines, lines_in
 from onparity_core import limits
 from onparity_core.spans import COMPILED
+from onparity_core.vocabulary import plain_name
 
 DELIMITERS = ",;\t|"
 _CELL_LINES_AT_MOST = 20
-
-
-def header_name(text: str) -> str:
-    """`Bid Size`, `bid_size` and `BIDSIZE` are one name."""
-    return re.sub(r"[^a-z0-9]", "", text.lower())
 
 
 class Table:
@@ -25,8 +20,11 @@ class Table:
 
     def __init__(self, name: str, header: list[str], delimiter: str, rows: Iterator[Rows]) -> None:
         self.name, self.delimiter = name, delimiter
-        self.header = [header_name(cell) for cell in header]
-        self._first = next((each for each in rows if each.lines), rows_of((), []))
+        self.titles = [cell.strip() for cell in header]
+        self.header = [plain_name(cell) for cell in header]
+        filled = (each for each in rows if not all(map(self.is_filler, each.each())))
+        self._first = next(filled, rows_of((), []))
+        self.is_empty = not self._first.lines
         self._sampled = self._first.each()
         self._rest = rows
 
@@ -37,19 +35,15 @@ class Table:
         return chain([self._first], self._rest)
 
     def is_filler(self, row: list[str]) -> bool:
-        """A blank row, the header again, or the line that ends a Daily TAQ file."""
-        return (
-            not any(map(str.strip, row))
-            or ("END" in row[:2] and not any(map(str.strip, row[4:])))
-            or [header_name(cell) for cell in row] == self.header
-        )
+        """A blank row, or the header again."""
+        return not any(map(str.strip, row)) or [plain_name(cell) for cell in row] == self.header
 
 
 def find_header(line: str, is_known: Callable[[list[str]], object]) -> tuple[list[str], str] | None:
     """The line's cells and their delimiter, if under some delimiter they are a known header."""
     for delimiter in sorted(DELIMITERS, key=line.count, reverse=True):
         cells = _split(line, delimiter)
-        if len(cells) > 1 and is_known([header_name(cell) for cell in cells]):
+        if len(cells) > 1 and is_known([plain_name(cell) for cell in cells]):
             return cells, delimiter
     return None
 

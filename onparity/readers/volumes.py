@@ -45,6 +45,8 @@ class Figures:
 
 def read_figures(sheet: Sheet, market: str) -> Figures:
     """A row that cannot be read leaves its day with no figure: the rest would be too little."""
+    if sheet.layout.holds == "volumes" and (note := sheet.emptiness()):
+        sheet.options.note(note)
     figures, spoiled = Figures(), set[Day]()
     count = sheet.numbers.parser(partial(parse_count, most=limits.VOLUME), blank=-1)
 

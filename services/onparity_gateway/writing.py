@@ -1,5 +1,6 @@
 """`POST /events`"""
 
+import logging
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -16,13 +17,18 @@ from onparity_core.json_lines import json_object
 from onparity_core.parsing import malformed, parse_event
 from onparity_core.streams import intake
 from onparity_core.times import SECOND, format_time
+from onparity_core.translation import has_name_for
+from onparity_core.unread import Unread
 from onparity_gateway import shapes
 from onparity_gateway.desk import AtDesk, Desk
+
+log = logging.getLogger("onparity")
 
 BODY_BYTES = 4 << 20
 EVENTS_A_POST = 20_000
 AHEAD_AT_MOST_NS = 60 * SECOND
 CONTROLS = (events.Reliability, events.Engage, events.Resolve, events.EndOfDay, events.Clock)
+_UNREAD = Unread()
 
 
 @post("/events", status_code=202, opt={"writes": True}, request_max_body_size=BODY_BYTES)
@@ -44,6 +50,8 @@ def _take(desk: Desk, body: bytes, may_control: bool) -> shapes.Receipt:
     if len(texts) > EVENTS_A_POST:
         raise HTTPException(f"more than {EVENTS_A_POST:,} events", status_code=413)
     batch = list(_parse(desk, texts))
+    if names := _UNREAD.new_names():
+        log.warning("fields of posted events not read: %s", names)
     plain = (each.event if isinstance(each, Sent) else each for each in batch)
     if not may_control and any(isinstance(event, CONTROLS) for event in plain):
         raise PermissionDeniedException("controls need the control token; nothing was sent")
@@ -67,9 +75,9 @@ def _parse(desk: Desk, texts: list[bytes]) -> Iterator[Input]:
             continue
         try:
             fields = json_object(text)
-            if "ts" not in fields:
+            if "ts" not in fields and not has_name_for("ts", tuple(fields)):
                 fields["ts"] = now = now or desk.clock.now()
-            event = parse_event(fields, number)
+            event = parse_event(fields, number, _UNREAD)
             # Time never goes back, so one mistyped year would make every later quote late.
             if desk.clock.live and event.ts > furthest:
                 raise BadValueError(f"ts {format_time(event.ts)} is in the future")

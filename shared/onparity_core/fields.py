@@ -8,6 +8,7 @@ from typing import Any, Final, final, get_args
 
 from onparity_core import limits
 from onparity_core.errors import BadValueError, shown
+from onparity_core.vocabulary import plain_name
 
 Fields = Mapping[str, Any]
 Parser = Callable[[Any], Any]
@@ -46,12 +47,14 @@ def above_zero(parse: Parser) -> Parser:
     return parse_positive
 
 
-def one_of(literal: object) -> Parser:
+def one_of(literal: object, synonyms: dict[str, str] | None = None) -> Parser:
     words = {word: word for word in get_args(literal)}
 
     def parse_word(value: object) -> Any:
         if word := words.get(str(value).strip().lower()):
             return word
+        if synonyms is not None and plain_name(str(value)) in synonyms:
+            return synonyms[plain_name(str(value))]
         raise BadValueError(f"{shown(value)} is not one of {', '.join(words)}")
 
     return parse_word

@@ -13,8 +13,9 @@ from onparity_core.errors import BadValueError
 from onparity_core.events import Input
 from onparity_core.packing.codec import Writer
 from onparity_core.packing.rows import Names, QuoteRow
-from onparity_core.parsing import FIELD_NAMES, given_in, make_event, malformed, parse_event, type_of
+from onparity_core.parsing import FIELD_NAMES, make_event, malformed, parse_event, type_and_given
 from onparity_core.quote_fields import QuoteParser
+from onparity_core.unread import Unread
 
 
 def _holder(kind: str) -> type:
@@ -33,10 +34,10 @@ _decode_held: Final[Callable[[str], Any]] = msgspec.json.Decoder(
 ).decode
 
 
-def parse_json(text: bytes | str, line: int, where: str) -> Input:
+def parse_json(text: bytes | str, line: int, where: str, unread: Unread | None = None) -> Input:
     """One line of JSON as an event, or as the reject that says `where` and why."""
     try:
-        return parse_event(json_object(text), line)
+        return parse_event(json_object(text), line, unread)
     except BadValueError as error:
         return malformed(line, where, error)
 
@@ -57,9 +58,10 @@ def json_object(text: bytes | str) -> dict[str, Any]:
 class LinePacker:
     """Writes each line of one file as its event, or as the reject that says `where` and why."""
 
-    def __init__(self, writer: Writer, where: str) -> None:
+    def __init__(self, writer: Writer, where: str, unread: Unread | None = None) -> None:
         self._writer = writer
         self._where = where
+        self._unread = unread
         self._quotes = QuoteParser(Names())
         self._row = QuoteRow()
         self._line: i64 = 0
@@ -81,9 +83,7 @@ class LinePacker:
         if held is not None:
             kind, given = _TYPE_HELD[type(held)], _astuple(held)
         else:
-            fields = json_object(text)
-            kind = type_of(fields)
-            given = given_in(fields, kind)
+            kind, given = type_and_given(json_object(text), self._unread)
         if kind == "quote":
             self._quotes.read(self._row, given, self._line)
             self._writer.quote(self._row)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from onparity_core import events, limits
-from onparity_core.errors import BadValueError, nearest, shown
+from onparity_core.errors import BadValueError
 from onparity_core.events import PlainEvent, Reject, Reliability, Sent
 from onparity_core.fields import (
     Field,
@@ -14,11 +14,11 @@ from onparity_core.fields import (
     parse_count,
     parse_flag,
     parse_size,
-    refuse_misspelling,
 )
 from onparity_core.packing.objects import quote_of
 from onparity_core.packing.rows import Names, QuoteRow
 from onparity_core.prices import parse_price
+from onparity_core.pricing import parse_order_price
 from onparity_core.quote_fields import (
     ENVELOPE,
     MARKET,
@@ -31,6 +31,9 @@ from onparity_core.quote_fields import (
 )
 from onparity_core.symbols import class_of, parse_name, parse_symbol, parse_upper
 from onparity_core.times import parse_date
+from onparity_core.translation import Translator
+from onparity_core.unread import Unread
+from onparity_core.vocabulary import ORIGINS, SIDES, TIMES_IN_FORCE
 from onparity_core.words import Rejected
 
 
@@ -71,11 +74,11 @@ EVENT_TYPES: Final[dict[str, tuple[Callable[..., PlainEvent] | None, tuple[Field
         (
             SYMBOL,
             _ID,
-            Field("side", one_of(events.Side), repeats=True),
+            Field("side", one_of(events.Side, SIDES), repeats=True),
             _QTY,
-            Field("price", _limit_price, 0, repeats=True),
-            Field("origin", one_of(events.Origin), "customer", repeats=True),
-            Field("tif", one_of(events.TimeInForce), "day", repeats=True),
+            Field("price", parse_order_price, 0, repeats=True),
+            Field("origin", one_of(events.Origin, ORIGINS), "customer", repeats=True),
+            Field("tif", one_of(events.TimeInForce, TIMES_IN_FORCE), "day", repeats=True),
             Field("via", one_of(events.Via), "book", repeats=True),
             Field("account", parse_name, ""),
             Field("facilitator", parse_name, ""),
@@ -128,31 +131,25 @@ FIELD_NAMES: Final = {
 }
 _KNOWN: Final = {kind: {"type", *names} for kind, names in FIELD_NAMES.items()}
 _QUOTES: Final = QuoteParser(Names())
+TRANSLATOR: Final = Translator(
+    {kind: (*ENVELOPE, *fields) for kind, (_, fields) in EVENT_TYPES.items()}
+)
 
 
-def parse_event(fields: Fields, line: int) -> PlainEvent | Sent:
+def parse_event(fields: Fields, line: int, unread: Unread | None = None) -> PlainEvent | Sent:
     """The event that these fields describe, or a `BadValueError` that names the field at fault."""
-    kind = type_of(fields)
-    return make_event(kind, given_in(fields, kind), line)
+    kind, given = type_and_given(fields, unread)
+    return make_event(kind, given, line)
 
 
-def type_of(fields: Fields) -> str:
-    given = fields.get("type")
-    if given is None:
-        raise BadValueError("type is missing")
-    if isinstance(given, str) and given in EVENT_TYPES:
-        return given
-    kind = str(given).strip().lower()
-    if kind not in EVENT_TYPES:
-        raise BadValueError(f"type {shown(kind)} is unknown: {nearest(kind, EVENT_TYPES)}?")
-    return kind
-
-
-def given_in(fields: Fields, kind: str) -> tuple[object, ...]:
-    """What the fields give for each of the type's `FIELD_NAMES`, or None."""
-    if not _KNOWN[kind].issuperset(fields):
-        refuse_misspelling(fields, _KNOWN[kind])
-    return tuple(map(fields.get, FIELD_NAMES[kind]))
+def type_and_given(fields: Fields, unread: Unread | None) -> tuple[str, tuple[object, ...]]:
+    """The type, and what the fields give for each of its `FIELD_NAMES`, or None."""
+    named = fields.get("type")
+    if isinstance(named, str) and named in _KNOWN and _KNOWN[named].issuperset(fields):
+        return named, tuple(map(fields.get, FIELD_NAMES[named]))
+    kind = TRANSLATOR.kind_of(fields)
+    ours = TRANSLATOR.translate(kind, fields, unread)
+    return kind, tuple(map(ours.get, FIELD_NAMES[kind]))
 
 
 def make_event(kind: str, given: tuple[object, ...], line: int) -> PlainEvent | Sent:

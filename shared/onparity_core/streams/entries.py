@@ -1,5 +1,6 @@
 """Stream entries: a batch or, on the input stream, one user's event."""
 
+import logging
 from typing import NamedTuple
 
 from onparity_core import limits
@@ -11,11 +12,15 @@ from onparity_core.packing.codec import Batch
 from onparity_core.packing.objects import pack
 from onparity_core.parsing import malformed, parse_event
 from onparity_core.streams.layout import FORMAT
+from onparity_core.unread import Unread
 from onparity_core.words import Rejected
 
 Entry = tuple[bytes, dict[bytes, bytes]]
 
+log = logging.getLogger("onparity")
+
 _VERSION = str(FORMAT).encode()
+_UNREAD = Unread()
 
 
 class Decoded(NamedTuple):
@@ -32,7 +37,10 @@ def decode_entry(entry: Entry, stream: str, ordinal: int) -> Decoded:
     entry_id, fields = entry
     if stream == "input" and b"batch" not in fields:
         entered_us = int(entry_id.partition(b"-")[0]) * 1000
-        return Decoded(pack([_one_event(fields, ordinal)]), counted=0, entered_us=entered_us)
+        event = _one_event(fields, ordinal)
+        if names := _UNREAD.new_names():
+            log.warning("fields of input entries not read: %s", names)
+        return Decoded(pack([event]), counted=0, entered_us=entered_us)
     version = fields.get(b"v", b"")
     if stream != "input" and version.isdigit() and int(version) > FORMAT:
         raise OnparityError(f"{stream} holds format {int(version)}: upgrade onparity to read it")
@@ -59,10 +67,11 @@ def is_past(entry: Entry, stream: str, ordinal: int) -> bool:
 def _one_event(fields: dict[bytes, bytes], ordinal: int) -> Message:
     """An entry with one field holds JSON. An entry with more holds the event's own fields."""
     if len(fields) == 1:
-        return parse_json(next(iter(fields.values())), ordinal, "input entry")
+        return parse_json(next(iter(fields.values())), ordinal, "input entry", _UNREAD)
     try:
         if sum(map(len, fields.values())) > limits.LINE_BYTES:
             raise BadValueError(f"is longer than {limits.LINE_BYTES:,} bytes")
-        return parse_event({name.decode(): text.decode() for name, text in fields.items()}, ordinal)
+        given = {name.decode(): text.decode() for name, text in fields.items()}
+        return parse_event(given, ordinal, _UNREAD)
     except ValueError as error:
         return malformed(ordinal, "input entry", error)
