@@ -7,6 +7,7 @@ from onparity.jobs.inputs import Inputs
 from onparity.jobs.running import check_usable, run
 from onparity.output.summary import Summary
 from onparity.output.tables import Row, read_table
+from onparity.reports.roster import Roster
 from onparity_core.errors import InputError
 from onparity_core.settings import Settings
 from onparity_core.streams.layout import PARTITIONS_AT_MOST
@@ -23,11 +24,14 @@ def replay(
 ) -> Summary:
     if not 1 <= partitions <= PARTITIONS_AT_MOST:
         raise InputError(f"partitions go from 1 to {PARTITIONS_AT_MOST}")
+    roster = Roster(settings)
     with ExitStack() as stack:
         batches = inputs.watch(inputs.with_flow(inputs.read(settings, stack, out), settings))
+        if report:
+            batches = roster.watch(batches)
         summary = run(batches, settings, out, partitions, services, redis)
     if report:
-        _write_report(inputs, settings, out)
+        _write_report(inputs, settings, roster, out)
     check_usable(summary)
     return summary
 
@@ -36,10 +40,10 @@ def rows_of(folder: Path, table: str) -> list[Row]:
     return list(read_table(folder / f"{table}.csv"))
 
 
-def _write_report(inputs: Inputs, settings: Settings, out: Path) -> None:
+def _write_report(inputs: Inputs, settings: Settings, roster: Roster, out: Path) -> None:
     from onparity.reports.outcome import outcome_of
     from onparity.reports.pages import Origin, write_run_report
     from onparity.reports.timeline import timeline_of
 
-    outcome, origin = outcome_of(out), Origin(inputs.names(), inputs.quotes_per_order)
+    outcome, origin = outcome_of(out, roster), Origin(inputs.names(), inputs.quotes_per_order)
     write_run_report(out, outcome, timeline_of(out, outcome.symbols), settings, origin)

@@ -93,10 +93,9 @@ def ratio(part: float, whole: float) -> float | None:
     return part / whole if whole else None
 
 
-def outcome_of(folder: Path, roster: Roster | None = None) -> Outcome:
-    """Without a roster only the other side of each trade is known, and only those who traded."""
+def outcome_of(folder: Path, roster: Roster) -> Outcome:
     outcome = Outcome(msgspec.json.decode((folder / "summary.json").read_bytes(), type=Summary))
-    roles = roster.roles if roster else {}
+    roles = roster.roles
     for member, role in sorted({(member, role) for (_, member), role in roles.items()}):
         _stake(outcome, member, role)
     flow = OrderFlow(read_table(folder / "orders.csv"), {member for _, member in roles})

@@ -7,6 +7,7 @@ from decimal import Decimal
 import pytest
 
 import onparity as api
+from onparity import replay
 from onparity.reports.compared import growth, span
 from tests.commands import onparity, write_events
 from tests.stories import about, buy, quote, sell, sign, specialist, stamped, trader
@@ -72,6 +73,12 @@ def test_a_members_fills_count_on_both_sides():
     tables = page(found)[1]
     assert (tables["Contracts"]["All"], tables["Edge"]["T"]) == ("24", "-$100")
     assert tables["Edge"]["Paid by incoming orders"] == "$120"
+
+
+def test_a_replays_report_counts_both_sides_too():
+    events = [specialist(2, 2.2, 10), trader("T", 2.2, 2.6, 10, at=1), sell("T", 4, at=2)]
+    tables = page(replay(stamped(events), config=IN_THE_CROWD, report=True))[1]
+    assert (tables["Contracts"]["All"], tables["Edge"]["T"]) == ("24", "-$100")
 
 
 def test_an_order_counts_once_and_at_its_largest_size():
