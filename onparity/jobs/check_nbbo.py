@@ -1,9 +1,10 @@
 """Holds our NBBO against the verdict that the official feed wrote on each row of a TAQ file."""
 
+import pickle
+import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
-from itertools import chain
 from pathlib import Path
 
 from onparity.chain import Chain
@@ -17,6 +18,7 @@ from onparity_core.errors import InputError
 from onparity_core.events import Quote, Reject
 from onparity_core.packing.objects import quote_of
 from onparity_core.packing.rows import QuoteRow
+from onparity_core.prices import format_price
 from onparity_core.records import Nbbo
 from onparity_core.settings import Settings
 
@@ -24,6 +26,8 @@ from onparity_core.settings import Settings
 IS_THE_NBBO, NO_CHANGE = ("G", "4"), ("A", "0")
 EXAMPLES_KEPT = 10
 Sides = tuple[int, int, str, int, int, str]
+Judged = tuple[int, Quote, str]
+"""A row's line, its quote and the feed's verdict."""
 _NO_QUOTE: Sides = (0, 0, "", 0, 0, "")
 
 
@@ -40,7 +44,7 @@ class Agreement:
 def check_feed(path: Path, settings: Settings, options: ReadOptions) -> Agreement:
     agreement, services = Agreement(), Chain(settings)
     current: dict[str, Sides] = {}
-    for row in _rows(path, options):
+    for row in _in_time_order(_rows(path, options)):
         agreement.rows += 1
         if isinstance(row, Reject):
             agreement.unreadable += 1
@@ -63,8 +67,32 @@ def check_feed(path: Path, settings: Settings, options: ReadOptions) -> Agreemen
         if any(after[index] != expected[index] for index in compared):
             agreement.disagreements += 1
             if len(agreement.examples) < EXAMPLES_KEPT:
-                agreement.examples.append(f"line {line}: the feed has {expected}, we have {after}")
+                agreement.examples.append(
+                    f"line {line}: the feed has {_shown(expected)}; we have {_shown(after)}"
+                )
     return agreement
+
+
+def _shown(sides: Sides) -> str:
+    return f"{_shown_side('bid', *sides[:3])}, {_shown_side('ask', *sides[3:])}"
+
+
+def _shown_side(side: str, price: int, size: int, market: str) -> str:
+    return f"{side} {format_price(price)} x {size} on {market}" if price else f"no {side}"
+
+
+def _in_time_order(rows: Iterator[Judged | Reject]) -> Iterator[Judged | Reject]:
+    """As `replay` sorts, by time and then by number. A database with no name is a temporary one."""
+    with closing(sqlite3.connect("")) as held:
+        held.execute("CREATE TABLE quotes (ts, seq, judged)")
+        for row in rows:
+            if isinstance(row, Reject):
+                yield row
+            else:
+                values = row[1].ts, row[1].seq, pickle.dumps(row)
+                held.execute("INSERT INTO quotes VALUES (?, ?, ?)", values)
+        for (judged,) in held.execute("SELECT judged FROM quotes ORDER BY ts, seq, rowid"):
+            yield pickle.loads(judged)
 
 
 def _sides_of(quote: Quote) -> Sides:
@@ -72,8 +100,7 @@ def _sides_of(quote: Quote) -> Sides:
     return quote.bid, quote.bid_size, bid_market, quote.ask, quote.ask_size, ask_market
 
 
-def _rows(path: Path, options: ReadOptions) -> Iterator[tuple[int, Quote, str] | Reject]:
-    """In the file's own order, which is the feed's within each symbol."""
+def _rows(path: Path, options: ReadOptions) -> Iterator[Judged | Reject]:
     with ExitStack() as stack:
         for source in open_sources(path, stack):
             sheet = recognise(source, options, stack)
@@ -82,15 +109,17 @@ def _rows(path: Path, options: ReadOptions) -> Iterator[tuple[int, Quote, str] |
             yield from _judged(sheet)
 
 
-def _judged(sheet: Sheet) -> Iterator[tuple[int, Quote, str] | Reject]:
+def _judged(sheet: Sheet) -> Iterator[Judged | Reject]:
     reader = QuoteReader(sheet)
 
-    def make(lines: Sequence[int], columns: Columns) -> list[tuple[int, Quote, str]]:
+    def make(lines: Sequence[int], columns: Columns) -> list[Judged]:
         quotes, row, judged = reader.make(lines, columns), QuoteRow(), []
         for index, cell in enumerate(columns["verdict"].cells()):
             quotes.fill(row, index)
             judged.append((lines[index], quote_of(row), cell.strip().upper().removesuffix(".0")))
         return judged
 
-    for part in chain.from_iterable(sheet.convert(make)):
-        yield from [part] if isinstance(part, Reject) else part
+    for parts in sheet.convert(make):
+        reader.conditions.tell()
+        for part in parts:
+            yield from [part] if isinstance(part, Reject) else part

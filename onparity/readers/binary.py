@@ -4,6 +4,7 @@ import io
 from collections.abc import Iterator
 from contextlib import ExitStack
 from importlib import import_module
+from itertools import chain
 from typing import Any
 
 from onparity.readers.arrow_rows import ArrowRows
@@ -13,6 +14,18 @@ from onparity.readers.table import Table
 from onparity_core.errors import InputError
 
 PARQUET_ROWS = 2000
+_SCHEMA_AT, _NO_SCHEMA = slice(24, 26), b"\xff\xff"
+# By DBN's record type.
+_QUOTE_SCHEMAS = {
+    1: "mbp-1",
+    10: "mbp-10",
+    177: "cmbp-1",
+    192: "cbbo-1s",
+    193: "cbbo-1m",
+    194: "tcbbo",
+    195: "bbo-1s",
+    196: "bbo-1m",
+}
 
 
 def _library(module: str, extra: str, source: Source) -> Any:
@@ -26,9 +39,12 @@ def _library(module: str, extra: str, source: Source) -> Any:
 
 def dbn_as_csv(source: Source) -> Iterator[bytes]:
     dbn, text = _library("databento_dbn", "databento", source), io.BytesIO()
-    transcoder = dbn.Transcoder(text, dbn.Encoding.CSV, dbn.Compression.NONE, pretty_ts=False)
     try:
-        for chunk in _whole_records(source):
+        schema, chunks = _with_schema(dbn, source)
+        transcoder = dbn.Transcoder(
+            text, dbn.Encoding.CSV, dbn.Compression.NONE, pretty_ts=False, schema=schema
+        )
+        for chunk in chunks:
             transcoder.write(chunk)
             transcoder.flush()
             yield text.getvalue()
@@ -40,6 +56,34 @@ def dbn_as_csv(source: Source) -> Iterator[bytes]:
         if not (panicked or isinstance(error, dbn.DBNError | ValueError)):
             raise
         raise DamagedError(f"{source.name} is damaged: {error}") from None
+
+
+def _with_schema(dbn: Any, source: Source) -> tuple[Any, Iterator[bytes]]:
+    """A live recording's header names no schema, so its first quote does. Otherwise None."""
+    chunks, held = _whole_records(source), b""
+    while len(held) < _SCHEMA_AT.stop and (chunk := next(chunks, b"")):
+        held += chunk
+    chunks = chain([held], chunks)
+    if held[_SCHEMA_AT] != _NO_SCHEMA:
+        return None, chunks
+    recording, before = _of_one_schema(dbn.DBNDecoder(), chunks, source.name), []
+    for chunk, schema in recording:
+        before.append(chunk)
+        if schema:
+            return dbn.Schema(schema), chain(before, (chunk for chunk, _ in recording))
+    raise InputError(f"{source.name} is a Databento recording that holds no quotes")
+
+
+def _of_one_schema(decoder: Any, chunks: Iterator[bytes], name: str) -> Iterator[tuple[bytes, str]]:
+    """Each chunk with the schema of the quotes so far, since a second would be lost unseen."""
+    schemas: set[str] = set()
+    for chunk in chunks:
+        decoder.write(chunk)
+        kinds = {int(record.rtype) for record in decoder.decode() if hasattr(record, "rtype")}
+        schemas |= {_QUOTE_SCHEMAS[kind] for kind in kinds & _QUOTE_SCHEMAS.keys()}
+        if len(schemas) > 1:
+            raise DamagedError(f"{name} mixes {' and '.join(sorted(schemas))}: record one schema")
+        yield chunk, "".join(schemas)
 
 
 def _whole_records(source: Source) -> Iterator[bytes]:

@@ -12,7 +12,7 @@ from onparity.readers.quotes import QuoteReader
 from onparity.readers.recognise import JsonLines, recognise
 from onparity.readers.sheet import Sheet
 from onparity.readers.sorting import sort_by_time
-from onparity.readers.source import DamagedError, files_in, open_sources
+from onparity.readers.source import DamagedError, files_in, is_support_file, open_sources
 from onparity.readers.volumes import Figures, read_figures
 from onparity_core.errors import InputError
 from onparity_core.events import Reject
@@ -33,12 +33,16 @@ def read_events(
     files: list[tuple[str, Batches]] = []
     consolidated: list[str] = []
     sheets: list[Sheet] = []
+    support: list[str] = []
     streaming, unread = 0, Unread()
     for path in files_in(paths):
         if out and path.resolve() in {out.resolve() / file.name for file in FILES.values()}:
             raise InputError(f"the output would overwrite {path}: choose another --out")
         opened, before = stack.enter_context(ExitStack()), streaming
         for source in open_sources(path, opened):
+            if is_support_file(source):
+                support.append(source.name)
+                continue
             content = recognise(source, options, opened)
             if isinstance(content, Sheet):
                 sheets.append(content)
@@ -63,6 +67,10 @@ def read_events(
             opened.close()
         elif streaming > OPEN_FILES:
             raise InputError(f"more than {OPEN_FILES} files of quotes and orders: join some")
+    if support and not files:
+        raise InputError(f"{support[0]} describes a download, and holds no quotes or orders")
+    if support:
+        options.note(f"passed over a download's support files: {', '.join(support)}")
     empty = [note for sheet in sheets if (note := sheet.emptiness())]
     if empty and len(empty) == len(files):
         raise InputError(empty[0])

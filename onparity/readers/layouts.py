@@ -37,6 +37,10 @@ _ORDER = names_of("id", "side", "qty")
 _ORDER_TERMS = names_of("price", "origin", "tif", "via", "account", "facilitator")
 _CONTROLS = names_of(*"source class reliable reason by feature on action order volume".split())
 _TYPE = names_of("type")
+_TAQ_CANCEL = {"taq_cancel": "qu_cancel quote_cancel_correction"}
+_THETA = {"symbol": "symbol root", "best_bidder": "bid_exchange", **_SIDES}
+_THETA_CONDITIONS = {"theta_bid": "bid_condition", "theta_ask": "ask_condition"}
+_THETA_TIME = {"ts": "quote_timestamp timestamp created"}
 
 # The first that fits a header is taken, so the particular come before the general.
 LAYOUTS = (
@@ -51,8 +55,17 @@ LAYOUTS = (
             "suffix": "sym_suffix",
             "seq": "qu_seqnum sequence_number",
             "taq_source": "qu_source source_of_quote",
-            "verdict": "natbbo_ind national_bbo_ind",
-        },
+            "verdict": "natbbo_ind national_bbo_ind national_bbo_indicator",
+        }
+        | _TAQ_CANCEL,
+    ),
+    Layout(
+        "taq",
+        "Monthly TAQ quotes",
+        "quotes",
+        {"time": "time", "market": "ex", "symbol": "symbol", "taq_mode": "mode"}
+        | {"bid": "bid", "bid_size": "bidsiz", "ask": "ofr", "ask_size": "ofrsiz"},
+        {"date": "date", "seq": "qseq"},
     ),
     Layout(
         "databento",
@@ -80,9 +93,29 @@ LAYOUTS = (
         "thetadata",
         "ThetaData quotes",
         "quotes",
-        {"symbol": "symbol root", "ts": "timestamp", "best_bidder": "bid_exchange"}
-        | _CONTRACT
-        | _SIDES,
+        _THETA | _THETA_TIME | _CONTRACT,
+        _THETA_CONDITIONS,
+    ),
+    Layout(
+        "thetadata",
+        "ThetaData quotes",
+        "quotes",
+        _THETA | _THETA_TIME | _THETA_CONDITIONS,
+        {"date": "date"},
+    ),
+    Layout(
+        "thetadata",
+        "ThetaData v2 trades with quotes",
+        "quotes",
+        _THETA | {"time": "ms_of_day2", "date": "date", "trade_price": "price"},
+        _CONTRACT | _THETA_CONDITIONS,
+    ),
+    Layout(
+        "thetadata",
+        "ThetaData v2 quotes",
+        "quotes",
+        _THETA | {"time": "ms_of_day", "date": "date"},
+        _CONTRACT | _THETA_CONDITIONS,
     ),
     Layout(
         "datashop",
@@ -126,6 +159,7 @@ LAYOUTS = (
         | _CONTRACT
         | _SEQ
         | _MEMBER
+        | _TAQ_CANCEL
         | {"suffix": "sym_suffix suffix", "opra_condition": "condition quote_condition"},
     ),
 )

@@ -9,6 +9,7 @@ from mypy_extensions import i64
 
 from onparity.readers.cells import Numbers
 from onparity.readers.columns import Columns, Same, SpanReader, each, each_number
+from onparity.readers.condition_codes import Conditions
 from onparity.readers.conditions import ASK, BID, sides_that_count
 from onparity.readers.markets import CONSOLIDATED, by_name, by_publisher_id
 from onparity.readers.sheet import Sheet
@@ -101,6 +102,7 @@ class QuoteReader:
         self._timer = Timer(sheet)
         self._numbers = _SequenceNumbers(sheet.numbers)
         self._names = Names()
+        self.conditions = Conditions(sheet)
         databento = sheet.layout.name == "databento"
         self._size = sheet.numbers.parser(parse_size, blank=NO_SIZE)
         self._price = sheet.numbers.parser(_databento_price, blank=0) if databento else sheet.price
@@ -120,6 +122,7 @@ class QuoteReader:
     def batches(self) -> Iterator[Batch]:
         writer, told = Writer(), False
         for parts in self._sheet.convert(self.make):
+            self.conditions.tell()
             if self._has_both and not told:
                 told = True
                 self._sheet.options.note(
@@ -151,7 +154,9 @@ class QuoteReader:
             quotes.markets = [self._nbbo] * count
         else:
             quotes.markets = each("", self._market_of, columns["market"])
-        quotes.sides = sides_that_count(columns, count)
+        quotes.sides = sides_that_count(
+            self.conditions.sides, self.conditions.fields, columns, count
+        )
         if "member" in columns:
             standing = [_values(field, columns, count) for field in (MEMBER, ROLE, CLOSING)]
             quotes.members = list(zip(standing[0], standing[1], standing[2]))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from onparity.readers.binary import dbn_as_csv, parquet_table
 from onparity.readers.layouts import FORMATS, LAYOUTS, layout_of
+from onparity.readers.look_alikes import refuse_look_alike
 from onparity.readers.options import ReadOptions
 from onparity.readers.sheet import Sheet
 from onparity.readers.source import Source, lines_in, whole_lines
@@ -64,7 +65,9 @@ def _sheet(table: Table, options: ReadOptions) -> Sheet:
     found = layout_of(table.header, options.format)
     if found is None:
         raise _unknown(table.name, [",".join(table.header)], options)
-    return Sheet(table, *found, options)
+    sheet = Sheet(table, *found, options)
+    refuse_look_alike(sheet)
+    return sheet
 
 
 def _unknown(name: str, lines: list[str], options: ReadOptions) -> InputError:
@@ -83,7 +86,7 @@ def _unknown(name: str, lines: list[str], options: ReadOptions) -> InputError:
         if only == layout.name or (not only and has >= max(len(lacks), 2)):
             candidates.append((len(lacks), -has, layout.title, lacks))
     if candidates:
-        *_, title, lacks = min(candidates)
+        *_, title, lacks = min(candidates, key=lambda candidate: candidate[:2])
         return InputError(
             f"{name} holds no quotes, orders or volumes: as {title} its header lacks "
             f"{', '.join(lacks)}"

@@ -5,15 +5,16 @@ from functools import lru_cache
 from typing import TypeVar
 
 from onparity.readers.cells import AmbiguousError, Dates, Numbers
-from onparity.readers.columns import Column, Columns, Rows, Same, rows_of
+from onparity.readers.columns import Cells, Column, Columns, Rows, Same, rows_of
 from onparity.readers.layouts import Layout
 from onparity.readers.options import ReadOptions
 from onparity.readers.table import Table
+from onparity.readers.theta_units import V2_UNITS
 from onparity_core.errors import BadValueError, InputError, shown
 from onparity_core.events import Reject
 from onparity_core.parsing import malformed
 from onparity_core.prices import parse_price
-from onparity_core.symbols import is_option, osi_symbol, parse_symbol
+from onparity_core.symbols import is_option, osi_symbol, parse_name, parse_symbol
 from onparity_core.vocabulary import NO_VALUE, RIGHTS
 
 T = TypeVar("T")
@@ -23,7 +24,7 @@ SYMBOL_FIELDS = ("symbol", "suffix", "expiry", "strike", "right")
 _NUMERIC = ("bid", "ask", "bid_size", "ask_size", "price", "qty", "strike", "occ", "home", "sides")
 _NOT_AVAILABLE = NO_VALUE - {""}
 _TRAILER_CELLS = 4
-_MAY_BE_CUT = ("suffix", "verdict", "member", "role", "closing")
+_MAY_BE_CUT = ("suffix", "verdict", "taq_cancel", "member", "role", "closing")
 """A row may stop short of these, as it may of any field of an event that has a default."""
 
 
@@ -33,6 +34,7 @@ class Sheet:
     ) -> None:
         self.table, self.layout, self.places, self.options = table, layout, places, options
         self.name = table.name
+        self.in_v2_units = layout.name == "thetadata" and "time" in places
         self.numbers = Numbers(self.sample(*_NUMERIC), table.delimiter, options)
         american = "mdy" if layout.name == "occ" and table.delimiter == "," else ""
         self.dates = Dates(self.sample("ts", "date", "time", "expiry"), options, american)
@@ -118,7 +120,11 @@ class Sheet:
     def _columns(self, rows: Rows) -> Columns:
         if not (rows.lines and rows.fit(self._width)):
             raise BadValueError("the rows are not all as wide as the header")
-        return {field: rows.column(place) for field, place in self.places.items()}
+        columns = {field: rows.column(place) for field, place in self.places.items()}
+        if self.in_v2_units:
+            for field in V2_UNITS.keys() & columns.keys():
+                columns[field] = Cells(list(map(V2_UNITS[field], columns[field].cells())))
+        return columns
 
     def symbol_columns(self, columns: Columns, count: int) -> list[Column]:
         blank = Same("", count)
@@ -137,6 +143,9 @@ class Sheet:
             return option
         if suffix.strip().lower() not in NO_VALUE | {"nan"}:
             return parse_symbol(f"{symbol}.{suffix.strip()}")
+        if self.layout.name == "polygon" and not root.islower():
+            # A small letter marks a class of share: BCpC is a preferred of BC, and is not BCPC.
+            return parse_name(root)
         return ".".join(symbol.split()) if self.layout.name == "taq" else symbol
 
 

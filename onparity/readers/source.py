@@ -22,6 +22,8 @@ from onparity_core.errors import InputError
 CHUNK_BYTES = 1 << 17
 _HEAD_BYTES = 8
 _DEEPEST = 3
+_SUPPORT_FILES = "condition.json manifest.json metadata.json symbology.json symbology.csv".split()
+_OUR_EVENTS = (b'{"type"', b'{"ts"')
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -144,6 +146,11 @@ def files_in(paths: Iterable[Path]) -> list[Path]:
 def _is_data(relative: Path, file: Path | None = None) -> bool:
     hidden = any(part.startswith((".", "__MACOSX")) for part in relative.parts)
     return not hidden and (file is None or file.is_file())
+
+
+def is_support_file(source: Source) -> bool:
+    """One of those that Databento puts beside the data of a batch download."""
+    return Path(source.name).name in _SUPPORT_FILES and not source.head.startswith(_OUR_EVENTS)
 
 
 def open_sources(path: Path, stack: ExitStack) -> list[Source]:

@@ -52,6 +52,8 @@ class Timer:
         self._field = fields[0]
         sample = sheet.sample(fields[0])[:20]
         self._of_day = fields[0] != "date" and any(_is_time_of_day(cell) for cell in sample)
+        if sheet.in_v2_units:
+            self._of_day = True
         self._day = _day_of_file(sheet) if self._of_day and "date" not in fields else ""
         self._dates = sheet.dates
         self._stamps = _Stamps(Minutes(sheet.dates.stamp, WITH_COLONS))

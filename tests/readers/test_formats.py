@@ -106,10 +106,10 @@ def test_a_dbn_file_whose_header_belies_its_records_is_refused(tmp_path):
 
 def test_databento_csv_that_was_not_made_pretty(tmp_path):
     (tmp_path / "x").write_text(
-        "ts_recv,publisher_id,instrument_id,bid_px_00,ask_px_00,bid_sz_00,ask_sz_00\n"
-        "1768503660000000000,22,18,9223372036854775807,50000000,0,3\n"
+        "ts_recv,publisher_id,instrument_id,bid_px_00,ask_px_00,bid_sz_00,ask_sz_00,symbol\n"
+        "1768503660000000000,22,18,9223372036854775807,50000000,0,3,XYZ\n"
     )
-    assert read(tmp_path / "x") == ["2026-01-15T19:01:00.000000000Z 18 CBOE 0 0.05 3"]
+    assert read(tmp_path / "x") == ["2026-01-15T19:01:00.000000000Z XYZ CBOE 0 0.05 3"]
 
 
 def test_orders_trade_against_a_consolidated_feed_that_home_names(tmp_path):
@@ -195,6 +195,9 @@ def test_every_published_sample_is_read_or_refused(market_data):
     for path in filter(lambda path: path.is_file(), market_data.rglob("*")):
         if any(word in str(path) for word in holds_nothing):
             with pytest.raises(InputError, match="holds no quotes"):
+                read(path)
+        elif path.name.endswith(".raw.csv"):
+            with pytest.raises(InputError, match="with no symbols"):
                 read(path)
         elif path.stat().st_size < 100_000:
             assert not any(line.startswith("rejected") for line in read(path))
