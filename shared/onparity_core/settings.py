@@ -60,6 +60,8 @@ class Rules(Struct, frozen=True):
     index: bool = False
     entitlement: Decimal | None = None
     """The specialist's percentage, in place of the program's."""
+    underlying: str | None = None
+    """The class whose review this root's contracts count toward."""
 
 
 class Settings(Struct, frozen=True):

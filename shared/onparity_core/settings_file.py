@@ -79,7 +79,12 @@ def _settings(table: Table, overrides: Table) -> Settings:
     def rules(base: Rules, fields: object, path: str) -> Rules:
         merged = _merge(_merge(base, _table(fields, path), f"{path}."), everywhere, "")
         _check_rules(merged, known, "" if "program" in everywhere else f"{path}.")
-        return merged
+        if merged.underlying is None:
+            return merged
+        if path == "defaults" or "underlying" in everywhere:
+            raise InputError("underlying belongs under [classes.NAME], as it is one root's own")
+        underlying = _checked(parse_upper, merged.underlying, f"{path}.underlying")
+        return msgspec.structs.replace(merged, underlying=underlying)
 
     defaults = rules(Rules(), top.pop("defaults", {}), "defaults")
     classes = {
