@@ -7,7 +7,7 @@ from benchmarks.figures import by_turns, ratio, show
 from benchmarks.goals import Goal
 from benchmarks.relay import through_relay
 from onparity.jobs.load.trial import HELD_SHARE_OF_RATE, run_trial
-from onparity.live.exporter import wait_until_processed
+from onparity.live.draining import wait_until_processed
 from onparity.live.session import PATIENCE_S, private_exchange
 from onparity.simulation.workload import Workload
 from onparity_core.memory import rare_collections

@@ -6,7 +6,7 @@ import sys
 import tempfile
 import time
 
-from onparity.live.exporter import wait_until_processed
+from onparity.live.draining import wait_until_processed
 from onparity.live.feeder import Feeder
 from onparity.simulation.market import OPENING
 from onparity.simulation.workload import Workload

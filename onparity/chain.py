@@ -36,10 +36,16 @@ class Chain:
 
     def run(self, *batches: Batch) -> Iterator[Batch]:
         """Takes the next events, which it may change, and yields the records that they cause."""
-        shares = [split(batch, len(self.partitions)) for batch in batches]
-        for number, machines in enumerate(self.partitions):
-            for turn in _turns([each[number] for each in shares]):
-                yield from _through(machines, turn)
+        waiting = list(batches)
+        while waiting:
+            shares = [split(batch, len(self.partitions)) for batch in waiting]
+            waiting = []
+            for number, machines in enumerate(self.partitions):
+                for turn in _turns([each[number] for each in shares]):
+                    written = _through(machines, turn)
+                    if "mail" in written:
+                        waiting.append(written.pop("mail"))
+                    yield from written.values()
 
     def step(self, events: Iterable[Message]) -> list[Message]:
         """As `run`, with each event and each record as an object."""
@@ -49,7 +55,7 @@ class Chain:
         return [msgspec.msgpack.decode(each[0].tally(), type=Tally) for each in self.partitions]
 
 
-def _through(machines: list[Machine], events: list[Batch]) -> list[Batch]:
+def _through(machines: list[Machine], events: list[Batch]) -> dict[str, Batch]:
     streams = {"input": events}
     for machine in machines:
         if machine.reads in streams:
@@ -57,7 +63,7 @@ def _through(machines: list[Machine], events: list[Batch]) -> list[Batch]:
                 machine.take(batch)
             for stream, written in machine.give().items():
                 streams[stream] = [written]
-    return [batches[0] for stream, batches in streams.items() if stream not in _READ]
+    return {stream: batches[0] for stream, batches in streams.items() if stream not in _READ}
 
 
 def _turns(batches: list[Batch]) -> list[list[Batch]]:

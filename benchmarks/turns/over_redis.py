@@ -8,9 +8,8 @@ from build import kept, rare_collections, report
 from cpu import cpu_seconds
 from feed import batches
 
-from onparity.live.exporter import wait_until_processed
 from onparity.live.feeder import Feeder
-from onparity.live.session import BACKLOG_EVENTS, PATIENCE_S, private_exchange
+from onparity.live.session import BACKLOG_EVENTS, PATIENCE_S, private_exchange, wait_until_processed
 from onparity.simulation.jsonl import as_json_lines
 from onparity.simulation.workload import Workload
 

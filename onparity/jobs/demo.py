@@ -9,7 +9,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from onparity.live.exporter import Exporter, wait_until_processed
+from onparity.live.draining import wait_until_processed
+from onparity.live.exporter import Exporter
 from onparity.live.feeder import Feeder
 from onparity.live.gateway import start_gateway
 from onparity.live.session import PATIENCE_S, private_exchange

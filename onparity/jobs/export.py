@@ -3,7 +3,8 @@
 from contextlib import suppress
 from pathlib import Path
 
-from onparity.live.exporter import Exporter, wait_until_processed
+from onparity.live.draining import wait_until_processed
+from onparity.live.exporter import Exporter
 from onparity.output.folder import Folder
 from onparity.output.summary import Summary
 from onparity_core.streams.exchange import Exchange

@@ -1,5 +1,6 @@
 """The performance requirement from files of daily volume."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from datetime import date
@@ -9,9 +10,10 @@ from onparity.readers.options import ReadOptions
 from onparity.readers.recognise import recognise
 from onparity.readers.sheet import Sheet
 from onparity.readers.source import files_in, open_sources
-from onparity.readers.volumes import Figures, read_figures
+from onparity.readers.volumes import Day, Figures, read_figures
 from onparity_core.errors import InputError
 from onparity_core.records import Review
+from onparity_core.roots import counts_toward
 from onparity_core.settings import Settings
 from onparity_performance import Ranked, Volumes, rank_classes, reviews_of
 
@@ -24,7 +26,8 @@ def review_files(
     """Home's volume comes from the ledgers if there are any, and else from the files themselves."""
     figures = _latest(paths, "volumes", settings.home, options)
     if ledgers := list(ledgers):
-        figures.home = _latest(ledgers, "trades", settings.home, options).home
+        traded = _latest(ledgers, "trades", settings.home, options)
+        figures.home = _by_underlying(traded, figures, settings)
     elif figures.markets and settings.home not in figures.markets:
         seen = ", ".join(sorted(figures.markets))
         options.note(f"{settings.home} has no volume in these files. --market takes one of {seen}")
@@ -50,6 +53,21 @@ def top_classes(
     return ranking
 
 
+def _by_underlying(traded: Figures, cleared: Figures, settings: Settings) -> Counter[Day]:
+    figured: defaultdict[str, dict[date, int]] = defaultdict(dict)
+    listed_under: defaultdict[str, dict[date, str]] = defaultdict(dict)
+    for (name, day), volume in cleared.occ.items():
+        figured[name][day] = volume
+        for root in cleared.roots.get((name, day), ()):
+            listed_under[root][day] = name
+    home = Counter[Day]()
+    for (root, day), qty in traded.home.items():
+        rules, is_option = settings.rules_for(root), root in traded.option_roots
+        underlying = counts_toward(root, day, rules, is_option, figured[root], listed_under[root])
+        home[underlying, day] += qty
+    return home
+
+
 def _by_class(figures: Figures) -> list[Volumes]:
     classes: dict[str, Volumes] = {}
     for name, day in sorted({*figures.lines, *figures.home}):
@@ -72,6 +90,8 @@ def _latest(paths: Iterable[Path], holds: str, market: str, options: ReadOptions
                 if day in theirs:
                     ours[day] = theirs[day]
         merged.lines |= figures.lines
+        merged.roots |= figures.roots
+        merged.option_roots |= figures.option_roots
         merged.markets |= figures.markets
         merged.rejects += figures.rejects
     for reject in merged.rejects[:REJECTS_NAMED]:

@@ -3,15 +3,14 @@
 import logging
 import time
 from collections import deque
-from collections.abc import Callable
 
 from onparity.output.folder import Folder
 from onparity.output.summary import Summary
-from onparity_core.errors import DataLostError, OnparityError
+from onparity_core.errors import DataLostError
 from onparity_core.streams import scripts
 from onparity_core.streams.entries import decode_entry
 from onparity_core.streams.exchange import Exchange, Ledger
-from onparity_core.streams.layout import READS, RECORDS
+from onparity_core.streams.layout import RECORDS
 
 log = logging.getLogger("onparity")
 
@@ -108,28 +107,3 @@ class Exporter:
         self._folder.make_durable()
         self.trim()
         return summary
-
-
-def wait_until_processed(
-    exchange: Exchange, patience_s: float, meanwhile: Callable[[], object] = lambda: None
-) -> None:
-    """Returns when all that was fed before the call has passed through every service."""
-    for service, stream in READS.items():
-        for partition in range(exchange.partitions):
-            ledger = exchange.ledger(partition)
-            goal = ledger.count(f"{stream}.entries")
-            if stream == "input":
-                goal = max(goal, exchange.entries_added(partition))
-            done, moved_at = -1, time.monotonic()
-            while (now_done := ledger.count(f"{service}.entries")) < goal:
-                if now_done != done:
-                    done, moved_at = now_done, time.monotonic()
-                elif time.monotonic() - moved_at > patience_s:
-                    raise OnparityError(
-                        ledger.text("alarm")
-                        or f"the {service} service of partition {partition} has left "
-                        f"{goal - done} entries unread for {patience_s:g} s: is it running?"
-                    )
-                meanwhile()
-                time.sleep(0.005)
-                ledger = exchange.ledger(partition)

@@ -9,7 +9,7 @@ from onparity_core.events import Event
 from onparity_core.packing.codec import Batch
 from onparity_core.packing.cutting import cut
 from onparity_core.packing.objects import pack, unpack
-from onparity_core.routing import split
+from onparity_core.routing import figures_apart, split
 from onparity_core.streams import intake
 from onparity_core.streams.exchange import Exchange
 from onparity_core.times import SECOND
@@ -36,14 +36,17 @@ class Feeder:
         self._exchange, self._name = exchange, name
         self._while_waiting, self._backlog = while_waiting, backlog
         self._positions = [
-            int(exchange.server.call("get", exchange.keys(partition)("feed", name)) or 0)
-            for partition in range(exchange.partitions)
+            intake.position(exchange, partition, name) for partition in range(exchange.partitions)
         ]
         self.resumed_at = max(self._positions)
         self.position = 0
         self._unchecked = CHECK_EVERY_EVENTS
 
     def send(self, batch: Batch) -> None:
+        for run in figures_apart(batch, len(self._positions)):
+            self._send(run)
+
+    def _send(self, batch: Batch) -> None:
         start, self.position = self.position, self.position + len(batch)
         if self.position <= min(self._positions):
             return

@@ -4,8 +4,9 @@ import secrets
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
+from onparity.live.draining import wait_until_processed
 from onparity.live.embedded import EmbeddedServer
-from onparity.live.exporter import Exporter, wait_until_processed
+from onparity.live.exporter import Exporter
 from onparity.live.feeder import Feeder
 from onparity.live.supervisor import Supervisor
 from onparity.output.folder import Folder

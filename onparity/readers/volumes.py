@@ -1,6 +1,6 @@
 """Daily volumes: OCC's download, the plain table, and our own trade ledger."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -16,7 +16,7 @@ from onparity_core.events import OccVolume, Reject
 from onparity_core.fields import parse_count
 from onparity_core.packing.codec import Batch
 from onparity_core.packing.objects import pack
-from onparity_core.symbols import class_of, parse_symbol, parse_upper
+from onparity_core.symbols import class_of, is_option, parse_symbol, parse_upper
 from onparity_core.times import day_bounds, trading_date
 
 Day = tuple[str, date]
@@ -31,16 +31,22 @@ class Figures:
     home: Counter[Day] = field(default_factory=Counter)
     lines: dict[Day, int] = field(default_factory=dict)
     """Where each day first stands, whether or not it has a usable figure."""
+    roots: defaultdict[Day, set[str]] = field(default_factory=lambda: defaultdict(set))
+    """The other roots that OCC lists under an underlying."""
+    option_roots: set[str] = field(default_factory=set)
+    """Of a ledger's classes, those that are no stocks."""
     markets: set[str] = field(default_factory=set)
     rejects: list[Reject] = field(default_factory=list)
 
     def events(self) -> Iterator[Batch]:
         """A day's figure comes at the end of that day."""
         yield pack(self.rejects)
-        yield pack(
-            OccVolume(day_bounds(day)[1] - 1, self.lines[name, day], name, day, volume)
-            for (name, day), volume in sorted(self.occ.items(), key=lambda item: item[0][::-1])
-        )
+        yield pack(map(self._event, sorted(self.occ, key=lambda each: each[::-1])))
+
+    def _event(self, of: Day) -> OccVolume:
+        name, day = of
+        roots = tuple(sorted(self.roots.get(of, ())))
+        return OccVolume(day_bounds(day)[1] - 1, self.lines[of], name, day, self.occ[of], roots)
 
 
 def read_figures(sheet: Sheet, market: str) -> Figures:
@@ -51,14 +57,18 @@ def read_figures(sheet: Sheet, market: str) -> Figures:
     count = sheet.numbers.parser(partial(parse_count, most=limits.VOLUME), blank=-1)
 
     def make(lines: Sequence[int], columns: Columns) -> list[tuple[Day, int, int, int]]:
-        days = _days(sheet, columns)
+        days = _days(sheet, columns, figures.option_roots)
         try:
             volumes = _volumes(columns, count, market, figures.markets)
+            roots = each("symbol", _root, columns["root"]) if "root" in columns else []
         except BadValueError:
             if len(days) == 1:
                 spoiled.update(days)
                 figures.lines.setdefault(days[0], lines[0])
             raise
+        for day, root in zip(days, roots):
+            if root not in ("", day[0]):
+                figures.roots[day].add(root)
         return list(zip(days, lines, *volumes))
 
     for part in chain.from_iterable(sheet.convert(make)):
@@ -78,13 +88,18 @@ def read_figures(sheet: Sheet, market: str) -> Figures:
     return figures
 
 
-def _days(sheet: Sheet, columns: Columns) -> list[Day]:
+def _days(sheet: Sheet, columns: Columns, option_roots: set[str]) -> list[Day]:
     if sheet.layout.holds == "trades":
         symbols = each("symbol", lambda cell: parse_symbol(cell.lstrip("'")), columns["symbol"])
         times = each("ts", sheet.dates.stamp, columns["ts"])
+        option_roots.update(map(class_of, filter(is_option, symbols)))
         return list(zip(map(class_of, symbols), map(trading_date, times)))
     names = each("class", parse_upper, columns["class"])
     return list(zip(names, each("date", sheet.dates.day, columns["date"])))
+
+
+def _root(cell: str) -> str:
+    return parse_upper(cell) if cell.strip() else ""
 
 
 def _volumes(

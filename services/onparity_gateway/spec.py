@@ -14,7 +14,7 @@ _FIELD_TYPES: dict[str, Any] = {
     **dict.fromkeys(("bid", "ask", "price"), _PRICE),
     **dict.fromkeys(("bid_size", "ask_size", "qty", "volume"), int),
     **dict.fromkeys(("closing", "reliable", "on"), bool),
-    "by": list[str],
+    **dict.fromkeys(("by", "roots"), list[str]),
     "side": events.Side,
     "role": events.MemberRole,
     "origin": events.Origin,

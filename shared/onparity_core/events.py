@@ -130,6 +130,8 @@ class Engage(ClassEvent, tag=11):
 class OccVolume(ClassEvent, tag=12):
     day: date
     volume: int
+    roots: tuple[str, ...] = ()
+    """Those that OCC lists under this underlying."""
 
 
 class Clock(ClassEvent, tag=13):

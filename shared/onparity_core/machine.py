@@ -38,6 +38,8 @@ class Machine(Names):
         self.partition = partition
         # People read the tape from any point, so each of its batches names its own series.
         self.outputs = {stream: Writer(lasting=stream != "tape") for stream in self.writes}
+        self.predates_mail = False
+        """Whether it is replaying input that was first handled by a release without mail."""
         self._totals: dict[str, Totals] = {}
         self._reader = Reader(self)
         self._handlers: Handlers = {Configure: self._on_configure, **self.handlers()}

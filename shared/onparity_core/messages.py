@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Literal
 
-from onparity_core.events import ClassEvent, Message, SeriesEvent, Side
+from onparity_core.events import ClassEvent, Message, OccVolume, SeriesEvent, Side
 from onparity_core.words import Basis, Role
 
 Method = Literal["auto", "step_up", "crowd", "improved"]
@@ -64,3 +64,31 @@ class AutoFill(Fill, tag=33):
 
 class CrowdFill(Fill, tag=34):
     parts: list[Part]
+
+
+class Lent(ClassEvent, tag=35):
+    """Another root's contracts count toward this class, or if negative no longer do.
+
+    With none at all, it says that those before it are due to be published.
+    """
+
+    day: date
+    qty: int
+
+
+class RollCall(Message, tag=36):
+    """Asks every partition to lend what it has traded in the roots of this figure's class."""
+
+    figure: OccVolume
+    number: int
+
+
+class Present(ClassEvent, tag=37):
+    """A partition's answer to a roll call."""
+
+    call: int
+    partition: int
+
+
+Mail = Lent | RollCall | Present
+"""What a partition tells others. It enters their input, behind all that they were sent before."""

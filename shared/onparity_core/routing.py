@@ -1,11 +1,13 @@
 """Which partition an event goes to. A class lives in one, and market-wide events go to all."""
 
 from copy import deepcopy
+from itertools import groupby
 from typing import cast, final
 from zlib import crc32
 
-from onparity_core.events import Message, Reject, Sent, class_named
+from onparity_core.events import Message, OccVolume, Reject, Sent, class_named
 from onparity_core.packing.codec import QUOTE, Batch, Reader, Writer
+from onparity_core.packing.objects import pack, unpack
 from onparity_core.packing.rows import Name, Names, QuoteRow
 from onparity_core.symbols import class_of
 
@@ -28,6 +30,18 @@ def split(batch: Batch, partitions: int) -> list[Batch]:
         else:
             router.route(reader.message)
     return [share.take() for share in router.shares]
+
+
+def figures_apart(batch: Batch, partitions: int) -> list[Batch]:
+    """Runs to send one after another, so that every partition has what came before an OCC figure
+    by the time that the figure's own partition calls the roll."""
+    if partitions == 1 or not any(map(_is_figure, batch.messages)):
+        return [batch]
+    return [pack(list(run)) for _, run in groupby(unpack(batch), _is_figure)]
+
+
+def _is_figure(message: Message) -> bool:
+    return isinstance(message.event if isinstance(message, Sent) else message, OccVolume)
 
 
 @final

@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from onparity_core.programs import Program
+from onparity_core.roots import by_convention
 from onparity_core.settings import Rules, Settings
 
 _WHEELS_WITH_A_PERCENTAGE = ("entitlement", "daily-share")
@@ -23,7 +24,20 @@ def doubts_about(settings: Settings) -> list[str]:
     for name, rules in settings.classes.items():
         own = _of_entitlement(settings, rules)
         doubts += [f"classes.{name}.{doubt}" for doubt in own if doubt not in of_defaults]
+        doubts += _of_review(settings, name, rules)
     return doubts
+
+
+def _of_review(settings: Settings, root: str, rules: Rules) -> Iterator[str]:
+    underlying = rules.underlying or by_convention(root)
+    for setting in ("threshold", "share_by"):
+        own = getattr(rules, setting)
+        theirs = settings.defaults, settings.rules_for(underlying)
+        if all(own != getattr(each, setting) for each in theirs):
+            yield (
+                f"classes.{root}.{setting} has no effect unless {root} has OCC figures of its own: "
+                f"its options are reviewed with {underlying}, by the settings of {underlying}"
+            )
 
 
 def _fraction(path: str, percent: Decimal) -> Iterator[str]:

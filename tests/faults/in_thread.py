@@ -6,7 +6,8 @@ from contextlib import contextmanager, suppress
 from threading import Event
 
 from onparity.chain import SERVICES
-from onparity.live.exporter import Exporter, wait_until_processed
+from onparity.live.draining import wait_until_processed
+from onparity.live.exporter import Exporter
 from onparity.output.folder import Folder
 from onparity_core.settings import Settings
 from onparity_core.streams.connection import Server

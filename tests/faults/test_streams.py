@@ -4,7 +4,7 @@ import threading
 
 import pytest
 
-from onparity.live.exporter import wait_until_processed
+from onparity.live.draining import wait_until_processed
 from onparity.live.feeder import Feeder
 from onparity_core.errors import DataLostError, InputError, OnparityError
 from onparity_core.packing.objects import pack

@@ -23,6 +23,7 @@ from tests.format.stored import (
     read,
     snapshot_at_every_step,
 )
+from tests.model.golden import reviewed_class
 from tests.stories import parsed
 
 HERE = Path(__file__).parent
@@ -49,7 +50,10 @@ def check_output(exchange, sample, out):
     assert len(expected) == 7
     for name, table in expected.items():
         columns = table.partition(b"\n")[0].count(b",") + 1
-        assert first_columns(written[name], columns).split(b"\n") == table.split(b"\n"), name
+        ours, theirs = first_columns(written[name], columns).split(b"\n"), table.split(b"\n")
+        if name == "notices.csv" and exchange.partitions > 1:
+            ours, theirs = (sorted(lines, key=reviewed_class) for lines in (ours, theirs))
+        assert ours == theirs, name
     assert {key: json.loads(written["summary.json"])[key] for key in summary} == summary
 
 

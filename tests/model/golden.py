@@ -62,6 +62,17 @@ def run_reconfigured(settings, parts, folder, partitions):
         intake.send(exchange, [EndOfInput()])
         drain(exchange)
         export(exchange, folder)
+    if partitions > 1:
+        header, *notices = (folder / "notices.csv").read_bytes().splitlines(keepends=True)
+        (folder / "notices.csv").write_bytes(
+            b"".join([header, *sorted(notices, key=reviewed_class)])
+        )
+
+
+def reviewed_class(notice):
+    """A review's notices wait for the other partitions, so only each class's keep their order."""
+    _, kind, _, option_class, *_ = *notice.decode().split(","), "", "", ""
+    return option_class if kind in ("review", "below_threshold", "on_track", "too_old") else ""
 
 
 def digests(seed, folder):

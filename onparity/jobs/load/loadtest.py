@@ -10,7 +10,7 @@ from pathlib import Path
 import msgspec
 
 from onparity.jobs.load.trial import PATIENCE_S, Trial, ramp, run_trial
-from onparity.live.exporter import wait_until_processed
+from onparity.live.draining import wait_until_processed
 from onparity.live.session import private_exchange
 from onparity.reports.latency import Curve, plot_latency
 from onparity.simulation.story import CONFIG

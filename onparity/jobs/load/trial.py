@@ -10,7 +10,7 @@ from math import ceil
 from msgspec import Struct
 
 from onparity.jobs.load.schedule import send_on_schedule
-from onparity.live.exporter import wait_until_processed
+from onparity.live.draining import wait_until_processed
 from onparity.simulation.workload import Workload
 from onparity_core.events import Message
 from onparity_core.packing.codec import Batch

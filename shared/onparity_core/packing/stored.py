@@ -10,7 +10,7 @@ from onparity_core.errors import BadValueError
 from onparity_core.packing.codec import Batch
 from onparity_core.packing.objects import pack
 
-_Fed = events.Input | events.EndOfInput | events.Configure
+_Fed = events.Input | events.EndOfInput | events.Configure | messages.Mail
 _Any = (
     _Fed
     | messages.DayChange

@@ -1,8 +1,11 @@
 """A service's state rebuilt from its snapshot and its input stream, with nothing published."""
 
+import math
 from collections.abc import Iterator
 
+from onparity_core.events import Message
 from onparity_core.machine import Machine, Partition
+from onparity_core.packing.codec import Batch
 from onparity_core.streams.entries import Entry, decode_entry, is_past
 from onparity_core.streams.exchange import Exchange, check_format
 
@@ -23,6 +26,10 @@ class Replica:
             self.machine = service(exchange.first_settings(), where)
         self.entries = int(saved.get(b"entries", 0))
         self.cursor: bytes = saved.get(b"cursor", b"0-0")
+        before_mail = exchange.ledger(partition).text(f"{service.name}.before_mail")
+        self._before_mail = int(before_mail) if before_mail else math.inf
+        self.owed: list[Message] = []
+        """Mail for the entries that a release without mail handled."""
 
     def catch_up(self, cursor: bytes) -> Iterator[int]:
         """Replays the input up to `cursor`, yielding the number of events after each page.
@@ -36,10 +43,17 @@ class Replica:
                     return
                 self.entries, self.cursor = self.entries + 1, entry[0]
                 batch = decode_entry(entry, self.machine.reads, self.entries).batch
-                self.machine.take(batch)
-                self.machine.give()
+                self._replay(batch)
                 events += len(batch)
             yield events
+
+    def _replay(self, batch: Batch) -> None:
+        machine = self.machine
+        machine.predates_mail = self.entries <= self._before_mail
+        machine.take(batch)
+        if (mail := machine.give().get("mail")) and machine.predates_mail:
+            self.owed += mail.messages
+        machine.predates_mail = False
 
     def _page(self, cursor: bytes) -> list[Entry]:
         if cursor == self.cursor:

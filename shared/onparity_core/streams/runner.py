@@ -14,8 +14,9 @@ import msgspec
 from onparity_core.errors import DataLostError
 from onparity_core.machine import Machine
 from onparity_core.packing.codec import Batch
+from onparity_core.packing.objects import pack
 from onparity_core.packing.stored import encode_batch
-from onparity_core.streams import scripts
+from onparity_core.streams import courier, scripts
 from onparity_core.streams.connection import Line, Script
 from onparity_core.streams.entries import Decoded, Entry, decode_entry, is_past
 from onparity_core.streams.exchange import Exchange
@@ -132,6 +133,10 @@ class Runner:
         if replica.entries != self._entries:
             self._beat()
             raise self._lost("its snapshot, or the entries since, are missing")
+        if replica.owed:
+            courier.carry(self._exchange, f"owed-{self._partition}", 1, pack(replica.owed))
+        if "mail" in self._output_keys:
+            courier.deliver(self._exchange, self._partition)
         # The copy that committed what was just replayed may have numbered its series otherwise.
         self._machine.renumber()
         self._saved_at = time.monotonic()
@@ -191,6 +196,8 @@ class Runner:
         self._meter.committed(step.events, began, step.entered_us, "trades" in step.streams)
         self._entries, self._cursor = entries, cursor
         self._unsaved += step.events or 1
+        if "mail" in step.streams:
+            courier.deliver(self._exchange, self._partition)
         if self._unsaved >= SNAPSHOT_EVENTS:
             self._snapshot()
 

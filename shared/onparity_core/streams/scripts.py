@@ -2,7 +2,8 @@
 
 A partition's *ledger* is one hash. For each service it holds the checkpoint (`NAME.cursor`,
 `NAME.entries`, `NAME.events`), the snapshot's place and the `NAME.epoch` of the copy that may
-commit. For each stream it holds how many entries and events were written.
+commit. `NAME.before_mail` counts the entries that a release without mail handled. For each stream
+it holds how many entries and events were written.
 """
 
 from onparity_core.streams.connection import Script
@@ -55,6 +56,8 @@ redis.call('SET', KEYS[2], ARGV[2], 'PX', ARGV[3])
 if (tonumber(redis.call('HGET', KEYS[1], 'format')) or 0) < {FORMAT} then
   redis.call('HSET', KEYS[1], 'format', {FORMAT})
 end
+redis.call('HSETNX', KEYS[1], ARGV[1]..'.before_mail',
+  redis.call('HGET', KEYS[1], ARGV[1]..'.entries') or 0)
 return redis.call('HINCRBY', KEYS[1], ARGV[1]..'.epoch', 1)
 """)
 
@@ -151,7 +154,7 @@ redis.call('HSET', KEYS[1], ARGV[1]..'.archived', ARGV[2])
 # after, the number of events, the time, the batch, and how long to remember the position. A sender
 # with no position passes -1. Gives the position as it now stands.
 # An earlier release would set the batch aside, so none may be running, and none starts afterwards.
-APPEND = Script(f"""#!lua
+_APPEND = f"""
 local before, after = tonumber(ARGV[1]), tonumber(ARGV[2])
 if before >= 0 then
   local stored = tonumber(redis.call('GET', KEYS[3])) or 0
@@ -166,4 +169,6 @@ redis.call('HINCRBY', KEYS[1], 'input.entries', 1)
 redis.call('HINCRBY', KEYS[1], 'input.events', ARGV[3])
 if before >= 0 then redis.call('SET', KEYS[3], ARGV[2], 'EX', ARGV[6]) end
 return after
-""")
+"""
+APPEND = Script("#!lua" + _APPEND)
+APPEND_MAIL = Script("#!lua flags=allow-oom" + _APPEND)

@@ -1,0 +1,45 @@
+"""Waits for the services to finish with what they have been sent."""
+
+import time
+from collections.abc import Callable
+
+from onparity_core.errors import OnparityError
+from onparity_core.streams.exchange import Exchange
+from onparity_core.streams.layout import READS
+
+MAIL_ROUNDS = 4
+"""A figure, its roll call, the answers, and contracts that the figure then moves."""
+
+
+def wait_until_processed(
+    exchange: Exchange, patience_s: float, meanwhile: Callable[[], object] = lambda: None
+) -> None:
+    """Returns when all that was fed before the call has passed through every service."""
+
+    def wait_for(partition: int, service: str, counter: str, goal: int) -> None:
+        done, moved_at = -1, time.monotonic()
+        while (now_done := (ledger := exchange.ledger(partition)).count(counter)) < goal:
+            if now_done != done:
+                done, moved_at = now_done, time.monotonic()
+            elif time.monotonic() - moved_at > patience_s:
+                raise OnparityError(
+                    ledger.text("alarm")
+                    or f"the {service} service of partition {partition} has left "
+                    f"{goal - done} entries unread for {patience_s:g} s: is it running?"
+                )
+            meanwhile()
+            time.sleep(0.005)
+
+    partitions, carried = range(exchange.partitions), [0] * exchange.partitions
+    for _ in range(MAIL_ROUNDS):
+        for service, stream in READS.items():
+            for partition in partitions:
+                goal = exchange.ledger(partition).count(f"{stream}.entries")
+                if stream == "input":
+                    goal = max(goal, exchange.entries_added(partition))
+                wait_for(partition, service, f"{service}.entries", goal)
+        before, carried = carried, [ledger.count("mail.entries") for ledger in exchange.ledgers()]
+        if carried == before:
+            return
+        for partition in partitions:
+            wait_for(partition, "performance", "mail.archived", carried[partition])
