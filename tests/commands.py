@@ -55,7 +55,9 @@ def rows(path):
 
 def contents(folder):
     return {
-        path.name: path.read_bytes() for path in folder.iterdir() if path.name != "archive.json"
+        path.name: path.read_bytes()
+        for path in folder.iterdir()
+        if path.name not in ("archive.json", "rows.json")
     }
 
 

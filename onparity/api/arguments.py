@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from itertools import chain
 from pathlib import Path
+from types import UnionType
 from typing import Any, Literal, TypedDict
 
 import msgspec
@@ -55,19 +56,43 @@ def as_files(sources: Sequence[Source], write: Any) -> Iterator[list[Path]]:
     with ExitStack() as stack:
         files: list[Path] = []
         for number, source in enumerate(sources, 1):
-            items: Iterator[Any] = iter(
-                [source] if isinstance(source, str | os.PathLike) else source
-            )
+            items = _items_of(source, number)
             first = next(items, None)
             if isinstance(first, Mapping):
                 scratch = stack.enter_context(tempfile.TemporaryDirectory())
                 files.append(Path(scratch, f"argument-{number}"))
-                write(chain([first], items), files[-1])
+                try:
+                    write(_all_of(chain([first], items), Mapping, number), files[-1])
+                except UnicodeEncodeError as error:
+                    text = f"{error.object!a:.60}"
+                    raise InputError(f"argument {number} holds broken Unicode: {text}") from None
             elif isinstance(first, str | os.PathLike):
-                files += map(Path, chain([first], items))
+                files += map(Path, _all_of(chain([first], items), str | os.PathLike, number))
             else:
                 raise InputError(f"argument {number} holds no paths and no dicts")
         yield files
+
+
+def _items_of(source: object, number: int) -> Iterator[Any]:
+    if isinstance(source, str | os.PathLike):
+        return iter([source])
+    if isinstance(source, Mapping):
+        raise InputError(f"argument {number} is one dict: put it in a list")
+    if hasattr(source, "columns"):
+        raise InputError(f"argument {number} is a data frame: pass its rows as a list of dicts")
+    if not isinstance(source, Iterable):
+        raise InputError(f"argument {number} must be a path or a list, not {source!r:.60}")
+    return iter(source)
+
+
+def _all_of(items: Iterable[Any], kind: type | UnionType, number: int) -> Iterator[Any]:
+    for place, item in enumerate(items, 1):
+        if not isinstance(item, kind):
+            raise InputError(
+                f"argument {number} must hold only paths or only dicts, "
+                f"but item {place} is {item!r:.60}"
+            )
+        yield item
 
 
 def _plain(value: Any) -> object:
@@ -78,7 +103,11 @@ def _plain(value: Any) -> object:
 def write_events(events: Iterable[Mapping[str, Any]], path: Path) -> None:
     encode = msgspec.json.Encoder(enc_hook=_plain).encode
     with path.open("wb") as file:
-        file.writelines(encode(dict(event)) + b"\n" for event in events)
+        for place, event in enumerate(events, 1):
+            try:
+                file.write(encode(dict(event)) + b"\n")
+            except (TypeError, RecursionError) as error:
+                raise InputError(f"event {place} cannot be written as JSON: {error}") from None
 
 
 def write_volumes(rows: Iterable[Mapping[str, Any]], path: Path) -> None:

@@ -21,6 +21,7 @@ from onparity.api.arguments import (
     write_events,
     write_volumes,
 )
+from onparity.api.checks import checked
 from onparity.api.results import Allocation, Comparison, Run
 from onparity.jobs.allocate import answer
 from onparity.jobs.compare.scenarios import PROGRAMS
@@ -33,6 +34,7 @@ from onparity_core.programs import Rounding
 from onparity_core.settings_file import load_settings
 
 
+@checked
 def allocate(
     question: Mapping[str, Any] | None = None,
     /,
@@ -58,6 +60,7 @@ def allocate(
     return allocation
 
 
+@checked
 def replay(
     *sources: Source,
     out: PathLike | None = None,
@@ -82,9 +85,11 @@ def replay(
         inputs = Inputs(files, options_of(reading), home, density_of(flow, quotes_per_order))
         replay_job(inputs, settings, run.folder, partitions, services, redis, report)
     run.summary = json.loads((run.folder / "summary.json").read_bytes())
+    run.summary["rows"] = inputs.account.fields()
     return run
 
 
+@checked
 def review(
     *sources: Source,
     market: str | None = None,
@@ -107,6 +112,7 @@ def review(
     return [row | {"missing_days": list(row["missing_days"])} for row in rows]
 
 
+@checked
 def compare(
     *sources: Source,
     programs: Sequence[PathLike] = PROGRAMS,

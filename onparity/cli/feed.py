@@ -51,6 +51,7 @@ def feed(
     inputs = reading.inputs(files, flags.home, live=True)
     fed = send(exchange, inputs, settings, _told(reading), speed=speed, again=again, more=more)
     print(f"Sent {fed.sent:,} of {fed.read:,} events; {fed.malformed:,} malformed.")
+    print(inputs.account)
     if fed.malformed >= fed.read:
         raise InputError("none of the input could be used")
 

@@ -27,6 +27,7 @@ def replay(
     The files are merged by time. Each way of running writes the same bytes: nbbo.csv, bbo.csv,
     orders.csv, trades.csv, notices.csv, rejects.csv, reviews.csv and summary.json. With
     --partitions each class has the same rows, but the classes may interleave differently.
+    rows.json says what became of each row of the input.
     """
     from onparity.cli import display
     from onparity.jobs import replay as job
@@ -34,4 +35,5 @@ def replay(
     settings, began, inputs = flags.load(), time.monotonic(), reading.inputs(files, flags.home)
     summary = job.replay(inputs, settings, out, partitions or 1, services, redis, report)
     display.report(summary, settings.home)
+    print(inputs.account)
     log.info("wrote %s in %.1f s", out, time.monotonic() - began)

@@ -20,8 +20,8 @@ from onparity_core.fields import (
     parse_size,
     refuse_misspelling,
 )
-from onparity_core.programs import PROGRAMS, Rounding
-from onparity_core.settings import Settings
+from onparity_core.programs import PROGRAMS, Program, Rounding
+from onparity_core.settings import Rules, Settings
 from onparity_core.symbols import parse_name, parse_upper
 from onparity_core.terms import Terms
 from onparity_core.times import parse_date
@@ -56,7 +56,10 @@ class Answer:
     steps: list[Working]
 
 
-def answer(question: Mapping[str, Any], settings: Settings) -> Answer:
+def answer(
+    question: Mapping[str, Any], settings: Settings, doubted: set[str] | None = None
+) -> Answer:
+    """`doubted` holds the programs that earlier questions were warned about."""
     qty, order_qty, program, rounding, option_class, day = _read(question, _QUESTION)
     rules = settings.rules_for(option_class)
     if program and program not in PROGRAMS | settings.programs:
@@ -70,6 +73,8 @@ def answer(question: Mapping[str, Any], settings: Settings) -> Answer:
         declines=declines or rules.declines,
     )
     terms, steps = Terms(settings, rules, day), list[Working]()
+    if program and program != settings.rules_for(option_class).program:
+        _warn_of_idle_entitlement(terms.program, rules, set() if doubted is None else doubted)
     contracts = dict.fromkeys((who.id for who in crowd), 0)
     order_place = 0 if late else len(crowd)
     awards = divide(
@@ -85,19 +90,30 @@ def answer(question: Mapping[str, Any], settings: Settings) -> Answer:
     return Answer(terms.program.name, qty, contracts, steps)
 
 
+def _warn_of_idle_entitlement(program: Program, rules: Rules, doubted: set[str]) -> None:
+    """The settings were checked against their own program, and not against a question's."""
+    if (
+        rules.entitlement is not None
+        and program.divide == "by_time"
+        and program.name not in doubted
+    ):
+        doubted.add(program.name)
+        log.warning("entitlement has no effect under %s, which fills in time order", program.name)
+
+
 def answers_in(path: Path, settings: Settings) -> Iterator[Answer]:
     """To each line of a file. A line that is no question is logged and passed over."""
     from onparity.readers.source import open_sources
     from onparity_core.json_lines import json_object
 
-    answered = False
+    answered, doubted = False, set[str]()
     with ExitStack() as stack:
         for source in open_sources(path, stack):
             for first, lines in source.lines(None):
                 for number, line in enumerate(lines, first):
                     try:
                         if line.strip():
-                            yield answer(json_object(line), settings)
+                            yield answer(json_object(line), settings, doubted)
                             answered = True
                     except BadValueError as error:
                         log.warning("%s, line %d: %s", source.name, number, error)

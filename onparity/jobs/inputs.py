@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from onparity.readers.account import RowAccount
 from onparity.readers.events import read_events
 from onparity.readers.options import ReadOptions
 from onparity.simulation.flow import QUOTES_PER_ORDER, Flow
@@ -26,6 +27,8 @@ class Inputs:
     quotes_per_order: float | None
     """None for no synthetic orders."""
     watch: Callable[[Batches], Batches] = iter
+    account: RowAccount = field(default_factory=RowAccount)
+    """What became of the files' rows, once they have all been read."""
 
     def read(self, settings: Settings, stack: ExitStack, out: Path | None = None) -> Batches:
         """The files' own events. A consolidated feed takes home's name if somebody chose one."""
@@ -33,7 +36,7 @@ class Inputs:
             raise InputError("there is no input")
         chosen = self.home or settings.home != Settings().home
         options = replace(self.options, home=settings.home if chosen else None)
-        return read_events(self.files, options, stack, out)
+        return read_events(self.files, options, stack, out, self.account)
 
     def with_flow(self, batches: Batches, settings: Settings) -> Batches:
         if self.quotes_per_order is None:

@@ -1,5 +1,6 @@
 """A replay, from files to a folder."""
 
+import json
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -11,6 +12,9 @@ from onparity.reports.roster import Roster
 from onparity_core.errors import InputError
 from onparity_core.settings import Settings
 from onparity_core.streams.layout import PARTITIONS_AT_MOST
+
+ROWS_FILE = "rows.json"
+"""Apart from `summary.json`, which is the same from `export`, where no file was read."""
 
 
 def replay(
@@ -30,6 +34,7 @@ def replay(
         if report:
             batches = roster.watch(batches)
         summary = run(batches, settings, out, partitions, services, redis)
+    (out / ROWS_FILE).write_text(json.dumps(inputs.account.fields(), indent=2) + "\n")
     if report:
         _write_report(inputs, settings, roster, out)
     check_usable(summary)

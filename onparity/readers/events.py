@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from onparity.output.files import FILES
+from onparity.readers.account import RowAccount
 from onparity.readers.event_rows import EventReader
 from onparity.readers.options import ReadOptions
 from onparity.readers.ordering import BATCH_EVENTS, Batches, merge_by_time
@@ -13,6 +14,7 @@ from onparity.readers.recognise import JsonLines, recognise
 from onparity.readers.sheet import Sheet
 from onparity.readers.sorting import sort_by_time
 from onparity.readers.source import DamagedError, files_in, is_support_file, open_sources
+from onparity.readers.vendor_columns import is_usual
 from onparity.readers.volumes import Figures, read_figures
 from onparity_core.errors import InputError
 from onparity_core.events import Reject
@@ -27,9 +29,17 @@ OPEN_FILES = 500
 
 
 def read_events(
-    paths: Iterable[Path], options: ReadOptions, stack: ExitStack, out: Path | None = None
+    paths: Iterable[Path],
+    options: ReadOptions,
+    stack: ExitStack,
+    out: Path | None = None,
+    account: RowAccount | None = None,
 ) -> Batches:
-    """Opens and recognises every file at once, so that a wrong one is refused before any work."""
+    """Opens and recognises every file at once, so that a wrong one is refused before any work.
+
+    The `account` is complete once the last batch has been taken.
+    """
+    account = account or RowAccount()
     files: list[tuple[str, Batches]] = []
     consolidated: list[str] = []
     sheets: list[Sheet] = []
@@ -47,11 +57,13 @@ def read_events(
             if isinstance(content, Sheet):
                 sheets.append(content)
             if isinstance(content, JsonLines):
-                batches = _until_damage(_json_events(content, unread, waiting=_is_stored(path)))
+                events = _json_events(content, unread, account, waiting=_is_stored(path))
+                batches = _until_damage(events)
             elif content.layout.holds == "trades":
                 raise InputError(f"{source.name} is a trade ledger, and holds no quotes or orders")
             elif content.layout.holds == "volumes":
                 figures = Figures() if content.table.is_empty else read_figures(content, "")
+                content.table.account.withhold("summed_volume", content.table.account.events)
                 files.append((source.name, figures.events()))
                 continue
             else:
@@ -84,25 +96,27 @@ def read_events(
             for name, batches in files
         ]
     )
-    return _then_noting(merged, unread, sheets, options)
+    return _then_noting(merged, unread, sheets, options, account)
 
 
 def _reader(sheet: Sheet, unread: Unread) -> QuoteReader | EventReader:
     if sheet.layout.holds == "events":
         return EventReader(sheet, unread)
-    if sheet.layout.name == "csv":
-        table = sheet.table
-        for name, place in sheet.spare_columns().items():
-            if table.titles[place] or any(table.sample([place])):
-                unread.add([name])
+    table = sheet.table
+    for name, place in sheet.spare_columns().items():
+        is_there = table.titles[place] or any(table.sample([place]))
+        if is_there and not is_usual(sheet.layout.name, name):
+            unread.add([name])
     return QuoteReader(sheet)
 
 
 def _then_noting(
-    batches: Batches, unread: Unread, sheets: list[Sheet], options: ReadOptions
+    batches: Batches, unread: Unread, sheets: list[Sheet], options: ReadOptions, account: RowAccount
 ) -> Batches:
     """Says after the last batch, once for all the files, what was passed over."""
     yield from batches
+    for sheet in sheets:
+        account.add(sheet.table.account)
     unread.no_values += sum(sheet.no_values for sheet in sheets)
     for note in unread.notes():
         options.note(note)
@@ -112,7 +126,7 @@ def _is_stored(path: Path) -> bool:
     return str(path) != "-" and path.is_file()
 
 
-def _json_events(content: JsonLines, unread: Unread, waiting: bool) -> Batches:
+def _json_events(content: JsonLines, unread: Unread, account: RowAccount, waiting: bool) -> Batches:
     """Lines that are all `waiting` to be read fill whole batches. A pipe's go on as they come."""
     writer = Writer()
     packer = LinePacker(writer, f"{content.name}, line", unread)
@@ -124,6 +138,10 @@ def _json_events(content: JsonLines, unread: Unread, waiting: bool) -> Batches:
     except DamagedError:
         yield writer.take()
         raise
+    finally:
+        filled = packer.lines - packer.blank
+        account.add(RowAccount(filled, filled - packer.rejected, packer.rejected))
+        account.skip("blank", packer.blank)
     yield writer.take()
 
 

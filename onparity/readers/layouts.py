@@ -65,7 +65,7 @@ LAYOUTS = (
         "quotes",
         {"time": "time", "market": "ex", "symbol": "symbol", "taq_mode": "mode"}
         | {"bid": "bid", "bid_size": "bidsiz", "ask": "ofr", "ask_size": "ofrsiz"},
-        {"date": "date", "seq": "qseq"},
+        {"date": "date", "seq": "qseq", "mmid": "mmid"},
     ),
     Layout(
         "databento",

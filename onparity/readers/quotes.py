@@ -111,6 +111,7 @@ class QuoteReader:
         self.consolidated = self._one_market or _names_only_nbbo(sheet, self._market)
         self._has_both = False
         """Whether a consolidated feed's rows were found among the exchanges'."""
+        self._told_of_makers = False
         self._nbbo = self._names.market_named(sheet.options.home or CONSOLIDATED[0])
         if self.consolidated:
             hint = "" if sheet.options.home else "; name it with --home to trade against it"
@@ -137,11 +138,14 @@ class QuoteReader:
             yield writer.take()
 
     def _write(self, quotes: Quotes, writer: Writer) -> None:
-        row = QuoteRow()
+        row, before = QuoteRow(), writer.count
         for index in range(i64(len(quotes.times))):
             quotes.fill(row, index)
             if not (self._has_both and row.market.text in CONSOLIDATED):
                 writer.quote(row)
+        if self._has_both:
+            left_out = len(quotes.lines) - int(writer.count - before)
+            self._sheet.table.account.withhold("consolidated", left_out)
 
     def make(self, lines: Sequence[int], columns: Columns) -> Quotes:
         quotes, count = Quotes(lines), len(lines)
@@ -160,7 +164,17 @@ class QuoteReader:
         if "member" in columns:
             standing = [_values(field, columns, count) for field in (MEMBER, ROLE, CLOSING)]
             quotes.members = list(zip(standing[0], standing[1], standing[2]))
+        if "mmid" in columns and not self._told_of_makers:
+            self._tell_of_makers(columns["mmid"].coded().texts)
         return quotes
+
+    def _tell_of_makers(self, makers: list[str]) -> None:
+        if any(maker.strip() for maker in makers):
+            self._told_of_makers = True
+            self._sheet.options.note(
+                f"{self._sheet.name}: MMID names market makers, who are not kept apart: each "
+                "quote replaces the last one of its EX, so that market's best may be missed"
+            )
 
     def _side(self, columns: Columns, side: str) -> tuple[vec[i64], vec[i64]]:
         prices = each_number(side, self._price, columns[side])

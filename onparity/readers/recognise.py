@@ -54,7 +54,10 @@ def _from_lines(name: str, blocks: Iterator[str], options: ReadOptions) -> Sheet
                 header, delimiter = found
                 below = chain([block.split("\n", index + 1)[-1]], blocks)
                 rows = split_rows(below, number + 1, delimiter, len(header))
-                return _sheet(Table(name, header, delimiter, rows), options)
+                table = Table(name, header, delimiter, rows)
+                table.account.skip("title", len(text))
+                table.account.skip("blank", number - 1 - len(text))
+                return _sheet(table, options)
             text.append(line)
             if len(text) >= HEADER_WITHIN_LINES or len(line) > 10_000:
                 raise _unknown(name, text, options)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import TypeVar
 
+from onparity.readers.account import RowAccount
 from onparity.readers.cells import AmbiguousError, Dates, Numbers
 from onparity.readers.columns import Cells, Column, Columns, Rows, Same, rows_of
 from onparity.readers.layouts import Layout
@@ -24,7 +25,7 @@ SYMBOL_FIELDS = ("symbol", "suffix", "expiry", "strike", "right")
 _NUMERIC = ("bid", "ask", "bid_size", "ask_size", "price", "qty", "strike", "occ", "home", "sides")
 _NOT_AVAILABLE = NO_VALUE - {""}
 _TRAILER_CELLS = 4
-_MAY_BE_CUT = ("suffix", "verdict", "taq_cancel", "member", "role", "closing")
+_MAY_BE_CUT = ("suffix", "verdict", "taq_cancel", "mmid", "member", "role", "closing")
 """A row may stop short of these, as it may of any field of an event that has a default."""
 
 
@@ -71,11 +72,15 @@ class Sheet:
 
     def convert(self, make: Callable[[Sequence[int], Columns], T]) -> Iterator[list[T | Reject]]:
         """Makes a block at a time, column by column. A block with a fault is made row by row."""
+        account = self.table.account
         for rows in self.table.blocks():
             try:
                 parts: list[T | Reject] = [self._made(make, rows)]
+                count, rejected = len(rows.lines), 0
             except (BadValueError, AmbiguousError):
                 parts = [self._convert_row(make, line, row) for line, row in self._rows(rows)]
+                count, rejected = len(parts), sum(isinstance(part, Reject) for part in parts)
+            account.add(RowAccount(count, count - rejected, rejected))
             yield parts
 
     def _made(self, make: Callable[[Sequence[int], Columns], T], rows: Rows) -> T:
@@ -89,11 +94,16 @@ class Sheet:
         return made
 
     def _rows(self, rows: Rows) -> list[tuple[int, list[str]]]:
-        return [
-            (line, row)
-            for line, row in zip(rows.lines, rows.each())
-            if not (self.table.is_filler(row) or self._is_trailer(row))
-        ]
+        """Those that hold data. The others go into the account."""
+        kept = []
+        for line, row in zip(rows.lines, rows.each()):
+            if self.table.is_filler(row):
+                self.table.skip_filler(row)
+            elif self._is_trailer(row):
+                self.table.account.skip("trailer")
+            else:
+                kept.append((line, row))
+        return kept
 
     def _is_trailer(self, row: list[str]) -> bool:
         """Daily TAQ's last line has `END` in place of a time, then the date and a count."""

@@ -4,6 +4,7 @@ import csv
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 
+from onparity.readers.account import RowAccount
 from onparity.readers.columns import Rows, SplitRows, rows_of
 from onparity.readers.plain_rows import plain_rows
 from onparity.readers.source import Lines, lines_in
@@ -22,11 +23,23 @@ class Table:
         self.name, self.delimiter = name, delimiter
         self.titles = [cell.strip() for cell in header]
         self.header = [plain_name(cell) for cell in header]
-        filled = (each for each in rows if not all(map(self.is_filler, each.each())))
-        self._first = next(filled, rows_of((), []))
+        self.account = RowAccount()
+        self.account.skip("header")
+        self._first = self._first_filled(rows)
         self.is_empty = not self._first.lines
         self._sampled = self._first.each()
         self._rest = rows
+
+    def _first_filled(self, blocks: Iterator[Rows]) -> Rows:
+        for rows in blocks:
+            if not all(map(self.is_filler, rows.each())):
+                return rows
+            for row in rows.each():
+                self.skip_filler(row)
+        return rows_of((), [])
+
+    def skip_filler(self, row: list[str]) -> None:
+        self.account.skip("repeated_header" if any(map(str.strip, row)) else "blank")
 
     def sample(self, columns: Sequence[int]) -> list[str]:
         return [row[c].strip() for row in self._sampled for c in columns if c < len(row)]

@@ -65,6 +65,12 @@ class LinePacker:
         self._quotes = QuoteParser(Names())
         self._row = QuoteRow()
         self._line: i64 = 0
+        self.blank = 0
+        self.rejected = 0
+
+    @property
+    def lines(self) -> int:
+        return int(self._line)
 
     def add(self, lines: str) -> None:
         """Each ends with a line feed. A list of them all would crowd the processor's cache."""
@@ -76,7 +82,10 @@ class LinePacker:
                 self._add_line(text)
             except BadValueError as error:
                 if text.strip():
+                    self.rejected += 1
                     self._writer.send(malformed(self._line, self._where, error))
+                else:
+                    self.blank += 1
 
     def _add_line(self, text: str) -> None:
         held = _held(text)

@@ -10,6 +10,8 @@ from onparity_core.errors import BadValueError, shown
 
 _OSI = re.compile(r"(?:O:)?([A-Z0-9.]{1,6}) *(\d{6}[CP]\d{8})", re.ASCII)
 _OSI_TAIL = 15
+# Polygon marks a preferred share, a right or a when-issued share with a small letter.
+_MARKED_TICKER = re.compile(r"[A-Z]+p[A-Z]w?|[A-Z]{2,}(?:[pr]w?|w)")
 
 
 def parse_name(value: object) -> str:
@@ -30,7 +32,12 @@ def parse_name(value: object) -> str:
 
 @lru_cache(maxsize=1 << 12)
 def parse_upper(value: object) -> str:
-    """A market or a class, in upper case and in Unicode's plainest spelling."""
+    """A market or a class, in upper case and in Unicode's plainest spelling.
+
+    A ticker such as BCpC keeps its small letter, since BCPC is another security.
+    """
+    if isinstance(value, str) and _MARKED_TICKER.fullmatch(value.strip()):
+        return parse_name(value)
     return parse_name(normalize("NFKC", value).upper() if isinstance(value, str) else value)
 
 
