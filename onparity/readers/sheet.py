@@ -25,6 +25,7 @@ SYMBOL_FIELDS = ("symbol", "suffix", "expiry", "strike", "right")
 _NUMERIC = ("bid", "ask", "bid_size", "ask_size", "price", "qty", "strike", "occ", "home", "sides")
 _NOT_AVAILABLE = NO_VALUE - {""}
 _TRAILER_CELLS = 4
+_TOTALS = ("Total", "Totals", "Subtotal", "Grand Total")
 _MAY_BE_CUT = ("suffix", "verdict", "taq_cancel", "mmid", "member", "role", "closing")
 """A row may stop short of these, as it may of any field of an event that has a default."""
 
@@ -141,6 +142,8 @@ class Sheet:
         return [columns.get(field, blank) for field in SYMBOL_FIELDS]
 
     def _join_symbol(self, root: str, suffix: str, expiry: str, strike: str, right: str) -> str:
+        if root.strip() in _TOTALS:
+            raise BadValueError(f"{shown(root)} marks a spreadsheet's row of sums")
         symbol = parse_symbol(root)
         if is_option(symbol):
             return symbol

@@ -62,6 +62,27 @@ def test_packing_and_encoding(tmp_path, sample, form):
     assert read(tmp_path / sample.name) == read(sample)
 
 
+VENDORS = SAMPLES.parent / "vendors"
+OTHER_LAYOUTS = [*sorted(VENDORS.glob("t*/*.csv")), *sorted(VENDORS.glob("*.csv"))]
+
+
+@pytest.mark.parametrize("form", PACKINGS)
+@pytest.mark.parametrize("sample", OTHER_LAYOUTS, ids=lambda path: path.name)
+def test_packing_and_encoding_of_vendors_other_layouts(tmp_path, sample, form):
+    (tmp_path / sample.name).write_bytes(PACKINGS[form](sample.read_text()))
+    assert read(tmp_path / sample.name) == read(sample)
+
+
+def test_a_row_of_sums_is_no_quote(tmp_path):
+    sample, sums = (
+        SAMPLES / "polygon.csv",
+        "Total,646,2.25,1403,625,2.05,12,163,3536992860000000000",
+    )
+    (tmp_path / "x").write_text(f"{sample.read_text()}{sums}\n")
+    cause = "rejected, line 4: symbol 'Total' marks a spreadsheet's row of sums"
+    assert sorted(read(tmp_path / "x")) == [*read(sample), cause]
+
+
 def cells(change):
     return lambda table: [table[0], *([change(cell) for cell in row] for row in table[1:])]
 
