@@ -35,7 +35,9 @@ class Inputs:
         if not self.files:
             raise InputError("there is no input")
         chosen = self.home or settings.home != Settings().home
-        options = replace(self.options, home=settings.home if chosen else None)
+        options = replace(
+            self.options, home=settings.home if chosen else None, day_starts=settings.day_starts
+        )
         return read_events(self.files, options, stack, out, self.account)
 
     def with_flow(self, batches: Batches, settings: Settings) -> Batches:

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -26,7 +27,8 @@ def review_files(
     """Home's volume comes from the ledgers if there are any, and else from the files themselves."""
     figures = _latest(paths, "volumes", settings.home, options)
     if ledgers := list(ledgers):
-        traded = _latest(ledgers, "trades", settings.home, options)
+        dated = replace(options, day_starts=settings.day_starts)
+        traded = _latest(ledgers, "trades", settings.home, dated)
         figures.home = _by_underlying(traded, figures, settings)
     elif figures.markets and settings.home not in figures.markets:
         seen = ", ".join(sorted(figures.markets))

@@ -12,7 +12,7 @@ from onparity_core.packing.objects import pack, unpack
 from onparity_core.routing import figures_apart, split
 from onparity_core.streams import intake
 from onparity_core.streams.exchange import Exchange
-from onparity_core.times import SECOND
+from onparity_core.times import LEAP, SECOND
 
 log = logging.getLogger("onparity")
 
@@ -84,14 +84,20 @@ class Feeder:
 
 
 def paced(batches: Iterable[Batch], speed: float, skip: int = 0) -> Iterator[Batch]:
-    """Lets each event go when it is due, at `speed` times life, after the first `skip`."""
+    """Lets each event go when it is due, at `speed` times life, after the first `skip`.
+
+    It does not wait out a year, which may well be mistyped.
+    """
     origin: tuple[int, float] | None = None
+    last = 0
     for events in map(unpack, batches):
         start = 0
         for index, event in enumerate(events):
             if index < skip or not isinstance(event, Event):
                 continue
-            origin = origin or (event.ts, time.monotonic())
+            if origin is None or abs(event.ts - last) > LEAP:
+                origin = event.ts, time.monotonic()
+            last = event.ts
             due = origin[1] + (event.ts - origin[0]) / SECOND / speed
             if due - time.monotonic() > 0.001:
                 yield pack(events[start:index])

@@ -27,6 +27,9 @@ class Cursor:
         """Likewise, but for its time and number alone: it cannot be copied."""
         return self._hold(self.reader.skim())
 
+    def holds_message(self) -> bool:
+        return self._kind != QUOTE
+
     def copy_to(self, writer: Writer) -> None:
         if self._kind == QUOTE:
             writer.quote(self.reader.quote)

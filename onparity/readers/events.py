@@ -6,6 +6,7 @@ from pathlib import Path
 
 from onparity.output.files import FILES
 from onparity.readers.account import RowAccount
+from onparity.readers.disorder import Disorder
 from onparity.readers.event_rows import EventReader
 from onparity.readers.options import ReadOptions
 from onparity.readers.ordering import BATCH_EVENTS, Batches, merge_by_time
@@ -58,20 +59,22 @@ def read_events(
                 sheets.append(content)
             if isinstance(content, JsonLines):
                 events = _json_events(content, unread, account, waiting=_is_stored(path))
-                batches = _until_damage(events)
+                batches = _watched(source.name, _until_damage(events), _is_stored(path), options)
             elif content.layout.holds == "trades":
                 raise InputError(f"{source.name} is a trade ledger, and holds no quotes or orders")
             elif content.layout.holds == "volumes":
                 figures = Figures() if content.table.is_empty else read_figures(content, "")
                 content.table.account.withhold("summed_volume", content.table.account.events)
-                files.append((source.name, figures.events()))
+                files.append((source.name, figures.events(options.day_starts)))
                 continue
             else:
                 reader = _reader(content, unread)
                 if isinstance(reader, QuoteReader) and reader.consolidated:
                     consolidated.append(source.name)
                 batches = _until_damage(reader.batches())
-                if not (options.live and str(path) == "-"):
+                if options.live and str(path) == "-":
+                    batches = _watched(source.name, batches, False, options)
+                else:
                     batches = sort_by_time(batches)
             files.append((source.name, batches))
             streaming += 1
@@ -119,6 +122,13 @@ def _then_noting(
         account.add(sheet.table.account)
     unread.no_values += sum(sheet.no_values for sheet in sheets)
     for note in unread.notes():
+        options.note(note)
+
+
+def _watched(name: str, batches: Batches, is_stored: bool, options: ReadOptions) -> Batches:
+    disorder = Disorder(name, batches, reads_ahead=is_stored)
+    yield from disorder.batches()
+    if note := disorder.note():
         options.note(note)
 
 

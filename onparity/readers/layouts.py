@@ -35,7 +35,9 @@ _SEQ = names_of("seq")
 _MEMBER = names_of("member", "role", "closing")
 _ORDER = names_of("id", "side", "qty")
 _ORDER_TERMS = names_of("price", "origin", "tif", "via", "account", "facilitator")
-_CONTROLS = names_of(*"source class reliable reason by feature on action order volume".split())
+_CONTROLS = names_of(
+    *"source class reliable reason by feature on action order volume roots".split()
+)
 _TYPE = names_of("type")
 _TAQ_CANCEL = {"taq_cancel": "qu_cancel quote_cancel_correction"}
 _THETA = {"symbol": "symbol root", "best_bidder": "bid_exchange", **_SIDES}
@@ -128,6 +130,7 @@ LAYOUTS = (
         "OCC's volume query",
         "volumes",
         {"sides": "quantity", "class": "underlying", "market": "exchange", "date": "actdate"},
+        {"root": "symbol"},
     ),
     Layout(
         "volumes",

@@ -4,12 +4,12 @@ import codecs
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime, tzinfo
+from datetime import datetime, time, tzinfo
 from typing import Literal
 from zoneinfo import ZoneInfo
 
 from onparity_core.errors import InputError, shown
-from onparity_core.times import NEW_YORK
+from onparity_core.times import MIDNIGHT, NEW_YORK
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,8 @@ class ReadOptions:
     encoding: str | None = None
     home: str | None = None
     """The name that a consolidated feed takes, so that orders trade against it."""
+    day_starts: time = MIDNIGHT
+    """The setting, by which a trade or a day's volume is dated."""
     live: bool = False
     """Standard input is passed on as it comes, and not put in time order."""
     note: Callable[[str], None] = lambda _: None

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, time
 from functools import partial
 from itertools import chain
 
@@ -38,15 +38,16 @@ class Figures:
     markets: set[str] = field(default_factory=set)
     rejects: list[Reject] = field(default_factory=list)
 
-    def events(self) -> Iterator[Batch]:
+    def events(self, day_starts: time) -> Iterator[Batch]:
         """A day's figure comes at the end of that day."""
         yield pack(self.rejects)
-        yield pack(map(self._event, sorted(self.occ, key=lambda each: each[::-1])))
+        yield pack(self._event(of, day_starts) for of in sorted(self.occ, key=lambda of: of[::-1]))
 
-    def _event(self, of: Day) -> OccVolume:
+    def _event(self, of: Day, day_starts: time) -> OccVolume:
         name, day = of
         roots = tuple(sorted(self.roots.get(of, ())))
-        return OccVolume(day_bounds(day)[1] - 1, self.lines[of], name, day, self.occ[of], roots)
+        ends = day_bounds(day, day_starts)[1]
+        return OccVolume(ends - 1, self.lines[of], name, day, self.occ[of], roots)
 
 
 def read_figures(sheet: Sheet, market: str) -> Figures:
@@ -93,7 +94,8 @@ def _days(sheet: Sheet, columns: Columns, option_roots: set[str]) -> list[Day]:
         symbols = each("symbol", lambda cell: parse_symbol(cell.lstrip("'")), columns["symbol"])
         times = each("ts", sheet.dates.stamp, columns["ts"])
         option_roots.update(map(class_of, filter(is_option, symbols)))
-        return list(zip(map(class_of, symbols), map(trading_date, times)))
+        days = [trading_date(ts, sheet.options.day_starts) for ts in times]
+        return list(zip(map(class_of, symbols), days))
     names = each("class", parse_upper, columns["class"])
     return list(zip(names, each("date", sheet.dates.day, columns["date"])))
 

@@ -17,7 +17,7 @@ from onparity_core.packing.rows import Names, QuoteRow
 from onparity_core.settings import Settings
 from onparity_core.symbols import class_of
 from onparity_core.ticks import LADDERS
-from onparity_core.times import NEVER, SECOND, day_bounds, trading_date
+from onparity_core.times import LEAP, NEVER, SECOND, day_bounds, trading_date
 
 QUOTES_PER_ORDER: Final = 20
 SIZES: Final = ((0.74, 1, 10), (0.94, 11, 50), (1.0, 51, 200))
@@ -61,6 +61,7 @@ class Flow:
         self._cancels: list[tuple[int, int, Order]] = []
         self._next_cancel: i64 = NEVER
         self._day_ends: i64 = 0
+        self._leapt = False
         self._orders = 0
 
     def over(self, batches: Iterable[Batch]) -> Iterator[Batch]:
@@ -74,6 +75,11 @@ class Flow:
                 writer.send(reader.message)
                 continue
             quote = reader.quote
+            # An order beside a mistyped year would seem to bear it out.
+            self._leapt = 0 < self._day_ends < quote.ts - LEAP and not self._leapt
+            if self._leapt:
+                writer.quote(quote)
+                continue
             if quote.ts >= self._day_ends:
                 self._start_day(quote.ts)
             while quote.ts >= self._next_cancel:
@@ -92,7 +98,8 @@ class Flow:
         return [cancel for cancel in cancels if cancel]
 
     def _start_day(self, ts: int) -> None:
-        self._day_ends, self._next_cancel = day_bounds(trading_date(ts))[1], NEVER
+        starts = self._settings.day_starts
+        self._day_ends, self._next_cancel = day_bounds(trading_date(ts, starts), starts)[1], NEVER
         self._series.clear()
         self._cancels.clear()
 

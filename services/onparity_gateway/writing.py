@@ -78,7 +78,7 @@ def _parse(desk: Desk, texts: list[bytes]) -> Iterator[Input]:
             if "ts" not in fields and not has_name_for("ts", tuple(fields)):
                 fields["ts"] = now = now or desk.clock.now()
             event = parse_event(fields, number, _UNREAD)
-            # Time never goes back, so one mistyped year would make every later quote late.
+            # Time never goes back, so one mistyped hour would make the next hour's quotes late.
             if desk.clock.live and event.ts > furthest:
                 raise BadValueError(f"ts {format_time(event.ts)} is in the future")
             yield event

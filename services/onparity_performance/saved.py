@@ -20,6 +20,8 @@ class Waiting(Struct):
     """A `DayChange` names the day that ended, and a `Lent` holds the class's own fills."""
     settings: int = -1
     """Which of the earlier settings it came under, if they have changed since."""
+    borrowed: bool = False
+    """Whether a `Lent` is another root's, and not the class's own trade."""
 
 
 class Account(Struct):

@@ -85,7 +85,7 @@ class PerformanceService(ShowsReviews):
         last = root.waiting[-1] if root.waiting else None
         if last is None:
             self._credit(root, self._underlying(root, root.today), root.today, fill.qty)
-        elif isinstance(last.event, Lent):
+        elif isinstance(last.event, Lent) and not last.borrowed:
             last.event.qty += fill.qty
         else:
             own = Lent(fill.ts, 0, fill.option_class, root.today, fill.qty)
@@ -112,11 +112,19 @@ class PerformanceService(ShowsReviews):
                 self._credit(root, underlying, day, qty)
 
     def _on_lent(self, lent: Lent) -> None:
+        """Another partition may run ahead. Its later trades wait behind the earlier figures."""
         account = self._account(lent.option_class)
         account.now = max(account.now, lent.ts)
+        earlier = [place for place, each in enumerate(account.waiting) if each.event.ts < lent.ts]
         if not lent.qty:
             self._reviewer.publish_totals(account)
-        elif lent.day >= account.kept_from:
+        elif earlier:
+            account.waiting.insert(earlier[-1] + 1, Waiting(0, lent, borrowed=True))
+        else:
+            self._borrow(account, lent)
+
+    def _borrow(self, account: Account, lent: Lent) -> None:
+        if lent.day >= account.kept_from:
             account.borrowed[lent.day] = account.borrowed.get(lent.day, 0) + lent.qty
             self._reviewer.count(account, lent.day, lent.qty, lent.ts)
 
@@ -124,7 +132,7 @@ class PerformanceService(ShowsReviews):
         account = self._account(figure.option_class)
         account.now = max(account.now, figure.ts)
         if self.predates_mail:
-            self._apply(account, figure)
+            self._apply(account, Waiting(0, figure))
             return
         account.calls += 1
         account.waiting.append(Waiting(account.calls, figure))
@@ -139,7 +147,8 @@ class PerformanceService(ShowsReviews):
                 root.now = max(root.now, figure.ts)
                 self._recount(root)
                 _forget_old_loans(root, figure.day)
-        self._mail(Present(figure.ts, 0, figure.option_class, call.number, here.number))
+        if call.number:
+            self._mail(Present(figure.ts, 0, figure.option_class, call.number, here.number))
 
     def _on_present(self, answer: Present) -> None:
         account = self._account(answer.option_class)
@@ -163,15 +172,18 @@ class PerformanceService(ShowsReviews):
         while account.waiting and account.waiting[0].call <= complete:
             due = account.waiting.pop(0)
             if due.settings < 0:
-                self._apply(account, due.event)
+                self._apply(account, due)
                 continue
             self._reviewer.settings = self._earlier_settings[due.settings]
-            self._apply(account, due.event)
+            self._apply(account, due)
             self._reviewer.settings = self.settings
             self._reviewer.unpublished[account.volumes.option_class] = None
 
-    def _apply(self, account: Account, event: OccVolume | DayChange | Lent) -> None:
-        if isinstance(event, Lent):
+    def _apply(self, account: Account, due: Waiting) -> None:
+        event = due.event
+        if isinstance(event, Lent) and due.borrowed:
+            self._borrow(account, event)
+        elif isinstance(event, Lent):
             self._credit(account, self._underlying(account, event.day), event.day, event.qty)
         elif isinstance(event, DayChange):
             self._reviewer.end_day(account, event.day, event.ts)

@@ -1,19 +1,20 @@
 """Each class's own time, and what the checks need to know of the class."""
 
-from datetime import date
+from datetime import date, time
 from typing import final
 
 from mypy_extensions import i64
 
 from onparity_core.settings import Rules
-from onparity_core.times import day_bounds
+from onparity_core.times import day_bounds, trading_date
 
 
 @final
 class ClassClock:
-    def __init__(self, name: str, now: i64, rules: Rules) -> None:
+    def __init__(self, name: str, now: i64, rules: Rules, day_starts: time) -> None:
         self.name = name
         self.rules = rules
+        self.day_starts = day_starts
         self.listed = False
         """Whether an event in the class has been admitted."""
         self.now = now
@@ -24,4 +25,15 @@ class ClassClock:
         self.signed_on: dict[str, None] = {}
 
     def start_day(self, day: date) -> None:
-        self.day, self.day_ends, self.symbols = day, day_bounds(day)[1], []
+        self.day, self.day_ends, self.symbols = day, day_bounds(day, self.day_starts)[1], []
+
+    def date_at(self, ts: i64) -> date:
+        """The trading day of an event, which takes the class's time if it is stamped before."""
+        if ts < self.day_ends and self.now < self.day_ends:
+            return self.day
+        return max(self.day, trading_date(max(ts, self.now), self.day_starts))
+
+    def configure(self, rules: Rules, day_starts: time) -> None:
+        self.rules, self.day_starts = rules, day_starts
+        if self.day_ends:
+            self.day_ends = day_bounds(self.day, day_starts)[1]

@@ -28,7 +28,9 @@ class Register:
         """The time of the last market-wide event, at which a new class starts."""
 
     def clock_of(self, name: str) -> ClassClock:
-        return self.classes.get(name) or ClassClock(name, self.floor, self.settings.rules_for(name))
+        return self.classes.get(name) or ClassClock(
+            name, self.floor, self.settings.rules_for(name), self.settings.day_starts
+        )
 
     def series_of(self, symbol: str) -> Series:
         return self.series.get(symbol) or Series(symbol, self.clock_of(class_of(symbol)))
@@ -79,4 +81,4 @@ class Register:
     def configure(self, settings: Settings) -> None:
         self.settings = settings
         for clock in self.classes.values():
-            clock.rules = settings.rules_for(clock.name)
+            clock.configure(settings.rules_for(clock.name), settings.day_starts)

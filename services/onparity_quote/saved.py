@@ -4,6 +4,7 @@ from datetime import date
 
 from msgspec import Struct
 
+from onparity_core.events import PlainEvent
 from onparity_core.views import Tally
 
 
@@ -27,6 +28,7 @@ class SavedSender(Struct, array_like=True):
     seq: int
     day_ends: int
     restarted: int
+    leapt: int = -1
 
 
 class State(Struct):
@@ -34,3 +36,4 @@ class State(Struct):
     floor: int
     classes: dict[str, SavedClock]
     senders: dict[str, SavedSender]
+    held: PlainEvent | None = None

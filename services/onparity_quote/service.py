@@ -15,15 +15,15 @@ from onparity_core.events import Message, Reject, Sent
 from onparity_core.machine import Handlers, Machine, Partition
 from onparity_core.measures import Measure
 from onparity_core.messages import DayChange
-from onparity_core.packing.objects import fill_row
+from onparity_core.packing.objects import fill_row, quote_of
 from onparity_core.packing.rows import Name, QuoteRow
 from onparity_core.prices import format_price
 from onparity_core.records import Notice
 from onparity_core.settings import Settings
-from onparity_core.times import SECOND, trading_date
+from onparity_core.times import LEAP, SECOND
 from onparity_core.views import Tally
 from onparity_core.words import NoticeKind, Rejected
-from onparity_quote import checks, snapshot
+from onparity_quote import checks, leaps, snapshot
 from onparity_quote.clocks import ClassClock
 from onparity_quote.register import Register
 from onparity_quote.saved import SavedSender, State
@@ -44,6 +44,9 @@ class QuoteService(Machine):
         self._events = self._quotes = self._orders = 0
         self._now: i64 = 0
         """The time of the latest event in any class."""
+        self._held: events.Event | None = None
+        """An event so far ahead that it waits for the next."""
+        self._timed = self._timed_handlers()
         super().__init__(settings, partition)
         self._out = self.outputs["quotes"]
 
@@ -51,6 +54,12 @@ class QuoteService(Machine):
         return {
             Sent: self._on_sent,
             Reject: self._on_reject,
+            events.OccVolume: self._on_occ_volume,
+            **dict.fromkeys(self._timed, self._on_timed),
+        }
+
+    def _timed_handlers(self) -> Handlers:
+        return {
             events.Quote: self._on_unpacked_quote,
             events.MemberQuote: self._on_unpacked_quote,
             events.Order: self._on_order,
@@ -63,7 +72,6 @@ class QuoteService(Machine):
             events.Reliability: self._on_control,
             events.Engage: self._on_control,
             events.Clock: self._on_control,
-            events.OccVolume: self._on_occ_volume,
             events.EndOfDay: self._on_end_of_day,
         }
 
@@ -74,12 +82,38 @@ class QuoteService(Machine):
         return self._register.market_of(market)
 
     def otherwise(self, message: Message) -> None:
+        if self._held is not None and isinstance(message, events.EndOfInput | events.Configure):
+            self._release(leaps.stands_alone(self._held, self._now))
         self._out.send(message)
 
     def on_quote(self, quote: QuoteRow) -> None:
         if quote.source and (repeat := self._check_sender(quote.source, quote.seq, quote.ts)):
             self._on_reject(repeat)
-            return
+        elif quote.ts - self._now > LEAP or self._held is not None:
+            self._on_timed(quote_of(quote))
+        else:
+            self._take_quote(quote)
+
+    def _on_timed(self, event: events.Event) -> None:
+        now, held = self._now, self._held
+        if held is not None:
+            believed = leaps.bears_out(held, event)
+            self._release(believed)
+            now = held.ts if believed else now
+        if event.ts - now > LEAP and leaps.is_leap(event.ts, now, self.received):
+            self._held = event
+        else:
+            self._timed[type(event)](event)
+
+    def _release(self, believed: bool) -> None:
+        held, self._held = self._held, None
+        assert held is not None
+        if believed:
+            self._timed[type(held)](held)
+        elif self.partition.leads or events.class_named(held):
+            self._on_reject(leaps.refusal(held))
+
+    def _take_quote(self, quote: QuoteRow) -> None:
         self._quotes += 1
         register, series = self._register, cast(Series, quote.series)
         clock, market = series.clock, cast(Market, quote.market)
@@ -87,7 +121,7 @@ class QuoteService(Machine):
         if quote.member and market.text != self.settings.home:
             quote.member = ""
         fault = (
-            (checks.check_member_quote(quote, clock.rules) if quote.member else None)
+            (_check_member_quote(quote, series) if quote.member else None)
             or register.check_series(series, quote.seq)
             or register.check_market(market, quote.seq)
             or series.check_stamp(quote, series.slot_of(market, quote.member))
@@ -115,7 +149,7 @@ class QuoteService(Machine):
         quote.bid_size = quote.ask_size = 0
 
     def _on_unpacked_quote(self, quote: events.Quote) -> None:
-        self.on_quote(fill_row(QuoteRow(), quote, self))
+        self._take_quote(fill_row(QuoteRow(), quote, self))
 
     def _on_reject(self, reject: Reject) -> None:
         self._events += 1
@@ -141,14 +175,19 @@ class QuoteService(Machine):
         if seq > sender.seq + 1 and self.partition.leads:
             detail = f"{source} skipped {sender.seq + 1} to {seq - 1}"
             self._out.send(Notice(ts, NoticeKind.GAP, "", "", detail))
-        sender.accept(seq, ts)
+        doubted = not sender.day_ends and leaps.is_leap(ts, self._now, self.received)
+        sender.accept(seq, ts, self.settings.day_starts, doubted)
         return None
 
     def _on_order(self, order: events.Order) -> None:
         self._orders += 1
         series, seq = self._register.series_of(order.symbol), order.seq
         clock = series.clock
-        fault = checks.check_order(order, clock.rules) or self._register.check_series(series, seq)
+        fault = (
+            checks.check_order(order, clock.rules)
+            or series.check_expiry(order.ts, seq)
+            or self._register.check_series(series, seq)
+        )
         if self._admit(clock, seq, fault):
             self._pass_on(clock, order)
             self._register.list_series(series)
@@ -193,6 +232,8 @@ class QuoteService(Machine):
 
     def _on_occ_volume(self, figure: events.OccVolume) -> None:
         """OCC's figure is about a day and no part of one, so it moves no clock."""
+        if self._held is not None and leaps.bears_out(self._held, figure):
+            self._release(True)
         if self._admit(self._register.clock_of(figure.option_class), figure.seq, None):
             self._out.send(figure)
 
@@ -241,7 +282,7 @@ class QuoteService(Machine):
             if ts > self._now:
                 self._now = ts
         if clock.now >= clock.day_ends:
-            self._change_day(clock, seq, trading_date(clock.now))
+            self._change_day(clock, seq, clock.date_at(clock.now))
 
     def _change_day(self, clock: ClassClock, seq: int, day: date) -> None:
         if clock.symbols:
@@ -284,9 +325,10 @@ class QuoteService(Machine):
                 for name, clock in register.classes.items()
             },
             senders={
-                name: SavedSender(seq=each.seq, day_ends=each.day_ends, restarted=each.restarted)
+                name: SavedSender(each.seq, each.day_ends, each.restarted, each.leapt)
                 for name, each in self._senders.items()
             },
+            held=cast(events.PlainEvent | None, self._held),
         )
 
     def load(self, state: State) -> None:
@@ -300,4 +342,10 @@ class QuoteService(Machine):
         for saved in state.classes.values():
             snapshot.load_class(register, saved)
         for name, each in state.senders.items():
-            self._senders[name] = Sender(each.seq, each.day_ends, each.restarted)
+            self._senders[name] = Sender(each.seq, each.day_ends, each.restarted, each.leapt)
+        self._held = state.held
+
+
+def _check_member_quote(quote: QuoteRow, series: Series) -> Reject | None:
+    off_tick = checks.check_member_quote(quote, series.clock.rules)
+    return off_tick or series.check_expiry(quote.ts, quote.seq)

@@ -1,5 +1,6 @@
 """When each market, or home member, last quoted a series. That tells a late quote."""
 
+from datetime import date
 from typing import final
 
 from librt.vecs import append, vec
@@ -8,7 +9,8 @@ from mypy_extensions import i64
 from onparity_core import limits
 from onparity_core.events import Reject
 from onparity_core.packing.rows import Name, QuoteRow
-from onparity_core.times import day_bounds, format_time, trading_date
+from onparity_core.symbols import expiry_of
+from onparity_core.times import day_bounds, format_time
 from onparity_core.words import Rejected
 from onparity_quote.clocks import ClassClock
 
@@ -29,6 +31,7 @@ class Series(Name):
     def __init__(self, symbol: str, clock: ClassClock) -> None:
         super().__init__(symbol, listed=False)
         self.clock = clock
+        self._expiry: date | None = None
         self.times = vec[i64]()
         """By slot. 0 is for one that has not quoted."""
         self.numbers = vec[i64]()
@@ -63,6 +66,12 @@ class Series(Name):
         self.times, self.numbers = vec[i64](), vec[i64]()
         self.member_slots, self._quoters = None, 0
 
+    def check_expiry(self, ts: i64, seq: i64) -> Reject | None:
+        expiry = self._expiry = self._expiry or expiry_of(self.text)
+        if self.clock.date_at(ts) <= expiry:
+            return None
+        return Reject(seq, Rejected.EXPIRED, f"{self.text} expired on {expiry}")
+
     def check_stamp(self, quote: QuoteRow, slot: i64) -> Reject | None:
         """A quote is late if it is older than its quoter's last, or than the class's day."""
         if self.has_quoted(slot):
@@ -74,7 +83,7 @@ class Series(Name):
             return Reject(quote.seq, Rejected.LIMIT, detail)
         if quote.ts >= self.clock.now:
             return None
-        day_starts = day_bounds(trading_date(self.clock.now))[0]
+        day_starts = day_bounds(self.clock.date_at(0), self.clock.day_starts)[0]
         return _late(quote, day_starts) if quote.ts < day_starts else None
 
 

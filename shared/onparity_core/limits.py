@@ -9,6 +9,7 @@ QUANTITY: Final = 1_000_000_000
 VOLUME: Final = 1_000_000_000_000
 SEQUENCE: Final = 2**63 - 1
 OFFICIALS: Final = 8
+ROOTS: Final = 100
 FIRST_YEAR: Final = 1971
 LAST_YEAR: Final = 2199
 

@@ -40,13 +40,15 @@ class Machine(Names):
         self.outputs = {stream: Writer(lasting=stream != "tape") for stream in self.writes}
         self.predates_mail = False
         """Whether it is replaying input that was first handled by a release without mail."""
+        self.received = 0
+        """When the batch in hand entered the exchange, as stored with it. 0 if that is unknown."""
         self._totals: dict[str, Totals] = {}
         self._reader = Reader(self)
         self._handlers: Handlers = {Configure: self._on_configure, **self.handlers()}
 
-    def take(self, batch: Batch) -> None:
+    def take(self, batch: Batch, received: int = 0) -> None:
         """Handles the next batch of its input, whose messages it may change."""
-        reader = self._reader
+        reader, self.received = self._reader, received
         reader.open(batch if reader.can_read(batch) else _without_rows(batch))
         while kind := reader.next():
             if kind == QUOTE:

@@ -81,6 +81,7 @@ class RollCall(Message, tag=36):
 
     figure: OccVolume
     number: int
+    """At 0 it only says whose the roots are, and wants no answer."""
 
 
 class Present(ClassEvent, tag=37):

@@ -37,11 +37,14 @@ from onparity_core.vocabulary import ORIGINS, SIDES, TIMES_IN_FORCE
 from onparity_core.words import Rejected
 
 
-def _officials(value: object) -> tuple[str, ...]:
-    names = value.split(",") if isinstance(value, str) else value
-    if not isinstance(names, list | tuple) or not 0 < len(names) <= limits.OFFICIALS:
-        raise BadValueError(f"must list 1 to {limits.OFFICIALS} names")
-    return tuple(map(parse_name, names))
+def _listed(parse: Callable[[object], str], least: int, most: int) -> Callable[[object], object]:
+    def parse_list(value: object) -> tuple[str, ...]:
+        names = value.split(",") if isinstance(value, str) else value
+        if not isinstance(names, list | tuple) or not least <= len(names) <= most:
+            raise BadValueError(f"must list {least} to {most} names")
+        return tuple([parse(parse_name(name)) for name in names])
+
+    return parse_list
 
 
 def _replace(ts: int, seq: int, symbol: str, id: str, qty: Any, price: Any) -> events.Replace:
@@ -61,7 +64,7 @@ def _reliability(*values: Any) -> Reliability:
 
 _CLASS, _ANY_CLASS = Field("class", parse_upper), Field("class", parse_upper, "")
 _ID, _ORDER = Field("id", parse_name), Field("order", parse_name)
-_MEMBER, _BY = Field("member", parse_name), Field("by", _officials)
+_MEMBER, _BY = Field("member", parse_name), Field("by", _listed(str, 1, limits.OFFICIALS))
 _QTY = Field("qty", above_zero(parse_size), repeats=True)
 _limit_price = above_zero(parse_price)
 
@@ -120,6 +123,7 @@ EVENT_TYPES: Final[dict[str, tuple[Callable[..., PlainEvent] | None, tuple[Field
             _CLASS,
             Field("date", parse_date),
             Field("volume", lambda value: parse_count(value, limits.VOLUME)),
+            Field("roots", _listed(parse_upper, 0, limits.ROOTS), ()),
         ),
     ),
     "clock": (lambda ts, seq: events.Clock(ts, seq, ""), ()),

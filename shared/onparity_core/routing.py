@@ -6,6 +6,7 @@ from typing import cast, final
 from zlib import crc32
 
 from onparity_core.events import Message, OccVolume, Reject, Sent, class_named
+from onparity_core.messages import RollCall
 from onparity_core.packing.codec import QUOTE, Batch, Reader, Writer
 from onparity_core.packing.objects import pack, unpack
 from onparity_core.packing.rows import Name, Names, QuoteRow
@@ -73,12 +74,19 @@ class _Router(Names):
             self.shares[partition].send(message)
             if partition and isinstance(message, Sent):
                 self._tell_leader(message.ts, message.seq, message.source)
+            if isinstance(event, OccVolume):
+                self._tell_roots(event)
         elif isinstance(message, Reject):
             self.shares[0].send(message)
         else:
             # Each partition stamps its own time on the event, so they must not share it.
             for share in self.shares:
                 share.send(deepcopy(message))
+
+    def _tell_roots(self, figure: OccVolume) -> None:
+        """The roll call would tell them too, but only after they may have traded on for days."""
+        for partition in {partition_of(root, len(self.shares)) for root in figure.roots}:
+            self.shares[partition].send(RollCall(deepcopy(figure), 0))
 
     def _tell_leader(self, ts: int, seq: int, source: str) -> None:
         self.shares[0].send(Sent(ts=ts, seq=seq, source=source, event=None))

@@ -1,6 +1,6 @@
 """The exchange's settings, complete and checked. `settings_file` makes them from TOML."""
 
-from datetime import date
+from datetime import date, time
 from decimal import Decimal
 from typing import Annotated, Literal
 
@@ -10,7 +10,7 @@ from msgspec import Meta, Struct
 from onparity_core import limits
 from onparity_core.programs import PROGRAMS, Count, Program, Rounding, WheelName
 from onparity_core.ticks import TickName
-from onparity_core.times import add_months
+from onparity_core.times import MIDNIGHT, add_months
 
 Milliseconds = Annotated[int, Meta(ge=0, le=86_400_000)]
 Seconds = Annotated[int, Meta(ge=0, le=86_400)]
@@ -72,6 +72,7 @@ class Settings(Struct, frozen=True):
     defaults: Rules = Rules()
     classes: dict[str, Rules] = {}
     programs: dict[str, Program] = {}
+    day_starts: time = MIDNIGHT
 
     def rules_for(self, option_class: str) -> Rules:
         return self.classes.get(option_class, self.defaults)

@@ -1,9 +1,10 @@
 """Reads settings from TOML, and refuses a wrong one with its name and the nearest right one."""
 
 import logging
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
-from datetime import date
+from datetime import date, time
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeVar
@@ -186,6 +187,8 @@ def _convert(value: Any, wanted: Any, path: str) -> Any:
         if missing := [f.name for f in info.fields if f.name not in _table(value, path)]:
             raise InputError(f"{path} needs {missing[0]}")
         return _merge(info.cls(*(None for _ in info.fields)), value, f"{path}.")
+    if isinstance(info, inspect.TimeType):
+        return _time_of_day(value, path)
     if isinstance(info, inspect.DictType):
         value = {str(key): item for key, item in _table(value, path).items()}
     try:
@@ -193,6 +196,13 @@ def _convert(value: Any, wanted: Any, path: str) -> Any:
     except msgspec.ValidationError:
         raise InputError(f"{path} cannot be {shown(value)}; {_advice(value, info)}") from None
     return _checked(parse_date, converted, path) if isinstance(converted, date) else converted
+
+
+def _time_of_day(value: object, path: str) -> time:
+    parts = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?", str(value), re.ASCII)
+    if parts is None:
+        raise InputError(f'{path} cannot be {shown(value)}; it is a New York time like "20:15"')
+    return time(int(parts[1]), int(parts[2]), int(parts[3] or 0))
 
 
 def _advice(value: object, info: inspect.Type) -> str:

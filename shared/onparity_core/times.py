@@ -13,8 +13,12 @@ from onparity_core.minutes import WITH_COLONS, Minutes
 
 MILLISECOND: Final = 1_000_000
 SECOND: Final = 1_000_000_000
+DAY: Final = 86_400 * SECOND
+LEAP: Final = 360 * DAY
+"""A time that is further ahead than this may have a mistyped year."""
 NEVER: Final = 2**63 - 1
 NEW_YORK = ZoneInfo("America/New_York")
+MIDNIGHT: Final = time()
 
 _EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001
 _EARLIEST: Final = int(datetime(limits.FIRST_YEAR, 1, 1, tzinfo=UTC).timestamp()) * SECOND
@@ -134,14 +138,17 @@ def _format_second(second: str) -> str:
     return (_EPOCH + timedelta(0, int(second))).isoformat()
 
 
-def trading_date(ts: int) -> date:
-    return datetime.fromtimestamp(ts // SECOND, NEW_YORK).date()
+def trading_date(ts: int, starts: time = MIDNIGHT) -> date:
+    """`starts` is when each trading day does, in New York."""
+    day = datetime.fromtimestamp(ts // SECOND, NEW_YORK).date()
+    first, after = day_bounds(day, starts)
+    return day + timedelta(-1 if ts < first else 1 if ts >= after else 0)
 
 
 @lru_cache(maxsize=1024)
-def day_bounds(day: date) -> tuple[int, int]:
-    """The first nanosecond of a New York date, and of the next."""
-    start = datetime.combine(day, time(), NEW_YORK)
+def day_bounds(day: date, starts: time = MIDNIGHT) -> tuple[int, int]:
+    """A trading day's first nanosecond, and the next's. A start from noon on is the day before."""
+    start = datetime.combine(day - timedelta(starts.hour >= 12), starts, NEW_YORK)
     return int(start.timestamp()) * SECOND, int((start + timedelta(1)).timestamp()) * SECOND
 
 

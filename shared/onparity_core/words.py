@@ -84,6 +84,8 @@ class Rejected(StrEnum):
     DUPLICATE = "duplicate"
     WRONG_PARTITION = "wrong_partition"
     LATE = "late"
+    FUTURE = "future"
+    EXPIRED = "expired"
     OFF_TICK = "off_tick"
     TOO_SMALL = "too_small"
     BAD_REASON = "bad_reason"

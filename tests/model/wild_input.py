@@ -21,9 +21,9 @@ OWN_PROGRAMS = {
 }
 WHEELS = "entitlement rotation two-turns daily-share alternate turns".split()
 SERIES = {
-    "XYZ": ["XYZ260107C00050000", "XYZ260918P00050000"],
-    "QRS": ["QRS260106P00012500", "QRS260918C00012500"],
-    "KLM": ["KLM260918C00100000"],
+    "XYZ": ["XYZ260107C00050000", "XYZ280915P00050000"],
+    "QRS": ["QRS260106P00012500", "QRS280915C00012500"],
+    "KLM": ["KLM280915C00100000"],
     "ABC": ["ABC"],
     "DEF": ["DEF"],
 }
@@ -119,6 +119,8 @@ class Wild:
         while len(events) < count:
             self.name = self.pick(list(SERIES))
             self.symbol = self.pick(SERIES[self.name])
+            if self.day > 2 and self.chance(0.9):  # The first of two has expired.
+                self.symbol = SERIES[self.name][-1]
             [episode] = self.random.choices(list(episodes), episodes.values())
             events += [self.sent(event) for event in episode()]
         return events

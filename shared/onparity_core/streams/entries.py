@@ -28,7 +28,7 @@ class Decoded(NamedTuple):
     counted: int
     """How many events its writer added to the ledger for it."""
     entered_us: int
-    """When its oldest cause entered the exchange, by the wall clock. For metrics alone."""
+    """When its oldest cause entered the exchange, by the wall clock."""
     fault: str = ""
     """Why the entry could not be decoded."""
 

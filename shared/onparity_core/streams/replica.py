@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 from onparity_core.events import Message
 from onparity_core.machine import Machine, Partition
-from onparity_core.packing.codec import Batch
-from onparity_core.streams.entries import Entry, decode_entry, is_past
+from onparity_core.streams.entries import Decoded, Entry, decode_entry, is_past
 from onparity_core.streams.exchange import Exchange, check_format
 
 PAGE_ENTRIES = 128
@@ -42,15 +41,15 @@ class Replica:
                 if is_past(entry, self.machine.reads, self.entries + 1):
                     return
                 self.entries, self.cursor = self.entries + 1, entry[0]
-                batch = decode_entry(entry, self.machine.reads, self.entries).batch
-                self._replay(batch)
-                events += len(batch)
+                decoded = decode_entry(entry, self.machine.reads, self.entries)
+                self._replay(decoded)
+                events += len(decoded.batch)
             yield events
 
-    def _replay(self, batch: Batch) -> None:
+    def _replay(self, decoded: Decoded) -> None:
         machine = self.machine
         machine.predates_mail = self.entries <= self._before_mail
-        machine.take(batch)
+        machine.take(decoded.batch, decoded.entered_us * 1000)
         if (mail := machine.give().get("mail")) and machine.predates_mail:
             self.owed += mail.messages
         machine.predates_mail = False

@@ -179,7 +179,7 @@ class Runner:
             decoded = decode_entry(entry, self._service.reads, read)
             if decoded.fault:
                 self._put_aside(entry, decoded.fault)
-            self._machine.take(decoded.batch)
+            self._machine.take(decoded.batch, decoded.entered_us * 1000)
             step.note(decoded)
             is_last = step.events >= STEP_EVENTS or entry is entries[-1]
             step.add_output(self._machine.give(0 if is_last else ENTRY_MESSAGES))
