@@ -31,7 +31,11 @@ def through_exchange(workload, rate, seconds):
 
 
 def run(options):
-    workload, seconds, goals = Workload(), max(SECONDS * options.scale, SECONDS_AT_LEAST), []
+    workload, seconds, goals = (
+        Workload(start=time.time_ns()),
+        max(SECONDS * options.scale, SECONDS_AT_LEAST),
+        [],
+    )
     for rate, p50_goals in P50_GOALS.items():
         measures = {
             "bare relay": partial(through_relay, workload, rate, seconds),

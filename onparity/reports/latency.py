@@ -32,6 +32,8 @@ def plot_latency(curves: Sequence[Curve], path: Path) -> None:
         axes.plot(
             [x for x, _ in points], [ms for _, ms in points], style, label=label, markersize=4
         )
+    if not any(len(line.get_xydata()) for line in axes.lines):  # type: ignore[arg-type]
+        axes.set(xlim=(2, 100), ylim=(1, 100))
     axes.set(xscale="log", yscale="log", xlabel="Percentile of orders", ylabel="Milliseconds")
     axes.set_title("From when an order was due to be sent until its trade was read", loc="left")
     axes.set_xticks([2, 10, 100, 1000, 10_000], ["50", "90", "99", "99.9", "99.99"])

@@ -7,7 +7,7 @@ from mypy_extensions import i64
 
 from onparity.simulation import story
 from onparity.simulation.flow import Flow
-from onparity.simulation.market import SimulatedMarket, packed
+from onparity.simulation.market import OPENING, SimulatedMarket, packed
 from onparity_core.events import Cancel, Order, Quote
 from onparity_core.packing.codec import Batch, Writer
 from onparity_core.packing.objects import fill_row, unpack
@@ -30,9 +30,11 @@ class Workload:
         home: str = "PHLX",
         class_prefix: str = "",
         id_prefix: str = "F",
+        start: int = OPENING,
     ) -> None:
+        """The series are those listed at `start`, so events must not be taken for much later."""
         self.settings = load_settings(story.CONFIG, seed=seed, home=home)
-        self.market = SimulatedMarket(seed, series, markets, home=home, prefix=class_prefix)
+        self.market = SimulatedMarket(seed, series, markets, start, home=home, prefix=class_prefix)
         self.round = series * markets
         """This many quotes have every market quote every series."""
         self.taken = 0

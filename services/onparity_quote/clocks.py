@@ -27,11 +27,9 @@ class ClassClock:
     def start_day(self, day: date) -> None:
         self.day, self.day_ends, self.symbols = day, day_bounds(day, self.day_starts)[1], []
 
-    def date_at(self, ts: i64) -> date:
-        """The trading day of an event, which takes the class's time if it is stamped before."""
-        if ts < self.day_ends and self.now < self.day_ends:
-            return self.day
-        return max(self.day, trading_date(max(ts, self.now), self.day_starts))
+    def today(self) -> date:
+        """The trading day of `now`, which may not have been started yet."""
+        return max(self.day, trading_date(self.now, self.day_starts))
 
     def configure(self, rules: Rules, day_starts: time) -> None:
         self.rules, self.day_starts = rules, day_starts

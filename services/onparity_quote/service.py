@@ -121,7 +121,7 @@ class QuoteService(Machine):
         if quote.member and market.text != self.settings.home:
             quote.member = ""
         fault = (
-            (_check_member_quote(quote, series) if quote.member else None)
+            (checks.check_member_quote(quote, clock.rules) if quote.member else None)
             or register.check_series(series, quote.seq)
             or register.check_market(market, quote.seq)
             or series.check_stamp(quote, series.slot_of(market, quote.member))
@@ -183,12 +183,13 @@ class QuoteService(Machine):
         self._orders += 1
         series, seq = self._register.series_of(order.symbol), order.seq
         clock = series.clock
-        fault = (
-            checks.check_order(order, clock.rules)
-            or series.check_expiry(order.ts, seq)
-            or self._register.check_series(series, seq)
-        )
-        if self._admit(clock, seq, fault):
+        fault = checks.check_order(order, clock.rules) or self._register.check_series(series, seq)
+        if not self._admit(clock, seq, fault):
+            return
+        self._advance(clock, order.ts, seq)
+        if expired := series.check_expiry(seq):
+            self._out.send(expired)
+        else:
             self._pass_on(clock, order)
             self._register.list_series(series)
 
@@ -282,7 +283,7 @@ class QuoteService(Machine):
             if ts > self._now:
                 self._now = ts
         if clock.now >= clock.day_ends:
-            self._change_day(clock, seq, clock.date_at(clock.now))
+            self._change_day(clock, seq, clock.today())
 
     def _change_day(self, clock: ClassClock, seq: int, day: date) -> None:
         if clock.symbols:
@@ -344,8 +345,3 @@ class QuoteService(Machine):
         for name, each in state.senders.items():
             self._senders[name] = Sender(each.seq, each.day_ends, each.restarted, each.leapt)
         self._held = state.held
-
-
-def _check_member_quote(quote: QuoteRow, series: Series) -> Reject | None:
-    off_tick = checks.check_member_quote(quote, series.clock.rules)
-    return off_tick or series.check_expiry(quote.ts, quote.seq)

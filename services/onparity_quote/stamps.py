@@ -66,9 +66,9 @@ class Series(Name):
         self.times, self.numbers = vec[i64](), vec[i64]()
         self.member_slots, self._quoters = None, 0
 
-    def check_expiry(self, ts: i64, seq: i64) -> Reject | None:
+    def check_expiry(self, seq: i64) -> Reject | None:
         expiry = self._expiry = self._expiry or expiry_of(self.text)
-        if self.clock.date_at(ts) <= expiry:
+        if self.clock.day <= expiry:
             return None
         return Reject(seq, Rejected.EXPIRED, f"{self.text} expired on {expiry}")
 
@@ -83,7 +83,7 @@ class Series(Name):
             return Reject(quote.seq, Rejected.LIMIT, detail)
         if quote.ts >= self.clock.now:
             return None
-        day_starts = day_bounds(self.clock.date_at(0), self.clock.day_starts)[0]
+        day_starts = day_bounds(self.clock.today(), self.clock.day_starts)[0]
         return _late(quote, day_starts) if quote.ts < day_starts else None
 
 

@@ -60,6 +60,9 @@ class PlainSeries:
         self.home_place = 0
         self.bbo, self.nbbo = (0, 0, 0, 0), (0, 0, "", 0, 0, "")
 
+    def has_expired(self):
+        return self.expiry is not None and self.expiry < self.post.date
+
     def counts(self, market):
         return self.post.counts(market, self.symbol)
 

@@ -171,7 +171,9 @@ class PlainExchange:
 
     def on_order(self, event):
         live = [order.id for each in self.series.values() for order in each.orders() + each.held]
-        if self.halted():
+        if self.series[event["symbol"]].has_expired():
+            self.reject("expired")
+        elif self.halted():
             self.reject("halted")
         elif event["id"] in self.ids or event["id"] in live:
             self.reject("duplicate_id")

@@ -71,7 +71,7 @@ def enter(series, entries):
         return [e for e in facing if e.owner != entries[0].owner and within(entries[0], e.price)]
 
     halted, meets_a_quote = series.post.halted(), any(e.owner is not None for e in met())
-    for entry in entries if meets_a_quote and not halted else ():
+    for entry in entries if meets_a_quote and not halted and not series.has_expired() else ():
         entry.qty = entry.size
         sweep(series, entry)
     left = [entry for entry in entries if entry.size]

@@ -27,7 +27,7 @@ STEPS = {
     "cancelled": "requested replaced resolved self_trade ioc fok no_market halted "
     "end_of_day expired",
 }
-REJECTS = "halted duplicate_id not_resting not_held no_route no_window not_inside"
+REJECTS = "expired halted duplicate_id not_resting not_held no_route no_window not_inside"
 NOTICES = "excluded restored stale disengaged engaged unchanged crossed_quote withdrawn"
 BASES = (
     "booked customer_priority first_at_price customer_round entitlement parity_share controlled "

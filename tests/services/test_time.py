@@ -17,7 +17,19 @@ from onparity_core.settings_file import load_settings
 from onparity_core.times import day_bounds, parse_time, trading_date
 from tests.commands import rows
 from tests.faults.in_thread import drain, export, found
-from tests.stories import DAY, Told, buy, flag, parsed, quote, sell, specialist, stamped, tell
+from tests.stories import (
+    DAY,
+    Told,
+    buy,
+    flag,
+    parsed,
+    quote,
+    sell,
+    specialist,
+    stamped,
+    tell,
+    trader,
+)
 
 YEAR = 365 * DAY
 STOCK = {"symbol": "XYZ"}
@@ -147,8 +159,10 @@ def test_nothing_trades_in_an_expired_series():
         sell("A", 5, 2, tif="gtc", at=after),
         buy("B", 5, 2),
         specialist(2, 2.2),
+        trader("T", 2.2, 2.4),
     )
-    assert told.rejects == ["expired"] * 3
+    assert (told.rejects, told.notices) == (["expired"] * 2, ["withdrawn"])
+    assert told.life("G")[-1] == ("cancelled", 8, "expired")
     assert [trade.order for trade in told.of(Trade)] == ["L"]
 
 
@@ -186,7 +200,7 @@ def test_an_overnight_session_is_one_day_in_trading_and_in_the_review(tmp_path):
     run = api.replay(OVERNIGHT, occ, config=config)
     assert [each["contra"] for each in run.trades] == ["B", "E"]
     for [review] in (run.reviews, api.review(occ, trades=run, config=config)):
-        assert (review["exchange_volume"], review["unmatched_volume"]) == (10, 3)
+        assert (review["exchange_volume"], review["unmatched_volume"]) == (13, 3)
 
 
 def test_a_new_start_of_the_day_holds_at_once():

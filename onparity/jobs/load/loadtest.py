@@ -55,7 +55,8 @@ def _run_trials(plan: Plan, running: Exchange | None, partitions: int) -> list[T
         check = supervisor.check if supervisor else lambda: None
         exchange.server.patience_s = 0
         home = (exchange.settings() or load_settings()).home
-        workload = Workload(plan.series, 5, plan.seed, home, "LD", f"{secrets.token_hex(4)}-")
+        ids = f"{secrets.token_hex(4)}-"
+        workload = Workload(plan.series, 5, plan.seed, home, "LD", ids, start=time.time_ns())
         intake.send(exchange, workload.take(workload.round, time.time_ns(), 0))
         wait_until_processed(exchange, PATIENCE_S, check)
         stack.enter_context(rare_collections())

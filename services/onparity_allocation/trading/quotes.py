@@ -10,6 +10,7 @@ from onparity_allocation.trading import matching
 from onparity_core.events import Side, SignOff, SignOn
 from onparity_core.packing.rows import Best, QuoteRow
 from onparity_core.prices import format_price
+from onparity_core.symbols import expiry_of
 from onparity_core.words import NoticeKind, Role
 
 
@@ -102,7 +103,7 @@ def _enter(series: Series, quote: Quoted, own: BookSide, facing: BookSide) -> bo
     post, price, reach = series.post, own.price(quote.rank), -quote.rank
     side: Side = "buy" if own is series.bids else "sell"
     meets_a_quote, traded = facing.best_quote() <= reach, False
-    if meets_a_quote and not post.halted:
+    if meets_a_quote and not post.halted and post.day <= expiry_of(series.text):
         for who in quote.stands_for(post.rules.crowd):
             taker = CrossingQuote(
                 who.id, who.role, side=side, qty=who.size, price=price, place=quote.place
