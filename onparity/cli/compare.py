@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from onparity.cli.options import InputFlags, Out, SettingsFlags, log
+from onparity_core.errors import InputError
 
 
 def compare(
@@ -16,7 +17,7 @@ def compare(
         list[Path] | None, Argument(metavar="[FILE]...", help="[default: the simulated market]")
     ] = None,
     programs: Annotated[
-        str | None,
+        list[str] | None,
         Option(
             metavar="A,B",
             help="Programs, or settings files ending in .toml. The first is the baseline.  "
@@ -24,7 +25,7 @@ def compare(
         ),
     ] = None,
     vary: Annotated[
-        str | None,
+        list[str] | None,
         Option(metavar="NAME=A,B", help="Sweep one setting, such as entitlement=40,60,80."),
     ] = None,
     seeds: Annotated[
@@ -40,11 +41,14 @@ def compare(
     from onparity.jobs.compare.scenarios import PROGRAMS, parse_sweep
 
     reading.flow = reading.flow if files else "synthetic"
-    names = [name.strip() for name in (programs or flags.program or "").split(",") if name.strip()]
+    listed = ",".join(programs or [flags.program or ""])
+    names = [name.strip() for name in listed.split(",") if name.strip()]
+    if vary and len(vary) > 1:
+        raise InputError("one setting can be varied at a time: give --vary once")
     compared = comparison.compare(
         reading.inputs(files or [], flags.home),
         names or PROGRAMS,
-        parse_sweep(vary) if vary else {},
+        parse_sweep(vary[0]) if vary else {},
         flags.config,
         flags.seed,
         seeds,

@@ -64,8 +64,8 @@ def _by_underlying(traded: Figures, cleared: Figures, settings: Settings) -> Cou
             listed_under[root][day] = name
     home = Counter[Day]()
     for (root, day), qty in traded.home.items():
-        rules, is_option = settings.rules_for(root), root in traded.option_roots
-        underlying = counts_toward(root, day, rules, is_option, figured[root], listed_under[root])
+        is_option, listed = root in traded.option_roots, listed_under[root]
+        underlying = counts_toward(root, day, settings, is_option, figured[root], listed)
         home[underlying, day] += qty
     return home
 
@@ -82,11 +82,19 @@ def _by_class(figures: Figures) -> list[Volumes]:
 
 
 def _latest(paths: Iterable[Path], holds: str, market: str, options: ReadOptions) -> Figures:
-    """All the files' figures. A later file replaces a class's day whole."""
-    merged = Figures()
+    """All the files' figures. A later file replaces a class's day, unless it is another part."""
+    merged, parts = Figures(), defaultdict[Day, list[tuple[int, int]]](list)
     for sheet in _sheets(paths, holds, options):
         figures = read_figures(sheet, market)
         for day in figures.lines:
+            if day in figures.spans and _is_another_part(parts[day], figures.spans[day]):
+                merged.home[day] += figures.home[day]
+                continue
+            if day in figures.spans and merged.home.get(day) not in (None, figures.home[day]):
+                options.note(
+                    f"{sheet.name} overlaps an earlier ledger's {day[0]} of {day[1]}, "
+                    "and replaces it"
+                )
             for ours, theirs in ((merged.occ, figures.occ), (merged.home, figures.home)):
                 ours.pop(day, None)
                 if day in theirs:
@@ -103,6 +111,14 @@ def _latest(paths: Iterable[Path], holds: str, market: str, options: ReadOptions
     if holds == "volumes" and not merged.occ:
         raise InputError("none of the input could be used")
     return merged
+
+
+def _is_another_part(known: list[tuple[int, int]], span: tuple[int, int]) -> bool:
+    """Whether a ledger's trades of a day fall outside the times known, which they then join."""
+    if any(span[0] <= last and first <= span[1] for first, last in known):
+        known.clear()
+    known.append(span)
+    return len(known) > 1
 
 
 def _sheets(paths: Iterable[Path], holds: str, options: ReadOptions) -> Iterator[Sheet]:

@@ -1,5 +1,6 @@
 """Events that are used in the order given: counts those out of time order, and drops a slip."""
 
+from collections.abc import Callable
 from itertools import islice
 from typing import Final, final
 
@@ -23,8 +24,9 @@ class Disorder:
     """A stored file can be read ahead for nothing, so it is spared a wrong month as well as a
     wrong year. That must happen here: in a merge, the slip would hold up the rest of its file."""
 
-    def __init__(self, name: str, batches: Batches, reads_ahead: bool) -> None:
+    def __init__(self, name: str, batches: Batches, reads_ahead: bool, merged: bool) -> None:
         self._name, self._batches, self._reads_ahead = name, batches, reads_ahead
+        self._merged = merged
         self._cursor = Cursor(Names())
         self._next: Batch | None = None
         self._window: list[Message] = []
@@ -70,7 +72,8 @@ class Disorder:
         return pack([self._refusal(each) if at in slips else each for at, each in events])
 
     def _is_slip(self, batch: Batch, place: int) -> bool:
-        """Whether the events after it go back. For a month, only its own class can say so."""
+        """Whether the events after it go back. A file may list one class after another, so for a
+        month only its own class can say so, unless the file has to be in order for a merge."""
         if not self._reads_ahead:
             return False
         if not self._window:
@@ -78,10 +81,10 @@ class Disorder:
             self._window = unpack(batch) + (unpack(self._next) if self._next else [])
         doubted = _timed(self._window[place])
         assert doubted is not None
-        own = self._witnesses(place, class_named(doubted))
-        return self._all_before(own, doubted.ts - MONTH) or self._all_before(
-            self._witnesses(place, ""), doubted.ts - LEAP
-        )
+        own, others = self._witnesses(place, class_named(doubted)), self._witnesses(place, "")
+        if self._all_before(own, doubted.ts - MONTH):
+            return True
+        return self._all_before(others, doubted.ts - (MONTH if self._merged else LEAP))
 
     def _witnesses(self, place: int, option_class: str) -> list[int]:
         times: list[int] = []
@@ -104,6 +107,26 @@ class Disorder:
             f"{MONTH // DAY} days ahead of the events around it"
         )
         return Reject(slip.seq, Rejected.FUTURE, detail)
+
+
+def noting_gaps(name: str, batches: Batches, note: Callable[[str], None]) -> Batches:
+    """Sorting hides a mistyped date at one end of a table, where it shows only as a gap."""
+    cursor, gaps = Cursor(Names()), list[str]()
+    last: i64 = 0
+    last_seq: i64 = 0
+    for batch in batches:
+        cursor.reader.open(batch)
+        while cursor.skim():
+            if last and cursor.ts - last > MONTH:
+                gaps.append(
+                    f"from {format_time(last)[:10]} (line or seq {last_seq}) "
+                    f"to {format_time(cursor.ts)[:10]} ({cursor.seq})"
+                )
+            last, last_seq = cursor.ts, cursor.seq
+        yield batch
+    if gaps:
+        more = f", and {len(gaps) - 2:,} times more" if len(gaps) > 2 else ""
+        note(f"{name}: once sorted, it skips {' and '.join(gaps[:2])}{more}. Is a date mistyped?")
 
 
 def _timed(message: Message) -> Event | None:

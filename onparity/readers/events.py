@@ -1,12 +1,13 @@
 """Any mix of files as one stream of events, merged by time."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 from onparity.output.files import FILES
 from onparity.readers.account import RowAccount
-from onparity.readers.disorder import Disorder
+from onparity.readers.disorder import Disorder, noting_gaps
 from onparity.readers.event_rows import EventReader
 from onparity.readers.options import ReadOptions
 from onparity.readers.ordering import BATCH_EVENTS, Batches, merge_by_time
@@ -59,7 +60,9 @@ def read_events(
                 sheets.append(content)
             if isinstance(content, JsonLines):
                 events = _json_events(content, unread, account, waiting=_is_stored(path))
-                batches = _watched(source.name, _until_damage(events), _is_stored(path), options)
+                batches = _watched(
+                    source.name, _until_damage(events), _is_stored(path), files, options
+                )
             elif content.layout.holds == "trades":
                 raise InputError(f"{source.name} is a trade ledger, and holds no quotes or orders")
             elif content.layout.holds == "volumes":
@@ -73,9 +76,10 @@ def read_events(
                     consolidated.append(source.name)
                 batches = _until_damage(reader.batches())
                 if options.live and str(path) == "-":
-                    batches = _watched(source.name, batches, False, options)
+                    batches = _watched(source.name, batches, False, files, options)
                 else:
-                    batches = sort_by_time(batches)
+                    gaps = partial(noting_gaps, source.name, note=options.note)
+                    batches = sort_by_time(batches, if_long=gaps)
             files.append((source.name, batches))
             streaming += 1
         if streaming == before:
@@ -125,8 +129,11 @@ def _then_noting(
         options.note(note)
 
 
-def _watched(name: str, batches: Batches, is_stored: bool, options: ReadOptions) -> Batches:
-    disorder = Disorder(name, batches, reads_ahead=is_stored)
+def _watched(
+    name: str, batches: Batches, is_stored: bool, files: Sized, options: ReadOptions
+) -> Batches:
+    """Starts at the first batch, by when all the `files` are known."""
+    disorder = Disorder(name, batches, reads_ahead=is_stored, merged=len(files) > 1)
     yield from disorder.batches()
     if note := disorder.note():
         options.note(note)

@@ -1,17 +1,20 @@
 """One table in time order, in bounded memory: ordered runs wait on disk, and are then merged."""
 
 import tempfile
+from collections.abc import Callable
 from typing import Final, final
 
 from mypy_extensions import i64
 
 from onparity.readers.cursor import Cursor
+from onparity.readers.disorder import MONTH
 from onparity.readers.ordering import BATCH_EVENTS, Batches, batched, merge_by_time
 from onparity.readers.spool import Page, Spool
 from onparity_core.events import Reject
 from onparity_core.packing.codec import Batch, Writer
 from onparity_core.packing.objects import pack, unpack
 from onparity_core.packing.rows import Names
+from onparity_core.times import NEVER
 
 RUN_EVENTS: Final = 100_000
 FEW_RUNS: Final = 64
@@ -21,8 +24,13 @@ _When = tuple[int, int]
 """A time and a sequence or line number."""
 
 
-def sort_by_time(batches: Batches, run_events: int = RUN_EVENTS) -> Batches:
-    """By time, then by sequence or line number. Rejects have no time, and come first."""
+def sort_by_time(
+    batches: Batches, run_events: int = RUN_EVENTS, if_long: Callable[[Batches], Batches] = iter
+) -> Batches:
+    """By time, then by sequence or line number. Rejects have no time, and come first.
+
+    Events that span over a month pass through `if_long`.
+    """
     with tempfile.TemporaryFile() as file:
         runs = _Runs(Spool(file), run_events)
         for batch in batches:
@@ -31,7 +39,8 @@ def sort_by_time(batches: Batches, run_events: int = RUN_EVENTS) -> Batches:
                 runs.add(pack([each for each in unpack(batch) if not isinstance(each, Reject)]))
             else:
                 runs.add(batch)
-        yield from merge_by_time(runs.finish(), by_number=True)
+        merged = merge_by_time(runs.finish(), by_number=True)
+        yield from if_long(merged) if runs.latest - runs.earliest > MONTH else merged
 
 
 @final
@@ -41,6 +50,7 @@ class _Runs:
         self._run_events = run_events
         self._runs: list[list[Page]] = []
         self._last: _When = (0, 0)
+        self.earliest, self.latest = NEVER, 0
         self._held: list[Batch] = []
         self._held_events = 0
         self._names = Names()
@@ -65,6 +75,7 @@ class _Runs:
             span = _span(batches, self._names)
             assert span is not None
         first, last = span
+        self.earliest, self.latest = min(self.earliest, first[0]), max(self.latest, last[0])
         if not self._runs or first < self._last:
             self._runs.append([])
         self._runs[-1].extend([self._spool.put(batch) for batch in batches])

@@ -35,6 +35,8 @@ class Figures:
     """The other roots that OCC lists under an underlying."""
     option_roots: set[str] = field(default_factory=set)
     """Of a ledger's classes, those that are no stocks."""
+    spans: dict[Day, tuple[int, int]] = field(default_factory=dict)
+    """The times of a ledger's first and last trade."""
     markets: set[str] = field(default_factory=set)
     rejects: list[Reject] = field(default_factory=list)
 
@@ -52,13 +54,13 @@ class Figures:
 
 def read_figures(sheet: Sheet, market: str) -> Figures:
     """A row that cannot be read leaves its day with no figure: the rest would be too little."""
-    if sheet.layout.holds == "volumes" and (note := sheet.emptiness()):
+    if note := sheet.emptiness():
         sheet.options.note(note)
     figures, spoiled = Figures(), set[Day]()
     count = sheet.numbers.parser(partial(parse_count, most=limits.VOLUME), blank=-1)
 
     def make(lines: Sequence[int], columns: Columns) -> list[tuple[Day, int, int, int]]:
-        days = _days(sheet, columns, figures.option_roots)
+        days = _days(sheet, columns, figures)
         try:
             volumes = _volumes(columns, count, market, figures.markets)
             roots = each("symbol", _root, columns["root"]) if "root" in columns else []
@@ -89,13 +91,17 @@ def read_figures(sheet: Sheet, market: str) -> Figures:
     return figures
 
 
-def _days(sheet: Sheet, columns: Columns, option_roots: set[str]) -> list[Day]:
+def _days(sheet: Sheet, columns: Columns, figures: Figures) -> list[Day]:
     if sheet.layout.holds == "trades":
         symbols = each("symbol", lambda cell: parse_symbol(cell.lstrip("'")), columns["symbol"])
         times = each("ts", sheet.dates.stamp, columns["ts"])
-        option_roots.update(map(class_of, filter(is_option, symbols)))
-        days = [trading_date(ts, sheet.options.day_starts) for ts in times]
-        return list(zip(map(class_of, symbols), days))
+        figures.option_roots.update(map(class_of, filter(is_option, symbols)))
+        dates = [trading_date(ts, sheet.options.day_starts) for ts in times]
+        days = list(zip(map(class_of, symbols), dates))
+        for day, ts in zip(days, times):
+            first, last = figures.spans.get(day, (ts, ts))
+            figures.spans[day] = min(first, ts), max(last, ts)
+        return days
     names = each("class", parse_upper, columns["class"])
     return list(zip(names, each("date", sheet.dates.day, columns["date"])))
 

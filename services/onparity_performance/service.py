@@ -72,9 +72,8 @@ class PerformanceService(ShowsReviews):
             self.outputs["mail"].send(message)
 
     def _underlying(self, root: Account, day: date) -> str:
-        name = root.volumes.option_class
-        rules = self.settings.rules_for(name)
-        return counts_toward(name, day, rules, root.is_option, root.volumes.occ, root.listed_under)
+        name, figured = root.volumes.option_class, root.volumes.occ
+        return counts_toward(name, day, self.settings, root.is_option, figured, root.listed_under)
 
     def _on_fill(self, fill: Fill) -> None:
         root = self._accounts[fill.option_class]

@@ -2,8 +2,8 @@
 
 from typing import Final
 
-from onparity_core.events import Clock, EndOfDay, Event, Reject
-from onparity_core.times import DAY, LEAP, SECOND, format_time
+from onparity_core.events import Clock, EndOfDay, Event, OccVolume, Reject
+from onparity_core.times import DAY, LEAP, SECOND, day_bounds, format_time
 from onparity_core.words import Rejected
 
 PRESENT_WITHIN: Final = 3600 * SECOND
@@ -31,3 +31,10 @@ def refusal(held: Event) -> Reject:
         "if it is right, send a clock event with that time after it"
     )
     return Reject(held.seq, Rejected.FUTURE, detail)
+
+
+def check_figure(figure: OccVolume) -> Reject | None:
+    if day_bounds(figure.day)[1] - figure.ts <= LEAP:
+        return None
+    detail = f"OCC's figure for {figure.day} cannot be known at {format_time(figure.ts)}"
+    return Reject(figure.seq, Rejected.FUTURE, detail)

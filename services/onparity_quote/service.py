@@ -188,6 +188,7 @@ class QuoteService(Machine):
             return
         self._advance(clock, order.ts, seq)
         if expired := series.check_expiry(seq):
+            self._pass_on(clock, events.Clock(order.ts, seq, clock.name))
             self._out.send(expired)
         else:
             self._pass_on(clock, order)
@@ -235,7 +236,8 @@ class QuoteService(Machine):
         """OCC's figure is about a day and no part of one, so it moves no clock."""
         if self._held is not None and leaps.bears_out(self._held, figure):
             self._release(True)
-        if self._admit(self._register.clock_of(figure.option_class), figure.seq, None):
+        clock = self._register.clock_of(figure.option_class)
+        if self._admit(clock, figure.seq, leaps.check_figure(figure)):
             self._out.send(figure)
 
     def _on_end_of_day(self, end: events.EndOfDay) -> None:

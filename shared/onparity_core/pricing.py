@@ -1,7 +1,9 @@
 """Whether an order is a limit or a market order. One in doubt is rejected, never guessed."""
 
+import json
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 
 from onparity_core.errors import BadValueError, shown
 from onparity_core.fields import Fields
@@ -91,8 +93,11 @@ def refuse_unread_price(unread: Fields, at_market: bool = False) -> None:
 
 
 def _leaves(fields: Fields, depth: int) -> Iterator[tuple[str, object]]:
-    """A nested value goes by its whole path, as `order.limit` does."""
+    """A nested value goes by its whole path, as `order.limit` does, also if it is JSON as text."""
     for name, value in fields.items():
+        if isinstance(value, str) and value.startswith(("{", "[")):
+            with suppress(ValueError, RecursionError):
+                value = json.loads(value)
         for each in value if isinstance(value, list) else [value]:
             if depth and isinstance(each, Mapping):
                 yield from _leaves({f"{name}.{key}": v for key, v in each.items()}, depth - 1)

@@ -4,7 +4,7 @@ import re
 from datetime import date
 from functools import lru_cache
 
-from onparity_core.settings import Rules
+from onparity_core.settings import Settings
 
 WEEKLIES = {
     "SPXW": "SPX",
@@ -30,7 +30,7 @@ def by_convention(root: str) -> str:
 def counts_toward(
     root: str,
     day: date,
-    rules: Rules,
+    settings: Settings,
     is_option: bool,
     figured: dict[date, int],
     listed_under: dict[date, str],
@@ -38,8 +38,9 @@ def counts_toward(
     """`figured` has the root's own OCC figures, and `listed_under` the others that named it."""
     if day in figured:
         return root
-    if rules.underlying:
-        return rules.underlying
+    if chosen := settings.rules_for(root).underlying:
+        return chosen
     if listed_under:
         return listed_under.get(day) or listed_under[max(listed_under)]
-    return by_convention(root) if is_option and not figured else root
+    plain = by_convention(root) if is_option and not figured else root
+    return settings.rules_for(plain).underlying or plain

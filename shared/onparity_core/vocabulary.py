@@ -84,8 +84,10 @@ FIX_PRICINGS = {"1": "market", "2": "limit"}
 _CONDITIONAL = re.compile("stop|stp|trail|touch|peg|close|open|^(mit|lit|moc|loc|moo|loo)$")
 _LIMIT = re.compile("(?<!de)limit|lmt|stop|trigger")
 _PRICE = re.compile("price|premium|preis|prix|precio|prezzo|preco|prijs|kurs|px$|^px")
-_SHORT_FOR_PRICE = frozenset("p pr prc pris px lim lp cost rate level debit credit".split())
-_ANOTHER_PRICE = re.compile("strike|underl|spot|fill|avg|average|exec|last|mark|mid")
+_SHORT_FOR_PRICE = frozenset("p pr prc pris px lim lp cost rate level debit credit pay".split())
+_ALONE_FOR_PRICE = ("", "44", "tag44", "at", "max", "min", "cap", "ceiling", "worst", "target")
+"""A name with no Latin letter in it, or none at all, could be anything. FIX's price is tag 44."""
+_ANOTHER_PRICE = re.compile("strike|underl|spot|fill(?!orkill)|avg|average|exec|last|mark|mid")
 
 
 def is_conditional(order_type: str) -> bool:
@@ -101,7 +103,7 @@ def could_name_a_limit(name: str) -> bool:
 def could_name_a_price(name: str) -> bool:
     """An order's own price, that is, and not its strike or what it was filled at."""
     plain = plain_name(name)[: limits.NAME_LENGTH]
-    if could_name_a_limit(plain):
+    if could_name_a_limit(plain) or plain in _ALONE_FOR_PRICE:
         return True
     if _ANOTHER_PRICE.search(plain):
         return False

@@ -95,6 +95,8 @@ def test_a_sweep_with_seeds_and_settings_files(tmp_path):
         (["--vary", "garantee=1,2"], "the nearest is guarantee"),
         (["--vary", "guarantee"], "--vary takes"),
         (["--seeds", 2], "needs --flow synthetic"),
+        (["--vary", "entitlement=40,80", "--vary", "autox_size=5,9"], "give --vary once"),
+        (["--programs", "phlx-8O", "--programs", "equal"], "the nearest is"),
     ],
 )
 def test_a_wrong_comparison_is_refused(tmp_path, options, message):

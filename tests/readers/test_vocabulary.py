@@ -78,7 +78,20 @@ def test_an_orders_price(send, more, price):
     [
         *(
             ({name: "0.05"}, repr(name))
-            for name in ("Target Price", "pirce", "premium", "stopPx", "Prc", "my_limit", "bid")
+            for name in (
+                "Target Price",
+                "pirce",
+                "premium",
+                "stopPx",
+                "Prc",
+                "my_limit",
+                "bid",
+                "44",
+                "cap",
+                "max_pay",
+                "fill_or_kill_price",
+                "价格",
+            )
         ),
         *(({"price": mark}, f"price {mark!r}") for mark in ("#N/A", "NA", "null", "-", ".")),
         ({"limit_price": "#N/A"}, "'#N/A'"),

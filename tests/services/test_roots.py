@@ -85,6 +85,23 @@ def test_the_review_of_a_ledger_agrees_with_occ(files, tmp_path):
         assert {each["class"]: each["share"] for each in map(json.loads, printed)} == SHARES
 
 
+def test_ledgers_add_up_unless_they_cover_the_same_time(tmp_path):
+    for name, qty, at in (("am", 10, 0), ("pm", 20, 9000)):
+        api.replay(stamped([specialist(2, 3, at=at), buy("B", qty)]), out=tmp_path / name)
+    (occ := tmp_path / "occ.csv").write_text("date,class,occ_volume\n2026-01-05,XYZ,200\n")
+    (empty := tmp_path / "empty.csv").write_text(
+        (tmp_path / "am/trades.csv").read_text().split()[0]
+    )
+
+    def review(*names):
+        flags = [each for name in names for each in ("--trades", tmp_path / name / "trades.csv")]
+        done = onparity("review", occ, *flags, "--trades", empty, "--json")
+        assert "empty.csv" in done.stderr
+        return json.loads(done.stdout)["exchange_volume"]
+
+    assert (review("am", "pm"), review("pm", "pm")) == (30, 20)
+
+
 def reviewed(folder, events, partitions=1, config=None, batch=10**6):
     """The reviews and the notices, with a restart of every service after each batch."""
     chain, notices = Chain(load_settings(config), partitions), []
@@ -108,6 +125,7 @@ def reviewed(folder, events, partitions=1, config=None, batch=10**6):
         ({"SPXW": 30, "SPX": 5}, {"SPX": 50, "SPXW": 100}, {}, {"SPX": 0.1, "SPXW": 0.3}),
         ({"SPXW": 30}, {"SPXW": 100}, {}, {"SPXW": 0.3}),
         ({"ODD": 30}, {"XYZ": 100}, {"odd": {"underlying": "xyz"}}, {"XYZ": 0.3}),
+        ({"XYZ1": 30}, {"ABC": 100}, {"XYZ": {"underlying": "ABC"}}, {"ABC": 0.3}),
         ({"XYZ1": 30}, {"XYZ": 9}, {"XYZ1": {"underlying": "XYZ1"}}, {"XYZ": 0, "XYZ1": -1}),
     ],
 )

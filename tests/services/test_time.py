@@ -214,3 +214,26 @@ def test_a_new_start_of_the_day_holds_at_once():
 def test_a_start_that_is_no_time_is_refused(wrong):
     with pytest.raises(InputError, match='New York time like "20:15"'):
         load_settings({"day_starts": wrong})
+
+
+def test_a_wrong_month_in_a_quiet_class_holds_up_no_other_in_a_merge():
+    slip = quote("CBOE", 1, 2, symbol="ABC", at=31 * DAY)
+    quotes = [specialist(2, 2.2), slip, specialist(2, 2.5, at=3), specialist(2, 2.6, at=5)]
+    run = api.replay(stamped(quotes), stamped([buy("A", 1, at=4), buy("B", 1, at=6)]))
+    assert [str(each["price"]) for each in run.trades] == ["2.50", "2.60"]
+
+
+@pytest.mark.parametrize("slip", ["2025-01-05", "2026-02-05"])
+def test_a_table_that_skips_once_sorted_says_where(tmp_path, caplog, slip):
+    days = enumerate(["2026-01-05", slip, "2026-01-05"])
+    lines = [f"{day} 10:0{n},XYZ,A{n},sell,5,2" for n, day in days]
+    (tmp_path / "in.csv").write_text("\n".join(["ts,symbol,id,side,qty,price", *lines]))
+    api.replay(tmp_path / "in.csv")
+    [warning] = caplog.messages
+    assert f"{slip} (line or seq 3)" in warning or f"{slip} (3)" in warning
+
+
+def test_a_figure_cannot_come_a_year_early():
+    figure = {"type": "occ_volume", "class": "XYZ", "date": "2027-01-05", "volume": 9}
+    told = tell(figure)
+    assert (told.rejects, told.reviews) == (["future"], [])
