@@ -14,6 +14,7 @@ from typer import Argument, Option
 from onparity_core.errors import InputError
 from onparity_core.settings import Settings
 from onparity_core.settings_file import load_settings
+from onparity_core.streams.address import with_password
 from onparity_core.streams.layout import NAMESPACE, PARTITIONS_AT_MOST
 
 if TYPE_CHECKING:
@@ -157,6 +158,19 @@ class RedisFlags:
         Option(metavar="URL", envvar="ONPARITY_REDIS", help="Such as redis://127.0.0.1:6380."),
     ] = None
     namespace: Namespace = NAMESPACE
+    replicas: Annotated[
+        int | None,
+        Option(
+            min=0,
+            max=64,
+            metavar="N",
+            envvar="ONPARITY_REPLICAS",
+            help="Acknowledge nothing until N replicas have it. The exchange remembers this.",
+        ),
+    ] = None
+
+    def __post_init__(self) -> None:
+        self.redis = self.redis and with_password(self.redis)
 
     def connect(self, at_first_s: float = 0, later_s: float = 60) -> "Exchange":
         """Waits so long for the server at first, and so long whenever it is lost later."""
@@ -167,7 +181,7 @@ class RedisFlags:
             raise InputError("name the exchange's server with --redis URL or ONPARITY_REDIS")
         server = Server(self.redis, at_first_s)
         server.patience_s = later_s
-        return Exchange(server, self.namespace)
+        return Exchange(server, self.namespace, self.replicas)
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

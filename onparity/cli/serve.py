@@ -57,6 +57,8 @@ def serve(
     settings, supervisor = flags.if_given(), os.environ.get("ONPARITY_SUPERVISOR")
     with suppress(KeyboardInterrupt):
         exchange = where.connect(FOREVER if supervisor else wait, FOREVER)
+        if name != "gateway":
+            exchange.check_rights()
         if supervisor:
             exchange.rejoin()
         elif name == "gateway" and settings is None and partitions is None:

@@ -60,8 +60,9 @@ def up(
         if not where.redis:
             embedded = EmbeddedServer(data, redis_port or free_port(REDIS_PORT), fsync)
             where.redis, wait = stack.enter_context(embedded).url, float("inf")
-        exchange = where.connect(wait).open(partitions)
-        exchange.agree_on(settings)
+        exchange = where.connect(wait)
+        exchange.check_rights()
+        exchange.open(partitions).agree_on(settings)
         supervisor = stack.enter_context(Supervisor(exchange, embedded))
         supervisor.add_services("--tape-rows", str(tape_rows))
         if out:

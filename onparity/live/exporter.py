@@ -30,13 +30,13 @@ class Exporter:
         for partition, ledger in enumerate(self._exchange.ledgers()):
             if ledger.text("archive") not in ("", here) and not self._folder.is_archive:
                 log.warning("records went to %s so far, and now go here", ledger.text("archive"))
-            self._server.call("hset", self._exchange.keys(partition)("ledger"), "archive", here)
+            self._server.write("HSET", self._exchange.keys(partition)("ledger"), "archive", here)
 
     def copy(self) -> int:
         """Writes the records that had been committed when it was called. Gives how many entries."""
         return sum(
             self._copy_stream(partition, stream, ledger)
-            for partition, ledger in enumerate(self._exchange.ledgers())
+            for partition, ledger in enumerate(self._exchange.ledgers(confirmed=True))
             for stream in RECORDS
         )
 
@@ -47,7 +47,7 @@ class Exporter:
         if last < done:
             raise DataLostError(f"Redis has fewer entries of {stream} than were already exported")
         while done < last:
-            page = self._server.call("xrange", key, f"({cursor}", "+", PAGE_ENTRIES)
+            page = self._server.confirmed("xrange", key, f"({cursor}", "+", PAGE_ENTRIES)
             if not page:
                 self._explain_gap(partition, stream, last)
                 self._positions[name] = last, cursor
@@ -79,6 +79,7 @@ class Exporter:
         """Archives without end. Records linger in Redis a little, for the gateway's readers."""
         lingering: deque[dict[str, tuple[int, str]]] = deque()
         while True:
+            self._exchange.touch()
             if self.copy():
                 self.finish()
                 self._folder.make_durable()

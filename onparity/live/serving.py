@@ -40,7 +40,7 @@ def serve_rules(
 def serve_gateway(exchange: Exchange, host: str, port: int | None) -> None:
     from onparity_gateway import Access, serve
 
-    # A post that fails must say so, and not be sent twice behind the sender's back.
+    # A sender would rather hear at once that Redis is away.
     exchange.server.patience_s = 0
     token, made_up = gateway.token_from_environment()
     port = gateway.choose_port(host, port)

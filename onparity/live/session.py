@@ -17,6 +17,7 @@ from onparity_core.packing.codec import Batch
 from onparity_core.packing.cutting import gathered
 from onparity_core.packing.objects import pack
 from onparity_core.settings import Settings
+from onparity_core.streams.address import with_password
 from onparity_core.streams.connection import Server
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import NAMESPACE
@@ -33,13 +34,14 @@ def private_exchange(
 ) -> Iterator[tuple[Exchange, Supervisor]]:
     with ExitStack() as stack:
         embedded = None if redis else stack.enter_context(EmbeddedServer())
-        server = Server(embedded.url if embedded else str(redis))
+        server = Server(embedded.url if embedded else with_password(str(redis)))
         stack.callback(server.close)
         server.patience_s = PATIENCE_S
         namespace = f"{NAMESPACE}-replay-{secrets.token_hex(6)}" if redis else NAMESPACE
         exchange = Exchange(server, namespace)
         if redis:
             stack.callback(_erase, exchange)
+        exchange.check_rights()
         exchange.open(partitions).agree_on(settings)
         supervisor = stack.enter_context(Supervisor(exchange, embedded, restarts))
         supervisor.add_services()

@@ -43,12 +43,14 @@ class Supervisor:
         self._env = {
             # In the environment, where a password does not show in the list of processes.
             "ONPARITY_REDIS": exchange.server.url,
+            "ONPARITY_REDIS_PASSWORD": "",
             "ONPARITY_NAMESPACE": exchange.namespace,
             "ONPARITY_SUPERVISOR": secrets.token_hex(8),
             # Only the gateway listens where its operator says.
             "ONPARITY_HOST": "127.0.0.1",
             # Children take the recorded settings, not these.
             **dict.fromkeys(("ONPARITY_CONFIG", "ONPARITY_PROGRAM", "ONPARITY_SEED"), ""),
+            "ONPARITY_REPLICAS": "",
         }
 
     def __enter__(self) -> Self:
@@ -84,6 +86,8 @@ class Supervisor:
         deadline = time.monotonic() + READY_WITHIN_S
         while len(self._exchange.statuses()) < len(READS) * self._exchange.partitions:
             self.check()
+            if self._exchange.alarm():
+                deadline = time.monotonic() + READY_WITHIN_S
             if time.monotonic() > deadline:
                 raise OnparityError(f"the services did not start within {READY_WITHIN_S} s")
             time.sleep(0.05)

@@ -103,7 +103,7 @@ class Disorder:
     def _refusal(self, slip: Message) -> Reject:
         assert isinstance(slip, Event)
         detail = (
-            f"{self._name}, line or seq {slip.seq}: {format_time(slip.ts)} is over "
+            f"{self._name}: {format_time(slip.ts)} is over "
             f"{MONTH // DAY} days ahead of the events around it"
         )
         return Reject(slip.seq, Rejected.FUTURE, detail)

@@ -39,6 +39,7 @@ class LiveClock:
             intake.send(self._exchange, [Clock(now - TRAILS_BY_NS, 0, "")])
         if time.monotonic() - self._settings_read_at > 5:
             self._settings_read_at = time.monotonic()
+            self._exchange.touch()
             timed = _has_timers(self._exchange.settings() or Settings())
             self._tick_s = TICK_WITH_TIMERS_S if timed else TICK_S
         return self._tick_s

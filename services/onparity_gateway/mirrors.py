@@ -46,7 +46,7 @@ class _Mirror(Generic[M]):
         name, replica = self._service.name, self._replica
         self._replica = None
         for _ in range(5):
-            ledger = self._exchange.ledger(self._partition)
+            ledger = self._exchange.ledger(self._partition, confirmed=True)
             if replica is None or replica.entries < ledger.count(f"{name}.snapshot_entries"):
                 replica = Replica(self._exchange, self._service, self._partition)
             if replica.entries >= ledger.count(f"{name}.entries"):

@@ -53,7 +53,8 @@ class Cursor:
             number, entry_id = self._places[index]
             if stream in streams and number < ledgers[partition].count(f"{stream}.entries"):
                 key = exchange.keys(partition)(stream)
-                for entry in exchange.server.call("xrange", key, f"({entry_id}", "+", PAGE_ENTRIES):
+                page = exchange.server.confirmed("xrange", key, f"({entry_id}", "+", PAGE_ENTRIES)
+                for entry in page:
                     expected, number = number + 1, int(entry[1].get(b"i", number))
                     self._places[index] = number, entry[0].decode()
                     yield unpack(decode_entry(entry, stream, 0).batch), 1 < expected < number

@@ -1,130 +1,157 @@
-"""A connection to one Redis server or to a cluster, whichever the URL leads to."""
+"""A connection to one Redis server, a primary behind sentinels, or a cluster."""
 
 import logging
-import re
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from hashlib import sha1
 from typing import Any, TypeVar
 
-from redis import Redis, RedisCluster, exceptions
-from redis.backoff import NoBackoff
-from redis.retry import Retry
+from redis import exceptions
 
-from onparity_core.errors import InputError, OnparityError
+from onparity_core.streams import nodes, refusals, scripts
+from onparity_core.streams.address import no_url, parse_address, redact
+from onparity_core.streams.scripts import Script
 
 T = TypeVar("T")
 log = logging.getLogger("onparity")
 
 FOREVER = float("inf")
-TIMEOUT_S = 10
-_PASSING = (
-    exceptions.ConnectionError,
-    exceptions.TimeoutError,
-    exceptions.ClusterError,
-    exceptions.RedisClusterException,
-    exceptions.TryAgainError,
-    exceptions.ReadOnlyError,
-    exceptions.OutOfMemoryError,
-)
-
-
-def redact(url: str) -> str:
-    """The URL without its password, wherever in it that stands."""
-    return re.sub(r"(?i)(password=)[^&]*", r"\1***", re.sub(r"^(\w+://)?.*@", r"\1***@", url))
-
-
-class Script:
-    def __init__(self, source: str) -> None:
-        self.source, self.sha = source, sha1(source.encode()).hexdigest()
+MOVE_S = 10
+"""Even a caller with no patience waits this long for a slot or a primary that is moving."""
+REPLICAS_MS = 4000
 
 
 class Server:
-    """Runs commands, and waits out a lost connection for `patience_s`.
+    """Runs commands, and waits out a lost connection or a passing refusal for `patience_s`.
 
-    The client's own retries are off. Every command sent through here is safe to send twice.
+    Every command sent through here is safe to send twice.
     """
 
     def __init__(self, url: str, patience_s: float = 0) -> None:
         self.url, self.patience_s = url, patience_s
         self.name = redact(url)
+        self.replicas = 0
+        """How many must have a write before it counts."""
         self.is_cluster = False
         self.client: Any = None
+        self.node_url = ""
+        """Where the client leads at present, as another client of redis-py would take it."""
+        self.moves = 0
+        """How often its sockets were given up, in case they led to a demoted node."""
+        self._address = parse_address(url)
         self.persist(self._connect)
 
     def _connect(self) -> None:
-        options: dict[str, Any] = {
-            "protocol": 2,
-            "retry": Retry(NoBackoff(), 0),
-            "socket_timeout": TIMEOUT_S,
-            "socket_connect_timeout": 3,
-        }
         try:
-            self.client = Redis.from_url(self.url, **options)
-            info = self.client.info()
+            url = nodes.locate(self._address)
+            client = nodes.client_of(url)
+            infos = nodes.infos_of(client)
         except (ValueError, TypeError):
-            raise InputError(f"{self.name} is no URL like redis://127.0.0.1:6379") from None
-        if int(str(info["redis_version"]).split(".")[0]) < 7:
-            raise InputError(f"{self.name} is Redis {info['redis_version']}; onparity needs 7.0")
-        # Even the volatile policies would evict leases, and the positions of feeds.
-        if (policy := info.get("maxmemory_policy", "noeviction")) != "noeviction":
-            danger = (
-                f"{self.name} may evict keys under {policy}: set maxmemory-policy to noeviction"
-            )
-            if info.get("maxmemory"):
-                raise InputError(danger)
-            log.warning("%s before you set maxmemory", danger)
-        if info.get("cluster_enabled"):
-            self.is_cluster = True
-            self.client.close()
-            self.client = RedisCluster.from_url(self.url, require_full_coverage=False, **options)
+            raise no_url(self.url) from None
+        self.is_cluster = bool(infos[""].get("cluster_enabled"))
+        if self.is_cluster:
+            client.close()
+            client = nodes.client_of(url, is_cluster=True)
+            infos = nodes.members_of(client)
+        for node, info in infos.items():
+            nodes.check_node(f"node {node} of {self.name}" if node else self.name, info)
+        self.client, self.node_url = client, url
 
     def persist(self, action: Callable[[], T]) -> T:
-        began, pause_s = None, 0.02
+        began, pause_s, told = 0.0, 0.02, ""
         while True:
             try:
                 result = action()
-            except exceptions.AuthenticationError:
-                raise InputError(f"Redis at {self.name} refused the password") from None
-            except exceptions.RedisClusterException as error:
-                if isinstance(error.__cause__, exceptions.AuthenticationError):
-                    raise InputError(f"Redis at {self.name} refused the password") from None
-                began = self._wait(error, began, pause_s)
-            except _PASSING as error:
-                began = self._wait(error, began, pause_s)
-            except exceptions.RedisError as error:
-                raise OnparityError(f"Redis at {self.name} answered: {error}") from None
+            except refusals.ERRORS as error:
+                if fault := refusals.lasting(error, self.name):
+                    raise fault from None
+                began = began or time.monotonic()
+                moved = self._look_again(error)
+                if time.monotonic() - began >= max(self.patience_s, MOVE_S * moved):
+                    raise refusals.gave_up(error, self.name) from None
+                if told != type(error).__name__:
+                    log.warning("waiting for Redis at %s: %s", self.name, error)
+                told = type(error).__name__
+                time.sleep(pause_s)
+                pause_s = min(pause_s * 2, 0.5)
             else:
-                if began is not None:
+                if told:
                     log.info("Redis at %s answers again", self.name)
                 return result
-            pause_s = min(pause_s * 2, 0.5)
 
-    def _wait(self, error: Exception, began: float | None, pause_s: float) -> float:
-        now = time.monotonic()
-        if now - (began or now) >= self.patience_s:
-            raise OnparityError(f"cannot reach Redis at {self.name}: {error}") from None
-        if began is None:
-            log.warning("waiting for Redis at %s: %s", self.name, error)
-        time.sleep(pause_s)
-        if self.is_cluster and isinstance(self.client, RedisCluster):
-            with suppress(*_PASSING):
+    def _look_again(self, error: Exception) -> bool:
+        """Finds out anew where the keys are. Gives whether they have moved, or are moving."""
+        is_moving, before = refusals.is_moving(error), self.node_url
+        if self.client is None:
+            return False
+        with suppress(*refusals.ERRORS):
+            if self.is_cluster:
                 self.client.nodes_manager.initialize()
-        return began or now
+            elif nodes.locate(self._address) != before:
+                self._connect()
+            elif is_moving or refusals.is_unreached(error):
+                # Behind one address, a pooled socket would lead to the demoted node for ever.
+                self.client.connection_pool.disconnect(inuse_connections=False)
+        self.moves += 1
+        return is_moving or self.node_url != before
 
     def call(self, command: str, *args: Any, **options: Any) -> Any:
         """Calls the client's method of that name."""
         return self.persist(lambda: getattr(self.client, command)(*args, **options))
 
+    def confirmed(self, command: str, key: str, *args: Any) -> Any:
+        """As `call`, but it returns only what a failover cannot take back."""
+        return self.persist(
+            lambda: self._ask(key, lambda client: getattr(client, command)(key, *args))
+        )
+
+    def write(self, command: str, key: str, *args: Any) -> Any:
+        """A small write, in Redis's own words, that even a full server takes."""
+        return self.run(scripts.WRITE, [key], command, *args)
+
     def run(self, script: Script, keys: list[str], *args: Any) -> Any:
+        def send(*how: str) -> Any:
+            command = *how, len(keys), *keys, *args
+            if not script.confirmed:
+                return self.client.execute_command(*command)
+            return self._ask(keys[0], lambda client: client.execute_command(*command))
+
         def attempt() -> Any:
             try:
-                return self.client.execute_command("EVALSHA", script.sha, len(keys), *keys, *args)
+                return send("EVALSHA", script.sha)
             except exceptions.NoScriptError:
-                return self.client.execute_command("EVAL", script.source, len(keys), *keys, *args)
+                return send("EVAL", script.source)
 
         return self.persist(attempt)
+
+    def _ask(self, key: str, question: Callable[[Any], Any]) -> Any:
+        """`WAIT` answers only for its own connection's last write, so one follows the question."""
+        if not self.replicas:
+            return question(self.client)
+        together = self.node_of(key).pipeline(transaction=False)
+        question(together)
+        together.eval(scripts.WRITE.source, 1, key.partition("}")[0] + "}:mark", "SET", 1)
+        together.execute_command("WAIT", self.replicas, REPLICAS_MS)
+        answer, _, copies = replies = together.execute(raise_on_error=False)
+        for reply in replies:
+            if isinstance(reply, Exception):
+                raise reply
+        if copies < self.replicas:
+            raise refusals.UnconfirmedError(f"{copies} of {self.replicas} replicas have answered")
+        return answer
+
+    def node_of(self, key: str) -> Any:
+        """A client of the one node that holds the key."""
+        client = self.client
+        return (
+            client.get_redis_connection(client.get_node_from_key(key))
+            if self.is_cluster
+            else client
+        )
+
+    def infos(self) -> dict[str, nodes.Info]:
+        """What each node that answers says of itself."""
+        return self.persist(lambda: nodes.infos_of(self.client))
 
     def close(self) -> None:
         self.client.close()
@@ -140,20 +167,24 @@ class Line:
         self._server, self._key = server, key
         self._pool: Any = None
         self._connection: Any = None
+        self._moves = 0
 
     def ask(self, *command: Any) -> Any:
         try:
+            if self._moves != self._server.moves:
+                self._hang_up()
             if self._connection is None:
-                client = self._server.client
-                if self._server.is_cluster:
-                    client = client.get_redis_connection(client.get_node_from_key(self._key))
-                self._pool = client.connection_pool
+                self._pool = self._server.node_of(self._key).connection_pool
                 self._connection = self._pool.get_connection()
             self._connection.send_command(*command)
             return self._connection.read_response()
-        except (exceptions.RedisError, exceptions.RedisClusterException):
-            if self._connection is not None:
-                self._connection.disconnect()
-                self._pool.release(self._connection)
-                self._connection = None
+        except refusals.ERRORS:
+            self._hang_up()
             return None
+
+    def _hang_up(self) -> None:
+        self._moves = self._server.moves
+        if self._connection is not None:
+            self._connection.disconnect()
+            self._pool.release(self._connection)
+            self._connection = None

@@ -14,7 +14,7 @@ PAGE_ENTRIES = 64
 
 def deliver(exchange: Exchange, partition: int) -> None:
     keys = exchange.keys(partition)
-    while page := exchange.server.call("xrange", keys("mail"), "-", "+", PAGE_ENTRIES):
+    while page := exchange.server.confirmed("xrange", keys("mail"), "-", "+", PAGE_ENTRIES):
         for entry in page:
             number = int(entry[1][b"i"])
             carry(exchange, f"mail-{partition}", number, decode_entry(entry, "mail", 0).batch)
@@ -26,5 +26,5 @@ def deliver(exchange: Exchange, partition: int) -> None:
 def carry(exchange: Exchange, sender: str, number: int, mail: Batch) -> None:
     """A sender's numbers rise, so a partition that has this one or a later one has the mail."""
     for partition, share in enumerate(split(mail, exchange.partitions)):
-        if len(share) and (had := intake.position(exchange, partition, sender)) < number:
-            intake.append(exchange, partition, share, sender, (had, number), scripts.APPEND_MAIL)
+        if len(share):
+            intake.append(exchange, partition, share, sender, (-1, number), scripts.APPEND_MAIL)

@@ -7,11 +7,12 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 import msgspec
-from redis.exceptions import RedisClusterException, RedisError, ResponseError
+from redis.exceptions import ResponseError
 
 from onparity_core.errors import DataLostError, InputError
 from onparity_core.settings import Settings
 from onparity_core.settings_file import differences
+from onparity_core.streams import refusals, scripts
 from onparity_core.streams.connection import Server, log
 from onparity_core.streams.layout import FORMAT, NAMESPACE, READS, Keys
 from onparity_core.streams.metrics import Status
@@ -48,7 +49,11 @@ class Ledger(NamedTuple):
 
 
 class Exchange:
-    def __init__(self, server: Server, namespace: str = NAMESPACE) -> None:
+    def __init__(
+        self, server: Server, namespace: str = NAMESPACE, replicas: int | None = None
+    ) -> None:
+        """`replicas`, if given, is recorded when it is opened, for all who open it later."""
+        self._replicas = replicas
         self.server, self.namespace = server, namespace
         self._record_key = self.keys(0)("exchange")
         self.partitions = 0
@@ -62,7 +67,7 @@ class Exchange:
         founding = {"format": FORMAT, "partitions": partitions or 1, "id": secrets.token_hex(8)}
         if not self.exists():
             for field, value in founding.items():
-                self.server.call("hsetnx", self._record_key, field, value)
+                self.server.write("HSETNX", self._record_key, field, value)
         record = self.server.call("hmget", self._record_key, list(founding))
         check_format(record[0], "the exchange")
         self.partitions, self.id = int(record[1]), record[2].decode()
@@ -71,7 +76,24 @@ class Exchange:
                 f"this exchange has {self.partitions} partitions, not {partitions}; "
                 "the number is fixed when it is first started or fed"
             )
+        recorded = int(self.server.call("hget", self._record_key, "replicas") or 0)
+        if self._replicas not in (None, recorded):
+            self.server.replicas = 0
+            self.server.write("HSET", self._record_key, "replicas", self._replicas)
+        self.server.replicas = recorded if self._replicas is None else self._replicas
         return self
+
+    def check_rights(self) -> None:
+        """Refuses a user who could not run a service."""
+        if lacking := self.server.run(scripts.LACKING, [self._record_key]):
+            names = ", ".join(name.decode() for name in lacking)
+            raise InputError(
+                f"the ACL of Redis at {self.server.name} is too narrow: it lacks {names}"
+            )
+
+    def touch(self) -> None:
+        """A write, by which one who otherwise only reads finds that its node was demoted."""
+        self.server.run(scripts.TOUCH, [self._record_key])
 
     def exists(self) -> bool:
         return bool(self.server.call("hexists", self._record_key, "id"))
@@ -99,7 +121,7 @@ class Exchange:
         """The recorded settings. The first caller's are recorded, and other ones are refused."""
         if self.settings() is None:
             first = (settings or Settings()).encode()
-            self.server.call("hsetnx", self._record_key, "first_settings", first)
+            self.server.write("HSETNX", self._record_key, "first_settings", first)
         recorded = self.settings()
         assert recorded is not None
         if settings is not None and (changes := differences(recorded, settings)):
@@ -121,7 +143,7 @@ class Exchange:
         return Settings.decode(first)
 
     def record_settings(self, settings: Settings) -> None:
-        self.server.call("hset", self._record_key, "settings", settings.encode())
+        self.server.write("HSET", self._record_key, "settings", settings.encode())
 
     def is_live(self) -> bool:
         return bool(self.server.call("hexists", self._record_key, "live"))
@@ -129,7 +151,7 @@ class Exchange:
     def go_live(self) -> bool:
         """Lets the wall clock in from now on, unless a recording is being fed."""
         if not self.server.call("exists", self.keys(0)("recording")):
-            self.server.call("hset", self._record_key, "live", 1)
+            self.server.write("HSET", self._record_key, "live", 1)
         return self.is_live()
 
     @contextmanager
@@ -140,16 +162,18 @@ class Exchange:
         try:
             yield
         finally:
-            with suppress(RedisError, RedisClusterException):
+            with suppress(*refusals.ERRORS):
                 self.server.client.expire(key, 10)
 
-    def ledger(self, partition: int) -> Ledger:
-        ledger = Ledger(self.server.call("hgetall", self.keys(partition)("ledger")))
+    def ledger(self, partition: int, confirmed: bool = False) -> Ledger:
+        """With `confirmed`, no failover can take back what it counts."""
+        ask = self.server.confirmed if confirmed else self.server.call
+        ledger = Ledger(ask("hgetall", self.keys(partition)("ledger")))
         check_format(ledger.fields.get(b"format"), "the checkpoint")
         return ledger
 
-    def ledgers(self) -> list[Ledger]:
-        return [self.ledger(partition) for partition in range(self.partitions)]
+    def ledgers(self, confirmed: bool = False) -> list[Ledger]:
+        return [self.ledger(partition, confirmed) for partition in range(self.partitions)]
 
     def tallies(self) -> list[Tally]:
         return [ledger.tally() for ledger in self.ledgers()]
@@ -179,16 +203,19 @@ class Exchange:
 
     def raise_alarm(self, partition: int, alarm: str) -> None:
         """Leaves word of lost data where `status`, `export` and `/health` will find it."""
-        self.server.call("hset", self.keys(partition)("ledger"), "alarm", alarm)
+        self.server.write("HSET", self.keys(partition)("ledger"), "alarm", alarm)
+
+    def alarm(self) -> str:
+        """The first that stands in any partition, if one does."""
+        return next(filter(None, (ledger.text("alarm") for ledger in self.ledgers())), "")
 
     def check_alarms(self) -> None:
-        for ledger in self.ledgers():
-            if alarm := ledger.text("alarm"):
-                raise DataLostError(alarm)
+        if alarm := self.alarm():
+            raise DataLostError(alarm)
 
     def clear_alarms(self) -> None:
         for partition in range(self.partitions):
-            self.server.call("hdel", self.keys(partition)("ledger"), "alarm")
+            self.server.write("HDEL", self.keys(partition)("ledger"), "alarm")
 
     def erase(self) -> None:
         keys = self.server.persist(

@@ -1,5 +1,8 @@
 """The way into a running exchange: each event to its class's partition, in batches."""
 
+import os
+import secrets
+import threading
 import time
 from collections.abc import Iterable
 
@@ -11,26 +14,40 @@ from onparity_core.packing.objects import pack
 from onparity_core.packing.stored import encode_batch
 from onparity_core.routing import figures_apart, split
 from onparity_core.streams import scripts
-from onparity_core.streams.connection import Script
 from onparity_core.streams.exchange import Exchange
+from onparity_core.streams.scripts import Script
 
 BACKLOG_EVENTS = 500_000
 """Senders wait, or are told to, while a partition has this much unread."""
 ENTRY_EVENTS = 2000
 POSITION_KEPT_S = 30 * 86_400
+NUMBER_KEPT_S = 86_400
+
+
+class _Sender(threading.local):
+    """Each thread numbers its batches, so that one whose reply was lost can be sent again."""
+
+    def __init__(self) -> None:
+        self.name, self.number = f"once-{secrets.token_hex(12)}", 0
+
+
+_sender = _Sender()
+os.register_at_fork(after_in_child=_sender.__init__)  # type: ignore[misc]
 
 
 def append(
     exchange: Exchange,
     partition: int,
     batch: Batch,
-    feed: str = "",
-    span: tuple[int, int] = (-1, -1),
+    feed: str,
+    span: tuple[int, int],
     script: Script = scripts.APPEND,
+    kept_s: int = POSITION_KEPT_S,
 ) -> int:
-    """Adds a batch to the input. A named feed's position moves along `span` in the same step.
+    """Adds a batch to the input. The feed's position moves along `span` in the same step.
 
     Gives the position as it then stands. If that was not the start of `span`, nothing was added.
+    A span from -1 starts anywhere below its end.
     """
     keys = exchange.keys(partition)
     stored = exchange.server.run(
@@ -40,7 +57,7 @@ def append(
         len(batch),
         time.time_ns() // 1000,
         encode_batch(batch),
-        POSITION_KEPT_S,
+        kept_s,
     )
     if stored == b"older":
         raise OnparityError("an earlier release is running this exchange: stop its services first")
@@ -52,13 +69,15 @@ def position(exchange: Exchange, partition: int, feed: str) -> int:
 
 
 def send(exchange: Exchange, events: Batch | Iterable[Message]) -> None:
-    """Adds events once. The exchange's server must have no patience, or a retry could add twice."""
+    """Adds events once, however often the connection fails meanwhile."""
     batch = events if isinstance(events, Batch) else pack(events)
     for run in figures_apart(batch, exchange.partitions):
         for partition, share in enumerate(split(run, exchange.partitions)):
             for piece in in_pieces(share, ENTRY_EVENTS):
                 if len(piece):
-                    append(exchange, partition, piece)
+                    _sender.number += 1
+                    span = -1, _sender.number
+                    append(exchange, partition, piece, _sender.name, span, kept_s=NUMBER_KEPT_S)
 
 
 def is_overloaded(exchange: Exchange, backlog: int = BACKLOG_EVENTS) -> bool:

@@ -7,6 +7,9 @@ there. Of several copies the newest to take the lease commits, and the others st
 import asyncio
 import logging
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain, islice
 from typing import Any
 
 import msgspec
@@ -17,13 +20,14 @@ from onparity_core.packing.codec import Batch
 from onparity_core.packing.objects import pack
 from onparity_core.packing.stored import encode_batch
 from onparity_core.streams import courier, scripts
-from onparity_core.streams.connection import Line, Script
+from onparity_core.streams.connection import Line
 from onparity_core.streams.entries import Decoded, Entry, decode_entry, is_past
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import READS
 from onparity_core.streams.metrics import Meter, Status
 from onparity_core.streams.replica import Replica
-from onparity_core.streams.subscription import read_on, subscribed
+from onparity_core.streams.scripts import Script
+from onparity_core.streams.subscription import READ_ENTRIES, read_on, subscribed
 
 log = logging.getLogger("onparity")
 
@@ -38,10 +42,15 @@ SNAPSHOT_S = 10
 SNAPSHOT_COST = 0.02
 """A large state makes snapshots rarer, so that they take no more than this part of the time."""
 SET_ASIDE_KEPT = 1000
+SET_ASIDE_FIELDS = 100
 
 
 class _FencedError(Exception):
     """Another copy of the service has taken over."""
+
+
+class _TakenBackError(Exception):
+    """A failover took back entries that it had read before any replica had them."""
 
 
 class _Step:
@@ -92,36 +101,61 @@ class Runner:
         self._beat_at = self._saved_at = self._snapshot_s = 0.0
         self._meter = Meter(service.name, partition)
         self.status = Status(service.name, partition)
+        self._standing_by = ""
+        self.running = False
         self.alone = False
         """With no other runner to yield to, it stays on a busy stream until that falls quiet."""
 
     async def run(self) -> None:
         while True:
-            await self._take_lease()
-            try:
-                self._recover()
+            while not self.start():
+                await asyncio.sleep(HEARTBEAT_S / 2)
+            with self._until_displaced():
                 while True:
                     await self._follow()
-            except _FencedError:
-                log.warning("%s: another copy has taken over", self._title)
-                self.status = Status(self._service.name, self._partition)
+                    self._read_unprompted()
+
+    def start(self) -> bool:
+        """Takes the lease and recovers, unless it has to stand by."""
+        self.running = False
+        if alarm := self._exchange.alarm():
+            return self._stand_by(f"until `onparity status --clear-alarms`, after: {alarm}")
+        keys = [self._own_keys[0], self._lease_keys[0]]
+        args = self._service.name, self._instance, LEASE_MS
+        if not (epoch := self._server.run(scripts.ACQUIRE, keys, *args)):
+            return self._stand_by("as another copy is running")
+        self._epoch, self._standing_by, self.running = epoch, "", True
+        with self._until_displaced():
+            self._recover()
+        return self.running
+
+    def poll(self, entries: int = READ_ENTRIES) -> None:
+        """One turn with no subscriber and no waiting, for a caller who drives it."""
+        with self._until_displaced():
+            self._read_unprompted(entries)
+            self._housekeep()
+
+    def _stand_by(self, why: str) -> bool:
+        if why != self._standing_by:
+            log.warning("%s: standing by, %s", self._title, why)
+        self._standing_by = why
+        return False
+
+    @contextmanager
+    def _until_displaced(self) -> Iterator[None]:
+        """Its state is then of no more use, and it has to `start` again."""
+        try:
+            yield
+        except (_FencedError, _TakenBackError) as error:
+            log.warning("%s: %s", self._title, error)
+            self.running, self.status = False, Status(self._service.name, self._partition)
 
     def release(self) -> None:
         """Lets a standby take over at once, without waiting for the lease to run out."""
         self._run(scripts.RELEASE, self._lease_keys, checked=False)
 
-    async def _take_lease(self) -> None:
-        keys, waited = [self._own_keys[0], self._lease_keys[0]], False
-        args = self._service.name, self._instance, LEASE_MS
-        while not (epoch := self._server.run(scripts.ACQUIRE, keys, *args)):
-            if not waited:
-                log.info("%s: standing by, as another copy is running", self._title)
-            waited = True
-            await asyncio.sleep(HEARTBEAT_S / 2)
-        self._epoch = epoch
-
     def _recover(self) -> None:
-        name, ledger = self._service.name, self._exchange.ledger(self._partition)
+        name, ledger = self._service.name, self._exchange.ledger(self._partition, confirmed=True)
         self._entries = ledger.count(f"{name}.entries")
         self._cursor = (ledger.text(f"{name}.cursor") or "0-0").encode()
         replica = Replica(self._exchange, self._service, self._partition)
@@ -167,6 +201,10 @@ class Runner:
                     return
                 stuck_at = self._entries if self._lag_entries else None
 
+    def _read_unprompted(self, count: int = READ_ENTRIES) -> None:
+        if entries := self._server.call("xrange", self._input, b"(" + self._cursor, "+", count):
+            self._handle(entries)
+
     def _handle(self, entries: list[Entry]) -> None:
         assert _position(entries[0][0]) > _position(self._cursor), "the subscriber went back"
         read, step = self._entries, _Step()
@@ -192,6 +230,9 @@ class Runner:
     def _commit(self, step: _Step, entries: int, cursor: bytes) -> None:
         keys, began = [self._output_keys[stream] for stream in step.streams], time.time()
         progress = entries, cursor, step.counted, step.entered_us, self._machine.tally()
+        # All else follows from the input, so no record shows before its cause is safe.
+        if self._server.replicas and self._service.reads == "input":
+            self._check_kept(self._server.run(scripts.HOLDS, [self._input], cursor))
         self._run(scripts.COMMIT, keys, *progress, *step.output)
         self._meter.committed(step.events, began, step.entered_us, "trades" in step.streams)
         self._entries, self._cursor = entries, cursor
@@ -201,11 +242,18 @@ class Runner:
         if self._unsaved >= SNAPSHOT_EVENTS:
             self._snapshot()
 
+    def _check_kept(self, kept: bool) -> None:
+        if not kept and self._server.replicas:
+            raise _TakenBackError("a failover took back what it had just read, so it reads again")
+        if not kept:
+            raise self._lost(f"entries of {self._service.reads} vanished after it read them")
+
     def _put_aside(self, entry: Entry, fault: str) -> None:
         log.error("%s: %s", self._title, fault)
         self._meter.set_aside += 1
         kept = {b"service": self._service.name, b"fault": fault, **entry[1]}
-        self._server.call("xadd", self._keys("set-aside"), kept, maxlen=SET_ASIDE_KEPT)
+        fields = islice(chain.from_iterable(kept.items()), SET_ASIDE_FIELDS * 2)
+        self._server.write("XADD", self._keys("set-aside"), "MAXLEN", SET_ASIDE_KEPT, "*", *fields)
         if self._service.reads != "input":
             self._exchange.raise_alarm(self._partition, f"{self._title}: {fault}")
 
@@ -249,12 +297,14 @@ class Runner:
             self._cursor,
             *args,
         )
-        answer = script is scripts.COMMIT and self._line.ask(
-            "EVALSHA", script.sha, len(keys), *keys, *args
-        )
+        is_quick = script is scripts.COMMIT and not self._server.replicas
+        answer = is_quick and self._line.ask("EVALSHA", script.sha, len(keys), *keys, *args)
         answer = answer or self._server.run(script, keys, *args)
         if checked and isinstance(answer, bytes) and answer != b"ok":
-            raise _FencedError if answer == b"fenced" else self._lost(answer.decode())
+            self._check_kept(answer != b"vanished")
+            if answer == b"fenced":
+                raise _FencedError("another copy has taken over")
+            raise self._lost(answer.decode())
         return answer
 
     def _lost(self, what: str) -> DataLostError:

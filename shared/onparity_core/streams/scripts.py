@@ -6,8 +6,66 @@ commit. `NAME.before_mail` counts the entries that a release without mail handle
 it holds how many entries and events were written.
 """
 
-from onparity_core.streams.connection import Script
+import re
+from hashlib import sha1
+
 from onparity_core.streams.layout import FORMAT
+
+_ARGUMENTS = {
+    "XADD": "KEYS[1], '*', 'f', 0",
+    "XTRIM": "KEYS[1], 'MINID', 0",
+    "XRANGE": "KEYS[1], '-', '+'",
+    "XINFO": "'STREAM', KEYS[1]",
+    **dict.fromkeys(("HSET", "HSETNX", "HINCRBY"), "KEYS[1], 'f', 0"),
+    **dict.fromkeys(("SET", "HGET", "HMGET", "HDEL", "EXPIRE", "HEXISTS"), "KEYS[1], 0"),
+    **dict.fromkeys(("GET", "MGET", "DEL", "EXISTS", "XLEN", "HGETALL"), "KEYS[1]"),
+    "XREAD": "'STREAMS', KEYS[1], 0",
+    "EVALSHA": "'0', 1, KEYS[1]",
+    "EVAL": "'0', 1, KEYS[1]",
+    "INFO": "'memory'",
+    "PING": "0",
+}
+"""The commands that a service needs, each with arguments on which to try the ACL."""
+COMMANDS = tuple(sorted(_ARGUMENTS))
+
+
+def _may(command: str) -> str:
+    return f"redis.acl_check_cmd('{command}', {_ARGUMENTS[command]})"
+
+
+class Script:
+    """It first tries the ACL on each command in it, so that no refusal leaves it half done."""
+
+    def __init__(self, source: str, confirmed: bool = True) -> None:
+        flags, _, body = source.partition("\n")
+        guards = [
+            f"if not {_may(name)} then return redis.error_reply('NOPERM it lacks {name}') end"
+            for name in sorted(set(re.findall(r"redis\.p?call\('(\w+)'", body)))
+        ]
+        self.source = "\n".join([flags, *guards, body])
+        self.sha = sha1(self.source.encode()).hexdigest()
+        self.confirmed = confirmed
+        """Whether it waits for the replicas, if the exchange has any."""
+
+
+# KEYS: any of the exchange's. Gives the commands that the user may not run.
+LACKING = Script(
+    "#!lua flags=no-writes\nlocal lacking = {}\n"
+    + "".join(
+        f"if not {_may(name)} then table.insert(lacking, '{name}') end\n" for name in COMMANDS
+    )
+    + "return lacking",
+    confirmed=False,
+)
+
+# KEYS: one. ARGV: a command, and what follows its key.
+WRITE = Script("#!lua flags=allow-oom\nreturn redis.call(ARGV[1], KEYS[1], unpack(ARGV, 2))")
+
+# KEYS: any of the exchange's. It may write, so a replica refuses it.
+TOUCH = Script("#!lua flags=allow-oom\nreturn 1", confirmed=False)
+
+# KEYS: a stream. ARGV: an entry's id. Gives 1 if the stream holds it.
+HOLDS = Script("#!lua flags=no-writes\nreturn #redis.call('XRANGE', KEYS[1], ARGV[1], ARGV[1])")
 
 # Services may write on a full server: what they do next is what lets streams be trimmed.
 _SERVICE = f"""#!lua flags=allow-oom
@@ -62,7 +120,7 @@ return redis.call('HINCRBY', KEYS[1], ARGV[1]..'.epoch', 1)
 """)
 
 # Further KEYS: lease, status.
-RELEASE = Script(_SERVICE + "redis.call('DEL', KEYS[3], KEYS[4]) return 'ok'")
+RELEASE = Script(_SERVICE + "redis.call('DEL', KEYS[3], KEYS[4]) return 'ok'", confirmed=False)
 
 # Further KEYS: lease, status. Further ARGV: instance, lease in ms, status.
 # Gives the entries and the events that wait, and the id of the last entry if any does.
@@ -76,7 +134,8 @@ redis.call('SET', KEYS[3], ARGV[6], 'PX', ARGV[7])
 redis.call('SET', KEYS[4], ARGV[8], 'PX', ARGV[7])
 local events = redis.call('HMGET', ledger, stream..'.events', name..'.events')
 return {added - entries, (tonumber(events[1]) or 0) - (tonumber(events[2]) or 0)}
-"""
+""",
+    confirmed=False,
 )
 
 # Further KEYS: each output stream. Further ARGV: the new entries and cursor, the events read, the
@@ -92,7 +151,7 @@ local function holds(id) return #redis.call('XRANGE', input, id, id) == 1 end
 -- A trim takes from the front, and the other streams number their entries for their reader.
 local fault = stream == 'input' and not holds(cursor) and inspect()
 if fault then return fault end
-if not holds(ARGV[7]) then return 'entries of '..stream..' vanished after it read them' end
+if not holds(ARGV[7]) then return 'vanished' end
 for k = 3, #KEYS do redis.call('XLEN', KEYS[k]) end
 for k = 3, #KEYS do
   local out, n, batch = ARGV[3 * k + 2], ARGV[3 * k + 3], ARGV[3 * k + 4]
@@ -125,11 +184,13 @@ for a = 7, #ARGV do
 end
 redis.call('XTRIM', input, 'MINID', cursor)
 return 'ok'
-"""
+""",
+    confirmed=False,
 )
 
 # KEYS: ledger, tape. ARGV: rows to keep. Drops the oldest, unless an archive is to get them.
-SHORTEN_TAPE = Script("""#!lua flags=allow-oom
+SHORTEN_TAPE = Script(
+    """#!lua flags=allow-oom
 local stored = redis.call('HMGET', KEYS[1], 'archive', 'tape.events', 'tape.dropped')
 if stored[1] then return end
 local over = (tonumber(stored[2]) or 0) - (tonumber(stored[3]) or 0) - tonumber(ARGV[1])
@@ -141,25 +202,28 @@ for _ = 1, 5000 do
   redis.call('HINCRBY', KEYS[1], 'tape.dropped', rows)
   over = over - rows
 end
-""")
+""",
+    confirmed=False,
+)
 
 # KEYS: ledger, stream. ARGV: its name, and the number and id of the last entry that is archived.
-ARCHIVED = Script("""#!lua flags=allow-oom
+ARCHIVED = Script(
+    """#!lua flags=allow-oom
 local ms, n = string.match(ARGV[3], '(%d+)-(%d+)')
 redis.call('XTRIM', KEYS[2], 'MINID', ms..'-'..(n + 1))
 redis.call('HSET', KEYS[1], ARGV[1]..'.archived', ARGV[2])
-""")
+""",
+    confirmed=False,
+)
 
 # KEYS: ledger, input, the feed's position, the quote service's lease. ARGV: the position before and
 # after, the number of events, the time, the batch, and how long to remember the position. A sender
-# with no position passes -1. Gives the position as it now stands.
+# that only numbers its batches passes -1 and the number. Gives the position as it now stands.
 # An earlier release would set the batch aside, so none may be running, and none starts afterwards.
 _APPEND = f"""
 local before, after = tonumber(ARGV[1]), tonumber(ARGV[2])
-if before >= 0 then
-  local stored = tonumber(redis.call('GET', KEYS[3])) or 0
-  if stored ~= before then return stored end
-end
+local stored = tonumber(redis.call('GET', KEYS[3])) or 0
+if stored >= after or (before >= 0 and stored ~= before) then return stored end
 if (tonumber(redis.call('HGET', KEYS[1], 'format')) or 0) < {FORMAT} then
   if redis.call('EXISTS', KEYS[4]) == 1 then return 'older' end
   redis.call('HSET', KEYS[1], 'format', {FORMAT})
@@ -167,7 +231,7 @@ end
 redis.call('XADD', KEYS[2], '*', 'v', {FORMAT}, 'n', ARGV[3], 'at', ARGV[4], 'batch', ARGV[5])
 redis.call('HINCRBY', KEYS[1], 'input.entries', 1)
 redis.call('HINCRBY', KEYS[1], 'input.events', ARGV[3])
-if before >= 0 then redis.call('SET', KEYS[3], ARGV[2], 'EX', ARGV[6]) end
+redis.call('SET', KEYS[3], ARGV[2], 'EX', ARGV[6])
 return after
 """
 APPEND = Script("#!lua" + _APPEND)

@@ -8,8 +8,9 @@ from faststream import AckPolicy
 from faststream.message import StreamMessage
 from faststream.redis import RedisBroker, RedisClusterBroker, StreamSub
 
-from onparity_core.streams.connection import TIMEOUT_S, Line, Server
+from onparity_core.streams.connection import Line, Server, log
 from onparity_core.streams.entries import Entry
+from onparity_core.streams.nodes import TIMEOUT_S
 
 READ_ENTRIES = 64
 READ_ON_ENTRIES = 256
@@ -46,7 +47,11 @@ async def subscribed(
     """
     kind: Any = RedisClusterBroker if server.is_cluster else RedisBroker
     broker = kind(
-        server.url, logger=None, apply_types=False, graceful_timeout=0, socket_timeout=TIMEOUT_S
+        server.node_url,
+        logger=None,
+        apply_types=False,
+        graceful_timeout=0,
+        socket_timeout=TIMEOUT_S,
     )
     reading = StreamSub(
         stream,
@@ -66,8 +71,10 @@ async def subscribed(
 
     try:
         # A start that fails leaves the stream unread, which the caller's watchdog sees.
-        with suppress(Exception):
+        try:
             await broker.start()
+        except Exception as error:
+            log.warning("cannot subscribe to %s: %s", stream, error)
         yield
     finally:
         with suppress(Exception):

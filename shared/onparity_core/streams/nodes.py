@@ -1,0 +1,98 @@
+"""Finds the server that a URL stands for, and checks that it is fit to hold an exchange."""
+
+import logging
+from contextlib import suppress
+from typing import Any
+
+from redis import Redis, RedisCluster, exceptions
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+from onparity_core.errors import InputError
+from onparity_core.streams.address import Address
+from onparity_core.streams.refusals import is_unreached
+
+Info = dict[str, Any]
+"""A node's answer to `INFO`."""
+
+log = logging.getLogger("onparity")
+
+TIMEOUT_S = 10
+SENTINEL_TIMEOUT_S = 1
+
+
+def client_of(url: str, is_cluster: bool = False, timeout_s: float = TIMEOUT_S) -> Any:
+    """Its own retries are off, since they could send a command twice."""
+    options: dict[str, Any] = {
+        "protocol": 2,
+        "retry": Retry(NoBackoff(), 0),
+        "socket_timeout": timeout_s,
+        "socket_connect_timeout": min(timeout_s, 3),
+    }
+    if is_cluster:
+        return RedisCluster.from_url(url, require_full_coverage=False, **options)
+    return Redis.from_url(url, **options)
+
+
+def locate(address: Address) -> str:
+    """The URL of a node. Behind sentinels it is the primary that the best informed one names."""
+    if not address.sentinels:
+        return address.url()
+    known, faults = [], []
+    for sentinel in address.sentinels:
+        try:
+            with client_of(sentinel.url(), timeout_s=SENTINEL_TIMEOUT_S) as client:
+                primaries = client.sentinel_masters()
+        except exceptions.AuthenticationError:
+            raise InputError(f"the sentinel at {sentinel.host} refused sentinel_password") from None
+        except exceptions.RedisError as error:
+            faults.append(f"{sentinel.host}: {error}")
+            continue
+        if address.primary in primaries:
+            known.append(primaries[address.primary])
+    if not known and not faults:
+        raise InputError(f"no sentinel knows a primary named {address.primary}")
+    if not known:
+        raise exceptions.ConnectionError(f"no sentinel names the primary ({faults[0]})")
+    latest = max(known, key=lambda primary: int(primary["config-epoch"]))
+    return address.at(latest["ip"], latest["port"]).url()
+
+
+def infos_of(client: Any) -> dict[str, Info]:
+    """By address, of each node of a cluster that answers. A lone server's address is empty."""
+    if not isinstance(client, RedisCluster):
+        return {"": client.info()}
+    infos = {}
+    for node in client.nodes_manager.nodes_cache.copy().values():
+        try:
+            infos[node.name] = client.get_redis_connection(node).info()
+        except exceptions.RedisError as error:
+            if not is_unreached(error):
+                raise
+    return infos
+
+
+def check_node(name: str, info: Info) -> None:
+    if int(str(info["redis_version"]).split(".")[0]) < 7:
+        raise InputError(f"{name} is Redis {info['redis_version']}; onparity needs 7.0")
+    if "sentinel" in (info.get("redis_mode"), info.get("server_mode")):
+        raise InputError(f"{name} is a sentinel: write redis+sentinel://HOST:PORT/NAME")
+    # Even the volatile policies would evict leases, and the positions of feeds.
+    if (policy := info.get("maxmemory_policy", "noeviction")) != "noeviction":
+        danger = f"{name} may evict keys under {policy}: set maxmemory-policy to noeviction"
+        if info.get("maxmemory"):
+            raise InputError(danger)
+        log.warning("%s before you set maxmemory", danger)
+
+
+def members_of(client: Any) -> dict[str, Info]:
+    """As `infos_of`, with the nodes that hold no slot as yet, to which one may move."""
+    infos = infos_of(client)
+    for name in client.cluster_nodes().keys() - infos.keys():
+        host, _, port = name.rpartition(":")
+        pool = client.get_redis_connection(client.get_default_node()).connection_pool
+        with suppress(exceptions.ConnectionError, exceptions.TimeoutError):
+            where = pool.connection_kwargs | {"host": host, "port": int(port)}
+            with Redis.from_pool(type(pool)(pool.connection_class, **where)) as node:
+                infos[name] = node.info()
+    return infos
