@@ -7,7 +7,7 @@ from contextlib import suppress
 
 class Proxy:
     def __init__(self, server_port):
-        self._server_port, self._open = server_port, set()
+        self.server_port, self._open = server_port, set()
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.url = f"redis://127.0.0.1:{self._listener.getsockname()[1]}"
         self.lose_reply_to = []
@@ -38,7 +38,7 @@ class Proxy:
             while True:
                 client, _ = self._listener.accept()
                 try:
-                    server = socket.create_connection(("127.0.0.1", self._server_port))
+                    server = socket.create_connection(("127.0.0.1", self.server_port))
                 except OSError:
                     client.close()
                     continue

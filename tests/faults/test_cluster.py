@@ -1,19 +1,22 @@
 """Partitions, on one server and on a three-node cluster."""
 
 import subprocess
-import time
 from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
-from redis import Redis
+import pytest
 
 from onparity.chain import Chain
-from onparity.live.child import free_port
-from onparity.live.embedded import EmbeddedServer
+from onparity_core.errors import InputError
 from onparity_core.settings import Settings
+from onparity_core.streams import intake
+from onparity_core.streams.connection import Server
 from onparity_core.streams.layout import READS
 from onparity_core.symbols import class_of
 from tests.commands import CONFIG, eventually, onparity, rows, simulated, started
+from tests.faults.in_thread import drain, export, found
+from tests.faults.topologies import form_cluster, move_slot
 from tests.stories import Told, flag, parsed, sell
 
 
@@ -33,34 +36,6 @@ def test_partitions_announce_once_and_see_a_senders_gaps_whole():
         ["duplicate", "not_authorised"],
     )
     assert sum(tally.events for tally in chain.tallies()) == 7
-
-
-def form_cluster(stack, folder):
-    nodes, buses = [], [free_port() for _ in range(3)]
-    for number, bus in enumerate(buses):
-        options = "--cluster-enabled", "yes", "--cluster-port", str(bus)
-        nodes.append(stack.enter_context(EmbeddedServer(folder / f"node{number}", more=options)))
-    clients = [Redis(port=node.port, host="127.0.0.1", protocol=2) for node in nodes]
-    for client, slots in zip(clients, [(0, 5460), (5461, 10922), (10923, 16383)]):
-        client.execute_command("CLUSTER", "ADDSLOTSRANGE", *slots)
-        client.execute_command("CLUSTER", "MEET", "127.0.0.1", nodes[0].port, buses[0])
-    eventually(lambda: all(b"state:ok" in c.execute_command("CLUSTER", "INFO") for c in clients))
-    return nodes, clients
-
-
-def move_slot(key, source, target, target_port, everyone):
-    slot = source.execute_command("CLUSTER", "KEYSLOT", key)
-    source_id, target_id = (each.execute_command("CLUSTER", "MYID") for each in (source, target))
-    target.execute_command("CLUSTER", "SETSLOT", slot, "IMPORTING", source_id)
-    source.execute_command("CLUSTER", "SETSLOT", slot, "MIGRATING", target_id)
-    moved = 0
-    while keys := source.execute_command("CLUSTER", "GETKEYSINSLOT", slot, 2):
-        source.execute_command("MIGRATE", "127.0.0.1", target_port, "", 0, 5000, "KEYS", *keys)
-        moved += len(keys)
-        time.sleep(0.1)
-    for client in (target, *everyone):
-        client.execute_command("CLUSTER", "SETSLOT", slot, "NODE", target_id)
-    return moved
 
 
 def test_four_partitions_on_a_cluster_trade_as_one_process_does(tmp_path):
@@ -83,3 +58,25 @@ def test_four_partitions_on_a_cluster_trade_as_one_process_does(tmp_path):
     for name in ("trades.csv", "orders.csv", "nbbo.csv"):
         assert by_class(tmp_path / "four" / name) == by_class(tmp_path / "one" / name)
     assert len(by_class(tmp_path / "one/trades.csv")) == 8
+
+
+def test_an_impatient_sender_outlasts_a_migration_and_every_node_is_checked(tmp_path):
+    with ExitStack() as stack:
+        nodes, clients = form_cluster(stack, tmp_path)
+        exchange, sent = found(nodes[0]), 0
+        exchange.server.patience_s = 0
+        drain(exchange)
+        moving = stack.enter_context(ThreadPoolExecutor()).submit(
+            move_slot, "{0}", clients[2], clients[1], nodes[1].port, clients
+        )
+        while not moving.done():
+            intake.send(exchange, parsed([sell(f"S{sent}", 1, 3)]))
+            sent += 1
+        assert moving.result() > 5
+        drain(exchange)
+        summary = export(exchange, tmp_path / "out")
+        assert (summary.orders, summary.rejects) == (sent, 0)
+
+        clients[1].config_set("maxmemory", "1gb", "maxmemory-policy", "allkeys-lru")
+        with pytest.raises(InputError, match=f"node 127.0.0.1:{nodes[1].port} .* may evict"):
+            Server(nodes[0].url)
