@@ -68,6 +68,8 @@ class SavedPost(Struct):
     windows: dict[str, int]
     recent: list[tuple[int, int]]
     paused_until: int
+    id_marks: list[bytes] = []
+    """The ids that are in none of the bit fields of `ids`."""
 
 
 class State(Struct):

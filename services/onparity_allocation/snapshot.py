@@ -35,11 +35,13 @@ def save_post(register: Register, post: Post) -> SavedPost:
         windows=post.windows,
         recent=list(post.recent),
         paused_until=post.paused_until,
+        id_marks=post.ids.save_marks(),
     )
 
 
 def load_post(register: Register, post: Post, saved: SavedPost, names: Names) -> None:
-    post.now, post.seq, post.ids = saved.now, saved.seq, OrderIds(saved.orders_today, saved.ids)
+    post.now, post.seq = saved.now, saved.seq
+    post.ids = OrderIds(saved.orders_today, saved.ids, saved.id_marks)
     post.specialist, post.modelled, post.windows = saved.specialist, saved.modelled, saved.windows
     post.pause_until(saved.paused_until)
     post.recent.extend(saved.recent)

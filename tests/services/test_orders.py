@@ -252,7 +252,7 @@ def test_rounding(rounding, share):
 def test_ids_that_share_a_bit_field_are_told_apart():
     ids, names = OrderIds(), ["A", "A000", "A001", "A0001", "001", "1", "A00x"]
     assert all(map(ids.claim, names))
-    assert not any(map(OrderIds(ids.count, ids.save()).claim, names))
+    assert not any(map(OrderIds(ids.count, ids.save(), ids.save_marks()).claim, names))
 
 
 @pytest.mark.parametrize("event", [about("cancel", id="O5"), sell("S", 3)])
