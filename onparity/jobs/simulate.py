@@ -19,6 +19,7 @@ def simulated_lines(
     live: bool,
 ) -> Iterator[bytes]:
     """A tenth of a second at a time. If `live`, at the present time and each when it is due."""
-    market = SimulatedMarket(seed, series, markets, time.time_ns() if live else OPENING, rate)
+    start = time.time_ns() if live else OPENING
+    market = SimulatedMarket(seed, series, markets, start, rate, live=live)
     beats = story.tell(load_settings(story.CONFIG, seed=seed), market, seconds, story_seconds)
     return map(as_json_lines, story.in_real_time(beats) if live else beats)

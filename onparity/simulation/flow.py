@@ -52,7 +52,9 @@ class _Series:
 
 @final
 class Flow:
-    def __init__(self, settings: Settings, quotes_per_order: float = QUOTES_PER_ORDER) -> None:
+    def __init__(
+        self, settings: Settings, quotes_per_order: float = QUOTES_PER_ORDER, ids_after: int = 0
+    ) -> None:
         self._settings = settings
         self._random = Random(settings.seed)
         self._chance = 1 / quotes_per_order
@@ -62,7 +64,7 @@ class Flow:
         self._next_cancel: i64 = NEVER
         self._day_ends: i64 = 0
         self._leapt = False
-        self._orders = 0
+        self._orders = ids_after
 
     def over(self, batches: Iterable[Batch]) -> Iterator[Batch]:
         return map(self.add_to, batches)

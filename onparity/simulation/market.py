@@ -15,7 +15,7 @@ from onparity_core.prices import DOLLAR
 from onparity_core.quote_fields import set_sides
 from onparity_core.symbols import osi_symbol
 from onparity_core.ticks import LADDERS, TickName
-from onparity_core.times import SECOND, parse_time, trading_date
+from onparity_core.times import SECOND, day_bounds, parse_time, trading_date
 
 MARKETS = (
     "PHLX CBOE AMEX PCX ISE BOX MIAX ARCA BATS C2 EDGX EMLD GEM MCRY MEMX MPRL NOBO NSDQ".split()
@@ -48,6 +48,8 @@ class SimulatedMarket:
     """A market that goes on quoting the values it had when it was named here."""
     trend: float = 0
     """Dollars that the stocks move with each round of quotes, besides their noise."""
+    live: bool = False
+    """Whether it may run for weeks. It then lists later expiries as the weeks pass."""
     classes: dict[str, _Chain] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -68,7 +70,12 @@ class SimulatedMarket:
         ladder, random, numbers = LADDERS[TICKS], self._random, count(1)
         row, names = QuoteRow(), Names()
         known: dict[str, float] = {}
+        day_ends = 0
         while True:
+            if self.live and row.ts >= day_ends:
+                today = trading_date(row.ts or self.start)
+                self._list_series(today)
+                known, day_ends = {}, day_bounds(today)[1]
             values = self._move()
             turns = list(product(values, self.names))
             random.shuffle(turns)
@@ -89,6 +96,10 @@ class SimulatedMarket:
     def time_of(self, seq: int) -> int:
         """Of the quote with this number. They count from 1."""
         return self.start + seq * SECOND // self.quotes_per_second
+
+    def _list_series(self, today: date) -> None:
+        for root, chain in self.classes.items():
+            chain.options = list(islice(_options(root, today), len(chain.options)))
 
     def _move(self) -> dict[str, float]:
         values = {}

@@ -34,7 +34,9 @@ def tell(
 
     The story starts again each `story_seconds`.
     """
-    quotes, flow = market.rows(), Flow(settings)
+    # No run makes an order each microsecond, so one that starts later repeats none of its ids.
+    flow = Flow(settings, ids_after=market.start // 1000 if market.live else 0)
+    quotes, today = market.rows(), trading_date(market.start)
     beats = max(int(story_seconds * BEATS_PER_SECOND), BEATS_PER_SECOND)
     per_beat = max(market.quotes_per_second // BEATS_PER_SECOND, 1)
     rounds = (EXCLUDED_AT - LAGS_AT) * beats * per_beat / (market.series * market.markets)
@@ -45,6 +47,8 @@ def tell(
         batch = flow.add_to(packed(quotes, per_beat))
         seq = (beat + 1) * per_beat
         ts = market.time_of(seq)
+        if market.live and trading_date(ts) != today:
+            today, ordered = trading_date(ts), Counter()
         controls: list[Input] = []
         for order in batch.messages:
             if isinstance(order, Order):

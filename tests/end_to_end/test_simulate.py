@@ -1,0 +1,56 @@
+"""The simulated market: recorded it never changes, and live it can restart and run for weeks."""
+
+import json
+from collections import Counter
+from hashlib import sha256
+
+from onparity.chain import Chain
+from onparity.simulation import story
+from onparity.simulation.market import OPENING, SimulatedMarket
+from onparity_core.events import OccVolume, Order, Reject
+from onparity_core.settings_file import load_settings
+from onparity_core.times import SECOND, day_bounds, trading_date
+from tests.commands import onparity
+from tests.stories import parsed
+
+SETTINGS = load_settings(story.CONFIG)
+
+
+def test_the_recorded_market_is_the_same_as_ever():
+    written = onparity("simulate", "--seconds", 20).stdout
+    assert sha256(written.encode()).hexdigest()[:16] == "dc64b9b069cf1171"
+
+
+def test_nothing_is_rejected_after_a_live_market_restarts():
+    chain = Chain(SETTINGS)
+    for _ in range(2):
+        lines = onparity("simulate", "--live", "--seconds", 1).stdout.splitlines()
+        events = parsed([json.loads(line) for line in lines])
+        assert any(isinstance(event, Order) for event in events)
+        assert [each for each in chain.step(events) if isinstance(each, Reject)] == []
+
+
+class Hasty(SimulatedMarket):
+    """Half an hour passes between its quotes, so 10,000 of them take 208 days."""
+
+    def time_of(self, seq):
+        return self.start + seq * 1800 * SECOND
+
+
+def test_a_live_market_outlasts_its_first_series():
+    def run(live):
+        market = Hasty(series=4, markets=2, quotes_per_second=100, live=live)
+        records = Chain(SETTINGS).run(*story.tell(SETTINGS, market, 100, 10))
+        messages = [message for batch in records for message in batch.messages]
+        return Counter(each.reason for each in messages if isinstance(each, Reject))
+
+    assert run(live=False)["expired"] > 100
+    assert run(live=True)["expired"] == 0
+
+
+def test_a_live_markets_cleared_volume_starts_again_each_day():
+    midnight = day_bounds(trading_date(OPENING))[1]
+    market = SimulatedMarket(series=20, start=midnight - 10 * SECOND, live=True)
+    messages = [each for batch in story.tell(SETTINGS, market, 12, 12) for each in batch.messages]
+    ordered = sum(each.qty for each in messages if isinstance(each, Order) and each.ts >= midnight)
+    assert 0 < [each for each in messages if isinstance(each, OccVolume)][-1].volume < 6 * ordered
