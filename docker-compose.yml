@@ -1,9 +1,12 @@
 # The exchange on a simulated market, with its dashboards. See docs/monitoring.md.
-#   ONPARITY_TOKEN=$(openssl rand -hex 16) docker compose up --build
+#   export ONPARITY_TOKEN=$(openssl rand -hex 16) ONPARITY_REDIS_PASSWORD=$(openssl rand -hex 16)
+#   docker compose up --build
 name: onparity
 
 x-environment: &environment
   ONPARITY_REDIS: redis://redis:6379
+  # Apart from the URL, so that it may hold any character. If it is empty, Redis asks for none.
+  ONPARITY_REDIS_PASSWORD: ${ONPARITY_REDIS_PASSWORD:-}
   ONPARITY_CONFIG: /etc/onparity/settings.toml
   ONPARITY_HOST: 0.0.0.0
   ONPARITY_METRICS_PORT: "9700"
@@ -36,8 +39,22 @@ x-service: &service
 
 services:
   redis:
-    image: redis:7.4.2-alpine
-    command: [redis-server, --appendonly, "yes", --appendfsync, always, --maxmemory-policy, noeviction]
+    image: redis:7.4.11-alpine
+    environment:
+      REDISCLI_AUTH: ${ONPARITY_REDIS_PASSWORD:-}  # Where redis-cli, and so the health check, looks.
+    # The password goes in on standard input, where `ps` cannot show it, with every byte escaped.
+    # The image's entry point is called again because it gives up root only for redis-server.
+    command:
+      - sh
+      - -ec
+      - |
+        escaped=$$(printf %s "$$REDISCLI_AUTH" | od -An -v -tx1 | tr -d ' \n' | sed 's/../\\x&/g')
+        exec docker-entrypoint.sh redis-server - <<END
+        requirepass "$$escaped"
+        appendonly yes
+        appendfsync always
+        maxmemory-policy noeviction
+        END
     volumes: ["redis:/data"]
     ports: ["127.0.0.1:6380:6379"]
     restart: unless-stopped

@@ -12,9 +12,11 @@ from pathlib import Path
 
 import httpx
 import pytest
+import redis
 import yaml
 
 from onparity.live.child import free_port
+from onparity.live.embedded import server_program
 from onparity_core.streams.layout import READS
 from tests.builds import WHEEL
 from tests.commands import ROOT, eventually, rows, started
@@ -22,6 +24,7 @@ from tests.commands import ROOT, eventually, rows, started
 BIN = Path(sys.executable).parent
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 DOCKERFILE = (ROOT / "deploy/Dockerfile").read_text()
+PASSWORD = "${ONPARITY_REDIS_PASSWORD:-}"
 needs_prometheus = pytest.mark.skipif(
     not shutil.which("promtool"), reason="Prometheus is not on PATH"
 )
@@ -60,6 +63,62 @@ def test_the_compose_file_fits_its_schema_and_is_locked_down():
     assert scraped["static_configs"][0]["targets"] == ports
 
 
+def test_redis_has_the_fix_for_cve_2025_49844():
+    release = tuple(map(int, re.findall(r"\d+", COMPOSE["redis"]["image"])[:3]))
+    first_fixed = {(7, 2): 11, (7, 4): 6, (8, 0): 4, (8, 2): 2}
+    assert release >= (8, 4) or release[2] >= first_fixed[release[:2]]
+
+
+def test_the_password_reaches_every_client_and_only_through_the_environment():
+    for service in COMPOSE.values():
+        if "build" in service:
+            assert service["environment"]["ONPARITY_REDIS_PASSWORD"] == PASSWORD
+        assert "${" not in str([service.get("command"), service.get("healthcheck")])
+
+
+@pytest.mark.parametrize("password", ["", "a" * 64, "-p@ss:/#?%41 \"'\\ $HOME `id` é\nport 1"])
+def test_redis_starts_with_the_password_as_it_was_given(tmp_path, password):
+    """Stand-ins for the image's two programs add only the address."""
+    service, port = COMPOSE["redis"], free_port()
+    stand_ins = {
+        "docker-entrypoint.sh": f'echo "$@" > arguments; shift\n'
+        f'exec "{server_program()}" "$@" --bind 127.0.0.1 --port {port}',
+        "redis-cli": f'exec "{shutil.which("redis-cli")}" -p {port} "$@"',
+    }
+    for name, script in stand_ins.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / name).chmod(0o755)
+    env = {
+        name: value.replace(PASSWORD, password) for name, value in service["environment"].items()
+    }
+    env["PATH"] = f"{tmp_path}:{os.defpath}"
+    assert not any("$" in word.replace("$$", "") for word in service["command"])
+    command = [word.replace("$$", "$") for word in service["command"]]
+
+    def answers(password):
+        with (
+            suppress(redis.ConnectionError),
+            redis.Redis.from_url(
+                f"redis://127.0.0.1:{port}", password=password, protocol=2
+            ) as client,
+        ):
+            return client.config_get("append*", "maxmemory-policy")
+
+    def is_healthy(env):
+        check = service["healthcheck"]["test"][1]
+        return subprocess.run(["sh", "-c", check], env=env, capture_output=True).returncode == 0
+
+    with process(command, env=env, cwd=tmp_path, stdout=subprocess.DEVNULL):
+        eventually(lambda: answers(password))
+        durable = {"appendonly": "yes", "appendfsync": "always", "maxmemory-policy": "noeviction"}
+        assert answers(password).items() >= durable.items()
+        assert bool(answers(None)) == (not password)
+        assert (tmp_path / "arguments").read_text() == "redis-server -\n"
+        if shutil.which("redis-cli"):
+            assert is_healthy(env)
+            assert is_healthy(env | {"REDISCLI_AUTH": "wrong"}) == (not password)
+
+
 def test_each_service_runs_with_the_compose_files_command_and_environment(server, tmp_path):
     """Only what a container would supply is swapped: its network, and its two paths."""
     [(source, in_image)] = re.findall(r"^COPY (\S+\.toml) (\S+)$", DOCKERFILE, re.M)
@@ -73,6 +132,7 @@ def test_each_service_runs_with_the_compose_files_command_and_environment(server
             in_image: str(ROOT / source),
             "/archive": str(tmp_path),
             "${ONPARITY_TOKEN:-}": "",
+            PASSWORD: "",
         }
         env = {name: swaps.get(value, value) for name, value in service["environment"].items()}
         return [swaps.get(word, word) for word in service["command"]], env | {
