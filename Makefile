@@ -2,6 +2,7 @@ PYTHON ?= python3
 SEED ?= 1
 BIN := .venv/bin
 COMPILED := .venv-compiled
+LOWEST := .venv-lowest
 # With PYTHONSAFEPATH, `python -m` does not take onparity from this folder.
 RUN_COMPILED := ONPARITY_BUILD=compiled PYTHONSAFEPATH=1 PYTHONPATH= $(COMPILED)/bin/python
 PYTEST_FLAGS := -q -n 2 --dist loadfile
@@ -9,7 +10,7 @@ PYTEST_FLAGS := -q -n 2 --dist loadfile
 # Only what is under $(COMPILED) compiles, whatever the caller's environment says.
 export ONPARITY_BUILD := interpreted
 
-.PHONY: demo test compiled test-compiled lint faults bench soak lock always
+.PHONY: demo test compiled test-compiled test-lowest lint faults bench soak lock always
 
 demo: .venv/.runs
 	$(BIN)/onparity demo
@@ -23,6 +24,10 @@ compiled: $(COMPILED)/.built
 # Left to itself, pytest would put this folder ahead of the install.
 test-compiled: compiled
 	$(RUN_COMPILED) -m pytest $(PYTEST_FLAGS) -o pythonpath= --import-mode=append $(TESTS)
+
+# Each direct dependency at the lowest version that pyproject.toml allows, and the rest at their latest.
+test-lowest: $(LOWEST)/.tests
+	$(LOWEST)/bin/pytest $(PYTEST_FLAGS) $(TESTS)
 
 lint: .venv/.tests
 	$(BIN)/ruff check .
@@ -46,7 +51,7 @@ lock:
 	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet -o requirements.lock
 
-$(BIN)/pip $(COMPILED)/bin/pip:
+$(BIN)/pip $(COMPILED)/bin/pip $(LOWEST)/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "onparity needs Python 3.11+")'
 	$(PYTHON) -m venv $(@:/bin/pip=)
 
@@ -57,6 +62,11 @@ $(BIN)/pip $(COMPILED)/bin/pip:
 .venv/.tests: pyproject.toml requirements.lock | $(BIN)/pip
 	$(BIN)/pip install --quiet -c requirements.lock -e '.[dev]'
 	@touch $@ .venv/.runs
+
+$(LOWEST)/.tests: pyproject.toml building/lowest.py | $(LOWEST)/bin/pip
+	$(LOWEST)/bin/python -m building.lowest > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/pip install --quiet -c $(LOWEST)/constraints.txt -e '.[dev]'
+	@touch $@
 
 # Rewritten only when it differs. Unlike the files' times, it shows a file that was removed.
 $(COMPILED)/.sources: always | $(COMPILED)/bin/pip
