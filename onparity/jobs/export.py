@@ -1,5 +1,6 @@
 """Copies a running exchange's records to a folder."""
 
+import logging
 from contextlib import suppress
 from pathlib import Path
 
@@ -7,7 +8,10 @@ from onparity.live.draining import wait_until_processed
 from onparity.live.exporter import Exporter
 from onparity.output.folder import Folder
 from onparity.output.summary import Summary
+from onparity_core.errors import DataLostError, OnparityError
 from onparity_core.streams.exchange import Exchange
+
+log = logging.getLogger("onparity")
 
 
 def export(exchange: Exchange, out: Path, trim: bool, timeout_s: float) -> Summary:
@@ -31,3 +35,19 @@ def follow(exchange: Exchange, out: Path) -> None:
         exporter.claim_archive()
         with suppress(KeyboardInterrupt):
             exporter.follow()
+    _copy_the_rest(exchange, out)
+
+
+def _copy_the_rest(exchange: Exchange, out: Path) -> None:
+    """An interrupt may come in mid-entry, so this goes on from the folder's last mark."""
+    exchange.server.patience_s = 0
+    try:
+        with Folder(out, exchange.id) as folder:
+            exporter = Exporter(exchange, folder)
+            exporter.copy()
+            exporter.finish()
+            folder.make_durable()
+    except DataLostError:
+        raise
+    except OnparityError as error:
+        log.warning("the archive stops without the latest records: %s", error)

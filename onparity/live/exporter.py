@@ -11,6 +11,7 @@ from onparity_core.streams import scripts
 from onparity_core.streams.entries import decode_entry
 from onparity_core.streams.exchange import Exchange, Ledger
 from onparity_core.streams.layout import RECORDS
+from onparity_core.views import Tally
 
 log = logging.getLogger("onparity")
 
@@ -78,10 +79,14 @@ class Exporter:
     def follow(self) -> None:
         """Archives without end. Records linger in Redis a little, for the gateway's readers."""
         lingering: deque[dict[str, tuple[int, str]]] = deque()
+        summed_up: list[Tally] = []
         while True:
             self._exchange.touch()
-            if self.copy():
-                self.finish()
+            copied, tallies = self.copy(), self._exchange.tallies()
+            # An event may be counted and leave no record.
+            if copied or tallies != summed_up:
+                self._folder.finish(summed_up := tallies)
+            if copied:
                 self._folder.make_durable()
             lingering.append(dict(self._positions))
             if len(lingering) > LINGER_S:

@@ -20,6 +20,8 @@ from onparity_core.streams.layout import FORMAT
 from onparity_core.views import Tally
 
 MARK = "archive.json"
+ROWS_FILE = "rows.json"
+"""A replay adds it last. It is true only of the files of that replay."""
 _COUNTERS: dict[type[Message], Callable[[Summary, Any], None]] = {
     Trade: counting.count_trades,
     OrderReport: counting.count_reports,
@@ -49,6 +51,7 @@ class Folder:
         self._files: dict[type[Message], IO[bytes]] = {}
         try:
             path.mkdir(parents=True, exist_ok=True)
+            (path / ROWS_FILE).unlink(missing_ok=True)
             for kind, (name, header) in FILES.items():
                 self._files[kind] = self._open(name, header)
         except OSError as error:
