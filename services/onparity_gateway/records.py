@@ -4,6 +4,7 @@ import re
 import threading
 from collections import OrderedDict, deque
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from onparity_core.events import Message, Reject
 from onparity_core.packing.objects import unpack
@@ -30,10 +31,11 @@ class Cursor:
     @classmethod
     def at_end(cls, exchange: Exchange, back: int = 0) -> "Cursor":
         """At the end, or before the last entries that hold about `back` records."""
-        cursor = cls(exchange, [])
+        cursor, ledgers = cls(exchange, []), exchange.ledgers()
         for partition, stream in cursor._streams:
             key, wanted = exchange.keys(partition)(stream), 0 if stream == "tape" else back
-            cursor._places.append(_look_back(exchange, key, wanted))
+            written = ledgers[partition].count(f"{stream}.entries")
+            cursor._places.append(_look_back(exchange, key, wanted, written))
         return cursor
 
     @classmethod
@@ -48,26 +50,39 @@ class Cursor:
 
     def read(self, streams: set[str]) -> Iterator[tuple[Sequence[Message], bool]]:
         """A page of each stream: each entry's records, and whether some before it are gone."""
-        exchange, ledgers = self._exchange, self._exchange.ledgers()
+        ledgers = self._exchange.ledgers()
         for index, (partition, stream) in enumerate(self._streams):
-            number, entry_id = self._places[index]
-            if stream in streams and number < ledgers[partition].count(f"{stream}.entries"):
-                key = exchange.keys(partition)(stream)
-                page = exchange.server.confirmed("xrange", key, f"({entry_id}", "+", PAGE_ENTRIES)
-                for entry in page:
-                    expected, number = number + 1, int(entry[1].get(b"i", number))
-                    self._places[index] = number, entry[0].decode()
-                    yield unpack(decode_entry(entry, stream, 0).batch), 1 < expected < number
+            written = ledgers[partition].count(f"{stream}.entries")
+            if stream in streams and self._places[index][0] != written:
+                yield from self._read_stream(index)
+
+    def _read_stream(self, index: int) -> Iterator[tuple[Sequence[Message], bool]]:
+        exchange, (partition, stream) = self._exchange, self._streams[index]
+        key, (number, entry_id) = exchange.keys(partition)(stream), self._places[index]
+        ask = partial(exchange.server.confirmed, "xrange", key, f"({entry_id}", "+", PAGE_ENTRIES)
+        if not (page := ask()):
+            # What was counted for good before a look that finds nothing is gone for good.
+            written = exchange.ledger(partition, confirmed=True).count(f"{stream}.entries")
+            if not (page := ask()) and written != number:
+                self._places[index] = written, entry_id
+                yield (), True
+        for entry in page:
+            before, number = number, int(entry[1].get(b"i", number))
+            self._places[index] = number, entry[0].decode()
+            gap = b"i" in entry[1] and number != before + 1
+            yield unpack(decode_entry(entry, stream, 0).batch), gap
 
 
-def _look_back(exchange: Exchange, key: str, records: int) -> tuple[int, str]:
-    before = "+"
+def _look_back(exchange: Exchange, key: str, records: int, written: int) -> tuple[int, str]:
+    """A stream that was given `written` entries may since have been trimmed, even to nothing."""
+    before, number = "+", written + 1
     for _ in range(BACK_ENTRIES // PAGE_ENTRIES):
         page = exchange.server.call("xrevrange", key, before, "-", PAGE_ENTRIES if records else 1)
         if not page:
-            return 0, "0-0"
+            return number - 1, "0-0"
         for entry_id, fields in page:
-            place, before = (int(fields.get(b"i", 0)), entry_id.decode()), f"({entry_id.decode()}"
+            number = int(fields.get(b"i", number - 1))
+            place, before = (number, entry_id.decode()), f"({entry_id.decode()}"
             if records <= 0:
                 return place
             records -= int(fields.get(b"n", 0))
@@ -89,8 +104,9 @@ class Recent:
     def catch_up(self) -> bool:
         """Takes in a page of each stream. Gives whether there was anything."""
         with self._lock:
-            batches = list(self._cursor.read({"reports", "trades", "reviews"}))
-            for batch, _ in batches:
+            any_read = False
+            for batch, _ in self._cursor.read({"reports", "trades", "reviews"}):
+                any_read = True
                 for record in batch:
                     if isinstance(record, OrderReport):
                         self._orders.setdefault(record.order, []).append(record)
@@ -99,7 +115,7 @@ class Recent:
                         self._latest[type(record)].append(record)
             while self._reports > REPORTS_KEPT:
                 self._reports -= len(self._orders.popitem(last=False)[1])
-        return bool(batches)
+        return any_read
 
     def latest(self, kind: type) -> list[Message]:
         """The newest first."""
