@@ -1,12 +1,68 @@
 groups:
   - name: onparity
     rules:
+      # A copy that stands by for another shows that the other holds the lease.
       - alert: ServiceDown
-        expr: up{job="onparity"} == 0 or max by (service, partition) (onparity_service_up) == 0
+        expr: >-
+          up{job="onparity"} == 0
+          or (max by (service, partition) (onparity_service_up) == 0
+              unless on (service, partition) onparity_service_standby == 1)
         for: 15s
         labels: { severity: critical }
         annotations:
           summary: "{{ or $labels.service $labels.instance }} is down"
+
+      - alert: ServiceHalted
+        expr: >-
+          max by (service, partition) (onparity_service_standby{reason="alarm"}) == 1
+          unless on (service, partition) onparity_service_up == 1
+        for: 15s
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.service }} waits for the data-loss alarm to be cleared"
+
+      - alert: ServiceStalled
+        expr: max(onparity_problem{cause="stalled"}) == 1
+        for: 15s
+        labels: { severity: critical }
+        annotations:
+          summary: A service is alive, but reads nothing while entries wait
+
+      - alert: DataLost
+        expr: max(onparity_data_loss_alarm) == 1
+        labels: { severity: critical }
+        annotations:
+          summary: Redis has lost data, and `onparity status` says which
+
+      - alert: RedisNotWorking
+        expr: max by (cause) (onparity_problem{cause=~"unreachable|demoted|refusing|full"}) == 1
+        for: 15s
+        labels: { severity: critical }
+        annotations:
+          summary: "Redis is {{ $labels.cause }}"
+
+      - alert: RedisNearlyFull
+        expr: >-
+          max by (node) (onparity_redis_memory_used_bytes / (onparity_redis_memory_limit_bytes > 0))
+          > 0.8
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.node }} uses {{ $value | humanizePercentage }} of its maxmemory"
+
+      - alert: ReplicasMissing
+        expr: min by (node) (onparity_redis_replicas - ignoring (node) group_left onparity_redis_replicas_required) < 0
+        for: 15s
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.node }} has too few replicas to confirm a write"
+
+      - alert: ArchiveLagging
+        expr: max(onparity_archive_lag_seconds and onparity_archive_claimed == 1) > 60
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: "The archive is {{ $value | humanizeDuration }} behind"
 
       - alert: ServiceLagging
         expr: max by (service, partition) (onparity_lag_events) > 50000

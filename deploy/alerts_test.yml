@@ -41,3 +41,82 @@ tests:
       - { eval_time: 4m, alertname: ServiceLagging, exp_alerts: [] }
       - { eval_time: 4m, alertname: MarketUnreliable, exp_alerts: [] }
       - { eval_time: 4m, alertname: ShareUnderThreshold, exp_alerts: [] }
+
+  - name: a standby is no fault, and a service that waits on the alarm is not called down
+    interval: 1m
+    input_series:
+      - { series: 'onparity_service_up{service="quote", partition="0", instance="a"}', values: 1x4 }
+      - { series: 'onparity_service_up{service="quote", partition="0", instance="b"}', values: 0x4 }
+      - { series: 'onparity_service_standby{service="quote", partition="0", instance="b", reason="alarm"}', values: 1x4 }
+      - { series: 'onparity_service_up{service="nbbo", partition="0", instance="c"}', values: 0x4 }
+      - { series: 'onparity_service_standby{service="nbbo", partition="0", instance="c", reason="copy"}', values: 1 1 1 stale }
+      - { series: 'onparity_service_up{service="wheel", partition="0", instance="d"}', values: 0x4 }
+      - { series: 'onparity_service_standby{service="wheel", partition="0", instance="d", reason="alarm"}', values: 1x4 }
+    alert_rule_test:
+      - { eval_time: 2m, alertname: ServiceDown, exp_alerts: [] }
+      - eval_time: 2m
+        alertname: ServiceHalted
+        exp_alerts:
+          - exp_labels: { severity: critical, service: wheel, partition: "0" }
+            exp_annotations: { summary: "wheel waits for the data-loss alarm to be cleared" }
+      - eval_time: 4m
+        alertname: ServiceDown
+        exp_alerts:
+          - exp_labels: { severity: critical, service: nbbo, partition: "0" }
+            exp_annotations: { summary: "nbbo is down" }
+
+  - name: the whole exchange
+    interval: 1m
+    input_series:
+      - { series: 'onparity_data_loss_alarm', values: 0 1 1 1 0 }
+      - { series: 'onparity_problem{cause="stalled"}', values: 0 1 1 1 0 }
+      - { series: 'onparity_problem{cause="full"}', values: 0 1 1 1 0 }
+      - { series: 'onparity_problem{cause="behind"}', values: 1x4 }
+      - { series: 'onparity_redis_memory_used_bytes{node="a"}', values: 10 90 90 90 10 }
+      - { series: 'onparity_redis_memory_limit_bytes{node="a"}', values: 100x4 }
+      - { series: 'onparity_redis_memory_used_bytes{node="b"}', values: 90x4 }
+      - { series: 'onparity_redis_memory_limit_bytes{node="b"}', values: 0x4 }
+      - { series: 'onparity_redis_replicas{node="a"}', values: 1 0 0 0 1 }
+      - { series: 'onparity_redis_replicas{node="b"}', values: 1x4 }
+      - { series: 'onparity_redis_replicas_required', values: 1x4 }
+      - { series: 'onparity_archive_lag_seconds{job="kept"}', values: 6 120 120 120 6 }
+      - { series: 'onparity_archive_claimed{job="kept"}', values: 1x4 }
+      - { series: 'onparity_archive_lag_seconds{job="none"}', values: 900x4 }
+      - { series: 'onparity_archive_claimed{job="none"}', values: 0x4 }
+    alert_rule_test:
+      - eval_time: 3m
+        alertname: DataLost
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations: { summary: "Redis has lost data, and `onparity status` says which" }
+      - eval_time: 3m
+        alertname: ServiceStalled
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations: { summary: "A service is alive, but reads nothing while entries wait" }
+      - eval_time: 3m
+        alertname: RedisNotWorking
+        exp_alerts:
+          - exp_labels: { severity: critical, cause: full }
+            exp_annotations: { summary: "Redis is full" }
+      - eval_time: 3m
+        alertname: RedisNearlyFull
+        exp_alerts:
+          - exp_labels: { severity: warning, node: a }
+            exp_annotations: { summary: "a uses 90% of its maxmemory" }
+      - eval_time: 3m
+        alertname: ReplicasMissing
+        exp_alerts:
+          - exp_labels: { severity: critical, node: a }
+            exp_annotations: { summary: "a has too few replicas to confirm a write" }
+      - eval_time: 3m
+        alertname: ArchiveLagging
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations: { summary: "The archive is 2m 0s behind" }
+      - { eval_time: 4m, alertname: DataLost, exp_alerts: [] }
+      - { eval_time: 4m, alertname: ServiceStalled, exp_alerts: [] }
+      - { eval_time: 4m, alertname: RedisNotWorking, exp_alerts: [] }
+      - { eval_time: 4m, alertname: RedisNearlyFull, exp_alerts: [] }
+      - { eval_time: 4m, alertname: ReplicasMissing, exp_alerts: [] }
+      - { eval_time: 4m, alertname: ArchiveLagging, exp_alerts: [] }

@@ -33,7 +33,9 @@ def serve_rules(
     hosting.exit_on_signal(runners)
     if metrics_port is None:
         metrics_port = free_port(FIRST_METRICS_PORT + list(SERVICES).index(name), host)
-    log.info("%s: metrics at %s", name, hosting.serve_metrics(runners, host, metrics_port))
+    log.info(
+        "%s: metrics at %s", name, hosting.serve_metrics(exchange, runners, host, metrics_port)
+    )
     hosting.run_forever(runners)
 
 

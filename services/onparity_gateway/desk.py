@@ -1,15 +1,17 @@
 """All that the routes work with, and the two threads that keep it current."""
 
+import asyncio
 import logging
 import threading
 import time
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 
 from litestar.di import NamedDependency
 
 from onparity_core.errors import OnparityError
 from onparity_core.machine import Machine
-from onparity_core.measures import Measure
+from onparity_core.streams.diagnosis import Diagnosis, Examiner
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import READS
 from onparity_core.streams.metrics import Status
@@ -20,7 +22,6 @@ from onparity_gateway.records import Recent
 
 log = logging.getLogger("onparity")
 
-BEHIND_S, BEHIND_EVENTS = 5, 200_000
 FOLLOW_EVERY_S = 0.5
 
 
@@ -32,34 +33,23 @@ class Desk:
         self.mirrors, self.recent = Mirrors(exchange, services), Recent(exchange)
         self.clock = LiveClock(exchange)
         self.listeners = 0
+        self._examiner, self._examining = Examiner(exchange), ThreadPoolExecutor(16)
 
     def start(self) -> None:
         for chore in (self.clock.tick, lambda: 0 if self.recent.catch_up() else FOLLOW_EVERY_S):
             threading.Thread(target=_repeat, args=[chore], daemon=True).start()
 
-    def statuses(self) -> list[Status]:
-        """Of every service. One that is not alive has only `service_up`, at 0."""
-        statuses = {(each.partition, each.service): each for each in self.exchange.statuses()}
-        for partition in range(self.exchange.partitions):
-            for name in READS:
-                if (partition, name) not in statuses:
-                    statuses[partition, name] = down = Status(name, partition, lag_events=-1)
-                    down.add([Measure("service_up", (), 0)])
-        return list(statuses.values())
+    async def diagnose(self) -> Diagnosis:
+        """On threads of its own, as a silent server holds up all those of the other routes."""
+        return await asyncio.wrap_future(self._examining.submit(self._examiner.diagnose))
 
-    def problems(self) -> list[str]:
-        try:
-            found = [alarm for ledger in self.exchange.ledgers() if (alarm := ledger.text("alarm"))]
-            statuses = self.statuses()
-        except OnparityError as error:
-            return [str(error)]
-        for each in statuses:
-            title = f"{each.service} (partition {each.partition})"
-            if each.lag_events < 0:
-                found.append(f"{title} is down")
-            elif each.behind_s > BEHIND_S or each.lag_events > BEHIND_EVENTS:
-                found.append(f"{title} is {each.lag_events:,} events behind")
-        return found
+    def statuses(self, found: Diagnosis) -> list[Status]:
+        """Of every service. One that is not known to be alive has only `service_up`, at 0."""
+        return [
+            found.alive.get((partition, name)) or Status(name, partition).lapsed()
+            for partition in range(self.exchange.partitions)
+            for name in READS
+        ]
 
 
 AtDesk = NamedDependency[Desk]

@@ -142,18 +142,19 @@ def overview(desk: AtDesk) -> shapes.Overview:
     )
 
 
-@get("/health", sync_to_thread=True, opt={"public": True})
-def health(request: Request[Any, Any, Any], desk: AtDesk) -> Response[shapes.Health]:
-    """200 if every service is alive and keeping up, and else 503."""
-    problems = desk.problems()
+@get("/health", opt={"public": True})
+async def health(request: Request[Any, Any, Any], desk: AtDesk) -> Response[shapes.Health]:
+    """200 if Redis takes work and every service is alive and keeping up, and else 503."""
+    problems = [problem.text for problem in (await desk.diagnose()).problems]
     told = problems if desk.access.may_read(request) else []
     return Response(shapes.Health(not problems, told), status_code=503 if problems else 200)
 
 
-@get("/metrics", sync_to_thread=True, media_type="text/plain")
-def metrics(desk: AtDesk) -> Response[str]:
-    """Every service's metrics, for Prometheus."""
-    text = generate_latest(registry_of(desk.statuses)).decode()
+@get("/metrics", media_type="text/plain")
+async def metrics(desk: AtDesk) -> Response[str]:
+    """The metrics of every service and of the whole exchange, for Prometheus."""
+    found = await desk.diagnose()
+    text = generate_latest(registry_of(lambda: (desk.statuses(found), found.measures()))).decode()
     return Response(text, headers={"Content-Type": CONTENT_TYPE_LATEST})
 
 

@@ -3,6 +3,7 @@ import signal
 
 import pytest
 from playwright.sync_api import expect
+from redis import Redis
 
 from tests.browser import needs_chromium, page_at
 from tests.commands import service_pid
@@ -76,6 +77,17 @@ def test_the_other_controls_work_and_users_text_stays_text(gateway, page):
     send(page, by="a, b")
     expect(page.locator("#flags")).to_contain_text("AUTO-X off in HLD")
     assert page.locator("img").count() == 0
+
+
+def test_it_lists_every_problem_while_it_lasts(gateway, page):
+    redis = Redis.from_url(gateway.redis)
+    redis.config_set("maxmemory", 1, "min-replicas-to-write", 1)
+    try:
+        expect(page.locator("#problems li")).to_contain_text(["NOREPLICAS", "is full"])
+        expect(page.locator("#health")).to_contain_text("problems")
+    finally:
+        redis.config_set("maxmemory", 0, "min-replicas-to-write", 0)
+    expect(page.locator("#problems")).to_be_hidden()
 
 
 def test_it_reconnects_by_itself(gateway, page):

@@ -11,6 +11,8 @@ const view = { optionClass: "", symbol: "" };
 const sleep = (ms) => new Promise((done) => setTimeout(done, ms));
 let counted = { events: 0, at: 0 };
 let outcomeTimer;
+let problems = [];
+let whyAway = "connecting";
 
 // The token comes in the address's fragment, which is never sent anywhere, and leaves it at once.
 const linked = new URLSearchParams(location.hash.slice(1)).get("token");
@@ -28,7 +30,7 @@ async function ask(path, options = {}) {
 }
 
 async function refresh() {
-  const [exchange, health] = await Promise.all([ask("exchange"), ask("health")]);
+  const exchange = await ask("exchange");
   if (!exchange.classes.includes(view.optionClass)) view.optionClass = exchange.classes[0] ?? "";
   const { optionClass } = view;
   const name = encodeURIComponent(optionClass);
@@ -42,7 +44,7 @@ async function refresh() {
     ...["flags", `trades?limit=250&class=${name}`, "reviews", "held", "notices?limit=30", "rejects?limit=10"].map((path) => ask(path)),
   ]);
   if (optionClass !== view.optionClass || symbol !== view.symbol) return;
-  drawHeader(exchange, health);
+  drawHeader(exchange);
   panels.drawSeries(series, symbol);
   panels.drawMarkets(book, flags, optionClass);
   panels.drawFlags(flags);
@@ -53,7 +55,7 @@ async function refresh() {
   panels.drawNotices(notices, rejects);
 }
 
-function drawHeader(exchange, health) {
+function drawHeader(exchange) {
   const now = performance.now();
   if (now - counted.at > 2000) {
     const rate = counted.at && Math.max(0, Math.round((1000 * (exchange.events - counted.events)) / (now - counted.at)));
@@ -64,22 +66,35 @@ function drawHeader(exchange, health) {
   show($("pulse"), [counted.rate ? `${when} · ${counted.rate.toLocaleString("en")} events a second` : when]);
   show($("class"), exchange.classes.map((each) => el("option", { value: each }, each)));
   if (document.activeElement !== $("class")) $("class").value = view.optionClass;
-  setHealth(health.healthy ? "running" : health.problems[0], health.healthy ? "good" : "bad");
 }
 
-function setHealth(text, tone) {
-  show($("health"), [text]);
-  $("health").className = `tag ${tone}`;
+function drawHealth() {
+  const trouble = problems.length ? `${problems.length} problem${problems.length > 1 ? "s" : ""}` : whyAway;
+  show($("health"), [trouble || "running"]);
+  $("health").className = `tag ${trouble ? "bad" : "good"}`;
+  show($("problems"), problems.map((text) => el("li", {}, text)));
+}
+
+// Apart from the rest, which fails or hangs just when there is most to say.
+async function refreshHealth() {
+  try {
+    ({ problems } = await ask("health"));
+  } catch {
+    problems = [];
+    whyAway ||= "reconnecting";
+  }
+  drawHealth();
 }
 
 async function refreshOrSayWhyNot() {
   try {
     await refresh();
-    document.body.classList.remove("away");
+    whyAway = "";
   } catch (error) {
-    document.body.classList.add("away");
-    setHealth(error.name === "Error" ? error.message : "reconnecting", "bad");
+    whyAway = error.name === "Error" ? error.message : "reconnecting";
   }
+  document.body.classList.toggle("away", Boolean(whyAway));
+  drawHealth();
 }
 
 function tell(text) {
@@ -157,7 +172,11 @@ $("class").addEventListener("change", () => {
 });
 $("close").addEventListener("click", () => $("dialog").close());
 
-for (;;) {
-  if (!document.hidden) await refreshOrSayWhyNot();
-  await sleep(REFRESH_MS);
+for (const chore of [refreshOrSayWhyNot, refreshHealth]) repeat(chore);
+
+async function repeat(chore) {
+  for (;;) {
+    if (!document.hidden) await chore();
+    await sleep(REFRESH_MS);
+  }
 }

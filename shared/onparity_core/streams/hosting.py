@@ -5,15 +5,23 @@ import gc
 import os
 import signal
 import threading
+import time
 from contextlib import suppress
 
 import uvloop
 from prometheus_client import start_http_server
 
 from onparity_core.errors import InputError
+from onparity_core.measures import Measure
 from onparity_core.memory import rare_collections
-from onparity_core.streams.metrics import registry_of
-from onparity_core.streams.runner import Runner
+from onparity_core.streams.diagnosis import Examiner
+from onparity_core.streams.errand import Errand
+from onparity_core.streams.exchange import Exchange
+from onparity_core.streams.metrics import Reading, Status, registry_of
+from onparity_core.streams.runner import LEASE_MS, Runner
+
+DIAGNOSIS_S = 1
+"""A scrape waits so long for a new diagnosis, and then makes do with the last."""
 
 
 def exit_on_signal(runners: list[Runner]) -> None:
@@ -34,9 +42,27 @@ def exit_on_signal(runners: list[Runner]) -> None:
     signal.signal(signal.SIGINT, stop)
 
 
-def serve_metrics(runners: list[Runner], host: str, port: int) -> str:
+def _as_it_stands(status: Status) -> Status:
+    """A runner keeps a status only once Redis has answered, so an old one means silence."""
+    is_current = status.samples and time.monotonic() - status.made_at < LEASE_MS / 1000
+    return status if is_current else status.lapsed()
+
+
+def serve_metrics(exchange: Exchange, runners: list[Runner], host: str, port: int) -> str:
     """Starts the endpoint and gives its address. Port 0 takes a free one."""
-    registry = registry_of(lambda: [runner.status for runner in runners])
+    examiner = Examiner(exchange)
+    measures: list[Measure] = []
+
+    def examine() -> None:
+        nonlocal measures
+        measures = list(examiner.diagnose().measures())
+
+    def read() -> Reading:
+        with suppress(TimeoutError):
+            examining.result(examining.start(), DIAGNOSIS_S)
+        return [_as_it_stands(runner.status) for runner in runners], measures
+
+    examining, registry = Errand(examine), registry_of(read)
     try:
         server, _ = start_http_server(port, host, registry)
     except OSError as error:

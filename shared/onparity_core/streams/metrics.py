@@ -2,9 +2,10 @@
 
 import time
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 from prometheus_client import CollectorRegistry, Histogram, Metric
 from prometheus_client.registry import Collector
 
@@ -17,9 +18,10 @@ class Described(NamedTuple):
     help: str
 
 
-# Every sample also has the labels `service` and `partition`.
+# A service's samples also have the labels `service` and `partition`.
 METRICS = {
     "service_up": Described("gauge", (), "1 while the service holds its partition"),
+    "service_standby": Described("gauge", ("reason",), "1 while this copy stands by"),
     "events": Described("counter", (), "Events read since the process started"),
     "batches": Described("counter", (), "Steps committed since the process started"),
     "lag_events": Described("gauge", (), "Events waiting on the service's input"),
@@ -39,6 +41,20 @@ METRICS = {
     "contracts": Described("counter", ("role",), "Contracts by the contra party's role"),
     "occ_share_ratio": Described("gauge", ("class",), "Share of OCC volume, 200 largest classes"),
     "occ_share_threshold_ratio": Described("gauge", ("class",), "The share that a class needs"),
+    # The rest are of the whole exchange.
+    "problem": Described("gauge", ("cause",), "1 while the exchange has a problem of this kind"),
+    "data_loss_alarm": Described("gauge", (), "1 from a loss of data until the alarm is cleared"),
+    "redis_memory_used_bytes": Described("gauge", ("node",), "Memory that counts toward the limit"),
+    "redis_memory_limit_bytes": Described("gauge", ("node",), "The node's maxmemory, or 0"),
+    "redis_replicas": Described("gauge", ("node",), "Replicas that are in sync and answering"),
+    "redis_replicas_required": Described("gauge", (), "Replicas that must confirm each write"),
+    "archive_claimed": Described("gauge", (), "1 once the exchange has an archive"),
+    "archive_lag_entries": Described(
+        "gauge", (), "Entries of trades, reports and reviews that await the archive"
+    ),
+    "archive_lag_seconds": Described(
+        "gauge", (), "Age of the oldest entry that awaits the archive"
+    ),
 }
 _BUCKETS_S = (0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5)
 
@@ -53,6 +69,17 @@ class Status(Struct):
     """How long ago the last batch that it handled had entered the exchange, while more waits."""
     samples: list[tuple[str, str, dict[str, str], float]] = []
     """Metric, suffix, labels and value."""
+    read_at: float = 0
+    """When it last committed a step or took the lease, by the wall clock."""
+    made_at: float = 0
+    """By the monotonic clock of the service's own process."""
+
+    def lapsed(self) -> "Status":
+        """As it stands once Redis no longer vouches for it: neither up nor standing by."""
+        kept = [each for each in self.samples if each[0] not in ("service_up", "service_standby")]
+        status = replace(self, samples=kept)
+        status.add([Measure("service_up", (), 0)])
+        return status
 
     def add(self, measures: Iterable[Measure]) -> None:
         for name, values, value in measures:
@@ -73,6 +100,7 @@ class Meter:
     def __init__(self, service: str, partition: int) -> None:
         self._service, self._partition = service, partition
         self._events = self._batches = self._entered_us = self.set_aside = 0
+        self._epoch, self._read_at = 0, 0.0
         self._commit_time, self._latency = (
             Histogram(name, METRICS[name].help, buckets=_BUCKETS_S, registry=None)
             for name in ("commit_seconds", "order_to_trade_seconds")
@@ -81,14 +109,22 @@ class Meter:
     def committed(self, events: int, began: float, entered_us: int, traded: bool) -> None:
         now = time.time()
         self._events, self._batches = self._events + events, self._batches + 1
-        self._entered_us = entered_us
+        self._entered_us, self._read_at = entered_us, now
         self._commit_time.observe(now - began)
         if traded and entered_us:
             self._latency.observe(now - entered_us / 1e6)
 
+    def standing_by(self, reason: Literal["copy", "alarm"]) -> Status:
+        status = Status(self._service, self._partition, made_at=time.monotonic())
+        status.add([Measure("service_up", (), 0), Measure("service_standby", (reason,), 1)])
+        return status
+
     def status(self, epoch: int, lag: int, measures: Iterable[Measure]) -> Status:
+        if epoch != self._epoch:
+            self._epoch, self._read_at = epoch, time.time()
         behind_s = time.time() - self._entered_us / 1e6 if lag and self._entered_us else 0
         status = Status(self._service, self._partition, lag, behind_s)
+        status.read_at, status.made_at = self._read_at, time.monotonic()
         own = {
             "service_up": 1,
             "events": self._events,
@@ -105,14 +141,21 @@ class Meter:
         return status
 
 
-class _Statuses(Collector):
-    def __init__(self, statuses: Callable[[], Iterable[Status]]) -> None:
-        self._statuses = statuses
+Reading = tuple[Iterable[Status], Iterable[Measure]]
+"""What the services say of themselves, and the measures of the whole exchange."""
+
+
+class _Readings(Collector):
+    def __init__(self, read: Callable[[], Reading]) -> None:
+        self._read = read
 
     def collect(self) -> Iterable[Metric]:
+        statuses, measures = self._read()
+        whole = Status("", 0)
+        whole.add(measures)
+        labelled = [(s, {"service": s.service, "partition": str(s.partition)}) for s in statuses]
         families: dict[str, Metric] = {}
-        for status in self._statuses():
-            whose = {"service": status.service, "partition": str(status.partition)}
+        for status, whose in [*labelled, (whole, {})]:
             for name, suffix, labels, value in status.samples:
                 if name not in families:
                     kind, _, help_text = METRICS[name]
@@ -121,7 +164,7 @@ class _Statuses(Collector):
         return families.values()
 
 
-def registry_of(statuses: Callable[[], Iterable[Status]]) -> CollectorRegistry:
+def registry_of(read: Callable[[], Reading]) -> CollectorRegistry:
     registry = CollectorRegistry()
-    registry.register(_Statuses(statuses))
+    registry.register(_Readings(read))
     return registry

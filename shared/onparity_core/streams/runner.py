@@ -119,10 +119,12 @@ class Runner:
         """Takes the lease and recovers, unless it has to stand by."""
         self.running = False
         if alarm := self._exchange.alarm():
+            self.status = self._meter.standing_by("alarm")
             return self._stand_by(f"until `onparity status --clear-alarms`, after: {alarm}")
         keys = [self._own_keys[0], self._lease_keys[0]]
         args = self._service.name, self._instance, LEASE_MS
         if not (epoch := self._server.run(scripts.ACQUIRE, keys, *args)):
+            self.status = self._meter.standing_by("copy")
             return self._stand_by("as another copy is running")
         self._epoch, self._standing_by, self.running = epoch, "", True
         with self._until_displaced():
