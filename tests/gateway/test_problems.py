@@ -3,7 +3,7 @@
 import os
 import signal
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import httpx
@@ -23,6 +23,7 @@ from onparity_gateway.app import make_app
 from onparity_gateway.desk import Desk
 from tests.commands import eventually
 from tests.faults.in_thread import export, found
+from tests.faults.test_cluster import form_cluster
 from tests.stories import buy, parsed, quote
 
 UP = 'onparity_service_up{partition="0",service="quote"} '
@@ -140,6 +141,18 @@ def test_too_few_replicas(watched, server):
         assert watched.is_well()
     eventually(lambda: not watched.is_well(), 5)
     watched.says("replicas", "0 of the 1 replicas")
+
+
+def test_each_node_of_a_cluster_that_holds_a_partition_is_examined(tmp_path):
+    with ExitStack() as stack:
+        nodes, clients = form_cluster(stack, tmp_path)
+        examiner = diagnosis.Examiner(found(nodes[0], partitions=4))
+        assert {each.cause for each in examiner.diagnose().problems} == {"down"}
+        clients[0].config_set("maxmemory", 1)
+        clients[1].config_set("min-replicas-to-write", 1)
+        refusing, full, *_ = examiner.diagnose().problems
+        assert "NOREPLICAS" in refusing.text
+        assert f":{nodes[0].port} is full" in full.text
 
 
 def test_only_a_service_that_leaves_entries_unread_is_stalled(watched, monkeypatch):
