@@ -69,7 +69,7 @@ class Demo:
         settings, exchange, latest = self.settings, self.exchange, self.latest
         check = self.supervisor.check
         feeder, exporter = Feeder(exchange, "demo", check), Exporter(exchange, latest)
-        market = SimulatedMarket(settings.seed, start=time.time_ns(), home=settings.home)
+        market = SimulatedMarket(settings.seed, start=time.time_ns(), home=settings.home, live=True)
         beats = story.in_real_time(story.tell(settings, market, seconds, story_seconds))
         seen = dict(latest.written.positions)
         with suppress(KeyboardInterrupt):

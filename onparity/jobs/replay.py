@@ -6,15 +6,13 @@ from pathlib import Path
 
 from onparity.jobs.inputs import Inputs
 from onparity.jobs.running import check_usable, run
+from onparity.output.folder import ROWS_FILE
 from onparity.output.summary import Summary
 from onparity.output.tables import Row, read_table
 from onparity.reports.roster import Roster
 from onparity_core.errors import InputError
 from onparity_core.settings import Settings
 from onparity_core.streams.layout import PARTITIONS_AT_MOST
-
-ROWS_FILE = "rows.json"
-"""Apart from `summary.json`, which is the same from `export`, where no file was read."""
 
 
 def replay(
