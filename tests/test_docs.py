@@ -28,7 +28,7 @@ from onparity_core.streams.metrics import METRICS
 from tests.commands import ROOT, onparity, rows
 
 PAGES = {path.name: path.read_text() for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
-RULES, REFERENCE = PAGES["rules.md"], PAGES["reference.md"]
+RULES, REFERENCE = PAGES["rules.md"] + PAGES["trading.md"], PAGES["reference.md"]
 SESSIONS = [
     session
     for name in sorted(PAGES)
@@ -114,7 +114,7 @@ def test_the_reference_has_every_setting_with_its_default():
             re.M,
         )
     )
-    top = set(Settings.__struct_fields__) - {"defaults", "classes", "programs"}
+    top = set(Settings.__struct_fields__) - {"defaults", "classes", "programs", "series"}
     assert shown.keys() == top | set(Rules.__struct_fields__)
     values = tomllib.loads("\n".join(f"{name} = {text}" for name, text in shown.items() if text))
     defaults = {name: value for name, value in values.items() if name not in top}

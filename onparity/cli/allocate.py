@@ -39,6 +39,13 @@ class CrowdFlags:
     facilitator: Annotated[
         int | None, Option(metavar="SIZE", help="The order's own firm, facilitating it.")
     ] = None
+    initiator: Annotated[
+        bool,
+        Option("--initiator", help="Divide as an auction does, with the firm that brought it."),
+    ] = False
+    directed_to: Annotated[
+        str | None, Option(metavar="ID", help="To whom the order is directed, such as T1.")
+    ] = None
     first: Annotated[
         str | None, Option(metavar="ID", help="Who was first at the price, such as T1.")
     ] = None
@@ -53,10 +60,11 @@ class CrowdFlags:
             ("T", "trader", [*(self.trader or ()), *[None] * self.traders]),
             ("F", "firm", self.firm),
             ("X", "facilitator", [self.facilitator] if self.facilitator else []),
+            ("I", "initiator", [None] * self.initiator),
         )
         crowd = [
             {
-                "id": (name := letter if letter in "SX" else f"{letter}{number}"),
+                "id": (name := letter if letter in "SXI" else f"{letter}{number}"),
                 "role": role,
                 "size": size,
                 "closing": letter == "K",
@@ -108,7 +116,8 @@ def allocate(
         raise InputError("give either a file or --qty, not both")
     else:
         try:
-            answers = iter([answer({"qty": qty, "crowd": crowd.crowd()}, settings)])
+            question = {"qty": qty, "crowd": crowd.crowd(), "directed_to": crowd.directed_to}
+            answers = iter([answer(question, settings)])
         except BadValueError as error:
             raise InputError(str(error)) from None
     for each in answers:

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from msgspec.structs import replace
 
-from onparity_allocation import Interest, Working, crowd_of, divide
+from onparity_allocation import Interest, Working, crowd_of, divide, divide_auction
 from onparity_core.errors import BadValueError, InputError, nearest, shown
 from onparity_core.fields import (
     Field,
@@ -30,7 +30,7 @@ from onparity_core.words import Role
 log = logging.getLogger("onparity")
 
 CROWD_AT_MOST = 10_000
-_Role = Literal["booked", "customer", "specialist", "trader", "firm", "facilitator"]
+_Role = Literal["booked", "customer", "specialist", "trader", "firm", "facilitator", "initiator"]
 
 _QUESTION = (
     Field("qty", above_zero(parse_size)),
@@ -39,6 +39,7 @@ _QUESTION = (
     Field("rounding", one_of(Rounding), ""),
     Field("class", parse_upper, ""),
     Field("date", parse_date, date.min),
+    Field("directed_to", parse_name, ""),
 )
 _PARTICIPANT = (
     Field("id", parse_name),
@@ -60,12 +61,12 @@ def answer(
     question: Mapping[str, Any], settings: Settings, doubted: set[str] | None = None
 ) -> Answer:
     """`doubted` holds the programs that earlier questions were warned about."""
-    qty, order_qty, program, rounding, option_class, day = _read(question, _QUESTION)
+    qty, order_qty, program, rounding, option_class, day, directed_to = _read(question, _QUESTION)
     rules = settings.rules_for(option_class)
     if program and program not in PROGRAMS | settings.programs:
         meant = nearest(program, PROGRAMS | settings.programs)
         raise BadValueError(f"program {shown(program)} is unknown; the nearest is {meant}")
-    crowd, declines, late = _crowd(question.get("crowd"), qty)
+    crowd, declines, late, firm = _crowd(question.get("crowd"), qty)
     rules = replace(
         rules,
         program=program or rules.program,
@@ -77,17 +78,29 @@ def answer(
         _warn_of_idle_entitlement(terms.program, rules, set() if doubted is None else doubted)
     contracts = dict.fromkeys((who.id for who in crowd), 0)
     order_place = 0 if late else len(crowd)
-    awards = divide(
-        terms,
-        crowd_of(crowd),
-        qty,
-        order_qty=order_qty or qty,
-        order_place=order_place,
-        steps=steps,
-    )
+    if firm is not None:
+        if directed_to:
+            raise BadValueError("an auction's order is directed to nobody")
+        others = [who for who in crowd if who is not firm and who.size]
+        awards = divide_auction(others, firm, qty, order_qty=order_qty or qty, steps=steps)
+    else:
+        there = crowd_of(crowd)
+        there.directed = _directed(there.members, directed_to, terms) if directed_to else None
+        awards = divide(
+            terms, there, qty, order_qty=order_qty or qty, order_place=order_place, steps=steps
+        )
     for award in awards:
         contracts[award.to.id] += award.qty
-    return Answer(terms.program.name, qty, contracts, steps)
+    return Answer(terms.program.name if firm is None else "an auction", qty, contracts, steps)
+
+
+def _directed(members: list[Interest], name: str, terms: Terms) -> Interest:
+    if not terms.takes_directed:
+        raise BadValueError(f"directed_to has no effect under {terms.program.name}: try directed")
+    for who in members:
+        if who.id == name and who.role is not Role.FACILITATOR:
+            return who
+    raise BadValueError(f"directed_to {shown(name)} is no specialist or trader of the crowd")
 
 
 def _warn_of_idle_entitlement(program: Program, rules: Rules, doubted: set[str]) -> None:
@@ -121,12 +134,13 @@ def answers_in(path: Path, settings: Settings) -> Iterator[Answer]:
         raise InputError("no question could be answered")
 
 
-def _crowd(listed: object, qty: int) -> tuple[list[Interest], bool, bool]:
-    """The crowd, and whether its specialist declines, and quoted after the order came."""
+def _crowd(listed: object, qty: int) -> tuple[list[Interest], bool, bool, Interest | None]:
+    """The crowd; whether its specialist declines, and quoted late; and an auction's firm."""
     if not isinstance(listed, list | tuple) or len(listed) > CROWD_AT_MOST:
         raise BadValueError(f"crowd must be a list of at most {CROWD_AT_MOST:,}")
     crowd: dict[str, Interest] = {}
     declines = late = False
+    firms: list[Interest] = []
     for number, fields in enumerate(listed, 1):
         try:
             name, role, size, closing, first, declining, is_late = _read(fields, _PARTICIPANT)
@@ -135,14 +149,18 @@ def _crowd(listed: object, qty: int) -> tuple[list[Interest], bool, bool]:
         except BadValueError as error:
             raise BadValueError(f"crowd member {number}: {error}") from None
         size = qty if size is None else size
-        crowd[name] = Interest(name, Role(role), size, closing=closing, first=first)
+        kind = Role.FACILITATOR if role == "initiator" else Role(role)
+        crowd[name] = Interest(name, kind, size, closing=closing, first=first)
+        firms += [crowd[name]] * (role == "initiator")
         if role == Role.SPECIALIST:
             declines, late = declining, is_late
     if sum(who.role is Role.SPECIALIST for who in crowd.values()) > 1:
         raise BadValueError("a crowd has one specialist at most")
     if sum(who.first for who in crowd.values()) > 1:
         raise BadValueError("only one can be first at the price")
-    return list(crowd.values()), declines, late
+    if len(firms) > 1:
+        raise BadValueError("an auction has one initiator")
+    return list(crowd.values()), declines, late, next(iter(firms), None)
 
 
 def _read(fields: object, wanted: tuple[Field, ...]) -> list[Any]:

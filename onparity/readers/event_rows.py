@@ -16,10 +16,23 @@ from onparity_core.translation import TERMS, names_for
 from onparity_core.unread import Unread
 from onparity_core.vocabulary import NO_VALUE, RIGHTS
 
-_NUMBERS = ("bid", "ask", "bid_size", "ask_size", "price", "qty", "seq", "volume")
+_NUMBERS = (
+    "bid",
+    "ask",
+    "bid_size",
+    "ask_size",
+    "price",
+    "qty",
+    "seq",
+    "volume",
+    "stop",
+    "display",
+    "reference",
+)
 _ODD_ON_AN_ORDER = frozenset(("bid", "ask", "action"))
 """Other events' columns, in which an order may yet have its price or its side."""
 _ALWAYS_READ = ("type", "date", "time", "action", *SYMBOL_FIELDS)
+_DATED = {"occ_volume": "date", "engage": "effective"}
 _RIGHT_IN_SYMBOL = -9
 
 
@@ -33,7 +46,9 @@ class EventReader:
                 unread.add([name])
                 del spare[name]
         self._spare = frozenset(spare)
-        self._prices = {"price", *names_for("price", list(spare))}
+        self._prices = {"price", "stop"}.union(
+            *(names_for(each, list(spare)) for each in ("price", "stop"))
+        )
         self._numbers = {*_NUMBERS, *self._prices, *names_for("qty", list(spare))}
         self._kinds: set[str] = set()
         sheet.number_fields |= self._numbers
@@ -88,8 +103,8 @@ class EventReader:
             number = sheet.numbers.plain(fields[name])
             if number or not (kind == "order" and name in self._prices):
                 fields[name] = number
-        if kind == "occ_volume" and "date" in fields:
-            fields["date"] = one("date", sheet.dates.day, fields["date"])
+        if (dated := _DATED.get(kind, "")) in fields:
+            fields[dated] = one(dated, sheet.dates.day, fields[dated])
         wanted = FIELD_NAMES[kind]
         self._kinds.add(kind)
         if is_ours and (kind != "order" or _ODD_ON_AN_ORDER.isdisjoint(fields)):

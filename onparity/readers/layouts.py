@@ -34,15 +34,32 @@ _MARKET = names_of("market")
 _SEQ = names_of("seq")
 _MEMBER = names_of("member", "role", "closing")
 _ORDER = names_of("id", "side", "qty")
-_ORDER_TERMS = names_of("price", "origin", "tif", "via", "account", "facilitator")
+_ORDER_TERMS = names_of(
+    *"price origin tif via account facilitator".split(),
+    *"stop display post_only iso route directed_to open_close".split(),
+)
 _CONTROLS = names_of(
-    *"source class reliable reason by feature on action order volume roots".split()
+    *"source class reliable reason by feature on action order volume roots".split(),
+    *"effective reference contra contra_origin percent specialist".split(),
 )
 _TYPE = names_of("type")
 _TAQ_CANCEL = {"taq_cancel": "qu_cancel quote_cancel_correction"}
 _THETA = {"symbol": "symbol root", "best_bidder": "bid_exchange", **_SIDES}
 _THETA_CONDITIONS = {"theta_bid": "bid_condition", "theta_ask": "ask_condition"}
 _THETA_TIME = {"ts": "quote_timestamp timestamp created"}
+
+
+def _events(needs: dict[str, str]) -> Layout:
+    """Of any of our events. A table of controls alone is known by a column that only they have."""
+    orders = _SYMBOL | _ORDER | _WHEN | _TYPE | _ORDER_TERMS | _CONTRACT
+    return Layout(
+        "csv",
+        "a table of events",
+        "events",
+        needs,
+        orders | _MARKET | _SIDES | _MEMBER | _SEQ | _CONTROLS,
+    )
+
 
 # The first that fits a header is taken, so the particular come before the general.
 LAYOUTS = (
@@ -139,19 +156,15 @@ LAYOUTS = (
         {"date": "date day trade_date", "class": "class underlying symbol", "occ": "occ_volume"},
         {"home": "exchange_volume home_volume"},
     ),
+    _events(_SYMBOL | _ORDER | names_of("contra_origin")),
     Layout(
         "trades",
         "a trade ledger",
         "trades",
         {"ts": "ts", "symbol": "symbol", "qty": "qty", "contra": "contra"},
     ),
-    Layout(
-        "csv",
-        "a table of events",
-        "events",
-        {**_SYMBOL, **_ORDER},
-        _WHEN | _TYPE | _ORDER_TERMS | _CONTRACT | _MARKET | _SIDES | _MEMBER | _SEQ | _CONTROLS,
-    ),
+    _events({**_SYMBOL, **_ORDER}),
+    _events(_TYPE | names_of("by")),
     Layout(
         "csv",
         "a table of quotes",
@@ -165,6 +178,8 @@ LAYOUTS = (
         | _TAQ_CANCEL
         | {"suffix": "sym_suffix suffix", "opra_condition": "condition quote_condition"},
     ),
+    _events(_TYPE | names_of("class")),
+    _events(_TYPE | names_of("reference")),
 )
 FORMATS = ("jsonl", *dict.fromkeys(layout.name for layout in LAYOUTS))
 

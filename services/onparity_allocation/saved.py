@@ -4,7 +4,17 @@ from datetime import date
 
 from msgspec import Struct
 
-from onparity_core.events import Cancel, MemberQuote, Quote, Replace, Resolve, Side, TimeInForce
+from onparity_core.events import (
+    Cancel,
+    Cross,
+    Engage,
+    MemberQuote,
+    Quote,
+    Replace,
+    Resolve,
+    Side,
+    TimeInForce,
+)
 from onparity_core.messages import AwayBest
 from onparity_core.words import OrderState, Role
 
@@ -19,6 +29,20 @@ class SavedInterest(Struct, array_like=True, gc=False):
     since: int
 
 
+class SavedKind(Struct, array_like=True, gc=False):
+    """What only some orders have."""
+
+    turn: int
+    stop: int
+    display: int
+    hidden: int
+    post_only: bool
+    iso: bool
+    routes: bool
+    directed_to: str
+    directed_rank: int
+
+
 class SavedTicket(SavedInterest):
     symbol: str
     side: Side
@@ -28,6 +52,7 @@ class SavedTicket(SavedInterest):
     account: str
     facilitator: str
     state: OrderState
+    kind: SavedKind | None = None
 
 
 class SavedQuote(SavedInterest):
@@ -40,8 +65,9 @@ class SavedWindow(Struct):
     order: str
     rank: int
     offers: dict[str, tuple[int, int]]
-    waiting: list[tuple[int, str, Quote | MemberQuote | Cancel | Replace | Resolve | None]]
+    waiting: list[tuple[int, str, Quote | MemberQuote | Cancel | Replace | Resolve | Cross | None]]
     """By sequence number: an order, by its id, or another event."""
+    firm: str = ""
 
 
 class SavedSeries(Struct, array_like=True):
@@ -52,6 +78,10 @@ class SavedSeries(Struct, array_like=True):
     bbo: tuple[int, int, int, int]
     nbbo: tuple[int, int, str, int, int, str]
     window: SavedWindow | None
+    latest: int = 0
+    last_price: int = 0
+    pre_open: bool = False
+    stops_due: tuple[str, ...] = ()
 
 
 class SavedPost(Struct):
@@ -70,9 +100,15 @@ class SavedPost(Struct):
     paused_until: int
     id_marks: list[bytes] = []
     """The ids that are in none of the bit fields of `ids`."""
+    pre_open: bool = False
+    announced: list[Engage] = []
+    turns: int = 0
+    told_undirected: bool = False
 
 
 class State(Struct):
     disengaged: dict[tuple[str, str], str]
     home_flags: list[tuple[str, str, str]]
     posts: list[SavedPost]
+    reopened: list[str] = []
+    pre_open: bool = False

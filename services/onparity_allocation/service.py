@@ -1,7 +1,8 @@
 """Takes the away market, home's quotes, orders and controls. Gives fills, reports and the NBBO.
 
-It promises that no order trades at a price worse than a reliable away quote, that the home book
-is never left crossed, and that every contract of an accepted order is accounted for in reports.
+It promises that no order trades at a price worse than a reliable away quote, unless it is a sweep
+or an auction's, that an open book is never left crossed, and that every contract of an accepted
+order is accounted for in reports.
 """
 
 from typing import Any, ClassVar, cast, final
@@ -10,10 +11,11 @@ from onparity_allocation.book.floor import Floor
 from onparity_allocation.book.post import Post
 from onparity_allocation.book.register import Register
 from onparity_allocation.book.series import Series
+from onparity_allocation.book.switches import class_and_symbol
 from onparity_allocation.book.window import Request
 from onparity_allocation.saved import State
 from onparity_allocation.snapshot import load_post, save_post
-from onparity_allocation.trading import eq_priority, quotes, timers, turns
+from onparity_allocation.trading import committee, sessions, timers, turns, windows
 from onparity_allocation.views import book_of, nbbo_of, order_of
 from onparity_core import events, views
 from onparity_core.events import Message
@@ -21,10 +23,9 @@ from onparity_core.machine import Handlers, Partition
 from onparity_core.measures import Measure
 from onparity_core.messages import DayChange, HomeFlag
 from onparity_core.packing.rows import BestRow, Name, QuoteRow
-from onparity_core.records import Notice
 from onparity_core.settings import Settings
 from onparity_core.showing import ShowsBooks
-from onparity_core.words import NoticeKind, OrderState
+from onparity_core.words import OrderState
 
 LISTED_AT_MOST = 500
 
@@ -44,6 +45,7 @@ class AllocationService(ShowsBooks):
     def handlers(self) -> Handlers:
         return {
             events.Order: self._on_order,
+            events.Cross: self._on_cross,
             events.Cancel: self._on_request,
             events.Replace: self._on_request,
             events.Resolve: self._on_request,
@@ -52,6 +54,9 @@ class AllocationService(ShowsBooks):
             events.SignOff: self._on_sign,
             events.Clock: self._on_clock,
             events.Engage: self._on_engage,
+            events.PreOpen: self._on_pre_open,
+            events.Open: self._on_open,
+            events.Committee: self._on_committee,
             events.EndOfInput: self._on_end_of_input,
             events.Reject: lambda reject: self._floor.reject(reject),
             HomeFlag: self._on_home_flag,
@@ -67,7 +72,7 @@ class AllocationService(ShowsBooks):
     def on_away(self, away: BestRow) -> None:
         series = cast(Series, away.series)
         timers.advance(self._register, series.post, away.ts, away.seq)
-        quotes.take_away(series, away.best)
+        turns.take_away(series, away.best)
 
     def on_quote(self, quote: QuoteRow) -> None:
         series = cast(Series, quote.series)
@@ -77,11 +82,14 @@ class AllocationService(ShowsBooks):
     def _on_order(self, order: events.Order) -> None:
         turns.take_order(self._reach(self._register.listed(order.symbol), order), order)
 
+    def _on_cross(self, cross: events.Cross) -> None:
+        turns.take_request(self._reach(self._register.listed(cross.symbol), cross), cross)
+
     def _on_request(self, request: Request) -> None:
         turns.take_request(self._reach(self._register.find(request.symbol), request), request)
 
     def _on_improve(self, offer: events.Improve) -> None:
-        eq_priority.improve(self._reach(self._register.find(offer.symbol), offer), offer)
+        windows.improve(self._reach(self._register.find(offer.symbol), offer), offer)
 
     def _reach(self, series: Series, event: events.Event) -> Series:
         """The series, with its class brought up to the event's time."""
@@ -105,29 +113,21 @@ class AllocationService(ShowsBooks):
             self.otherwise(clock)
 
     def _on_engage(self, engage: events.Engage) -> None:
-        posts = self._reach_posts(engage)
-        kind = self._switch(engage)
-        if engage.option_class or self.partition.leads:
-            why = ", ".join(filter(None, [engage.reason, f"by {' and '.join(engage.by)}"]))
-            detail = f"{engage.feature} {'on' if engage.on else 'off'}: {why}"
-            self.otherwise(Notice(engage.ts, kind, self.settings.home, engage.option_class, detail))
-        for post in posts:
-            post.read_switches()
-            if engage.feature == "trading":
-                if post.halted:
-                    timers.close_windows_now(self._register, post)
-                for series in self._register.series_at(post):
-                    quotes.settle(series)
+        sessions.engage(self._register, self._floor, self._reach_posts(engage), engage)
 
-    def _switch(self, engage: events.Engage) -> NoticeKind:
-        off, switch = self._floor.disengaged, (engage.feature, engage.option_class)
-        if engage.on != (switch in off):
-            return NoticeKind.UNCHANGED
-        if engage.on:
-            del off[switch]
-            return NoticeKind.ENGAGED
-        off[switch] = engage.reason
-        return NoticeKind.DISENGAGED
+    def _on_pre_open(self, act: events.PreOpen) -> None:
+        sessions.pre_open(self._register, self._floor, self._reach_posts(act), act)
+
+    def _on_open(self, act: events.Open) -> None:
+        sessions.open_trading(self._register, self._floor, self._reach_posts(act), act)
+
+    def _on_committee(self, decision: events.Committee) -> None:
+        [post] = self._reach_posts(decision)
+        self.obey(decision)
+        self.otherwise(decision)
+        post.configure(self.settings)
+        committee.announce(post, decision)
+        committee.reseat(self._register, post)
 
     def _on_home_flag(self, flag: HomeFlag) -> None:
         floor, posts = self._floor, self._reach_posts(flag)
@@ -139,7 +139,7 @@ class AllocationService(ShowsBooks):
         for post in posts:
             for series in self._register.series_at(post):
                 series.quotes_count = floor.quotes_count(post.name, series.text)
-                quotes.settle(series)
+                turns.settle(series)
 
     def _on_day_change(self, change: DayChange) -> None:
         register, name = self._register, change.option_class
@@ -149,6 +149,7 @@ class AllocationService(ShowsBooks):
         timers.end_day(register, post, change.day)
         post.configure(self.settings)
         self.otherwise(change)
+        sessions.apply_announced(register, post)
 
     def _on_end_of_input(self, end: events.EndOfInput) -> None:
         for post in self._register.posts.values():
@@ -158,18 +159,22 @@ class AllocationService(ShowsBooks):
     def reconfigured(self) -> None:
         for post in self._register.posts.values():
             post.configure(self.settings)
-            if post.modelled is not None:
-                quotes.seat_modelled_traders(post)
+            committee.reseat(self._register, post)
 
     def save(self) -> Any:
+        switches = self._floor.switches
         return State(
-            disengaged=self._floor.disengaged,
+            disengaged=switches.off,
+            reopened=list(switches.reopened),
+            pre_open=switches.pre_open,
             home_flags=list(self._floor.home_flags),
             posts=[save_post(self._register, post) for post in self._register.posts.values()],
         )
 
     def load(self, state: State) -> None:
-        self._floor.disengaged = state.disengaged
+        switches = self._floor.switches
+        switches.off, switches.pre_open = state.disengaged, state.pre_open
+        switches.reopened = dict.fromkeys(state.reopened)
         self._floor.home_flags = dict.fromkeys(state.home_flags)
         for saved in state.posts:
             post = Post(self._floor, self.settings, saved.name, saved.day)
@@ -213,7 +218,9 @@ class AllocationService(ShowsBooks):
 
     def flags(self) -> list[views.Flag]:
         posts = self._register.posts.values()
-        return [
-            views.Flag(feature, option_class, "", reason)
-            for (feature, option_class), reason in self._floor.disengaged.items()
-        ] + [views.Flag("autox", post.name, "", "limit") for post in posts if post.is_paused()]
+        flags = [
+            views.Flag(feature, *class_and_symbol(scope), reason)
+            for (feature, scope), reason in self._floor.switches.off.items()
+        ]
+        flags += [views.Flag("autox", post.name, "", "limit") for post in posts if post.is_paused()]
+        return flags

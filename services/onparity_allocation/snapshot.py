@@ -5,10 +5,12 @@ from onparity_allocation.book.order_ids import OrderIds
 from onparity_allocation.book.post import Post
 from onparity_allocation.book.register import Register
 from onparity_allocation.book.series import Series
+from onparity_allocation.book.stops import Stops
 from onparity_allocation.book.window import Window
 from onparity_allocation.division.interest import Interest, by_place
 from onparity_allocation.saved import (
     SavedInterest,
+    SavedKind,
     SavedPost,
     SavedQuote,
     SavedSeries,
@@ -36,6 +38,10 @@ def save_post(register: Register, post: Post) -> SavedPost:
         recent=list(post.recent),
         paused_until=post.paused_until,
         id_marks=post.ids.save_marks(),
+        pre_open=post.pre_open,
+        announced=post.announced,
+        turns=post.turns,
+        told_undirected=post.told_undirected,
     )
 
 
@@ -43,6 +49,8 @@ def load_post(register: Register, post: Post, saved: SavedPost, names: Names) ->
     post.now, post.seq = saved.now, saved.seq
     post.ids = OrderIds(saved.orders_today, saved.ids, saved.id_marks)
     post.specialist, post.modelled, post.windows = saved.specialist, saved.modelled, saved.windows
+    post.pre_open, post.announced = saved.pre_open, saved.announced
+    post.turns, post.told_undirected = saved.turns, saved.told_undirected
     post.pause_until(saved.paused_until)
     post.recent.extend(saved.recent)
     post.recent_contracts = sum(fill[1] for fill in saved.recent)
@@ -50,8 +58,13 @@ def load_post(register: Register, post: Post, saved: SavedPost, names: Names) ->
     for each in saved.series:
         _load_series(register.listed(each.away.symbol), each, names)
     for ticket in sorted(post.tickets.values(), key=by_place):
+        series = register.series[ticket.symbol]
         if ticket.state is OrderState.RESTING:
-            register.series[ticket.symbol].own(ticket).add(ticket)
+            series.own(ticket).add(ticket)
+            series.note_arrival(ticket.place)
+        elif ticket.state is OrderState.STOP:
+            series.stops = series.stops or Stops()
+            series.stops.add(ticket)
 
 
 def _save_series(series: Series) -> SavedSeries:
@@ -64,11 +77,21 @@ def _save_series(series: Series) -> SavedSeries:
         bbo=(bbo.bid, bbo.bid_size, bbo.ask, bbo.ask_size),
         nbbo=series.nbbo.sides(),
         window=None if series.window is None else _save_window(series.window),
+        latest=series.latest,
+        last_price=series.last_price,
+        pre_open=series.pre_open,
+        stops_due=() if series.stops is None else tuple([each.id for each in series.stops.due]),
     )
 
 
 def _load_series(series: Series, saved: SavedSeries, names: Names) -> None:
     series.away, series.arrival = best_of(saved.away, names), saved.arrival
+    series.latest, series.last_price = saved.latest or saved.arrival, saved.last_price
+    series.pre_open = saved.pre_open
+    series.read_switches()
+    if saved.stops_due:
+        series.stops = Stops()
+        series.stops.due.extend([series.post.tickets[name] for name in saved.stops_due])
     for quote in saved.bids.values():
         series.bids.put_up(_load_quote(quote))
     for quote in saved.offers.values():
@@ -83,7 +106,7 @@ def _load_series(series: Series, saved: SavedSeries, names: Names) -> None:
 
 
 def _save_window(window: Window) -> SavedWindow:
-    saved = SavedWindow(order=window.ticket.id, rank=window.rank, offers=window.offers, waiting=[])
+    saved = SavedWindow(window.ticket.id, window.rank, window.offers, [], window.firm)
     for seq, waiter in window.waiting:
         if isinstance(waiter, Ticket):
             saved.waiting.append((seq, waiter.id, None))
@@ -93,7 +116,7 @@ def _save_window(window: Window) -> SavedWindow:
 
 
 def _load_window(saved: SavedWindow, tickets: dict[str, Ticket]) -> Window:
-    window = Window(tickets[saved.order], saved.rank)
+    window = Window(tickets[saved.order], saved.rank, saved.firm)
     window.offers = saved.offers
     for seq, order_id, event in saved.waiting:
         window.waiting.append((seq, tickets[order_id] if event is None else event))
@@ -141,6 +164,24 @@ def _save_ticket(ticket: Ticket) -> SavedTicket:
         account=ticket.account,
         facilitator=ticket.facilitator,
         state=ticket.state,
+        kind=_save_kind(ticket),
+    )
+
+
+def _save_kind(ticket: Ticket) -> SavedKind | None:
+    has_figures = ticket.turn or ticket.stop or ticket.display
+    if ticket.routes and not (has_figures or ticket.post_only or ticket.iso or ticket.directed_to):
+        return None
+    return SavedKind(
+        turn=ticket.turn,
+        stop=ticket.stop,
+        display=ticket.display,
+        hidden=ticket.hidden,
+        post_only=ticket.post_only,
+        iso=ticket.iso,
+        routes=ticket.routes,
+        directed_to=ticket.directed_to,
+        directed_rank=ticket.directed_rank,
     )
 
 
@@ -157,4 +198,9 @@ def _load_ticket(saved: SavedTicket) -> Ticket:
     )
     _stand(ticket, saved)
     ticket.account, ticket.facilitator, ticket.state = saved.account, saved.facilitator, saved.state
+    if (kind := saved.kind) is not None:
+        ticket.turn, ticket.stop, ticket.post_only = kind.turn, kind.stop, kind.post_only
+        ticket.display, ticket.hidden = kind.display, kind.hidden
+        ticket.iso, ticket.routes = kind.iso, kind.routes
+        ticket.directed_to, ticket.directed_rank = kind.directed_to, kind.directed_rank
     return ticket

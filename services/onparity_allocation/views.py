@@ -2,8 +2,9 @@
 
 from onparity_allocation.book.interests import Ticket
 from onparity_allocation.book.series import Series
-from onparity_allocation.book.side import BookSide
+from onparity_allocation.book.side import AT_MARKET, BookSide
 from onparity_allocation.division.interest import Interest, by_place
+from onparity_allocation.trading import pre_open
 from onparity_core import views
 from onparity_core.prices import format_price
 
@@ -12,16 +13,21 @@ NAMES_SHOWN = 50
 
 
 def nbbo_of(series: Series) -> views.NbboView:
-    return views.nbbo_view(series.text, series.nbbo.sides())
+    view = views.nbbo_view(series.text, series.nbbo.sides())
+    view.phase = "halted" if series.halted else "pre_open" if series.pre_open else "open"
+    if series.pre_open and (opening := pre_open.indication(series)):
+        view.opening = views.Indication(format_price(opening.price), opening.qty, opening.imbalance)
+    return view
 
 
 def book_of(series: Series) -> views.Book:
     bids, offers = _levels(series.bids), _levels(series.offers)
+    has_bid, has_ask = bids and not series.pre_open, offers and not series.pre_open
     home = views.MarketQuote(
-        bid=bids[0].price if bids else None,
-        bid_size=bids[0].size if bids else 0,
-        ask=offers[0].price if offers else None,
-        ask_size=offers[0].size if offers else 0,
+        bid=bids[0].price if has_bid else None,
+        bid_size=bids[0].size if has_bid else 0,
+        ask=offers[0].price if has_ask else None,
+        ask_size=offers[0].size if has_ask else 0,
         market=series.post.floor.home.text,
         reliable=series.quotes_count,
     )
@@ -43,11 +49,12 @@ def _level(book: BookSide, rank: int) -> views.PriceLevel:
     size = sum(quote.size for quote in there)
     if level := book.level_at(rank):
         size += level.size()
-        for line in (level.booked, level.customers, level.firms):
+        for line in level.lines():
             there += line.front(NAMES_SHOWN)
     shown = sorted(there, key=by_place)[:NAMES_SHOWN]
     holders = [views.Holder(id=who.id or "crowd", role=who.role, size=who.size) for who in shown]
-    return views.PriceLevel(format_price(book.price(rank)), size, holders)
+    price = "market" if rank == AT_MARKET else format_price(book.price(rank))
+    return views.PriceLevel(price, size, holders)
 
 
 def order_of(ticket: Ticket) -> views.LiveOrder:
@@ -56,7 +63,7 @@ def order_of(ticket: Ticket) -> views.LiveOrder:
         symbol=ticket.symbol,
         side=ticket.side,
         qty=ticket.qty,
-        left=ticket.size,
+        left=ticket.left(),
         price=views.price_or_none(ticket.price),
         state=ticket.state,
     )

@@ -79,7 +79,7 @@ class OrderStep(Struct):
 
 
 class OrderStatus(views.LiveOrder):
-    """`state` is `resting`, `held`, `waiting`, `filled`, `routed` or `cancelled`."""
+    """`state` is `resting`, `held`, `stop`, `waiting`, `filled`, `routed` or `cancelled`."""
 
     filled: int
     steps: list[OrderStep]
@@ -135,6 +135,16 @@ def _nbbo(n: records.Nbbo) -> views.NbboView:
     )
 
 
+_PLACES = {
+    "rested": "resting",
+    "held": "held",
+    "waiting": "stop",
+    "announced": "waiting",
+    "triggered": "waiting",
+}
+"""The state in which each of these steps leaves an order."""
+
+
 def order_status(reports: list[records.OrderReport]) -> OrderStatus:
     """From one order's reports, of which the first is `accepted`."""
     first, last = reports[0], reports[-1]
@@ -142,8 +152,7 @@ def order_status(reports: list[records.OrderReport]) -> OrderStatus:
     filled = sum(report.qty for report in reports if report.event == "traded")
     left = 0 if last.event in ("routed", "cancelled") else terms.qty - filled
     if left:
-        places = [r.event for r in reports if r.event in ("rested", "held", "announced")]
-        state = {"rested": "resting", "held": "held"}.get("".join(places[-1:]), "waiting")
+        state = ["waiting", *(_PLACES[r.event] for r in reports if r.event in _PLACES)][-1]
     else:
         state = "filled" if last.event == "traded" else last.event
     price, steps = price_or_none(terms.price), list(map(order_step, reports))

@@ -27,7 +27,16 @@ log = logging.getLogger("onparity")
 BODY_BYTES = 4 << 20
 EVENTS_A_POST = 20_000
 AHEAD_AT_MOST_NS = 60 * SECOND
-CONTROLS = (events.Reliability, events.Engage, events.Resolve, events.EndOfDay, events.Clock)
+CONTROLS = (
+    events.Reliability,
+    events.Engage,
+    events.Resolve,
+    events.EndOfDay,
+    events.Clock,
+    events.PreOpen,
+    events.Open,
+    events.Committee,
+)
 _UNREAD = Unread()
 
 

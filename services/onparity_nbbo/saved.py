@@ -26,6 +26,7 @@ class SavedClass(Struct, array_like=True):
     boards: dict[str, SavedBoard]
     silence: SavedSilence | None
     timed: bool
+    auctions_end: int = 0
 
 
 class SavedFlags(Struct):

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, cast, final
 from mypy_extensions import i64
 
 from onparity_core import events, limits, views
+from onparity_core.committee import by_whom
 from onparity_core.events import Clock, Message, Reject, Reliability
 from onparity_core.machine import Handlers, Partition
 from onparity_core.measures import Measure
@@ -19,6 +20,7 @@ from onparity_core.records import Notice
 from onparity_core.settings import Settings
 from onparity_core.showing import ShowsMarkets
 from onparity_core.symbols import class_of
+from onparity_core.times import MILLISECOND
 from onparity_core.words import NoticeKind, Rejected
 from onparity_nbbo import snapshot
 from onparity_nbbo.board import Board, Market
@@ -50,11 +52,15 @@ class NbboService(ShowsMarkets):
             events.Order: self._on_arrival,
             events.Replace: self._on_arrival,
             events.Resolve: self._on_arrival,
+            events.Cross: self._on_cross,
             events.Cancel: self._on_timed_event,
             events.Improve: self._on_timed_event,
             events.SignOn: self._on_timed_event,
             events.SignOff: self._on_timed_event,
             events.Engage: self._on_timed_event,
+            events.PreOpen: self._on_timed_event,
+            events.Open: self._on_timed_event,
+            events.Committee: self._on_timed_event,
             Clock: self._on_timed_event,
             Reliability: self._on_reliability,
             DayChange: self._on_day_change,
@@ -85,7 +91,7 @@ class NbboService(ShowsMarkets):
             self._out.quote(quote)
         elif board.post(market, quote):
             self._out.away(quote.ts, quote.seq, board, board.best)
-        elif watch.timed:
+        elif watch.timed or watch.is_in_auction(quote.ts):
             self._out.send(Clock(quote.ts, quote.seq, watch.name))
         if returns:
             self._out.send(
@@ -98,9 +104,18 @@ class NbboService(ShowsMarkets):
         board.watch.symbols.append(board.text)
         self._boards[board.text] = board
 
-    def _on_arrival(self, event: events.Order | events.Replace | events.Resolve) -> None:
+    def _on_arrival(
+        self, event: events.Order | events.Replace | events.Resolve | events.Cross
+    ) -> None:
         event.arrival = self._arrivals = self._arrivals + 1
         self._on_timed_event(event)
+
+    def _on_cross(self, cross: events.Cross) -> None:
+        if cross.contra_origin == "firm":
+            watch = self._classes[class_of(cross.symbol)]
+            ends = cross.ts + watch.rules.auction_ms * MILLISECOND
+            watch.auctions_end = max(watch.auctions_end, ends)
+        self._on_arrival(cross)
 
     def _on_timed_event(self, event: events.Event) -> None:
         self._pass_time(event)
@@ -173,7 +188,7 @@ class NbboService(ShowsMarkets):
             self._answer(flag, Reject(flag.seq, Rejected.LIMIT, f"{limits.FLAGS:,} flags are set"))
             return False
         kind = NoticeKind.RESTORED if flag.reliable else NoticeKind.EXCLUDED
-        self._announce(flag, kind, f"{where}: {flag.reason}, by {' and '.join(flag.by)}")
+        self._announce(flag, kind, f"{where}: {flag.reason}, {by_whom(flag.by)}")
         return True
 
     def _announce(self, flag: Reliability, kind: NoticeKind, detail: str) -> None:
@@ -238,6 +253,7 @@ class NbboService(ShowsMarkets):
             watch = self._start_watch(
                 name, Silence(silence.heard, silence.stale) if silence else None
             )
+            watch.auctions_end = saved.auctions_end
             for symbol, saved_board in saved.boards.items():
                 board = Board(symbol, watch)
                 self._list(board)

@@ -17,6 +17,7 @@ def save_class(watch: Watch, boards: dict[str, Board]) -> SavedClass:
         boards={symbol: _save_board(boards[symbol]) for symbol in watch.symbols},
         silence=None if silence is None else SavedSilence(silence.heard, silence.stale),
         timed=watch.timed,
+        auctions_end=watch.auctions_end,
     )
 
 

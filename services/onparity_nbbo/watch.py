@@ -2,6 +2,8 @@
 
 from typing import final
 
+from mypy_extensions import i64
+
 from onparity_core.settings import Rules
 from onparity_core.times import SECOND
 
@@ -42,6 +44,7 @@ class Watch:
         self.silence: Silence | None = None
         self.timed = False
         """Whether a timer runs in the class, here or in allocation, so that every event counts."""
+        self.auctions_end: i64 = 0
 
     def configure(self, rules: Rules) -> None:
         self.rules = rules
@@ -49,6 +52,13 @@ class Watch:
             self.silence = Silence({}, {})
         has_windows = rules.eq_priority_ms > 0
         self.timed = self.silence is not None or has_windows or rules.autox_limit is not None
+
+    def is_in_auction(self, ts: i64) -> bool:
+        """True up to the first quote after the last auction's end, which must close it."""
+        running = self.auctions_end != 0
+        if ts >= self.auctions_end:
+            self.auctions_end = 0
+        return running
 
     def left_out(self) -> list[str]:
         stale = {} if self.silence is None else self.silence.stale

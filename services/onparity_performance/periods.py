@@ -1,30 +1,15 @@
-"""Trading days, and the six-month periods that a class is reviewed over (Phlx 511(d)(3))."""
+"""The six-month periods that a class is reviewed over (Phlx 511(d)(3))."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import count
 from typing import NamedTuple
 
 from onparity_core.times import add_months
+from onparity_core.trading_days import is_trading_day, next_trading_day
 
 MONTHS = 6
-
-
-@cache
-def _holidays(year: int) -> frozenset[date]:
-    """The options exchanges close when the NYSE does."""
-    import holidays
-
-    return frozenset(holidays.financial_holidays("NYSE", years=year))
-
-
-def is_trading_day(day: date) -> bool:
-    return day.weekday() < 5 and day not in _holidays(day.year)
-
-
-def next_trading_day(day: date) -> date:
-    return next(d for n in count(1) if is_trading_day(d := day + timedelta(n)))
 
 
 class Period(NamedTuple):

@@ -9,7 +9,7 @@ in one order.
 from datetime import date, timedelta
 from typing import Any, ClassVar, final
 
-from onparity_core.events import Clock, EndOfInput, Message, OccVolume
+from onparity_core.events import Clock, Committee, EndOfInput, Message, OccVolume
 from onparity_core.machine import Handlers, Partition
 from onparity_core.measures import Measure
 from onparity_core.messages import AutoFill, CrowdFill, DayChange, Fill, Lent, Present, RollCall
@@ -51,6 +51,7 @@ class PerformanceService(ShowsReviews):
             OccVolume: self._on_occ_volume,
             RollCall: self._on_roll_call,
             Present: self._on_present,
+            Committee: self._on_committee,
             DayChange: self._on_day_change,
             EndOfInput: self._publish_all,
             Clock: self._on_clock,
@@ -212,6 +213,11 @@ class PerformanceService(ShowsReviews):
             self._mail(Lent(root.now, 0, root.lent[day][0], day, 0))
             if not root.reviews:
                 del unpublished[name]
+
+    def _on_committee(self, decision: Committee) -> None:
+        if decision.action == "reallocate":
+            self.obey(decision)
+            self.reconfigured()
 
     def reconfigured(self) -> None:
         waiting = [each for account in self._accounts.values() for each in account.waiting]

@@ -2,18 +2,27 @@
 
 from typing import Final
 
-from onparity_core.events import Engage, Event, Improve, Order, Reject, Reliability, Replace
+from onparity_core.committee import CHAIRS, has_chair
+from onparity_core.events import (
+    Committee,
+    Cross,
+    Engage,
+    Event,
+    Improve,
+    Order,
+    Reject,
+    Reliability,
+    Replace,
+)
 from onparity_core.packing.rows import QuoteRow
-from onparity_core.prices import format_price
 from onparity_core.settings import Rules
-from onparity_core.ticks import LADDERS
+from onparity_core.ticks import LADDERS, off_tick
 from onparity_core.words import Rejected
 
 # Phlx 1080(c)(i)(B), (D) and (E)
 TO_DISENGAGE_STEP_UP: Final = ("systems", "fast_market", "opra_delay")
 TO_EXCLUDE: Final = (*TO_DISENGAGE_STEP_UP, "advised")
 TO_RESTORE: Final = ("phone", "surveillance", "message")
-COMMITTEE: Final = {"chair", "designee"}
 
 
 def check_order(order: Order, rules: Rules) -> Reject | None:
@@ -21,14 +30,54 @@ def check_order(order: Order, rules: Rules) -> Reject | None:
         least = rules.facilitation_min
         detail = f"order {order.id} names a facilitator, which takes {least} contracts"
         return Reject(order.seq, Rejected.TOO_SMALL, detail)
-    return _check_tick(order.seq, order.price, rules, "order", order.id)
+    if fault := _nonsense_in(order):
+        return Reject(order.seq, Rejected.BAD_TERMS, f"order {order.id}: {fault}")
+    return _check_prices(order.seq, order.id, order.price, order.stop, rules)
+
+
+def _nonsense_in(order: Order) -> str:
+    """The first of its terms that the others defeat."""
+    if order.post_only or order.display:
+        term = "post_only" if order.post_only else "display"
+        if not order.price:
+            return f"{term} is for an order that rests, so it needs a limit"
+        if order.tif in ("ioc", "fok"):
+            return f"{term} is for an order that rests, which one that is {order.tif} never does"
+    if order.post_only and (order.iso or order.facilitator):
+        return f"post_only never takes, so it cannot {'sweep' if order.iso else 'be facilitated'}"
+    if order.iso and not order.price:
+        return "an intermarket sweep needs a limit"
+    if order.iso and order.stop:
+        return "an intermarket sweep is sent with its other legs, so it cannot wait for a stop"
+    if order.directed_to and order.facilitator:
+        return "it cannot be both directed and facilitated"
+    return ""
 
 
 def check_replace(replace: Replace, rules: Rules) -> Reject | None:
-    return _check_tick(replace.seq, replace.price or 0, rules, "order", replace.id)
+    return _check_prices(replace.seq, replace.id, replace.price or 0, replace.stop, rules)
+
+
+def _check_prices(seq: int, order_id: str, price: int, stop: int, rules: Rules) -> Reject | None:
+    fault = _check_tick(seq, price, rules, "order", order_id)
+    if fault is None and stop:
+        return _check_tick(seq, stop, rules, "the stop of order", order_id)
+    return fault
+
+
+def check_cross(cross: Cross, rules: Rules) -> Reject | None:
+    """An auction goes in pennies, whatever the class's ticks."""
+    if cross.contra == cross.id:
+        return Reject(cross.seq, Rejected.BAD_TERMS, f"cross {cross.id} is its own contra")
+    if cross.contra_origin == "firm" and LADDERS["penny"].holds(cross.price):
+        return None
+    return _check_tick(cross.seq, cross.price, rules, "cross", cross.id)
 
 
 def check_improve(offer: Improve, rules: Rules) -> Reject | None:
+    """Only the allocation service knows whether the window is one that takes pennies."""
+    if LADDERS["penny"].holds(offer.price):
+        return None
     return _check_tick(offer.seq, offer.price, rules, "the improvement of", offer.member)
 
 
@@ -40,14 +89,15 @@ def check_member_quote(quote: QuoteRow, rules: Rules) -> Reject | None:
 def _check_tick(seq: int, price: int, rules: Rules, what: str, name: str) -> Reject | None:
     if LADDERS[rules.ticks].holds(price):
         return None
-    detail = f"{what} {name} at {format_price(price)} is not on a {rules.ticks} tick"
-    return Reject(seq, Rejected.OFF_TICK, detail)
+    return Reject(seq, Rejected.OFF_TICK, off_tick(f"{what} {name}", price, rules.ticks))
 
 
 def check_control(event: Event) -> Reject | None:
     """Whether an official's act has a reason that the rules accept, and the right officials."""
     if isinstance(event, Reliability):
         return _check_reliability(event)
+    if isinstance(event, Committee):
+        return _check_authority(event, f"the committee's decision to {event.action}")
     return _check_engage(event) if isinstance(event, Engage) else None
 
 
@@ -59,11 +109,12 @@ def _check_reliability(flag: Reliability) -> Reject | None:
 
 def _check_engage(engage: Engage) -> Reject | None:
     what = f"{'engaging' if engage.on else 'disengaging'} {engage.feature}"
-    if engage.feature == "autox" and engage.option_class and not _two_officials(engage.by):
+    in_one_class = engage.option_class and engage.symbol in ("", engage.option_class)
+    if engage.feature == "autox" and in_one_class and not _two_officials(engage.by):
         # Phlx 1080(e)
         detail = f"{what} in one class takes two different floor officials"
         return Reject(engage.seq, Rejected.NOT_AUTHORISED, detail)
-    if engage.feature == "step_up" and not engage.on:
+    if engage.feature == "step_up" and not engage.on and engage.effective is None:
         return _check_reason(engage, TO_DISENGAGE_STEP_UP, what) or _check_authority(engage, what)
     return _check_authority(engage, what)
 
@@ -75,12 +126,12 @@ def _check_reason(act: Reliability | Engage, valid: tuple[str, ...], what: str) 
     return Reject(act.seq, Rejected.BAD_REASON, detail)
 
 
-def _check_authority(act: Reliability | Engage, what: str) -> Reject | None:
-    if _two_officials(act.by) or any(name.casefold() in COMMITTEE for name in act.by):
+def _check_authority(act: Reliability | Engage | Committee, what: str) -> Reject | None:
+    if _two_officials(act.by) or has_chair(act.by):
         return None
     detail = f"{what} takes the chair, the designee or two floor officials"
     return Reject(act.seq, Rejected.NOT_AUTHORISED, detail)
 
 
 def _two_officials(by: tuple[str, ...]) -> bool:
-    return len({name.casefold() for name in by} - COMMITTEE) >= 2
+    return len({name.casefold() for name in by} - CHAIRS) >= 2

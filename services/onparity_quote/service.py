@@ -21,6 +21,7 @@ from onparity_core.prices import format_price
 from onparity_core.records import Notice
 from onparity_core.settings import Settings
 from onparity_core.times import LEAP, SECOND
+from onparity_core.trading_days import SHORT_NOTICE
 from onparity_core.views import Tally
 from onparity_core.words import NoticeKind, Rejected
 from onparity_quote import checks, leaps, snapshot
@@ -63,6 +64,7 @@ class QuoteService(Machine):
             events.Quote: self._on_unpacked_quote,
             events.MemberQuote: self._on_unpacked_quote,
             events.Order: self._on_order,
+            events.Cross: self._on_cross,
             events.Cancel: self._on_request,
             events.Resolve: self._on_request,
             events.Replace: self._on_replace,
@@ -71,6 +73,9 @@ class QuoteService(Machine):
             events.SignOff: self._on_sign,
             events.Reliability: self._on_control,
             events.Engage: self._on_control,
+            events.PreOpen: self._on_control,
+            events.Open: self._on_control,
+            events.Committee: self._on_committee,
             events.Clock: self._on_control,
             events.EndOfDay: self._on_end_of_day,
         }
@@ -180,11 +185,17 @@ class QuoteService(Machine):
         return None
 
     def _on_order(self, order: events.Order) -> None:
+        series = self._register.series_of(order.symbol)
+        self._enter(series, order, checks.check_order(order, series.clock.rules))
+
+    def _on_cross(self, cross: events.Cross) -> None:
+        series = self._register.series_of(cross.symbol)
+        self._enter(series, cross, checks.check_cross(cross, series.clock.rules))
+
+    def _enter(self, series: Series, order: events.SeriesEvent, fault: Reject | None) -> None:
         self._orders += 1
-        series, seq = self._register.series_of(order.symbol), order.seq
-        clock = series.clock
-        fault = checks.check_order(order, clock.rules) or self._register.check_series(series, seq)
-        if not self._admit(clock, seq, fault):
+        clock, seq = series.clock, order.seq
+        if not self._admit(clock, seq, fault or self._register.check_series(series, seq)):
             return
         self._advance(clock, order.ts, seq)
         if expired := series.check_expiry(seq):
@@ -217,6 +228,13 @@ class QuoteService(Machine):
                 self._pass_on(clock, control)
         elif self._admit_everywhere(control, fault):
             self._out.send(control)
+
+    def _on_committee(self, decision: events.Committee) -> None:
+        clock = self._register.clock_of(decision.option_class)
+        if self._admit(clock, decision.seq, checks.check_control(decision)):
+            self._advance(clock, decision.ts, decision.seq)
+            decision.day = clock.day
+            self._pass_on(clock, decision)
 
     def _on_sign(self, sign: events.SignOn | events.SignOff) -> None:
         clock = self._register.clock_of(sign.option_class)
@@ -295,9 +313,12 @@ class QuoteService(Machine):
         self._out.send(DayChange(ts=clock.now, seq=seq, option_class=clock.name, day=day))
 
     def reconfigured(self) -> None:
+        changes_step_up = self.settings.steps_up_otherwise_than(self._register.settings)
         self._register.configure(self.settings)
         if self.partition.leads and self._now:
             detail = "new settings hold from here on"
+            if changes_step_up:
+                detail += f"; the step-up classes change, {SHORT_NOTICE}"
             self._out.send(Notice(self._now, NoticeKind.CONFIGURED, "", "", detail))
 
     def _tally(self) -> Tally:

@@ -6,7 +6,7 @@ Crowd fills arrive with their parties named. Automatic fills get theirs from the
 from typing import Any, ClassVar, final
 
 from onparity_core import limits, views
-from onparity_core.events import Message, SignOff, SignOn
+from onparity_core.events import Committee, Message, SignOff, SignOn
 from onparity_core.machine import Handlers, Partition
 from onparity_core.messages import AutoFill, CrowdFill, DayChange, Fill, Part
 from onparity_core.records import Trade
@@ -36,6 +36,7 @@ class WheelService(ShowsWheels):
             CrowdFill: self._on_crowd_fill,
             SignOn: lambda on: self._wheels[on.option_class].sign_on(on.member),
             SignOff: lambda off: self._wheels[off.option_class].sign_off(off.member),
+            Committee: self._on_committee,
             DayChange: self._on_day_change,
         }
 
@@ -84,6 +85,11 @@ class WheelService(ShowsWheels):
         else:
             self._wheels[name] = Wheel(name, change.day, self.settings)
 
+    def _on_committee(self, decision: Committee) -> None:
+        self.obey(decision)
+        wheel = self._wheels[decision.option_class]
+        wheel.configure(self.settings, wheel.today.date)
+
     def reconfigured(self) -> None:
         for wheel in self._wheels.values():
             wheel.configure(self.settings, wheel.today.date)
@@ -100,7 +106,8 @@ class WheelService(ShowsWheels):
         if option_class not in self._wheels:
             return None
         wheel = load_wheel(save_wheel(self._wheels[option_class]), self.settings)
-        wheel.seat(wheel.specialist or self.settings.rules_for(option_class).crowd.specialist)
+        rules = self.settings.rules_for(option_class)
+        wheel.seat(rules.specialist or wheel.specialist or rules.crowd.specialist)
         traders = list(wheel.traders)
         trial = wheel.assign(qty=100, order_qty=limits.QUANTITY, lot=100)
         return views.WheelView(

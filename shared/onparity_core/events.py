@@ -5,6 +5,7 @@ quotes as packed rows. A tag is never reused, and a new field goes last with a d
 """
 
 from datetime import date
+from decimal import Decimal
 from typing import Literal
 
 from msgspec import Struct
@@ -19,6 +20,8 @@ TimeInForce = Literal["day", "ioc", "fok", "gtc"]
 Via = Literal["book", "crowd"]
 Feature = Literal["autox", "step_up", "trading"]
 Action = Literal["trade", "route", "cancel"]
+Effect = Literal["open", "close"]
+Decision = Literal["cut", "end", "reinstate", "reallocate"]
 
 
 class Message(Struct, array_like=True, gc=False):
@@ -73,6 +76,14 @@ class Order(SeriesEvent, tag=3):
     account: str = ""
     facilitator: str = ""
     arrival: int = 0
+    stop: int = 0
+    display: int = 0
+    """0 shows it all."""
+    post_only: bool = False
+    iso: bool = False
+    route: bool = True
+    directed_to: str = ""
+    open_close: Effect = "open"
 
 
 class Cancel(SeriesEvent, tag=4):
@@ -84,6 +95,7 @@ class Replace(SeriesEvent, tag=5):
     qty: int | None = None
     price: int | None = None
     arrival: int = 0
+    stop: int = 0
 
 
 class Improve(SeriesEvent, tag=6):
@@ -125,6 +137,9 @@ class Engage(ClassEvent, tag=11):
     on: bool
     reason: str
     by: tuple[str, ...]
+    symbol: str = ""
+    effective: date | None = None
+    """The trading day for which a change of the step-up is announced."""
 
 
 class OccVolume(ClassEvent, tag=12):
@@ -160,6 +175,36 @@ class Reject(Message, tag=17):
     detail: str
 
 
+class PreOpen(ClassEvent, tag=19):
+    """Trading stops, and orders gather for an opening. With no class it holds everywhere."""
+
+
+class Open(ClassEvent, tag=20):
+    symbol: str
+    reference: int
+
+
+class Cross(SeriesEvent, tag=21):
+    """A customer's order, with its other side arranged."""
+
+    id: str
+    side: Side
+    qty: int
+    price: int
+    contra: str
+    contra_origin: Origin
+    arrival: int = 0
+
+
+class Committee(ClassEvent, tag=22):
+    action: Decision
+    percent: Decimal | None
+    specialist: str
+    by: tuple[str, ...]
+    day: date | None = None
+    """Its trading day, stamped by the quote service."""
+
+
 PlainEvent = (
     Quote
     | MemberQuote
@@ -175,6 +220,10 @@ PlainEvent = (
     | OccVolume
     | Clock
     | EndOfDay
+    | PreOpen
+    | Open
+    | Cross
+    | Committee
 )
 
 

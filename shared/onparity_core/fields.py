@@ -1,5 +1,6 @@
 """One named value from a user: how it is read, and what is said when it cannot be."""
 
+import re
 from collections.abc import Callable, Mapping
 from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
@@ -58,6 +59,15 @@ def one_of(literal: object, synonyms: dict[str, str] | None = None) -> Parser:
         raise BadValueError(f"{shown(value)} is not one of {', '.join(words)}")
 
     return parse_word
+
+
+def parse_percent(value: object) -> Decimal:
+    text = str(value).strip().removesuffix("%").strip()
+    if not re.fullmatch(r"\d{1,3}(\.\d{0,6})?", text, re.ASCII) or Decimal(text) > 100:
+        raise BadValueError(f"{shown(value)} is not a percentage from 0 to 100")
+    if 0 < Decimal(text) < 1:
+        raise BadValueError(f"{shown(value)} is under one percent: 40% is written 40")
+    return Decimal(text)
 
 
 def parse_flag(value: object) -> bool:

@@ -24,6 +24,7 @@ FLAGS: Final = 100_000
 ORDERS_A_DAY: Final = 50_000_000
 LIVE_ORDERS: Final = 2_000_000
 TRADERS: Final = 1_000
+ANNOUNCED: Final = 1_000
 
 # Per series.
 QUOTERS: Final = 1_000

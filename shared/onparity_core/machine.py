@@ -4,7 +4,8 @@ from abc import abstractmethod
 from collections.abc import Callable
 from typing import Any, ClassVar, Self, final
 
-from onparity_core.events import Configure, Message, Reject
+from onparity_core.committee import Ruling, as_ruled
+from onparity_core.events import Committee, Configure, Message, Reject
 from onparity_core.measures import Measure, Totals
 from onparity_core.packing.codec import AWAY, MESSAGE, QUOTE, Batch, Reader, Writer
 from onparity_core.packing.objects import pack
@@ -34,7 +35,9 @@ class Machine(Names):
 
     def __init__(self, settings: Settings, partition: Partition) -> None:
         super().__init__()
-        self.settings = settings
+        self.settings = self._given_settings = settings
+        """As they are in force, with the committee's rulings."""
+        self._rulings: dict[str, Ruling] = {}
         self.partition = partition
         # People read the tape from any point, so each of its batches names its own series.
         self.outputs = {stream: Writer(lasting=stream != "tape") for stream in self.writes}
@@ -86,9 +89,16 @@ class Machine(Names):
             handler(message)
 
     def _on_configure(self, change: Configure) -> None:
-        self.settings = Settings.decode(change.settings)
+        self._given_settings = Settings.decode(change.settings)
+        self.settings = as_ruled(self._given_settings, self._rulings)
         self.otherwise(change)
         self.reconfigured()
+
+    def obey(self, decision: Committee) -> None:
+        """Changes `self.settings`, for a service to which the decision matters."""
+        name = decision.option_class
+        self._rulings[name] = self._rulings.get(name, Ruling()).after(decision)
+        self.settings = as_ruled(self._given_settings, self._rulings)
 
     def snapshot(self) -> bytes:
         counts = [
@@ -97,16 +107,19 @@ class Machine(Names):
             for label, count in totals.by_label.items()
         ]
         return Snapshot(
-            settings=self.settings.encode(),
+            settings=self._given_settings.encode(),
             counts=counts,
             state=encode_state(self.save()),
             symbols=self._reader.symbols,
+            rulings=self._rulings,
         ).encode()
 
     @classmethod
     def restore(cls, snapshot: bytes, partition: Partition) -> Self:
         saved = Snapshot.decode(snapshot)
         machine = cls(Settings.decode(saved.settings), partition)
+        machine._rulings = saved.rulings
+        machine.settings = as_ruled(machine._given_settings, saved.rulings)
         for metric, label, count in saved.counts:
             machine.totals(metric).add(label, count)
         machine._reader.learn(saved.symbols)

@@ -6,7 +6,7 @@ from typing import Literal
 from onparity_core.events import ClassEvent, Message, OccVolume, SeriesEvent, Side
 from onparity_core.words import Basis, Role
 
-Method = Literal["auto", "step_up", "crowd", "improved"]
+Method = Literal["auto", "step_up", "crowd", "improved", "opening", "cross"]
 Part = tuple[str, Role, int, Basis]
 """A contra party, its role, its contracts and the rule step that gave them."""
 

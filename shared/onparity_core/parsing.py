@@ -1,11 +1,11 @@
 """From a user's fields to an event. Every way in, file, HTTP or XADD, comes through here."""
 
 from collections.abc import Callable
-from typing import Any, Final
+from typing import Final
 
-from onparity_core import events, limits
+from onparity_core import event_makers, events, limits
 from onparity_core.errors import BadValueError
-from onparity_core.events import PlainEvent, Reject, Reliability, Sent
+from onparity_core.events import PlainEvent, Reject, Sent
 from onparity_core.fields import (
     Field,
     Fields,
@@ -13,12 +13,13 @@ from onparity_core.fields import (
     one_of,
     parse_count,
     parse_flag,
+    parse_percent,
     parse_size,
 )
 from onparity_core.packing.objects import quote_of
 from onparity_core.packing.rows import Names, QuoteRow
 from onparity_core.prices import parse_price
-from onparity_core.pricing import parse_order_price
+from onparity_core.pricing import parse_order_price, parse_stop
 from onparity_core.quote_fields import (
     ENVELOPE,
     MARKET,
@@ -29,11 +30,11 @@ from onparity_core.quote_fields import (
     TS,
     QuoteParser,
 )
-from onparity_core.symbols import class_of, parse_name, parse_symbol, parse_upper
+from onparity_core.symbols import parse_name, parse_symbol, parse_upper
 from onparity_core.times import parse_date
 from onparity_core.translation import Translator
 from onparity_core.unread import Unread
-from onparity_core.vocabulary import ORIGINS, SIDES, TIMES_IN_FORCE
+from onparity_core.vocabulary import EFFECTS, ORIGINS, SIDES, TIMES_IN_FORCE
 from onparity_core.words import Rejected
 
 
@@ -47,25 +48,12 @@ def _listed(parse: Callable[[object], str], least: int, most: int) -> Callable[[
     return parse_list
 
 
-def _replace(ts: int, seq: int, symbol: str, id: str, qty: Any, price: Any) -> events.Replace:
-    if qty is None and price is None:
-        raise BadValueError("a replace needs a new qty or a new price")
-    return events.Replace(ts, seq, symbol, id, qty, price)
-
-
-def _reliability(*values: Any) -> Reliability:
-    flag = Reliability(*values)
-    if flag.symbol:
-        if flag.option_class not in ("", class_of(flag.symbol)):
-            raise BadValueError(f"symbol {flag.symbol} is not in class {flag.option_class}")
-        flag.option_class = class_of(flag.symbol)
-    return flag
-
-
 _CLASS, _ANY_CLASS = Field("class", parse_upper), Field("class", parse_upper, "")
 _ID, _ORDER = Field("id", parse_name), Field("order", parse_name)
 _MEMBER, _BY = Field("member", parse_name), Field("by", _listed(str, 1, limits.OFFICIALS))
 _QTY = Field("qty", above_zero(parse_size), repeats=True)
+_SIDE = Field("side", one_of(events.Side, SIDES), repeats=True)
+_ANY_SYMBOL, _STOP = Field("symbol", parse_symbol, ""), Field("stop", parse_stop, 0)
 _limit_price = above_zero(parse_price)
 
 # Each type's maker, which takes ts, seq and then these fields in this order.
@@ -73,11 +61,11 @@ _limit_price = above_zero(parse_price)
 EVENT_TYPES: Final[dict[str, tuple[Callable[..., PlainEvent] | None, tuple[Field, ...]]]] = {
     "quote": (None, QUOTE_FIELDS),
     "order": (
-        events.Order,
+        event_makers.order,
         (
             SYMBOL,
             _ID,
-            Field("side", one_of(events.Side, SIDES), repeats=True),
+            _SIDE,
             _QTY,
             Field("price", parse_order_price, 0, repeats=True),
             Field("origin", one_of(events.Origin, ORIGINS), "customer", repeats=True),
@@ -85,22 +73,41 @@ EVENT_TYPES: Final[dict[str, tuple[Callable[..., PlainEvent] | None, tuple[Field
             Field("via", one_of(events.Via), "book", repeats=True),
             Field("account", parse_name, ""),
             Field("facilitator", parse_name, ""),
+            _STOP,
+            Field("display", above_zero(parse_size), 0),
+            Field("post_only", parse_flag, False),
+            Field("iso", parse_flag, False),
+            Field("route", parse_flag, True),
+            Field("directed_to", parse_name, ""),
+            Field("open_close", one_of(events.Effect, EFFECTS), "open", repeats=True),
+        ),
+    ),
+    "cross": (
+        events.Cross,
+        (
+            SYMBOL,
+            _ID,
+            _SIDE,
+            _QTY,
+            Field("price", _limit_price),
+            Field("contra", parse_name),
+            Field("contra_origin", one_of(events.Origin, ORIGINS)),
         ),
     ),
     "cancel": (events.Cancel, (SYMBOL, _ID)),
     "replace": (
-        _replace,
-        (SYMBOL, _ID, Field("qty", parse_size, None), Field("price", _limit_price, None)),
+        event_makers.replace,
+        (SYMBOL, _ID, Field("qty", parse_size, None), Field("price", _limit_price, None), _STOP),
     ),
     "improve": (events.Improve, (SYMBOL, _ORDER, _MEMBER, Field("price", _limit_price), _QTY)),
     "resolve": (events.Resolve, (SYMBOL, _ORDER, Field("action", one_of(events.Action)), _BY)),
     "sign_on": (events.SignOn, (_CLASS, _MEMBER)),
     "sign_off": (events.SignOff, (_CLASS, _MEMBER)),
     "reliability": (
-        _reliability,
+        event_makers.reliability,
         (
             _ANY_CLASS,
-            Field("symbol", parse_symbol, ""),
+            _ANY_SYMBOL,
             MARKET,
             Field("reliable", parse_flag),
             Field("reason", parse_name),
@@ -108,12 +115,26 @@ EVENT_TYPES: Final[dict[str, tuple[Callable[..., PlainEvent] | None, tuple[Field
         ),
     ),
     "engage": (
-        events.Engage,
+        event_makers.engage,
         (
             _ANY_CLASS,
+            _ANY_SYMBOL,
             Field("feature", one_of(events.Feature)),
             Field("on", parse_flag),
             Field("reason", parse_name, ""),
+            _BY,
+            Field("effective", parse_date, None),
+        ),
+    ),
+    "pre_open": (events.PreOpen, (_ANY_CLASS,)),
+    "open": (event_makers.opening, (_ANY_CLASS, _ANY_SYMBOL, Field("reference", _limit_price, 0))),
+    "committee": (
+        event_makers.committee,
+        (
+            _CLASS,
+            Field("action", one_of(events.Decision)),
+            Field("percent", parse_percent, None),
+            Field("specialist", parse_name, ""),
             _BY,
         ),
     ),

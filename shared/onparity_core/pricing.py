@@ -10,7 +10,9 @@ from onparity_core.fields import Fields
 from onparity_core.prices import parse_price
 from onparity_core.vocabulary import (
     FIX_PRICINGS,
+    FIX_STOP_PRICINGS,
     PRICINGS,
+    STOP_PRICINGS,
     could_name_a_limit,
     could_name_a_price,
     is_blank,
@@ -35,6 +37,26 @@ def parse_order_price(value: object) -> int:
     if price := parse_price(value):
         return price
     raise BadValueError("must be above 0")
+
+
+def parse_stop(value: object) -> int:
+    """Brokers' files have 0 or a dash on other orders. A spreadsheet's error is refused."""
+    return 0 if is_no_value(value) and "#" not in str(value) else parse_price(value)
+
+
+def stop_pricing(name: str, value: object) -> str:
+    """What an order of this type becomes once it is set off, if it is a stop order."""
+    by_number = plain_name(name) in plain_names_of("order_type")
+    word = plain_name(str(value))
+    return STOP_PRICINGS.get(word) or (FIX_STOP_PRICINGS.get(word, "") if by_number else "")
+
+
+def without_stops(types: Fields, stop: object) -> Fields:
+    """The `types`, with each stop order's as what it becomes."""
+    for name, value in types.items():
+        if stop_pricing(name, value) and (is_no_value(stop) or _is_zero(stop)):
+            raise BadValueError(f"{name.strip()} is {shown(value)}, but stop is missing")
+    return {name: stop_pricing(name, value) or value for name, value in types.items()}
 
 
 def settled_price(price: object, types: Fields, unread: Fields) -> object:

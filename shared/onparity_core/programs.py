@@ -17,7 +17,7 @@ class Program(Struct, frozen=True):
     name: str = ""
     rule: str = ""
     """Where the entitlement is written down."""
-    divide: Literal["equally", "by_size", "by_time"] = "equally"
+    divide: Literal["equally", "by_size", "largest_first", "by_time"] = "equally"
     percent: dict[Accounts, Decimal] = {}
     """The entitlement, from this many controlled accounts on."""
     counts_as: dict[Accounts, Accounts] = {}
@@ -37,11 +37,16 @@ class Program(Struct, frozen=True):
     months_from_listing: Annotated[int, Meta(ge=0, le=600)] = 0
     allocated_after: date | None = None
     otherwise: str = ""
-    """The program for a class outside those two limits."""
+    """The program for a class outside those two limits, or after the `last_day`."""
     autox: bool = True
     wheel: WheelName = "turns"
     must_exceed: bool = False
     """Whether a share exactly at the threshold fails the review."""
+    last_day: date | None = None
+    """Of a pilot."""
+    directed_percent: dict[Accounts, Decimal] = {}
+    """For the member to whom an order is directed, from this many others on."""
+    autox_index_shares: bool = True
 
 
 def with_entitlement(program: Program, percent: Decimal) -> Program:
@@ -52,6 +57,20 @@ def with_entitlement(program: Program, percent: Decimal) -> Program:
 def citing_ceiling(program: Program, percent: Decimal) -> Program:
     """The same program, saying that a class's own percentage limits it."""
     return _citing(program, "up to", percent)
+
+
+def citing_cap(program: Program, percent: Decimal) -> Program:
+    return replace(program, rule=f"{program.rule or program.name}, cut to {percent.normalize():f}%")
+
+
+def for_directed(program: Program, is_specialist: bool) -> Program:
+    """For the member to whom an order is directed. Only a specialist has all of a small one."""
+    return Program(
+        program.name,
+        "a directed order",
+        percent=program.directed_percent,
+        all_up_to=program.all_up_to if is_specialist else 0,
+    )
 
 
 def _citing(program: Program, how: str, percent: Decimal) -> Program:
@@ -71,6 +90,17 @@ _PHLX_80 = Program(
     when_closing="phlx-50",
     wheel="entitlement",
     must_exceed=True,
+)
+
+_ISE = Program(
+    "ise",
+    "ISE 713(e)",
+    divide="by_size",
+    percent=_percent({1: 60, 2: 40, 3: 30}),
+    all_up_to=5,
+    customers_first=True,
+    facilitation_percent=40,
+    autox=False,
 )
 
 PROGRAMS = {
@@ -122,6 +152,7 @@ PROGRAMS = {
             percent=_percent({1: 60, 2: 40, 5: 30, 8: 25, 16: 20}),
             facilitation_percent=40,
             wheel="daily-share",
+            autox_index_shares=False,
         ),
         Program(
             "cboe",
@@ -140,16 +171,8 @@ PROGRAMS = {
             facilitation_percent=40,
             wheel="entitlement",
         ),
-        Program(
-            "ise",
-            "ISE 713(e)",
-            divide="by_size",
-            percent=_percent({1: 60, 2: 40, 3: 30}),
-            all_up_to=5,
-            customers_first=True,
-            facilitation_percent=40,
-            autox=False,
-        ),
+        _ISE,
+        replace(_ISE, name="directed", directed_percent=_percent({1: 60, 2: 40})),
         Program("equal"),
         Program("pro-rata", divide="by_size", customers_first=True, autox=False),
         Program("price-time", divide="by_time", autox=False),

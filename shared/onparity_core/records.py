@@ -10,7 +10,17 @@ from onparity_core.messages import Method
 from onparity_core.words import Basis, NoticeKind, Role
 
 Step = Literal[
-    "accepted", "announced", "manual", "traded", "rested", "routed", "held", "replaced", "cancelled"
+    "accepted",
+    "announced",
+    "manual",
+    "traded",
+    "rested",
+    "routed",
+    "held",
+    "replaced",
+    "cancelled",
+    "waiting",
+    "triggered",
 ]
 Status = Literal["open", "met", "not_met", "incomplete"]
 

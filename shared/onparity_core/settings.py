@@ -14,6 +14,9 @@ from onparity_core.times import MIDNIGHT, add_months
 
 Milliseconds = Annotated[int, Meta(ge=0, le=86_400_000)]
 Seconds = Annotated[int, Meta(ge=0, le=86_400)]
+AutoxSize = Annotated[int, Meta(ge=0, le=100_000)]
+StepUpTicks = Annotated[int, Meta(ge=0, le=1_000)]
+Kind = Literal["equity_option", "index_option", "common_stock", "index_share", "other_security"]
 
 
 class Crowd(Struct, frozen=True):
@@ -38,9 +41,9 @@ class Rules(Struct, frozen=True):
     program: str = "phlx-standard"
     rounding: Rounding = "nearest"
     ticks: TickName = "penny"
-    autox_size: Annotated[int, Meta(ge=0, le=100_000)] = msgspec.field(default=50, name="guarantee")
+    autox_size: AutoxSize = msgspec.field(default=50, name="guarantee")
     """Stored under its other name, which is the one that every release reads."""
-    step_up_ticks: Annotated[int, Meta(ge=0, le=1_000)] = 1
+    step_up_ticks: StepUpTicks = 1
     manual: Literal["book", "match", "hold"] = "book"
     parity_window_ms: Milliseconds = 100
     facilitation_min: Count = 50
@@ -62,6 +65,20 @@ class Rules(Struct, frozen=True):
     """The specialist's percentage, in place of the program's."""
     underlying: str | None = None
     """The class whose review this root's contracts count toward."""
+    entitlement_cap: Decimal | None = None
+    specialist: str | None = None
+    """The one member whose quotes count as the specialist's, whatever role they name."""
+    kind: Kind | None = None
+    auction_ms: Annotated[int, Meta(ge=1, le=86_400_000)] = 100
+    eq_priority_last_day: date | None = None
+    accumulation: Count = 0
+
+
+class SeriesRules(Struct, frozen=True):
+    """What one series has in place of its class's settings."""
+
+    autox_size: AutoxSize | None = None
+    step_up_ticks: StepUpTicks | None = None
 
 
 class Settings(Struct, frozen=True):
@@ -73,9 +90,17 @@ class Settings(Struct, frozen=True):
     classes: dict[str, Rules] = {}
     programs: dict[str, Program] = {}
     day_starts: time = MIDNIGHT
+    series: dict[str, SeriesRules] = {}
 
     def rules_for(self, option_class: str) -> Rules:
         return self.classes.get(option_class, self.defaults)
+
+    def steps_up_otherwise_than(self, other: "Settings") -> bool:
+        """Whether some class has a step-up under the one and none under the other."""
+        return any(
+            bool(self.rules_for(name).step_up_ticks) != bool(other.rules_for(name).step_up_ticks)
+            for name in ("", *self.classes, *other.classes)
+        )
 
     def program_named(self, name: str) -> Program:
         return self.programs.get(name) or PROGRAMS[name]
@@ -97,6 +122,8 @@ class Settings(Struct, frozen=True):
 
 def _applies(program: Program, rules: Rules, day: date) -> bool:
     if program.allocated_after and (rules.allocated_on or date.min) <= program.allocated_after:
+        return False
+    if program.last_day and day > program.last_day:
         return False
     if program.months_from_listing and rules.listed_on:
         months = program.months_from_listing * (2 if rules.extended else 1)

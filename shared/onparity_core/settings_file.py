@@ -14,9 +14,9 @@ from msgspec import Struct, inspect
 
 from onparity_core.errors import BadValueError, InputError, nearest, shown
 from onparity_core.programs import PROGRAMS, Program
-from onparity_core.settings import Rules, Settings
+from onparity_core.settings import Rules, SeriesRules, Settings
 from onparity_core.settings_doubts import doubts_about
-from onparity_core.symbols import parse_name, parse_upper
+from onparity_core.symbols import parse_name, parse_symbol, parse_upper
 from onparity_core.times import parse_date
 
 S = TypeVar("S", bound=Struct)
@@ -92,9 +92,16 @@ def _settings(table: Table, overrides: Table) -> Settings:
         _checked(parse_upper, name, "classes"): rules(defaults, fields, f"classes.{name}")
         for name, fields in _table(top.pop("classes", {}), "classes").items()
     }
+    series = {
+        _checked(parse_symbol, name, "series"): _merge(
+            SeriesRules(), _table(fields, f"series.{name}"), f"series.{name}."
+        )
+        for name, fields in _table(top.pop("series", {}), "series").items()
+    }
     if misplaced := [key for key in top if key in (*Rules.__struct_fields__, *OTHER_NAMES)]:
         raise InputError(f"{misplaced[0]} belongs under [defaults] or [classes.NAME]")
-    settings = _merge(Settings(defaults=defaults, classes=classes, programs=programs), top, "")
+    settings = Settings(defaults=defaults, classes=classes, programs=programs, series=series)
+    settings = _merge(settings, top, "")
     return msgspec.structs.replace(settings, home=_checked(parse_upper, settings.home, "home"))
 
 
@@ -109,8 +116,9 @@ def _program(name: str, fields: Table, known: Mapping[str, Program]) -> Program:
     if "percent" in own:
         own.setdefault("counts_as", {})
     program = _merge(known[like], own, f"{path}.")
-    for accounts, percent in program.percent.items():
-        _check_between(percent, 100, f"{path}.percent.{accounts}")
+    for key in ("percent", "directed_percent"):
+        for accounts, percent in getattr(program, key).items():
+            _check_between(percent, 100, f"{path}.{key}.{accounts}")
     return program
 
 
@@ -129,8 +137,11 @@ def _check_references(program: Program, known: Mapping[str, Program]) -> None:
 def _check_rules(rules: Rules, known: Mapping[str, Program], path: str) -> None:
     _check_program_name(rules.program, known, f"{path}program")
     _check_between(rules.threshold, 1, f"{path}threshold")
-    if rules.entitlement is not None:
-        _check_between(rules.entitlement, 100, f"{path}entitlement")
+    for key in ("entitlement", "entitlement_cap"):
+        if (percent := getattr(rules, key)) is not None:
+            _check_between(percent, 100, path + key)
+    if rules.specialist is not None:
+        _checked(parse_name, rules.specialist, f"{path}specialist")
     _checked(parse_name, rules.crowd.specialist, f"{path}crowd.specialist")
 
 
@@ -162,7 +173,7 @@ def _table(value: object, path: str) -> Table:
 def _merge(base: S, table: Table, path: str) -> S:
     """`base` with the table's values in place of its own."""
     types = {field.name: field.type for field in msgspec.structs.fields(base)}
-    others = OTHER_NAMES if isinstance(base, Rules) else {}
+    others = OTHER_NAMES if isinstance(base, Rules | SeriesRules) else {}
     changes = {}
     for key, value in table.items():
         name = others.get(key, key)
@@ -236,7 +247,7 @@ def _flatten(table: Table, path: str) -> Iterator[tuple[str, object]]:
     for key, value in table.items():
         if isinstance(value, dict):
             yield from _flatten(value, f"{path}{key}.")
-        elif key in ("threshold", "entitlement") and value is not None:
+        elif key in ("threshold", "entitlement", "entitlement_cap") and value is not None:
             yield f"{path}{key}", f"{Decimal(value).normalize():f}"
         else:
             yield f"{path}{OTHER_NAMES.get(key, key)}", value

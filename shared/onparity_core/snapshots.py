@@ -4,6 +4,8 @@ from typing import Any
 
 from msgspec import Raw, Struct, msgpack
 
+from onparity_core.committee import Ruling
+
 
 class Snapshot(Struct):
     settings: bytes
@@ -12,6 +14,7 @@ class Snapshot(Struct):
     state: Raw
     symbols: list[str] = []
     """The series announced on its input, by number, since those entries are trimmed."""
+    rulings: dict[str, Ruling] = {}
 
     def encode(self) -> bytes:
         return msgpack.encode(self)

@@ -4,7 +4,14 @@ from datetime import date
 from decimal import Decimal
 from typing import final
 
-from onparity_core.programs import Program, Rounding, citing_ceiling, with_entitlement
+from onparity_core.programs import (
+    Program,
+    Rounding,
+    citing_cap,
+    citing_ceiling,
+    for_directed,
+    with_entitlement,
+)
 from onparity_core.settings import Rules, Settings
 
 Share = tuple[int, int]
@@ -15,12 +22,14 @@ Share = tuple[int, int]
 class Entitlement:
     """The specialist's share under one program."""
 
-    def __init__(self, program: Program, declines: bool, ceiling: Decimal | None) -> None:
-        self.program = program
-        self._has_ceiling = ceiling is not None
-        self._ceiling: Share = (1, 1)
-        if ceiling is not None:
-            self._ceiling = _share_of(ceiling)
+    def __init__(
+        self, program: Program, declines: bool, ceiling: Decimal | None, cap: Decimal | None
+    ) -> None:
+        """A `ceiling` limits the percentages, and the committee's `cap` small orders too."""
+        self.program = program if cap is None else citing_cap(program, cap)
+        self._cap: Share = (1, 1) if cap is None else _share_of(cap)
+        self._ceiling = self._cap if ceiling is None else _lesser(_share_of(ceiling), self._cap)
+        self.is_ended = self._cap[0] == 0
         self.declined = declines and program.voluntary
         self.standing_quote_only = program.standing_quote_only
         self._more_than, self._all_up_to = program.more_than, program.all_up_to
@@ -32,16 +41,20 @@ class Entitlement:
         if self.declined or order_qty <= self._more_than:
             return 0, 1
         if order_qty <= self._all_up_to:
-            return 1, 1
+            return self._cap
         for tier in self._tiers:
             if accounts >= tier.accounts:
                 share: Share = tier.share
                 if tier.counts_as:
                     share = (tier.counts_as, accounts + tier.counts_as)
-                if self._has_ceiling and share[0] * self._ceiling[1] > self._ceiling[0] * share[1]:
-                    return self._ceiling
-                return share
+                return _lesser(share, self._ceiling)
         return 0, 1
+
+
+def _lesser(share: Share, most: Share) -> Share:
+    if share[0] * most[1] > most[0] * share[1]:
+        return most
+    return share
 
 
 def _share_of(percent: Decimal) -> Share:
@@ -70,19 +83,24 @@ class Terms:
             program = with_entitlement(program, percent)
         self.program = program
         self.by_time = program.divide == "by_time"
-        self.by_size = program.divide == "by_size"
+        self.largest_first = program.divide == "largest_first"
+        self.by_size = program.divide == "by_size" or self.largest_first
         self.customers_first = program.customers_first
         self.facilitation_percent = program.facilitation_percent
         self.has_autox = program.autox
         self.rounding: Rounding = rules.rounding
-        self.entitlement = Entitlement(program, rules.declines, None)
+        cap: Decimal | None = rules.entitlement_cap
+        self.entitlement = Entitlement(program, rules.declines, None, cap)
+        self.takes_directed = bool(program.directed_percent) and not self.by_time
+        self.directed = Entitlement(for_directed(program, False), False, None, None)
+        self.directed_to_specialist = Entitlement(for_directed(program, True), False, None, cap)
         self.when_closing = self.entitlement
         if program.when_closing and program.when_closing != program.name:
             # A closing trader must not raise the specialist above the class's own percentage.
             other = settings.program_named(program.when_closing)
             if percent is not None:
                 other = citing_ceiling(other, percent)
-            self.when_closing = Entitlement(other, rules.declines, percent)
+            self.when_closing = Entitlement(other, rules.declines, percent, cap)
 
     def portion(self, qty: int, share: Share) -> int:
         """A share of `qty` in whole contracts. `nearest` rounds a half up."""

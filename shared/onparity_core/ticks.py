@@ -2,7 +2,7 @@
 
 from typing import Final, Literal, final
 
-from onparity_core.prices import DOLLAR
+from onparity_core.prices import DOLLAR, format_price
 
 TickName = Literal["penny", "penny-nickel", "nickel-dime", "fractions", "sixteenths"]
 _BREAK: Final = 3 * DOLLAR
@@ -24,6 +24,9 @@ class Ladder:
     def floor(self, price: int) -> int:
         return price - price % self.tick_at(price)
 
+    def ceiling(self, price: int) -> int:
+        return price + -price % self.tick_at(price)
+
     def step(self, price: int, steps: int) -> int:
         """The price so many rungs up, or down if negative. Off the ladder, the next rung is one."""
         rung = self._rung(price) + steps
@@ -43,6 +46,10 @@ LADDERS: dict[TickName, Ladder] = {
     "fractions": Ladder(DOLLAR // 16, DOLLAR // 8),
     "sixteenths": Ladder(DOLLAR // 16, DOLLAR // 16),
 }
+
+
+def off_tick(what: str, price: int, ticks: str) -> str:
+    return f"{what} at {format_price(price)} is not on a {ticks} tick"
 
 
 def market_state(bid: int, ask: int) -> str:

@@ -6,7 +6,13 @@ from typing import Any, NamedTuple
 
 from onparity_core.errors import BadValueError, nearest, shown
 from onparity_core.fields import Field, Fields, refuse_misspelling
-from onparity_core.pricing import pricing_in, refuse_unread_price, settled_price
+from onparity_core.pricing import (
+    pricing_in,
+    refuse_unread_price,
+    settled_price,
+    stop_pricing,
+    without_stops,
+)
 from onparity_core.unread import Unread
 from onparity_core.vocabulary import (
     FIX_PRICINGS,
@@ -17,7 +23,7 @@ from onparity_core.vocabulary import (
     plain_names_of,
 )
 
-TERMS = ("side", "qty", "price", "origin", "tif")
+TERMS = ("side", "qty", "price", "origin", "tif", "stop")
 """Two names for one of these must agree. Elsewhere they need not, as with an option's `symbol`
 and its `underlying`: the surest is read, and the other is not."""
 
@@ -98,7 +104,7 @@ class Translator:
                 types[name] = value
         price = ours.get("price")
         if kind == "order":
-            ours["price"] = settled_price(price, types, left)
+            ours["price"] = settled_price(price, without_stops(types, ours.get("stop")), left)
         elif kind == "replace" and is_blank(price):
             refuse_unread_price(left)
         if unread is not None:
@@ -133,7 +139,7 @@ class Translator:
 
 def _is_pricing(name: str, value: object) -> bool:
     by_number = str(value).strip() in FIX_PRICINGS
-    return bool(pricing_in(value)) or (
+    return bool(pricing_in(value) or stop_pricing(name, value)) or (
         by_number and plain_name(name) in plain_names_of("order_type")
     )
 

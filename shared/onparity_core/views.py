@@ -33,11 +33,23 @@ class MarketQuote(TwoSided):
     reliable: bool
 
 
+class Indication(Struct):
+    """How a series would open, if it opened now."""
+
+    price: str
+    qty: int
+    imbalance: int
+    """The contracts that buyers would have left at that price, or if negative, sellers."""
+
+
 class NbboView(TwoSided):
     symbol: str
     bid_market: str | None
     ask_market: str | None
     state: str
+    phase: str = "open"
+    """Or `pre_open`, or `halted`."""
+    opening: Indication | None = None
 
 
 class Flag(Struct):

@@ -28,6 +28,10 @@ NAMES = {
     "price": "price limit limit_price px order_price limit_px lmt lmt_price lmt_px",
     "origin": "origin capacity",
     "tif": "tif time_in_force",
+    "stop": "stop stop_price stop_px trigger_price",
+    "display": "display display_qty display_size display_quantity max_floor",
+    "iso": "iso intermarket_sweep",
+    "open_close": "open_close position_effect",
 }
 """Each field's names, the surest first. A field that is not here has only its own."""
 
@@ -66,7 +70,8 @@ SIDES = _words(
     sell=_with_effects("sell sold") + " s sld so sc sto stc ss sse ssx short sshort sell_short"
     " sold_short short_sell short_sale short_exempt sell_short_exempt sell_long sell_plus",
 )
-ORIGINS = _words(customer="c cust agency", firm="f principal")
+ORIGINS = _words(customer="c cust agency", firm="f principal trader rot market_maker")
+EFFECTS = _words(open="o to_open opening", close="c to_close closing")
 TIMES_IN_FORCE = _words(
     day="gfd good_for_day",
     ioc="immediate_or_cancel",
@@ -80,6 +85,8 @@ TIMES_IN_FORCE = _words(
 TYPES = _words(order="new new_order")
 PRICINGS = _words(limit="limit lmt limit_order", market="market mkt market_order")
 FIX_PRICINGS = {"1": "market", "2": "limit"}
+STOP_PRICINGS = _words(market="stop stp stop_market stop_loss", limit="stop_limit stp_lmt")
+FIX_STOP_PRICINGS = {"3": "market", "4": "limit"}
 
 _CONDITIONAL = re.compile("stop|stp|trail|touch|peg|close|open|^(mit|lit|moc|loc|moo|loo)$")
 _LIMIT = re.compile("(?<!de)limit|lmt|stop|trigger")

@@ -20,6 +20,8 @@ class OrderState(StrEnum):
     RESTING = "resting"
     HELD = "held"
     WAITING = "waiting"
+    STOP = "stop"
+    """A stop order that has not been set off."""
 
 
 class Basis(StrEnum):
@@ -37,6 +39,12 @@ class Basis(StrEnum):
     TIME_PRIORITY = "time_priority"
     MATCH = "match"
     IMPROVEMENT = "improvement"
+    ACCUMULATION = "accumulation"
+    DIRECTED = "directed"
+    RESERVE = "reserve"
+    OPENING = "opening"
+    CROSS = "cross"
+    INITIATOR = "initiator"
     WHEEL_ALONE = "wheel_alone"
     WHEEL_ENTITLEMENT = "wheel_entitlement"
     WHEEL_TURN = "wheel_turn"
@@ -69,6 +77,8 @@ class Cancelled(StrEnum):
     NO_MARKET = "no_market"
     SELF_TRADE = "self_trade"
     HALTED = "halted"
+    POST_ONLY = "post_only"
+    NO_ROUTE = "no_route"
     END_OF_DAY = "end_of_day"
     EXPIRED = "expired"
 
@@ -97,6 +107,12 @@ class Rejected(StrEnum):
     NO_ROUTE = "no_route"
     NO_WINDOW = "no_window"
     NOT_INSIDE = "not_inside"
+    BAD_TERMS = "bad_terms"
+    NOT_OPEN = "not_open"
+    OUTSIDE_NBBO = "outside_nbbo"
+    CUSTOMER_BOOKED = "customer_booked"
+    MUST_IMPROVE = "must_improve"
+    AUCTION_RUNNING = "auction_running"
 
 
 class NoticeKind(StrEnum):
@@ -110,6 +126,11 @@ class NoticeKind(StrEnum):
     DISENGAGED = "disengaged"
     ENGAGED = "engaged"
     WITHDRAWN = "withdrawn"
+    ANNOUNCED = "announced"
+    PRE_OPEN = "pre_open"
+    OPENED = "opened"
+    COMMITTEE = "committee"
+    UNDIRECTED = "undirected"
     REVIEW = "review"
     BELOW_THRESHOLD = "below_threshold"
     ON_TRACK = "on_track"

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from collections import Counter
 from pathlib import Path
 
@@ -29,6 +30,10 @@ from tests.stories import parsed
 HERE = Path(__file__).parent
 SMALL_SAMPLES = [f"v{version}" for version in range(1, FORMAT + 1)]
 LARGE_SAMPLES = [f"{version}/{name}" for version in SMALL_SAMPLES for name in LARGE]
+SAID_SINCE = re.compile(
+    rb'"|, for the chair|; (the step-up classes change, )?with less than a business day.s notice'
+)
+"""What a notice says now and did not when the samples were made, and the quotes that it needs."""
 
 
 def stored(sample):
@@ -51,6 +56,8 @@ def check_output(exchange, sample, out):
     for name, table in expected.items():
         columns = table.partition(b"\n")[0].count(b",") + 1
         ours, theirs = first_columns(written[name], columns).split(b"\n"), table.split(b"\n")
+        if name == "notices.csv":
+            ours, theirs = ([SAID_SINCE.sub(b"", row) for row in each] for each in (ours, theirs))
         if name == "notices.csv" and exchange.partitions > 1:
             ours, theirs = (sorted(lines, key=reviewed_class) for lines in (ours, theirs))
         assert ours == theirs, name

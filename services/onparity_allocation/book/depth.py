@@ -41,6 +41,12 @@ class Depth:
                 rung = rung.worse
         return found
 
+    def sizes(self) -> list[tuple[int, int]]:
+        """Each rank with its contracts, the best first."""
+        found: list[tuple[int, int]] = []
+        _collect(self._root, found)
+        return found
+
     def within(self, reach: i64) -> i64:
         """The contracts at this rank or a better one."""
         contracts: i64 = 0
@@ -52,6 +58,13 @@ class Depth:
                 contracts += rung.total - _total(rung.worse)
                 rung = rung.worse
         return contracts
+
+
+def _collect(rung: _Rung | None, found: list[tuple[int, int]]) -> None:
+    if rung is not None:
+        _collect(rung.better, found)
+        found.append((rung.rank, rung.size))
+        _collect(rung.worse, found)
 
 
 def _changed(rung: _Rung | None, rank: i64, by: i64) -> _Rung | None:

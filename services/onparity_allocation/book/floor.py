@@ -2,8 +2,11 @@
 
 from typing import final
 
-from onparity_core.events import Reject
+from onparity_allocation.book.switches import Switches
+from onparity_core.events import ClassEvent, Reject
 from onparity_core.machine import Machine
+from onparity_core.records import Notice
+from onparity_core.words import NoticeKind
 
 
 @final
@@ -17,8 +20,8 @@ class Floor:
         self.manual_orders = service.totals("manual_orders")
         self.routed_contracts = service.totals("routed_contracts")
         self._rejects = service.totals("rejects")
-        self.disengaged: dict[tuple[str, str], str] = {}
-        """The reason, by feature and class. An empty class is the whole floor."""
+        self._leads = service.partition.leads
+        self.switches = Switches()
         self.home_flags: dict[tuple[str, str, str], None] = {}
         """Where home's own quotes are left out: by class, symbol and cause."""
 
@@ -26,8 +29,10 @@ class Floor:
         self._rejects.add(reject.reason)
         self.reports.send(reject)
 
-    def is_off(self, feature: str, option_class: str) -> bool:
-        return (feature, "") in self.disengaged or (feature, option_class) in self.disengaged
+    def announce(self, act: ClassEvent, kind: NoticeKind, detail: str) -> None:
+        """What holds everywhere is said by one partition only."""
+        if act.option_class or self._leads:
+            self.fills.send(Notice(act.ts, kind, self.home.text, act.option_class, detail))
 
     def quotes_count(self, option_class: str, symbol: str) -> bool:
         flags = self.home_flags

@@ -4,6 +4,7 @@ from typing import Final, final
 
 from mypy_extensions import i64
 
+from onparity_allocation.book.depth import NOTHING
 from onparity_allocation.division.interest import Interest
 from onparity_core.events import Side, TimeInForce
 from onparity_core.settings import Crowd
@@ -27,6 +28,10 @@ class Taker(Interest):
         """0 is at the market."""
         self.account = ""
         self.facilitator = ""
+        self.iso = False
+        self.directed_to = ""
+        self.directed_rank = NOTHING
+        """Where that member quoted at the NBBO when it came, if they did."""
 
 
 @final
@@ -54,6 +59,13 @@ class Ticket(Taker):
         self.symbol = symbol
         self.tif: TimeInForce = tif
         self.state = OrderState.WORKING
+        self.stop: i64 = 0
+        self.display = 0
+        self.post_only = False
+        self.routes = True
+
+    def left(self) -> int:
+        return self.size + self.hidden
 
     def waits(self) -> bool:
         return self.tif == "day" or self.tif == "gtc"
@@ -63,9 +75,9 @@ class Ticket(Taker):
 class ModelledCrowd:
     """Who stands behind a home quote that names no member."""
 
-    def __init__(self, setting: Crowd) -> None:
-        self.specialist = setting.specialist
-        self.traders = setting.trader_names()
+    def __init__(self, setting: Crowd, seated: str) -> None:
+        self.specialist = seated or setting.specialist
+        self.traders = [name for name in setting.trader_names() if name != seated]
         self.min_size = setting.min_size
 
 
@@ -94,6 +106,14 @@ class Quoted(Interest):
             ]
             self.members = [specialist, *traders]
         return self.members
+
+    def whole_size(self, crowd: ModelledCrowd) -> int:
+        """What all who stand behind it would trade."""
+        if not self.is_crowd:
+            return self.size
+        if self.members is None:
+            return max(self.shown, crowd.min_size) * (1 + len(crowd.traders))
+        return sum([who.size for who in self.members])
 
     def would_grow(self, size: int, crowd: ModelledCrowd) -> bool:
         """Whether showing this size gives anyone behind the quote more than they have."""

@@ -9,7 +9,7 @@ from mypy_extensions import i64
 from onparity_allocation.book.floor import Floor
 from onparity_allocation.book.interests import ModelledCrowd, Ticket
 from onparity_allocation.book.order_ids import OrderIds
-from onparity_core.events import Reject
+from onparity_core.events import Engage, Reject
 from onparity_core.records import Notice
 from onparity_core.settings import Settings
 from onparity_core.terms import Terms
@@ -25,15 +25,34 @@ class Rulebook:
     def __init__(self, settings: Settings, option_class: str, day: date) -> None:
         rules = settings.rules_for(option_class)
         self.terms = Terms(settings, rules, day)
+        self.ticks: str = rules.ticks
         self.ladder = LADDERS[rules.ticks]
-        self.crowd = ModelledCrowd(rules.crowd)
-        self.autox_size = rules.autox_size
-        self.step_up_ticks = rules.step_up_ticks
+        self.specialist = rules.specialist or ""
+        self.crowd = ModelledCrowd(rules.crowd, self.specialist)
+        self._autox_size, self._step_up_ticks = rules.autox_size, rules.step_up_ticks
+        self._series = settings.series
+        self.autox_takes_shares = (
+            rules.kind != "index_share" or self.terms.program.autox_index_shares
+        )
         self.autox_limit = rules.autox_limit
         self.holds_manual_orders = rules.manual == "hold"
         self.specialist_matches = rules.manual == "match" and self.terms.has_autox
         self.parity_window_ns: i64 = rules.parity_window_ms * MILLISECOND
-        self.eq_priority_ns: i64 = rules.eq_priority_ms * MILLISECOND
+        self.auction_ns: i64 = rules.auction_ms * MILLISECOND
+        self.accumulation = rules.accumulation
+        self.eq_priority_ns: i64 = 0
+        if rules.kind in (None, "common_stock") and day <= (rules.eq_priority_last_day or day):
+            self.eq_priority_ns = rules.eq_priority_ms * MILLISECOND
+
+    def autox_size(self, symbol: str) -> int:
+        own = self._series.get(symbol)
+        return self._autox_size if own is None or own.autox_size is None else own.autox_size
+
+    def step_up_ticks(self, symbol: str) -> int:
+        own = self._series.get(symbol)
+        return (
+            self._step_up_ticks if own is None or own.step_up_ticks is None else own.step_up_ticks
+        )
 
 
 @final
@@ -52,26 +71,27 @@ class Post:
         self.modelled: list[str] | None = None
         """The modelled traders on the wheel, once a feed quote has signed them on."""
         self.windows: dict[str, int] = {}
-        """When each open eQPriority window closes, by symbol."""
+        """When each open window closes, by symbol."""
         self.recent: deque[tuple[int, int]] = deque()
         """The times and sizes of automatic fills that count toward `autox_limit`."""
         self.recent_contracts = 0
         self.paused_until: i64 = NEVER
         """The end of a pause of AUTO-X under `autox_limit`, if one is on."""
-        self.halted = self.autox_on = self.step_up_on = False
-        self.read_switches()
+        self.pre_open = floor.switches.pre_open
+        """Whether a series that is yet to be heard of will be before its opening."""
+        self.announced: list[Engage] = []
+        self.turns: i64 = 0
+        self.told_undirected = False
 
     def configure(self, settings: Settings) -> None:
         self.rules = Rulebook(settings, self.name, self.day)
 
-    def read_switches(self) -> None:
-        self.halted = self.floor.is_off("trading", self.name)
-        self.autox_on = not (self.floor.is_off("autox", self.name) or self.is_paused())
-        self.step_up_on = not self.floor.is_off("step_up", self.name)
+    def is_closed(self) -> bool:
+        return self.pre_open or self.floor.switches.is_off("trading", self.name)
 
     def acting_specialist(self) -> str:
-        """The member who last quoted as specialist, or until one has, the modelled crowd's."""
-        return self.specialist or self.rules.crowd.specialist
+        """The one seated, or else who last quoted as specialist, or else the modelled crowd's."""
+        return self.rules.specialist or self.specialist or self.rules.crowd.specialist
 
     def is_paused(self) -> bool:
         return self.paused_until != NEVER
@@ -79,7 +99,6 @@ class Post:
     def pause_until(self, ts: i64) -> None:
         self.recent.clear()
         self.recent_contracts, self.paused_until = 0, ts
-        self.read_switches()
         self.reset_timer()
 
     def reset_timer(self) -> None:

@@ -4,9 +4,11 @@ from typing import final
 
 from mypy_extensions import i64
 
+from onparity_allocation.book.depth import NOTHING
 from onparity_allocation.book.interests import Taker, Ticket
 from onparity_allocation.book.post import Post
 from onparity_allocation.book.side import BookSide
+from onparity_allocation.book.stops import Stops
 from onparity_allocation.book.window import Window
 from onparity_core.packing.rows import Best, Name
 from onparity_core.records import OrderReport, Step
@@ -26,7 +28,24 @@ class Series(Name):
         self.quotes_count = post.floor.quotes_count(post.name, symbol)
         self.arrival: i64 = 0
         """Home's time, for ties in the NBBO: its last quote, or its last order at the best."""
+        self.latest: i64 = 0
+        """The place of the latest quote or order that has had its turn at home."""
+        self.last_price: i64 = 0
         self.window: Window | None = None
+        self.stops: Stops | None = None
+        self.pre_open = post.pre_open
+        self.halted = self.is_open = self.autox_on = self.step_up_on = False
+        self.read_switches()
+
+    def read_switches(self) -> None:
+        switches, name = self.post.floor.switches, self.post.name
+        self.halted = switches.is_off("trading", name, self.text)
+        self.autox_on = not switches.is_off("autox", name, self.text)
+        self.step_up_on = not switches.is_off("step_up", name, self.text)
+        self.is_open = not (self.halted or self.pre_open)
+
+    def is_frozen(self) -> bool:
+        return self.window is not None and self.window.freezes
 
     def own(self, taker: Taker) -> BookSide:
         return self.bids if taker.buys else self.offers
@@ -36,6 +55,8 @@ class Series(Name):
 
     def away_rank(self, taker: Taker) -> i64:
         """The best away price that it could trade at, as a rank of the side that it faces."""
+        if taker.iso:
+            return NOTHING
         return self.offers.rank(self.away.ask) if taker.buys else self.bids.rank(self.away.bid)
 
     def away_market(self, taker: Taker) -> str:
@@ -61,23 +82,75 @@ class Series(Name):
             )
         )
 
+    def note_arrival(self, place: i64) -> None:
+        if place > self.latest:
+            self.latest = place
+
+    def renew(self, ticket: Ticket) -> None:
+        """Puts an order behind all who have had their turn, though no event has brought it."""
+        self.post.turns += 1
+        ticket.place, ticket.turn = self.latest, self.post.turns
+
+    def book(self, ticket: Ticket) -> None:
+        post, book = self.post, self.own(ticket)
+        rank = book.rank_of(ticket)
+        ticket.state, ticket.since, ticket.directed_rank = OrderState.RESTING, post.now, NOTHING
+        if ticket.display and ticket.size > ticket.display:
+            ticket.size, ticket.hidden = ticket.display, ticket.size - ticket.display
+        book.join(ticket, rank, post.rules.parity_window_ns)
+        book.add(ticket)
+        if rank == book.best(self.quotes_count):
+            self.arrival = ticket.place
+
+    def withdraw(self, ticket: Ticket) -> None:
+        """Takes an order off the book or out of the stops, whole, but keeps it live."""
+        left = ticket.left()
+        if ticket.state is OrderState.RESTING:
+            self.own(ticket).reduce(ticket, ticket.size)
+        elif ticket.state is OrderState.STOP:
+            assert self.stops is not None
+            self.stops.remove(ticket)
+        ticket.size, ticket.hidden, ticket.state = left, 0, OrderState.WORKING
+
     def reduce(self, ticket: Ticket, qty: int) -> None:
-        """Takes contracts off a live order, wherever it is, and forgets it with the last."""
+        """Takes contracts off a live order, and forgets it with the last.
+
+        A reserve order whose shown size is used up is off the book, with the rest as its size.
+        """
         if ticket.state is OrderState.RESTING:
             self.own(ticket).reduce(ticket, qty)
         else:
             ticket.size -= qty
-        if not ticket.size:
+        if not ticket.size and ticket.hidden:
+            ticket.size, ticket.hidden, ticket.state = ticket.hidden, 0, OrderState.WORKING
+        elif not ticket.size:
             del self.post.tickets[ticket.id]
 
     def cancel(self, ticket: Ticket, reason: Cancelled) -> None:
+        self.withdraw(ticket)
         self.report(ticket, "cancelled", ticket.size, ticket.price, reason)
         self.reduce(ticket, ticket.size)
 
+    def add_stop(self, ticket: Ticket) -> None:
+        self.stops = self.stops or Stops()
+        self.stops.add(ticket)
+        self.check_stops()
+
+    def check_stops(self) -> None:
+        if self.stops is not None and self.is_open:
+            self.stops.reach(self.nbbo.bid, self.nbbo.ask)
+
+    def note_trade(self, price: i64) -> None:
+        self.last_price = price
+        if self.stops is not None:
+            self.stops.reach(price, price)
+
     def publish(self) -> None:
-        """Shows the home book as it now stands, and the NBBO with it."""
+        """Shows the home book as it now stands, unless it has yet to open, and the NBBO with it."""
         bid_rank, bid_size = self.bids.top(self.quotes_count)
         ask_rank, ask_size = self.offers.top(self.quotes_count)
+        if self.pre_open:
+            bid_rank, bid_size, ask_rank, ask_size = NOTHING, 0, NOTHING, 0
         bid, ask, bbo = self.bids.price(bid_rank), self.offers.price(ask_rank), self.bbo
         if bid != bbo.bid or bid_size != bbo.bid_size or ask != bbo.ask or ask_size != bbo.ask_size:
             bbo.bid, bbo.bid_size, bbo.ask, bbo.ask_size = bid, bid_size, ask, ask_size
@@ -102,6 +175,7 @@ class Series(Name):
             nbbo.bid, nbbo.bid_size, nbbo.bid_market = bids.bid, bids.bid_size, bid_market
             nbbo.ask, nbbo.ask_size, nbbo.ask_market = asks.ask, asks.ask_size, ask_market
             post.floor.tape.nbbo(post.now, post.seq, self, nbbo)
+            self.check_stops()
 
     def _wins_tie_on_bid(self) -> bool:
         home, away = self.bbo, self.away

@@ -12,9 +12,12 @@ from mypy_extensions import i64
 from onparity_allocation.book.depth import NOTHING, Depth
 from onparity_allocation.book.interests import ModelledCrowd, Quoted, Ticket
 from onparity_allocation.division.crowd import Orders
-from onparity_allocation.division.interest import Interest, by_place
+from onparity_allocation.division.interest import Interest, by_place, in_time_order
+from onparity_core.words import OrderState
 
 ANY_PRICE: Final[i64] = NOTHING - 1
+AT_MARKET: Final[i64] = 1 - NOTHING
+"""The rank at which market orders wait for an opening."""
 
 
 @final
@@ -31,6 +34,13 @@ class Level(Orders):
 
     def next_in_time(self) -> Ticket:
         return cast(Ticket, self.earliest())
+
+    def tickets(self) -> list[Ticket]:
+        """In time order."""
+        merged: list[Interest] = []
+        for line in self.lines():
+            merged = in_time_order(merged, line.front(line.count))
+        return [cast(Ticket, who) for who in merged]
 
 
 @final
@@ -60,6 +70,11 @@ class BookSide:
         if rank == NOTHING:
             return 0
         return rank * self.sign
+
+    def rank_of(self, ticket: Ticket) -> i64:
+        if ticket.price:
+            return ticket.price * self.sign
+        return AT_MARKET
 
     def reach(self, limit: i64) -> i64:
         """The worst rank here that an order with this limit may trade at."""
@@ -96,6 +111,23 @@ class BookSide:
     def level_after(self, level: Level) -> Level | None:
         resting = self._resting
         return None if resting is None else resting.levels.get(resting.depth.after(level.rank))
+
+    def levels_within(self, reach: i64) -> list[Level]:
+        found, level = list[Level](), self.best_level
+        while level is not None and level.rank <= reach:
+            found.append(level)
+            level = self.level_after(level)
+        return found
+
+    def contracts(self) -> list[tuple[int, int]]:
+        """Each rank of the orders with their contracts, hidden ones too."""
+        return [] if self._resting is None else self._resting.depth.sizes()
+
+    def best_of(self, account: str) -> i64:
+        own = None if self._resting is None else self._resting.depth_by_account.get(account)
+        if own is None:
+            return NOTHING
+        return own.best()
 
     def resting_within(self, reach: i64, but_account: str) -> int:
         """The contracts of orders at this rank or a better one, other than one account's."""
@@ -161,43 +193,71 @@ class BookSide:
     def add(self, ticket: Ticket) -> None:
         if self._resting is None:
             self._resting = _Resting()
-        resting, rank = self._resting, ticket.price * self.sign
+        resting, rank = self._resting, self.rank_of(ticket)
         level = self.level_at(rank)
         if level is None:
             level = resting.levels[rank] = Level(rank)
             if rank < self.best_order:
                 self.best_order, self.best_level = rank, level
         level.append(ticket)
-        resting.depth.change(rank, ticket.size)
+        resting.depth.change(rank, ticket.left())
         if account := ticket.account:
             level.accounts.setdefault(account, {})[ticket.id] = ticket
-            resting.depth_by_account.setdefault(account, Depth()).change(rank, ticket.size)
+            resting.depth_by_account.setdefault(account, Depth()).change(rank, ticket.left())
 
     def reduce(self, ticket: Ticket, qty: int) -> None:
-        """Takes contracts off a resting order, and the order off the book with the last of them."""
-        resting, rank = self._resting, ticket.price * self.sign
+        """Takes contracts off a resting order, and the order off the book with the last shown."""
+        resting, rank = self._resting, self.rank_of(ticket)
         level = self.level_at(rank)
         assert resting is not None and level is not None, "the order is not resting"
         if not qty:
             return
         level.line_of(ticket).reduce(ticket, qty)
+        if not ticket.size:
+            qty += ticket.hidden
         resting.depth.change(rank, -qty)
         if ticket.account:
-            _reduce_account(resting, level, ticket, qty)
+            _reduce_account(resting, level, ticket, qty, not ticket.size)
         if not ticket.size and level.setter is ticket:
             level.setter = None
         if not level.size():
-            del resting.levels[rank]
-            if level is self.best_level:
-                self.best_order = resting.depth.best()
-                self.best_level = resting.levels.get(self.best_order)
+            self._drop(resting, level)
+
+    def show(self, ticket: Ticket, size: int) -> None:
+        """Changes how much of a resting order shows, and nothing else."""
+        level = self.level_at(self.rank_of(ticket))
+        assert level is not None, "the order is not resting"
+        ticket.hidden += ticket.size - size
+        level.line_of(ticket).reduce(ticket, ticket.size - size)
+
+    def take_level(self, rank: i64) -> list[Ticket]:
+        """Takes all the orders at a price off the book, whole, and gives them in time order."""
+        resting, level = self._resting, self.level_at(rank)
+        if resting is None or level is None:
+            return []
+        tickets, contracts = level.tickets(), 0
+        for ticket in tickets:
+            ticket.size, ticket.hidden, ticket.state = ticket.left(), 0, OrderState.WORKING
+            ticket.ahead = ticket.behind = None
+            contracts += ticket.size
+            if ticket.account:
+                _reduce_account(resting, level, ticket, ticket.size, True)
+        resting.depth.change(rank, -contracts)
+        self._drop(resting, level)
+        return tickets
+
+    def _drop(self, resting: _Resting, level: Level) -> None:
+        del resting.levels[level.rank]
+        if level is self.best_level:
+            self.best_order = resting.depth.best()
+            self.best_level = resting.levels.get(self.best_order)
 
 
-def _reduce_account(resting: _Resting, level: Level, ticket: Ticket, qty: int) -> None:
+def _reduce_account(resting: _Resting, level: Level, ticket: Ticket, qty: int, gone: bool) -> None:
     account = ticket.account
     depth = resting.depth_by_account[account]
     depth.change(level.rank, -qty)
-    if not ticket.size:
+    if gone:
         del level.accounts[account][ticket.id]
         if not level.accounts[account]:
             del level.accounts[account]

@@ -1,4 +1,4 @@
-"""An eQPriority window: the announced order, the frozen quote, and what waits for the close."""
+"""An open window: the announced order, its price, the offers, and what waits for the close."""
 
 from collections import deque
 from typing import final
@@ -6,15 +6,18 @@ from typing import final
 from mypy_extensions import i64
 
 from onparity_allocation.book.interests import Ticket
-from onparity_core.events import Cancel, Quote, Replace, Resolve
+from onparity_core.events import Cancel, Cross, Quote, Replace, Resolve
 
-Request = Cancel | Replace | Resolve
+Request = Cancel | Replace | Resolve | Cross
 
 
 @final
 class Window:
-    def __init__(self, ticket: Ticket, rank: i64) -> None:
+    def __init__(self, ticket: Ticket, rank: i64, firm: str = "") -> None:
         self.ticket, self.rank = ticket, rank
+        self.firm = firm
+        """The one that has brought the order to an auction. eQPriority has none."""
+        self.freezes = not firm
         self.offers: dict[str, tuple[int, int]] = {}
         """Each improver's rank and size, in time order."""
         self.waiting: deque[tuple[int, Ticket | Quote | Request]] = deque()

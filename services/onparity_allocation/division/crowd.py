@@ -2,7 +2,7 @@
 
 from typing import final
 
-from onparity_allocation.division.interest import Interest, earlier
+from onparity_allocation.division.interest import Interest, earlier, in_time_order
 from onparity_allocation.division.line import Line
 from onparity_core.words import Role
 
@@ -14,12 +14,17 @@ class Orders:
         self.booked = Line()
         self.customers = Line()
         self.firms = Line()
+        self.closers: Line | None = None
+        """Traders' orders that close in person. They are rare, and divide as members do."""
         self.setter: Interest | None = None
         """The order that set the price, until the first trade there."""
 
     def line_of(self, who: Interest) -> Line:
         if who.role is Role.BOOKED:
             return self.booked
+        if who.role is Role.TRADER:
+            self.closers = self.closers or Line()
+            return self.closers
         return self.customers if who.role is Role.CUSTOMER else self.firms
 
     def append(self, who: Interest) -> None:
@@ -28,13 +33,19 @@ class Orders:
             self.setter = who
 
     def size(self) -> int:
-        return self.booked.size + self.customers.size + self.firms.size
+        size = self.booked.size + self.customers.size + self.firms.size
+        return size if self.closers is None else size + self.closers.size
+
+    def lines(self) -> list[Line]:
+        lines = [self.booked, self.customers, self.firms]
+        return lines if self.closers is None else [*lines, self.closers]
 
     def earliest(self) -> Interest | None:
-        return earlier(self.booked.head, earlier(self.customers.head, self.firms.head))
+        first = earlier(self.booked.head, earlier(self.customers.head, self.firms.head))
+        return first if self.closers is None else earlier(first, self.closers.head)
 
     def covering(self, qty: int) -> list[Interest]:
-        """As many of the earliest as it takes to fill `qty`, whatever their roles."""
+        """As many of the earliest as it takes to fill `qty`, whatever their line, but closers."""
         found: list[Interest] = []
         booked, customer, firm = self.booked.head, self.customers.head, self.firms.head
         while qty > 0:
@@ -56,8 +67,13 @@ class Orders:
 class Crowd:
     def __init__(self, orders: Orders, members: list[Interest]) -> None:
         self.orders = orders
-        self.members = members
+        closers = orders.closers
+        self.members = (
+            members if closers is None else in_time_order(members, closers.front(closers.count))
+        )
         """The specialist, the traders and any facilitator, in time order."""
+        self.directed: Interest | None = None
+        """The member to whom the order is directed, if that counts at this price."""
 
     def first_at_price(self) -> Interest | None:
         setter = self.orders.setter

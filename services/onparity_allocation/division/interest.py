@@ -26,6 +26,10 @@ class Interest:
         """Whether it set the price alone, and has yet to use that turn."""
         self.place = place
         """Its arrival, which is its place in time."""
+        self.turn: i64 = 0
+        """Among those of one place: above 0 for a refill or a stop, which have no arrival."""
+        self.hidden = 0
+        """What a resting reserve order has besides its size."""
         self.since: i64 = 0
         """When it came to the price."""
         self.given = 0
@@ -46,8 +50,12 @@ class Award:
         self.to, self.qty, self.basis = to, qty, basis
 
 
+def precedes(one: Interest, other: Interest) -> bool:
+    return one.place < other.place or (one.place == other.place and one.turn < other.turn)
+
+
 def earlier(one: Interest | None, other: Interest | None) -> Interest | None:
-    return one if other is None or (one is not None and one.place <= other.place) else other
+    return one if other is None or (one is not None and not precedes(other, one)) else other
 
 
 def in_time_order(some: list[Interest], others: list[Interest]) -> list[Interest]:
@@ -57,7 +65,7 @@ def in_time_order(some: list[Interest], others: list[Interest]) -> list[Interest
     merged: list[Interest] = []
     taken = 0
     for who in some:
-        while taken < len(others) and others[taken].place <= who.place:
+        while taken < len(others) and not precedes(who, others[taken]):
             if others[taken] is not who:
                 merged.append(others[taken])
             taken += 1
@@ -65,5 +73,5 @@ def in_time_order(some: list[Interest], others: list[Interest]) -> list[Interest
     return merged + others[taken:]
 
 
-def by_place(who: Interest) -> int:
-    return who.place
+def by_place(who: Interest) -> tuple[int, int]:
+    return who.place, who.turn

@@ -2,7 +2,7 @@
 
 from typing import final
 
-from onparity_allocation.division.interest import Interest, by_place
+from onparity_allocation.division.interest import Interest, by_place, precedes
 
 
 @final
@@ -16,12 +16,20 @@ class Line:
         """Those whose size has so many binary digits. It is kept from the first call for it on."""
 
     def append(self, who: Interest) -> None:
-        who.ahead = self._tail
-        if self._tail is None:
+        """At the back, unless it has kept an earlier place."""
+        ahead = self._tail
+        behind: Interest | None = None
+        while ahead is not None and precedes(who, ahead):
+            ahead, behind = ahead.ahead, ahead
+        who.ahead, who.behind = ahead, behind
+        if ahead is None:
             self.head = who
         else:
-            self._tail.behind = who
-        self._tail = who
+            ahead.behind = who
+        if behind is None:
+            self._tail = who
+        else:
+            behind.ahead = who
         self.count += 1
         self.size += who.size
         self._index(who)
@@ -69,12 +77,23 @@ class Line:
 
     def at_least(self, size: int) -> list[Interest]:
         """Those of this size or more, in time order. It looks at none under half the size."""
+        alike = self._magnitudes()[size.bit_length() :]
+        return sorted([who for group in alike for who in group if who.size >= size], key=by_place)
+
+    def largest(self, count: int) -> list[Interest]:
+        """At least so many of the largest, in time order. None is under half their size."""
+        found: list[Interest] = []
+        for group in reversed(self._magnitudes()):
+            if len(found) < count:
+                found += group
+        return sorted(found, key=by_place)
+
+    def _magnitudes(self) -> list[list[Interest]]:
         if self._by_magnitude is None:
             self._by_magnitude = []
             for who in self.front(self.count):
                 self._index(who)
-        alike = self._by_magnitude[size.bit_length() :]
-        return sorted([who for group in alike for who in group if who.size >= size], key=by_place)
+        return self._by_magnitude
 
     def _index(self, who: Interest) -> None:
         groups = self._by_magnitude

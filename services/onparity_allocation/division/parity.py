@@ -10,9 +10,10 @@ from mypy_extensions import i64
 
 from onparity_allocation.division import shares, workings
 from onparity_allocation.division.crowd import Crowd
+from onparity_allocation.division.deal import Deal
 from onparity_allocation.division.interest import Award, Interest, in_time_order
 from onparity_allocation.division.line import Line
-from onparity_allocation.division.workings import STEPS, Working
+from onparity_allocation.division.workings import Working
 from onparity_core.terms import Terms
 from onparity_core.words import Basis, Role
 
@@ -30,61 +31,24 @@ def divide(
 
     The crowd's sizes are left as they are. Each step taken is added to `steps`, if given.
     """
-    deal = _Deal(qty, steps)
+    deal = Deal(qty, steps)
     if terms.by_time:
         deal.in_turn(Basis.TIME_PRIORITY, in_time_order(crowd.orders.covering(qty), crowd.members))
     else:
         _Parity(terms, crowd, deal, order_qty, order_place).run()
-    for award in deal.awards:
-        award.to.given = 0
-    return deal.awards
-
-
-@final
-class _Deal:
-    """The contracts still to give, and those given."""
-
-    def __init__(self, qty: int, steps: list[Working] | None) -> None:
-        self.left = qty
-        self.awards: list[Award] = []
-        self.explaining = steps is not None
-        self._steps, self._explained = steps, 0
-
-    def give(self, basis: Basis, who: Interest, qty: int) -> None:
-        if qty:
-            who.given += qty
-            self.left -= qty
-            self.awards.append(Award(who, qty, basis))
-
-    def give_each(self, basis: Basis, among: list[Interest], quantities: list[int]) -> None:
-        for index, who in enumerate(among):
-            self.give(basis, who, quantities[index])
-
-    def in_turn(self, basis: Basis, line: list[Interest]) -> None:
-        """Each fills before the next gets anything."""
-        pool = self.left
-        for who in line:
-            self.give(basis, who, min(who.wants(), self.left))
-        if self.explaining:
-            self.explain(basis, f"{pool} in time order")
-
-    def explain(self, basis: Basis, arithmetic: str) -> None:
-        """Shows what was given since the last step. The specialist's step shows even if nothing."""
-        given = {award.to.id: award.qty for award in self.awards[self._explained :]}
-        self._explained = len(self.awards)
-        if self._steps is not None and (given or basis in (Basis.ENTITLEMENT, Basis.PARITY_SHARE)):
-            self._steps.append(Working(basis.value, STEPS[basis], arithmetic, given, self.left))
+    return deal.close()
 
 
 @final
 class _Parity:
     def __init__(
-        self, terms: Terms, crowd: Crowd, deal: _Deal, order_qty: int, order_place: i64
+        self, terms: Terms, crowd: Crowd, deal: Deal, order_qty: int, order_place: i64
     ) -> None:
         self.terms, self.crowd, self.deal = terms, crowd, deal
         self.order_qty, self.order_place = order_qty, order_place
         self.first = None if terms.by_size else crowd.first_at_price()
-        self.specialist: Interest | None = None
+        self.specialist = crowd.directed if terms.takes_directed else None
+        self.is_directed = self.specialist is not None
         self.traders: list[Interest] = []
         self.facilitators: list[Interest] = []
         for who in crowd.members:
@@ -92,7 +56,7 @@ class _Parity:
                 self.facilitators.append(who)
             elif who.role is Role.SPECIALIST and self.specialist is None:
                 self.specialist = who
-            else:
+            elif who is not self.specialist:
                 self.traders.append(who)
 
     def run(self) -> None:
@@ -143,7 +107,8 @@ class _Parity:
         peers, plain_shares = self.split(_unfilled(quoting))
         plain = plain_shares[peers.index(specialist)]
         entitlement_decides = entitled > 0 and min(entitled, room) >= plain
-        basis = Basis.ENTITLEMENT if entitlement_decides else Basis.PARITY_SHARE
+        basis = Basis.DIRECTED if self.is_directed else Basis.ENTITLEMENT
+        basis = basis if entitlement_decides else Basis.PARITY_SHARE
         deal.give(basis, specialist, min(max(entitled, plain), room))
         if deal.explaining:
             how += f"; {pool} {self.manner()} among {accounts + 1} would give {plain}"
@@ -170,6 +135,9 @@ class _Parity:
         # Phlx 1014(g)(vi)(C)
         closing = any(_closes(who) for who in self.traders)
         rule = terms.when_closing if closing else terms.entitlement
+        if self.is_directed:
+            is_specialist = specialist.role is Role.SPECIALIST
+            rule = terms.directed_to_specialist if is_specialist else terms.directed
         if rule.standing_quote_only and specialist.place > self.order_place:
             return 0, f"no entitlement at a quote newer than the order ({rule.program.rule})"
         share = rule.share(accounts, self.order_qty)
@@ -179,7 +147,8 @@ class _Parity:
         if not share[0]:
             return entitled, workings.why_no_entitlement(rule, accounts, self.order_qty)
         program = rule.program
-        cause = "" if program is terms.program else f"a trader is closing, so {program.name}: "
+        is_other = program.name != terms.program.name
+        cause = f"a trader is closing, so {program.name}: " if is_other else ""
         arithmetic = workings.share_of(share, pool, entitled)
         return entitled, f"{cause}{arithmetic} (n={accounts}, {program.rule})"
 
@@ -198,6 +167,9 @@ class _Parity:
             among = in_time_order(members, self.within_reach(firms))
             return among, shares.equally(_wants(among), left)
         total = firms.size + sum(who.wants() for who in members)
+        if self.terms.largest_first:
+            among = in_time_order(members, firms.largest(left))
+            return among, shares.largest_first(_wants(among), left, total)
         # A smaller firm's share rounds down to nothing, so it can only get an odd contract.
         among = in_time_order(members, firms.at_least(-(-total // left)))
         odd = left - sum(shares.in_proportion(_wants(among), left, total))
@@ -225,6 +197,8 @@ class _Parity:
         return who.role is Role.FIRM or who in self.traders
 
     def manner(self) -> str:
+        if self.terms.largest_first:
+            return "by size, largest first and rounding up,"
         return "by size" if self.terms.by_size else "equally"
 
 

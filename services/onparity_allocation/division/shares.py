@@ -28,6 +28,15 @@ def by_size(sizes: list[int], qty: int, total: int) -> list[int]:
     return _with_odd_contracts(in_proportion(sizes, qty, total), sizes, qty)
 
 
+def largest_first(sizes: list[int], qty: int, total: int) -> list[int]:
+    """In proportion, rounded up, for as long as contracts are left. Of two alike, the earlier."""
+    shares, left = [0] * len(sizes), qty
+    for _, index in sorted([(-size, index) for index, size in enumerate(sizes)]):
+        shares[index] = min(-(-sizes[index] * qty // total), min(sizes[index], left))
+        left -= shares[index]
+    return shares
+
+
 def _with_odd_contracts(shares: list[int], sizes: list[int], qty: int) -> list[int]:
     odd = qty - sum(share for share in shares)
     for index, size in enumerate(sizes):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from onparity_core.terms import Entitlement, Share
 from onparity_core.words import Basis
 
-# Each step's number in docs/rules.md.
+# Each step's number in docs/rules.md and docs/trading.md.
 STEPS = {
     Basis.BOOKED: "2.1",
     Basis.CUSTOMER_PRIORITY: "2.1",
@@ -17,6 +17,9 @@ STEPS = {
     Basis.FACILITATION: "2.6",
     Basis.REMAINDER: "2.6",
     Basis.TIME_PRIORITY: "2.7",
+    Basis.DIRECTED: "2.8",
+    Basis.INITIATOR: "9.2",
+    Basis.IMPROVEMENT: "9.2",
 }
 
 
@@ -34,6 +37,8 @@ def why_no_entitlement(entitlement: Entitlement, accounts: int, order_qty: int) 
         return "the entitlement is declined"
     if order_qty <= program.more_than:
         return f"no entitlement on {program.more_than} contracts or fewer ({program.rule})"
+    if entitlement.is_ended:
+        return "the committee has ended the entitlement"
     return f"no entitlement under {program.name} with n={accounts}"
 
 

@@ -10,6 +10,7 @@ from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import BookSide
 from onparity_allocation.trading import matching
 from onparity_core.messages import AutoFill, Method
+from onparity_core.symbols import is_option
 from onparity_core.times import NEVER, SECOND
 from onparity_core.words import Manual, NoticeKind, Role
 
@@ -28,9 +29,11 @@ def decide(series: Series, ticket: Ticket) -> Automatic | Manual:
     """
     post, rules, nbbo = series.post, series.post.rules, series.nbbo
     book, away = series.facing(ticket), series.away_rank(ticket)
-    if ticket.role is Role.FIRM or ticket.facilitator:
+    if ticket.role is Role.FIRM or ticket.role is Role.TRADER or ticket.facilitator:
         return Manual.NOT_ELIGIBLE
-    if not (post.autox_on and rules.autox_size):
+    if not (rules.autox_takes_shares or is_option(series.text)):
+        return Manual.NOT_ELIGIBLE
+    if post.is_paused() or not (series.autox_on and rules.autox_size(series.text)):
         return Manual.AUTOX_OFF
     if not series.quotes_count:
         if ticket.price or away >= book.best_order:
@@ -43,14 +46,15 @@ def decide(series: Series, ticket: Ticket) -> Automatic | Manual:
     level = book.level_at(quote.rank)
     if book.best(with_quotes=True) < quote.rank or (level is not None and level.has_customers()):
         return Manual.BOOK_PRIORITY
-    if rules.step_up_ticks and nbbo.bid >= nbbo.ask > 0:
+    step_up_ticks = rules.step_up_ticks(series.text)
+    if step_up_ticks and nbbo.bid >= nbbo.ask > 0:
         return Manual.LOCKED if nbbo.bid == nbbo.ask else Manual.CROSSED
     specialist, price = quote.id or rules.crowd.specialist, book.price(quote.rank)
     if away >= quote.rank:
         return Automatic("auto", price=price, specialist=specialist, quoted=price)
-    if not (rules.step_up_ticks and post.step_up_on):
+    if not (step_up_ticks and series.step_up_on):
         return Manual.AWAY_BETTER
-    if away < rules.ladder.step(price, -book.sign * rules.step_up_ticks) * book.sign:
+    if away < rules.ladder.step(price, -book.sign * step_up_ticks) * book.sign:
         return Manual.BEYOND_STEP_UP
     return Automatic("step_up", price=book.price(away), specialist=specialist, quoted=price)
 
@@ -72,7 +76,7 @@ def _leads(quote: Quoted, other: Quoted) -> bool:
 def execute(series: Series, ticket: Ticket, automatic: Automatic) -> None:
     """Fills up to the AUTO-X size, whatever size is quoted, and uses no quoted size up."""
     post = series.post
-    qty = min(ticket.size, post.rules.autox_size)
+    qty = min(ticket.size, post.rules.autox_size(series.text))
     post.floor.fills.send(
         AutoFill(
             ts=post.now,
@@ -90,6 +94,7 @@ def execute(series: Series, ticket: Ticket, automatic: Automatic) -> None:
             quoted=automatic.quoted,
         )
     )
+    series.note_trade(automatic.price)
     matching.fill(series, ticket, qty, automatic.price, automatic.method)
     _count_toward_limit(post, qty)
 
@@ -115,5 +120,5 @@ def _count_toward_limit(post: Post, qty: int) -> None:
 
 def end_pause(post: Post) -> None:
     post.pause_until(NEVER)
-    held_off = "" if post.autox_on else ", but officials keep it off"
+    held_off = ", but officials keep it off" * post.floor.switches.is_off("autox", post.name)
     post.notice(NoticeKind.ENGAGED, f"autox: the pause is over{held_off}")

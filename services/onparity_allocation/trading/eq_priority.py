@@ -7,18 +7,15 @@ from onparity_allocation.book.series import Series
 from onparity_allocation.book.window import Window
 from onparity_allocation.division.interest import Award, Interest
 from onparity_allocation.division.shares import equally
-from onparity_allocation.trading import matching
-from onparity_core import limits
-from onparity_core.events import Improve
-from onparity_core.prices import format_price
+from onparity_allocation.trading import matching, windows
 from onparity_core.symbols import is_option
-from onparity_core.words import Basis, Cancelled, Manual, OrderState, Rejected, Role
+from onparity_core.words import Basis, Cancelled, Manual, Role
 
 ROUND_LOT: Final = 100
 
 
 def applies(series: Series, ticket: Ticket) -> bool:
-    has_windows = series.post.rules.eq_priority_ns > 0
+    has_windows = series.post.rules.eq_priority_ns > 0 and series.window is None
     return has_windows and ticket.qty % ROUND_LOT == 0 and not is_option(series.text)
 
 
@@ -30,29 +27,8 @@ def announce(series: Series, ticket: Ticket) -> Manual | None:
         return Manual.NOT_ELIGIBLE
     if rank > book.reach(ticket.price):
         return Manual.AWAY_BETTER if series.quotes_count else Manual.NO_RELIABLE_QUOTE
-    ticket.state = OrderState.WAITING
-    series.window = Window(ticket, rank)
-    post.windows[series.text] = post.now + post.rules.eq_priority_ns
-    post.reset_timer()
-    series.report(ticket, "announced", ticket.size, book.price(rank))
+    windows.announce(series, Window(ticket, rank), post.rules.eq_priority_ns)
     return None
-
-
-def improve(series: Series, offer: Improve) -> None:
-    post, window = series.post, series.window
-    if window is None or window.ticket.id != offer.order:
-        post.reject(offer.seq, Rejected.NO_WINDOW, f"order {offer.order} has no open window")
-        return
-    rank = series.facing(window.ticket).rank(offer.price)
-    if not -series.own(window.ticket).best(series.quotes_count) < rank < window.rank:
-        detail = f"{offer.member} at {format_price(offer.price)} is not inside the quote"
-        post.reject(offer.seq, Rejected.NOT_INSIDE, detail)
-    elif offer.member not in window.offers and len(window.offers) >= limits.QUOTERS:
-        detail = f"order {offer.order} has {limits.QUOTERS:,} improvers"
-        post.reject(offer.seq, Rejected.LIMIT, detail)
-    else:
-        window.offers.pop(offer.member, None)
-        window.offers[offer.member] = rank, offer.qty
 
 
 def fill(series: Series, window: Window) -> None:
@@ -70,8 +46,7 @@ def fill(series: Series, window: Window) -> None:
             for member, (at, qty) in offers.items()
             if at == rank
         ]
-        shares = equally([who.size for who in improvers], ticket.size)
-        awards = [Award(who, qty, Basis.IMPROVEMENT) for who, qty in zip(improvers, shares) if qty]
+        awards = _among_improvers(series, window, improvers)
         if awards:
             matching.record(series, ticket, book.price(rank), awards, "improved")
         for award in awards:
@@ -81,6 +56,23 @@ def fill(series: Series, window: Window) -> None:
         book.recount(quote)
     if ticket.size and window.rank <= away:
         matching.trade_at(series, ticket, window.rank)
+
+
+def _among_improvers(series: Series, window: Window, improvers: list[Interest]) -> list[Award]:
+    """Equally, but the specialist first if the book holds a large accumulation (Amex 126(e)(2))."""
+    left, large = window.ticket.size, series.post.rules.accumulation
+    level = series.facing(window.ticket).level_at(window.rank)
+    awards: list[Award] = []
+    if large and level is not None and level.booked.size >= large:
+        for who in improvers:
+            if who.role is Role.SPECIALIST and (qty := min(who.size, left)):
+                awards.append(Award(who, qty, Basis.ACCUMULATION))
+                left -= qty
+        improvers = [who for who in improvers if who.role is not Role.SPECIALIST]
+    shares = equally([who.size for who in improvers], left)
+    return awards + [
+        Award(who, qty, Basis.IMPROVEMENT) for who, qty in zip(improvers, shares) if qty
+    ]
 
 
 def _can_fill(
@@ -103,6 +95,4 @@ def _quoting(series: Series, window: Window) -> dict[str, Interest]:
 
 
 def _role(series: Series, quoting: dict[str, Interest], member: str) -> Role:
-    if member in quoting:
-        return quoting[member].role
-    return Role.SPECIALIST if member == series.post.acting_specialist() else Role.TRADER
+    return quoting[member].role if member in quoting else windows.role_of(series, member)

@@ -11,6 +11,8 @@ from onparity_allocation.book.side import BookSide
 from onparity_allocation.division.crowd import Crowd, Orders
 from onparity_allocation.division.interest import Award, Interest
 from onparity_allocation.division.parity import divide
+from onparity_allocation.trading import reserve
+from onparity_core.events import Side
 from onparity_core.messages import CrowdFill, Method, Part
 from onparity_core.words import Basis, Cancelled, OrderState, Role
 
@@ -42,6 +44,9 @@ def is_marketable(series: Series, ticket: Ticket) -> bool:
 
 
 def route(series: Series, ticket: Ticket) -> None:
+    if ticket.post_only or not ticket.routes:
+        series.cancel(ticket, Cancelled.POST_ONLY if ticket.post_only else Cancelled.NO_ROUTE)
+        return
     price = series.facing(ticket).price(series.away_rank(ticket))
     series.report(ticket, "routed", ticket.size, price, market=series.away_market(ticket))
     series.post.floor.routed_contracts.add("", ticket.size)
@@ -53,17 +58,11 @@ def rest(series: Series, ticket: Ticket) -> None:
     if not ticket.waits():
         series.cancel(ticket, Cancelled.IOC if ticket.tif == "ioc" else Cancelled.FOK)
         return
-    if not ticket.price:
+    if not (ticket.price or series.pre_open):
         series.cancel(ticket, Cancelled.NO_MARKET)
         return
-    post, book = series.post, series.own(ticket)
-    rank = book.rank(ticket.price)
-    ticket.state, ticket.since = OrderState.RESTING, post.now
-    book.join(ticket, rank, post.rules.parity_window_ns)
-    book.add(ticket)
-    if rank == book.best(series.quotes_count):
-        series.arrival = ticket.place
-    series.report(ticket, "rested", ticket.size, ticket.price)
+    series.book(ticket)
+    series.report(ticket, "rested", ticket.left(), ticket.price)
 
 
 def sweep(series: Series, taker: Taker) -> i64:
@@ -80,7 +79,7 @@ def trade_at(series: Series, taker: Taker, rank: i64) -> None:
     """Divides what is left of the order among those at one price."""
     post, book = series.post, series.facing(taker)
     if taker.account:
-        _cancel_own(series, book, taker.account, rank)
+        cancel_own(series, book, taker.account, rank)
     facilitators = []
     if taker.facilitator and book.best(series.quotes_count) == rank:
         firm = Interest(taker.facilitator, Role.FACILITATOR, taker.size, place=_LAST_PLACE)
@@ -91,14 +90,30 @@ def trade_at(series: Series, taker: Taker, rank: i64) -> None:
     members = book.members_at(rank, post.rules.crowd) if series.quotes_count else []
     if level is not None or members:
         crowd = Crowd(level or _NO_ORDERS, members + facilitators)
+        if rank == taker.directed_rank:
+            crowd.directed = next((who for who in members if who.id == taker.directed_to), None)
         awards = divide(
             post.rules.terms, crowd, taker.size, order_qty=taker.qty, order_place=taker.place
         )
-        record(series, taker, book.price(rank), awards)
-        book.traded(rank)
+        execute(series, taker, rank, awards, "crowd")
 
 
-def _cancel_own(series: Series, book: BookSide, account: str, rank: i64) -> None:
+def execute(series: Series, taker: Taker, rank: i64, awards: list[Award], method: Method) -> None:
+    """Trades with what shows at a price of the book, and then with what was hidden behind that."""
+    book = series.facing(taker)
+    has_reserves = False
+    for award in awards:
+        has_reserves = has_reserves or award.to.hidden > 0
+    record(series, taker, book.price(rank), awards, method)
+    book.traded(rank)
+    if has_reserves:
+        spent = reserve.spent_in(awards)
+        if hidden := reserve.hidden_awards(spent, taker.size):
+            record(series, taker, book.price(rank), hidden, method)
+        reserve.refill(series, spent)
+
+
+def cancel_own(series: Series, book: BookSide, account: str, rank: i64) -> None:
     level = book.level_at(rank)
     if level is not None and account in level.accounts:
         for own in list(level.accounts[account].values()):
@@ -109,31 +124,49 @@ def record(
     series: Series, taker: Taker, price: i64, awards: list[Award], method: Method = "crowd"
 ) -> None:
     """Carries out an execution: reports it to both sides, and takes it off their sizes."""
-    post, qty = series.post, 0
+    qty = 0
     parts: list[Part] = []
-    by_party: dict[Interest, int] = {}
     for award in awards:
-        who = award.to
-        role = Role.CUSTOMER if who.role is Role.BOOKED else who.role
-        parts.append((who.id, role, award.qty, award.basis))
-        by_party[who] = by_party.get(who, 0) + award.qty
+        parts.append(part_for(award, award.qty))
         qty += award.qty
+    enter(series, taker.id, taker.side, price, qty, parts, method)
+    fill(series, taker, qty, price, method)
+    fill_all(series, awards, price, method)
+
+
+def part_for(award: Award, qty: int) -> Part:
+    who = award.to
+    return who.id, Role.CUSTOMER if who.role is Role.BOOKED else who.role, qty, award.basis
+
+
+def enter(
+    series: Series, order: str, side: Side, price: i64, qty: int, parts: list[Part], method: Method
+) -> None:
+    """Sends an execution on to the ledger."""
+    post = series.post
     post.floor.fills.send(
         CrowdFill(
             ts=post.now,
             option_class=post.name,
             symbol=series.text,
-            side=taker.side,
+            side=side,
             price=price,
             qty=qty,
-            order=taker.id,
+            order=order,
             method=method,
             nbbo_bid=series.nbbo.bid,
             nbbo_ask=series.nbbo.ask,
             parts=parts,
         )
     )
-    fill(series, taker, qty, price, method)
+    series.note_trade(price)
+
+
+def fill_all(series: Series, awards: list[Award], price: i64, method: Method) -> None:
+    """Whoever got contracts by several steps has one fill."""
+    by_party: dict[Interest, int] = {}
+    for award in awards:
+        by_party[award.to] = by_party.get(award.to, 0) + award.qty
     for who, share in by_party.items():
         fill(series, who, share, price, method)
 
@@ -159,17 +192,3 @@ def can_fill(series: Series, ticket: Ticket, qty: int) -> bool:
             if quote.rank <= reach:
                 there += sum(who.size for who in quote.stands_for(rules.crowd))
     return there >= qty or (there > 0 and ticket.facilitator != "")
-
-
-def wake(series: Series) -> None:
-    """Sends resting orders that have become marketable against the book, best price then time."""
-    if not series.post.halted and series.window is None:
-        _wake_side(series, series.bids, series.offers, series.away.ask)
-        _wake_side(series, series.offers, series.bids, series.away.bid)
-
-
-def _wake_side(series: Series, own: BookSide, facing: BookSide, away_price: i64) -> None:
-    while own.best_level is not None:
-        if min(facing.rank(away_price), facing.best(series.quotes_count)) > -own.best_order:
-            return
-        work(series, own.best_level.next_in_time())

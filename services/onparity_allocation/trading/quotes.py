@@ -6,7 +6,7 @@ from onparity_allocation.book.interests import CrossingQuote, Quoted
 from onparity_allocation.book.post import Post
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import BookSide
-from onparity_allocation.trading import matching
+from onparity_allocation.trading import matching, waking
 from onparity_core.events import Side, SignOff, SignOn
 from onparity_core.packing.rows import Best, QuoteRow
 from onparity_core.prices import format_price
@@ -20,7 +20,7 @@ def take_away(series: Series, best: Best) -> None:
     away.set_bid(best.bid, best.bid_size, best.bid_market, best.bid_arrival)
     away.set_ask(best.ask, best.ask_size, best.ask_market, best.ask_arrival)
     if 0 < away.ask <= home.bid or 0 < home.ask <= away.bid:
-        matching.wake(series)
+        waking.wake(series)
         series.publish()
     else:
         series.publish_nbbo()
@@ -32,11 +32,12 @@ def take_quote(series: Series, quote: QuoteRow) -> None:
         role = Role.CROWD
         if post.modelled is None:
             seat_modelled_traders(post)
-    elif quote.specialist:
+    elif quote.member == post.rules.specialist or (quote.specialist and not post.rules.specialist):
         role, post.specialist = Role.SPECIALIST, quote.member
     else:
         role = Role.TRADER
     series.arrival = quote.arrival
+    series.note_arrival(quote.arrival)
     _requote(post, series.bids, quote, role, -quote.bid, quote.bid_size)
     _requote(post, series.offers, quote, role, quote.ask, quote.ask_size)
     settle(series)
@@ -46,9 +47,11 @@ def seat_modelled_traders(post: Post) -> None:
     """Signs on to the wheel as many as the settings have, and any more than that off."""
     seated, wanted = post.modelled or [], post.rules.crowd.traders
     post.modelled = wanted
-    for name in seated[len(wanted) :]:
+    if seated == wanted:
+        return
+    for name in [name for name in seated if name not in wanted]:
         post.floor.fills.send(SignOff(post.now, post.seq, post.name, member=name))
-    for name in wanted[len(seated) :]:
+    for name in [name for name in wanted if name not in seated]:
         post.floor.fills.send(SignOn(post.now, post.seq, post.name, member=name))
 
 
@@ -72,11 +75,11 @@ def _requote(post: Post, book: BookSide, quote: QuoteRow, role: Role, rank: i64,
 
 def settle(series: Series) -> None:
     """Trades or withdraws quotes that meet the book, wakes resting orders, and publishes."""
-    if series.quotes_count and series.window is None:
+    if series.quotes_count and not (series.pre_open or series.is_frozen()):
         bid, ask = series.bids.best(with_quotes=True), series.offers.best(with_quotes=True)
         if bid + ask <= 0:
             _uncross(series, bid, ask)
-    matching.wake(series)
+    waking.wake(series)
     series.publish()
 
 
@@ -103,7 +106,7 @@ def _enter(series: Series, quote: Quoted, own: BookSide, facing: BookSide) -> bo
     post, price, reach = series.post, own.price(quote.rank), -quote.rank
     side: Side = "buy" if own is series.bids else "sell"
     meets_a_quote, traded = facing.best_quote() <= reach, False
-    if meets_a_quote and not post.halted and post.day <= expiry_of(series.text):
+    if meets_a_quote and not series.halted and post.day <= expiry_of(series.text):
         for who in quote.stands_for(post.rules.crowd):
             taker = CrossingQuote(
                 who.id, who.role, side=side, qty=who.size, price=price, place=quote.place
@@ -112,7 +115,7 @@ def _enter(series: Series, quote: Quoted, own: BookSide, facing: BookSide) -> bo
             who.size = taker.size
     own.put_up(quote)
     own.recount(quote)
-    if quote.size and (meets_a_quote or post.halted) and facing.best(with_quotes=True) <= reach:
+    if quote.size and (meets_a_quote or series.halted) and facing.best(with_quotes=True) <= reach:
         own.take_down(quote)
         post.notice(
             NoticeKind.WITHDRAWN,

@@ -55,9 +55,9 @@ def end_day(register: Register, post: Post, next_day: date) -> None:
     for series in register.series_at(post):
         series.bids.take_down_all()
         series.offers.take_down_all()
-        series.away = Best()
+        series.away, series.last_price = Best(), 0
         series.quotes_count = post.floor.quotes_count(post.name, series.text)
         series.publish()
     register.delist_idle(post)
     if next_day != post.day:
-        post.day, post.ids = next_day, OrderIds()
+        post.day, post.ids, post.told_undirected = next_day, OrderIds(), False

@@ -1,29 +1,36 @@
-"""When each event gets its turn: at once, or after an eQPriority window has closed."""
+"""When each event gets its turn: at once, after the order in hand, or when a window closes."""
 
 from onparity_allocation.book.interests import Ticket
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.window import Request, Window
-from onparity_allocation.trading import eq_priority, orders, quotes
+from onparity_allocation.trading import auction, crosses, eq_priority, handling, orders, quotes
 from onparity_core import limits
-from onparity_core.events import Cancel, Order, Quote, Replace
+from onparity_core.events import Cancel, Cross, Order, Quote, Replace
 from onparity_core.packing.objects import fill_row, quote_of
-from onparity_core.packing.rows import Names, QuoteRow
+from onparity_core.packing.rows import Best, Names, QuoteRow
 from onparity_core.words import Cancelled, Manual, OrderState, Rejected
+
+
+def take_away(series: Series, best: Best) -> None:
+    quotes.take_away(series, best)
+    run_stops(series)
 
 
 def take_quote(series: Series, quote: QuoteRow) -> None:
     window = series.window
-    if window is None:
+    if window is None or not window.freezes:
         quotes.take_quote(series, quote)
+        run_stops(series)
     elif _has_room(series, window, quote.seq):
         window.waiting.append((quote.seq, quote_of(quote)))
 
 
 def take_order(series: Series, order: Order) -> None:
     window = series.window
-    if window is None:
+    if window is None or not window.freezes:
         if ticket := orders.accept(series, order):
             _handle(series, ticket)
+            run_stops(series)
     elif _has_room(series, window, order.seq) and (ticket := orders.accept(series, order)):
         ticket.state = OrderState.WAITING
         window.waiting.append((order.seq, ticket))
@@ -31,28 +38,64 @@ def take_order(series: Series, order: Order) -> None:
 
 def take_request(series: Series, request: Request) -> None:
     window = series.window
-    if window is None or _leaves_quote_alone(series, request):
+    if window is None or not window.freezes or _leaves_quote_alone(series, request):
         if isinstance(request, Cancel):
             orders.cancel(series, request)
         elif isinstance(request, Replace):
             orders.replace(series, request)
+        elif isinstance(request, Cross):
+            crosses.cross(series, request)
         else:
             orders.resolve(series, request)
         series.publish()
+        run_stops(series)
     elif _has_room(series, window, request.seq):
         window.waiting.append((request.seq, request))
 
 
+def settle(series: Series) -> None:
+    """After anything but an event of its own has changed what may trade in the series."""
+    quotes.settle(series)
+    run_stops(series, look=True)
+
+
+def run_stops(series: Series, look: bool = False) -> None:
+    """Gives the stops that were set off their turn, and then those that they set off.
+
+    With `look`, the NBBO counts as it stands, as it must when trading starts again.
+    """
+    stops = series.stops
+    if stops is None:
+        return
+    if look:
+        series.check_stops()
+    while stops.set_off or (stops.due and not series.is_frozen()):
+        stops.line_up()
+        if not series.is_frozen():
+            _trigger(series, stops.due.popleft())
+
+
+def _trigger(series: Series, ticket: Ticket) -> None:
+    ticket.stop = 0
+    series.report(ticket, "triggered", ticket.size, ticket.price)
+    series.renew(ticket)
+    _handle(series, ticket)
+
+
 def _handle(series: Series, ticket: Ticket) -> None:
-    orders.handle(series, ticket)
-    series.publish()
+    """Only one that has waited for its turn can meet a halt."""
+    if series.halted:
+        series.cancel(ticket, Cancelled.HALTED)
+    else:
+        handling.handle(series, ticket)
+        series.publish()
 
 
 def _leaves_quote_alone(series: Series, request: Request) -> bool:
-    """Whether it cancels an order that rests behind the frozen quote."""
+    """Whether it cancels a stop, or an order that rests behind the frozen quote."""
     ticket = series.post.tickets.get(request.id) if isinstance(request, Cancel) else None
     if ticket is None or ticket.state is not OrderState.RESTING:
-        return False
+        return ticket is not None and ticket.state is OrderState.STOP
     book = series.own(ticket)
     return book.rank(ticket.price) > book.best(series.quotes_count)
 
@@ -72,30 +115,31 @@ def close_window(series: Series) -> None:
     del post.windows[series.text]
     post.reset_timer()
     series.window, ticket = None, window.ticket
-    if post.halted:
+    ticket.state = OrderState.WORKING
+    if series.halted:
         series.cancel(ticket, Cancelled.HALTED)
+    elif window.firm:
+        auction.fill(series, window)
     else:
-        ticket.state = OrderState.WORKING
         eq_priority.fill(series, window)
         if ticket.size:
-            orders.go_manual(series, ticket, Manual.EQ_BALANCE)
-    quotes.settle(series)
+            handling.go_manual(series, ticket, Manual.EQ_BALANCE)
+    settle(series)
     cause = post.seq
     _let_in(series, window)
     post.seq = cause
 
 
 def _let_in(series: Series, closed: Window) -> None:
-    """If one of those who waited opens a new window, the rest wait on behind that."""
-    while closed.waiting and series.window is None:
+    """If one of those who waited freezes the quote again, the rest wait on behind that."""
+    while closed.waiting and not series.is_frozen():
         series.post.seq, waiter = closed.waiting.popleft()
         if isinstance(waiter, Quote):
-            quotes.take_quote(series, fill_row(QuoteRow(), waiter, Names()))
-        elif not isinstance(waiter, Ticket):
-            take_request(series, waiter)
-        elif series.post.halted:
-            series.cancel(waiter, Cancelled.HALTED)
-        else:
+            take_quote(series, fill_row(QuoteRow(), waiter, Names()))
+        elif isinstance(waiter, Ticket):
             _handle(series, waiter)
+            run_stops(series)
+        else:
+            take_request(series, waiter)
     if series.window is not None:
         series.window.waiting = closed.waiting

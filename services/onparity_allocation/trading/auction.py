@@ -1,0 +1,53 @@
+"""The close of a price-improvement auction: the order fills whole, best price first."""
+
+from mypy_extensions import i64
+
+from onparity_allocation.book.interests import Ticket
+from onparity_allocation.book.series import Series
+from onparity_allocation.book.window import Window
+from onparity_allocation.division.auction import divide_auction
+from onparity_allocation.division.interest import Award, Interest, in_time_order
+from onparity_allocation.trading import matching, windows
+from onparity_core.words import Basis, Role
+
+
+def fill(series: Series, window: Window) -> None:
+    ticket, book = window.ticket, series.facing(window.ticket)
+    improvers: dict[int, list[Interest]] = {}
+    for member, (at, qty) in window.offers.items():
+        improvers.setdefault(at, []).append(Interest(member, windows.role_of(series, member), qty))
+    while ticket.size:
+        rank: i64 = min(book.best(series.quotes_count), min(improvers, default=window.rank))
+        if rank >= window.rank:
+            _at_the_cross(series, window, improvers.get(window.rank, []))
+        else:
+            there = _there(series, window, rank, improvers.pop(rank, []))
+            awards = divide_auction(there, None, ticket.size, order_qty=ticket.qty)
+            matching.execute(series, ticket, rank, awards, "improved")
+
+
+def _at_the_cross(series: Series, window: Window, improvers: list[Interest]) -> None:
+    ticket, rank = window.ticket, window.rank
+    firm = Interest(window.firm, Role.FACILITATOR, ticket.size)
+    others = [who for who in _there(series, window, rank, improvers) if not _is(who, firm.id)]
+    awards = divide_auction(others, firm, ticket.size, order_qty=ticket.qty)
+    if any(award.to.hidden for award in awards):  # That goes before the firm's remainder.
+        awards = [award for award in awards if award.basis is not Basis.REMAINDER]
+    matching.execute(series, ticket, rank, awards, "improved")
+    if ticket.size:
+        matching.execute(
+            series, ticket, rank, [Award(firm, ticket.size, Basis.REMAINDER)], "improved"
+        )
+
+
+def _there(series: Series, window: Window, rank: i64, improvers: list[Interest]) -> list[Interest]:
+    """The book in time order, and then the improvers, whose offers stand in for their quotes."""
+    book, improving = series.facing(window.ticket), {who.id for who in improvers}
+    quoting = book.members_at(rank, series.post.rules.crowd) if series.quotes_count else []
+    level = book.level_at(rank)
+    orders: list[Interest] = [] if level is None else [*level.tickets()]
+    return in_time_order(orders, [who for who in quoting if who.id not in improving]) + improvers
+
+
+def _is(who: Interest, member: str) -> bool:
+    return who.id == member and not isinstance(who, Ticket)

@@ -1,0 +1,37 @@
+"""A decision of the committee, once the settings have it (Phlx 509 and 511(d)(3), PCX 6.82(d))."""
+
+from onparity_allocation.book.post import Post
+from onparity_allocation.book.register import Register
+from onparity_allocation.trading import quotes
+from onparity_core.committee import by_whom
+from onparity_core.events import Committee
+from onparity_core.words import NoticeKind, Role
+
+
+def announce(post: Post, decision: Committee) -> None:
+    if decision.percent is not None:
+        what = f"the entitlement is cut to {decision.percent.normalize():f}%"
+    elif decision.specialist:
+        what = f"the class is reallocated to {decision.specialist}"
+    else:
+        what = f"the entitlement is {'ended' if decision.action == 'end' else 'reinstated'}"
+    post.notice(NoticeKind.COMMITTEE, f"{what}, {by_whom(decision.by)}")
+
+
+def reseat(register: Register, post: Post) -> None:
+    """Brings the wheel, and the quotes that stand, into line with the class's settings."""
+    if post.modelled is not None:
+        quotes.seat_modelled_traders(post)
+    seated = post.rules.specialist
+    if not seated or seated == post.specialist:
+        return
+    post.specialist = seated
+    for series in register.series_at(post):
+        for book in (series.bids, series.offers):
+            for quote in book.quotes:
+                if not quote.is_crowd:
+                    quote.role = Role.SPECIALIST if quote.id == seated else Role.TRADER
+                elif quote.members is not None:
+                    first, *traders = quote.members
+                    first.id = seated
+                    quote.members = [first, *[who for who in traders if who.id != seated]]

@@ -1,0 +1,58 @@
+"""A customer's order with its other side arranged: it trades at once, or goes to an auction."""
+
+from typing import Final
+
+from onparity_allocation.book.series import Series
+from onparity_allocation.book.window import Window
+from onparity_allocation.division.interest import Award, Interest
+from onparity_allocation.trading import matching, orders, windows
+from onparity_core.events import Cross, Order
+from onparity_core.prices import format_price
+from onparity_core.words import Basis, Rejected, Role
+
+SMALL_CROSS: Final = 50
+
+
+def cross(series: Series, event: Cross) -> None:
+    post = series.post
+    if refusal := _refusal(series, event):
+        detail = f"cross {event.id} at {format_price(event.price)}: {refusal[1]}"
+        post.reject(event.seq, refusal[0], detail)
+        return
+    order = Order(event.ts, event.seq, event.symbol, event.id, event.side, event.qty, event.price)
+    order.arrival = event.arrival
+    ticket = orders.accept(series, order)
+    if ticket is None:
+        return
+    series.note_arrival(ticket.place)
+    if event.contra_origin == "firm":
+        rank = series.facing(ticket).rank(event.price)
+        windows.announce(series, Window(ticket, rank, event.contra), post.rules.auction_ns)
+    else:
+        contra = Award(Interest(event.contra, Role.CUSTOMER, event.qty), event.qty, Basis.CROSS)
+        matching.record(series, ticket, event.price, [contra], "cross")
+    post.floor.orders_by_handling.add("auction" if event.contra_origin == "firm" else "cross")
+
+
+def _refusal(series: Series, event: Cross) -> tuple[Rejected, str] | None:
+    bid, ask, price = series.nbbo.bid, series.nbbo.ask, event.price
+    if series.halted:
+        return Rejected.HALTED, "trading is halted"
+    if series.pre_open:
+        return Rejected.NOT_OPEN, "the series has not opened"
+    if price < bid or price > ask > 0:
+        nbbo = f"{format_price(bid) or 'no bid'} to {format_price(ask) or 'no offer'}"
+        return Rejected.OUTSIDE_NBBO, f"the NBBO is {nbbo}"
+    for book in (series.bids, series.offers):
+        level = book.level_at(book.rank(price))
+        if level is not None and level.has_customers():
+            return Rejected.CUSTOMER_BOOKED, "a customer is booked at that price"
+    if event.contra_origin == "customer":
+        return None
+    if series.window is not None:
+        return Rejected.AUCTION_RUNNING, f"order {series.window.ticket.id} is being auctioned"
+    is_narrow = bid > 0 and bid < ask <= series.post.rules.ladder.step(bid, 1)
+    if event.qty < SMALL_CROSS and is_narrow and price == (ask if event.side == "buy" else bid):
+        why = f"under {SMALL_CROSS} contracts must better a market that is one tick wide"
+        return Rejected.MUST_IMPROVE, why
+    return None

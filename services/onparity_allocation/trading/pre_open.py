@@ -1,0 +1,45 @@
+"""Before an opening: orders gather on a book that may be crossed, and nothing trades."""
+
+from onparity_allocation.book.interests import Quoted, Ticket
+from onparity_allocation.book.series import Series
+from onparity_allocation.book.side import AT_MARKET, BookSide
+from onparity_allocation.division.opening_price import Opening, Sizes, opening_price
+from onparity_allocation.trading import matching
+
+
+def gather(series: Series, ticket: Ticket) -> None:
+    """An account must not open against itself, so what it has within reach is cancelled now."""
+    book = series.facing(ticket)
+    if ticket.account and ticket.waits():
+        while (rank := book.best_of(ticket.account)) <= book.reach(ticket.price):
+            matching.cancel_own(series, book, ticket.account, rank)
+    matching.rest(series, ticket)
+
+
+def indication(series: Series, reference: int = 0) -> Opening | None:
+    """How the series would open now. It changes nothing."""
+    bid: int = series.away.bid
+    ask: int = series.away.ask
+    if bid > ask > 0:
+        bid = ask = 0
+    reference = reference or ((bid + ask) // 2 if bid and ask else series.last_price)
+    buys, sells = _sizes(series, series.bids), _sizes(series, series.offers)
+    return opening_price(buys, sells, series.post.rules.ladder, reference, (bid, ask))
+
+
+def quotes_in(series: Series, book: BookSide) -> list[Quoted]:
+    """Those that take part. One that bids what it offers could only trade with itself."""
+    other = series.offers if book is series.bids else series.bids
+    if not series.quotes_count:
+        return []
+    locked = {(quote.id, -quote.rank) for quote in other.quotes}
+    return [quote for quote in book.quotes if (quote.id, quote.rank) not in locked]
+
+
+def _sizes(series: Series, book: BookSide) -> Sizes:
+    sizes: Sizes = [
+        (0 if rank == AT_MARKET else book.price(rank), size) for rank, size in book.contracts()
+    ]
+    for quote in quotes_in(series, book):
+        sizes.append((book.price(quote.rank), quote.whole_size(series.post.rules.crowd)))
+    return sizes
