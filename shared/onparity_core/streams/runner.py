@@ -211,6 +211,7 @@ class Runner:
         for entry in entries:
             read += 1
             if is_past(entry, self._service.reads, read):
+                self._beat()  # A copy that has taken over may have read and trimmed them.
                 raise self._lost(
                     f"entries of {self._service.reads} were removed before it read them"
                 )
