@@ -1,7 +1,8 @@
 """A copy that has lost its lease, and goes on for a moment, must do no harm."""
 
 from onparity.chain import SERVICES
-from onparity_core.streams import intake, runner
+from onparity_core.routing import partition_of
+from onparity_core.streams import courier, intake, runner
 from onparity_core.streams.runner import Runner
 from tests.faults.in_thread import found
 from tests.stories import parsed, quote
@@ -25,3 +26,24 @@ def test_it_raises_no_alarm_over_what_its_successor_has_trimmed(server, monkeypa
     assert exchange.server.call("xlen", exchange.keys(0)("quotes")) == 1
     deposed.poll()
     assert (deposed.running, exchange.alarm()) == (False, "")
+
+
+def test_it_does_not_set_back_the_count_of_delivered_mail(server, monkeypatch):
+    """`export` waits for that count to reach the number of entries of mail."""
+    exchange, carry = found(server, partitions=2), courier.carry
+    copies = [started(exchange, name, "a") for name in SERVICES]
+    figure = {"type": "occ_volume", "class": "ABC", "date": "2026-01-05", "volume": 100}
+    assert partition_of("ABC", 2) == 0
+
+    def hang_while_the_standby_delivers_more(*mail):
+        monkeypatch.setattr(courier, "carry", carry)
+        for copy in [started(exchange, "performance", "b"), *copies[:-1]] * 2:
+            copy.poll()
+        carry(*mail)
+
+    monkeypatch.setattr(courier, "carry", hang_while_the_standby_delivers_more)
+    intake.send(exchange, parsed([figure]))
+    for copy in copies:
+        copy.poll()
+    ledger = exchange.ledger(0)
+    assert (ledger.count("mail.entries"), ledger.count("mail.archived")) == (2, 2)

@@ -211,7 +211,10 @@ ARCHIVED = Script(
     """#!lua flags=allow-oom
 local ms, n = string.match(ARGV[3], '(%d+)-(%d+)')
 redis.call('XTRIM', KEYS[2], 'MINID', ms..'-'..(n + 1))
-redis.call('HSET', KEYS[1], ARGV[1]..'.archived', ARGV[2])
+-- A courier that was paused may come after its successor.
+if (tonumber(redis.call('HGET', KEYS[1], ARGV[1]..'.archived')) or 0) < tonumber(ARGV[2]) then
+  redis.call('HSET', KEYS[1], ARGV[1]..'.archived', ARGV[2])
+end
 """,
     confirmed=False,
 )
