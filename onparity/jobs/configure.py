@@ -2,6 +2,7 @@
 
 from onparity_core.errors import InputError
 from onparity_core.events import Configure
+from onparity_core.packing.objects import pack
 from onparity_core.settings import Settings
 from onparity_core.settings_file import differences
 from onparity_core.streams import intake
@@ -9,12 +10,14 @@ from onparity_core.streams.exchange import Exchange
 
 
 def change_settings(exchange: Exchange, new: Settings) -> list[str]:
-    """Gives a line for each setting that differs."""
+    """Gives a line for each setting that differs. If it is cut short, it can be run again."""
     old = exchange.settings() or exchange.agree_on(new)
     changes = differences(old, new)
     if fixed := [change for change in changes if change.startswith(("home:", "effective_date:"))]:
         raise InputError(f"this would rewrite history, and takes a new exchange: {fixed[0]}")
-    if changes:
-        intake.send(exchange, [Configure(new.encode())])
+    if changes or exchange.is_changing():
+        name, change = exchange.begin_change(new), pack([Configure(new.encode())])
+        for partition in range(exchange.partitions):
+            intake.append(exchange, partition, change, name, (0, 1))
         exchange.record_settings(new)
     return changes

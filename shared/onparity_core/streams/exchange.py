@@ -142,8 +142,21 @@ class Exchange:
             raise DataLostError("the exchange's recorded settings are gone")
         return Settings.decode(first)
 
+    def is_changing(self) -> bool:
+        """Whether a change of settings was begun and not recorded. Any partition may have it."""
+        return bool(self.server.call("hget", self._record_key, "change"))
+
+    def begin_change(self, settings: Settings) -> str:
+        """Gives the name to send it under, which is the same when it is taken up again."""
+        name, begun = self.server.call("hmget", self._record_key, "change", "change_to")
+        if name and not differences(Settings.decode(begun), settings):
+            return str(name.decode())
+        name = f"change-{secrets.token_hex(12)}"
+        self.server.write("HSET", self._record_key, "change", name, "change_to", settings.encode())
+        return name
+
     def record_settings(self, settings: Settings) -> None:
-        self.server.write("HSET", self._record_key, "settings", settings.encode())
+        self.server.write("HSET", self._record_key, "settings", settings.encode(), "change", "")
 
     def is_live(self) -> bool:
         return bool(self.server.call("hexists", self._record_key, "live"))
