@@ -30,8 +30,9 @@ lint: .venv/.tests
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The fault test at length. SEED=7 tries other faults.
+# The fault tests at length: in one process, then on real ones. SEED=7 tries other faults.
 faults: .venv/.tests
+	ONPARITY_STORM_FAULTS=10000 ONPARITY_FAULT_SEED=$(SEED) $(BIN)/pytest -q -s --timeout 1800 tests/faults/test_storm.py
 	ONPARITY_FAULTS=200 ONPARITY_FAULT_SEED=$(SEED) $(BIN)/pytest -q -s --timeout 1800 tests/faults/test_faults.py
 
 # BENCH="--only orders --repeats 5" picks among them. BENCH="--scale 0.02" is a quick trial.

@@ -1,0 +1,1 @@
+"""The real runners, feeder and archive in one process, on a real server, under seeded faults."""

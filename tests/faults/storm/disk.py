@@ -1,0 +1,58 @@
+"""The archive's folder, on a machine whose power can fail: only what was synced is sure to last."""
+
+import os
+from pathlib import Path
+
+from tests.faults.storm.weather import Fault
+
+_replace = os.replace
+
+
+class Disk:
+    def __init__(self, path, turns, weather, random):
+        self._path, self._turns, self._weather, self._random = path, turns, weather, random
+        self._synced = {}
+        """By name, how many bytes are safe."""
+        self._replaced = {}
+        """By name, the content and the safe bytes from before a renaming that is not yet safe."""
+
+    def fsync(self, descriptor):
+        status = os.fstat(descriptor)
+        if os.path.samestat(status, self._path.stat()):
+            self._call("disk sync folder", "", self._replaced.clear)
+            return
+        [name] = [f.name for f in self._path.iterdir() if os.path.samestat(status, f.stat())]
+        self._call("disk sync file", name, lambda: self._synced.update({name: status.st_size}))
+
+    def replace(self, draft, path):
+        draft, path = Path(draft), Path(path)
+
+        def rename():
+            content = path.read_bytes() if path.exists() else None
+            self._replaced.setdefault(path.name, (content, self._synced.get(path.name, 0)))
+            self._synced[path.name] = self._synced.pop(draft.name, 0)
+            _replace(draft, path)
+
+        self._call("disk rename", path.name, rename)
+
+    def _call(self, kind, name, action):
+        self._turns.pause(0.001)
+        fault = self._weather.fault_at(kind)
+        self._weather.trace.append(f"{self._turns.now:.4f} {kind} {name} {fault or ''}")
+        if fault is not Fault.CRASH_BEFORE:
+            action()
+        if fault:
+            self._turns.kill()
+
+    def cut_power(self):
+        for name, (content, synced) in self._replaced.items():
+            if self._random.random() < 0.5:
+                (self._path / name).unlink()
+                self._synced[name] = synced
+                if content is not None:
+                    (self._path / name).write_bytes(content)
+        self._replaced.clear()
+        for file in sorted(self._path.glob("*")):
+            size = file.stat().st_size
+            safe = self._synced[file.name] = min(self._synced.get(file.name, 0), size)
+            os.truncate(file, self._random.choice([safe, size, self._random.randint(safe, size)]))
