@@ -9,6 +9,9 @@ from onparity_core.streams import scripts
 from tests.faults.storm.weather import Fault
 
 HANGS_S = (0.02, 0.1, 0.5, 2, 5)
+# These hold measurements, or sets in the order of Python's hashes. Only their content is left out.
+UNTRACED_REQUESTS = ("runner HEARTBEAT", "runner SNAPSHOT")
+UNTRACED_REPLIES = ("anyone INFO", "runner HGETALL snapshot")
 
 
 class Wire:
@@ -52,7 +55,7 @@ class Wire:
         turns.pause(self._random.expovariate(500))
         kind = self._kind(command)
         fault = self._weather.fault_at(kind)
-        self._note(kind, fault or "", None if "HEARTBEAT" in kind else command)
+        self._note(kind, fault or "", None if kind in UNTRACED_REQUESTS else command)
         hangs_first = self._random.random() < 0.7
         if fault is Fault.LOST_REQUEST:
             raise exceptions.ConnectionError("the request was lost")
@@ -64,7 +67,7 @@ class Wire:
             self._admin.script_flush()
         self._fill_or_empty(fault is Fault.FULL)
         reply = exchange()
-        self._note_reply(command, reply)
+        self._note_reply(kind, command, reply)
         if fault is Fault.LOST_REPLY:
             raise self._random.choice([exceptions.ConnectionError, exceptions.TimeoutError])("lost")
         if fault is Fault.CRASH_AFTER:
@@ -101,8 +104,8 @@ class Wire:
             return f"anyone {name}"
         return f"{role} {name} {key if key in ('ledger', 'snapshot', 'mail') else ''}".strip()
 
-    def _note_reply(self, command, reply):
-        if command[0] == "INFO":
+    def _note_reply(self, kind, command, reply):
+        if kind in UNTRACED_REPLIES:
             reply = None
         elif command[0] == "HGETALL":
             reply = sorted(zip(reply[::2], reply[1::2]))
