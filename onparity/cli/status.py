@@ -23,7 +23,12 @@ def status(
     """Show each service, and what waits in Redis. Exits with 1 if the exchange is not working."""
     from onparity_core.streams.diagnosis import Cause, Examiner
 
-    exchange = where.connect(later_s=0).join()
+    exchange = where.connect(later_s=0)
+    if clear_alarms and not exchange.exists() and exchange.alarm():
+        exchange.clear_alarms()
+        print("The alarm is cleared. The exchange is gone, and the next start makes a new one.")
+        return
+    exchange.join()
     if clear_alarms:
         exchange.clear_alarms()
     found = Examiner(exchange).diagnose()

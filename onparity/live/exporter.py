@@ -23,10 +23,12 @@ class Exporter:
     def __init__(self, exchange: Exchange, folder: Folder) -> None:
         self._exchange, self._server, self._folder = exchange, exchange.server, folder
         self._positions = folder.written.positions
+        self._is_the_archive = False
         self._trimmed: dict[str, tuple[int, str]] = {}
 
     def claim_archive(self) -> None:
         """Makes this folder the one that records move to. Nothing is dropped before it has them."""
+        self._is_the_archive = True
         here = str(self._folder.path.resolve())
         for partition, ledger in enumerate(self._exchange.ledgers()):
             if ledger.text("archive") not in ("", here) and not self._folder.is_archive:
@@ -46,7 +48,7 @@ class Exporter:
         start, cursor = self._positions.get(name, (0, "0-0"))
         done, last = start, ledger.count(f"{stream}.entries")
         if last < done:
-            raise DataLostError(f"Redis has fewer entries of {stream} than were already exported")
+            raise self._lost(partition, f"fewer entries of {stream} than were already exported")
         while done < last:
             page = self._server.confirmed("xrange", key, f"({cursor}", "+", PAGE_ENTRIES)
             if not page:
@@ -74,7 +76,12 @@ class Exporter:
                 f"{dropped:,}",
             )
         else:
-            raise DataLostError(f"Redis has lost entries of {stream} in partition {partition}")
+            raise self._lost(partition, f"lost entries of {stream} in partition {partition}")
+
+    def _lost(self, partition: int, what: str) -> DataLostError:
+        if self._is_the_archive:
+            self._exchange.raise_alarm(partition, f"Redis has {what}")
+        return DataLostError(f"Redis has {what}")
 
     def follow(self) -> None:
         """Archives without end. Records linger in Redis a little, for the gateway's readers."""

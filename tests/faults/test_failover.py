@@ -59,6 +59,22 @@ def test_a_primary_killed_under_load_loses_nothing_that_was_acknowledged(server,
     assert contents(archive) == contents(tmp_path / "quiet")
 
 
+def test_a_failover_by_hand_loses_nothing_though_the_old_primary_keeps_a_replica(server, tmp_path):
+    with ExitStack() as stack:
+        for _ in range(2):
+            replica_of(stack, server.port)
+        sentinel = sentinel_of(stack, tmp_path, server, 2)
+        sender = Server(f"redis+sentinel://127.0.0.1:{sentinel}/venue", 30)
+        stack.callback(sender.close)
+        exchange, sent = Exchange(sender, replicas=1).open(), 0
+        eventually(lambda: sender._lookout.primary.heirs == 2)
+        client_at(sentinel).sentinel_failover("venue")
+        while sender.node_url.endswith(f":{server.port}"):
+            intake.send(exchange, parsed([buy(f"B{sent}", 1)]))
+            sent += 1
+        assert exchange.entries_added(0) == sent > 1
+
+
 def test_what_no_replica_has_is_neither_acknowledged_nor_shown(server, tmp_path, monkeypatch):
     monkeypatch.setattr(connection, "REPLICAS_MS", 100)
     with ExitStack() as stack:

@@ -10,7 +10,7 @@ from redis import Redis, RedisError
 from onparity.jobs.configure import change_settings
 from onparity.live.draining import wait_until_processed
 from onparity.live.embedded import EmbeddedServer
-from onparity_core.errors import InputError, OnparityError
+from onparity_core.errors import DataLostError, InputError, OnparityError
 from onparity_core.settings_file import load_settings
 from onparity_core.streams import intake, runner, scripts
 from onparity_core.streams.address import parse_address, redact, with_password
@@ -171,9 +171,10 @@ def test_no_part_of_a_password_is_shown(url):
     assert "127.0.0.1:1" in redact(url)
 
 
-def test_a_refused_url_shows_no_password():
+@pytest.mark.parametrize("options", ["password=SECRET&SECRET=SECRET", "pasword=SECRET"])
+def test_a_refused_url_shows_no_password(options):
     with pytest.raises(OnparityError) as refusal:
-        Server("redis://127.0.0.1:1?password=SECRET&SECRET=SECRET")
+        Server(f"redis://127.0.0.1:1?{options}")
     assert "SECRET" not in str(refusal.value)
 
 
@@ -185,10 +186,34 @@ def test_a_password_from_the_environment_may_hold_anything(server, monkeypatch, 
 
 
 def test_a_url_of_sentinels():
-    address = parse_address(
-        "rediss+sentinel://u:p@a,b:7/venue/2?sentinel_password=x&ssl_ca_certs=c"
-    )
-    assert address.at("::1", 9).url() == "rediss://u:p@[::1]:9/2?ssl_ca_certs=c"
+    address = parse_address("rediss+sentinel://u:p@a,b:7/venue/2?sentinel_password=x&ssl_ciphers=c")
+    assert address.at("::1", 9).url() == "rediss://u:p@[::1]:9/2?ssl_ciphers=c"
     assert [each.url() for each in address.sentinels] == [
-        f"rediss://{host}?ssl_ca_certs=c&password=x" for host in ("a:26379", "b:7")
+        f"rediss://{host}?ssl_ciphers=c&password=x" for host in ("a:26379", "b:7")
     ]
+
+
+def test_an_idle_service_notices_a_right_that_it_has_lost(server):
+    exchange = Exchange(Server(as_user(server))).open()
+    exchange.agree_on(None)
+    with running(exchange, ["quote"]) as run:
+        eventually(exchange.statuses)
+        as_user(server, "-xadd")
+        with pytest.raises(InputError, match="lacks XADD"):
+            run.result(20)
+
+
+def test_an_alarm_that_has_outlasted_its_exchange_is_shown_and_cleared(server):
+    Exchange(Server(server.url)).raise_alarm(3, "all is gone")
+    assert "all is gone" in onparity("status", "--redis", server.url, status=1).stderr
+    onparity("status", "--redis", server.url, "--clear-alarms")
+    assert Exchange(Server(server.url)).alarm() == ""
+
+
+def test_a_loss_that_the_archive_finds_leaves_the_alarm(server, tmp_path):
+    intake.send(exchange := found(server), parsed(TRADE))
+    drain(exchange)
+    exchange.server.client.xtrim("onparity:{0}:trades", 0, approximate=False)
+    with pytest.raises(DataLostError):
+        export(exchange, tmp_path, trim=True)
+    assert "lost entries of trades" in exchange.alarm()

@@ -4,6 +4,7 @@ import logging
 import os
 import re
 from dataclasses import dataclass, replace
+from pathlib import Path
 from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
 
 from onparity_core.errors import InputError
@@ -55,7 +56,9 @@ class Address:
 
 
 def no_url(url: str) -> InputError:
-    return InputError(f"{redact(url)} is no URL like redis://127.0.0.1:6379, or has a wrong option")
+    """A wrong option may be a misspelt `password`, so no option's value is shown."""
+    shown = re.sub(r"(?s)=.*", "=***", redact(url))
+    return InputError(f"{shown} is no URL like redis://127.0.0.1:6379, or has a wrong option")
 
 
 def parse_address(url: str) -> Address:
@@ -70,6 +73,9 @@ def parse_address(url: str) -> Address:
     for name in sorted(_OURS_TO_SET & options.keys()):
         log.warning("the URL's %s is not used: onparity has to set that itself", name)
         del options[name]
+    for name in ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile"):
+        if name in options and not Path(options[name]).exists():
+            raise InputError(f"the URL's {name} names {options[name]}, which does not exist")
     scheme = "unix" if parts.scheme == "unix" else "rediss" if kind["tls"] else "redis"
     login, at, host = parts.netloc.rpartition("@")
     address = Address(scheme, login + at, host, parts.path, options)

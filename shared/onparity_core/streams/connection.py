@@ -11,6 +11,7 @@ from redis import exceptions
 from onparity_core.streams import nodes, refusals, scripts
 from onparity_core.streams.address import no_url, parse_address, redact
 from onparity_core.streams.scripts import Script
+from onparity_core.streams.sentinels import Lookout
 
 T = TypeVar("T")
 log = logging.getLogger("onparity")
@@ -39,11 +40,14 @@ class Server:
         self.moves = 0
         """How often its sockets were given up, in case they led to a demoted node."""
         self._address = parse_address(url)
+        self._lookout: Lookout | None = None
         self.persist(self._connect)
 
     def _connect(self) -> None:
         try:
-            url = nodes.locate(self._address)
+            if self._address.sentinels and self._lookout is None:
+                self._lookout = Lookout(self._address)
+            url = self._lookout.primary.url if self._lookout else self._address.url()
             client = nodes.client_of(url)
             infos = nodes.infos_of(client)
         except (ValueError, TypeError):
@@ -56,11 +60,14 @@ class Server:
         for node, info in infos.items():
             nodes.check_node(f"node {node} of {self.name}" if node else self.name, info)
         self.client, self.node_url = client, url
+        self.moves += 1
 
     def persist(self, action: Callable[[], T]) -> T:
         began, pause_s, told = 0.0, 0.02, ""
         while True:
             try:
+                if self._lookout and self.node_url not in ("", self._lookout.primary.url):
+                    self._connect()
                 result = action()
             except refusals.ERRORS as error:
                 if fault := refusals.lasting(error, self.name):
@@ -81,19 +88,17 @@ class Server:
 
     def _look_again(self, error: Exception) -> bool:
         """Finds out anew where the keys are. Gives whether they have moved, or are moving."""
-        is_moving, before = refusals.is_moving(error), self.node_url
+        is_moving = refusals.is_moving(error)
         if self.client is None:
             return False
         with suppress(*refusals.ERRORS):
             if self.is_cluster:
                 self.client.nodes_manager.initialize()
-            elif nodes.locate(self._address) != before:
-                self._connect()
             elif is_moving or refusals.is_unreached(error):
                 # Behind one address, a pooled socket would lead to the demoted node for ever.
                 self.client.connection_pool.disconnect(inuse_connections=False)
         self.moves += 1
-        return is_moving or self.node_url != before
+        return is_moving
 
     def call(self, command: str, *args: Any, **options: Any) -> Any:
         """Calls the client's method of that name."""
@@ -128,17 +133,28 @@ class Server:
         """`WAIT` answers only for its own connection's last write, so one follows the question."""
         if not self.replicas:
             return question(self.client)
+        wanted = self._copies_wanted()
         together = self.node_of(key).pipeline(transaction=False)
         question(together)
         together.eval(scripts.WRITE.source, 1, key.partition("}")[0] + "}:mark", "SET", 1)
-        together.execute_command("WAIT", self.replicas, REPLICAS_MS)
+        together.execute_command("WAIT", wanted, REPLICAS_MS)
         answer, _, copies = replies = together.execute(raise_on_error=False)
         for reply in replies:
             if isinstance(reply, Exception):
                 raise reply
-        if copies < self.replicas:
-            raise refusals.UnconfirmedError(f"{copies} of {self.replicas} replicas have answered")
+        if copies < wanted:
+            self._copies_wanted()
+            raise refusals.UnconfirmedError(f"{copies} of {wanted} replicas have answered")
         return answer
+
+    def _copies_wanted(self) -> int:
+        """A sentinel may promote any replica while the old primary still has the others."""
+        if self._lookout is None:
+            return self.replicas
+        primary = self._lookout.primary
+        if primary.is_failing_over or primary.url != self.node_url:
+            raise refusals.FailingOverError("the sentinels are changing the primary")
+        return max(self.replicas, primary.heirs)
 
     def node_of(self, key: str) -> Any:
         """A client of the one node that holds the key."""
@@ -154,6 +170,8 @@ class Server:
         return self.persist(lambda: nodes.infos_of(self.client))
 
     def close(self) -> None:
+        if self._lookout:
+            self._lookout.stop()
         self.client.close()
 
 

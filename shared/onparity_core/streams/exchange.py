@@ -14,7 +14,7 @@ from onparity_core.settings import Settings
 from onparity_core.settings_file import differences
 from onparity_core.streams import refusals, scripts
 from onparity_core.streams.connection import Server, log
-from onparity_core.streams.layout import FORMAT, NAMESPACE, READS, Keys
+from onparity_core.streams.layout import FORMAT, NAMESPACE, PARTITIONS_AT_MOST, READS, Keys
 from onparity_core.streams.metrics import Status
 from onparity_core.views import Tally
 
@@ -100,6 +100,7 @@ class Exchange:
 
     def join(self) -> "Exchange":
         if not self.exists():
+            self.check_alarms()
             raise InputError(f"{self.server.name} holds no exchange named {self.namespace}")
         return self.open()
 
@@ -220,14 +221,19 @@ class Exchange:
 
     def alarm(self) -> str:
         """The first that stands in any partition, if one does."""
-        return next(filter(None, (ledger.text("alarm") for ledger in self.ledgers())), "")
+        alarms = (self.ledger(partition).text("alarm") for partition in self._with_ledgers())
+        return next(filter(None, alarms), "")
+
+    def _with_ledgers(self) -> range:
+        """An alarm can outlast the exchange's record, and with it the number of partitions."""
+        return range(self.partitions or PARTITIONS_AT_MOST)
 
     def check_alarms(self) -> None:
         if alarm := self.alarm():
             raise DataLostError(alarm)
 
     def clear_alarms(self) -> None:
-        for partition in range(self.partitions):
+        for partition in self._with_ledgers():
             self.server.write("HDEL", self.keys(partition)("ledger"), "alarm")
 
     def erase(self) -> None:

@@ -1,4 +1,4 @@
-"""Finds the server that a URL stands for, and checks that it is fit to hold an exchange."""
+"""Clients of a server or a cluster, and whether each node is fit to hold an exchange."""
 
 import logging
 from contextlib import suppress
@@ -9,7 +9,6 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from onparity_core.errors import InputError
-from onparity_core.streams.address import Address
 from onparity_core.streams.refusals import is_unreached
 
 Info = dict[str, Any]
@@ -18,7 +17,6 @@ Info = dict[str, Any]
 log = logging.getLogger("onparity")
 
 TIMEOUT_S = 10
-SENTINEL_TIMEOUT_S = 1
 
 
 def client_of(url: str, is_cluster: bool = False, timeout_s: float = TIMEOUT_S) -> Any:
@@ -32,30 +30,6 @@ def client_of(url: str, is_cluster: bool = False, timeout_s: float = TIMEOUT_S) 
     if is_cluster:
         return RedisCluster.from_url(url, require_full_coverage=False, **options)
     return Redis.from_url(url, **options)
-
-
-def locate(address: Address) -> str:
-    """The URL of a node. Behind sentinels it is the primary that the best informed one names."""
-    if not address.sentinels:
-        return address.url()
-    known, faults = [], []
-    for sentinel in address.sentinels:
-        try:
-            with client_of(sentinel.url(), timeout_s=SENTINEL_TIMEOUT_S) as client:
-                primaries = client.sentinel_masters()
-        except exceptions.AuthenticationError:
-            raise InputError(f"the sentinel at {sentinel.host} refused sentinel_password") from None
-        except exceptions.RedisError as error:
-            faults.append(f"{sentinel.host}: {error}")
-            continue
-        if address.primary in primaries:
-            known.append(primaries[address.primary])
-    if not known and not faults:
-        raise InputError(f"no sentinel knows a primary named {address.primary}")
-    if not known:
-        raise exceptions.ConnectionError(f"no sentinel names the primary ({faults[0]})")
-    latest = max(known, key=lambda primary: int(primary["config-epoch"]))
-    return address.at(latest["ip"], latest["port"]).url()
 
 
 def infos_of(client: Any) -> dict[str, Info]:

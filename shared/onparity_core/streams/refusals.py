@@ -6,12 +6,18 @@ from onparity_core.errors import InputError, OnparityError
 
 ERRORS = (exceptions.RedisError, exceptions.RedisClusterException)
 
+
+class FailingOverError(exceptions.RedisError):
+    """The sentinels are changing the primary."""
+
+
 _UNREACHED = (exceptions.ConnectionError, exceptions.TimeoutError, exceptions.RedisClusterException)
 _MOVING = (
     exceptions.ClusterError,
     exceptions.TryAgainError,
     exceptions.AskError,
     exceptions.ReadOnlyError,
+    FailingOverError,
 )
 _MOVING_TEXTS = ("READONLY", "UNBLOCKED", "MASTERDOWN", "WAIT cannot be used with replica")
 _PASSING_TEXTS = ("BUSY ", "MISCONF", "NOREPLICAS", "LOADING", "Script killed")

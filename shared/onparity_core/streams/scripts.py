@@ -36,11 +36,11 @@ def _may(command: str) -> str:
 class Script:
     """It first tries the ACL on each command in it, so that no refusal leaves it half done."""
 
-    def __init__(self, source: str, confirmed: bool = True) -> None:
+    def __init__(self, source: str, confirmed: bool = True, also: tuple[str, ...] = ()) -> None:
         flags, _, body = source.partition("\n")
         guards = [
             f"if not {_may(name)} then return redis.error_reply('NOPERM it lacks {name}') end"
-            for name in sorted(set(re.findall(r"redis\.p?call\('(\w+)'", body)))
+            for name in sorted({*re.findall(r"redis\.p?call\('(\w+)'", body), *also})
         ]
         self.source = "\n".join([flags, *guards, body])
         self.sha = sha1(self.source.encode()).hexdigest()
@@ -136,6 +136,7 @@ local events = redis.call('HMGET', ledger, stream..'.events', name..'.events')
 return {added - entries, (tonumber(events[1]) or 0) - (tonumber(events[2]) or 0)}
 """,
     confirmed=False,
+    also=COMMANDS,
 )
 
 # Further KEYS: each output stream. Further ARGV: the new entries and cursor, the events read, the
