@@ -9,7 +9,17 @@ from pathlib import Path
 from benchmarks import builds
 from benchmarks.goals import show_goals
 
-BENCHMARKS = ("steady", "files", "taq", "orders", "latency", "series", "depth", "footprint")
+BENCHMARKS = (
+    "steady",
+    "files",
+    "taq",
+    "orders",
+    "latency",
+    "series",
+    "depth",
+    "opening",
+    "footprint",
+)
 
 
 def parse_options():
