@@ -5,23 +5,31 @@ being fed. Until then it gets no clock, which would run ahead of the recording a
 """
 
 import time
+from collections.abc import Callable
 
 from onparity_core.events import Clock
+from onparity_core.records import OrderReport
 from onparity_core.settings import Settings
 from onparity_core.streams import intake
 from onparity_core.streams.exchange import Exchange
+from onparity_core.symbols import class_of
 from onparity_core.times import MILLISECOND, SECOND
 
 PRESENT_WITHIN_NS = 5 * SECOND
 TRAILS_BY_NS = 200 * MILLISECOND
 """So that it does not overtake events that are on their way."""
 TICK_S, TICK_WITH_TIMERS_S = 1.0, 0.1
+LOOK_EVERY_S = 0.025
 
 
 class LiveClock:
-    def __init__(self, exchange: Exchange) -> None:
+    def __init__(self, exchange: Exchange, announced: Callable[[], list[OrderReport]]) -> None:
         self._exchange, self.live = exchange, exchange.is_live()
-        self._settings_read_at, self._tick_s = 0.0, TICK_S
+        self._announced = announced
+        self._settings, self._settings_read_at = Settings(), 0.0
+        self._tick_s, self._ticked_at = TICK_S, 0.0
+        self._told = 0
+        """The time in the latest clock event."""
 
     def latest(self) -> int:
         return max(tally.latest() for tally in self._exchange.tallies())
@@ -31,18 +39,40 @@ class LiveClock:
         return (0 if self.live else self.latest()) or time.time_ns()
 
     def tick(self) -> float:
-        """Sends a clock event if one is due. Gives the seconds until the next."""
-        latest, now = self.latest(), time.time_ns()
+        """Sends a clock event if one is due. Gives the seconds until it should look again."""
+        now = time.time_ns()
+        closes_window = self._closes_window(now - TRAILS_BY_NS)
+        if closes_window or time.monotonic() - self._ticked_at >= self._tick_s:
+            self._ticked_at = time.monotonic()
+            self._tell(now, closes_window)
+            self._read_settings()
+        return LOOK_EVERY_S
+
+    def _tell(self, now: int, closes_window: bool) -> None:
+        latest, ts = self.latest(), now - TRAILS_BY_NS
         if not self.live and abs(now - latest) < PRESENT_WITHIN_NS:
             self.live = self._exchange.go_live()
-        if self.live and now - TRAILS_BY_NS > latest:
-            intake.send(self._exchange, [Clock(now - TRAILS_BY_NS, 0, "")])
+        # Each class has its own time, so events in a busy one close no window in a quiet one.
+        if self.live and (ts > latest or closes_window):
+            intake.send(self._exchange, [Clock(ts, 0, "")])
+            self._told = ts
+
+    def _closes_window(self, ts: int) -> bool:
+        """A report does not say which kind of window it opens, so both lengths are tried."""
+        since = self._told if self.live else ts - PRESENT_WITHIN_NS
+        for report in self._announced():
+            rules = self._settings.rules_for(class_of(report.symbol))
+            for lasts_ms in filter(None, (rules.auction_ms, rules.eq_priority_ms)):
+                if since < report.ts + lasts_ms * MILLISECOND <= ts:
+                    return True
+        return False
+
+    def _read_settings(self) -> None:
         if time.monotonic() - self._settings_read_at > 5:
             self._settings_read_at = time.monotonic()
             self._exchange.touch()
-            timed = _has_timers(self._exchange.settings() or Settings())
-            self._tick_s = TICK_WITH_TIMERS_S if timed else TICK_S
-        return self._tick_s
+            self._settings = self._exchange.settings() or Settings()
+            self._tick_s = TICK_WITH_TIMERS_S if _has_timers(self._settings) else TICK_S
 
 
 def _has_timers(settings: Settings) -> bool:

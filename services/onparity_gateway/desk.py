@@ -22,7 +22,8 @@ from onparity_gateway.records import Recent
 
 log = logging.getLogger("onparity")
 
-FOLLOW_EVERY_S = 0.5
+FOLLOW_EVERY_S = 0.2
+"""No longer than the clock trails, so that it hears of a window before that is due to close."""
 
 
 class Desk:
@@ -31,7 +32,7 @@ class Desk:
     ) -> None:
         self.exchange, self.access = exchange, access
         self.mirrors, self.recent = Mirrors(exchange, services), Recent(exchange)
-        self.clock = LiveClock(exchange)
+        self.clock = LiveClock(exchange, self.recent.announced)
         self.listeners = 0
         self._examiner, self._examining = Examiner(exchange), ThreadPoolExecutor(16)
 

@@ -100,6 +100,7 @@ class Recent:
         }
         self._orders: OrderedDict[str, list[OrderReport]] = OrderedDict()
         self._reports = 0
+        self._windows: dict[str, OrderReport] = {}
 
     def catch_up(self) -> bool:
         """Takes in a page of each stream. Gives whether there was anything."""
@@ -111,11 +112,23 @@ class Recent:
                     if isinstance(record, OrderReport):
                         self._orders.setdefault(record.order, []).append(record)
                         self._reports += 1
+                        self._note_window(record)
                     elif type(record) in self._latest:
                         self._latest[type(record)].append(record)
             while self._reports > REPORTS_KEPT:
                 self._reports -= len(self._orders.popitem(last=False)[1])
         return any_read
+
+    def _note_window(self, report: OrderReport) -> None:
+        """A series has one window at a time, which lasts until its order's next step."""
+        if report.event == "announced":
+            self._windows[report.symbol] = report
+        elif (window := self._windows.get(report.symbol)) and window.order == report.order:
+            del self._windows[report.symbol]
+
+    def announced(self) -> list[OrderReport]:
+        """The orders in an auction or in eQPriority's window. It does not wait for Redis."""
+        return list(self._windows.copy().values())
 
     def latest(self, kind: type) -> list[Message]:
         """The newest first."""

@@ -129,10 +129,9 @@ def by_topic(batch: Sequence[Message]) -> dict[str, list[object]]:
     return topics
 
 
-def _nbbo(n: records.Nbbo) -> views.NbboView:
-    return views.nbbo_view(
-        n.symbol, (n.bid, n.bid_size, n.bid_market, n.ask, n.ask_size, n.ask_market)
-    )
+def _nbbo(n: records.Nbbo) -> views.BestPrices:
+    sides = n.bid, n.bid_size, n.bid_market, n.ask, n.ask_size, n.ask_market
+    return views.best_prices(views.BestPrices, n.symbol, sides)
 
 
 _PLACES = {

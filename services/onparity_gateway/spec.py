@@ -11,18 +11,21 @@ from onparity_gateway.shapes import Refusal
 
 _PRICE = str | float
 _FIELD_TYPES: dict[str, Any] = {
-    **dict.fromkeys(("bid", "ask", "price"), _PRICE),
-    **dict.fromkeys(("bid_size", "ask_size", "qty", "volume"), int),
-    **dict.fromkeys(("closing", "reliable", "on"), bool),
+    **dict.fromkeys(("bid", "ask", "price", "stop", "reference"), _PRICE),
+    **dict.fromkeys(("bid_size", "ask_size", "qty", "volume", "display"), int),
+    **dict.fromkeys(("closing", "reliable", "on", "post_only", "iso", "route"), bool),
     **dict.fromkeys(("by", "roots"), list[str]),
     "side": events.Side,
     "role": events.MemberRole,
-    "origin": events.Origin,
+    **dict.fromkeys(("origin", "contra_origin"), events.Origin),
     "tif": events.TimeInForce,
     "via": events.Via,
     "feature": events.Feature,
     "action": events.Action,
+    "open_close": events.Effect,
+    "percent": str | float,
 }
+_OWN_FIELD_TYPES: dict[str, dict[str, Any]] = {"committee": {"action": events.Decision}}
 _ENVELOPE = [("ts", str | int), ("source", str), ("seq", int)]
 _REFUSALS = {
     "401": "The token is missing or wrong",
@@ -35,8 +38,8 @@ _REFUSALS = {
 
 
 def _event_struct(kind: str) -> type:
-    fields = EVENT_TYPES[kind][1]
-    typed = [(field.name, _FIELD_TYPES.get(field.name, str)) for field in fields]
+    fields, types = EVENT_TYPES[kind][1], _FIELD_TYPES | _OWN_FIELD_TYPES.get(kind, {})
+    typed = [(field.name, types.get(field.name, str)) for field in fields]
     required = {field.name for field in fields if field.required}
     return msgspec.defstruct(
         f"{kind.title().replace('_', '')}Event",

@@ -1,5 +1,7 @@
 """Parts of the services' state as people read them: prices as decimals, times in ISO 8601."""
 
+from typing import TypeVar
+
 from msgspec import Struct, field
 
 from onparity_core.prices import format_price
@@ -42,11 +44,16 @@ class Indication(Struct):
     """The contracts that buyers would have left at that price, or if negative, sellers."""
 
 
-class NbboView(TwoSided):
+class BestPrices(TwoSided):
+    """An NBBO as the tape has it, which does not say whether home is open."""
+
     symbol: str
     bid_market: str | None
     ask_market: str | None
     state: str
+
+
+class NbboView(BestPrices):
     phase: str = "open"
     """Or `pre_open`, or `halted`."""
     opening: Indication | None = None
@@ -69,6 +76,7 @@ class Holder(Struct):
 
 class PriceLevel(Struct):
     price: str
+    """Before an opening, market orders come first, at the price `market`."""
     size: int
     interest: list[Holder]
 
@@ -104,10 +112,18 @@ class WheelView(Struct):
     contracts_today: dict[str, int]
 
 
-def nbbo_view(symbol: str, sides: tuple[int, int, str, int, int, str]) -> NbboView:
+Sides = tuple[int, int, str, int, int, str]
+B = TypeVar("B", bound=BestPrices)
+
+
+def nbbo_view(symbol: str, sides: Sides) -> NbboView:
+    return best_prices(NbboView, symbol, sides)
+
+
+def best_prices(shape: type[B], symbol: str, sides: Sides) -> B:
     bid, bid_size, bid_market, ask, ask_size, ask_market = sides
     prices = price_or_none(bid), bid_size, price_or_none(ask), ask_size
-    return NbboView(*prices, symbol, bid_market or None, ask_market or None, market_state(bid, ask))
+    return shape(*prices, symbol, bid_market or None, ask_market or None, market_state(bid, ask))
 
 
 def price_or_none(micros: int) -> str | None:

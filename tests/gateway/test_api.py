@@ -19,7 +19,7 @@ from onparity_gateway.app import make_app
 from onparity_gateway.desk import Desk
 from tests.commands import EXAMPLE, ROOT, contents, eventually, onparity, service_pid
 from tests.gateway.conftest import TOKEN, gateway_of_up
-from tests.stories import buy, flag, quote, sell, specialist
+from tests.stories import about, buy, flag, quote, sell, specialist
 
 
 def post(gateway, symbol, *events):
@@ -124,6 +124,64 @@ def test_the_clock_closes_a_window_on_a_quiet_market_and_the_future_is_refused(g
     assert "in the future" in refused.text
 
 
+def test_an_opening_as_it_is_read_and_streamed(gateway):
+    with gateway.stream("GET", "/stream?topics=nbbo") as stream:
+        gateway.post("/events", json={"type": "pre_open", "class": "OPN"})
+        post(gateway, "OPN", quote("CBOE", 2, 2.2), buy("o1", 10), buy("o2", 5, 2.1))
+        post(gateway, "OPN", sell("o3", 12, 2.1))
+        line = next(line for line in stream.iter_lines() if '"OPN"' in line)
+    streamed = json.loads(line.removeprefix("data: "))["nbbo"][-1]
+    assert (streamed["bid"], "phase" in streamed) == ("2.00", False)
+    order(gateway, "o3", "resting")
+    book = gateway.get("/book/OPN").json()
+    assert [(at["price"], at["size"]) for at in book["bids"]] == [("market", 10), ("2.10", 5)]
+    assert (book["markets"][0]["bid"], book["nbbo"]["phase"]) == (None, "pre_open")
+    assert book["nbbo"]["opening"] == {"price": "2.10", "qty": 12, "imbalance": 3}
+    post(gateway, "OPN", {"type": "open"})
+    assert order(gateway, "o1", "filled")["steps"][-1]["reason"] == "opening"
+    assert gateway.get("/nbbo/OPN").json()["phase"] == "open"
+
+
+def test_the_status_of_a_stop_a_reserve_and_a_cross(gateway):
+    post(gateway, "KND", sell("k1", 20, 2.1, display=5), buy("k2", 8, 2, stop=2.1))
+    assert order(gateway, "k2", "stop")["left"] == 8
+    post(gateway, "KND", buy("k3", 7))
+    assert [step["event"] for step in order(gateway, "k2", "resting")["steps"]] == [
+        *("accepted", "waiting", "triggered", "rested")
+    ]
+    reserve = order(gateway, "k1", "resting")
+    assert (reserve["filled"], reserve["left"]) == (7, 13)
+    terms = {"side": "buy", "qty": 9, "price": 2.05, "contra": "other"}
+    post(gateway, "KND", about("cross", id="k4", contra_origin="customer", **terms))
+    assert order(gateway, "k4", "filled")["steps"][-1]["reason"] == "cross"
+
+
+def test_an_auction_sent_by_xadd_closes_though_another_class_is_ahead_of_the_clock(gateway):
+    """The quote is stamped ahead, as one on a busy feed is, so no regular tick is sent."""
+    post(gateway, "AUC", quote("CBOE", 2, 2.2))
+    eventually(lambda: gateway.get("/exchange").json()["live"])
+    post(gateway, "BSY", quote("CBOE", 2, 2.2, ts=(ahead := time.time_ns() + 3 * 10**9)))
+    terms = {"id": "u1", "side": "buy", "qty": 60, "price": 2.1, "contra": "F"}
+    cross = about("cross", symbol="AUC", ts=time.time_ns(), contra_origin="firm", **terms)
+    Redis.from_url(gateway.redis).xadd("onparity:{0}:input", cross)
+    steps = order(gateway, "u1", "filled")["steps"]
+    assert time.time_ns() < ahead
+    assert [step["event"] for step in steps] == ["accepted", "announced", "traded"]
+
+
+def test_the_schema_gives_each_field_its_own_type(gateway):
+    schemas = gateway.get("/openapi.json").json()["components"]["schemas"]
+
+    def field(event, name):
+        return schemas[f"{event}Event"]["properties"][name]
+
+    assert field("Committee", "action")["enum"] == ["cut", "end", "reallocate", "reinstate"]
+    assert field("Resolve", "action")["enum"] == ["cancel", "route", "trade"]
+    assert field("Cross", "contra_origin")["enum"] == ["customer", "firm"]
+    assert field("Open", "reference") == field("Order", "stop") == field("Order", "price")
+    assert [field("Order", name)["type"] for name in ("display", "iso")] == ["integer", "boolean"]
+
+
 @pytest.mark.parametrize(
     ("headers", "status"),
     [
@@ -183,6 +241,13 @@ def test_controls_can_have_a_token_of_their_own(tmp_path):
         )
         assert eventually(lambda: gateway.get("/flags").json())[0]["subject"] == "CBOE"
         assert gateway.get("/orders/B").status_code == 404
+        for control in (
+            {"type": "pre_open"},
+            {"type": "open", "source": "desk", "seq": 1},
+            {"type": "committee", "class": "XYZ", "action": "end", "by": "chair"},
+        ):
+            assert gateway.post("/events", json=control).status_code == 403
+            assert gateway.post("/events", json=control, headers=official).status_code == 202
 
 
 def test_a_recorded_day_gets_no_clock(tmp_path):

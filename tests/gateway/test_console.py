@@ -9,7 +9,7 @@ from tests.browser import needs_chromium, page_at
 from tests.commands import service_pid
 from tests.gateway.conftest import TOKEN
 from tests.gateway.test_api import post
-from tests.stories import buy, quote
+from tests.stories import buy, engage, quote, sell
 
 pytestmark = needs_chromium
 expect.set_options(timeout=20_000)
@@ -76,6 +76,57 @@ def test_the_other_controls_work_and_users_text_stays_text(gateway, page):
     page.get_by_role("button", name="Engage / disengage").click()
     send(page, by="a, b")
     expect(page.locator("#flags")).to_contain_text("AUTO-X off in HLD")
+    assert page.locator("img").count() == 0
+
+
+def test_an_official_opens_a_class_one_series_first(gateway, page):
+    call, put, idle = "OPN300118C00050000", "OPN300118P00050000", "OPN300118P00055000"
+    for symbol in (call, put, idle):
+        post(gateway, symbol, quote("CBOE", 2, 2.4))
+    page.select_option("#class", "OPN")
+    expect(page.locator("#symbol")).to_have_text(call)
+    page.get_by_role("button", name="Pre-open").click()
+    send(page)
+    expect(page.locator("#outcome")).to_contain_text("OPN: orders and quotes are taken")
+    post(gateway, call, buy("b1", 4), buy("b2", 6, 2.3), sell("s1", 10, 2.1))
+    post(gateway, put, buy("b3", 9, 2.35), sell("s2", 5, 2.1))
+    post(gateway, idle, engage("trading", False))
+    expect(page.locator("#series td:last-child")).to_have_text(["2.20", "2.35", "halted"])
+    expect(page.locator("#opening")).to_contain_text("Would open at 2.20: 10 would trade")
+    expect(page.locator("#book")).to_contain_text("bidding: 4 at the market, 6 at 2.30.")
+
+    page.get_by_role("button", name="Open", exact=True).click()
+    send(page, reference="2.15")
+    expect(page.locator("#problem")).to_contain_text("one series")
+    send(page, scope="symbol")
+    expect(page.locator("#outcome")).to_contain_text(f"{call} opens")
+    expect(page.locator("#trades tr").first).to_contain_text("2.15opening")
+    expect(page.locator("#phase")).to_have_text("1 pre-open 1 halted")
+
+    page.get_by_role("button", name="Open", exact=True).click()
+    send(page)
+    expect(page.locator("#phase")).to_have_text("1 halted")
+    page.locator("#flags li", has_text=idle).get_by_role("button").click()
+    expect(page.locator("#fields [name=symbol]")).to_have_value(idle)
+    page.locator("#close").click()
+
+
+def test_the_committees_decision_shows_its_outcome_or_its_reject(gateway, page):
+    name = "<img src=x>_1"
+    post(gateway, "COM", quote("PHLX", 2, 3))
+    page.select_option("#class", "COM")
+    page.get_by_role("button", name="Committee").click()
+    send(page, by="official-1")
+    expect(page.locator("#problem")).to_contain_text("a cut needs a percent")
+    send(page, percent="40")
+    expect(page.locator("#problem")).to_contain_text("two floor officials")
+    send(page, by="chair")
+    expect(page.locator("#outcome")).to_have_text("COM: the entitlement is cut to 40%, by chair.")
+
+    page.get_by_role("button", name="Committee").click()
+    send(page, action="reallocate", specialist=name, by="chair")
+    for panel in ("#outcome", "#notices", "#wheel"):
+        expect(page.locator(panel)).to_contain_text(name)
     assert page.locator("img").count() == 0
 
 

@@ -3,9 +3,13 @@
 const EXCLUDING = { opra_delay: "OPRA delay", systems: "Systems problem", fast_market: "Fast market" };
 const RESTORING = { phone: "Confirmed by phone", surveillance: "Seen by surveillance", message: "Message from the market" };
 const by = (hint = "chair, designee, or two floor officials with a comma between") => ({ name: "by", label: "Decided by", hint });
+const scopes = ({ optionClass, symbol }) => ({
+  ...(optionClass && { class: `In ${optionClass}` }), ...(symbol && { symbol: `In ${symbol}` }), all: "Everywhere",
+});
 const names = (text) => text.split(",").map((name) => name.trim()).filter(Boolean);
 
-// Each takes what its button was about, and the class and series on show.
+// Each takes what its button was about, and the class and series on show. `notices` are the kinds
+// of notice with which the exchange answers it.
 export const ACTS = {
   exclude: ({ market }, { optionClass, symbol }) => ({
     title: `Exclude ${market}`,
@@ -35,10 +39,47 @@ export const ACTS = {
       { name: "feature", label: "Feature", choices: { autox: "AUTO-X", step_up: "Step-up", trading: "Trading (a halt)" }, value: preset.feature },
       { name: "on", label: "Turn it", choices: { false: "Off", true: "On" }, value: preset.on },
       { name: "class", label: "Class", value: preset.class ?? optionClass, optional: true, hint: "Empty for the whole floor" },
+      { name: "symbol", label: "Series", value: preset.symbol, optional: true, hint: "Empty for the whole class" },
       { name: "reason", label: "Reason, if off", choices: EXCLUDING },
       by("As for a market, but AUTO-X in one class takes two floor officials"),
     ],
     event: (form) => ({ type: "engage", ...form, reason: form.on === "true" ? "" : form.reason, by: names(form.by) }),
+  }),
+
+  preOpen: (_, { optionClass }) => ({
+    title: "Stop trading, and gather orders for an opening",
+    verb: "Pre-open",
+    fields: [{ name: "scope", label: "Where", choices: scopes({ optionClass }) }],
+    event: (form) => ({ type: "pre_open", class: form.scope === "all" ? "" : optionClass }),
+    notices: ["pre_open"],
+  }),
+
+  open: (_, { optionClass, symbol }) => ({
+    title: "Open trading",
+    verb: "Open",
+    fields: [
+      { name: "scope", label: "Where", choices: scopes({ optionClass, symbol }) },
+      { name: "reference", label: "Reference", optional: true, hint: "For one series: of equally good prices, the nearest to this" },
+    ],
+    event: ({ scope, reference }) => {
+      if (reference.trim() && scope !== "symbol") throw new Error("A reference is one series' price: choose the series, or leave it empty.");
+      return { type: "open", class: scope === "all" ? "" : optionClass, ...(scope === "symbol" && { symbol, reference }) };
+    },
+    notices: ["opened", "unchanged"],
+  }),
+
+  committee: (_, { optionClass }) => ({
+    title: "Record the committee's decision",
+    verb: "Record",
+    fields: [
+      { name: "action", label: "Decision", choices: { cut: "Cut the entitlement", end: "End the entitlement", reinstate: "Reinstate the entitlement", reallocate: "Reallocate the class" } },
+      { name: "class", label: "Class", value: optionClass },
+      { name: "percent", label: "Percent", optional: true, hint: "Only for a cut: the most that the specialist keeps" },
+      { name: "specialist", label: "New specialist", optional: true, hint: "Only to reallocate" },
+      by(),
+    ],
+    event: (form) => ({ type: "committee", ...form, class: form.class.trim().toUpperCase(), by: names(form.by) }),
+    notices: ["committee"],
   }),
 
   sign: (_, { optionClass }) => ({

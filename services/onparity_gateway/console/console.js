@@ -6,6 +6,8 @@ import { $, el, show } from "./dom.js";
 import * as panels from "./panels.js";
 
 const REFRESH_MS = 500;
+const ANSWER_MS = 400;
+const LOOKS_FOR_NOTICE = 10;
 const KEYS = { o: "order", e: "engage", w: "sign" };
 const view = { optionClass: "", symbol: "" };
 const sleep = (ms) => new Promise((done) => setTimeout(done, ms));
@@ -103,14 +105,27 @@ function tell(text) {
   outcomeTimer = setTimeout(() => show($("outcome"), []), 6000);
 }
 
+// A notice has no number, so the answer to an act is one of its kinds that was not there before.
+async function noticesAbout(event, kinds) {
+  const all = kinds ? await ask("notices?limit=2000") : [];
+  return all.filter((each) => kinds.includes(each.kind) && each.class === event.class);
+}
+
 // A post is answered before the rules have seen it. Its own number finds its reject, if it has one.
-async function send(event) {
+async function send(event, kinds) {
   const seq = Math.floor(Math.random() * 2 ** 48);
+  const before = await noticesAbout(event, kinds);
   const receipt = await ask("events", { method: "POST", body: JSON.stringify({ ...event, seq }) });
   if (receipt.rejected.length) throw new Error(receipt.rejected[0].detail.replace(/^posted event 1: /, ""));
-  await sleep(400);
-  const reject = (await ask("rejects?limit=2000")).find((each) => each.seq === seq);
-  if (reject) throw new Error(reject.detail);
+  for (let look = 0; look < (kinds ? LOOKS_FOR_NOTICE : 1); look++) {
+    await sleep(ANSWER_MS);
+    const reject = (await ask("rejects?limit=2000")).find((each) => each.seq === seq);
+    if (reject) throw new Error(reject.detail);
+    const after = await noticesAbout(event, kinds);
+    if (after.length > before.length || (after.length && after[0].ts !== before[0].ts)) {
+      return tell(`${event.class || "Everywhere"}: ${after[0].detail}.`);
+    }
+  }
   const order = event.type === "order" && (await ask(`orders/${encodeURIComponent(event.id)}`));
   const step = (each) => [each.event, each.qty, each.price && `at ${each.price}`, panels.words(each.reason), each.market].filter(Boolean).join(" ");
   tell(order ? `${order.order}: ${order.steps.slice(1).map(step).join("; ")}` : "Sent.");
@@ -148,7 +163,7 @@ function act(name, about = {}) {
     return;
   }
   const chosen = ACTS[name](about, { ...view });
-  openForm(chosen, (form) => send(chosen.event(form)));
+  openForm(chosen, (form) => send(chosen.event(form), chosen.notices));
 }
 
 document.addEventListener("click", ({ target }) => {

@@ -4,8 +4,9 @@ import { $, el, show } from "./dom.js";
 
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 const FEATURES = { autox: "AUTO-X", step_up: "Step-up", trading: "Trading" };
-const METHOD_TONES = { auto: "good", step_up: "accent", improved: "accent", crowd: "" };
-const NOTICE_TONES = { excluded: "bad", disengaged: "bad", restored: "good", engaged: "good", on_track: "good" };
+const METHOD_TONES = { auto: "good", step_up: "accent", improved: "accent", opening: "warn", cross: "warn", crowd: "" };
+const NOTICE_TONES = { excluded: "bad", disengaged: "bad", restored: "good", engaged: "good", on_track: "good", opened: "good" };
+const PHASES = { open: ["open", "good"], pre_open: ["pre-open", "accent"], halted: ["halted", "bad"] };
 const NEW_YORK = new Intl.DateTimeFormat("en-GB", { timeZone: "America/New_York", timeStyle: "medium" });
 
 export const clock = (ts) => NEW_YORK.format(new Date(ts));
@@ -26,11 +27,26 @@ function seriesName(symbol) {
   return parts ? `${MONTHS[parts[2] - 1]} ${+parts[3]} ’${parts[1]} ${parts[5] / 1000} ${parts[4]}` : symbol;
 }
 
+// Where home is not trading, that matters more than a locked or crossed market elsewhere.
+function standing({ phase, opening, state }) {
+  if (phase === "open") return stateTag(state);
+  return phase === "pre_open" && opening ? tag(opening.price, "accent") : tag(...PHASES[phase]);
+}
+
+function drawPhase(list) {
+  const byPhase = Map.groupBy(list, (each) => each.phase);
+  const phases = Object.keys(PHASES).filter((phase) => byPhase.has(phase) && (phase !== "open" || byPhase.size === 1));
+  const count = (phase) => (byPhase.size > 1 ? `${byPhase.get(phase).length} ` : "");
+  show($("phase"), phases.flatMap((phase) => [tag(count(phase) + PHASES[phase][0], PHASES[phase][1]), " "]));
+  show($("state-title"), [byPhase.has("pre_open") ? "Opens at" : el("span", { class: "unseen" }, "State")]);
+}
+
 export function drawSeries(list, chosen) {
+  drawPhase(list);
   show($("series"), list.map((each) => {
     const choose = el("button", { "data-symbol": each.symbol, "aria-current": each.symbol === chosen && "true" }, seriesName(each.symbol));
     const row = { class: each.symbol === chosen && "chosen", "data-key": each.symbol };
-    return el("tr", row, cell(choose), number(each.bid), number(each.ask), cell(stateTag(each.state)));
+    return el("tr", row, cell(choose), number(each.bid), number(each.ask), number(standing(each) || " "));
   }));
 }
 
@@ -49,12 +65,22 @@ function bestOf({ markets, nbbo }) {
   return { ...best, state: spread === 0 ? "locked" : spread < 0 ? "crossed" : "normal" };
 }
 
+function outlook({ phase, opening }) {
+  if (phase === "halted") return "Trading at home is halted.";
+  if (!opening) return "Not open yet. Nothing would trade at an opening now.";
+  const left = Math.abs(opening.imbalance).toLocaleString("en");
+  const over = opening.imbalance ? `${left} more to ${opening.imbalance > 0 ? "buy" : "sell"}` : "no imbalance";
+  return `Would open at ${opening.price}: ${opening.qty.toLocaleString("en")} would trade, with ${over}.`;
+}
+
 export function drawMarkets(book, flags, optionClass) {
   const { markets = [], bids = [], offers = [], symbol = "" } = book ?? {};
   const nbbo = book && bestOf(book);
   const side = (name) => [el("b", {}, nbbo[name] ?? "–"), " ", el("small", {}, nbbo[`${name}_market`] ?? "")];
   show($("symbol"), [symbol]);
-  show($("state"), nbbo ? [stateTag(nbbo.state)] : []);
+  const closed = book && book.nbbo.phase !== "open";
+  show($("state"), nbbo ? [closed ? tag(...PHASES[book.nbbo.phase]) : "", closed ? " " : "", stateTag(nbbo.state)] : []);
+  show($("opening"), closed ? [outlook(book.nbbo)] : []);
   show($("nbbo"), nbbo ? [...side("bid"), " × ", ...side("ask")] : []);
   show($("markets"), markets.map((quote, index) => {
     const price = (name) => {
@@ -68,7 +94,10 @@ export function drawMarkets(book, flags, optionClass) {
     const row = { class: !quote.reliable && "out", "data-key": quote.market };
     return el("tr", row, name, number(quote.bid_size), price("bid"), price("ask"), number(quote.ask_size), cell(action));
   }));
-  const top = ([level]) => (level ? level.interest.slice(0, 6).map((who) => `${who.id} ${who.size}`).join(", ") : "nobody");
+  // Before an opening home shows no quote, and more than the best price may trade.
+  const depth = (levels) => levels.slice(0, 4).map(({ size, price }) => `${size} at ${price === "market" ? "the market" : price}`);
+  const names = ([level]) => level.interest.slice(0, 6).map((who) => `${who.id} ${who.size}`);
+  const top = (levels) => (levels.length ? (closed ? depth : names)(levels).join(", ") : "nobody");
   show($("book"), book ? [`At home, bidding: ${top(bids)}. Offering: ${top(offers)}.`] : []);
 }
 
@@ -83,7 +112,7 @@ export function drawFlags(flags) {
     const where = flag.symbol || flag.class ? `in ${flag.symbol || flag.class}` : "everywhere";
     const text = `${feature ?? flag.subject} ${feature ? "off" : "excluded"} ${where}${flag.reason ? `: ${words(flag.reason)}` : ""}`;
     const endsByItself = ["stale", "limit"].includes(flag.reason);
-    const undo = feature ? button("Engage", "engage", { feature: flag.subject, class: flag.class, on: "true" }) : restore(flag);
+    const undo = feature ? button("Engage", "engage", { feature: flag.subject, class: flag.class, symbol: flag.symbol, on: "true" }) : restore(flag);
     return el("li", {}, tag(text, "bad"), endsByItself ? null : undo);
   }));
 }
@@ -138,6 +167,6 @@ export function drawHeld(orders) {
 export function drawNotices(notices, rejects) {
   show($("notices"), notices.map((each) => el("li", {},
     el("span", { class: "quiet" }, clock(each.ts)), " ", tag(words(each.kind), NOTICE_TONES[each.kind] ?? "warn"),
-    ` ${[each.market, each.class].filter(Boolean).join(" ")} `, el("span", { class: "quiet" }, words(each.detail)))));
+    ` ${[each.market, each.class].filter(Boolean).join(" ")} `, el("span", { class: "quiet" }, each.kind === "committee" ? each.detail : words(each.detail)))));
   show($("rejects"), rejects.map((each) => el("li", {}, tag(words(each.reason), "warn"), ` ${each.detail}`)));
 }
