@@ -90,7 +90,10 @@ def summary_of(summary: Summary) -> RenderableType:
         if counts
     ]
     heading = Text(totals, style="bold")
-    return Group(heading, "", Columns(tables, padding=(1, 4))) if tables else heading
+    parts: list[RenderableType] = [heading, "", Columns(tables, padding=(1, 4))]
+    if "opening" in s.contracts_by_method:
+        parts.append(Text("Of an opening, Who has only the side with more contracts.", style="dim"))
+    return Group(*parts) if tables else heading
 
 
 def reviews_of(reviews: Sequence[Review]) -> Table:

@@ -16,11 +16,22 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from onparity.reports.timeline import Timeline
+from onparity_core.messages import Method
 from onparity_core.times import NEW_YORK
 
 # Told apart with any common colour blindness.
 BLUE, ORANGE, GREEN, PINK, GREY = COLOURS = "#0b62a4", "#e69f00", "#00916a", "#cc79a7", "#aab2bd"
-_METHODS = {"auto": BLUE, "step_up": ORANGE, "crowd": GREEN, "improved": PINK}
+SKY, WINE = "#56b4e9", "#882255"
+PARTY_COLOURS = BLUE, ORANGE, GREEN, PINK
+HANDLING_COLOURS = BLUE, ORANGE, GREEN, SKY, WINE, PINK, GREY
+_METHODS: dict[Method, str] = {
+    "auto": BLUE,
+    "step_up": ORANGE,
+    "crowd": GREEN,
+    "improved": PINK,
+    "opening": SKY,
+    "cross": WINE,
+}
 _STYLE = {
     "svg.fonttype": "none",
     "svg.hashsalt": "onparity",
@@ -45,7 +56,8 @@ def _svg(axes: Axes, legend: bool = True) -> Markup:
     figure, text = axes.get_figure(root=True), io.StringIO()
     assert figure
     if legend:
-        figure.legend(loc="outside upper center", ncols=6)
+        entries = len(axes.get_legend_handles_labels()[1])
+        figure.legend(loc="outside upper center", ncols=6 if entries <= 5 else 4)
     figure.savefig(
         text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
     )
@@ -54,16 +66,19 @@ def _svg(axes: Axes, legend: bool = True) -> Markup:
     )
 
 
-def stacked(labels: Sequence[str], parts: Mapping[str, Sequence[float | None]]) -> Markup:
+def stacked(
+    labels: Sequence[str], parts: Mapping[str, Sequence[float | None]], colours: Sequence[str]
+) -> Markup:
     """A bar for each label, of shares that add up to 1."""
-    with _drawing(0.8 + 0.36 * len(labels)) as axes:
+    legend_inches = 0.8 if sum(map(any, parts.values())) <= 5 else 1.0
+    with _drawing(legend_inches + 0.36 * len(labels)) as axes:
         starts, rows = [0.0] * len(labels), range(len(labels))
-        for (name, known), colour in zip(parts.items(), COLOURS):
+        for (name, known), colour in zip(parts.items(), colours, strict=True):
             shares = [share or 0 for share in known]
             if any(shares):
                 bars = axes.barh(rows, shares, 0.72, starts, color=colour, label=name)
                 figures = [f"{share:.0%}" if share >= 0.04 else "" for share in shares]
-                ink = "white" if colour in (BLUE, GREEN) else "black"
+                ink = "white" if colour in (BLUE, GREEN, WINE) else "black"
                 axes.bar_label(bars, figures, label_type="center", color=ink)
                 starts = [start + share for start, share in zip(starts, shares)]
         axes.set_yticks(rows, labels)

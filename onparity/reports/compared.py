@@ -43,6 +43,7 @@ class Compared:
 
     def row(self) -> Row:
         scenario, outcome, summary = self.scenario, self.outcome, self.outcome.summary
+        handled = outcome.handled()
         specialist = [each.share("specialist") for each in self.outcomes]
         return {
             "program": scenario.program,
@@ -60,7 +61,10 @@ class Compared:
             "concentration": outcome.concentration(),
             "orders": summary.orders,
             "contracts_ordered": outcome.ordered,
-            **{f"{how}_share": share for how, share in outcome.handled().items()},
+            **{
+                f"{how}_share": handled[how]
+                for how in ("auto", "step_up", "crowd", "routed", "other")
+            },
             "manual_share": outcome.manual(),
             "step_up_savings": outcome.step_up_savings,
             "rejects": summary.rejects,
@@ -70,6 +74,8 @@ class Compared:
             "folder": scenario.folder,
             "traders": outcome.traders(),
             "quote_contracts": outcome.taken_by_quotes,
+            "opening_share": handled["opening"],
+            "cross_share": handled["cross"],
         }
 
 

@@ -20,6 +20,8 @@ class OrderFlow:
         self.orders = 0
         self.contracts = 0
         """Each order at the largest size that it had."""
+        self.opened = 0
+        """Contracts that orders traded at an opening, on either side."""
         self.manual = Counter[str]()
         """Orders that went manual, by reason; and under "" for any."""
         self._members = members
@@ -42,6 +44,8 @@ class OrderFlow:
             self.contracts += qty
             self._ids.add(report["order"])
             self._live[key] = _Live(qty, qty, qty)
+        if event == "traded" and report["reason"] == "opening":
+            self.opened += qty
         if event == "traded" and report["order"] in self._members:
             self._fills_of_namesakes.add(_fill(report))
         if (order := self._live.get(key)) is None:

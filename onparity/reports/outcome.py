@@ -15,6 +15,8 @@ from onparity_core.symbols import class_of, is_option
 
 SHARES_PER_CONTRACT = 100
 MARKET_MAKERS = ("specialist", "trader")
+TRADERS_ORDERS = "(traders' orders)"
+"""Those that close in person. They trade as traders, but name no member of the crowd."""
 
 
 class Stake(Struct):
@@ -39,6 +41,8 @@ class Outcome(Struct):
     manual_orders: dict[str, int] = {}
     taken_by_quotes: int = 0
     """Contracts that traded because a member's quote met the book, with no incoming order."""
+    filled: dict[str, int] = {}
+    """The contracts ordered, by how they traded, but for those that rested until they were hit."""
     unpriced: int = 0
     """Contracts that traded with no two-sided NBBO, and so have no edge."""
     step_up_savings: Decimal = Decimal(0)
@@ -51,6 +55,9 @@ class Outcome(Struct):
     def _stakes_of(self, roles: tuple[str, ...]) -> list[Stake]:
         return [stake for stake in self.stakes.values() if not roles or stake.role in roles]
 
+    def _members(self, *roles: str) -> list[Stake]:
+        return [stake for stake in self._stakes_of(roles) if stake.party != TRADERS_ORDERS]
+
     def share(self, *roles: str) -> float | None:
         return ratio(self.contracts(*roles), self.contracts())
 
@@ -59,7 +66,7 @@ class Outcome(Struct):
 
     def traders(self) -> int:
         """The whole crowd, with those who got nothing."""
-        return len(self._stakes_of(("trader",)))
+        return len(self._members("trader"))
 
     def per_trader(self) -> float | None:
         return ratio(self.contracts("trader"), self.traders())
@@ -67,19 +74,15 @@ class Outcome(Struct):
     def concentration(self) -> float | None:
         """The Herfindahl index among market makers: the sum of their squared shares."""
         sizes = Counter[str]()
-        for stake in self._stakes_of(MARKET_MAKERS):
+        for stake in self._members(*MARKET_MAKERS):
             sizes[stake.party] += stake.contracts
         return ratio(sum(size * size for size in sizes.values()), sizes.total() ** 2)
 
     def handled(self) -> dict[str, float]:
         """What became of the contracts ordered, as shares of them."""
-        methods = self.summary.contracts_by_method
-        parts = {
-            "auto": methods.get("auto", 0),
-            "step_up": methods.get("step_up", 0),
-            "crowd": methods.get("crowd", 0) + methods.get("improved", 0) - self.taken_by_quotes,
-            "routed": self.summary.routed_contracts,
-        }
+        ways = "auto", "step_up", "crowd", "opening", "cross"
+        parts = {way: self.filled.get(way, 0) for way in ways}
+        parts["routed"] = self.summary.routed_contracts
         whole = max(self.ordered, sum(parts.values()))
         parts["other"] = whole - sum(parts.values())
         return {name: ratio(part, whole) or 0 for name, part in parts.items()}
@@ -95,19 +98,38 @@ def ratio(part: float, whole: float) -> float | None:
 
 def outcome_of(folder: Path, roster: Roster) -> Outcome:
     outcome = Outcome(msgspec.json.decode((folder / "summary.json").read_bytes(), type=Summary))
-    roles = roster.roles
-    for member, role in sorted({(member, role) for (_, member), role in roles.items()}):
+    roster.note_reallocations(read_table(folder / "notices.csv"))
+    crowd = roster.crowd()
+    for member, role in sorted(crowd):
         _stake(outcome, member, role)
-    flow = OrderFlow(read_table(folder / "orders.csv"), {member for _, member in roles})
+    flow = OrderFlow(read_table(folder / "orders.csv"), {member for member, _ in crowd})
     outcome.accepted, outcome.ordered = flow.orders, flow.contracts
     outcome.manual_orders = dict(flow.manual)
+    filled = Counter(opening=flow.opened)
     for trade in read_table(folder / "trades.csv"):
-        edge = _add_trade(outcome, trade)
+        edge = _add_trade(outcome, trade, _contra_of(trade, roster))
         if not flow.is_behind(trade):
             outcome.taken_by_quotes += trade["qty"]
-            if own_role := roles.get((class_of(trade["symbol"]), trade["order"])):
+            if own_role := roster.role_at(class_of(trade["symbol"]), trade["order"], trade["ts"]):
                 _stake(outcome, trade["order"], own_role).add(trade["qty"], -edge)
+        elif trade["method"] != "opening":
+            filled[_way_of(trade, roster)] += trade["qty"]
+    outcome.filled = dict(filled)
     return outcome
+
+
+def _way_of(trade: Row, roster: Roster) -> str:
+    if trade["method"] != "improved":
+        return str(trade["method"])
+    is_auction = (trade["symbol"], trade["order"], trade["side"]) in roster.auctions
+    return "cross" if is_auction else "crowd"
+
+
+def _contra_of(trade: Row, roster: Roster) -> str:
+    role, contra = trade["role"], str(trade["contra"])
+    if role == "trader" and not roster.has(class_of(trade["symbol"]), contra):
+        return TRADERS_ORDERS
+    return RESTING.get(role, contra)
 
 
 def _stake(outcome: Outcome, party: str, role: str) -> Stake:
@@ -116,7 +138,7 @@ def _stake(outcome: Outcome, party: str, role: str) -> Stake:
     return outcome.stakes.setdefault(name, Stake(party, role))
 
 
-def _add_trade(outcome: Outcome, trade: Row) -> Decimal:
+def _add_trade(outcome: Outcome, trade: Row, contra: str) -> Decimal:
     """Credits the contra party, and gives its edge."""
     role, qty, symbol = trade["role"], trade["qty"], trade["symbol"]
     outcome.symbols[symbol] = outcome.symbols.get(symbol, 0) + qty
@@ -128,5 +150,5 @@ def _add_trade(outcome: Outcome, trade: Row) -> Decimal:
         outcome.unpriced += qty
     if trade["quoted"]:
         outcome.step_up_savings += units * abs(trade["quoted"] - trade["price"])
-    _stake(outcome, RESTING.get(role) or trade["contra"], role).add(qty, edge)
+    _stake(outcome, contra, role).add(qty, edge)
     return edge

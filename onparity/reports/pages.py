@@ -20,13 +20,15 @@ _ROLES = ("specialist", "trader", "facilitator", "firm", "customer")
 _PARTIES = {
     "Specialist": ["specialist"],
     "Traders": ["trader"],
-    "Resting customers": ["customer"],
+    "Customers": ["customer"],
     "Firms": ["firm", "facilitator"],
 }
 _HANDLING = {
     "Automatic": "auto",
     "Stepped up": "step_up",
     "In the crowd or book": "crowd",
+    "At an opening": "opening",
+    "Crossed or auctioned": "cross",
     "Routed away": "routed",
     "Rested or cancelled": "other",
 }
@@ -87,10 +89,14 @@ def _write(
         roles={name: stakes[name].role for name in largest},
         unlisted=len(stakes) - len(largest),
         reasons={k: text for k, text in _REASONS.items() if any(o.manual(k) for o in outcomes)},
-        handling=_HANDLING,
+        handling={
+            name: key
+            for name, key in _HANDLING.items()
+            if key not in ("opening", "cross") or any(handled[name])
+        },
         has_stock=not all(map(is_option, outcomes[0].symbols)),
-        shares_chart=charts.stacked(labels, shares),
-        handling_chart=charts.stacked(labels, handled),
+        shares_chart=charts.stacked(labels, shares, charts.PARTY_COLOURS),
+        handling_chart=charts.stacked(labels, handled, charts.HANDLING_COLOURS),
         growth=growth,
         **more,
     )

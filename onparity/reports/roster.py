@@ -1,19 +1,36 @@
 """Who stood in the crowd. Only the input can tell, since a ledger omits those who got nothing."""
 
+import re
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
-from onparity_core.events import Improve, Message, Sent, SignOn
+from onparity.output.tables import Row
+from onparity_core.events import Cross, Improve, Message, Sent, SignOn
 from onparity_core.packing.codec import QUOTE, Batch, Reader
 from onparity_core.packing.rows import Names, QuoteRow
 from onparity_core.settings import Settings
 from onparity_core.symbols import class_of
+from onparity_core.times import NEVER, parse_time
+
+_REALLOCATED = re.compile("the class is reallocated to (.+?), by ")
+
+
+@dataclass
+class _Member:
+    since: int
+    role: str
+    """That in which they last quoted."""
+    is_stand_in: bool = False
+    """The modelled specialist, who is gone once another is seated."""
 
 
 class Roster:
     def __init__(self, settings: Settings) -> None:
-        self.roles: dict[tuple[str, str], str] = {}
-        """By class and member: the role in which they last quoted there."""
+        self.auctions: set[tuple[str, str, str]] = set()
+        """Symbol, id and side of each firm's cross, whose fills look like eQPriority's."""
         self._settings = settings
+        self._members: dict[tuple[str, str], _Member] = {}
+        self._reallocations: dict[str, list[tuple[int, str]]] = {}
         self._classes: dict[str, str] = {}
         self._modelled: set[str] = set()
 
@@ -29,24 +46,75 @@ class Roster:
                     self._note_quote(reader.quote)
             yield batch
 
+    def note_reallocations(self, notices: Iterable[Row]) -> None:
+        """From the run's notices, since a decision in the input may have been rejected."""
+        for notice in notices:
+            if notice["kind"] == "committee" and (seated := _REALLOCATED.match(notice["detail"])):
+                change = parse_time(notice["ts"]), seated[1]
+                self._reallocations.setdefault(notice["class"], []).append(change)
+
+    def crowd(self) -> set[tuple[str, str]]:
+        """Each member, with each role that they had in some class at some time."""
+        crowd = set()
+        for (name, id), member in self._members.items():
+            seats = self._seats(name)
+            for (_, seated), (until, _) in zip(seats, [*seats[1:], (NEVER, "")]):
+                if seated:
+                    crowd.add((seated, "specialist"))
+                if member.since < until and (role := self._role(name, id, seated)):
+                    crowd.add((id, role))
+        return crowd
+
+    def has(self, name: str, id: str) -> bool:
+        return (name, id) in self._members or any(id == seated for _, seated in self._seats(name))
+
+    def role_at(self, name: str, id: str, ts: str) -> str | None:
+        """Of a member of this class's crowd. Anyone else has none."""
+        seats = self._seats(name)
+        now = parse_time(ts) if len(seats) > 1 else 0
+        return self._role(name, id, [seated for since, seated in seats if since <= now][-1])
+
+    def _seats(self, name: str) -> list[tuple[int, str]]:
+        """From when on who is the class's specialist, whatever role the quotes name."""
+        first = self._settings.rules_for(name).specialist or ""
+        return [(0, first), *self._reallocations.get(name, ())]
+
+    def _role(self, name: str, id: str, seated: str) -> str | None:
+        member = self._members.get((name, id))
+        if not seated:
+            return member.role if member else None
+        if id == seated:
+            return "specialist"
+        return "trader" if member and not member.is_stand_in else None
+
     def _note_quote(self, quote: QuoteRow) -> None:
         symbol = quote.series.text
         name = self._classes.get(symbol) or self._classes.setdefault(symbol, class_of(symbol))
         if quote.member:
-            self.roles[name, quote.member] = "specialist" if quote.specialist else "trader"
+            member = self._note_member(name, quote.member, quote.ts)
+            member.role = "specialist" if quote.specialist else "trader"
         elif name not in self._modelled:
             self._modelled.add(name)
             crowd = self._settings.rules_for(name).crowd
-            for member in (crowd.specialist, *crowd.trader_names()):
-                self._note_member(name, member)
+            stand_in = _Member(quote.ts, "specialist", is_stand_in=True)
+            self._members.setdefault((name, crowd.specialist), stand_in)
+            for trader in crowd.trader_names():
+                self._note_member(name, trader, quote.ts)
 
     def _note_message(self, message: Message) -> None:
         event = message.event if isinstance(message, Sent) else message
         if isinstance(event, SignOn):
-            self._note_member(event.option_class, event.member)
+            self._note_member(event.option_class, event.member, event.ts)
         elif isinstance(event, Improve):
-            self._note_member(class_of(event.symbol), event.member)
+            self._note_member(class_of(event.symbol), event.member, event.ts)
+        elif isinstance(event, Cross) and event.contra_origin == "firm":
+            self.auctions.add((event.symbol, event.id, event.side))
 
-    def _note_member(self, name: str, member: str) -> None:
-        is_specialist = member == self._settings.rules_for(name).crowd.specialist
-        self.roles.setdefault((name, member), "specialist" if is_specialist else "trader")
+    def _note_member(self, name: str, id: str, ts: int) -> _Member:
+        member = self._members.get((name, id))
+        if member is None:
+            is_specialist = id == self._settings.rules_for(name).crowd.specialist
+            member = _Member(ts, "specialist" if is_specialist else "trader")
+            self._members[name, id] = member
+        member.is_stand_in = False
+        return member

@@ -143,6 +143,8 @@ def test_every_figure_of_a_day():
             "break_even_high": 0,
             "traders": 2,
             "quote_contracts": 0,
+            "opening_share": 0,
+            "cross_share": 0,
         }
     ]
     words, tables = page(found)
