@@ -8,7 +8,7 @@ from tests.commands import rows
 
 
 def check_contracts_add_up(out):
-    """Every order's contracts are traded, routed, cancelled or resting. Gives those resting."""
+    """Every order's contracts are traded, routed, cancelled or waiting. Gives those that wait."""
     left, rested, reported = {}, set(), Counter()
     for row in rows(out / "orders.csv"):
         order, qty = row["order"], int(row["qty"])
@@ -17,7 +17,7 @@ def check_contracts_add_up(out):
         elif row["event"] in ("traded", "routed", "cancelled"):
             left[order] -= qty
             reported[order] += qty * (row["event"] == "traded")
-        elif row["event"] == "rested":
+        elif row["event"] in ("rested", "waiting"):
             assert qty == left[order]
             rested.add(order)
         assert left[order] >= 0
@@ -47,7 +47,7 @@ def check_no_trade_through(events, out, home):
     trades = [
         row
         for row in rows(out / "trades.csv")
-        if row["ts"] == arrived[row["order"]] and row["order"] not in rested
+        if row["ts"] == arrived.get(row["order"]) and row["order"] not in rested
     ]
     for row in trades:
         price = Decimal(row["price"]) * 1_000_000

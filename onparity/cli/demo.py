@@ -18,7 +18,8 @@ def demo(
 ) -> None:
     """Start a server and the five services, and watch them trade a simulated market.
 
-    Five markets quote two option chains. One of them falls behind, is excluded and is restored.
+    Five markets quote two option chains. Orders gather, and each series opens at one price.
+    Then one of the markets falls behind, is excluded and is restored.
     Open the console that it names to watch and to take part.
     It ends by itself or on Ctrl-C, and leaves nothing running.
     """

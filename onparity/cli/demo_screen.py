@@ -41,6 +41,13 @@ def run_demo(
 def _render(latest: Latest, heading: str) -> RenderableType:
     """The story comes before the tables, which a short terminal cuts off."""
     parts: list[RenderableType] = [Text(heading), ""]
+    if latest.is_pre_open:
+        parts.append("Before the opening: orders gather, and nothing trades.")
+    elif contracts := latest.summary.contracts_by_method.get("opening"):
+        parts.append(
+            f"The opening traded {contracts:,} contracts in {len(latest.opened)} series, "
+            "each at one price."
+        )
     if latest.order:
         trade, wheel = latest.order[0], ", ".join(f"{t.contra} {t.qty}" for t in latest.order)
         parts.append(

@@ -42,12 +42,19 @@ class Latest(Folder):
         super().__init__(path)
         self.notices: deque[Notice] = deque(maxlen=4)
         self.order: list[Trade] = []
+        self.is_pre_open = False
+        self.opened: set[str] = set()
+        """The series that have traded at an opening."""
 
     def write(self, records: Batch) -> None:
         super().write(records)
         for record in records.messages:
             if isinstance(record, Notice):
                 self.notices.append(record)
+                if record.kind in ("pre_open", "opened") and not record.option_class:
+                    self.is_pre_open = record.kind == "pre_open"
+            elif isinstance(record, Trade) and record.method == "opening":
+                self.opened.add(record.symbol)
             elif isinstance(record, Trade) and record.method == "step_up":
                 same = self.order and self.order[0].order == record.order
                 self.order = [*self.order, record] if same else [record]

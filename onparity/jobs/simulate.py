@@ -21,5 +21,8 @@ def simulated_lines(
     """A tenth of a second at a time. If `live`, at the present time and each when it is due."""
     start = time.time_ns() if live else OPENING
     market = SimulatedMarket(seed, series, markets, start, rate, live=live)
-    beats = story.tell(load_settings(story.CONFIG, seed=seed), market, seconds, story_seconds)
+    # No run makes an order each microsecond, so one that starts later repeats none of its ids.
+    ids_after = start // 1000 if live else 0
+    settings = load_settings(story.CONFIG, seed=seed)
+    beats = story.tell(settings, market, seconds, story_seconds, ids_after)
     return map(as_json_lines, story.in_real_time(beats) if live else beats)

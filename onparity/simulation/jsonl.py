@@ -4,7 +4,7 @@ from typing import Any
 
 import msgspec
 
-from onparity_core.events import Cancel, OccVolume, Order, Quote, Reliability
+from onparity_core import events
 from onparity_core.packing.codec import Batch
 from onparity_core.packing.objects import unpack
 from onparity_core.parsing import EVENT_TYPES
@@ -12,14 +12,22 @@ from onparity_core.prices import format_price
 from onparity_core.times import format_time
 
 _KINDS: dict[type, str] = {
-    Quote: "quote",
-    Order: "order",
-    Cancel: "cancel",
-    Reliability: "reliability",
-    OccVolume: "occ_volume",
+    events.Quote: "quote",
+    events.MemberQuote: "quote",
+    events.Order: "order",
+    events.Cross: "cross",
+    events.Cancel: "cancel",
+    events.Replace: "replace",
+    events.Improve: "improve",
+    events.Reliability: "reliability",
+    events.Engage: "engage",
+    events.PreOpen: "pre_open",
+    events.Open: "open",
+    events.Committee: "committee",
+    events.OccVolume: "occ_volume",
 }
 _ATTRIBUTES = {"class": "option_class", "date": "day"}
-_PRICES = ("bid", "ask", "price")
+_PRICES = ("bid", "ask", "price", "stop", "reference")
 # Each type's fields: the name, the event's attribute, and the value that goes without saying.
 _WRITTEN = {
     kind: [(field.name, _ATTRIBUTES.get(field.name, field.name), field.default) for field in fields]

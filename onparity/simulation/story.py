@@ -1,4 +1,4 @@
-"""A simulated session with something to see: a market lags, is excluded, and is restored."""
+"""A simulated session to watch: it opens, and then a market lags, is excluded, and is restored."""
 
 import time
 from collections import Counter
@@ -7,7 +7,7 @@ from itertools import count
 
 from onparity.simulation.flow import Flow
 from onparity.simulation.market import TICKS, SimulatedMarket, packed
-from onparity_core.events import Input, OccVolume, Order, Reliability
+from onparity_core.events import Input, OccVolume, Open, Order, PreOpen, Reliability
 from onparity_core.packing.codec import Batch
 from onparity_core.packing.objects import pack, unpack
 from onparity_core.settings import Settings
@@ -20,7 +20,7 @@ CONFIG = {
 """Settings that suit the simulated market."""
 
 BEATS_PER_SECOND = 10
-LAGS_AT, EXCLUDED_AT, RECOVERS_AT, RESTORED_AT = 0.2, 0.35, 0.65, 0.75
+OPENS_AT, LAGS_AT, EXCLUDED_AT, RECOVERS_AT, RESTORED_AT = 0.1, 0.2, 0.35, 0.65, 0.75
 TREND = 0.4
 """Dollars that the stocks move between the start of the lag and the exclusion."""
 CLEARED_PER_CONTRACT_ORDERED = (5, 8)
@@ -28,28 +28,34 @@ CLEARED_PER_CONTRACT_ORDERED = (5, 8)
 
 
 def tell(
-    settings: Settings, market: SimulatedMarket, seconds: float, story_seconds: float
+    settings: Settings,
+    market: SimulatedMarket,
+    seconds: float,
+    story_seconds: float,
+    ids_after: int = 0,
 ) -> Iterator[Batch]:
     """A tenth of a second of events at a time, for `seconds`, or without end if that is 0.
 
-    The story starts again each `story_seconds`.
+    The story starts again each `story_seconds`, but there is only one opening.
     """
-    # No run makes an order each microsecond, so one that starts later repeats none of its ids.
-    flow = Flow(settings, ids_after=market.start // 1000 if market.live else 0)
+    flow = Flow(settings, ids_after=ids_after)
     quotes, today = market.rows(), trading_date(market.start)
     beats = max(int(story_seconds * BEATS_PER_SECOND), BEATS_PER_SECOND)
     per_beat = max(market.quotes_per_second // BEATS_PER_SECOND, 1)
     rounds = (EXCLUDED_AT - LAGS_AT) * beats * per_beat / (market.series * market.markets)
     laggard = market.names[1 % len(market.names)]
     ordered: Counter[str] = Counter()
-    for beat in range(max(int(seconds * BEATS_PER_SECOND), 1)) if seconds else count():
+    last = max(int(seconds * BEATS_PER_SECOND), 1) - 1
+    opens = min(int(OPENS_AT * beats), last if seconds else beats)
+    for beat in range(last + 1) if seconds else count():
         telling, now = divmod(beat, beats)
         batch = flow.add_to(packed(quotes, per_beat))
         seq = (beat + 1) * per_beat
         ts = market.time_of(seq)
         if market.live and trading_date(ts) != today:
             today, ordered = trading_date(ts), Counter()
-        controls: list[Input] = []
+        first: list[Input] = [] if beat else [PreOpen(market.start, 0, "")]
+        controls: list[Input] = [Open(ts, seq, "", "", 0)] if beat == opens else []
         for order in batch.messages:
             if isinstance(order, Order):
                 ordered[class_of(order.symbol)] += order.qty
@@ -62,11 +68,11 @@ def tell(
             market.lagging = ""
         elif now == int(RESTORED_AT * beats):
             controls.append(Reliability(ts, seq, "", "", laggard, True, "phone", ("chair",)))
-        if beat % BEATS_PER_SECOND == BEATS_PER_SECOND - 1:
+        if beat >= opens and beat % BEATS_PER_SECOND == BEATS_PER_SECOND - 1:
             for number, name in enumerate(market.classes):
                 cleared = ordered[name] * CLEARED_PER_CONTRACT_ORDERED[number % 2]
                 controls.append(OccVolume(ts, seq, name, trading_date(ts), cleared))
-        yield pack([*unpack(batch), *controls]) if controls else batch
+        yield pack([*first, *unpack(batch), *controls]) if first or controls else batch
 
 
 def in_real_time(beats: Iterable[Batch]) -> Iterator[Batch]:

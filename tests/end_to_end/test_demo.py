@@ -10,6 +10,7 @@ def test_the_demo_tells_its_story_and_ends_by_itself(tmp_path):
     done = onparity("demo", "--port", 0, "--seconds", 4, "--out", tmp_path)
     for words in (
         "/#token=",
+        "The opening traded",
         "Latest step-up",
         "The wheel",
         "CBOE excluded",
@@ -17,7 +18,11 @@ def test_the_demo_tells_its_story_and_ends_by_itself(tmp_path):
         "against 10%",
     ):
         assert words in done.stdout
-    assert {row["method"] for row in rows(tmp_path / "trades.csv")} >= {"auto", "step_up"}
+    assert {row["method"] for row in rows(tmp_path / "trades.csv")} >= {
+        "opening",
+        "auto",
+        "step_up",
+    }
 
 
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 0), (signal.SIGKILL, -9)])

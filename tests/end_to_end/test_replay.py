@@ -42,7 +42,9 @@ def test_services_write_the_same_bytes_whatever_the_batch_size(quiet, tmp_path, 
 
 
 def test_the_simulated_session_trades_in_every_way_and_adds_up(quiet):
-    assert {row["method"] for row in rows(quiet / "trades.csv")} == {"auto", "step_up", "crowd"}
+    trades = rows(quiet / "trades.csv")
+    assert {row["method"] for row in trades} == {"opening", "auto", "step_up", "crowd"}
+    assert {row["ts"] for row in trades if row["method"] == "opening"} == {trades[0]["ts"]}
     assert audit.check_contracts_add_up(quiet)
     assert audit.check_no_trade_through(session(), quiet, "PHLX") > 500
 

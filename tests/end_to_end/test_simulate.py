@@ -6,19 +6,45 @@ from hashlib import sha256
 
 from onparity.chain import Chain
 from onparity.simulation import story
+from onparity.simulation.jsonl import as_json_lines
 from onparity.simulation.market import OPENING, SimulatedMarket
 from onparity_core.events import OccVolume, Order, Reject
+from onparity_core.packing.objects import pack
 from onparity_core.settings_file import load_settings
 from onparity_core.times import SECOND, day_bounds, trading_date
 from tests.commands import onparity
-from tests.stories import parsed
+from tests.stories import about, buy, parsed
 
 SETTINGS = load_settings(story.CONFIG)
 
 
 def test_the_recorded_market_is_the_same_as_ever():
     written = onparity("simulate", "--seconds", 20).stdout
-    assert sha256(written.encode()).hexdigest()[:16] == "dc64b9b069cf1171"
+    assert sha256(written.encode()).hexdigest()[:16] == "11daaec81f5f0b0d"
+
+
+def test_the_writer_keeps_every_field_of_the_trading_day():
+    terms = {"id": "X", "side": "sell", "qty": 5, "price": 2.1}
+    events = parsed(
+        [
+            {"type": "pre_open", "class": "XYZ"},
+            about("open", reference=2.05),
+            buy("A", 9, 2.2, stop=2.1, display=3, route=False, directed_to="T", open_close="close"),
+            buy("B", 9, 2.2, post_only=True, iso=True),
+            about("replace", id="A", stop=2.15),
+            about("cross", **terms, contra="F", contra_origin="firm"),
+            about("improve", order="X", member="T", price=2.11, qty=5),
+            {"type": "committee", "class": "XYZ", "action": "cut", "percent": 37.5, "by": "chair"},
+        ]
+    )
+    assert not any(isinstance(event, Reject) for event in events)
+    assert parsed(map(json.loads, as_json_lines(pack(events)).splitlines())) == events
+
+
+def test_even_the_shortest_run_opens():
+    [beat] = story.tell(SETTINGS, SimulatedMarket(), 0.1, 60)
+    kinds = [json.loads(line)["type"] for line in as_json_lines(beat).splitlines()]
+    assert (kinds[0], kinds[-1]) == ("pre_open", "open")
 
 
 def test_nothing_is_rejected_after_a_live_market_restarts():
