@@ -30,7 +30,8 @@ function seriesName(symbol) {
 // Where home is not trading, that matters more than a locked or crossed market elsewhere.
 function standing({ phase, opening, state }) {
   if (phase === "open") return stateTag(state);
-  return phase === "pre_open" && opening ? tag(opening.price, "accent") : tag(...PHASES[phase]);
+  if (phase === "halted") return tag(...PHASES.halted);
+  return opening ? tag(opening.price, "accent") : tag("no trade");
 }
 
 function drawPhase(list) {
