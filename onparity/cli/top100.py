@@ -14,6 +14,9 @@ def top100(
     as_of: Annotated[str, Option(metavar="DATE", help="May 30 or November 30, by the rule.")],
     flags: SettingsFlags,
     reading: ReadFlags,
+    whole: Annotated[
+        bool, Option("--all", help="Also list the other options, and which may have the 30% split.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Rank equity classes by the year's volume on all exchanges, and name each one's program.
@@ -27,14 +30,17 @@ def top100(
         day = parse_date(as_of)
     except BadValueError as error:
         raise InputError(f"--as-of {error}") from None
-    ranking = top_classes(files, day, flags.load(), reading.options())
+    ranking = top_classes(files, day, flags.load(), reading.options(), whole)
     if (day.month, day.day) not in ((5, 30), (11, 30)):
         log.info("the rule draws the list as of May 30 and November 30; this one is a preview")
     if as_json:
         display.print_json(ranking)
         return
     print(f"The Top 100 as of {day}, in effect from {ranking[0].effective}")
-    table = display.table("Rank>", "Class", "Contracts>", "Program")
+    headings = ["Rank>", "Class", "Contracts>", "Program"] + ["Specialist", "30% split"] * whole
+    table = display.table(*headings)
     for each in ranking:
-        table.add_row(str(each.rank), each.option_class, f"{each.volume:,}", each.program)
+        cells = [str(each.rank or ""), each.option_class, f"{each.volume:,}", each.program]
+        cells += [each.specialist or "", each.standard_split.replace("_", " ")]
+        table.add_row(*cells[: len(headings)])
     display.console().print(table)

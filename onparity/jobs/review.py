@@ -16,6 +16,7 @@ from onparity_core.errors import InputError
 from onparity_core.records import Review
 from onparity_core.roots import counts_toward
 from onparity_core.settings import Settings
+from onparity_core.settings_doubts import doubts_about
 from onparity_performance import Ranked, Volumes, rank_classes, reviews_of
 
 REJECTS_NAMED = 5
@@ -46,13 +47,20 @@ def review_files(
 
 
 def top_classes(
-    paths: Iterable[Path], day: date, settings: Settings, options: ReadOptions
+    paths: Iterable[Path], day: date, settings: Settings, options: ReadOptions, whole: bool = False
 ) -> list[Ranked]:
-    """The Top 100 by the year's cleared volume up to that day."""
-    ranking = rank_classes(_by_class(_latest(paths, "volumes", "", options)), day, settings)
-    if not ranking:
+    """The Top 100 by the year's cleared volume up to that day, and if `whole` all other options."""
+    volumes = _by_class(_latest(paths, "volumes", "", options))
+    warnings: list[str] = []
+    ranking = rank_classes(volumes, day, settings, warnings.append)
+    said_on_loading = doubts_about(settings)
+    for warning in warnings:
+        if warning not in said_on_loading:
+            options.note(warning)
+    listed = [each for each in ranking if each.standard_split == "top_100"]
+    if not listed:
         raise InputError(f"the files have no equity volume from {day.year}-01-01 to {day}")
-    return ranking
+    return ranking if whole else listed
 
 
 def _by_underlying(traded: Figures, cleared: Figures, settings: Settings) -> Counter[Day]:

@@ -175,8 +175,8 @@ def test_the_top_100(tmp_path):
     )
     ranking = [list(json.loads(line).values()) for line in done.stdout.splitlines()]
     assert ranking[:2] == [
-        [1, "C119", 119, "phlx-80", "2000-07-01"],
-        [2, "C118", 118, "phlx-50", "2000-07-01"],
+        [1, "C119", 119, "phlx-80", "2000-07-01", None, "top_100"],
+        [2, "C118", 118, "phlx-50", "2000-07-01", None, "top_100"],
     ]
     assert ranking[-1][:2] == [100, "C020"]
 
