@@ -17,6 +17,9 @@ class Period(NamedTuple):
     review_date: date
     """The day after its last."""
 
+    def holds(self, day: date) -> bool:
+        return self.start <= day < self.review_date
+
 
 @lru_cache(maxsize=1024)
 def trading_days(period: Period) -> tuple[date, ...]:

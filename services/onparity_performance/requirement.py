@@ -26,15 +26,10 @@ class Volumes(Struct):
         self.first, self.reached = min(self.first, day), max(self.reached, day)
 
 
-def periods_of(
-    volumes: Volumes, settings: Settings, since: date, until: date
-) -> tuple[Period, ...]:
-    allocated_on = settings.rules_for(volumes.option_class).allocated_on
-    return periods_between(settings.effective_date or volumes.first, allocated_on, since, until)
-
-
 def reviews_of(volumes: Volumes, settings: Settings) -> list[Review]:
-    periods = periods_of(volumes, settings, volumes.first, volumes.reached)
+    allocated_on = settings.rules_for(volumes.option_class).allocated_on
+    effective = settings.effective_date or volumes.first
+    periods = periods_between(effective, allocated_on, volumes.first, volumes.reached)
     return [review(volumes, period, settings)[0] for period in periods]
 
 

@@ -4,7 +4,7 @@ from datetime import date
 
 from msgspec import Struct
 
-from onparity_core.events import OccVolume
+from onparity_core.events import Committee, Configure, OccVolume
 from onparity_core.messages import DayChange, Lent
 from onparity_core.records import Review
 from onparity_core.settings import Settings
@@ -16,12 +16,23 @@ class Waiting(Struct):
     """A figure that waits for its roll call, or what happened in its class after it."""
 
     call: int
-    event: OccVolume | DayChange | Lent
-    """A `DayChange` names the day that ended, and a `Lent` holds the class's own fills."""
+    event: OccVolume | DayChange | Lent | Committee | Configure
+    """A `DayChange` names the day that ended. A `Configure` is empty, and only marks a place."""
     settings: int = -1
     """Which of the earlier settings it came under, if they have changed since."""
     borrowed: bool = False
     """Whether a `Lent` is another root's, and not the class's own trade."""
+
+
+class Era(Struct):
+    """A past stretch of a class's life under one specialist and one set of review settings."""
+
+    terms: Settings
+    reached: date
+    corrected: list[date]
+    """The days of earlier eras that got an OCC figure during this one."""
+    reallocated_on: date | None = None
+    """Set if a reallocation ended it, and not new settings."""
 
 
 class Account(Struct):
@@ -44,6 +55,14 @@ class Account(Struct):
     answered: dict[int, int] = {}
     """By partition: the last roll call that it answered."""
     waiting: list[Waiting] = []
+    ended: date = date.min
+    """The latest day that is over, whether or not the class had data by then."""
+    eras: list[Era] = []
+    corrected: list[date] = []
+    """As an era's, for the present one."""
+    first_reallocated: date = date.max
+    listed_by: dict[date, tuple[int, int, str]] = {}
+    """The time, `seq` and class of the figure behind each of `listed_under`."""
 
 
 class State(Struct):
@@ -51,3 +70,7 @@ class State(Struct):
     unpublished: dict[str, None]
     published_at: int
     earlier_settings: list[Settings] = []
+    borrowers: dict[str, int] | None = None
+    """The classes that have yet to be told to publish their loans, and the time of the last."""
+    last_figures: dict[str, tuple[int, int]] = {}
+    """By class: the time and `seq` of the last figure that this partition's input told of."""

@@ -5,12 +5,15 @@ from itertools import groupby
 from typing import cast, final
 from zlib import crc32
 
+from msgspec.structs import replace
+
 from onparity_core.events import Message, OccVolume, Reject, Sent, class_named
 from onparity_core.messages import RollCall
 from onparity_core.packing.codec import QUOTE, Batch, Reader, Writer
 from onparity_core.packing.objects import pack, unpack
 from onparity_core.packing.rows import Name, Names, QuoteRow
 from onparity_core.symbols import class_of
+from onparity_core.times import LEAP, day_bounds
 
 
 def partition_of(option_class: str, partitions: int) -> int:
@@ -75,7 +78,7 @@ class _Router(Names):
             if partition and isinstance(message, Sent):
                 self._tell_leader(message.ts, message.seq, message.source)
             if isinstance(event, OccVolume):
-                self._tell_roots(event)
+                self._tell_roots(event, isinstance(message, Sent))
         elif isinstance(message, Reject):
             self.shares[0].send(message)
         else:
@@ -83,10 +86,16 @@ class _Router(Names):
             for share in self.shares:
                 share.send(deepcopy(message))
 
-    def _tell_roots(self, figure: OccVolume) -> None:
-        """The roll call would tell them too, but only after they may have traded on for days."""
-        for partition in {partition_of(root, len(self.shares)) for root in figure.roots}:
-            self.shares[partition].send(RollCall(deepcopy(figure), 0))
+    def _tell_roots(self, figure: OccVolume, may_repeat: bool) -> None:
+        """The roll call would tell them too, but only after they may have traded on for days.
+
+        Any partition may have a root that the figure does not list. A figure that may yet be
+        rejected, as a repeat or for its date, leaves its list to the roll call.
+        """
+        if may_repeat or day_bounds(figure.day)[1] - figure.ts > LEAP:
+            figure = replace(figure, roots=())
+        for share in self.shares:
+            share.send(RollCall(deepcopy(figure), 0))
 
     def _tell_leader(self, ts: int, seq: int, source: str) -> None:
         self.shares[0].send(Sent(ts=ts, seq=seq, source=source, event=None))

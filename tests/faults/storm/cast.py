@@ -5,7 +5,6 @@ from functools import partial
 from onparity.chain import SERVICES
 from onparity.jobs import export as export_job
 from onparity.jobs.configure import change_settings
-from onparity.live.draining import wait_until_processed
 from onparity.live.feeder import Feeder
 from onparity_core.errors import OnparityError
 from onparity_core.events import EndOfInput
@@ -32,7 +31,7 @@ class Cast:
         self.fenced = self.feeds_stopped = 0
 
     def enter(self, exchange, parts):
-        self._unharmed, self._parts = exchange, parts
+        self._parts = parts
         for partition in range(exchange.partitions):
             for name, service in SERVICES.items():
                 life = partial(self._serve, service, partition)
@@ -106,9 +105,6 @@ class Cast:
                 self._turns.spawn("configure", "configure", self._configure)
 
     def _configure(self):
-        if self._unharmed.partitions > 1:
-            # Mail that a change overtakes is reviewed under the new settings, and not the old.
-            wait_until_processed(self._unharmed, FOREVER)
         change_settings(self._join(), self._parts[self._fed].settings)
         self._start_feed(self._fed)
 

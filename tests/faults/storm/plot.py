@@ -10,7 +10,6 @@ from onparity.chain import Chain
 from onparity.output.folder import Folder
 from onparity_core.events import Configure, EndOfInput
 from onparity_core.packing.objects import pack
-from onparity_core.roots import by_convention
 from onparity_core.settings import Settings
 from onparity_core.settings_file import load_settings
 from onparity_core.symbols import class_of
@@ -58,10 +57,6 @@ def _figure(wild):
 
 
 def _with_roots(tables, stories):
-    """No root has a figure of its own: its reviews would then depend on when its mail arrives."""
-    for event in chain(*stories):
-        if event["type"] == "occ_volume" and event["class"] in ROOTS:
-            event["class"] = by_convention(ROOTS[event["class"]])
     text = json.dumps([tables, stories])
     for name, root in ROOTS.items():
         text = text.replace(f'"{name}', f'"{root}')
@@ -98,7 +93,7 @@ def promised(folder, partitions):
 def _waits_for_mail(notice):
     """Whether and when these come depends on the order in which the roots' contracts arrive."""
     _, kind, _, option_class, *_ = notice.decode().split(",")
-    return kind in REVIEW_NOTICES and option_class in FAMILIES
+    return kind in REVIEW_NOTICES and option_class in (*FAMILIES, *ROOTS.values())
 
 
 def _sequence(header, line):
