@@ -74,19 +74,14 @@ class Reviewer:
         account.below = False
         self._publish(account, day, ts)
 
-    def settle(self, account: Account) -> None:
-        """Before new settings, so that it does not matter when the totals last went out."""
-        if account.volumes.option_class in self.unpublished:
-            self._publish(account, date.min, account.now)
-
     def began_to_share(self, account: Account) -> None:
         """Mail could have come before or after any of its eras, so all are reviewed again."""
         if account.eras:
             self._publish(account, date.min, account.now, anew=True)
 
-    def publish_totals(self, account: Account) -> None:
+    def publish_totals(self, account: Account, today: date) -> None:
         if account.volumes.option_class in self.unpublished:
-            self._publish(account, account.today, account.now)
+            self._publish(account, today, account.now)
 
     def _publish(
         self, account: Account, changed: date, ts: int, judge: bool = False, anew: bool = False

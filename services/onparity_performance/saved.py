@@ -21,7 +21,7 @@ class Waiting(Struct):
     settings: int = -1
     """Which of the earlier settings it came under, if they have changed since."""
     borrowed: bool = False
-    """Whether a `Lent` is another root's, and not the class's own trade."""
+    """Whether a `Lent` is another root's, or if empty a turn to publish the totals."""
 
 
 class Era(Struct):

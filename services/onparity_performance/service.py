@@ -186,7 +186,6 @@ class PerformanceService(ShowsReviews):
         account = self._account(answer.option_class)
         account.answered[answer.partition] = answer.call
         self._release(account)
-        self._publish_totals(account)
 
     def _on_day_change(self, change: DayChange) -> None:
         account = self._account(change.option_class)
@@ -205,7 +204,8 @@ class PerformanceService(ShowsReviews):
             due = account.waiting.pop(0)
             self._apply(account, due)
             self._reviewer.settings = self.settings
-            if due.settings >= 0 and account.reviews:
+            following = account.waiting[0].settings if account.waiting else -1
+            if following != due.settings and due.settings >= 0 and account.reviews:
                 self._reviewer.unpublished[account.volumes.option_class] = None
 
     def _settings_of(self, account: Account) -> Settings:
@@ -215,7 +215,9 @@ class PerformanceService(ShowsReviews):
 
     def _apply(self, account: Account, due: Waiting) -> None:
         event, reviewer = due.event, self._reviewer
-        if isinstance(event, Lent) and due.borrowed:
+        if isinstance(event, Lent) and due.borrowed and not event.qty:
+            reviewer.publish_totals(account, event.day)
+        elif isinstance(event, Lent) and due.borrowed:
             self._borrow(account, event)
         elif isinstance(event, Lent):
             if event.qty:
@@ -228,7 +230,6 @@ class PerformanceService(ShowsReviews):
             reviewer.take_figure(account, event)
         else:
             old, new = reviewer.settings, self._settings_of(account)
-            reviewer.settle(account)
             end_era(account, old, new, event.day if isinstance(event, Committee) else None)
             if isinstance(event, Committee) and event.day:
                 reviewer.settings = new
@@ -242,13 +243,18 @@ class PerformanceService(ShowsReviews):
 
     def _publish_all(self, _: Message) -> None:
         self._publish_loans()
-        for name in list(self._reviewer.unpublished):
+        waiting = {name: None for name, account in self._accounts.items() if account.waiting}
+        for name in self._reviewer.unpublished | waiting:
             self._publish_totals(self._accounts[name])
 
     def _publish_totals(self, account: Account) -> None:
-        """Not while the class has yet to reach the settings in force."""
-        if not account.waiting or account.waiting[0].settings < 0:
-            self._reviewer.publish_totals(account)
+        """In its turn, since it reviews today again by the settings that the class has reached."""
+        if not account.waiting:
+            self._reviewer.publish_totals(account, account.today)
+            return
+        turn = Lent(account.now, 0, account.volumes.option_class, account.today, 0)
+        if account.waiting[-1].event != turn:
+            account.waiting.append(Waiting(0, turn, borrowed=True))
 
     def _publish_loans(self) -> None:
         """The underlying's partition may have passed this time before the contracts reached it."""
@@ -327,7 +333,7 @@ def _own_contracts(root: Account) -> dict[date, int]:
 def _came_before(waiting: Waiting, loan: Lent) -> bool:
     """A loan's `seq` is that of the last figure before it, which settles a tie in time."""
     event = waiting.event
-    if isinstance(event, Configure):
+    if isinstance(event, Configure) or (isinstance(event, Lent) and not event.qty):
         return False
     if event.ts != loan.ts:
         return event.ts < loan.ts
