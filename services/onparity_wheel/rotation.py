@@ -12,8 +12,6 @@ from onparity_core.words import Basis, Role
 
 DAILY_SHARE_LOT: Final = 10
 _WHOLE_LOT: Final = 1_000_000_000
-_FAVOURING: Final = ("two-turns", "daily-share", "alternate")
-"""Those that give way to plain turns once the committee has ended the entitlement."""
 
 
 @final
@@ -25,7 +23,7 @@ class Way:
         self.seed = settings.seed
         self.terms = Terms(settings, rules, day)
         self.rotation: WheelName = rules.wheel or self.terms.program.wheel
-        if rules.entitlement_cap == 0 and self.rotation in _FAVOURING:
+        if rules.entitlement_cap == 0:
             self.rotation = "turns"
         self.lot = DAILY_SHARE_LOT if self.rotation == "daily-share" else _usual_lot(rules)
 

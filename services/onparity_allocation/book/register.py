@@ -32,10 +32,10 @@ class Register:
         return series
 
     def delist_idle(self, post: Post) -> None:
-        """Keeps only the series that have a live order."""
+        """Keeps only the series that have a live order, or that their class has opened without."""
         carried_over = {ticket.symbol for ticket in post.tickets.values()}
         for series in self.series_at(post):
-            if series.text not in carried_over:
+            if series.text not in carried_over and (post.pre_open or not series.pre_open):
                 series.listed = False
                 del self.series[series.text]
         self._by_class[post.name] = [series for series in self.series_at(post) if series.listed]

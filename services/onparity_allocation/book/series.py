@@ -95,6 +95,7 @@ class Series(Name):
         post, book = self.post, self.own(ticket)
         rank = book.rank_of(ticket)
         ticket.state, ticket.since, ticket.directed_rank = OrderState.RESTING, post.now, NOTHING
+        ticket.directed_to = ""
         if ticket.display and ticket.size > ticket.display:
             ticket.size, ticket.hidden = ticket.display, ticket.size - ticket.display
         book.join(ticket, rank, post.rules.parity_window_ns)

@@ -23,7 +23,7 @@ def reseat(register: Register, post: Post) -> None:
     if post.modelled is not None:
         quotes.seat_modelled_traders(post)
     seated = post.rules.specialist
-    if not seated or seated == post.specialist:
+    if not seated:
         return
     post.specialist = seated
     for series in register.series_at(post):

@@ -100,9 +100,16 @@ def _take_marketable(series: Series) -> list[Ticket]:
     """Takes off the book the orders that could still trade, and gives them in time order."""
     bids, offers = series.bids, series.offers
     taken = bids.take_level(AT_MARKET) + offers.take_level(AT_MARKET)
-    best_bid = min(bids.best(series.quotes_count), bids.rank(series.away.bid))
-    best_ask = min(offers.best(series.quotes_count), offers.rank(series.away.ask))
-    for book, facing in ((bids, best_ask), (offers, best_bid)):
-        for level in book.levels_within(-facing):
+    best_bid, best_ask = bids.best(series.quotes_count), offers.best(series.quotes_count)
+    for book, home, away in (
+        (bids, best_ask, offers.rank(series.away.ask)),
+        (offers, best_bid, bids.rank(series.away.bid)),
+    ):
+        for level in book.levels_within(-home):
             taken += book.take_level(level.rank)
+        for level in book.levels_within(-away):
+            for ticket in level.tickets():
+                if not ticket.iso:
+                    series.withdraw(ticket)
+                    taken.append(ticket)
     return sorted(taken, key=by_place)

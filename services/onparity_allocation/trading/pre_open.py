@@ -5,6 +5,7 @@ from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import AT_MARKET, BookSide
 from onparity_allocation.division.opening_price import Opening, Sizes, opening_price
 from onparity_allocation.trading import matching
+from onparity_core.symbols import expiry_of
 
 
 def gather(series: Series, ticket: Ticket) -> None:
@@ -18,6 +19,8 @@ def gather(series: Series, ticket: Ticket) -> None:
 
 def indication(series: Series, reference: int = 0) -> Opening | None:
     """How the series would open now. It changes nothing."""
+    if series.post.day > expiry_of(series.text):
+        return None
     bid: int = series.away.bid
     ask: int = series.away.ask
     if bid > ask > 0:

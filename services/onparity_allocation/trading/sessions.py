@@ -4,7 +4,7 @@ from onparity_allocation.book.floor import Floor
 from onparity_allocation.book.post import Post
 from onparity_allocation.book.register import Register
 from onparity_allocation.book.series import Series
-from onparity_allocation.book.switches import scope_of
+from onparity_allocation.book.switches import class_and_symbol, scope_of
 from onparity_allocation.trading import opening, timers, turns
 from onparity_core import limits
 from onparity_core.committee import by_whom
@@ -85,20 +85,30 @@ def pre_open(register: Register, floor: Floor, posts: list[Post], act: PreOpen) 
 def open_trading(register: Register, floor: Floor, posts: list[Post], act: Open) -> None:
     """What has a halt of its own within the scope stays as it is."""
     switches, closed = floor.switches, list[Series]()
+    if not act.symbol:
+        _list_halted(register, floor, posts)
     for post in posts:
         in_scope = [register.listed(act.symbol)] if act.symbol else register.series_at(post)
         closed += [series for series in in_scope if not series.is_open]
-    is_whole_class = bool(act.option_class) and not act.symbol
-    if closed or not act.option_class or (is_whole_class and posts[0].is_closed()):
-        floor.announce(act, NoticeKind.OPENED, f"{act.symbol or 'trading'} opens")
-    else:
-        floor.announce(act, NoticeKind.UNCHANGED, f"{act.symbol or 'trading'} is open already")
+    opens_class = bool(act.option_class) and not act.symbol and posts[0].is_closed()
     switches.end_halt(act.option_class, act.symbol)
     switches.pre_open = switches.pre_open and bool(act.option_class)
     for post in posts:
         post.pre_open = post.pre_open and bool(act.symbol or switches.is_off("trading", post.name))
-    for series in closed:
-        series.read_switches()
-        if not series.halted:
-            opening.open_series(series, act.reference)
-            turns.run_stops(series, look=True)
+    due = [each for each in closed if not switches.is_off("trading", each.post.name, each.text)]
+    if due or opens_class or not act.option_class:
+        floor.announce(act, NoticeKind.OPENED, f"{act.symbol or 'trading'} opens")
+    else:
+        floor.announce(act, NoticeKind.UNCHANGED, f"{act.symbol or 'trading'} is open already")
+    for series in sorted(due, key=lambda each: each.text):
+        opening.open_series(series, act.reference)
+        turns.run_stops(series, look=True)
+
+
+def _list_halted(register: Register, floor: Floor, posts: list[Post]) -> None:
+    """A halted series stays before its opening when its class opens, though it has had no quote."""
+    waiting = {post.name for post in posts if post.pre_open}
+    for feature, scope in floor.switches.off:
+        name, symbol = class_and_symbol(scope)
+        if feature == "trading" and symbol and name in waiting:
+            register.listed(symbol)

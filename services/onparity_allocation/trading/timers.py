@@ -56,6 +56,8 @@ def end_day(register: Register, post: Post, next_day: date) -> None:
         series.bids.take_down_all()
         series.offers.take_down_all()
         series.away, series.last_price = Best(), 0
+        series.pre_open = series.pre_open or post.pre_open
+        series.read_switches()
         series.quotes_count = post.floor.quotes_count(post.name, series.text)
         series.publish()
     register.delist_idle(post)
