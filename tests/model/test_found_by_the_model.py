@@ -75,3 +75,13 @@ def test_series_open_in_the_order_of_their_symbols():
         for side in (buy, sell)
     ]
     assert [trade.symbol for trade in tell(PRE_OPEN, *orders, OPEN).of(Trade)] == sorted(symbols)
+
+
+def test_a_second_specialist_counts_as_a_trader_for_a_small_directed_order():
+    told = tell(
+        specialist("2.00", "2.20"),
+        trader("LATER", "2.00", "2.20", role="specialist"),
+        buy("B", 5, directed_to="LATER"),
+        program="directed",
+    )
+    assert told.contracts() == {"LATER": 3, "S": 2}

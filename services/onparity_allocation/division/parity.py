@@ -136,7 +136,8 @@ class _Parity:
         closing = any(_closes(who) for who in self.traders)
         rule = terms.when_closing if closing else terms.entitlement
         if self.is_directed:
-            is_specialist = specialist.role is Role.SPECIALIST
+            claimants = [who for who in self.crowd.members if who.role is Role.SPECIALIST]
+            is_specialist = bool(claimants) and claimants[0] is specialist
             rule = terms.directed_to_specialist if is_specialist else terms.directed
         if rule.standing_quote_only and specialist.place > self.order_place:
             return 0, f"no entitlement at a quote newer than the order ({rule.program.rule})"
