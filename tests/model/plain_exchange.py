@@ -4,12 +4,24 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import partial
+from itertools import count
 
-from tests.model import plain_orders, plain_quotes, plain_turns, plain_window
+from tests.model import (
+    plain_committee,
+    plain_opening,
+    plain_orders,
+    plain_quotes,
+    plain_stops,
+    plain_turns,
+    plain_window,
+)
 from tests.model.plain_book import HOME, PlainSeries
+from tests.model.plain_division import STRAIGHT_TO_THE_BOOK
+from tests.model.plain_switches import PlainSwitches, covers, scope_of
 from tests.model.plain_wheel import PlainWheel
 
 TABLES = ("trades", "reports", "rejects", "notices", "bbo", "nbbo")
+PILOT = {"like": "phlx-80", "last_day": date(2026, 1, 5), "otherwise": "pro-rata"}
 FIRST_DATE, DAY_MS = date(2026, 1, 5), 86_400_000
 """Time is in milliseconds from ten o'clock on that date, and nothing happens near midnight."""
 
@@ -29,16 +41,27 @@ class Rules:
     autox_limit: dict | None = None
     listed_on: date | None = None
     allocated_on: date | None = None
+    kind: str | None = None
+    auction_ms: int = 100
+    accumulation: int = 0
+    eq_priority_last_day: date | None = None
+
+
+def with_windows(among):
+    return sorted((each for each in among if each.window), key=lambda each: each.window.number)
 
 
 class PlainExchange:
-    def __init__(self, rules, expiries):
+    def __init__(self, rules, expiries, series_rules):
         """`expiries` is by symbol, and None for a stock."""
-        self.rules = rules
-        self.has_autox = rules.program not in ("ise", "pro-rata", "price-time")
+        self.rules, self.series_rules = rules, series_rules
+        self.ruling = ""
+        self.before_opening, self.next_window = False, count().__next__
+        self.cap, self.seated, self.allocated_on = 1, "", rules.allocated_on
+        self.switches, self.announced, self.told_undirected = PlainSwitches(), [], False
         self.series = {name: PlainSeries(self, name, day) for name, day in expiries.items()}
         self.now, self.date, self.places = 0, FIRST_DATE, 0
-        self.flags, self.off, self.ids = set(), set(), set()
+        self.flags, self.ids = set(), set()
         self.heard, self.stale = {}, set()
         self.automatic, self.paused_until = [], None
         self.crowd = ["SPEC", *(f"ROT{n + 1}" for n in range(rules.crowd["traders"]))]
@@ -49,6 +72,9 @@ class PlainExchange:
 
     def take(self, now, event):
         self.out, self.places = {name: [] for name in TABLES}, self.places + 1
+        if event["type"] == "order" and plain_orders.has_bad_terms(event):
+            self.reject("bad_terms")  # It never reaches the class, so no time passes there.
+            return self.out
         today = FIRST_DATE + timedelta(days=now // DAY_MS)
         day_ends = today != self.date or event["type"] == "end_of_day"
         if day_ends:
@@ -59,12 +85,14 @@ class PlainExchange:
         getattr(self, "on_" + event["type"])({**event, "place": self.places})
         return self.out
 
+    @property
+    def has_autox(self):
+        return self.program() not in STRAIGHT_TO_THE_BOOK
+
     def program(self):
-        program, listed, allocated = (
-            self.rules.program,
-            self.rules.listed_on,
-            self.rules.allocated_on,
-        )
+        program, listed, allocated = self.rules.program, self.rules.listed_on, self.allocated_on
+        if program == "pilot":
+            return PILOT["like" if self.date <= PILOT["last_day"] else "otherwise"]
         if program == "phlx-top100":
             return "phlx-80" if allocated and allocated > date(1997, 1, 1) else "phlx-50"
         if program == "phlx-new-unit" and listed:
@@ -76,9 +104,6 @@ class PlainExchange:
         flagged = any((market, scope) in self.flags for scope in ("everywhere", "class", symbol))
         return not flagged and not (market in self.stale and self.rules.on_stale == "exclude")
 
-    def halted(self):
-        return "trading" in self.off
-
     def notice(self, kind, market=HOME):
         self.out["notices"].append((self.now, kind, market))
 
@@ -87,7 +112,7 @@ class PlainExchange:
 
     def settle(self):
         for series in self.series.values():
-            plain_quotes.settle(series)
+            plain_turns.settle(series)
 
     # Time
 
@@ -95,9 +120,8 @@ class PlainExchange:
         """Of those that fall due together, the one listed first goes first."""
         if self.paused_until:
             yield self.paused_until, self.end_pause
-        for series in self.series.values():
-            if series.window:
-                yield series.window.closes, partial(plain_turns.close_window, series)
+        for series in with_windows(self.series.values()):
+            yield series.window.closes, partial(plain_turns.close_window, series)
         for market, at in self.heard.items() if self.rules.stale_after_seconds else ():
             yield at + self.rules.stale_after_seconds * 1000, partial(self.go_stale, market)
 
@@ -118,33 +142,51 @@ class PlainExchange:
         self.notice("stale", market)
         self.settle()
 
-    def close_windows(self, cause):
-        for series in self.series.values():
-            while series.window:
-                plain_turns.close_window(series)
-                self.seen[f"{cause} closes a window"] += 1
+    def within(self, scope):
+        return [series for series in self.series.values() if covers(scope, series.symbol)]
+
+    def close_windows(self, cause, among):
+        while waiting := with_windows(among):
+            self.seen[
+                f"{cause} closes {'an auction' if waiting[0].window.firm else 'a window'}"
+            ] += 1
+            plain_turns.close_window(waiting[0])
 
     def end_day(self, next_date):
-        self.close_windows("the day's end")
+        self.close_windows("the day's end", self.series.values())
         if self.paused_until:
             self.end_pause()
         self.stale.clear()
         for series in self.series.values():
             expiry = series.expiry or date.max
-            for order in series.orders() + series.held:
+            for order in series.open_orders():
                 if order.tif != "gtc":
                     series.finish(order, "cancelled", "end_of_day")
                 elif expiry <= self.date or expiry < next_date:
                     series.finish(order, "cancelled", "expired")
                 else:
                     self.seen["an order lasts overnight"] += 1
+                    self.seen["an order waits overnight for an opening"] += series.before_opening
             series.book, series.away_quotes = series.orders(), {}
             series.held = [order for order in series.held if order.size]
+            series.last_trade = 0
+            if self.before_opening and not series.before_opening:
+                series.before_opening = True
+                self.seen["a series is before its opening again"] += 1
             series.publish()
         if next_date != self.date:
             program, self.date, self.ids = self.program(), next_date, set()
             self.seen[f"{program} runs out"] += self.program() != program
             self.wheel.begin_day(next_date)
+            self.begin_day()
+
+    def begin_day(self):
+        self.told_undirected = False
+        for event in sorted(self.announced, key=lambda event: event["effective"]):
+            if event["effective"] <= str(self.date):
+                self.announced.remove(event)
+                self.seen["an announced change takes effect"] += 1
+                self.switch(event)
 
     # Events
 
@@ -160,6 +202,7 @@ class PlainExchange:
             self.notice("crossed_quote", market)
             event |= {"bid": 0, "ask": 0}
         (plain_turns.take if market == HOME else plain_quotes.take_away_quote)(series, event)
+        plain_stops.release(series)
         self.heard.pop(market, None)
         self.heard[market] = self.now
         if market in self.stale:
@@ -169,18 +212,31 @@ class PlainExchange:
                 self.seen[f"{market} is no longer stale"] += 1
                 self.settle()
 
-    def on_order(self, event):
-        live = [order.id for each in self.series.values() for order in each.orders() + each.held]
-        if self.series[event["symbol"]].has_expired():
-            self.reject("expired")
-        elif self.halted():
-            self.reject("halted")
-        elif event["id"] in self.ids or event["id"] in live:
+    def takes_id(self, name):
+        live = [order.id for each in self.series.values() for order in each.open_orders()]
+        if name in self.ids or name in live:
             self.reject("duplicate_id")
-        else:
-            self.ids.add(event["id"])
-            series = self.series[event["symbol"]]
+            return False
+        self.ids.add(name)
+        return True
+
+    def on_order(self, event):
+        series = self.series[event["symbol"]]
+        if series.has_expired():
+            self.reject("expired")
+        elif series.is_halted():
+            self.reject("halted")
+        elif series.before_opening and event["facilitator"]:
+            self.reject("not_open")
+        elif self.takes_id(event["id"]):
             plain_turns.take(series, event | {"accepted": plain_orders.accept(series, event)})
+
+    def on_cross(self, event):
+        series = self.series[event["symbol"]]
+        if series.has_expired():
+            self.reject("expired")
+        else:
+            plain_turns.take(series, event)
 
     def on_cancel(self, event):
         plain_turns.take(self.series[event["symbol"]], event)
@@ -191,19 +247,53 @@ class PlainExchange:
         plain_window.improve(self.series[event["symbol"]], event)
 
     def on_reliability(self, event):
-        scope = event.get("symbol", "class" if "class" in event else "everywhere")
+        scope = scope_of(event)
         flag, kind = (event["market"], scope), "restored" if event["reliable"] else "excluded"
         self.notice(kind if event["reliable"] == (flag in self.flags) else "unchanged", flag[0])
         (self.flags.discard if event["reliable"] else self.flags.add)(flag)
         self.settle()
 
     def on_engage(self, event):
-        kind = "engaged" if event["on"] else "disengaged"
-        self.notice(kind if event["on"] == (event["feature"] in self.off) else "unchanged")
-        (self.off.discard if event["on"] else self.off.add)(event["feature"])
-        if self.halted():
-            self.close_windows("a halt")
+        if event.get("effective", "") > str(self.date):
+            self.announced.append(event)
+            self.notice("announced")
+        else:
+            self.switch(event)
+            self.close_windows("a halt", [s for s in self.series.values() if s.is_halted()])
+            self.settle()
+
+    def switch(self, event):
+        changes = self.switches.switch(event["feature"], scope_of(event), event["on"])
+        self.notice(("engaged" if event["on"] else "disengaged") if changes else "unchanged")
+
+    def on_pre_open(self, event):
+        scope = scope_of(event)
+        self.close_windows("pre_open", self.within(scope))
+        self.switches.lift("trading", scope)
+        self.before_opening = True
+        for series in self.series.values():
+            series.before_opening = True
+        self.notice("pre_open")
         self.settle()
+
+    def on_open(self, event):
+        scope = scope_of(event)
+        is_shut = self.before_opening or self.switches.is_off("trading", "class")
+        was_shut = scope == "class" and is_shut
+        shut = [series for series in self.within(scope) if not series.is_trading()]
+        self.switches.lift("trading", scope)
+        if covers(scope, "class") and not self.switches.is_off("trading", "class"):
+            self.before_opening = False
+        due = [series for series in shut if not series.is_halted()]
+        self.seen["a halt outlasts an opening"] += due != shut
+        self.notice("opened" if due or was_shut or scope == "everywhere" else "unchanged")
+        for series in due:
+            self.seen["an opening ends a halt"] += not series.before_opening
+            plain_opening.open_series(series, event.get("reference", 0))
+            plain_turns.settle(series)
+
+    def on_committee(self, event):
+        plain_committee.decide(self, event)
 
     def on_sign_on(self, event):
         self.wheel.sign(event["member"], True)

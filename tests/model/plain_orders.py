@@ -1,8 +1,21 @@
 """An order's life under rule 3: it arrives, and may be held, resolved, replaced or cancelled."""
 
-from tests.model import plain_autox, plain_window
-from tests.model.plain_book import Entry, within
-from tests.model.plain_matching import can_fill, rest, route, work
+from tests.model import plain_autox, plain_directed, plain_window
+from tests.model.plain_book import OTHER, Entry, within
+from tests.model.plain_matching import can_fill, is_own, rest, route, work
+
+TERMS = ("stop", "display", "post_only", "iso", "route", "directed_to")
+
+
+def has_bad_terms(event):
+    stop, display, post_only, iso, _, directed_to = map(event.get, TERMS)
+    cannot_rest = not event["price"] or event["tif"] in ("ioc", "fok")
+    return (
+        ((post_only or display) and cannot_rest)
+        or (post_only and (iso or event["facilitator"]))
+        or (iso and (stop or not event["price"]))
+        or (directed_to and event["facilitator"])
+    )
 
 
 def accept(series, event):
@@ -11,21 +24,46 @@ def accept(series, event):
     order = Entry(event["id"], role, event["side"], event["price"], event["qty"], event["place"])
     order.qty, order.tif = event["qty"], event["tif"]
     order.account, order.facilitator = event["account"], event["facilitator"]
+    for name in set(TERMS) & set(event):
+        setattr(order, name, event[name])
+    if (role, event["via"], event.get("open_close")) == ("firm", "crowd", "close"):
+        order.role, order.closing = "trader", True
     series.report(order, "accepted", order.qty)
     return order
 
 
-def arrive(series, order):
-    if order.price and not series.is_marketable(order):
+def gather(series, order):
+    """Rule 7: before the opening an order only rests."""
+    for own in series.orders() if order.tif not in ("ioc", "fok") else ():
+        meets = own.side == OTHER[order.side] and (not own.price or within(order, own.price))
+        if meets and is_own(order, own):
+            series.post.seen["an account would open against itself"] += 1
+            series.finish(own, "cancelled", "self_trade")
+    rest(series, order)
+
+
+def arrive(series, order, after_opening=False):
+    order.hidden = 0
+    if order.directed_to and not order.stop:
+        plain_directed.direct(series, order)
+    if order.stop:
+        series.stops.append(order)
+        series.report(order, "waiting", order.size, "stop")
+        series.watch_stops()
+    elif order.post_only and series.is_marketable(order):
+        series.finish(order, "cancelled", "post_only")
+    elif series.before_opening:
+        gather(series, order)
+    elif order.price and not series.is_marketable(order):
         rest(series, order)
-    elif plain_window.applies(series, order):
+    elif not after_opening and plain_window.applies(series, order):
         if reason := plain_window.announce(series, order):
             go_manual(series, order, reason)
     elif not series.post.has_autox:
         work_or_kill(series, order)
     elif isinstance(decision := plain_autox.decide(series, order), str):
         go_manual(series, order, decision)
-    elif order.tif == "fok" and not can_fill(series, order, order.size - series.rules.guarantee):
+    elif order.tif == "fok" and not can_fill(series, order, order.size - series.guarantee):
         series.finish(order, "cancelled", "fok")
     else:
         plain_autox.execute(series, order, *decision)
@@ -57,24 +95,30 @@ def find(series, orders, name, reason):
 
 
 def cancel(series, event):
-    for order in find(series, series.orders(), event["id"], "not_resting"):
+    for order in find(series, series.orders() + series.stops, event["id"], "not_resting"):
         series.finish(order, "cancelled", "requested")
 
 
 def replace(series, event):
-    for order in find(series, series.orders(), event["id"], "not_resting"):
+    for order in find(series, series.orders() + series.stops, event["id"], "not_resting"):
         left, price = event["qty"] - (order.qty - order.size), event["price"] or order.price
-        arrives_anew = price != order.price or left > order.size
-        if left <= 0:
+        stop = event.get("stop", order.stop)
+        arrives_anew = (price, stop) != (order.price, order.stop) or left > order.size
+        if stop and not order.stop:
+            series.post.reject("bad_terms")
+        elif left <= 0:
             series.finish(order, "cancelled", "replaced")
-        elif arrives_anew and series.post.halted():
+        elif arrives_anew and series.is_halted():
             series.post.reject("halted")
         else:
-            order.size, order.qty, order.price = left, event["qty"], price
+            series.post.seen["a stop is replaced"] += bool(stop)
+            series.post.seen["a reserve order is replaced"] += bool(order.hidden)
+            order.hidden = max(order.hidden - (order.size - left), 0)
+            order.size, order.qty, order.price, order.stop = left, event["qty"], price, stop
             series.report(order, "replaced", order.qty)
             if arrives_anew:
-                series.book.remove(order)
-                order.place = event["place"]
+                series.remove(order)
+                order.place = series.note_place(event["place"])
                 series.publish()
                 arrive(series, order)
 
@@ -82,15 +126,15 @@ def replace(series, event):
 def resolve(series, event):
     for order in find(series, series.held, event["order"], "not_held"):
         action = event["action"]
-        if action != "cancel" and series.post.halted():
-            series.post.reject("halted")
-        elif action == "route" and not within(order, series.away(order.side)):
+        if action != "cancel" and not series.is_trading():
+            series.post.reject("halted" if series.is_halted() else "not_open")
+        elif action == "route" and not within(order, series.away_for(order)):
             series.post.reject("no_route")
         else:
             series.held.remove(order)
             series.post.seen[f"a held order is resolved to {action}"] += 1
-            order.place = event["place"]
             if action == "trade":
+                order.place = series.note_place(event["place"])
                 work(series, order)
             elif action == "route":
                 route(series, order)

@@ -24,7 +24,7 @@ def take_away_quote(series, event):
 
 def take_home_quote(series, event):
     post, owner, series.home_place = series.post, event.get("member", ""), event["place"]
-    if event.get("role") == "specialist":
+    if event.get("role") == "specialist" and not post.seated:
         post.specialist = owner
     if not owner and not post.crowd_signed_on:
         post.crowd_signed_on = True
@@ -38,10 +38,14 @@ def take_home_quote(series, event):
 def requote(series, event, owner, side, price, shown):
     old = [e for e in series.book if (e.owner, e.side) == (owner, side)]
     series.book = [e for e in series.book if e not in old]
-    names, size = ([owner], shown) if owner else (series.post.crowd, max(shown, CROWD_MIN))
+    seated = series.post.seated
+    crowd = [seated or "SPEC", *series.post.crowd[1:]]
+    names, size = ([owner], shown) if owner else (crowd, max(shown, CROWD_MIN))
     keeps = len(old) == len(names) and all(e.price == price and size <= e.size for e in old)
     for name in names if price else ():
         role = event.get("role", "specialist" if name == "SPEC" else "trader")
+        if seated:
+            role = "specialist" if name == seated else "trader"
         entry = Entry(name, role, side, price, size, event["place"], series.post.now, owner, shown)
         entry.closing = event.get("closing", False)
         if keeps:
@@ -53,14 +57,14 @@ def requote(series, event, owner, side, price, shown):
 
 def settle(series):
     """Quotes that meet the book enter it again as they came. Then resting orders wake."""
-    if not series.window:
+    if not series.is_frozen() and not series.before_opening:
         best = {side: series.home_best(side) for side in OTHER}
         quotes = [e for e in series.live("buy") + series.live("sell") if e.owner is not None]
         meeting = [e for e in quotes if within(e, best[e.side])]
         series.book = [e for e in series.book if e not in meeting]
         for place, side in sorted({(e.place, e.side) for e in meeting}):
             enter(series, [e for e in meeting if (e.place, e.side) == (place, side)])
-        if not series.post.halted():
+        if not series.is_halted():
             wake(series)
     series.publish()
 
@@ -70,7 +74,7 @@ def enter(series, entries):
         facing = series.live(OTHER[entries[0].side])
         return [e for e in facing if e.owner != entries[0].owner and within(entries[0], e.price)]
 
-    halted, meets_a_quote = series.post.halted(), any(e.owner is not None for e in met())
+    halted, meets_a_quote = series.is_halted(), any(e.owner is not None for e in met())
     for entry in entries if meets_a_quote and not halted and not series.has_expired() else ():
         entry.qty = entry.size
         sweep(series, entry)

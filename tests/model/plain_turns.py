@@ -1,9 +1,17 @@
 """When an event at home gets its turn: at once, or when the window ahead of it has closed."""
 
-from tests.model import plain_orders, plain_quotes, plain_window
+from tests.model import (
+    plain_auction,
+    plain_crosses,
+    plain_orders,
+    plain_quotes,
+    plain_stops,
+    plain_window,
+)
 
 ACTS = {
     "quote": plain_quotes.take_home_quote,
+    "cross": plain_crosses.cross,
     "cancel": plain_orders.cancel,
     "replace": plain_orders.replace,
     "resolve": plain_orders.resolve,
@@ -20,26 +28,37 @@ def take(series, event):
 
 
 def act(series, event):
+    if event["type"] == "quote":
+        series.note_place(event["place"])
     if event["type"] != "order":
         ACTS[event["type"]](series, event)
-    elif series.post.halted():
+    elif series.is_halted():
         series.finish(event["accepted"], "cancelled", "halted")
     else:
+        series.note_place(event["place"])
         plain_orders.arrive(series, event["accepted"])
     series.publish()
+    plain_stops.release(series)
+
+
+def settle(series):
+    plain_quotes.settle(series)
+    plain_stops.release(series)
 
 
 def close_window(series):
     window, series.window = series.window, None
-    if series.post.halted():
+    if series.is_halted():
         series.finish(window.order, "cancelled", "halted")
+    elif window.firm:
+        plain_auction.fill(series, window)
     else:
         plain_window.fill(series, window)
         if window.order.size:
             plain_orders.go_manual(series, window.order, "eq_balance")
-    plain_quotes.settle(series)
+    settle(series)
     for event in window.waiting:
-        if series.window:
+        if series.is_frozen():
             series.window.waiting.append(event)
             series.post.seen["an event waits twice"] += 1
         else:

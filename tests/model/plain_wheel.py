@@ -21,6 +21,7 @@ WHEELS = {
 
 
 class Lot(NamedTuple):
+    wheel: str
     traders_on: int
     shared: bool
     """Whether the specialist was in line for it, having had no entitlement of the fill."""
@@ -46,21 +47,21 @@ class PlainWheel:
                 self.before_specialist -= 1
             self.traders.remove(member)
 
-    def assign(self, program, specialist, qty, order_qty):
+    def assign(self, program, specialist, qty, order_qty, cap):
         self.sign(specialist, False)
         self.specialist = specialist
         if not self.traders:
             return [(specialist, qty)]
-        wheel = self.rules.wheel or WHEELS[program]
+        wheel = (self.rules.wheel or WHEELS[program]) if cap else "turns"
         if not self.drawn:
             self.draw(wheel)
-        rate = entitlement(program, len(self.traders), order_qty)
+        rate = min(entitlement(program, len(self.traders), order_qty), cap)
         shared = not (wheel == "entitlement" and rate)
         parts = [] if shared else [(specialist, half_up(qty * rate))]
         while rest := qty - sum(size for _, size in parts):
             way, to_specialist = self.whose_turn(wheel, rate) if shared else (wheel, False)
             self.seen[f"a lot goes by {way}"] += 1
-            self.lots.append(Lot(len(self.traders), shared, rate, to_specialist))
+            self.lots.append(Lot(wheel, len(self.traders), shared, rate, to_specialist))
             if to_specialist:
                 self.before_specialist = self.traders_between_turns(wheel)
             elif shared and self.before_specialist:
@@ -88,6 +89,7 @@ class PlainWheel:
         """The way that decides the next lot, and whether it is the specialist's."""
         shared, on = [lot for lot in self.lots if lot.shared], len(self.traders)
         if wheel == "daily-share":
+            shared = [lot for lot in shared if lot.wheel == wheel]
             due = half_up(sum(lot.rate for lot in shared) + rate)
             return wheel, sum(lot.to_specialist for lot in shared) < due
         if wheel == "alternate":

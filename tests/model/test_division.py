@@ -1,21 +1,25 @@
 """What must hold of every division, over random crowds."""
 
 from datetime import date
+from decimal import Decimal
+from fractions import Fraction
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from onparity_allocation import Interest, crowd_of, divide
+from onparity_allocation import Interest, crowd_of, divide, divide_auction
 from onparity_core.programs import PROGRAMS
-from onparity_core.settings import Rules, Settings
+from onparity_core.settings import Rules
+from onparity_core.settings_file import load_settings
 from onparity_core.terms import Terms
 from onparity_core.words import Role
 from tests.model import plain_division
 from tests.work import lines_run
 
-programs = st.sampled_from(sorted(PROGRAMS))
+SETTINGS = load_settings({"programs": plain_division.OWN_PROGRAMS})
+programs = st.sampled_from(sorted(PROGRAMS | SETTINGS.programs))
 quantities = st.integers(1, 12) | st.integers(1, 400)
-many = settings(max_examples=400)
+many, fewer = settings(max_examples=400), settings(max_examples=150)
 
 
 @st.composite
@@ -38,10 +42,15 @@ def crowds(draw, priorities=True):
     ]
 
 
-def divided(program, crowd, qty):
-    terms = Terms(Settings(), Rules(program), date(2001, 1, 2))
-    awards = divide(terms, crowd_of(crowd), qty, order_qty=qty, order_place=len(crowd))
+def totals(awards, crowd):
     return [sum(award.qty for award in awards if award.to is who) for who in crowd]
+
+
+def divided(program, crowd, qty, cap=None, directed=None):
+    terms = Terms(SETTINGS, Rules(program, entitlement_cap=cap), date(2001, 1, 2))
+    there = crowd_of(crowd)
+    there.directed = None if directed is None else crowd[directed]
+    return totals(divide(terms, there, qty, order_qty=qty, order_place=len(crowd)), crowd)
 
 
 @many
@@ -65,7 +74,7 @@ def test_no_customer_on_parity_is_left_wanting_while_another_has_more(program, c
     for customer, share in got:
         if customer.role == "customer" and share < customer.size:
             assert all(n <= share for who, n in got if who.role not in ("booked", "customer"))
-            if not PROGRAMS[program].customers_first:
+            if not (PROGRAMS | SETTINGS.programs)[program].customers_first:
                 assert all(n <= share + 1 for who, n in got if who.role == "customer")
 
 
@@ -80,6 +89,31 @@ def test_the_specialist_gets_at_least_the_entitlement_that_fits(program, crowd, 
     entitled = plain_division.half_up(pool * plain_division.entitlement(applies, accounts, qty))
     for who, share in zip(crowd, got):
         assert who.role != "specialist" or share >= min(entitled, who.size)
+
+
+@fewer
+@given(programs, crowds(), quantities, st.sampled_from([0, 25, 40]))
+def test_a_capped_entitlement_equals_the_plain_one(program, crowd, qty, cap):
+    plain = plain_division.divide(program, crowd, qty, qty, cap=Fraction(cap, 100))
+    assert divided(program, crowd, qty, Decimal(cap)) == plain
+
+
+@fewer
+@given(crowds(priorities=False), quantities, st.data())
+def test_a_directed_order_equals_the_plain_one(crowd, qty, data):
+    members = [i for i, who in enumerate(crowd) if who.role in ("specialist", "trader")]
+    member = data.draw(st.sampled_from(members or [None]))
+    plain = plain_division.divide("directed", crowd, qty, qty, directed=member)
+    assert divided("directed", crowd, qty, directed=member) == plain
+
+
+@fewer
+@given(crowds(priorities=False), quantities, st.sampled_from([0, 0, 3, 200]), st.booleans())
+def test_an_auction_equals_the_plain_one(crowd, qty, filled, with_firm):
+    firm = Interest("F", Role.FACILITATOR, qty) if with_firm else None
+    awards = divide_auction(crowd, firm, qty, order_qty=qty + filled)
+    plain, _ = plain_division.divide_auction(crowd, qty, qty + filled, with_firm)
+    assert totals(awards, [*crowd, firm]) == [*plain, (qty - sum(plain)) * with_firm]
 
 
 def test_a_million_contracts_take_no_more_steps_than_a_hundred():
