@@ -17,6 +17,7 @@ from onparity_core.programs import PROGRAMS
 from onparity_core.records import Bbo, Nbbo, OrderReport, Trade
 from onparity_core.settings_file import load_settings
 from onparity_core.symbols import class_of
+from tests.model.plain_division import OWN_PROGRAMS
 from tests.stories import DAY, Told, engage, flag, parsed
 
 WEEKS = int(os.environ.get("ONPARITY_MODEL_DAYS", 12)) // 3
@@ -26,16 +27,21 @@ SYMBOLS = ["XYZ260107C00050000", "XYZ260116P00050000", "ABC", "DEF"]
 def random_settings(random):
     def rules():
         return {
-            "program": random.choice(list(PROGRAMS)),
+            "program": random.choice([*PROGRAMS, *OWN_PROGRAMS]),
             "manual": random.choice(["book", "match", "hold"]),
             "eq_priority_ms": random.choice([0, 1500]),
             "stale_after_seconds": random.choice([0, 0, 8]),
             "on_stale": "exclude",
             "autox_limit": {"contracts": random.choice([60, 10**6]), "seconds": 3},
             "crowd": {"traders": random.choice([0, 2, 6, 17])},
+            "auction_ms": random.choice([100, 2000]),
+            "accumulation": random.choice([0, 40]),
+            "kind": random.choice(["common_stock"] * 4 + ["index_share"]),
         }
 
-    return load_settings({"classes": {name: rules() for name in ("XYZ", "ABC", "DEF")}})
+    classes = {name: rules() for name in ("XYZ", "ABC", "DEF")}
+    series = {random.choice(SYMBOLS): {"autox_size": 20, "step_up_ticks": 3}}
+    return load_settings({"classes": classes, "series": series, "programs": OWN_PROGRAMS})
 
 
 def random_events(random):
@@ -62,6 +68,21 @@ def random_events(random):
             "price": pick([None, price]),
         }
         kinds = {"tif": pick(["day", "day", "gtc", "ioc", "fok"]), "account": pick("uv ").strip()}
+        kinds |= pick(
+            [{}] * 6
+            + [{"stop": random.randint(197, 205) / 100}, {"display": pick([1, 30])}] * 2
+            + [{"post_only": True}, {"iso": True}, {"route": False}, {"directed_to": "T"}]
+            + [{"origin": "firm", "via": "crowd", "open_close": "close"}]
+        )
+        narrow = pick([scope, scope, {"symbol": symbol}])
+        cross = terms | {"price": price, "contra": "F", "contra_origin": pick(["customer", "firm"])}
+        decision = pick(
+            [
+                {"action": "cut", "percent": 25},
+                {"action": pick(["end", "reinstate"])},
+                {"action": "reallocate", "specialist": pick("ST")},
+            ]
+        )
         about = {"symbol": its_symbol, "id": order, "order": order}
         [event] = random.choices(
             [
@@ -93,12 +114,17 @@ def random_events(random):
                     "volume": 900,
                 },
                 flag(pick(["A", "PHLX"]), random.random() < 0.8, **scope),
-                engage(pick(["autox", "step_up", "trading"]), random.random() < 0.85, **scope),
+                engage(pick(["autox", "step_up", "trading"]), random.random() < 0.85, **narrow),
                 {"type": pick(["clock"] * 9 + ["end_of_day"])},
+                {"type": "cross", "symbol": symbol, "id": f"O{number}", **cross},
+                {"type": "pre_open", **scope},
+                {"type": "open", **narrow},
+                {"type": "committee", "class": class_of(symbol), "by": ["chair"], **decision},
+                engage("step_up", pick([True, False]), symbol=symbol, effective="2026-01-07"),
             ],
-            [45, 20, 7, 8, 7, 2, 1, 3, 3, 3],
+            [45, 20, 7, 8, 7, 2, 1, 3, 3, 3, 4, 1, 5, 1, 0.5],
         )
-        orders += [(f"O{number}", symbol)] * (event["type"] == "order")
+        orders += [(f"O{number}", symbol)] * (event["type"] in ("order", "cross"))
         yield event | {"at": max(at - pick([0] * 19 + [2]), 0)}
 
 
@@ -130,6 +156,8 @@ def test_a_wild_week(seed):
             a.ts <= b.ts for a, b in pairwise(one) if class_of(a.symbol) == class_of(b.symbol)
         )
     assert not any(best.bid > best.ask > 0 for best in told.of(Bbo))
+
+    assert {"crowd", "improved", "opening", "cross"} <= {t.method for t in told.of(Trade)}
 
     total, gone, in_ledger, reported = {}, Counter(), Counter(), Counter()
     for report in told.of(OrderReport):

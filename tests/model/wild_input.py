@@ -4,7 +4,7 @@ The golden digests depend on every draw made here, so a change means recording t
 """
 
 from collections import Counter
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from random import Random
 
@@ -13,11 +13,14 @@ from tests.stories import DAY, OFFICIALS, START, engage
 SECOND, MILLISECOND = 10**9, 10**6
 PROGRAMS = (
     "phlx-standard phlx-two-for-one phlx-new-unit phlx-new-product phlx-50 phlx-80 phlx-top100 "
-    "amex cboe pcx ise equal pro-rata price-time own-by-size own-equally"
+    "amex cboe pcx ise equal pro-rata price-time own-by-size own-equally "
+    "directed own-largest own-pilot"
 ).split()
 OWN_PROGRAMS = {
     "own-by-size": {"divide": "by_size", "percent": {"1": 55, "4": 35}, "counts_as": {"9": 3}},
     "own-equally": {"like": "pcx", "percent": {"1": 45}, "all_up_to": 3, "customers_first": False},
+    "own-largest": {"like": "directed", "divide": "largest_first"},
+    "own-pilot": {"like": "phlx-80", "last_day": "2026-01-06", "otherwise": "pro-rata"},
 }
 WHEELS = "entitlement rotation two-turns daily-share alternate turns".split()
 SERIES = {
@@ -67,6 +70,11 @@ class Wild:
             **self.pick([{}, {"effective_date": "2025-07-08"}]),
             "programs": OWN_PROGRAMS,
             "classes": {name: self.rules(name) for name in SERIES},
+            "series": {
+                self.pick(symbols): self.pick([{"autox_size": 20}, {"step_up_ticks": 2}])
+                for symbols in SERIES.values()
+                if self.chance(0.4)
+            },
         }
 
     def rules(self, name):
@@ -87,6 +95,11 @@ class Wild:
             "crowd": {"traders": pick([0, 1, 2, 4, 6, 17, 22]), "min_size": pick([0, 10, 10, 40])},
             "declines": self.chance(0.15),
             "wheel_lot": pick([0, 0, 7]),
+            "auction_ms": pick([100, 100, 900]),
+            "accumulation": pick([0, 1, 100]),
+            **pick([{}] * 5 + [{"kind": pick(["common_stock", "index_share"])}]),
+            **pick([{}] * 5 + [{"eq_priority_last_day": "2026-01-06"}]),
+            **pick([{}] * 5 + [{"entitlement_cap": 35}, {"specialist": "T1"}]),
             "share_by": pick(["totals", "daily_mean"]),
             **pick([{}, {}, {"autox_limit": {"contracts": 90, "seconds": 3}}]),
             **pick([{}, {}, {"wheel": pick(WHEELS)}]),
@@ -114,6 +127,11 @@ class Wild:
             self.window: 8,
             self.deep_level: 4,
             self.many_prices: 3,
+            self.opening: 8,
+            self.cross: 15,
+            self.chain_of_stops: 5,
+            self.committee: 4,
+            self.announcement: 3,
         }
         events = []
         while len(events) < count:
@@ -174,6 +192,20 @@ class Wild:
             **({"facilitator": "X"} if self.chance(0.1) else {}),
         }
 
+    def kind(self):
+        """Some of these defeat the order's other terms."""
+        kinds = [
+            {"stop": self.price(self.between(-3, 2))},
+            {"display": self.pick([1, 2, 10])},
+            {"post_only": True},
+            {"iso": True},
+            {"route": False},
+            {"directed_to": self.pick(["S", "T1", "ROT1"])},
+            {"origin": "firm", "via": "crowd", "open_close": self.pick(["open", "close", "close"])},
+        ]
+        chosen = self.random.sample(kinds, self.pick([0, 0, 0, 1, 1, 2]))
+        return {name: value for kind in chosen for name, value in kind.items()}
+
     def scope(self):
         return {"class": self.name} if self.local or self.chance(0.7) else {}
 
@@ -194,7 +226,7 @@ class Wild:
     def one_order(self):
         qty = self.pick([1, 3, 5, 6, 12, 40, 60, 100, 100, 500])
         limit = self.pick([None, self.between(-4, 3), self.between(-4, 3)])
-        yield self.order(self.pick(["buy", "sell"]), qty, limit, **self.terms())
+        yield self.order(self.pick(["buy", "sell"]), qty, limit, **self.terms() | self.kind())
 
     def change(self, among=8):
         qty, price = (
@@ -202,11 +234,13 @@ class Wild:
             {"price": self.price(self.between(-4, 3))},
         )
         terms = self.pick([{}, {}, qty, qty, price, qty | price])
+        terms = {"stop": price["price"]} if self.chance(0.05) else terms
         yield self.about("replace" if terms else "cancel", id=self.recent_order(among), **terms)
 
     def order_and_changes(self):
         side, ticks = self.pick([("buy", self.between(-6, -2)), ("sell", self.between(1, 5))])
-        yield self.order(side, self.pick(MIXED_SIZES), ticks, **self.terms() | {"tif": "day"})
+        terms = self.terms() | self.kind() | {"tif": "day"}
+        yield self.order(side, self.pick(MIXED_SIZES), ticks, **terms)
         for _ in range(self.between(1, 3)):
             yield from self.change(among=1)
 
@@ -235,11 +269,67 @@ class Wild:
 
     def switch(self):
         feature = self.pick(["autox", "step_up", "trading"])
-        switch = {"type": "engage", "feature": feature, "by": OFFICIALS, **self.scope()}
+        where = {"symbol": self.symbol} if self.chance(0.3) else self.scope()
+        switch = {"type": "engage", "feature": feature, "by": OFFICIALS, **where}
         yield switch | {"on": False, "reason": "fast_market"}
         yield from self.meanwhile()
         for _ in range(self.pick([1, 1, 1, 2, 0 if feature == "step_up" else 1])):
             yield switch | {"on": True}
+
+    def announcement(self):
+        day = date(2026, 1, 5) + timedelta(self.day + self.between(0, 3))
+        where = self.pick([{"symbol": self.symbol}, {"class": self.name}])
+        yield engage("step_up", self.chance(0.6), effective=str(day), **where)
+
+    def committee(self):
+        decisions = [
+            {"action": "cut", "percent": self.pick([25, 40])},
+            {"action": "end"},
+            {"action": "reinstate"},
+            {"action": "reinstate"},
+            {"action": "reallocate", "specialist": self.pick(["S", "T1", "ROT1", "NEW"])},
+        ]
+        yield {"type": "committee", "class": self.name, "by": ["chair"], **self.pick(decisions)}
+
+    def opening(self):
+        """It may end a halt, open one series ahead of the rest, or wait for the next day."""
+        where = self.scope()
+        if self.chance(0.3):
+            yield engage("trading", False, **where)
+        yield {"type": "pre_open", **where}
+        for _ in range(self.between(1, 3)):
+            yield from self.one_order()
+            yield from self.meanwhile()
+        if self.chance(0.3):
+            yield self.about("open", reference=self.price(self.between(-2, 1)))
+            yield from self.meanwhile()
+        if not self.local and self.chance(0.05):
+            self.next_day()
+        yield {"type": "open", **where}
+
+    def cross(self):
+        if self.chance(0.5):
+            yield from self.make_room(self.pick([1, 4]))
+        cross = self.order(self.pick(["buy", "sell"]), self.pick([5, 50, 300]), self.between(-2, 1))
+        contra = {
+            "contra": self.pick(["F", "T1"]),
+            "contra_origin": self.pick(["customer", "firm", "firm"]),
+        }
+        yield cross | {"type": "cross", **contra}
+        for _ in range(self.between(0, 3)):
+            price = Decimal(cross["price"]) + Decimal(self.pick([0, 0, -1, 1])) / 100
+            offer = {"member": self.pick(["S", "T1", "X"]), "qty": self.pick([7, 100])}
+            yield self.about("improve", order=cross["id"], price=str(price), **offer)
+        yield from self.pick([self.meanwhile, self.meanwhile, self.interruption])()
+
+    def chain_of_stops(self):
+        """Each takes the next price, and so sets off the one behind it."""
+        side, sign = self.pick([("buy", 1), ("sell", -1)])
+        yield from self.make_room(8)
+        for step in range(1, self.between(3, 6)):
+            yield self.order(OPPOSITE[side], 100, sign * step, **self.pick([{}, {"display": 30}]))
+            yield self.order(side, 100, stop=self.price(sign * step), **self.terms())
+        yield from self.take(side, 100, sign)
 
     def meanwhile(self):
         for _ in range(self.between(0, 8)):
@@ -337,6 +427,7 @@ class Wild:
         yield from self.make_room(4)
         for _ in range(self.between(24, 70)):
             more = self.pick([{}, {}, {"account": self.pick("uvwxyz")}, {"tif": "gtc"}])
+            more |= {"display": self.pick([1, 4])} if self.chance(0.15) else {}
             yield self.order(side, self.pick(sizes), price, **self.pick(roles), **more)
             if self.chance(0.06):
                 yield self.quote(HOME, -1, 0, **self.pick([{}, *MEMBERS]))
