@@ -94,8 +94,9 @@ class PlainSeries:
 
     def is_off(self, feature):
         switches = self.post.switches
-        self.post.seen["a switch is off for one series"] += (feature, self.symbol) in switches.off
-        return switches.is_off(feature, self.symbol)
+        if (feature, self.symbol) in switches.off:
+            self.post.seen["a switch is off for one series"] += 1
+        return bool(switches.off) and switches.is_off(feature, self.symbol)
 
     def is_halted(self):
         return self.is_off("trading")

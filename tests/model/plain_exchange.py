@@ -101,7 +101,9 @@ class PlainExchange:
         return program
 
     def counts(self, market, symbol):
-        flagged = any((market, scope) in self.flags for scope in ("everywhere", "class", symbol))
+        flagged = self.flags and any(
+            (market, scope) in self.flags for scope in ("everywhere", "class", symbol)
+        )
         return not flagged and not (market in self.stale and self.rules.on_stale == "exclude")
 
     def notice(self, kind, market=HOME):

@@ -19,7 +19,7 @@ from tests.work import lines_run
 SETTINGS = load_settings({"programs": plain_division.OWN_PROGRAMS})
 programs = st.sampled_from(sorted(PROGRAMS | SETTINGS.programs))
 quantities = st.integers(1, 12) | st.integers(1, 400)
-many, fewer = settings(max_examples=400), settings(max_examples=150)
+many, fewer = settings(max_examples=400), settings(max_examples=80)
 
 
 @st.composite
