@@ -63,8 +63,7 @@ def load_post(register: Register, post: Post, saved: SavedPost, names: Names) ->
             series.own(ticket).add(ticket)
             series.note_arrival(ticket.place)
         elif ticket.state is OrderState.STOP:
-            series.stops = series.stops or Stops()
-            series.stops.add(ticket)
+            series.add_stop(ticket)
 
 
 def _save_series(series: Series) -> SavedSeries:
@@ -90,7 +89,7 @@ def _load_series(series: Series, saved: SavedSeries, names: Names) -> None:
     series.pre_open = saved.pre_open
     series.read_switches()
     if saved.stops_due:
-        series.stops = Stops()
+        series.stops, series.has_stops_due = Stops(), True
         series.stops.due.extend([series.post.tickets[name] for name in saved.stops_due])
     for quote in saved.bids.values():
         series.bids.put_up(_load_quote(quote))

@@ -33,6 +33,9 @@ class Series(Name):
         self.last_price: i64 = 0
         self.window: Window | None = None
         self.stops: Stops | None = None
+        self._buy_stop, self._sell_stop = NOTHING, -NOTHING
+        """No stop is nearer than these, which is all that a quote has to look at."""
+        self.has_stops_due = False
         self.pre_open = post.pre_open
         self.halted = self.is_open = self.autox_on = self.step_up_on = False
         self.read_switches()
@@ -133,18 +136,24 @@ class Series(Name):
         self.reduce(ticket, ticket.size)
 
     def add_stop(self, ticket: Ticket) -> None:
-        self.stops = self.stops or Stops()
-        self.stops.add(ticket)
-        self.check_stops()
+        stops = self.stops = self.stops or Stops()
+        stops.add(ticket)
+        self._buy_stop, self._sell_stop = stops.nearest()
 
     def check_stops(self) -> None:
-        if self.stops is not None and self.is_open:
-            self.stops.reach(self.nbbo.bid, self.nbbo.ask)
+        if self.is_open:
+            self._reach_stops(self.nbbo.bid, self.nbbo.ask)
 
     def note_trade(self, price: i64) -> None:
         self.last_price = price
-        if self.stops is not None:
-            self.stops.reach(price, price)
+        self._reach_stops(price, price)
+
+    def _reach_stops(self, up_to: i64, down_to: i64) -> None:
+        if up_to >= self._buy_stop or 0 < down_to <= self._sell_stop:
+            assert self.stops is not None
+            self.stops.reach(up_to, down_to)
+            self._buy_stop, self._sell_stop = self.stops.nearest()
+            self.has_stops_due = True
 
     def publish(self) -> None:
         """Shows the home book as it now stands, unless it has yet to open, and the NBBO with it."""

@@ -1,4 +1,4 @@
-"""A series' stop orders. Until a price reaches the nearest, they cost two comparisons."""
+"""A series' stop orders, by how near they are to being set off."""
 
 from collections import deque
 from typing import final
@@ -58,6 +58,10 @@ class Stops:
     def remove(self, ticket: Ticket) -> None:
         (self._buys if ticket.buys else self._sells).remove(ticket)
         ticket.state = OrderState.WORKING
+
+    def nearest(self) -> tuple[i64, i64]:
+        """The lowest buyer's stop and the highest seller's, or prices that nothing reaches."""
+        return self._buys.nearest, -self._sells.nearest
 
     def reach(self, up_to: i64, down_to: i64) -> None:
         """Sets off buyers' stops up to one price, and sellers' down to another, if not 0."""

@@ -18,6 +18,7 @@ def _set_aside(series: Series, ticket: Ticket) -> str:
     if ticket.stop:
         series.report(ticket, "waiting", ticket.size, ticket.stop, "stop")
         series.add_stop(ticket)
+        series.check_stops()
         return "stop"
     if ticket.directed_to:
         directed.note_arrival(series, ticket)

@@ -64,15 +64,17 @@ def run_stops(series: Series, look: bool = False) -> None:
 
     With `look`, the NBBO counts as it stands, as it must when trading starts again.
     """
-    stops = series.stops
-    if stops is None:
-        return
     if look:
         series.check_stops()
+    if not series.has_stops_due:
+        return
+    stops = series.stops
+    assert stops is not None
     while stops.set_off or (stops.due and not series.is_frozen()):
         stops.line_up()
         if not series.is_frozen():
             _trigger(series, stops.due.popleft())
+    series.has_stops_due = len(stops.due) > 0
 
 
 def _trigger(series: Series, ticket: Ticket) -> None:
