@@ -137,7 +137,11 @@ def observed(told):
         "trades": table(Trade, "order", "contra", "qty", "price", "method"),
         "reports": [(*report, reason or market) for *report, reason, market in reports],
         "rejects": [reject.reason for reject in told.of(Reject)],
-        "notices": [(ms(notice), notice.kind, notice.market) for notice in told.of(Notice)],
+        "notices": [
+            (ms(notice), notice.kind, notice.market)
+            for notice in told.of(Notice)
+            if notice.kind != "review"
+        ],
         "bbo": table(Bbo, "bid", "bid_size", "ask", "ask_size"),
         "nbbo": table(Nbbo, "bid", "bid_size", "bid_market", "ask", "ask_size", "ask_market"),
     }

@@ -1,0 +1,104 @@
+"""What waits behind a figure's roll call, so that a review sees things in the order they came."""
+
+from typing import final
+
+from onparity_core.events import Committee, Configure, OccVolume
+from onparity_core.messages import DayChange, Lent
+from onparity_core.settings import Settings
+from onparity_performance.eras import end_era, shares_contracts
+from onparity_performance.lending import Lender
+from onparity_performance.reviewing import Reviewer
+from onparity_performance.saved import Account, Waiting
+
+
+@final
+class Queue:
+    def __init__(self, reviewer: Reviewer, lender: Lender, partitions: int) -> None:
+        self._reviewer, self._lender, self._partitions = reviewer, lender, partitions
+        self.earlier_settings: list[Settings] = []
+        """Those under which something that still waits came."""
+
+    def add_loan(self, account: Account, lent: Lent) -> None:
+        """Another partition may run ahead. Its later trades wait behind the earlier figures."""
+        waiting = account.waiting
+        place = max([0, *[n for n, each in enumerate(waiting, 1) if _came_before(each, lent)]])
+        settings = waiting[place].settings if place < len(waiting) else -1
+        waiting.insert(place, Waiting(0, lent, settings, borrowed=True))
+        self.release(account)
+
+    def release(self, account: Account) -> None:
+        answered = account.answered
+        complete = min(answered.values()) if len(answered) == self._partitions else 0
+        while account.waiting and account.waiting[0].call <= complete:
+            self._reviewer.settings = self.settings_of(account)
+            due = account.waiting.pop(0)
+            self._apply(account, due)
+            self._reviewer.settings = self._lender.settings
+            following = account.waiting[0].settings if account.waiting else -1
+            if following != due.settings and due.settings >= 0 and account.reviews:
+                self._reviewer.unpublished[account.volumes.option_class] = None
+
+    def settings_of(self, account: Account) -> Settings:
+        """Those that the class has reached."""
+        earlier = account.waiting[0].settings if account.waiting else -1
+        return self._lender.settings if earlier < 0 else self.earlier_settings[earlier]
+
+    def _apply(self, account: Account, due: Waiting) -> None:
+        event, reviewer = due.event, self._reviewer
+        if isinstance(event, Lent) and due.borrowed and not event.qty:
+            reviewer.publish_totals(account, event.day)
+        elif isinstance(event, Lent) and due.borrowed:
+            self._borrow(account, event)
+        elif isinstance(event, Lent):
+            if event.qty:
+                reviewer.count(account, event.day, event.qty, event.ts)
+            if self._lender.underlying(account, event.day) != event.option_class:
+                self._lender.recount(account)
+        elif isinstance(event, DayChange):
+            reviewer.end_day(account, event.day, event.ts)
+        elif isinstance(event, OccVolume):
+            reviewer.take_figure(account, event)
+        else:
+            old, new = reviewer.settings, self.settings_of(account)
+            end_era(account, old, new, event.day if isinstance(event, Committee) else None)
+            if isinstance(event, Committee) and event.day:
+                reviewer.settings = new
+                reviewer.reallocated(account, event.day, event.ts)
+
+    def _borrow(self, account: Account, lent: Lent) -> None:
+        if lent.day >= account.kept_from:
+            shared = shares_contracts(account)
+            account.borrowed[lent.day] = account.borrowed.get(lent.day, 0) + lent.qty
+            if not shared:
+                self._reviewer.began_to_share(account)
+            self._reviewer.count(account, lent.day, lent.qty, lent.ts)
+
+    def publish_totals(self, account: Account) -> None:
+        """In its turn, since it reviews today again by the settings that the class has reached."""
+        if not account.waiting:
+            self._reviewer.publish_totals(account, account.today)
+            return
+        turn = Lent(account.now, 0, account.volumes.option_class, account.today, 0)
+        if account.waiting[-1].event != turn:
+            account.waiting.append(Waiting(0, turn, borrowed=True))
+
+    def change_settings(self, accounts: list[Account], change: Committee | Configure) -> None:
+        """Each class takes the change in its turn, behind the figures that came before it."""
+        self.earlier_settings.append(self._reviewer.settings)
+        self._reviewer.settings = self._lender.settings
+        for account in accounts:
+            account.waiting.append(Waiting(0, change))
+            for each in account.waiting:
+                if each.settings < 0:
+                    each.settings = len(self.earlier_settings) - 1
+            self.release(account)
+
+
+def _came_before(waiting: Waiting, loan: Lent) -> bool:
+    """A loan's `seq` is that of the last figure before it, which settles a tie in time."""
+    event = waiting.event
+    if isinstance(event, Configure) or (isinstance(event, Lent) and not event.qty):
+        return False
+    if event.ts != loan.ts:
+        return event.ts < loan.ts
+    return waiting.borrowed or (isinstance(event, OccVolume) and 0 < event.seq == loan.seq)
