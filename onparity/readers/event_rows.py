@@ -14,6 +14,7 @@ from onparity_core.parsing import FIELD_NAMES, TRANSLATOR, parse_event
 from onparity_core.symbols import is_option
 from onparity_core.translation import TERMS, names_for
 from onparity_core.unread import Unread
+from onparity_core.unread_terms import OUR_TERMS, SCOPED, SCOPES, TRADING
 from onparity_core.vocabulary import NO_VALUE, RIGHTS
 
 _NUMBERS = (
@@ -29,8 +30,16 @@ _NUMBERS = (
     "display",
     "reference",
 )
-_ODD_ON_AN_ORDER = frozenset(("bid", "ask", "action"))
-"""Other events' columns, in which an order may yet have its price or its side."""
+_ODD = {
+    kind: frozenset(names).difference(FIELD_NAMES[kind])
+    for kinds, names in (
+        (TRADING, OUR_TERMS),
+        (SCOPED, SCOPES),
+        (["order"], ("bid", "ask", "action")),
+    )
+    for kind in kinds
+}
+"""Other events' columns that cannot be passed over. An order may have its price or side in one."""
 _ALWAYS_READ = ("type", "date", "time", "action", *SYMBOL_FIELDS)
 _DATED = {"occ_volume": "date", "engage": "effective"}
 _RIGHT_IN_SYMBOL = -9
@@ -107,10 +116,11 @@ class EventReader:
             fields[dated] = one(dated, sheet.dates.day, fields[dated])
         wanted = FIELD_NAMES[kind]
         self._kinds.add(kind)
-        if is_ours and (kind != "order" or _ODD_ON_AN_ORDER.isdisjoint(fields)):
+        odd = _ODD.get(kind, frozenset())
+        if is_ours and odd.isdisjoint(fields):
             ours = {field: fields[field] for field in wanted if field in fields}
         else:
-            kept = {"type", *wanted, *self._spare, *(_ODD_ON_AN_ORDER if kind == "order" else ())}
+            kept = {"type", *wanted, *self._spare, *odd}
             given = {name: value for name, value in fields.items() if name in kept and value}
             ours = TRANSLATOR.translate(kind, given, unread, spelling=False)
         return ours | {"type": kind, "ts": ts}

@@ -109,7 +109,7 @@ def _check_reliability(flag: Reliability) -> Reject | None:
 
 def _check_engage(engage: Engage) -> Reject | None:
     what = f"{'engaging' if engage.on else 'disengaging'} {engage.feature}"
-    in_one_class = engage.option_class and engage.symbol in ("", engage.option_class)
+    in_one_class = engage.option_class and not engage.symbol
     if engage.feature == "autox" and in_one_class and not _two_officials(engage.by):
         # Phlx 1080(e)
         detail = f"{what} in one class takes two different floor officials"

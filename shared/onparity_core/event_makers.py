@@ -6,7 +6,7 @@ from typing import Any
 
 from onparity_core import events
 from onparity_core.errors import BadValueError
-from onparity_core.symbols import class_of
+from onparity_core.symbols import class_of, is_option
 
 
 def order(
@@ -55,14 +55,18 @@ def engage(
     by: tuple[str, ...],
     effective: date | None,
 ) -> events.Engage:
-    name = _class_for(option_class, symbol)
+    name, symbol = _scope(option_class, symbol)
     if effective is not None and not (name and feature == "step_up"):
         raise BadValueError("effective is for step_up, in a class or a series")
     return events.Engage(ts, seq, name, feature, on, reason, by, symbol, effective)
 
 
+def pre_open(ts: int, seq: int, option_class: str) -> events.PreOpen:
+    return events.PreOpen(ts, seq, _scope(option_class, "")[0])
+
+
 def opening(ts: int, seq: int, option_class: str, symbol: str, reference: int) -> events.Open:
-    return events.Open(ts, seq, _class_for(option_class, symbol), symbol, reference)
+    return events.Open(ts, seq, *_scope(option_class, symbol), reference)
 
 
 def committee(
@@ -78,7 +82,14 @@ def committee(
         raise BadValueError("a cut needs a percent, and no other action takes one")
     if (action == "reallocate") != bool(specialist):
         raise BadValueError("reallocate needs a specialist, and no other action takes one")
-    return events.Committee(ts, seq, option_class, action, percent, specialist, by)
+    return events.Committee(ts, seq, _scope(option_class, "")[0], action, percent, specialist, by)
+
+
+def _scope(option_class: str, symbol: str) -> tuple[str, str]:
+    """A symbol that is no option's is a stock's or a root, and so names its whole class."""
+    if is_option(option_class):
+        raise BadValueError(f"class {option_class} is one series of {class_of(option_class)}")
+    return _class_for(option_class, symbol), symbol if is_option(symbol) else ""
 
 
 def _class_for(option_class: str, symbol: str) -> str:

@@ -126,7 +126,7 @@ EVENT_TYPES: Final[dict[str, tuple[Callable[..., PlainEvent] | None, tuple[Field
             Field("effective", parse_date, None),
         ),
     ),
-    "pre_open": (events.PreOpen, (_ANY_CLASS,)),
+    "pre_open": (event_makers.pre_open, (_ANY_CLASS,)),
     "open": (event_makers.opening, (_ANY_CLASS, _ANY_SYMBOL, Field("reference", _limit_price, 0))),
     "committee": (
         event_makers.committee,

@@ -14,6 +14,7 @@ from onparity_core.pricing import (
     without_stops,
 )
 from onparity_core.unread import Unread
+from onparity_core.unread_terms import refuse_unread_terms
 from onparity_core.vocabulary import (
     FIX_PRICINGS,
     TYPES,
@@ -102,11 +103,14 @@ class Translator:
             value = fields[name]
             if not (value == kind or is_no_value(value) or plain_name(str(value)) in self._kinds):
                 types[name] = value
-        price = ours.get("price")
+        price, settled = ours.get("price"), types
         if kind == "order":
-            ours["price"] = settled_price(price, without_stops(types, ours.get("stop")), left)
+            settled = dict(without_stops(types, ours.get("stop")))
+            ours["price"] = settled_price(price, settled, left)
         elif kind == "replace" and is_blank(price):
             refuse_unread_price(left)
+        if kind != "quote" or not is_blank(ours.get("member")):
+            refuse_unread_terms(kind, left, settled)
         if unread is not None:
             unread.add(left)
             unread.add(name for name, value in types.items() if not _is_pricing(name, value))

@@ -28,6 +28,8 @@ NAMES = {
     "price": "price limit limit_price px order_price limit_px lmt lmt_price lmt_px",
     "origin": "origin capacity",
     "tif": "tif time_in_force",
+    "class": "class option_class",
+    "effective": "effective effective_date",
     "stop": "stop stop_price stop_px trigger_price",
     "display": "display display_qty display_size display_quantity max_floor",
     "iso": "iso intermarket_sweep",

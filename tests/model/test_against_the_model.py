@@ -191,6 +191,8 @@ def live(program, seed):
     for step, (now, event) in enumerate(RandomDays(random, model)):
         text = {name: format_price(event[name]) for name in PRICES if name in event}
         told = Told(chain.step(parsed([{**event, **text, "ts": START + now * MILLISECOND}])))
+        if event["type"] in ("engage", "open") and event.get("symbol") == "XYZ":
+            event["class"] = event.pop("symbol")  # A stock's symbol names its whole class.
         is_quiet = all(due > now for due, _ in model.timers()) and now - model.now < DAY_MS / 2
         was_frozen = model.series["XYZ"].window
         expected = comparable(model.take(now, event))

@@ -160,3 +160,39 @@ def test_another_program_says_once_that_it_directs_nothing():
 def test_only_closing_in_person_is_on_parity_with_a_customer(terms, share):
     crowd = sell("K", 50, 2, origin="trader", **terms), sell("C", 50, 2, via="crowd")
     assert tell(*crowd, buy("B", 20, 2)).contracts().get("K", 0) == share
+
+
+ORDER = "order,XYZ,A,buy,5,2.10"
+
+
+@pytest.mark.parametrize(
+    ("row", "column", "cell", "is_taken"),
+    [
+        *((ORDER, name, "Y", False) for name in ("AON", "Post Onyl", "Iceberg", "do_not_route")),
+        (ORDER, "Stop Prcie", "2.5", False),
+        (ORDER, "Order Type", "FOK", False),
+        (ORDER, "routable", "false", False),
+        (ORDER, "routable", "true", True),
+        (ORDER, "all_or_none", "no", True),
+        (ORDER, "Duration", "DAY", True),
+        (ORDER, "step", "3", True),
+        ("replace,XYZ,B,,5,2.10", "post_only", "true", False),
+        ("pre_open,XYZ260116C00050000,,,,", "note", "x", False),
+        ("pre_open,,,,,", "class", "XYZ260116C00050000", False),
+        ("pre_open,,,,,", "option_class", "XYZ", True),
+    ],
+)
+def test_a_term_that_is_not_read_costs_its_event(tmp_path, row, column, cell, is_taken):
+    header = f"ts,type,symbol,id,side,qty,price,{column}"
+    lines = ["order,XYZ,B,buy,1,1.00,", f"{row},{cell}"]
+    rows = [f"2026-01-05 10:00,{line}" for line in lines]
+    (tmp_path / "in.csv").write_text("\n".join([header, *rows]))
+    dicts = [{k: v for k, v in zip(header.split(","), row.split(",")) if v} for row in rows]
+    for source in (tmp_path / "in.csv", dicts):
+        assert [each["reason"] for each in api.replay(source).rejects] == ["malformed"] * (
+            not is_taken
+        )
+
+
+def test_a_root_given_as_the_symbol_halts_its_options():
+    assert tell(engage("trading", False, symbol="XYZ"), buy("A", 1, 2)).rejects == ["halted"]
