@@ -110,6 +110,8 @@ def _order(cells: Cells, report: OrderReport) -> None:
     cells.text(report.market)
     cells.price(report.nbbo_bid)
     cells.price(report.nbbo_ask)
+    cells.text(report.member)
+    cells.text(report.account)
     cells.end_line()
 
 
@@ -128,6 +130,10 @@ def _trade(cells: Cells, trade: Trade) -> None:
     cells.price(trade.nbbo_bid)
     cells.price(trade.nbbo_ask)
     cells.price(trade.quoted)
+    cells.text(trade.member)
+    cells.text(trade.contra_member)
+    cells.text(trade.account)
+    cells.text(trade.contra_account)
     cells.end_line()
 
 
@@ -144,6 +150,12 @@ def _reject(cells: Cells, reject: Reject) -> None:
     cells.number(reject.seq)
     cells.word(reject.reason)
     cells.text(reject.detail)
+    if reject.ts:
+        cells.time(reject.ts)
+    else:
+        cells.word("")
+    cells.text(reject.member)
+    cells.text(reject.order)
     cells.end_line()
 
 

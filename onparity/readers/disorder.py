@@ -8,7 +8,7 @@ from mypy_extensions import i64
 
 from onparity.readers.cursor import Cursor
 from onparity.readers.ordering import Batches
-from onparity_core.events import Event, Message, OccVolume, Reject, Sent, class_named
+from onparity_core.events import Event, Message, OccVolume, Reject, Sent, about, class_named
 from onparity_core.packing.codec import Batch
 from onparity_core.packing.objects import pack, unpack
 from onparity_core.packing.rows import Names
@@ -106,7 +106,7 @@ class Disorder:
             f"{self._name}: {format_time(slip.ts)} is over "
             f"{MONTH // DAY} days ahead of the events around it"
         )
-        return Reject(slip.seq, Rejected.FUTURE, detail)
+        return about(slip, Reject(slip.seq, Rejected.FUTURE, detail))
 
 
 def noting_gaps(name: str, batches: Batches, note: Callable[[str], None]) -> Batches:

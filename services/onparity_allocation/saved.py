@@ -53,6 +53,7 @@ class SavedTicket(SavedInterest):
     facilitator: str
     state: OrderState
     kind: SavedKind | None = None
+    member: str = ""
 
 
 class SavedQuote(SavedInterest):
@@ -66,7 +67,7 @@ class SavedWindow(Struct):
     rank: int
     offers: dict[str, tuple[int, int]]
     waiting: list[tuple[int, str, Quote | MemberQuote | Cancel | Replace | Resolve | Cross | None]]
-    """By sequence number: an order, by its id, or another event."""
+    """By sequence number: an order, by its key, or another event."""
     firm: str = ""
 
 

@@ -205,7 +205,7 @@ class AllocationService(ShowsBooks):
 
     def live_orders(self, order_id: str) -> list[views.LiveOrder]:
         posts = self._register.posts.values()
-        return [order_of(post.tickets[order_id]) for post in posts if order_id in post.tickets]
+        return [order_of(ticket) for post in posts for ticket in post.tickets_named(order_id)]
 
     def held(self) -> list[views.LiveOrder]:
         held = [

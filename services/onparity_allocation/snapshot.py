@@ -54,7 +54,8 @@ def load_post(register: Register, post: Post, saved: SavedPost, names: Names) ->
     post.pause_until(saved.paused_until)
     post.recent.extend(saved.recent)
     post.recent_contracts = sum(fill[1] for fill in saved.recent)
-    post.tickets = {ticket.id: _load_ticket(ticket) for ticket in saved.tickets}
+    for saved_ticket in saved.tickets:
+        post.keep(_load_ticket(saved_ticket))
     for each in saved.series:
         _load_series(register.listed(each.away.symbol), each, names)
     for ticket in sorted(post.tickets.values(), key=by_place):
@@ -79,7 +80,7 @@ def _save_series(series: Series) -> SavedSeries:
         latest=series.latest,
         last_price=series.last_price,
         pre_open=series.pre_open,
-        stops_due=() if series.stops is None else tuple([each.id for each in series.stops.due]),
+        stops_due=() if series.stops is None else tuple([each.key for each in series.stops.due]),
     )
 
 
@@ -105,10 +106,10 @@ def _load_series(series: Series, saved: SavedSeries, names: Names) -> None:
 
 
 def _save_window(window: Window) -> SavedWindow:
-    saved = SavedWindow(window.ticket.id, window.rank, window.offers, [], window.firm)
+    saved = SavedWindow(window.ticket.key, window.rank, window.offers, [], window.firm)
     for seq, waiter in window.waiting:
         if isinstance(waiter, Ticket):
-            saved.waiting.append((seq, waiter.id, None))
+            saved.waiting.append((seq, waiter.key, None))
         else:
             saved.waiting.append((seq, "", waiter))
     return saved
@@ -164,6 +165,7 @@ def _save_ticket(ticket: Ticket) -> SavedTicket:
         facilitator=ticket.facilitator,
         state=ticket.state,
         kind=_save_kind(ticket),
+        member=ticket.member,
     )
 
 
@@ -196,7 +198,8 @@ def _load_ticket(saved: SavedTicket) -> Ticket:
         place=saved.place,
     )
     _stand(ticket, saved)
-    ticket.account, ticket.facilitator, ticket.state = saved.account, saved.facilitator, saved.state
+    ticket.assign(saved.member, saved.account)
+    ticket.facilitator, ticket.state = saved.facilitator, saved.state
     if (kind := saved.kind) is not None:
         ticket.turn, ticket.stop, ticket.post_only = kind.turn, kind.stop, kind.post_only
         ticket.display, ticket.hidden = kind.display, kind.hidden

@@ -52,7 +52,7 @@ def _level(book: BookSide, rank: int) -> views.PriceLevel:
         for line in level.lines():
             there += line.front(NAMES_SHOWN)
     shown = sorted(there, key=by_place)[:NAMES_SHOWN]
-    holders = [views.Holder(id=who.id or "crowd", role=who.role, size=who.size) for who in shown]
+    holders = [views.Holder(who.id or "crowd", who.role, who.size, who.member) for who in shown]
     price = "market" if rank == AT_MARKET else format_price(book.price(rank))
     return views.PriceLevel(price, size, holders)
 
@@ -66,4 +66,5 @@ def order_of(ticket: Ticket) -> views.LiveOrder:
         left=ticket.left(),
         price=views.price_or_none(ticket.price),
         state=ticket.state,
+        member=ticket.member,
     )

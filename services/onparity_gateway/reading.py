@@ -80,7 +80,7 @@ def order_status(
         return shapes.order_status(reports)
     for old in desk.mirrors.allocation.everywhere(lambda books: books.live_orders(order)):
         if option_class in ("", class_of(old.symbol)):
-            terms = old.symbol, old.side, old.qty, old.left, old.price, old.state
+            terms = old.symbol, old.side, old.qty, old.left, old.price, old.state, old.member
             return shapes.OrderStatus(order, *terms, old.qty - old.left, [])
     raise NotFoundException("no live or recent order has this id")
 

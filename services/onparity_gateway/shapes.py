@@ -156,5 +156,14 @@ def order_status(reports: list[records.OrderReport]) -> OrderStatus:
         state = "filled" if last.event == "traded" else last.event
     price, steps = price_or_none(terms.price), list(map(order_step, reports))
     return OrderStatus(
-        first.order, first.symbol, first.side, terms.qty, left, price, state, filled, steps
+        first.order,
+        first.symbol,
+        first.side,
+        terms.qty,
+        left,
+        price,
+        state,
+        first.member,
+        filled,
+        steps,
     )

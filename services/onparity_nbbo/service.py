@@ -185,7 +185,9 @@ class NbboService(ShowsMarkets):
         elif self._flags.count < limits.FLAGS:
             self._flags.set(scope, flag.market, flag.reason)
         else:
-            self._answer(flag, Reject(flag.seq, Rejected.LIMIT, f"{limits.FLAGS:,} flags are set"))
+            self._answer(
+                flag, Reject(flag.seq, Rejected.LIMIT, f"{limits.FLAGS:,} flags are set", flag.ts)
+            )
             return False
         kind = NoticeKind.RESTORED if flag.reliable else NoticeKind.EXCLUDED
         self._announce(flag, kind, f"{where}: {flag.reason}, {by_whom(flag.by)}")

@@ -11,7 +11,7 @@ import msgspec
 from mypy_extensions import i64
 
 from onparity_core import events, limits
-from onparity_core.events import Message, Reject, Sent
+from onparity_core.events import Message, Reject, Sent, about
 from onparity_core.machine import Handlers, Machine, Partition
 from onparity_core.measures import Measure
 from onparity_core.messages import DayChange
@@ -93,7 +93,7 @@ class QuoteService(Machine):
 
     def on_quote(self, quote: QuoteRow) -> None:
         if quote.source and (repeat := self._check_sender(quote.source, quote.seq, quote.ts)):
-            self._on_reject(repeat)
+            self._on_reject(about(quote_of(quote), repeat))
         elif quote.ts - self._now > LEAP or self._held is not None:
             self._on_timed(quote_of(quote))
         else:
@@ -116,7 +116,7 @@ class QuoteService(Machine):
         if believed:
             self._timed[type(held)](held)
         elif self.partition.leads or events.class_named(held):
-            self._on_reject(leaps.refusal(held))
+            self._on_reject(about(held, leaps.refusal(held)))
 
     def _take_quote(self, quote: QuoteRow) -> None:
         self._quotes += 1
@@ -131,8 +131,11 @@ class QuoteService(Machine):
             or register.check_market(market, quote.seq)
             or series.check_stamp(quote, series.slot_of(market, quote.member))
         )
-        if not self._admit(clock, quote.seq, fault):
+        self._events += 1
+        if reject := register.check_class(clock, quote.seq) or fault:
+            self._out.send(about(quote_of(quote), reject))
             return
+        register.list_class(clock)
         self._advance(clock, quote.ts, quote.seq)
         register.list_series(series)
         register.list_market(market)
@@ -167,7 +170,7 @@ class QuoteService(Machine):
         if repeat is None:
             self.on_message(sent.event)
         elif self.partition.leads or events.class_named(sent.event):
-            self._on_reject(repeat)
+            self._on_reject(about(sent, repeat))
 
     def _check_sender(self, source: str, seq: int, ts: int) -> Reject | None:
         """Moves the sender on to this number, unless it has been there."""
@@ -195,50 +198,50 @@ class QuoteService(Machine):
     def _enter(self, series: Series, order: events.SeriesEvent, fault: Reject | None) -> None:
         self._orders += 1
         clock, seq = series.clock, order.seq
-        if not self._admit(clock, seq, fault or self._register.check_series(series, seq)):
+        if not self._admit(clock, order, fault or self._register.check_series(series, seq)):
             return
         self._advance(clock, order.ts, seq)
         if expired := series.check_expiry(seq):
             self._pass_on(clock, events.Clock(order.ts, seq, clock.name))
-            self._out.send(expired)
+            self._out.send(about(order, expired))
         else:
             self._pass_on(clock, order)
             self._register.list_series(series)
 
     def _on_request(self, request: events.SeriesEvent) -> None:
         clock = self._register.series_of(request.symbol).clock
-        if self._admit(clock, request.seq, None):
+        if self._admit(clock, request, None):
             self._pass_on(clock, request)
 
     def _on_replace(self, replace: events.Replace) -> None:
         clock = self._register.series_of(replace.symbol).clock
-        if self._admit(clock, replace.seq, checks.check_replace(replace, clock.rules)):
+        if self._admit(clock, replace, checks.check_replace(replace, clock.rules)):
             self._pass_on(clock, replace)
 
     def _on_improve(self, offer: events.Improve) -> None:
         clock = self._register.series_of(offer.symbol).clock
-        if self._admit(clock, offer.seq, checks.check_improve(offer, clock.rules)):
+        if self._admit(clock, offer, checks.check_improve(offer, clock.rules)):
             self._pass_on(clock, offer)
 
     def _on_control(self, control: events.ClassEvent) -> None:
         fault = checks.check_control(control)
         if control.option_class:
             clock = self._register.clock_of(control.option_class)
-            if self._admit(clock, control.seq, fault):
+            if self._admit(clock, control, fault):
                 self._pass_on(clock, control)
         elif self._admit_everywhere(control, fault):
             self._out.send(control)
 
     def _on_committee(self, decision: events.Committee) -> None:
         clock = self._register.clock_of(decision.option_class)
-        if self._admit(clock, decision.seq, checks.check_control(decision)):
+        if self._admit(clock, decision, checks.check_control(decision)):
             self._advance(clock, decision.ts, decision.seq)
             decision.day = clock.day
             self._pass_on(clock, decision)
 
     def _on_sign(self, sign: events.SignOn | events.SignOff) -> None:
         clock = self._register.clock_of(sign.option_class)
-        if not self._admit(clock, sign.seq, None):
+        if not self._admit(clock, sign, None):
             return
         if isinstance(sign, events.SignOff):
             clock.signed_on.pop(sign.member, None)
@@ -246,7 +249,7 @@ class QuoteService(Machine):
             clock.signed_on[sign.member] = None
         else:
             detail = f"{limits.TRADERS:,} traders are signed on"
-            self._out.send(Reject(sign.seq, Rejected.LIMIT, detail))
+            self._out.send(about(sign, Reject(sign.seq, Rejected.LIMIT, detail)))
             return
         self._pass_on(clock, sign)
 
@@ -255,7 +258,7 @@ class QuoteService(Machine):
         if self._held is not None and leaps.bears_out(self._held, figure):
             self._release(True)
         clock = self._register.clock_of(figure.option_class)
-        if self._admit(clock, figure.seq, leaps.check_figure(figure)):
+        if self._admit(clock, figure, leaps.check_figure(figure)):
             self._out.send(figure)
 
     def _on_end_of_day(self, end: events.EndOfDay) -> None:
@@ -263,12 +266,12 @@ class QuoteService(Machine):
         for clock in self._register.classes.values():
             self._change_day(clock, end.seq, clock.day)
 
-    def _admit(self, clock: ClassClock, seq: i64, fault: Reject | None) -> bool:
+    def _admit(self, clock: ClassClock, event: events.Event, fault: Reject | None) -> bool:
         """Counts an event of this class. One that is rejected does nothing else."""
         self._events += 1
-        reject = self._register.check_class(clock, seq) or fault
+        reject = self._register.check_class(clock, event.seq) or fault
         if reject is not None:
-            self._out.send(reject)
+            self._out.send(about(event, reject))
             return False
         self._register.list_class(clock)
         return True
@@ -277,7 +280,7 @@ class QuoteService(Machine):
         if self.partition.leads:
             self._events += 1
             if fault is not None:
-                self._out.send(fault)
+                self._out.send(about(event, fault))
         if fault is not None:
             return False
         register = self._register

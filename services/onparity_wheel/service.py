@@ -8,10 +8,11 @@ from typing import Any, ClassVar, final
 from onparity_core import limits, views
 from onparity_core.events import Committee, Message, SignOff, SignOn
 from onparity_core.machine import Handlers, Partition
-from onparity_core.messages import AutoFill, CrowdFill, DayChange, Fill, Part
+from onparity_core.messages import AutoFill, CrowdFill, DayChange, Owner, Part
 from onparity_core.records import Trade
 from onparity_core.settings import Settings
 from onparity_core.showing import ShowsWheels
+from onparity_core.words import Role
 from onparity_wheel.rotation import Wheel
 from onparity_wheel.saved import State
 from onparity_wheel.snapshot import load_wheel, save_wheel
@@ -50,13 +51,23 @@ class WheelService(ShowsWheels):
         contracts = wheel.today.contracts
         for member, _role, qty, _basis in parts:
             contracts[member] = contracts.get(member, 0) + qty
-        self._enter(wheel, fill, parts, fill.quoted)
+        self._enter(wheel, fill, parts, (), fill.quoted)
 
     def _on_crowd_fill(self, fill: CrowdFill) -> None:
-        self._enter(self._wheels[fill.option_class], fill, fill.parts, quoted=0)
+        self._enter(self._wheels[fill.option_class], fill, fill.parts, fill.contra_owners, 0)
 
-    def _enter(self, wheel: Wheel, fill: Fill, parts: list[Part], quoted: int) -> None:
-        for contra, role, qty, basis in parts:
+    def _enter(
+        self,
+        wheel: Wheel,
+        fill: AutoFill | CrowdFill,
+        parts: list[Part],
+        owners: tuple[Owner, ...],
+        quoted: int,
+    ) -> None:
+        """With no `owners`, those who are no orders are members under their own names."""
+        for index, (contra, role, qty, basis) in enumerate(parts):
+            is_order = role is Role.CUSTOMER or role is Role.FIRM
+            member, account = owners[index] if owners else ("" if is_order else contra, "")
             wheel.trades += 1
             self._contracts.add(role, qty)
             self._ledger.send(
@@ -75,6 +86,10 @@ class WheelService(ShowsWheels):
                     nbbo_bid=fill.nbbo_bid,
                     nbbo_ask=fill.nbbo_ask,
                     quoted=quoted,
+                    member=fill.owner[0],
+                    contra_member=member,
+                    account=fill.owner[1],
+                    contra_account=account,
                 )
             )
 

@@ -31,11 +31,29 @@ def order(
 
 
 def replace(
-    ts: int, seq: int, symbol: str, id: str, qty: Any, price: Any, stop: Any
+    ts: int, seq: int, symbol: str, id: str, qty: Any, price: Any, stop: Any, member: str
 ) -> events.Replace:
     if qty is None and price is None and not stop:
         raise BadValueError("a replace needs a new qty, price or stop")
-    return events.Replace(ts, seq, symbol, id, qty, price, stop=stop)
+    return events.Replace(ts, seq, symbol, id, qty, price, stop=stop, member=member)
+
+
+def resolve(
+    ts: int,
+    seq: int,
+    symbol: str,
+    order: str,
+    action: events.Action,
+    by: tuple[str, ...],
+    member: str,
+) -> events.Resolve:
+    return events.Resolve(ts, seq, symbol, order, action, by, member=member)
+
+
+def cross(*values: Any) -> events.Cross:
+    event = events.Cross(*values[:-1])
+    event.member = values[-1]
+    return event
 
 
 def reliability(

@@ -84,10 +84,13 @@ class Order(SeriesEvent, tag=3):
     route: bool = True
     directed_to: str = ""
     open_close: Effect = "open"
+    member: str = ""
+    """Here and on what changes an order: whose it is. Ids and accounts are each member's own."""
 
 
 class Cancel(SeriesEvent, tag=4):
     id: str
+    member: str = ""
 
 
 class Replace(SeriesEvent, tag=5):
@@ -96,6 +99,7 @@ class Replace(SeriesEvent, tag=5):
     price: int | None = None
     arrival: int = 0
     stop: int = 0
+    member: str = ""
 
 
 class Improve(SeriesEvent, tag=6):
@@ -110,6 +114,7 @@ class Resolve(SeriesEvent, tag=7):
     action: Action
     by: tuple[str, ...]
     arrival: int = 0
+    member: str = ""
 
 
 class SignOn(ClassEvent, tag=8):
@@ -173,6 +178,10 @@ class Reject(Message, tag=17):
     seq: int
     reason: Rejected
     detail: str
+    ts: int = 0
+    member: str = ""
+    order: str = ""
+    """These three are the event's, as far as they are known."""
 
 
 class PreOpen(ClassEvent, tag=19):
@@ -194,6 +203,7 @@ class Cross(SeriesEvent, tag=21):
     contra: str
     contra_origin: Origin
     arrival: int = 0
+    member: str = ""
 
 
 class Committee(ClassEvent, tag=22):
@@ -245,3 +255,17 @@ def class_named(event: Message) -> str:
     if isinstance(event, SeriesEvent):
         return class_of(event.symbol)
     return event.option_class if isinstance(event, ClassEvent) else ""
+
+
+def about(event: Event, reject: Reject) -> Reject:
+    """The reject, with the event's time, sender and order. Officials send a `resolve`."""
+    if isinstance(event, Sent) and event.event is not None:
+        event = event.event
+    reject.ts = event.ts
+    if isinstance(event, Order | Cancel | Replace | Cross):
+        reject.member, reject.order = event.member, event.id
+    elif isinstance(event, MemberQuote | Improve | SignOn | SignOff):
+        reject.member = event.member
+    if isinstance(event, Improve | Resolve):
+        reject.order = event.order
+    return reject

@@ -9,6 +9,8 @@ from onparity_core.words import Basis, Role
 Method = Literal["auto", "step_up", "crowd", "improved", "opening", "cross"]
 Part = tuple[str, Role, int, Basis]
 """A contra party, its role, its contracts and the rule step that gave them."""
+Owner = tuple[str, str]
+"""A member and an account. Either may be empty."""
 
 
 class DayChange(ClassEvent, tag=30):
@@ -60,10 +62,14 @@ class AutoFill(Fill, tag=33):
     order_qty: int
     quoted: int
     """The specialist's own price, which a step-up improves on; 0 if there was none."""
+    owner: Owner = ("", "")
 
 
 class CrowdFill(Fill, tag=34):
     parts: list[Part]
+    owner: Owner = ("", "")
+    contra_owners: tuple[Owner, ...] = ()
+    """For each part. Earlier releases wrote none."""
 
 
 class Lent(ClassEvent, tag=35):

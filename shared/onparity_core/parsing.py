@@ -52,6 +52,7 @@ _CLASS, _ANY_CLASS = Field("class", parse_upper), Field("class", parse_upper, ""
 _ID, _ORDER = Field("id", parse_name), Field("order", parse_name)
 _MEMBER, _BY = Field("member", parse_name), Field("by", _listed(str, 1, limits.OFFICIALS))
 _QTY = Field("qty", above_zero(parse_size), repeats=True)
+_OWNER = Field("member", parse_name, "", repeats=True)
 _SIDE = Field("side", one_of(events.Side, SIDES), repeats=True)
 _ANY_SYMBOL, _STOP = Field("symbol", parse_symbol, ""), Field("stop", parse_stop, 0)
 _limit_price = above_zero(parse_price)
@@ -80,10 +81,11 @@ EVENT_TYPES: Final[dict[str, tuple[Callable[..., PlainEvent] | None, tuple[Field
             Field("route", parse_flag, True),
             Field("directed_to", parse_name, ""),
             Field("open_close", one_of(events.Effect, EFFECTS), "open", repeats=True),
+            _OWNER,
         ),
     ),
     "cross": (
-        events.Cross,
+        event_makers.cross,
         (
             SYMBOL,
             _ID,
@@ -92,15 +94,26 @@ EVENT_TYPES: Final[dict[str, tuple[Callable[..., PlainEvent] | None, tuple[Field
             Field("price", _limit_price),
             Field("contra", parse_name),
             Field("contra_origin", one_of(events.Origin, ORIGINS)),
+            _OWNER,
         ),
     ),
-    "cancel": (events.Cancel, (SYMBOL, _ID)),
+    "cancel": (events.Cancel, (SYMBOL, _ID, _OWNER)),
     "replace": (
         event_makers.replace,
-        (SYMBOL, _ID, Field("qty", parse_size, None), Field("price", _limit_price, None), _STOP),
+        (
+            SYMBOL,
+            _ID,
+            Field("qty", parse_size, None),
+            Field("price", _limit_price, None),
+            _STOP,
+            _OWNER,
+        ),
     ),
     "improve": (events.Improve, (SYMBOL, _ORDER, _MEMBER, Field("price", _limit_price), _QTY)),
-    "resolve": (events.Resolve, (SYMBOL, _ORDER, Field("action", one_of(events.Action)), _BY)),
+    "resolve": (
+        event_makers.resolve,
+        (SYMBOL, _ORDER, Field("action", one_of(events.Action)), _BY, _OWNER),
+    ),
     "sign_on": (events.SignOn, (_CLASS, _MEMBER)),
     "sign_off": (events.SignOff, (_CLASS, _MEMBER)),
     "reliability": (

@@ -59,6 +59,8 @@ class OrderReport(Message, tag=52):
     market: str
     nbbo_bid: int
     nbbo_ask: int
+    member: str = ""
+    account: str = ""
 
 
 class Trade(Message, tag=53):
@@ -76,6 +78,10 @@ class Trade(Message, tag=53):
     nbbo_bid: int
     nbbo_ask: int
     quoted: int
+    member: str = ""
+    contra_member: str = ""
+    account: str = ""
+    contra_account: str = ""
 
 
 class Notice(Message, tag=54):

@@ -33,7 +33,7 @@ class ShowsBooks(Machine):
 
     @abstractmethod
     def live_orders(self, order_id: str) -> list[views.LiveOrder]:
-        """Those with this id, of which each class can have one."""
+        """Those with this id, of which each member can have one in each class."""
 
     @abstractmethod
     def held(self) -> list[views.LiveOrder]: ...

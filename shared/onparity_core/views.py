@@ -72,6 +72,7 @@ class Holder(Struct):
     id: str
     role: str
     size: int
+    member: str
 
 
 class PriceLevel(Struct):
@@ -97,6 +98,7 @@ class LiveOrder(Struct):
     left: int
     price: str | None
     state: str
+    member: str
 
 
 class WheelView(Struct):

@@ -14,6 +14,11 @@ CROWD: Final = ""
 """The id of a feed quote, which stands for the whole modelled crowd."""
 
 
+def key_of(member: str, name: str) -> str:
+    """An id or an account, among all members'. No name holds a tab."""
+    return f"{member}\t{name}" if member else name
+
+
 class Taker(Interest):
     """Whatever can trade against the book. Its `size` is what is left of its `qty`."""
 
@@ -26,7 +31,8 @@ class Taker(Interest):
         self.qty = qty
         self.price = price
         """0 is at the market."""
-        self.account = ""
+        self.own = ""
+        """Its account among all members', which never trades with itself."""
         self.facilitator = ""
         self.iso = False
         self.directed_to = ""
@@ -56,6 +62,7 @@ class Ticket(Taker):
         place: i64,
     ) -> None:
         super().__init__(id, role, side=side, qty=qty, price=price, place=place)
+        self.key, self.member = id, ""
         self.symbol = symbol
         self.tif: TimeInForce = tif
         self.state = OrderState.WORKING
@@ -63,6 +70,10 @@ class Ticket(Taker):
         self.display = 0
         self.post_only = False
         self.routes = True
+
+    def assign(self, member: str, account: str) -> None:
+        self.member, self.account, self.key = member, account, key_of(member, self.id)
+        self.own = account and key_of(member, account)
 
     def left(self) -> int:
         return self.size + self.hidden

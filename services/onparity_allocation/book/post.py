@@ -7,9 +7,9 @@ from typing import final
 from mypy_extensions import i64
 
 from onparity_allocation.book.floor import Floor
-from onparity_allocation.book.interests import ModelledCrowd, Ticket
+from onparity_allocation.book.interests import ModelledCrowd, Ticket, key_of
 from onparity_allocation.book.order_ids import OrderIds
-from onparity_core.events import Engage, Reject
+from onparity_core.events import Engage, Event, Reject, about
 from onparity_core.records import Notice
 from onparity_core.settings import Settings
 from onparity_core.terms import Terms
@@ -66,6 +66,9 @@ class Post:
         self.due: i64 = NEVER
         """When the next timer fires."""
         self.tickets: dict[str, Ticket] = {}
+        """By key."""
+        self._owned: dict[str, list[Ticket]] = {}
+        """Those that have a member, by id."""
         self.ids = OrderIds()
         self.specialist = ""
         self.modelled: list[str] | None = None
@@ -85,6 +88,29 @@ class Post:
 
     def configure(self, settings: Settings) -> None:
         self.rules = Rulebook(settings, self.name, self.day)
+
+    def keep(self, ticket: Ticket) -> None:
+        self.tickets[ticket.key] = ticket
+        if ticket.member:
+            self._owned.setdefault(ticket.id, []).append(ticket)
+
+    def forget(self, ticket: Ticket) -> None:
+        del self.tickets[ticket.key]
+        if ticket.member:
+            self._owned[ticket.id].remove(ticket)
+            if not self._owned[ticket.id]:
+                del self._owned[ticket.id]
+
+    def tickets_named(self, order_id: str) -> list[Ticket]:
+        unowned = [self.tickets[order_id]] if order_id in self.tickets else []
+        return unowned + self._owned.get(order_id, [])
+
+    def ticket_of(self, member: str, order_id: str) -> Ticket | None:
+        """With no member named it may be anyone's, if only one has that id."""
+        ticket = self.tickets.get(key_of(member, order_id))
+        if ticket is None and not member and len(self._owned.get(order_id, [])) == 1:
+            return self._owned[order_id][0]
+        return ticket
 
     def is_closed(self) -> bool:
         return self.pre_open or self.floor.switches.is_off("trading", self.name)
@@ -110,5 +136,5 @@ class Post:
     def notice(self, kind: NoticeKind, detail: str) -> None:
         self.floor.fills.send(Notice(self.now, kind, self.floor.home.text, self.name, detail))
 
-    def reject(self, seq: int, reason: Rejected, detail: str) -> None:
-        self.floor.reject(Reject(seq, reason, detail))
+    def reject(self, event: Event, reason: Rejected, detail: str) -> None:
+        self.floor.reject(about(event, Reject(event.seq, reason, detail)))

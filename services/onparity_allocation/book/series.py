@@ -82,6 +82,8 @@ class Series(Name):
                 market=market,
                 nbbo_bid=self.nbbo.bid,
                 nbbo_ask=self.nbbo.ask,
+                member=ticket.member,
+                account=ticket.account,
             )
         )
 
@@ -128,7 +130,7 @@ class Series(Name):
         if not ticket.size and ticket.hidden:
             ticket.size, ticket.hidden, ticket.state = ticket.hidden, 0, OrderState.WORKING
         elif not ticket.size:
-            del self.post.tickets[ticket.id]
+            self.post.forget(ticket)
 
     def cancel(self, ticket: Ticket, reason: Cancelled) -> None:
         self.withdraw(ticket)

@@ -201,7 +201,7 @@ class BookSide:
                 self.best_order, self.best_level = rank, level
         level.append(ticket)
         resting.depth.change(rank, ticket.left())
-        if account := ticket.account:
+        if account := ticket.own:
             level.accounts.setdefault(account, {})[ticket.id] = ticket
             resting.depth_by_account.setdefault(account, Depth()).change(rank, ticket.left())
 
@@ -216,7 +216,7 @@ class BookSide:
         if not ticket.size:
             qty += ticket.hidden
         resting.depth.change(rank, -qty)
-        if ticket.account:
+        if ticket.own:
             _reduce_account(resting, level, ticket, qty, not ticket.size)
         if not ticket.size and level.setter is ticket:
             level.setter = None
@@ -240,7 +240,7 @@ class BookSide:
             ticket.size, ticket.hidden, ticket.state = ticket.left(), 0, OrderState.WORKING
             ticket.ahead = ticket.behind = None
             contracts += ticket.size
-            if ticket.account:
+            if ticket.own:
                 _reduce_account(resting, level, ticket, ticket.size, True)
         resting.depth.change(rank, -contracts)
         self._drop(resting, level)
@@ -254,7 +254,7 @@ class BookSide:
 
 
 def _reduce_account(resting: _Resting, level: Level, ticket: Ticket, qty: int, gone: bool) -> None:
-    account = ticket.account
+    account = ticket.own
     depth = resting.depth_by_account[account]
     depth.change(level.rank, -qty)
     if gone:

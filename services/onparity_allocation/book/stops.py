@@ -23,13 +23,13 @@ class _Waiting:
 
     def add(self, ticket: Ticket) -> None:
         rank = ticket.stop * self._sign
-        self._tickets.setdefault(rank, {})[ticket.id] = ticket
+        self._tickets.setdefault(rank, {})[ticket.key] = ticket
         self._ranks.change(rank, 1)
         self.nearest = min(self.nearest, rank)
 
     def remove(self, ticket: Ticket) -> None:
         rank = ticket.stop * self._sign
-        del self._tickets[rank][ticket.id]
+        del self._tickets[rank][ticket.key]
         if not self._tickets[rank]:
             del self._tickets[rank]
         self._ranks.change(rank, -1)

@@ -19,6 +19,8 @@ class Interest:
         place: i64 = 0,
     ) -> None:
         self.id = id
+        self.member, self.account = id, ""
+        """Whose it is. One who quotes goes by the member's own name."""
         self.role = role
         self.size = size
         self.closing = closing

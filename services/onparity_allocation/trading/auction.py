@@ -29,7 +29,8 @@ def fill(series: Series, window: Window) -> None:
 def _at_the_cross(series: Series, window: Window, improvers: list[Interest]) -> None:
     ticket, rank = window.ticket, window.rank
     firm = Interest(window.firm, Role.FACILITATOR, ticket.size)
-    others = [who for who in _there(series, window, rank, improvers) if not _is(who, firm.id)]
+    firm.member = ticket.member or firm.id
+    others = [who for who in _there(series, window, rank, improvers) if not _is(who, firm.member)]
     awards = divide_auction(others, firm, ticket.size, order_qty=ticket.qty)
     if any(award.to.hidden for award in awards):  # That goes before the firm's remainder.
         awards = [award for award in awards if award.basis is not Basis.REMAINDER]

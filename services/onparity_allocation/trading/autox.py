@@ -92,6 +92,7 @@ def execute(series: Series, ticket: Ticket, automatic: Automatic) -> None:
             specialist=automatic.specialist,
             order_qty=ticket.qty,
             quoted=automatic.quoted,
+            owner=(ticket.member, ticket.account),
         )
     )
     series.note_trade(automatic.price)

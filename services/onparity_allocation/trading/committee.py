@@ -33,5 +33,5 @@ def reseat(register: Register, post: Post) -> None:
                     quote.role = Role.SPECIALIST if quote.id == seated else Role.TRADER
                 elif quote.members is not None:
                     first, *traders = quote.members
-                    first.id = seated
+                    first.id = first.member = seated
                     quote.members = [first, *[who for who in traders if who.id != seated]]

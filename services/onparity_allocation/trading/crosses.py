@@ -17,10 +17,10 @@ def cross(series: Series, event: Cross) -> None:
     post = series.post
     if refusal := _refusal(series, event):
         detail = f"cross {event.id} at {format_price(event.price)}: {refusal[1]}"
-        post.reject(event.seq, refusal[0], detail)
+        post.reject(event, refusal[0], detail)
         return
     order = Order(event.ts, event.seq, event.symbol, event.id, event.side, event.qty, event.price)
-    order.arrival = event.arrival
+    order.arrival, order.member = event.arrival, event.member
     ticket = orders.accept(series, order)
     if ticket is None:
         return
@@ -30,6 +30,7 @@ def cross(series: Series, event: Cross) -> None:
         windows.announce(series, Window(ticket, rank, event.contra), post.rules.auction_ns)
     else:
         contra = Award(Interest(event.contra, Role.CUSTOMER, event.qty), event.qty, Basis.CROSS)
+        contra.to.member = event.member
         matching.record(series, ticket, event.price, [contra], "cross")
     post.floor.orders_by_handling.add("auction" if event.contra_origin == "firm" else "cross")
 

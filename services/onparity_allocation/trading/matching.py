@@ -78,12 +78,12 @@ def sweep(series: Series, taker: Taker) -> i64:
 def trade_at(series: Series, taker: Taker, rank: i64) -> None:
     """Divides what is left of the order among those at one price."""
     post, book = series.post, series.facing(taker)
-    if taker.account:
-        cancel_own(series, book, taker.account, rank)
+    if taker.own:
+        cancel_own(series, book, taker.own, rank)
     facilitators = []
     if taker.facilitator and book.best(series.quotes_count) == rank:
         firm = Interest(taker.facilitator, Role.FACILITATOR, taker.size, place=_LAST_PLACE)
-        firm.since = post.now
+        firm.since, firm.member = post.now, taker.member or firm.id
         book.join(firm, rank, post.rules.parity_window_ns)
         facilitators.append(firm)
     level = book.level_at(rank)
@@ -124,26 +124,22 @@ def record(
     series: Series, taker: Taker, price: i64, awards: list[Award], method: Method = "crowd"
 ) -> None:
     """Carries out an execution: reports it to both sides, and takes it off their sizes."""
-    qty = 0
-    parts: list[Part] = []
-    for award in awards:
-        parts.append(part_for(award, award.qty))
-        qty += award.qty
-    enter(series, taker.id, taker.side, price, qty, parts, method)
+    qty = enter(series, taker, taker.side, price, awards, method)
     fill(series, taker, qty, price, method)
     fill_all(series, awards, price, method)
 
 
-def part_for(award: Award, qty: int) -> Part:
-    who = award.to
-    return who.id, Role.CUSTOMER if who.role is Role.BOOKED else who.role, qty, award.basis
-
-
 def enter(
-    series: Series, order: str, side: Side, price: i64, qty: int, parts: list[Part], method: Method
-) -> None:
-    """Sends an execution on to the ledger."""
-    post = series.post
+    series: Series, taker: Interest, side: Side, price: i64, awards: list[Award], method: Method
+) -> int:
+    """Sends an execution on to the ledger. Gives its contracts."""
+    post, qty = series.post, 0
+    parts: list[Part] = []
+    for award in awards:
+        who = award.to
+        role = Role.CUSTOMER if who.role is Role.BOOKED else who.role
+        parts.append((who.id, role, award.qty, award.basis))
+        qty += award.qty
     post.floor.fills.send(
         CrowdFill(
             ts=post.now,
@@ -152,14 +148,17 @@ def enter(
             side=side,
             price=price,
             qty=qty,
-            order=order,
+            order=taker.id,
             method=method,
             nbbo_bid=series.nbbo.bid,
             nbbo_ask=series.nbbo.ask,
             parts=parts,
+            owner=(taker.member, taker.account),
+            contra_owners=tuple([(award.to.member, award.to.account) for award in awards]),
         )
     )
     series.note_trade(price)
+    return qty
 
 
 def fill_all(series: Series, awards: list[Award], price: i64, method: Method) -> None:
@@ -186,7 +185,7 @@ def can_fill(series: Series, ticket: Ticket, qty: int) -> bool:
     if away <= limit and rules.specialist_matches:
         return True
     reach = min(limit, away)
-    there = book.resting_within(reach, but_account=ticket.account)
+    there = book.resting_within(reach, but_account=ticket.own)
     if series.quotes_count:
         for quote in book.quotes:
             if quote.rank <= reach:

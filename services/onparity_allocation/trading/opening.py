@@ -11,7 +11,6 @@ from onparity_allocation.division.opening_price import Opening
 from onparity_allocation.division.parity import divide
 from onparity_allocation.trading import handling, matching, pre_open, quotes, reserve
 from onparity_core.events import Side
-from onparity_core.messages import Part
 from onparity_core.words import Basis
 
 
@@ -38,16 +37,16 @@ def _trade(series: Series, opening: Opening) -> None:
     contras = _fill_side(series, heavy, heavy_members, opening)
     index, given = 0, 0
     for taker in takers:
-        parts: list[Part] = []
+        parts: list[Award] = []
         wanted = taker.qty
         while wanted:
             contra = contras[index]
             qty = min(wanted, contra.qty - given)
-            parts.append(matching.part_for(contra, qty))
+            parts.append(Award(contra.to, qty, contra.basis))
             wanted, given = wanted - qty, given + qty
             if given == contra.qty:
                 index, given = index + 1, 0
-        matching.enter(series, taker.to.id, side, opening.price, taker.qty, parts, "opening")
+        matching.enter(series, taker.to, side, opening.price, parts, "opening")
 
 
 def _members(series: Series, book: BookSide) -> dict[int, list[Interest]]:

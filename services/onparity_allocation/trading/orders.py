@@ -1,6 +1,6 @@
 """An order's life: accepted, replaced, cancelled or resolved."""
 
-from onparity_allocation.book.interests import Ticket
+from onparity_allocation.book.interests import Ticket, key_of
 from onparity_allocation.book.series import Series
 from onparity_allocation.trading import handling, matching
 from onparity_core import limits
@@ -10,19 +10,19 @@ from onparity_core.words import Cancelled, OrderState, Rejected, Role
 
 def accept(series: Series, order: Order) -> Ticket | None:
     """The order's ticket, or None if it is rejected."""
-    post, order_id = series.post, order.id
+    post, order_id, key = series.post, order.id, key_of(order.member, order.id)
     if series.halted:
         what = post.name if post.floor.switches.is_off("trading", post.name) else series.text
-        post.reject(order.seq, Rejected.HALTED, f"order {order_id}: {what} is halted")
+        post.reject(order, Rejected.HALTED, f"order {order_id}: {what} is halted")
     elif series.pre_open and order.facilitator:
-        post.reject(order.seq, Rejected.NOT_OPEN, f"order {order_id}: an opening facilitates none")
+        post.reject(order, Rejected.NOT_OPEN, f"order {order_id}: an opening facilitates none")
     elif post.ids.count >= limits.ORDERS_A_DAY or len(post.tickets) >= limits.LIVE_ORDERS:
-        post.reject(order.seq, Rejected.LIMIT, f"order {order_id}: {post.name} has too many orders")
-    elif order_id in post.tickets or not post.ids.claim(order_id):
+        post.reject(order, Rejected.LIMIT, f"order {order_id}: {post.name} has too many orders")
+    elif key in post.tickets or not post.ids.claim(key):
         detail = f"order id {order_id} is taken in {post.name}"
-        post.reject(order.seq, Rejected.DUPLICATE_ID, detail)
+        post.reject(order, Rejected.DUPLICATE_ID, detail)
     else:
-        ticket = post.tickets[order_id] = Ticket(
+        ticket = Ticket(
             order_id,
             _role_of(order),
             symbol=series.text,
@@ -32,7 +32,9 @@ def accept(series: Series, order: Order) -> Ticket | None:
             tif=order.tif,
             place=order.arrival,
         )
-        ticket.account, ticket.facilitator = order.account, order.facilitator
+        ticket.assign(order.member, order.account)
+        post.keep(ticket)
+        ticket.facilitator = order.facilitator
         ticket.stop, ticket.display, ticket.post_only = order.stop, order.display, order.post_only
         ticket.iso, ticket.routes, ticket.directed_to = order.iso, order.route, order.directed_to
         ticket.closing = ticket.role is Role.TRADER
@@ -50,12 +52,12 @@ def _role_of(order: Order) -> Role:
 
 
 def cancel(series: Series, request: Cancel) -> None:
-    if ticket := _find(series, request.seq, request.id, OrderState.RESTING):
+    if ticket := _find(series, request, request.id, OrderState.RESTING):
         series.cancel(ticket, Cancelled.REQUESTED)
 
 
 def replace(series: Series, request: Replace) -> None:
-    ticket = _find(series, request.seq, request.id, OrderState.RESTING)
+    ticket = _find(series, request, request.id, OrderState.RESTING)
     if ticket is None:
         return
     qty = ticket.qty if request.qty is None else request.qty
@@ -63,7 +65,7 @@ def replace(series: Series, request: Replace) -> None:
     stop = request.stop or ticket.stop
     if request.stop and not ticket.stop:
         detail = f"order {ticket.id} is no stop order that waits, so it has no stop to change"
-        series.post.reject(request.seq, Rejected.BAD_TERMS, detail)
+        series.post.reject(request, Rejected.BAD_TERMS, detail)
     elif left <= 0:
         series.cancel(ticket, Cancelled.REPLACED)
     elif price == ticket.price and stop == ticket.stop and left <= ticket.left():
@@ -71,7 +73,7 @@ def replace(series: Series, request: Replace) -> None:
         ticket.qty = qty
         series.report(ticket, "replaced", qty, price)
     elif series.halted:
-        series.post.reject(request.seq, Rejected.HALTED, f"order {ticket.id}: the class is halted")
+        series.post.reject(request, Rejected.HALTED, f"order {ticket.id}: the class is halted")
     else:
         series.withdraw(ticket)
         ticket.size, ticket.qty, ticket.price, ticket.stop = left, qty, price, stop
@@ -92,17 +94,15 @@ def _shrink(series: Series, ticket: Ticket, left: int) -> None:
 
 
 def resolve(series: Series, decision: Resolve) -> None:
-    post, ticket = series.post, _find(series, decision.seq, decision.order, OrderState.HELD)
+    post, ticket = series.post, _find(series, decision, decision.order, OrderState.HELD)
     if ticket is None:
         return
     if decision.action == "cancel":
         series.cancel(ticket, Cancelled.RESOLVED)
     elif series.halted:
-        post.reject(decision.seq, Rejected.HALTED, f"order {ticket.id}: the class is halted")
+        post.reject(decision, Rejected.HALTED, f"order {ticket.id}: the class is halted")
     elif series.pre_open:
-        post.reject(
-            decision.seq, Rejected.NOT_OPEN, f"order {ticket.id}: the series has not opened"
-        )
+        post.reject(decision, Rejected.NOT_OPEN, f"order {ticket.id}: the series has not opened")
     elif decision.action == "trade":
         ticket.state, ticket.place, ticket.turn = OrderState.WORKING, decision.arrival, 0
         series.note_arrival(ticket.place)
@@ -111,16 +111,18 @@ def resolve(series: Series, decision: Resolve) -> None:
         matching.route(series, ticket)
     else:
         detail = f"order {ticket.id}: no away market is in its limit"
-        post.reject(decision.seq, Rejected.NO_ROUTE, detail)
+        post.reject(decision, Rejected.NO_ROUTE, detail)
 
 
-def _find(series: Series, seq: int, order_id: str, state: OrderState) -> Ticket | None:
+def _find(
+    series: Series, request: Cancel | Replace | Resolve, order_id: str, state: OrderState
+) -> Ticket | None:
     """A stop that waits can be changed as a resting order can."""
-    ticket = series.post.tickets.get(order_id)
+    ticket = series.post.ticket_of(request.member, order_id)
     if ticket is not None and ticket.symbol == series.text:
         found = OrderState.RESTING if ticket.state is OrderState.STOP else ticket.state
         if found is state:
             return ticket
     reason = Rejected.NOT_HELD if state is OrderState.HELD else Rejected.NOT_RESTING
-    series.post.reject(seq, reason, f"order {order_id} is not {state} in {series.text}")
+    series.post.reject(request, reason, f"order {order_id} is not {state} in {series.text}")
     return None

@@ -11,9 +11,9 @@ from onparity_core.symbols import expiry_of
 def gather(series: Series, ticket: Ticket) -> None:
     """An account must not open against itself, so what it has within reach is cancelled now."""
     book = series.facing(ticket)
-    if ticket.account and ticket.waits():
-        while (rank := book.best_of(ticket.account)) <= book.reach(ticket.price):
-            matching.cancel_own(series, book, ticket.account, rank)
+    if ticket.own and ticket.waits():
+        while (rank := book.best_of(ticket.own)) <= book.reach(ticket.price):
+            matching.cancel_own(series, book, ticket.own, rank)
     matching.rest(series, ticket)
 
 

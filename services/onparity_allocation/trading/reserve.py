@@ -12,7 +12,7 @@ def spent_in(awards: list[Award]) -> list[Ticket]:
     for award in awards:
         who = award.to
         if isinstance(who, Ticket) and who.size and who.state is OrderState.WORKING:
-            spent[who.id] = who
+            spent[who.key] = who
     return sorted(spent.values(), key=by_place)
 
 

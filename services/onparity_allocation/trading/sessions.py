@@ -17,7 +17,7 @@ def engage(register: Register, floor: Floor, posts: list[Post], act: Engage) -> 
     """`posts` are those in its scope, brought up to its time."""
     is_announced = act.effective is not None and act.effective > posts[0].day
     if act.symbol and not act.on and len(floor.switches.off) >= limits.FLAGS:
-        floor.reject(Reject(act.seq, Rejected.LIMIT, f"{limits.FLAGS:,} features are off"))
+        floor.reject(Reject(act.seq, Rejected.LIMIT, f"{limits.FLAGS:,} features are off", act.ts))
     elif is_announced:
         _announce(posts[0], act)
     else:
@@ -27,7 +27,7 @@ def engage(register: Register, floor: Floor, posts: list[Post], act: Engage) -> 
 def _announce(post: Post, act: Engage) -> None:
     assert act.effective is not None
     if len(post.announced) >= limits.ANNOUNCED:
-        post.reject(act.seq, Rejected.LIMIT, f"{limits.ANNOUNCED:,} changes are announced")
+        post.reject(act, Rejected.LIMIT, f"{limits.ANNOUNCED:,} changes are announced")
         return
     post.announced.append(act)
     short = f", {SHORT_NOTICE}" if is_short_notice(post.day, act.effective) else ""

@@ -5,7 +5,7 @@ from onparity_allocation.book.series import Series
 from onparity_allocation.book.window import Request, Window
 from onparity_allocation.trading import auction, crosses, eq_priority, handling, orders, quotes
 from onparity_core import limits
-from onparity_core.events import Cancel, Cross, Order, Quote, Replace
+from onparity_core.events import Cancel, Cross, Event, Order, Quote, Replace
 from onparity_core.packing.objects import fill_row, quote_of
 from onparity_core.packing.rows import Best, Names, QuoteRow
 from onparity_core.words import Cancelled, Manual, OrderState, Rejected
@@ -21,8 +21,8 @@ def take_quote(series: Series, quote: QuoteRow) -> None:
     if window is None or not window.freezes:
         quotes.take_quote(series, quote)
         run_stops(series)
-    elif _has_room(series, window, quote.seq):
-        window.waiting.append((quote.seq, quote_of(quote)))
+    elif _has_room(series, window, waiter := quote_of(quote)):
+        window.waiting.append((quote.seq, waiter))
 
 
 def take_order(series: Series, order: Order) -> None:
@@ -31,7 +31,7 @@ def take_order(series: Series, order: Order) -> None:
         if ticket := orders.accept(series, order):
             _handle(series, ticket)
             run_stops(series)
-    elif _has_room(series, window, order.seq) and (ticket := orders.accept(series, order)):
+    elif _has_room(series, window, order) and (ticket := orders.accept(series, order)):
         ticket.state = OrderState.WAITING
         window.waiting.append((order.seq, ticket))
 
@@ -49,7 +49,7 @@ def take_request(series: Series, request: Request) -> None:
             orders.resolve(series, request)
         series.publish()
         run_stops(series)
-    elif _has_room(series, window, request.seq):
+    elif _has_room(series, window, request):
         window.waiting.append((request.seq, request))
 
 
@@ -95,18 +95,20 @@ def _handle(series: Series, ticket: Ticket) -> None:
 
 def _leaves_quote_alone(series: Series, request: Request) -> bool:
     """Whether it cancels a stop, or an order that rests behind the frozen quote."""
-    ticket = series.post.tickets.get(request.id) if isinstance(request, Cancel) else None
+    if not isinstance(request, Cancel):
+        return False
+    ticket = series.post.ticket_of(request.member, request.id)
     if ticket is None or ticket.state is not OrderState.RESTING:
         return ticket is not None and ticket.state is OrderState.STOP
     book = series.own(ticket)
     return book.rank(ticket.price) > book.best(series.quotes_count)
 
 
-def _has_room(series: Series, window: Window, seq: int) -> bool:
+def _has_room(series: Series, window: Window, event: Event) -> bool:
     if len(window.waiting) < limits.WAITING_BEHIND_WINDOW:
         return True
     detail = f"too many events wait behind order {window.ticket.id}"
-    series.post.reject(seq, Rejected.LIMIT, detail)
+    series.post.reject(event, Rejected.LIMIT, detail)
     return False
 
 

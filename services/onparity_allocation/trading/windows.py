@@ -25,16 +25,16 @@ def improve(series: Series, offer: Improve) -> None:
         window = None
     if (window is None or window.freezes) and not post.rules.ladder.holds(offer.price):
         detail = off_tick(f"the improvement of {offer.member}", offer.price, post.rules.ticks)
-        post.reject(offer.seq, Rejected.OFF_TICK, detail)
+        post.reject(offer, Rejected.OFF_TICK, detail)
     elif window is None:
-        post.reject(offer.seq, Rejected.NO_WINDOW, f"order {offer.order} has no open window")
+        post.reject(offer, Rejected.NO_WINDOW, f"order {offer.order} has no open window")
     elif not _is_inside(series, window, rank := series.facing(window.ticket).rank(offer.price)):
         bounds = "inside the quote" if window.freezes else "between the NBBO and the cross's price"
         detail = f"{offer.member} at {format_price(offer.price)} is not {bounds}"
-        post.reject(offer.seq, Rejected.NOT_INSIDE, detail)
+        post.reject(offer, Rejected.NOT_INSIDE, detail)
     elif offer.member not in window.offers and len(window.offers) >= limits.QUOTERS:
         detail = f"order {offer.order} has {limits.QUOTERS:,} improvers"
-        post.reject(offer.seq, Rejected.LIMIT, detail)
+        post.reject(offer, Rejected.LIMIT, detail)
     else:
         window.offers.pop(offer.member, None)
         window.offers[offer.member] = rank, offer.qty
