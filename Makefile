@@ -15,9 +15,9 @@ export ONPARITY_BUILD := interpreted
 demo: .venv/.runs
 	$(BIN)/onparity demo
 
-# TESTS="tests/core -x" goes to pytest.
+# TESTS="tests/core -x" goes to pytest, and TESTS="-m slow" runs those that this leaves out.
 test: .venv/.tests
-	$(BIN)/pytest $(PYTEST_FLAGS) $(TESTS)
+	$(BIN)/pytest $(PYTEST_FLAGS) -m 'not slow' $(TESTS)
 
 compiled: $(COMPILED)/.built
 

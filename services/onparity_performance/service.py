@@ -41,6 +41,8 @@ class PerformanceService(ShowsReviews):
         self._reviewer = Reviewer(settings, self.outputs["reviews"].send)
         self._accounts: dict[str, Account] = {}
         self._published_at = 0
+        self._counted_toward: dict[str, str] = {}
+        """By root, as worked out since anything but a fill last came."""
         self._lender = Lender(settings, self._reviewer, self._mail, partition.of > 1)
         self._queue = Queue(self._reviewer, self._lender, partition.of)
 
@@ -58,6 +60,11 @@ class PerformanceService(ShowsReviews):
             Clock: self._on_clock,
             Notice: lambda notice: self.outputs["reviews"].send(notice),
         }
+
+    def on_message(self, message: Message) -> None:
+        if not isinstance(message, Fill):
+            self._counted_toward.clear()
+        super().on_message(message)
 
     def otherwise(self, message: Message) -> None:
         """The rest of the stream is the wheel's."""
@@ -78,8 +85,13 @@ class PerformanceService(ShowsReviews):
         root.now = fill.ts
         if not root.is_option and is_option(fill.symbol):
             root.is_option = True
+            self._counted_toward.clear()
             self._lender.recount(root)
-        self._lender.credit(root, self._lender.underlying(root, root.today), root.today, fill.qty)
+        underlying = self._counted_toward.get(fill.option_class)
+        if underlying is None:
+            underlying = self._lender.underlying(root, root.today)
+            self._counted_toward[fill.option_class] = underlying
+        self._lender.credit(root, underlying, root.today, fill.qty)
 
     def _on_lent(self, lent: Lent) -> None:
         account = self._account(lent.option_class)

@@ -163,6 +163,7 @@ def test_promtool_passes_the_config_and_the_alerts():
 
 
 @needs_prometheus
+@pytest.mark.slow
 def test_every_dashboard_query_has_data_in_a_demo_run(tmp_path):
     config = yaml.safe_load((ROOT / "deploy/prometheus.yml").read_text())
     gateway, address = f"127.0.0.1:{free_port()}", f"127.0.0.1:{free_port()}"

@@ -38,6 +38,7 @@ def test_partitions_announce_once_and_see_a_senders_gaps_whole():
     assert sum(tally.events for tally in chain.tallies()) == 7
 
 
+@pytest.mark.slow
 def test_four_partitions_on_a_cluster_trade_as_one_process_does(tmp_path):
     day = simulated(tmp_path / "day.jsonl", "--seconds", 12, "--series", 160)
     onparity("replay", day, "--config", CONFIG, "--out", tmp_path / "one")

@@ -34,6 +34,7 @@ def mend(replicas):
         client_at(replica.port).config_set("masterauth", "")
 
 
+@pytest.mark.slow
 def test_a_primary_killed_under_load_loses_nothing_that_was_acknowledged(server, tmp_path):
     day, archive = simulated(tmp_path / "day.jsonl", "--seconds", 6), tmp_path / "archive"
     onparity("replay", day, "--config", CONFIG, "--out", tmp_path / "quiet")
@@ -59,6 +60,7 @@ def test_a_primary_killed_under_load_loses_nothing_that_was_acknowledged(server,
     assert contents(archive) == contents(tmp_path / "quiet")
 
 
+@pytest.mark.slow
 def test_a_failover_by_hand_loses_nothing_though_the_old_primary_keeps_a_replica(server, tmp_path):
     with ExitStack() as stack:
         for _ in range(2):

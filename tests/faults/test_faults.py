@@ -9,6 +9,8 @@ from collections import Counter
 from contextlib import ExitStack, suppress
 from random import Random
 
+import pytest
+
 from onparity.live.embedded import EmbeddedServer
 from onparity.live.supervisor import FIRST_PAUSE_S, Supervisor
 from onparity_core.settings_file import load_settings
@@ -103,6 +105,7 @@ class Havoc:
         return Counter(fault.__name__ for fault in faults)
 
 
+@pytest.mark.slow
 def test_faults_change_nothing(tmp_path):
     seconds = FAULTS * SECONDS_APART * 1.5 + 10
     day = simulated(tmp_path / "day.jsonl", "--seconds", seconds)

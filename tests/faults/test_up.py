@@ -36,6 +36,7 @@ def up(*options):
         yield process
 
 
+@pytest.mark.slow
 def test_up_restarts_a_service_keeps_its_data_and_takes_new_settings_between_days(tmp_path):
     monday = [quote("PHLX", 2, 3), buy("A", 100, origin="firm"), sell("G", 7, 4, tif="gtc")]
     tuesday = [
@@ -122,6 +123,7 @@ def test_a_password_works_and_is_never_shown(tmp_path):
     not (shutil.which("redis-server") and shutil.which("openssl")),
     reason="the embedded server has no TLS, so this needs redis-server and openssl",
 )
+@pytest.mark.slow
 def test_tls(tmp_path, monkeypatch):
     key, certificate, port = tmp_path / "key.pem", tmp_path / "cert.pem", free_port()
     making = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test "

@@ -273,6 +273,7 @@ def test_beyond_loopback_reads_need_the_token_too(gateway):
         assert client.get("/trades", headers=gateway.headers).status_code == 200
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error(tmp_path):
     with gateway_of_up(tmp_path) as gateway:
         post(gateway, "XYZ", quote("PHLX", 2, 3), buy("B", 1))
