@@ -26,6 +26,7 @@ COMMANDS = (
     "top100",
     "up",
     "serve",
+    "members",
     "feed",
     "export",
     "configure",

@@ -63,6 +63,12 @@ Port = Annotated[
         help="The gateway's.  [default: 8700, if free]",
     ),
 ]
+Members = Annotated[
+    Path | None,
+    Option(
+        metavar="FILE", envvar="ONPARITY_MEMBERS", help="Let in only this members file's logins."
+    ),
+]
 TapeRows = Annotated[
     int,
     Option(

@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from onparity.cli.options import (
     Host,
+    Members,
     Partitions,
     Port,
     RedisFlags,
@@ -33,6 +34,7 @@ def serve(
     ] = None,
     host: Host = "127.0.0.1",
     port: Port = None,
+    members: Members = None,
     metrics_port: Annotated[
         int | None,
         Option(
@@ -52,9 +54,13 @@ def serve(
     refuse to start with others. A second copy of a service stands by.
     """
     from onparity.live import serving
+    from onparity_core.membership.file import read_logins
     from onparity_core.streams.connection import FOREVER
 
     settings, supervisor = flags.if_given(), os.environ.get("ONPARITY_SUPERVISOR")
+    # A supervised gateway that finds the file broken lets nobody in, and the exchange goes on.
+    if members and name == "gateway" and not supervisor:
+        read_logins(members)
     with suppress(KeyboardInterrupt):
         exchange = where.connect(FOREVER if supervisor else wait, FOREVER)
         if name != "gateway":
@@ -66,7 +72,7 @@ def serve(
         else:
             exchange.open(partitions).agree_on(settings)
         if name == "gateway":
-            serving.serve_gateway(exchange, host, port)
+            serving.serve_gateway(exchange, host, port, members)
         else:
             # A supervisor's restart is the same instance, and need not wait out its own lease.
             instance = supervisor or secrets.token_hex(8)

@@ -7,7 +7,16 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from onparity.cli.options import Host, Partitions, Port, RedisFlags, SettingsFlags, TapeRows, Wait
+from onparity.cli.options import (
+    Host,
+    Members,
+    Partitions,
+    Port,
+    RedisFlags,
+    SettingsFlags,
+    TapeRows,
+    Wait,
+)
 from onparity_core.errors import InputError
 
 REDIS_PORT = 6380
@@ -39,6 +48,7 @@ def up(
     ] = None,
     host: Host = "127.0.0.1",
     port: Port = None,
+    members: Members = None,
     partitions: Partitions = None,
     tape_rows: TapeRows = 1_000_000,
     wait: Wait = 20,
@@ -50,15 +60,21 @@ def up(
     from onparity.live.child import free_port
     from onparity.live.embedded import EmbeddedServer
     from onparity.live.gateway import start_gateway
+    from onparity.live.password import server_password
     from onparity.live.supervisor import Supervisor
+    from onparity_core.membership.file import read_logins
 
     settings = flags.if_given()
     if where.redis and (data or redis_port):
         raise InputError("--data and --redis-port are for the embedded server, not for --redis")
+    if members:
+        read_logins(members)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         embedded = None
         if not where.redis:
-            embedded = EmbeddedServer(data, redis_port or free_port(REDIS_PORT), fsync)
+            password = server_password(members) if members else ""
+            redis_port = redis_port or free_port(REDIS_PORT)
+            embedded = EmbeddedServer(data, redis_port, fsync, password=password)
             where.redis, wait = stack.enter_context(embedded).url, float("inf")
         exchange = where.connect(wait)
         exchange.check_rights()
@@ -67,9 +83,10 @@ def up(
         supervisor.add_services("--tape-rows", str(tape_rows))
         if out:
             supervisor.add("the archive", "export", "--follow", "--out", str(out))
-        directions = start_gateway(supervisor, host, port)
+        directions = start_gateway(supervisor, host, port, members)
         supervisor.wait_until_ready()
-        print(f"Redis:   {exchange.server.name}", *directions, sep="\n", flush=True)
+        redis = embedded.address if embedded else exchange.server.name
+        print(f"Redis:   {redis}", *directions, sep="\n", flush=True)
         while True:
             supervisor.check()
             time.sleep(CHECK_EVERY_S)

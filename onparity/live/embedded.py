@@ -11,6 +11,7 @@ from contextlib import ExitStack
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Self
+from urllib.parse import quote
 
 from onparity.live.child import Child, free_port
 from onparity_core.errors import InputError, OnparityError
@@ -44,19 +45,30 @@ class EmbeddedServer:
         port: int = 0,
         fsync: str = "always",
         more: Sequence[str] = (),
+        password: str = "",
     ) -> None:
         program = server_program()
         self._stack, self.port = ExitStack(), port or free_port()
-        self.url = f"redis://127.0.0.1:{self.port}"
+        self.url = self.address = f"redis://127.0.0.1:{self.port}"
+        if password:
+            self.url += f"?password={quote(password, safe='')}"
         self._folder = self._lock(data) if data else self._scratch()
         self._command = [
             program,
+            *([self._requiring(password)] if password else []),
             *("--bind", "127.0.0.1", "--port", str(self.port), "--save", ""),
             *("--dir", str(self._folder), "--logfile", "server.log"),
             *("--appendonly", "yes" if data else "no", "--appendfsync", fsync),
             *more,
         ]
         self.child: Child | None = None
+
+    def _requiring(self, password: str) -> str:
+        """A configuration file in a private folder, since anyone can read a command line."""
+        path = self._scratch() / "server.conf"
+        escaped = "".join(f"\\x{byte:02x}" for byte in password.encode())
+        path.write_text(f'requirepass "{escaped}"\n')
+        return str(path)
 
     def _scratch(self) -> Path:
         return Path(self._stack.enter_context(tempfile.TemporaryDirectory(prefix="onparity-")))

@@ -4,6 +4,7 @@ import os
 import secrets
 import socket
 import time
+from pathlib import Path
 
 from onparity.live.child import free_port
 from onparity.live.supervisor import Supervisor
@@ -11,8 +12,10 @@ from onparity.live.supervisor import Supervisor
 PORT = 8700
 
 
-def token_from_environment() -> tuple[str, bool]:
-    """The token, and whether it had to be made up."""
+def token_from_environment(members: Path | None) -> tuple[str, bool]:
+    """The shared token, and whether it had to be made up. With members there is none."""
+    if members:
+        return "", False
     given = os.environ.get("ONPARITY_TOKEN")
     return given or secrets.token_urlsafe(18), not given
 
@@ -31,12 +34,15 @@ def directions(host: str, port: int, token: str, made_up: bool) -> list[str]:
     return [f"Gateway: {url}", f"Console: {url}/"]
 
 
-def start_gateway(supervisor: Supervisor, host: str, port: int | None) -> list[str]:
+def start_gateway(
+    supervisor: Supervisor, host: str, port: int | None, members: Path | None = None
+) -> list[str]:
     """Returns once it listens, with the lines to print."""
-    token, made_up = token_from_environment()
+    token, made_up = token_from_environment(members)
     port = choose_port(host, port)
     where = "--host", host, "--port", str(port)
-    supervisor.add("the gateway", "serve", "gateway", *where, env={"ONPARITY_TOKEN": token})
+    env = {"ONPARITY_TOKEN": token, "ONPARITY_MEMBERS": str(members or "")}
+    supervisor.add("the gateway", "serve", "gateway", *where, env=env)
     while True:
         supervisor.check()
         try:

@@ -2,11 +2,13 @@
 
 import logging
 import os
+from pathlib import Path
 
 from onparity.chain import SERVICES
 from onparity.live import gateway
 from onparity.live.child import free_port
 from onparity_core.errors import InputError
+from onparity_core.membership.roster import Roster
 from onparity_core.streams.exchange import Exchange
 
 log = logging.getLogger("onparity")
@@ -39,14 +41,16 @@ def serve_rules(
     hosting.run_forever(runners)
 
 
-def serve_gateway(exchange: Exchange, host: str, port: int | None) -> None:
+def serve_gateway(exchange: Exchange, host: str, port: int | None, members: Path | None) -> None:
     from onparity_gateway import Access, serve
 
     # A sender would rather hear at once that Redis is away.
     exchange.server.patience_s = 0
-    token, made_up = gateway.token_from_environment()
+    token, made_up = gateway.token_from_environment(members)
     port = gateway.choose_port(host, port)
     print(*gateway.directions(host, port, token, made_up), sep="\n", flush=True)
-    serve(
-        exchange, SERVICES, Access(token, os.environ.get("ONPARITY_CONTROL_TOKEN", ""), host), port
-    )
+    if members:
+        access = Access("", host=host, roster=Roster(members))
+    else:
+        access = Access(token, os.environ.get("ONPARITY_CONTROL_TOKEN", ""), host)
+    serve(exchange, SERVICES, access, port)

@@ -13,8 +13,11 @@ from litestar.openapi import OpenAPIConfig
 
 from onparity_core.errors import InputError, OnparityError
 from onparity_core.machine import Machine
+from onparity_core.membership.logins import ForbiddenError
+from onparity_core.membership.rates import TooFastError
+from onparity_core.membership.viewer import Viewer
 from onparity_core.streams.exchange import Exchange
-from onparity_gateway import reading, streaming, writing
+from onparity_gateway import queries, reading, streaming, writing
 from onparity_gateway.access import HEADERS, Access
 from onparity_gateway.desk import Desk
 from onparity_gateway.shapes import Refusal
@@ -44,9 +47,27 @@ def _unavailable(_: Request[Any, Any, Any], error: Exception) -> Response[Refusa
     return Response(Refusal(503, str(error)), status_code=503)
 
 
+def _forbidden(_: Request[Any, Any, Any], error: Exception) -> Response[Refusal]:
+    return Response(Refusal(403, str(error)), status_code=403)
+
+
+def _too_fast(_: Request[Any, Any, Any], error: TooFastError) -> Response[Refusal]:
+    wait = {"Retry-After": str(error.wait_s)}
+    return Response(Refusal(429, str(error)), status_code=429, headers=wait)
+
+
+def _viewer(request: Request[Any, Any, Any]) -> Viewer:
+    """The guard has put it there."""
+    viewer: Viewer = request.state.viewer
+    return viewer
+
+
 def make_app(desk: Desk) -> Litestar:
     routes = [writing.post_events, streaming.stream, *reading.ROUTES]
-    provided = {"desk": Provide(lambda: desk, sync_to_thread=False)}
+    provided = {
+        "desk": Provide(lambda: desk, sync_to_thread=False),
+        "viewer": Provide(_viewer, sync_to_thread=False),
+    }
     described = OpenAPIConfig("onparity", "1", use_handler_docstrings=True, path="/schema")
     document = openapi_document(Litestar(routes, dependencies=provided, openapi_config=described))
 
@@ -57,8 +78,12 @@ def make_app(desk: Desk) -> Litestar:
     return Litestar(
         [*routes, openapi, *(_page(path, *file) for path, file in CONSOLE.items())],
         dependencies=provided,
-        guards=[desk.access.guard],
-        exception_handlers={OnparityError: _unavailable},
+        guards=[desk.access.guard, queries.refuse_unknown],
+        exception_handlers={
+            OnparityError: _unavailable,
+            ForbiddenError: _forbidden,
+            TooFastError: _too_fast,
+        },
         response_headers=HEADERS,
         openapi_config=None,
         logging_config=None,

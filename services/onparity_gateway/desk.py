@@ -4,6 +4,7 @@ import asyncio
 import logging
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 
@@ -11,6 +12,7 @@ from litestar.di import NamedDependency
 
 from onparity_core.errors import OnparityError
 from onparity_core.machine import Machine
+from onparity_core.membership.agreement import Agreements
 from onparity_core.streams.diagnosis import Diagnosis, Examiner
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import READS
@@ -33,12 +35,20 @@ class Desk:
         self.exchange, self.access = exchange, access
         self.mirrors, self.recent = Mirrors(exchange, services), Recent(exchange)
         self.clock = LiveClock(exchange, self.recent.announced)
-        self.listeners = 0
+        self.listeners: Counter[str] = Counter()
+        """Open streams, by login."""
+        self.agreements = Agreements(access.roster) if access.roster else None
         self._examiner, self._examining = Examiner(exchange), ThreadPoolExecutor(16)
 
     def start(self) -> None:
-        for chore in (self.clock.tick, lambda: 0 if self.recent.catch_up() else FOLLOW_EVERY_S):
+        for chore in (self.clock.tick, self._follow):
             threading.Thread(target=_repeat, args=[chore], daemon=True).start()
+
+    def _follow(self) -> float:
+        if self.access.roster:
+            # So that a broken members file is told of at once, and not at the next request.
+            self.access.roster.refresh()
+        return 0 if self.recent.catch_up() else FOLLOW_EVERY_S
 
     async def diagnose(self) -> Diagnosis:
         """On threads of its own, as a silent server holds up all those of the other routes."""

@@ -16,12 +16,14 @@ from onparity_core.streams.metrics import registry_of
 from onparity_core.symbols import class_of, parse_symbol, parse_upper
 from onparity_core.times import format_time
 from onparity_gateway import shapes
+from onparity_gateway.access import AsViewer
 from onparity_gateway.desk import AtDesk
 from onparity_gateway.records import RECENT
 
 T = TypeVar("T")
 Limit = Annotated[int, QueryParameter(ge=1, le=RECENT)]
 OfClass = Annotated[str, QueryParameter(name="class", description="Only in this class.")]
+OfMember = Annotated[str, QueryParameter(description="Only this member's.")]
 
 
 def _name(text: str, parse: Callable[[object], str] = parse_upper) -> str:
@@ -46,14 +48,15 @@ def nbbo(desk: AtDesk, symbol: FromPath[str]) -> views.NbboView:
 
 
 @get("/book/{symbol:path}", sync_to_thread=True)
-def book(desk: AtDesk, symbol: FromPath[str]) -> shapes.Montage:
+def book(desk: AtDesk, viewer: AsViewer, symbol: FromPath[str]) -> shapes.Montage:
     """Each market's quote in a series, and the best 20 prices on each side of the home book."""
     symbol, mirrors = _name(symbol, parse_symbol), desk.mirrors
     view = mirrors.allocation.of_class(class_of(symbol), lambda books: books.book(symbol))
     home = _found(view, symbol)
     away = mirrors.nbbo.of_class(class_of(symbol), lambda boards: boards.markets(symbol))
     away.sort(key=lambda quote: quote.market)
-    return shapes.Montage(home.symbol, home.nbbo, [home.home, *away], home.bids, home.offers)
+    bids, offers = viewer.levels(home.bids), viewer.levels(home.offers)
+    return shapes.Montage(home.symbol, home.nbbo, [home.home, *away], bids, offers)
 
 
 @get("/series/{name:path}", sync_to_thread=True)
@@ -64,31 +67,44 @@ def series(desk: AtDesk, name: FromPath[str]) -> list[views.NbboView]:
 
 
 @get("/wheel/{name:path}", sync_to_thread=True)
-def wheel(desk: AtDesk, name: FromPath[str]) -> views.WheelView:
+def wheel(desk: AtDesk, viewer: AsViewer, name: FromPath[str]) -> views.WheelView:
     """Who is on a class's wheel, and who is next."""
     name = _name(name)
-    return _found(desk.mirrors.wheel.of_class(name, lambda wheels: wheels.wheel(name)), name)
+    view = desk.mirrors.wheel.of_class(name, lambda wheels: wheels.wheel(name))
+    return viewer.wheel(_found(view, name))
 
 
 @get("/orders/{order:path}", sync_to_thread=True)
 def order_status(
-    desk: AtDesk, order: FromPath[str], option_class: OfClass = ""
+    desk: AtDesk,
+    viewer: AsViewer,
+    order: FromPath[str],
+    option_class: OfClass = "",
+    member: OfMember = "",
 ) -> shapes.OrderStatus:
     """A live or recent order. An id that was used more than once gives its latest order."""
     order, option_class = order.removeprefix("/"), option_class.upper()
-    if reports := desk.recent.life_of(order, option_class):
+    member = viewer.confined_to(member)
+    if reports := desk.recent.life_of(order, member, option_class):
         return shapes.order_status(reports)
     for old in desk.mirrors.allocation.everywhere(lambda books: books.live_orders(order)):
-        if option_class in ("", class_of(old.symbol)):
+        if option_class in ("", class_of(old.symbol)) and member in ("", old.member):
             terms = old.symbol, old.side, old.qty, old.left, old.price, old.state, old.member
             return shapes.OrderStatus(order, *terms, old.qty - old.left, [])
     raise NotFoundException("no live or recent order has this id")
 
 
 @get("/held", sync_to_thread=True)
-def held(desk: AtDesk) -> list[views.LiveOrder]:
+def held(desk: AtDesk, viewer: AsViewer) -> list[views.LiveOrder]:
     """Orders that wait for an operator."""
-    return desk.mirrors.allocation.everywhere(lambda books: books.held())
+    return viewer.orders(desk.mirrors.allocation.everywhere(lambda books: books.held()))
+
+
+@get("/announced", sync_to_thread=True)
+def announced(desk: AtDesk, viewer: AsViewer) -> list[shapes.OrderStep]:
+    """Orders in an auction or in eQPriority's window, which a quoter may `improve`."""
+    desk.recent.catch_up()
+    return list(map(shapes.order_step, viewer.records(desk.recent.announced())))
 
 
 @get("/flags", sync_to_thread=True)
@@ -108,37 +124,48 @@ def reviews(desk: AtDesk, option_class: OfClass = "", limit: Limit = 200) -> lis
 
 
 @get("/trades", sync_to_thread=True)
-def trades(desk: AtDesk, option_class: OfClass = "", limit: Limit = 100) -> list[shapes.Trade]:
-    """The latest trades, newest first."""
+def trades(
+    desk: AtDesk,
+    viewer: AsViewer,
+    option_class: OfClass = "",
+    member: OfMember = "",
+    limit: Limit = 100,
+) -> list[shapes.Trade]:
+    """The latest trades, newest first: the whole tape, or one member's fills."""
     latest = cast(list[records.Trade], desk.recent.latest(records.Trade))
     wanted = [trade for trade in latest if option_class.upper() in ("", class_of(trade.symbol))]
-    return list(map(shapes.trade, wanted[:limit]))
+    if member:
+        member = viewer.confined_to(member)
+        wanted = [trade for trade in wanted if member in (trade.member, trade.contra_member)]
+    return list(map(shapes.trade, viewer.records(wanted[:limit])))
 
 
 @get("/notices", sync_to_thread=True)
-def notices(desk: AtDesk, limit: Limit = 100) -> list[shapes.Notice]:
+def notices(desk: AtDesk, viewer: AsViewer, limit: Limit = 100) -> list[shapes.Notice]:
     """The latest notices, newest first."""
     latest = cast(list[records.Notice], desk.recent.latest(records.Notice))
-    return list(map(shapes.notice, latest[:limit]))
+    return list(map(shapes.notice, viewer.records(latest)[:limit]))
 
 
 @get("/rejects", sync_to_thread=True)
-def rejects(desk: AtDesk, limit: Limit = 100) -> list[shapes.Rejected]:
+def rejects(desk: AtDesk, viewer: AsViewer, limit: Limit = 100) -> list[shapes.Rejected]:
     """The latest events that were not used, newest first."""
-    return list(map(shapes.rejected, cast(list[Reject], desk.recent.latest(Reject))[:limit]))
+    latest = cast(list[Reject], desk.recent.latest(Reject))
+    return list(map(shapes.rejected, viewer.records(latest)[:limit]))
 
 
 @get("/exchange", sync_to_thread=True)
-def overview(desk: AtDesk) -> shapes.Overview:
-    """The home market, the exchange's own time, and the classes that it has seen today."""
+def overview(desk: AtDesk, viewer: AsViewer) -> shapes.Overview:
+    """The home market, the exchange's own time, the classes seen today, and who asks."""
     tallies, settings = desk.exchange.tallies(), desk.exchange.settings() or Settings()
-    latest = max(tally.latest() for tally in tallies)
+    latest, login = max(tally.latest() for tally in tallies), viewer.login
     return shapes.Overview(
         settings.home,
         format_time(latest) if latest else None,
         desk.clock.live,
         sum(tally.events for tally in tallies),
         sorted(desk.mirrors.allocation.everywhere(lambda books: books.classes())),
+        shapes.Caller(login.name, login.member, list(login.may)) if login else None,
     )
 
 
@@ -159,6 +186,6 @@ async def metrics(desk: AtDesk) -> Response[str]:
 
 
 ROUTES = [
-    *(nbbo, book, series, wheel, order_status, held, flags, reviews),
+    *(nbbo, book, series, wheel, order_status, held, announced, flags, reviews),
     *(trades, notices, rejects, overview, health, metrics),
 ]

@@ -89,6 +89,10 @@ def _look_back(exchange: Exchange, key: str, records: int, written: int) -> tupl
     return place
 
 
+def _is_same(one: OrderReport, other: OrderReport) -> bool:
+    return (one.order, one.member, one.symbol) == (other.order, other.member, other.symbol)
+
+
 class Recent:
     """The latest trades, notices and rejects, and the lives of the latest orders."""
 
@@ -123,7 +127,7 @@ class Recent:
         """A series has one window at a time, which lasts until its order's next step."""
         if report.event == "announced":
             self._windows[report.symbol] = report
-        elif (window := self._windows.get(report.symbol)) and window.order == report.order:
+        elif (window := self._windows.get(report.symbol)) and _is_same(window, report):
             del self._windows[report.symbol]
 
     def announced(self) -> list[OrderReport]:
@@ -136,13 +140,13 @@ class Recent:
         with self._lock:
             return list(reversed(self._latest[kind]))
 
-    def life_of(self, order: str, option_class: str) -> list[OrderReport]:
-        """The reports of the latest order with this id, in the class if one is named."""
+    def life_of(self, order: str, member: str, option_class: str) -> list[OrderReport]:
+        """The reports of the latest order with this id, of the member and class if named."""
         self.catch_up()
         with self._lock:
-            reports = list(self._orders.get(order, ()))
+            reports = [each for each in self._orders.get(order, ()) if member in ("", each.member)]
         for index in reversed(range(len(reports))):
             first = reports[index]
             if first.event == "accepted" and option_class in ("", class_of(first.symbol)):
-                return [report for report in reports[index:] if report.symbol == first.symbol]
+                return [report for report in reports[index:] if _is_same(report, first)]
         return []

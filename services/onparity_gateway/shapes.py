@@ -20,13 +20,26 @@ class Rejected(Struct):
     seq: int
     reason: str
     detail: str
+    ts: str | None
+    member: str
+    order: str
 
 
-class Receipt(Struct):
+class Receipt(Struct, omit_defaults=True):
     """`accepted` events are in Redis. The rules may still reject one: see `/rejects`."""
 
     accepted: int
     rejected: list[Rejected]
+    waiting: int = 0
+    """Acts that are not sent until a second official posts the same. Left out if none."""
+
+
+class Caller(Struct):
+    """The login that asked."""
+
+    name: str
+    member: str
+    may: list[str]
 
 
 class Health(Struct):
@@ -40,6 +53,7 @@ class Overview(Struct):
     live: bool
     events: int
     classes: list[str]
+    login: Caller | None
 
 
 class Montage(Struct):
@@ -64,6 +78,10 @@ class Trade(Struct):
     role: str
     method: str
     basis: str
+    member: str
+    contra_member: str
+    account: str
+    contra_account: str
 
 
 class OrderStep(Struct):
@@ -76,6 +94,8 @@ class OrderStep(Struct):
     price: str | None
     reason: str
     market: str
+    member: str
+    account: str
 
 
 class OrderStatus(views.LiveOrder):
@@ -83,6 +103,7 @@ class OrderStatus(views.LiveOrder):
 
     filled: int
     steps: list[OrderStep]
+    account: str = ""
 
 
 class Notice(Struct):
@@ -95,12 +116,14 @@ class Notice(Struct):
 
 def trade(t: records.Trade) -> Trade:
     how = t.order, t.contra, t.role, t.method, t.basis
-    return Trade(t.trade, format_time(t.ts), t.symbol, t.side, format_price(t.price), t.qty, *how)
+    whose = t.member, t.contra_member, t.account, t.contra_account
+    what = t.symbol, t.side, format_price(t.price), t.qty
+    return Trade(t.trade, format_time(t.ts), *what, *how, *whose)
 
 
 def order_step(r: records.OrderReport) -> OrderStep:
     what = r.event, r.qty, price_or_none(r.price), r.reason, r.market
-    return OrderStep(format_time(r.ts), r.order, r.symbol, r.side, *what)
+    return OrderStep(format_time(r.ts), r.order, r.symbol, r.side, *what, r.member, r.account)
 
 
 def notice(n: records.Notice) -> Notice:
@@ -108,7 +131,8 @@ def notice(n: records.Notice) -> Notice:
 
 
 def rejected(reject: Reject) -> Rejected:
-    return Rejected(reject.seq, reject.reason, reject.detail)
+    ts = format_time(reject.ts) if reject.ts else None
+    return Rejected(reject.seq, reject.reason, reject.detail, ts, reject.member, reject.order)
 
 
 def by_topic(batch: Sequence[Message]) -> dict[str, list[object]]:
@@ -166,4 +190,5 @@ def order_status(reports: list[records.OrderReport]) -> OrderStatus:
         first.member,
         filled,
         steps,
+        first.account,
     )

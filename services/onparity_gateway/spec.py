@@ -28,11 +28,12 @@ _FIELD_TYPES: dict[str, Any] = {
 _OWN_FIELD_TYPES: dict[str, dict[str, Any]] = {"committee": {"action": events.Decision}}
 _ENVELOPE = [("ts", str | int), ("source", str), ("seq", int)]
 _REFUSALS = {
+    "400": "A parameter is unknown, or its value is wrong",
     "401": "The token is missing or wrong",
     "403": "The token does not allow this, or the request came from another site",
     "404": "Nothing is known of it",
     "413": "The body is too large",
-    "429": "The exchange is behind: send it again later",
+    "429": "The exchange is behind, or the login is over a limit: try again later",
     "503": "Redis cannot be reached",
 }
 
@@ -74,7 +75,11 @@ def openapi_document(app: Litestar) -> dict[str, Any]:
     health["503"] = health["200"] | {"description": "A service is down or behind"}
     posting, event = document["paths"]["/events"]["post"], {"oneOf": each_event}
     posting["security"] = [{"token": []}]
-    posting["responses"]["400"] = posting["responses"]["202"] | {"description": "None was usable"}
+    receipt = posting["responses"]["202"]["content"]["application/json"]["schema"]
+    posting["responses"]["400"] = {
+        "description": "None was usable, or a parameter is unknown",
+        "content": {"application/json": {"schema": {"anyOf": [receipt, refusal]}}},
+    }
     posting["requestBody"] = {
         "required": True,
         "content": {

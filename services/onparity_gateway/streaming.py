@@ -12,7 +12,9 @@ from litestar.params import HeaderParameter, QueryParameter
 from litestar.response import Stream
 
 from onparity_core.errors import OnparityError
+from onparity_core.membership.viewer import Viewer
 from onparity_gateway import shapes
+from onparity_gateway.access import AsViewer
 from onparity_gateway.desk import AtDesk, Desk
 from onparity_gateway.records import Cursor
 
@@ -24,7 +26,7 @@ TOPICS = {
     "reviews": "reviews",
     "nbbo": "tape",
 }
-LISTENERS = 32
+LISTENERS, LISTENERS_WITH_LOGINS = 32, 256
 POLL_S = 0.05
 KEEP_ALIVE_POLLS = 100
 
@@ -32,6 +34,7 @@ KEEP_ALIVE_POLLS = 100
 @get("/stream", media_type="text/event-stream")
 async def stream(
     desk: AtDesk,
+    viewer: AsViewer,
     topics: Annotated[str, QueryParameter(description=f"Any of {', '.join(TOPICS)}.")] = "",
     after: Annotated[str, HeaderParameter(name="Last-Event-ID", description="Resume here.")] = "",
 ) -> Stream:
@@ -43,8 +46,8 @@ async def stream(
     wanted = set(topics.split(",")) if topics else TOPICS.keys() - {"nbbo"}
     if not wanted <= TOPICS.keys():
         raise ValidationException(f"topics are {', '.join(TOPICS)}")
-    if desk.listeners >= LISTENERS:
-        raise TooManyRequestsException(f"{LISTENERS} streams are open")
+    if full := _no_room(desk, viewer):
+        raise TooManyRequestsException(full, headers={"Retry-After": "1"})
     cursor = (
         Cursor.parse(desk.exchange, after)
         if after
@@ -52,30 +55,47 @@ async def stream(
     )
     if cursor is None:
         raise ValidationException("Last-Event-ID is not one of this exchange's")
-    return Stream(_events(desk, cursor, wanted), media_type="text/event-stream")
+    return Stream(_events(desk, viewer, cursor, wanted), media_type="text/event-stream")
 
 
-async def _events(desk: Desk, cursor: Cursor, wanted: set[str]) -> AsyncIterator[bytes]:
-    desk.listeners += 1
+def _no_room(desk: Desk, viewer: Viewer) -> str:
+    login = viewer.login
+    if login and desk.listeners[login.name] >= login.streams:
+        return f"{login.name} is limited to {login.streams} open streams"
+    most = LISTENERS_WITH_LOGINS if login else LISTENERS
+    return f"{most} streams are open" if desk.listeners.total() >= most else ""
+
+
+async def _events(
+    desk: Desk, viewer: Viewer, cursor: Cursor, wanted: set[str]
+) -> AsyncIterator[bytes]:
+    # Streams that were asked for at the same moment all found room.
+    if _no_room(desk, viewer):
+        return
+    name = viewer.login.name if viewer.login else ""
+    desk.listeners[name] += 1
     try:
         while True:
             yield f"id: {cursor}\n\n".encode()
             for _ in range(KEEP_ALIVE_POLLS):
-                if page := await sync_to_thread(_page, cursor, wanted):
+                if (still := desk.access.renewed(viewer)) is None:
+                    return
+                if page := await sync_to_thread(_page, still, cursor, wanted):
                     yield page
                 else:
                     await asyncio.sleep(POLL_S)
     except OnparityError:
         return
     finally:
-        desk.listeners -= 1
+        desk.listeners[name] -= 1
 
 
-def _page(cursor: Cursor, wanted: set[str]) -> bytes:
+def _page(viewer: Viewer, cursor: Cursor, wanted: set[str]) -> bytes:
     page = []
     for batch, gap in cursor.read({TOPICS[topic] for topic in wanted}):
         data: dict[str, object] = {"gap": True} if gap else {}
-        data |= {topic: rows for topic, rows in shapes.by_topic(batch).items() if topic in wanted}
+        seen = shapes.by_topic(viewer.records(batch))
+        data |= {topic: rows for topic, rows in seen.items() if topic in wanted}
         line = b"data: " + msgspec.json.encode(data) + b"\n" if data else b""
         page.append(f"id: {cursor}\n".encode() + line + b"\n")
     return b"".join(page)

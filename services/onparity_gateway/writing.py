@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import msgspec
@@ -14,12 +15,16 @@ from onparity_core import events
 from onparity_core.errors import BadValueError
 from onparity_core.events import Input, Reject, Sent
 from onparity_core.json_lines import json_object
+from onparity_core.membership import stamping
+from onparity_core.membership.logins import ForbiddenError, Login
 from onparity_core.parsing import malformed, parse_event
+from onparity_core.settings import Settings
 from onparity_core.streams import intake
 from onparity_core.times import SECOND, format_time
 from onparity_core.translation import has_name_for
 from onparity_core.unread import Unread
 from onparity_gateway import shapes
+from onparity_gateway.access import AsViewer, unknown_token
 from onparity_gateway.desk import AtDesk, Desk
 
 log = logging.getLogger("onparity")
@@ -41,32 +46,46 @@ _UNREAD = Unread()
 
 
 @post("/events", status_code=202, opt={"writes": True}, request_max_body_size=BODY_BYTES)
-async def post_events(request: Request[Any, Any, Any], desk: AtDesk) -> Response[shapes.Receipt]:
+async def post_events(
+    request: Request[Any, Any, Any], desk: AtDesk, viewer: AsViewer
+) -> Response[shapes.Receipt]:
     """Sends one event, an array of them, or JSON Lines.
 
     The answer comes once they are in Redis. An event with no `ts` gets the exchange's time. After
     an error or no answer, events that have a `source` and a `seq` can safely be sent again.
     """
     body, may_control = await request.body(), desk.access.may_control(request)
-    receipt = await sync_to_thread(_take, desk, body, may_control)
-    return Response(receipt, status_code=202 if receipt.accepted else 400)
+    # A body can be long in coming, and its login removed meanwhile.
+    if (sender := desk.access.renewed(viewer)) is None:
+        raise unknown_token()
+    if sender.login and not sender.login.has(*stamping.SENDING):
+        raise ForbiddenError(f"{sender.login.name} may only look")
+    receipt = await sync_to_thread(_take, desk, body, sender.login, may_control)
+    return Response(receipt, status_code=202 if receipt.accepted or receipt.waiting else 400)
 
 
-def _take(desk: Desk, body: bytes, may_control: bool) -> shapes.Receipt:
+def _take(desk: Desk, body: bytes, login: Login | None, may_control: bool) -> shapes.Receipt:
     if intake.is_overloaded(desk.exchange):
         raise TooManyRequestsException("the services are behind", headers={"Retry-After": "1"})
     texts = _split(body.removeprefix(b"\xef\xbb\xbf"))
     if len(texts) > EVENTS_A_POST:
         raise HTTPException(f"more than {EVENTS_A_POST:,} events", status_code=413)
-    batch = list(_parse(desk, texts))
+    if login:
+        desk.access.rates.charge(login, "events", len(texts))
+    batch = list(_parse(desk, texts, login))
     if names := _UNREAD.new_names():
         log.warning("fields of posted events not read: %s", names)
     plain = (each.event if isinstance(each, Sent) else each for each in batch)
-    if not may_control and any(isinstance(event, CONTROLS) for event in plain):
+    posted, waiting = len(batch), 0
+    if login and desk.agreements:
+        sources = {each.source for each in batch if isinstance(each, Sent)}
+        desk.access.rates.count_sources(login.member, sources)
+        batch, waiting = desk.agreements.settle(login, batch)
+    elif not may_control and any(isinstance(event, CONTROLS) for event in plain):
         raise PermissionDeniedException("controls need the control token; nothing was sent")
     intake.send(desk.exchange, batch)
     rejected = [shapes.rejected(each) for each in batch if isinstance(each, Reject)]
-    return shapes.Receipt(len(batch) - len(rejected), rejected)
+    return shapes.Receipt(posted - waiting - len(rejected), rejected, waiting)
 
 
 def _split(body: bytes) -> list[bytes]:
@@ -77,19 +96,30 @@ def _split(body: bytes) -> list[bytes]:
     return list(map(bytes, whole)) if isinstance(whole, list) else [body]
 
 
-def _parse(desk: Desk, texts: list[bytes]) -> Iterator[Input]:
-    now, furthest = 0, time.time_ns() + AHEAD_AT_MOST_NS
+def _parse(desk: Desk, texts: list[bytes], login: Login | None) -> Iterator[Input]:
+    now, furthest = cache(desk.clock.now), time.time_ns() + AHEAD_AT_MOST_NS
+    home = (desk.exchange.settings() or Settings()).home if login else ""
     for number, text in enumerate(texts, 1):
         if not text.strip():
             continue
+        fields: dict[str, Any] = {}
         try:
             fields = json_object(text)
             if "ts" not in fields and not has_name_for("ts", tuple(fields)):
-                fields["ts"] = now = now or desk.clock.now()
-            event = parse_event(fields, number, _UNREAD)
+                fields["ts"] = now()
+            if login:
+                event = stamping.read_event(login, fields, number, _UNREAD)
+                stamping.stamp(login, event, home, now())
+            else:
+                event = parse_event(fields, number, _UNREAD)
             # Time never goes back, so one mistyped hour would make the next hour's quotes late.
             if desk.clock.live and event.ts > furthest:
                 raise BadValueError(f"ts {format_time(event.ts)} is in the future")
             yield event
         except BadValueError as error:
-            yield malformed(number, "posted event", error)
+            reject = malformed(number, "posted event", error)
+            if login:
+                stamping.stamp_reject(login, reject, fields, now())
+            yield reject
+        except ForbiddenError as error:
+            raise ForbiddenError(f"posted event {number}: {error}; nothing was sent") from None

@@ -6,7 +6,7 @@ const by = (hint = "chair, designee, or two floor officials with a comma between
 const scopes = ({ optionClass, symbol }) => ({
   ...(optionClass && { class: `In ${optionClass}` }), ...(symbol && { symbol: `In ${symbol}` }), all: "Everywhere",
 });
-const names = (text) => text.split(",").map((name) => name.trim()).filter(Boolean);
+const names = (text = "") => text.split(",").map((name) => name.trim()).filter(Boolean);
 
 // Each takes what its button was about, and the class and series on show. `notices` are the kinds
 // of notice with which the exchange answers it.

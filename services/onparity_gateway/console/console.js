@@ -15,6 +15,7 @@ let counted = { events: 0, at: 0 };
 let outcomeTimer;
 let problems = [];
 let whyAway = "connecting";
+let login = null;
 
 // The token comes in the address's fragment, which is never sent anywhere, and leaves it at once.
 const linked = new URLSearchParams(location.hash.slice(1)).get("token");
@@ -33,6 +34,7 @@ async function ask(path, options = {}) {
 
 async function refresh() {
   const exchange = await ask("exchange");
+  ({ login } = exchange);
   if (!exchange.classes.includes(view.optionClass)) view.optionClass = exchange.classes[0] ?? "";
   const { optionClass } = view;
   const name = encodeURIComponent(optionClass);
@@ -65,6 +67,8 @@ function drawHeader(exchange) {
   }
   const when = exchange.time ? `${exchange.live ? "" : "recorded, "}${panels.clock(exchange.time)} New York` : "no events yet";
   show($("home"), [exchange.home]);
+  show($("login"), login ? [login.name === login.member ? login.name : `${login.name} for ${login.member}`] : []);
+  document.body.dataset.may = login?.may.join(" ") ?? "orders quotes official";
   show($("pulse"), [counted.rate ? `${when} · ${counted.rate.toLocaleString("en")} events a second` : when]);
   show($("class"), exchange.classes.map((each) => el("option", { value: each }, each)));
   if (document.activeElement !== $("class")) $("class").value = view.optionClass;
@@ -117,6 +121,7 @@ async function send(event, kinds) {
   const before = await noticesAbout(event, kinds);
   const receipt = await ask("events", { method: "POST", body: JSON.stringify({ ...event, seq }) });
   if (receipt.rejected.length) throw new Error(receipt.rejected[0].detail.replace(/^posted event 1: /, ""));
+  if (receipt.waiting) return tell("Not done yet: a second official must send the same within two minutes.");
   for (let look = 0; look < (kinds ? LOOKS_FOR_NOTICE : 1); look++) {
     await sleep(ANSWER_MS);
     const reject = (await ask("rejects?limit=2000")).find((each) => each.seq === seq);
@@ -126,7 +131,7 @@ async function send(event, kinds) {
       return tell(`${event.class || "Everywhere"}: ${after[0].detail}.`);
     }
   }
-  const order = event.type === "order" && (await ask(`orders/${encodeURIComponent(event.id)}`));
+  const order = event.type === "order" && (await ask(`orders/${encodeURIComponent(event.id)}${login ? `?member=${login.member}` : ""}`));
   const step = (each) => [each.event, each.qty, each.price && `at ${each.price}`, panels.words(each.reason), each.market].filter(Boolean).join(" ");
   tell(order ? `${order.order}: ${order.steps.slice(1).map(step).join("; ")}` : "Sent.");
 }
@@ -158,12 +163,15 @@ function openForm({ title, verb, fields }, submit) {
 
 function act(name, about = {}) {
   if (name === "token" || !sessionStorage.getItem("token")) {
-    const fields = [{ name: "token", label: "Token", type: "password", hint: "ONPARITY_TOKEN, or the one printed at the start" }];
+    const fields = [{ name: "token", label: "Token", type: "password", hint: "Your login's, or ONPARITY_TOKEN, or the one printed at the start" }];
     openForm({ title: "The token", verb: "Keep for this tab", fields }, (form) => sessionStorage.setItem("token", form.token));
     return;
   }
   const chosen = ACTS[name](about, { ...view });
-  openForm(chosen, (form) => send(chosen.event(form), chosen.notices));
+  // The gateway knows who a login is, so the form does not ask.
+  const known = login ? ["by", ...(login.may.includes("official") ? [] : ["member"])] : [];
+  const fields = chosen.fields.filter((field) => !known.includes(field.name));
+  openForm({ ...chosen, fields }, (form) => send(chosen.event(form), chosen.notices));
 }
 
 document.addEventListener("click", ({ target }) => {
@@ -176,7 +184,7 @@ document.addEventListener("click", ({ target }) => {
 });
 document.addEventListener("keydown", (pressed) => {
   const busy = $("dialog").open || pressed.ctrlKey || pressed.metaKey || pressed.altKey || pressed.target.matches("select");
-  if (!busy && Object.hasOwn(KEYS, pressed.key)) {
+  if (!busy && Object.hasOwn(KEYS, pressed.key) && document.querySelector(`nav [data-act=${KEYS[pressed.key]}]`).offsetParent) {
     pressed.preventDefault();
     act(KEYS[pressed.key]);
   }

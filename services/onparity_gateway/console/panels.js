@@ -97,7 +97,7 @@ export function drawMarkets(book, flags, optionClass) {
   }));
   // Before an opening home shows no quote, and more than the best price may trade.
   const depth = (levels) => levels.slice(0, 4).map(({ size, price }) => `${size} at ${price === "market" ? "the market" : price}`);
-  const names = ([level]) => level.interest.slice(0, 6).map((who) => `${who.id} ${who.size}`);
+  const names = ([level]) => level.interest.slice(0, 6).map((who) => `${who.id || who.role} ${who.size}`);
   const top = (levels) => (levels.length ? (closed ? depth : names)(levels).join(", ") : "nobody");
   show($("book"), book ? [`At home, bidding: ${top(bids)}. Offering: ${top(offers)}.`] : []);
 }
@@ -124,7 +124,7 @@ export function drawTrades(trades) {
     const [first] = parts.reverse();
     const qty = parts.reduce((sum, part) => sum + part.qty, 0);
     const steps = [...Map.groupBy(parts, (part) => part.basis)].flatMap(([basis, some]) => [
-      some.map((part) => `${part.contra}\u00a0${part.qty}`).join(", "),
+      some.map((part) => `${part.contra || part.role}\u00a0${part.qty}`).join(", "),
       el("span", { class: "quiet" }, ` ${words(basis).replaceAll(" ", "\u00a0")}  `),
     ]);
     return el("tr", {},
@@ -140,8 +140,8 @@ export function drawTrades(trades) {
 export function drawWheel(wheel) {
   show($("rotation"), wheel ? [`${wheel.program}, lots of ${wheel.lot}`] : []);
   show($("wheel"), (wheel ? [wheel.specialist, ...wheel.traders.slice(0, 15)] : []).map((member, index) => el("tr", {},
-    cell(member, index ? "" : el("span", { class: "quiet" }, " specialist")),
-    cell(member === wheel.next ? tag("next", "accent") : ""),
+    cell(member || "–", index ? "" : el("span", { class: "quiet" }, " specialist")),
+    cell(member && member === wheel.next ? tag("next", "accent") : ""),
     number(Object.hasOwn(wheel.contracts_today, member) && wheel.contracts_today[member].toLocaleString("en")))));
 }
 
@@ -160,9 +160,9 @@ export function drawShares(reviews, optionClass) {
 }
 
 export function drawHeld(orders) {
-  show($("held"), orders.slice(0, 50).map(({ order, symbol, side, left, price }) => el("tr", {},
-    cell(el("b", {}, order), ` ${side} ${left} ${symbol} at ${price ?? "the market"}`),
-    cell(button("Resolve", "resolve", { order, symbol }, `Resolve ${order}`)))));
+  show($("held"), orders.slice(0, 50).map(({ order, symbol, side, left, price, member }) => el("tr", {},
+    cell(el("b", {}, order), `${member && ` (${member})`} ${side} ${left} ${symbol} at ${price ?? "the market"}`),
+    cell(button("Resolve", "resolve", { order, symbol, member }, `Resolve ${order}`)))));
 }
 
 export function drawNotices(notices, rejects) {

@@ -1,0 +1,113 @@
+"""`onparity members`"""
+
+import json
+from pathlib import Path
+from typing import Annotated, Literal
+
+from msgspec.structs import asdict, replace
+from typer import Argument, Option
+
+from onparity.cli.options import AsJson
+from onparity_core.errors import InputError, shown
+from onparity_core.membership import logins
+from onparity_core.membership.file import changing, read_logins
+from onparity_core.membership.logins import RIGHTS, Login, Right
+
+
+def members(
+    action: Annotated[
+        Literal["add", "list", "remove", "rotate"],
+        Argument(metavar="ACTION", help="One of add, list, remove, rotate."),
+    ],
+    name: Annotated[str, Argument(metavar="NAME", help="The login.", show_default=False)] = "",
+    file: Annotated[
+        Path, Option("--file", metavar="FILE", envvar="ONPARITY_MEMBERS", help="The members file.")
+    ] = Path("members.toml"),
+    may: Annotated[
+        str | None, Option(metavar="RIGHTS", help=f"With commas between: {', '.join(RIGHTS)}.")
+    ] = None,
+    firm: Annotated[
+        str | None, Option(metavar="MEMBER", help="The member that it acts for.  [default: NAME]")
+    ] = None,
+    rate: Annotated[
+        int | None,
+        Option(
+            min=1,
+            max=10**9,
+            metavar="N",
+            help=f"Events a second.  [default: {logins.EVENTS_A_SECOND}]",
+        ),
+    ] = None,
+    requests: Annotated[
+        int | None,
+        Option(
+            min=1,
+            max=10**9,
+            metavar="N",
+            help=f"Reads a second, and as many posts.  [default: {logins.REQUESTS_A_SECOND}]",
+        ),
+    ] = None,
+    streams: Annotated[
+        int | None,
+        Option(min=1, max=10**9, metavar="N", help=f"Open at once.  [default: {logins.STREAMS}]"),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Add, list or remove members' logins, or rotate one's token.
+
+    add and rotate print the new token. The file keeps only its hash, so it is shown this once.
+    """
+    if action != "add" and any((may, firm, rate, requests, streams)):
+        raise InputError("--may, --firm, --rate, --requests and --streams are for add")
+    if (action == "list") == bool(name):
+        raise InputError(f"{action} takes {'no' if name else 'a'} NAME")
+    if action == "list":
+        _list(read_logins(file), as_json)
+        return
+    token = logins.new_token()
+    with changing(file, create=action == "add") as found:
+        if action == "add":
+            who = _name(name), _name(name if firm is None else firm), _rights(may or "")
+            limits = {"rate": rate, "requests": requests, "streams": streams}
+            given = {limit: value for limit, value in limits.items() if value}
+            found.append(replace(Login(*who, logins.hash_of(token)), **given))
+        elif action == "rotate":
+            place = _place(found, name)
+            found[place] = replace(found[place], token_sha256=logins.hash_of(token))
+        else:
+            del found[_place(found, name)]
+    if action != "remove":
+        print(token)
+
+
+def _name(text: str) -> str:
+    if not logins.is_name(text):
+        raise InputError(f"{shown(text)} will not do: a name is {logins.NAME_RULE}")
+    return text
+
+
+def _rights(text: str) -> tuple[Right, ...]:
+    words = {word.strip() for word in text.split(",")}
+    if not words <= set(RIGHTS):
+        raise InputError(f"--may takes one or more of {', '.join(RIGHTS)}, not {shown(text)}")
+    return tuple(right for right in RIGHTS if right in words)
+
+
+def _place(found: list[Login], name: str) -> int:
+    for place, login in enumerate(found):
+        if login.name == name:
+            return place
+    raise InputError(f"there is no login {shown(name)}")
+
+
+def _list(found: list[Login], as_json: bool) -> None:
+    columns = [name for name in Login.__struct_fields__ if name != "token_sha256"]
+    rows = [{name: asdict(login)[name] for name in columns} for login in found]
+    if as_json:
+        for row in rows:
+            print(json.dumps(row))
+        return
+    table = [columns, *([*map(str, (r | {"may": ",".join(r["may"])}).values())] for r in rows)]
+    widths = [max(map(len, column)) for column in zip(*table)]
+    for line in table:
+        print("  ".join(map(str.ljust, line, widths)).rstrip())

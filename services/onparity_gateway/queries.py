@@ -1,0 +1,22 @@
+"""A query parameter that a route does not read is refused, so that no filter is ignored."""
+
+from litestar.exceptions import ValidationException
+from litestar.handlers import BaseRouteHandler
+from litestar.params import QueryParameter
+
+from onparity_core.errors import shown
+from onparity_gateway.access import Connection
+
+
+def refuse_unknown(connection: Connection, route: BaseRouteHandler) -> None:
+    if not connection.query_params:
+        return
+    known = [
+        each.kwarg_definition.name or name
+        for name, each in route.parsed_fn_signature.parameters.items()
+        if isinstance(each.kwarg_definition, QueryParameter)
+    ]
+    for name in connection.query_params:
+        if name not in known:
+            takes = ", ".join(known) or "none"
+            raise ValidationException(f"parameter {shown(name)} is unknown: this takes {takes}")

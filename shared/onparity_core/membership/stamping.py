@@ -1,0 +1,89 @@
+"""What a login may send, and what the exchange writes on it whatever the sender wrote."""
+
+from typing import Final
+
+from onparity_core import events
+from onparity_core.errors import BadValueError
+from onparity_core.events import PlainEvent, Reject, Sent
+from onparity_core.fields import Fields
+from onparity_core.membership.logins import ForbiddenError, Login, Right, source_of
+from onparity_core.parsing import FIELD_NAMES, make_event, type_and_given
+from onparity_core.symbols import parse_name
+from onparity_core.unread import Unread
+
+NEEDS: Final[dict[type[events.Event], tuple[str, tuple[Right, ...]]]] = {
+    events.Order: ("order", ("orders",)),
+    events.Cross: ("cross", ("orders",)),
+    events.Cancel: ("cancel", ("orders",)),
+    events.Replace: ("replace", ("orders",)),
+    events.MemberQuote: ("a member's quote", ("quotes",)),
+    events.Improve: ("improve", ("quotes",)),
+    events.SignOn: ("sign_on", ("quotes", "official")),
+    events.SignOff: ("sign_off", ("quotes", "official")),
+    events.Quote: ("a market's quote", ("feed",)),
+    events.OccVolume: ("occ_volume", ("feed",)),
+    events.Resolve: ("resolve", ("official",)),
+    events.Reliability: ("reliability", ("official",)),
+    events.Engage: ("engage", ("official",)),
+    events.PreOpen: ("pre_open", ("official",)),
+    events.Open: ("open", ("official",)),
+    events.Committee: ("committee", ("official",)),
+    events.Clock: ("clock", ("official",)),
+    events.EndOfDay: ("end_of_day", ("official",)),
+}
+"""Each event's name, and the rights of which it needs one. Nobody may send one that is not here."""
+SENDING: Final = tuple(dict.fromkeys(right for _, rights in NEEDS.values() for right in rights))
+
+_Trading = events.Order | events.Cross | events.Cancel | events.Replace | events.Improve
+_Signing = events.SignOn | events.SignOff
+_Signed = events.Resolve | events.Reliability | events.Engage | events.Committee
+
+
+def read_event(login: Login, fields: Fields, line: int, unread: Unread) -> PlainEvent | Sent:
+    """As `parse_event`, for one who need not say who they are. It is yet to be stamped."""
+    kind, given = type_and_given(fields, unread)
+    own = {"member": login.member, "by": login.name}
+    if kind == "resolve" or (kind == "quote" and login.has("feed")):
+        del own["member"]
+    named = zip(FIELD_NAMES[kind], given)
+    filled = [own.get(name, value) if value in (None, "", []) else value for name, value in named]
+    return make_event(kind, tuple(filled), line)
+
+
+def stamp(login: Login, sent: PlainEvent | Sent, home: str, now: int) -> None:
+    """Makes the event the login's own, or raises `ForbiddenError`."""
+    event = sent.event if isinstance(sent, Sent) else sent
+    what, rights = NEEDS.get(type(event or sent), ("this", ()))
+    if not login.has(*rights):
+        raise ForbiddenError(f"{what} takes the right {' or '.join(rights)}")
+    if isinstance(event, _Signed):
+        if others := [name for name in event.by if name != login.name]:
+            raise ForbiddenError(f"{login.name} cannot decide for {others[0]}")
+        event.by = (login.name,)
+    elif isinstance(event, events.MemberQuote):
+        if event.market != home:
+            raise ForbiddenError(f"a member quotes at {home}, and not for {event.market}")
+        # The class's `specialist` setting, or the committee, says who that is.
+        event.role = "trader"
+        _own(login, event, now)
+    elif isinstance(event, _Trading) or (isinstance(event, _Signing) and not login.has("official")):
+        _own(login, event, now)
+    if isinstance(sent, Sent) and event is not None:
+        # The sender's own time tells a resend from a new day's count, and moves no clock.
+        sent.source, sent.ts = source_of(login.member, sent.source), min(sent.ts, event.ts)
+
+
+def _own(login: Login, event: _Trading | _Signing | events.MemberQuote, now: int) -> None:
+    if event.member not in ("", login.member):
+        raise ForbiddenError(f"{login.name} acts for {login.member}, and not for {event.member}")
+    # A later time would close others' auctions, and an earlier one slip into a parity window.
+    event.member, event.ts = login.member, now
+
+
+def stamp_reject(login: Login, reject: Reject, fields: Fields, now: int) -> None:
+    """Of an event that could not be read, with what fields it had."""
+    reject.member, reject.ts = login.member, now
+    try:
+        reject.order = parse_name(fields.get("id", fields.get("order")))
+    except BadValueError:
+        reject.order = ""

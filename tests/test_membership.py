@@ -1,0 +1,114 @@
+"""The members file, and the rules about logins that need no running exchange."""
+
+import json
+import stat
+
+import pytest
+
+from onparity.cli.members import members
+from onparity_core.errors import InputError
+from onparity_core.events import Reject, Reliability, Sent
+from onparity_core.membership.agreement import AGREE_WITHIN_S, Agreements
+from onparity_core.membership.file import read_logins
+from onparity_core.membership.logins import Login, hash_of
+from onparity_core.membership.rates import Rates, TooFastError
+from onparity_core.membership.roster import Roster
+from onparity_core.membership.viewer import PUBLIC_NOTICES, Viewer
+from onparity_core.records import Notice
+from onparity_core.words import NoticeKind, Rejected
+
+
+@pytest.fixture
+def file(tmp_path):
+    return tmp_path / "members.toml"
+
+
+def login(name, *may, **limits):
+    return Login(name, name, may, hash_of(name), **limits)
+
+
+def test_the_file_is_private_and_has_only_the_hash(file, capsys):
+    members("add", "desk", file, "quotes, orders", "A", rate=5)
+    [token] = capsys.readouterr().out.splitlines()
+    assert read_logins(file) == [Login("desk", "A", ("orders", "quotes"), hash_of(token), 5)]
+    assert token not in file.read_text()
+    assert [stat.S_IMODE(path.stat().st_mode) for path in file.parent.iterdir()] == [0o600]
+    members("list", file=file, as_json=True)
+    shown = {"name": "desk", "member": "A", "may": ["orders", "quotes"], "rate": 5}
+    assert json.loads(capsys.readouterr().out) == shown | {"requests": 200, "streams": 4}
+    members("list", file=file)
+    assert capsys.readouterr().out.split()[6:] == "desk A orders,quotes 5 200 4".split()
+
+
+@pytest.mark.parametrize(
+    ("action", "name", "may", "words"),
+    [
+        ("add", "a", "orders", "already a login A"),
+        ("add", "B", "all", "one or more of"),
+        ("add", "B", None, "one or more of"),
+        ("add", "B/C", "orders", "will not do"),
+        ("rotate", "B", None, "no login"),
+        ("rotate", "A", "official", "are for add"),
+        ("remove", "", None, "takes a NAME"),
+    ],
+)
+def test_a_wrong_call_changes_nothing(file, capsys, action, name, may, words):
+    members("add", "A", file, "orders")
+    before, _ = file.read_text(), capsys.readouterr()
+    with pytest.raises(InputError, match=words):
+        members(action, name, file, may)
+    assert (file.read_text(), capsys.readouterr().out) == (before, "")
+
+
+def test_an_act_waits_only_so_long_and_only_for_an_official_who_still_is_one(file):
+    for name in "AB":
+        members("add", name, file, "official")
+    (a, b), now = read_logins(file), [0]
+    agreements = Agreements(Roster(file), lambda: now[0])
+
+    def post(official):
+        act = Reliability(now[0], 7, "", "", "CBOE", False, "systems", (official.name,))
+        [sent], waiting = agreements.settle(official, [Sent(0, 7, "s", act)])
+        assert waiting == (sent.event is None)
+        return sent.event and sent.event.by
+
+    assert post(a) is None
+    now[0] = AGREE_WITHIN_S + 1
+    assert [post(b), post(a), post(a)] == [None, ("B", "A"), None]
+    members("remove", "A", file)
+    assert post(b) is None
+
+
+def test_an_overdraft_is_paid_off_when_it_says():
+    now, slow = [0], login("A", "orders", rate=10)
+    rates = Rates(lambda: now[0])
+    rates.charge(slow, "events", 49)
+    with pytest.raises(TooFastError) as refusal:
+        rates.charge(slow, "events")
+    now[0] = refusal.value.wait_s
+    rates.charge(slow, "events")
+    assert now[0] == 3
+
+
+def test_each_kind_of_notice_is_public_or_its_members():
+    assert set(NoticeKind) - PUBLIC_NOTICES == {NoticeKind.GAP, NoticeKind.WITHDRAWN}
+    notices = [
+        Notice(0, NoticeKind.GAP, "", "", "A/desk skipped 2 to 4"),
+        Notice(0, NoticeKind.WITHDRAWN, "", "", "XYZ: A would lock the book at 2.00, and may not"),
+    ]
+    assert Viewer(login("A", "quotes")).records(notices) == notices
+    assert Viewer(login("AA", "quotes")).records(notices) == []
+
+
+def test_a_feed_sees_the_rejects_of_feeds():
+    own = [
+        Reject(1, Rejected.LATE, "CBOE is late"),
+        Reject(2, Rejected.DUPLICATE, "F/s has already sent up to 2"),
+        Reject(3, Rejected.MALFORMED, "posted event 1: is not JSON", member="F"),
+    ]
+    others = [
+        Reject(4, Rejected.LATE, "A is late", member="A"),
+        Reject(5, Rejected.DUPLICATE, "G/s has already sent up to 5"),
+        Reject(6, Rejected.NOT_HELD, "order 1 is not held", order="1"),
+    ]
+    assert Viewer(login("F", "feed")).records(own + others) == own
