@@ -6,6 +6,7 @@ import re
 import stat
 import subprocess
 import sys
+import time
 from contextlib import ExitStack
 from itertools import product
 from pathlib import Path
@@ -19,6 +20,7 @@ from onparity.live.child import free_port
 from onparity_core.membership.file import changing
 from onparity_core.membership.logins import RIGHTS, Login, hash_of
 from onparity_core.parsing import EVENT_TYPES
+from onparity_core.times import SECOND, parse_time
 from onparity_gateway import reading, streaming, writing
 from onparity_gateway.app import CONSOLE
 from tests.browser import needs_chromium, page_at
@@ -29,7 +31,7 @@ CONFIG = """
 manual = "hold"
 specialist = "SECRET"
 [classes.AUC]
-auction_ms = 30000
+auction_ms = 60000
 [classes.SPC]
 specialist = "SECRET"
 """
@@ -240,6 +242,7 @@ def streamed(floor, name, start):
             text += line
             if all(last in text for last in lasts):
                 return text
+    raise AssertionError("the stream ended")
 
 
 @pytest.mark.parametrize("template", ROUTES)
@@ -285,12 +288,13 @@ def test_a_quoter_sees_an_auction_and_improves_but_cannot_end_it(floor, secrets)
     assert '"open-id"' in streamed(floor, "quotes", secrets)
     [seen] = floor.read("quotes", "/announced")
     offer = {"type": "improve", "symbol": seen["symbol"], "order": seen["order"], "qty": 1}
-    later = "2100-01-01T10:00:00"
+    later = time.time_ns() + 55 * SECOND
     ahead = quote(seen["symbol"], 1, 4, ts=later)
     floor.post("quotes", ahead, offer | {"price": "2.90", "ts": later}, offer | {"price": 9})
     floor.first("quotes", "/rejects", order="open-id", reason="not_inside")
     assert len([r for r in floor.read("quotes", "/rejects") if r["order"] == "open-id"]) == 1
     assert floor.read("quotes", "/announced") == [seen]
+    assert parse_time(floor.read("quotes", "/exchange")["time"]) <= time.time_ns()
 
 
 def test_ids_and_senders_are_each_members_own_and_a_refused_request_sends_nothing(floor):
