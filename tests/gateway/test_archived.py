@@ -6,6 +6,7 @@ import pytest
 
 from onparity.jobs import export as job
 from onparity.live import exporter
+from onparity_core.membership.viewer import Viewer
 from onparity_core.streams import intake
 from onparity_gateway.records import Cursor
 from onparity_gateway.streaming import _page
@@ -30,7 +31,7 @@ def trade(watched, name):
 
 
 def told(cursor):
-    lines = _page(cursor, {"trades"}).splitlines()
+    lines = _page(Viewer(), cursor, {"trades"}).splitlines()
     events = [json.loads(line[6:]) for line in lines if line.startswith(b"data: ")]
     return [
         word

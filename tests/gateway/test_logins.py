@@ -7,7 +7,7 @@ import stat
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from itertools import product
 from pathlib import Path
 
@@ -397,3 +397,17 @@ def test_the_console_with_a_members_login_and_an_officials(floor, secrets):
         page.click("[aria-label='Exclude CBOE']")
         page.click("#send")
         expect(page.locator("#outcome")).to_contain_text("second official", timeout=20_000)
+
+
+def test_a_gateway_of_its_own_takes_the_file(floor):
+    password = (floor.folder / "members.toml.redis-password").read_text().strip()
+    options = "--redis", floor.redis, "--port", 0, "--members", floor.file
+    how = {"env": {"ONPARITY_REDIS_PASSWORD": password}, "stdout": subprocess.PIPE}
+    with started("serve", "gateway", *options, **how) as gateway:
+        url = f"{gateway.stdout.readline().split()[-1]}/flags"
+
+        def status(name):
+            with suppress(httpx.ConnectError):
+                return floor.get(name, url).status_code
+
+        assert (eventually(lambda: status("orders"), 20), status("")) == (200, 401)
