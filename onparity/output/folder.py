@@ -6,20 +6,19 @@ from pathlib import Path
 from typing import IO, Any, Self
 
 import msgspec
-from msgspec import Struct
 
 from onparity.output import counting
 from onparity.output.files import FILES, REVIEWS
+from onparity.output.mark import Written, check_size, read_mark, replace, write_mark
 from onparity.output.rows import Lines, review_lines
 from onparity.output.summary import Summary
+from onparity.output.widening import widen
 from onparity_core.errors import InputError
 from onparity_core.events import Message, Reject
 from onparity_core.packing.codec import Batch
 from onparity_core.records import Notice, OrderReport, Review, Standing, Trade
-from onparity_core.streams.layout import FORMAT
 from onparity_core.views import Tally
 
-MARK = "archive.json"
 ROWS_FILE = "rows.json"
 """A replay adds it last. It is true only of the files of that replay."""
 _COUNTERS: dict[type[Message], Callable[[Summary, Any], None]] = {
@@ -30,28 +29,17 @@ _COUNTERS: dict[type[Message], Callable[[Summary, Any], None]] = {
 }
 
 
-class Written(Struct):
-    """All that is known of what the files hold. An archive keeps it beside them."""
-
-    format: int = FORMAT
-    exchange: str = ""
-    positions: dict[str, tuple[int, str]] = {}
-    """By stream: the number and id of the last entry that the files hold."""
-    sizes: dict[str, int] = {}
-    summary: Summary = msgspec.field(default_factory=Summary)
-    reviews: dict[str, list[Review]] = {}
-
-
 class Folder:
     def __init__(self, path: Path, exchange: str = "") -> None:
         """Starts the files afresh, unless they are this exchange's archive, which goes on."""
-        self.path, self.written = path, _archive_in(path, exchange) or Written(exchange=exchange)
+        self.path, self.written = path, read_mark(path, exchange) or Written(exchange=exchange)
         self.summary = self.written.summary
         self._lines = Lines()
         self._files: dict[type[Message], IO[bytes]] = {}
         try:
             path.mkdir(parents=True, exist_ok=True)
             (path / ROWS_FILE).unlink(missing_ok=True)
+            widen(path, self.written)
             for kind, (name, header) in FILES.items():
                 self._files[kind] = self._open(name, header)
         except OSError as error:
@@ -59,8 +47,7 @@ class Folder:
 
     def _open(self, name: str, header: str) -> IO[bytes]:
         file, size = (self.path / name).open("ab"), self.written.sizes.get(name, 0)
-        if file.tell() < size:
-            raise InputError(f"{self.path / name} is shorter than {MARK} says that it should be")
+        check_size(self.path / name, size)
         file.truncate(size)
         if not size:
             file.write(f"{header}\n".encode())
@@ -109,9 +96,9 @@ class Folder:
         for file in self._files.values():
             file.flush()
         rows = review_lines(self.reviews())
-        _replace(self.path / REVIEWS.name, f"{REVIEWS.header}\n{rows}".encode())
+        replace(self.path / REVIEWS.name, f"{REVIEWS.header}\n{rows}".encode())
         summary = msgspec.json.encode(self.summary, order="deterministic")
-        _replace(self.path / "summary.json", msgspec.json.format(summary) + b"\n")
+        replace(self.path / "summary.json", msgspec.json.format(summary) + b"\n")
         return self.summary
 
     def make_durable(self) -> None:
@@ -120,33 +107,4 @@ class Folder:
             file.flush()
             os.fsync(file.fileno())
             self.written.sizes[FILES[kind].name] = os.fstat(file.fileno()).st_size
-        _replace(self.path / MARK, msgspec.json.encode(self.written), durably=True)
-
-
-def _archive_in(path: Path, exchange: str) -> Written | None:
-    if not (path / MARK).is_file():
-        return None
-    try:
-        written = msgspec.json.decode((path / MARK).read_bytes(), type=Written)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path / MARK} cannot be read: {error}") from None
-    if written.format > FORMAT:
-        raise InputError(f"{path / MARK} has format {written.format}: upgrade onparity")
-    if written.exchange != exchange:
-        raise InputError(f"{path} is the archive of another exchange: choose another folder")
-    written.format = FORMAT
-    return written
-
-
-def _replace(path: Path, content: bytes, durably: bool = False) -> None:
-    draft = path.with_name(f".{path.name}.new")
-    with draft.open("wb") as file:
-        file.write(content)
-        if durably:
-            file.flush()
-            os.fsync(file.fileno())
-    draft.replace(path)
-    if durably:
-        folder = os.open(path.parent, os.O_RDONLY)
-        os.fsync(folder)
-        os.close(folder)
+        write_mark(self.path, self.written)

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from onparity.output.cells import FORMULA_STARTS
+from onparity_core.errors import InputError
 
 Row = dict[str, Any]
 
 
-def _text(cell: str) -> str:
+def plain_text(cell: str) -> str:
     return cell[1:] if cell[:1] == "'" and cell[1:].startswith(FORMULA_STARTS) else cell
 
 
@@ -34,6 +35,19 @@ def read_table(path: Path) -> Iterator[Row]:
     """Prices are `Decimal`, and no number is None. Times stay text, which keeps nanoseconds."""
     with path.open(newline="", encoding="utf-8") as file:
         rows = csv.reader(file)
-        columns = [(name, _TYPES.get(name, _text)) for name in next(rows)]
+        columns = [(name, _TYPES.get(name, plain_text)) for name in next(rows)]
         for row in rows:
             yield {name: parse(cell) for (name, parse), cell in zip(columns, row)}
+
+
+def rows_between(path: Path, start: int, end: int) -> Iterator[bytes]:
+    """The rows in these bytes of a file, less its header. A quoted cell may span lines."""
+    with path.open("rb") as file:
+        at, row = file.seek(start) or len(file.readline()), b""
+        while at < end and (line := file.readline()):
+            at, row = at + len(line), row + line
+            if not row.count(b'"') % 2:
+                yield row
+                row = b""
+    if row or at != end:
+        raise InputError(f"{path} has been changed: no row ends at byte {end:,}")

@@ -11,7 +11,7 @@ _replace = os.replace
 class Disk:
     def __init__(self, path, turns, weather, random):
         self._path, self._turns, self._weather, self._random = path, turns, weather, random
-        self._synced = {}
+        self._synced = {file.name: file.stat().st_size for file in path.glob("*")}
         """By name, how many bytes are safe."""
         self._replaced = {}
         """By name, the content and the safe bytes from before a renaming that is not yet safe."""
