@@ -1,7 +1,7 @@
 """What a run's `orders.csv` says of its orders, each counted once however often it was handled."""
 
 from collections import Counter
-from collections.abc import Container, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from onparity.output.tables import Row
@@ -16,7 +16,7 @@ class _Live:
 
 
 class OrderFlow:
-    def __init__(self, reports: Iterable[Row], members: Container[str]) -> None:
+    def __init__(self, reports: Iterable[Row]) -> None:
         self.orders = 0
         self.contracts = 0
         """Each order at the largest size that it had."""
@@ -24,29 +24,31 @@ class OrderFlow:
         """Contracts that orders traded at an opening, on either side."""
         self.manual = Counter[str]()
         """Orders that went manual, by reason; and under "" for any."""
-        self._members = members
-        self._ids: set[str] = set()
+        self._ids: set[tuple[str, str]] = set()
+        """Each with its member."""
         self._fills_of_namesakes: set[tuple[object, ...]] = set()
-        self._live: dict[tuple[str, str], _Live] = {}
+        """Of orders whose id is their member's name, as that of its quotes is."""
+        self._live: dict[tuple[str, str, str], _Live] = {}
         for report in reports:
             self._add(report)
 
     def is_behind(self, trade: Row) -> bool:
         """Whether an order took in this trade, and not a member's quote that met the book."""
-        if trade["order"] not in self._ids:
+        if (trade["member"], trade["order"]) not in self._ids:
             return False
-        return trade["order"] not in self._members or _fill(trade) in self._fills_of_namesakes
+        return trade["order"] != trade["member"] or _fill(trade) in self._fills_of_namesakes
 
     def _add(self, report: Row) -> None:
-        key, event, qty = (report["symbol"], report["order"]), report["event"], report["qty"]
+        key = report["symbol"], report["member"], report["order"]
+        event, qty = report["event"], report["qty"]
         if event == "accepted":
             self.orders += 1
             self.contracts += qty
-            self._ids.add(report["order"])
+            self._ids.add(key[1:])
             self._live[key] = _Live(qty, qty, qty)
         if event == "traded" and report["reason"] == "opening":
             self.opened += qty
-        if event == "traded" and report["order"] in self._members:
+        if event == "traded" and report["order"] == report["member"]:
             self._fills_of_namesakes.add(_fill(report))
         if (order := self._live.get(key)) is None:
             return

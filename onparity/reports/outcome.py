@@ -99,10 +99,9 @@ def ratio(part: float, whole: float) -> float | None:
 def outcome_of(folder: Path, roster: Roster) -> Outcome:
     outcome = Outcome(msgspec.json.decode((folder / "summary.json").read_bytes(), type=Summary))
     roster.note_reallocations(read_table(folder / "notices.csv"))
-    crowd = roster.crowd()
-    for member, role in sorted(crowd):
+    for member, role in sorted(roster.crowd()):
         _stake(outcome, member, role)
-    flow = OrderFlow(read_table(folder / "orders.csv"), {member for member, _ in crowd})
+    flow = OrderFlow(read_table(folder / "orders.csv"))
     outcome.accepted, outcome.ordered = flow.orders, flow.contracts
     outcome.manual_orders = dict(flow.manual)
     filled = Counter(opening=flow.opened)
@@ -121,15 +120,19 @@ def outcome_of(folder: Path, roster: Roster) -> Outcome:
 def _way_of(trade: Row, roster: Roster) -> str:
     if trade["method"] != "improved":
         return str(trade["method"])
-    is_auction = (trade["symbol"], trade["order"], trade["side"]) in roster.auctions
+    is_auction = (
+        trade["symbol"],
+        trade["member"],
+        trade["order"],
+        trade["side"],
+    ) in roster.auctions
     return "cross" if is_auction else "crowd"
 
 
 def _contra_of(trade: Row, roster: Roster) -> str:
-    role, contra = trade["role"], str(trade["contra"])
-    if role == "trader" and not roster.has(class_of(trade["symbol"]), contra):
-        return TRADERS_ORDERS
-    return RESTING.get(role, contra)
+    role, member = trade["role"], str(trade["contra_member"])
+    is_quote = trade["contra"] == member and roster.has(class_of(trade["symbol"]), member)
+    return TRADERS_ORDERS if role == "trader" and not is_quote else RESTING.get(role, member)
 
 
 def _stake(outcome: Outcome, party: str, role: str) -> Stake:

@@ -26,8 +26,8 @@ class _Member:
 
 class Roster:
     def __init__(self, settings: Settings) -> None:
-        self.auctions: set[tuple[str, str, str]] = set()
-        """Symbol, id and side of each firm's cross, whose fills look like eQPriority's."""
+        self.auctions: set[tuple[str, str, str, str]] = set()
+        """Symbol, member, id and side of each firm's cross, whose fills look like eQPriority's."""
         self._settings = settings
         self._members: dict[tuple[str, str], _Member] = {}
         self._reallocations: dict[str, list[tuple[int, str]]] = {}
@@ -108,7 +108,7 @@ class Roster:
         elif isinstance(event, Improve):
             self._note_member(class_of(event.symbol), event.member, event.ts)
         elif isinstance(event, Cross) and event.contra_origin == "firm":
-            self.auctions.add((event.symbol, event.id, event.side))
+            self.auctions.add((event.symbol, event.member, event.id, event.side))
 
     def _note_member(self, name: str, id: str, ts: int) -> _Member:
         member = self._members.get((name, id))
