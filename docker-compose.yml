@@ -73,6 +73,7 @@ services:
       <<: *environment
       ONPARITY_PORT: "8700"
       ONPARITY_TOKEN: ${ONPARITY_TOKEN:-}  # If it is empty, the gateway logs one that it made up.
+    volumes: ["archive:/archive:ro"]  # At the path that the archive records in Redis.
     ports: ["127.0.0.1:8700:8700"]
     healthcheck:
       test:

@@ -9,6 +9,8 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+from onparity_core.history.index import INDEX_FILES
+
 ROOT = Path(__file__).parent.parent
 ONPARITY = [sys.executable, "-P", "-m", "onparity"]
 CONFIG = ROOT / "examples" / "settings.toml"
@@ -57,7 +59,7 @@ def contents(folder):
     return {
         path.name: path.read_bytes()
         for path in folder.iterdir()
-        if path.name not in ("archive.json", "rows.json")
+        if path.name not in ("archive.json", "rows.json", *INDEX_FILES)
     }
 
 

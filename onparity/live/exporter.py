@@ -29,6 +29,7 @@ class Exporter:
     def claim_archive(self) -> None:
         """Makes this folder the one that records move to. Nothing is dropped before it has them."""
         self._is_the_archive = True
+        self._folder.keep_index()
         here = str(self._folder.path.resolve())
         for partition, ledger in enumerate(self._exchange.ledgers()):
             if ledger.text("archive") not in ("", here) and not self._folder.is_archive:
@@ -53,7 +54,7 @@ class Exporter:
             page = self._server.confirmed("xrange", key, f"({cursor}", "+", PAGE_ENTRIES)
             if not page:
                 self._explain_gap(partition, stream, last)
-                self._positions[name] = last, cursor
+                done, cursor = self._positions[name] = last, cursor
                 break
             for entry_id, fields in page:
                 number = int(fields.get(b"i", 0))

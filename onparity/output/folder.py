@@ -9,6 +9,7 @@ import msgspec
 
 from onparity.output import counting
 from onparity.output.files import FILES, REVIEWS
+from onparity.output.indexing import Indexer, remove_index
 from onparity.output.mark import Written, check_size, read_mark, replace, write_mark
 from onparity.output.rows import Lines, review_lines
 from onparity.output.summary import Summary
@@ -36,12 +37,17 @@ class Folder:
         self.summary = self.written.summary
         self._lines = Lines()
         self._files: dict[type[Message], IO[bytes]] = {}
+        self._index: Indexer | None = None
         try:
             path.mkdir(parents=True, exist_ok=True)
             (path / ROWS_FILE).unlink(missing_ok=True)
             widen(path, self.written)
             for kind, (name, header) in FILES.items():
                 self._files[kind] = self._open(name, header)
+            if self.is_archive:
+                self.keep_index()
+            else:
+                remove_index(path)
         except OSError as error:
             raise InputError(f"cannot write in {path}: {error.strerror}") from None
 
@@ -59,6 +65,12 @@ class Folder:
     def __exit__(self, *_: object) -> None:
         for file in self._files.values():
             file.close()
+        if self._index:
+            self._index.close()
+
+    def keep_index(self) -> None:
+        """For a folder that is to be an archive, while it holds nothing past its mark."""
+        self._index = self._index or Indexer(self.path, self.written)
 
     @property
     def is_archive(self) -> bool:
@@ -74,6 +86,8 @@ class Folder:
             else:
                 self._lines.add(kind, alike)
                 _COUNTERS[kind](self.summary, alike)
+                if self._index:
+                    self._index.add(kind, alike)
         for kind, cells in self._lines.by_kind.items():
             if lines := cells.take():
                 self._files[kind].write(lines)
@@ -102,9 +116,13 @@ class Folder:
         return self.summary
 
     def make_durable(self) -> None:
-        """Puts the files on disk, then the mark that says how far they go."""
+        """Puts the files on disk, then the mark that says how far they go, then the index."""
         for kind, file in self._files.items():
             file.flush()
             os.fsync(file.fileno())
             self.written.sizes[FILES[kind].name] = os.fstat(file.fileno()).st_size
         write_mark(self.path, self.written)
+        if self._index:
+            self._index.commit(self.written)
+        else:
+            self.keep_index()

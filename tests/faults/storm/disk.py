@@ -2,7 +2,10 @@
 
 import os
 from pathlib import Path
+from random import Random
 
+from onparity.output.indexing import remove_index
+from onparity_core.history.index import INDEX_FILES
 from tests.faults.storm.weather import Fault
 
 _replace = os.replace
@@ -15,6 +18,7 @@ class Disk:
         """By name, how many bytes are safe."""
         self._replaced = {}
         """By name, the content and the safe bytes from before a renaming that is not yet safe."""
+        self._index_fate, self._earlier_index = Random(0), {}
 
     def fsync(self, descriptor):
         status = os.fstat(descriptor)
@@ -52,7 +56,18 @@ class Disk:
                 if content is not None:
                     (self._path / name).write_bytes(content)
         self._replaced.clear()
+        self._set_back_the_index()
         for file in sorted(self._path.glob("*")):
+            if file.name in INDEX_FILES:
+                continue
             size = file.stat().st_size
             safe = self._synced[file.name] = min(self._synced.get(file.name, 0), size)
             os.truncate(file, self._random.choice([safe, size, self._random.randint(safe, size)]))
+
+    def _set_back_the_index(self):
+        """SQLite syncs out of our sight. Its index lasts, is as at the last cut, or is lost."""
+        now = {f.name: f.read_bytes() for f in self._path.glob("*") if f.name in INDEX_FILES}
+        self._earlier_index = self._index_fate.choice([now, now, self._earlier_index, {}])
+        remove_index(self._path)
+        for name, content in self._earlier_index.items():
+            (self._path / name).write_bytes(content)

@@ -24,6 +24,8 @@ from onparity_core.streams import courier, nodes, replica, runner
 from onparity_core.streams.connection import Server
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import READS, RECORDS
+from onparity_gateway.history import History
+from tests.commands import rows
 from tests.faults.storm.cast import Cast
 from tests.faults.storm.disk import Disk
 from tests.faults.storm.plot import parts_of, promised, replay_quietly
@@ -78,6 +80,7 @@ def storm(url, seed, size):
             cast.enter(exchange, plot)
             turns.run()
         failure = turns.failure or _difference(archive, quiet, partitions)
+        failure = failure or _unindexed(exchange, archive)
         mail = sum(ledger.count("mail.entries") for ledger in exchange.ledgers())
     if failure:
         failure.add_note(f"to repeat it: python -m {__spec__.name} {seed} --size {size}")
@@ -151,6 +154,26 @@ def _difference(archive, quiet, partitions):
             if ours != theirs:
                 return AssertionError(f"{name} has {ours} where a quiet replay has {theirs}")
     return None
+
+
+def _unindexed(exchange, archive):
+    history = History(exchange)
+    found = {
+        ("trades.csv", "trade"): [trade.trade for trade in _every(history.trades)],
+        ("orders.csv", "order"): [step.order for life in _every(history.orders) for step in life],
+    }
+    for (name, column), ids in found.items():
+        if Counter(ids) != Counter(row[column] for row in rows(archive / name)):
+            return AssertionError(f"the index differs from {name}")
+    return None
+
+
+def _every(ask):
+    page = ask()
+    yield from page.items
+    while page.next:
+        page = ask(after=page.next)
+        yield from page.items
 
 
 def main():

@@ -1,0 +1,1 @@
+"""Orders and trades in SQLite, to be looked up by member, class and time."""
