@@ -5,7 +5,7 @@ from typing import Any, Final
 from onparity.output.summary import RESTING, Summary
 from onparity_core.events import Message, Reject
 from onparity_core.records import Notice, OrderReport, Trade
-from onparity_core.words import Rejected, Role
+from onparity_core.words import Rejected
 
 FIRST_REJECTS: Final = 5
 MEMBERS_NAMED: Final = 10_000
@@ -23,7 +23,7 @@ def count_trades(summary: Summary, trades: list[Trade]) -> None:
     roles, contracts = summary.contracts_by_role, 0
     for trade in trades:
         qty, role = trade.qty, trade.role
-        member = RESTING.get(role) or trade.contra_member or RESTING[Role.FIRM]
+        member = RESTING.get(role) or trade.contra_member or trade.contra
         if member not in members and len(members) >= MEMBERS_NAMED:
             member = "(others)"
         contracts += qty
