@@ -9,6 +9,8 @@ from itertools import product
 import pytest
 
 from onparity.chain import SERVICES, Chain
+from onparity.live.exporter import Exporter
+from onparity.output.folder import Folder
 from onparity.output.indexing import remove_index
 from onparity_core.errors import BadValueError, OnparityError
 from onparity_core.history import pages
@@ -190,3 +192,13 @@ def test_a_request_does_only_so_much(market, monkeypatch):
     for bad in [{"after": "nonsense"}, {"after": "é"}, {"limit": 0}, {"limit": 2001}]:
         with pytest.raises(BadValueError):
             history.orders(**bad)
+
+
+def test_an_index_that_is_deleted_under_the_archive_comes_back(market, tmp_path):
+    with Folder(tmp_path, market.exchange.id) as folder:
+        exporter = Exporter(market.exchange, folder)
+        exporter.claim_archive()
+        exporter.copy()
+        (tmp_path / INDEX).unlink()
+        exporter.archive()
+        assert History(market.exchange).trades().items == market.trades()
