@@ -25,12 +25,12 @@ def test_an_improved_order_is_not_another_members_cross():
     events = [
         *(quote("CBOE", 2, 2.2), specialist(2, 2.2)),
         cross("1", 100, 2.1, "F", "firm", member="A"),
-        buy("1", 20, member="B", at=5),
-        about("improve", order="1", member="T", price=2.15, qty=20),
+        buy("1", 200, member="B", at=5),
+        about("improve", order="1", member="T", price=2.15, qty=200),
     ]
-    config = {"defaults": CONFIG["defaults"] | {"eq_priority_ms": 300}}
-    [row] = study(events, config=config).rows
-    assert (row["cross_share"], row["crowd_share"]) == (100 / 120, 20 / 120)
+    config = {"defaults": {"ticks": "nickel-dime", "eq_priority_ms": 300}}
+    [row] = study([event | {"symbol": "ABC"} for event in events], config=config).rows
+    assert (row["cross_share"], row["crowd_share"]) == (100 / 300, 200 / 300)
 
 
 def test_an_order_with_a_quoters_name_is_not_that_quote():
