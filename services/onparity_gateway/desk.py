@@ -1,4 +1,4 @@
-"""All that the routes work with, and the two threads that keep it current."""
+"""All that the routes work with, and the threads that keep it current."""
 
 import asyncio
 import logging
@@ -19,6 +19,7 @@ from onparity_core.streams.layout import READS
 from onparity_core.streams.metrics import Status
 from onparity_gateway.access import Access
 from onparity_gateway.clock import LiveClock
+from onparity_gateway.history import History
 from onparity_gateway.mirrors import Mirrors
 from onparity_gateway.records import Recent
 
@@ -34,6 +35,7 @@ class Desk:
     ) -> None:
         self.exchange, self.access = exchange, access
         self.mirrors, self.recent = Mirrors(exchange, services), Recent(exchange)
+        self.history = History(exchange)
         self.clock = LiveClock(exchange, self.recent.announced)
         self.listeners: Counter[str] = Counter()
         """Open streams, by login."""
@@ -41,7 +43,7 @@ class Desk:
         self._examiner, self._examining = Examiner(exchange), ThreadPoolExecutor(16)
 
     def start(self) -> None:
-        for chore in (self.clock.tick, self._follow):
+        for chore in (self.clock.tick, self._follow, lambda: 0 if self.history.catch_up() else 1):
             threading.Thread(target=_repeat, args=[chore], daemon=True).start()
 
     def _follow(self) -> float:

@@ -38,6 +38,7 @@ class History:
         self._exchange = exchange
         self._unarchived = {stream: Unarchived(exchange, stream) for stream in STREAMS}
         self._locks = {stream: threading.Lock() for stream in STREAMS}
+        self._is_wanted = False
 
     def trades(
         self,
@@ -77,8 +78,11 @@ class History:
         return self._ask("reports", lambda dbs: pages.life_of(dbs, wanted, order)) if order else []
 
     def catch_up(self) -> bool:
-        """Reads ahead of the requests where no archive does. Gives whether there is more."""
-        if _archive_of(self._exchange.ledgers()):
+        """Reads ahead of the requests where no archive does, once there has been one.
+
+        Gives whether there is more.
+        """
+        if not self._is_wanted or _archive_of(self._exchange.ledgers()):
             return False
         is_behind = False
         for stream in STREAMS:
@@ -95,6 +99,7 @@ class History:
         date: datetime.date | None,
         after: str | None,
     ) -> Wanted:
+        self._is_wanted = True
         since, until = 0, NEVER
         if date:
             starts = (self._exchange.settings() or Settings()).day_starts

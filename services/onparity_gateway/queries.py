@@ -1,11 +1,17 @@
 """A query parameter that a route does not read is refused, so that no filter is ignored."""
 
+from typing import Annotated
+
 from litestar.exceptions import ValidationException
 from litestar.handlers import BaseRouteHandler
 from litestar.params import QueryParameter
 
 from onparity_core.errors import shown
 from onparity_gateway.access import Connection
+from onparity_gateway.records import RECENT
+
+Limit = Annotated[int, QueryParameter(ge=1, le=RECENT)]
+OfClass = Annotated[str, QueryParameter(name="class", description="Only in this class.")]
 
 
 def refuse_unknown(connection: Connection, route: BaseRouteHandler) -> None:

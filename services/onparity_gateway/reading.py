@@ -1,11 +1,11 @@
 """The routes that only look."""
 
 from collections.abc import Callable
-from typing import Annotated, Any, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from litestar import Request, Response, get
 from litestar.exceptions import NotFoundException
-from litestar.params import FromPath, QueryParameter
+from litestar.params import FromPath
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from onparity_core import records, views
@@ -15,15 +15,12 @@ from onparity_core.settings import Settings
 from onparity_core.streams.metrics import registry_of
 from onparity_core.symbols import class_of, parse_symbol, parse_upper
 from onparity_core.times import format_time
-from onparity_gateway import shapes
+from onparity_gateway import lookups, shapes
 from onparity_gateway.access import AsViewer
 from onparity_gateway.desk import AtDesk
-from onparity_gateway.records import RECENT
+from onparity_gateway.queries import Limit, OfClass
 
 T = TypeVar("T")
-Limit = Annotated[int, QueryParameter(ge=1, le=RECENT)]
-OfClass = Annotated[str, QueryParameter(name="class", description="Only in this class.")]
-OfMember = Annotated[str, QueryParameter(description="Only this member's.")]
 
 
 def _name(text: str, parse: Callable[[object], str] = parse_upper) -> str:
@@ -74,26 +71,6 @@ def wheel(desk: AtDesk, viewer: AsViewer, name: FromPath[str]) -> views.WheelVie
     return viewer.wheel(_found(view, name))
 
 
-@get("/orders/{order:path}", sync_to_thread=True)
-def order_status(
-    desk: AtDesk,
-    viewer: AsViewer,
-    order: FromPath[str],
-    option_class: OfClass = "",
-    member: OfMember = "",
-) -> shapes.OrderStatus:
-    """A live or recent order. An id that was used more than once gives its latest order."""
-    order, option_class = order.removeprefix("/"), option_class.upper()
-    member = viewer.confined_to(member)
-    if reports := desk.recent.life_of(order, member, option_class):
-        return shapes.order_status(reports)
-    for old in desk.mirrors.allocation.everywhere(lambda books: books.live_orders(order)):
-        if option_class in ("", class_of(old.symbol)) and member in ("", old.member):
-            terms = old.symbol, old.side, old.qty, old.left, old.price, old.state, old.member
-            return shapes.OrderStatus(order, *terms, old.qty - old.left, [])
-    raise NotFoundException("no live or recent order has this id")
-
-
 @get("/held", sync_to_thread=True)
 def held(desk: AtDesk, viewer: AsViewer) -> list[views.LiveOrder]:
     """Orders that wait for an operator."""
@@ -121,23 +98,6 @@ def reviews(desk: AtDesk, option_class: OfClass = "", limit: Limit = 200) -> lis
     found = desk.mirrors.performance.everywhere(lambda accounts: accounts.reviews())
     found.sort(key=lambda review: (review.review_date, review.occ_volume), reverse=True)
     return [each for each in found if option_class.upper() in ("", each.option_class)][:limit]
-
-
-@get("/trades", sync_to_thread=True)
-def trades(
-    desk: AtDesk,
-    viewer: AsViewer,
-    option_class: OfClass = "",
-    member: OfMember = "",
-    limit: Limit = 100,
-) -> list[shapes.Trade]:
-    """The latest trades, newest first: the whole tape, or one member's fills."""
-    latest = cast(list[records.Trade], desk.recent.latest(records.Trade))
-    wanted = [trade for trade in latest if option_class.upper() in ("", class_of(trade.symbol))]
-    if member:
-        member = viewer.confined_to(member)
-        wanted = [trade for trade in wanted if member in (trade.member, trade.contra_member)]
-    return list(map(shapes.trade, viewer.records(wanted[:limit])))
 
 
 @get("/notices", sync_to_thread=True)
@@ -186,6 +146,7 @@ async def metrics(desk: AtDesk) -> Response[str]:
 
 
 ROUTES = [
-    *(nbbo, book, series, wheel, order_status, held, announced, flags, reviews),
-    *(trades, notices, rejects, overview, health, metrics),
+    *(nbbo, book, series, wheel, held, announced, flags, reviews),
+    *lookups.ROUTES,
+    *(notices, rejects, overview, health, metrics),
 ]

@@ -135,6 +135,8 @@ def stop_and_go_on(exchange, folder):
     copytree(folder / "archive", folder / "expected")
     export(exchange, folder / "expected", trim=True)
     (folder / "expected/archive.json").unlink()
+    for index in folder.rglob("index.sqlite*"):
+        index.unlink()
 
 
 if __name__ == "__main__":

@@ -305,3 +305,23 @@ def test_schemathesis_finds_no_server_error(tmp_path):
             for line in metrics.splitlines()
             if line.startswith("onparity_restarts")
         )
+
+
+def test_orders_and_trades_are_looked_up_in_pages(gateway):
+    order = {"type": "order", "symbol": "PAGE", "qty": 1, "price": 2}
+    sides = [("sell", "A"), ("buy", "B")]
+    events = [
+        order | {"id": n, "side": side, "member": who} for n in range(3) for side, who in sides
+    ]
+    gateway.post("/events", json=events)
+    eventually(lambda: len(gateway.get("/trades?member=B").json()) == 3)
+    first = gateway.get("/orders?member=A&class=page&limit=2")
+    rest = gateway.get("/orders", params={"member": "A", "after": first.headers["Next-Page"]})
+    assert [(each["order"], each["state"]) for each in first.json() + rest.json()] == [
+        (name, "filled") for name in "210"
+    ]
+    assert "Next-Page" not in rest.headers
+    assert gateway.get("/trades?member=B&date=2001-01-02").json() == []
+    assert gateway.get("/orders/1?member=A&date=2001-01-02").status_code == 404
+    for wrong in ("/trades?date=soon", "/orders?after=x"):
+        assert gateway.get(wrong).status_code == 400

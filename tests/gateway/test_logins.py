@@ -263,7 +263,9 @@ def test_every_right_against_every_route(floor, secrets, template):
             text = streamed(floor, login, secrets)
         else:
             answer = floor.get(login, path)
-            refused = {"feed": 403, "orders": 404, "quotes": 404, "drop_copy": 404}
+            refused = {"feed": 403}
+            if path != "/orders":
+                refused |= dict.fromkeys(("orders", "quotes", "drop_copy"), 404)
             assert answer.status_code == (refused.get(login, 200) if name == "orders" else 200)
             text = answer.text
         sees = name in NAMING and login in ("official", "SECRET-copy")

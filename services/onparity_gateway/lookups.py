@@ -1,0 +1,102 @@
+"""The routes that look up orders and trades, the latest or those of any day."""
+
+import datetime
+from collections.abc import Callable
+from typing import Annotated, TypeVar, cast
+
+from litestar import Response, get
+from litestar.exceptions import NotFoundException, ValidationException
+from litestar.params import FromPath, QueryParameter
+
+from onparity_core import records
+from onparity_core.errors import BadValueError
+from onparity_core.symbols import class_of
+from onparity_core.times import parse_date
+from onparity_gateway import shapes
+from onparity_gateway.access import AsViewer
+from onparity_gateway.desk import AtDesk
+from onparity_gateway.queries import Limit, OfClass
+
+T = TypeVar("T")
+OfMember = Annotated[str, QueryParameter(description="Only this member's.")]
+OfDate = Annotated[str, QueryParameter(description="Only of this trading day, as 2026-01-05.")]
+After = Annotated[str, QueryParameter(description="The `Next-Page` header of the page before.")]
+
+
+@get("/orders/{order:path}", sync_to_thread=True)
+def order_status(
+    desk: AtDesk,
+    viewer: AsViewer,
+    order: FromPath[str],
+    option_class: OfClass = "",
+    member: OfMember = "",
+    date: OfDate = "",
+) -> shapes.OrderStatus:
+    """An id that was used more than once gives its latest order."""
+    order, option_class = order.removeprefix("/"), option_class.upper()
+    member = viewer.confined_to(member)
+    if not date:
+        if reports := desk.recent.life_of(order, member, option_class):
+            return shapes.order_status(reports)
+        for old in desk.mirrors.allocation.everywhere(lambda books: books.live_orders(order)):
+            if option_class in ("", class_of(old.symbol)) and member in ("", old.member):
+                terms = old.symbol, old.side, old.qty, old.left, old.price, old.state, old.member
+                return shapes.OrderStatus(order, *terms, old.qty - old.left, [])
+    if reports := _asked(lambda: desk.history.life_of(order, member, option_class, _day(date))):
+        return shapes.order_status(reports)
+    raise NotFoundException("no order has this id")
+
+
+@get("/orders", sync_to_thread=True)
+def orders(
+    desk: AtDesk,
+    viewer: AsViewer,
+    option_class: OfClass = "",
+    member: OfMember = "",
+    date: OfDate = "",
+    limit: Limit = 100,
+    after: After = "",
+) -> Response[list[shapes.OrderStatus]]:
+    """A page of orders, newest first."""
+    member, name = viewer.confined_to(member), option_class.upper()
+    page = _asked(lambda: desk.history.orders(member, name, _day(date), limit, after))
+    return _paged([shapes.order_status(life) for life in page.items], page.next)
+
+
+@get("/trades", sync_to_thread=True)
+def trades(
+    desk: AtDesk,
+    viewer: AsViewer,
+    option_class: OfClass = "",
+    member: OfMember = "",
+    date: OfDate = "",
+    limit: Limit = 100,
+    after: After = "",
+) -> Response[list[shapes.Trade]]:
+    """The latest trades, newest first. With a member or a date, a page of all that there were."""
+    member, name, following = member and viewer.confined_to(member), option_class.upper(), None
+    if member or date or after:
+        page = _asked(lambda: desk.history.trades(member, name, _day(date), limit, after))
+        found, following = page.items, page.next
+    else:
+        latest = cast(list[records.Trade], desk.recent.latest(records.Trade))
+        found = [trade for trade in latest if name in ("", class_of(trade.symbol))][:limit]
+    return _paged([shapes.trade(trade) for trade in viewer.records(found)], following)
+
+
+def _day(date: str) -> datetime.date | None:
+    return parse_date(date) if date else None
+
+
+def _asked(question: Callable[[], T]) -> T:
+    try:
+        return question()
+    except BadValueError as error:
+        raise ValidationException(str(error)) from None
+
+
+def _paged(items: list[T], following: str | None) -> Response[list[T]]:
+    return Response(items, headers={"Next-Page": following} if following else {})
+
+
+ROUTES = [order_status, orders, trades]
