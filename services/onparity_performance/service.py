@@ -42,7 +42,7 @@ class PerformanceService(ShowsReviews):
         self._accounts: dict[str, Account] = {}
         self._published_at = 0
         self._counted_toward: dict[str, str] = {}
-        """By root, as worked out since anything but a fill last came."""
+        """By root, as worked out since anything but contracts last came."""
         self._lender = Lender(settings, self._reviewer, self._mail, partition.of > 1)
         self._queue = Queue(self._reviewer, self._lender, partition.of)
 
@@ -62,7 +62,7 @@ class PerformanceService(ShowsReviews):
         }
 
     def on_message(self, message: Message) -> None:
-        if not isinstance(message, Fill):
+        if not isinstance(message, (Fill, Lent)):
             self._counted_toward.clear()
         super().on_message(message)
 
