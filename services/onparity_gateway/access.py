@@ -87,7 +87,7 @@ class Access:
 
 def unknown_token() -> NotAuthorizedException:
     return NotAuthorizedException(
-        "send the token as Authorization: Bearer", headers={"WWW-Authenticate": "Bearer"}
+        "send a valid token as Authorization: Bearer", headers={"WWW-Authenticate": "Bearer"}
     )
 
 
