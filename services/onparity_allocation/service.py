@@ -15,7 +15,7 @@ from onparity_allocation.book.switches import class_and_symbol
 from onparity_allocation.book.window import Request
 from onparity_allocation.saved import State
 from onparity_allocation.snapshot import load_post, save_post
-from onparity_allocation.trading import committee, sessions, timers, turns, windows
+from onparity_allocation.trading import committee, mass_cancel, sessions, timers, turns, windows
 from onparity_allocation.views import book_of, nbbo_of, order_of
 from onparity_core import events, views
 from onparity_core.events import Message
@@ -25,7 +25,7 @@ from onparity_core.messages import DayChange, HomeFlag
 from onparity_core.packing.rows import BestRow, Name, QuoteRow
 from onparity_core.settings import Settings
 from onparity_core.showing import ShowsBooks
-from onparity_core.words import OrderState
+from onparity_core.words import Cancelled, OrderState
 
 LISTED_AT_MOST = 500
 
@@ -49,6 +49,7 @@ class AllocationService(ShowsBooks):
             events.Cancel: self._on_request,
             events.Replace: self._on_request,
             events.Resolve: self._on_request,
+            events.MassCancel: self._on_mass_cancel,
             events.Improve: self._on_improve,
             events.SignOn: self._on_sign,
             events.SignOff: self._on_sign,
@@ -87,6 +88,10 @@ class AllocationService(ShowsBooks):
 
     def _on_request(self, request: Request) -> None:
         turns.take_request(self._reach(self._register.find(request.symbol), request), request)
+
+    def _on_mass_cancel(self, request: events.MassCancel) -> None:
+        for post in self._reach_posts(request):
+            mass_cancel.take_out(self._register, post, request, Cancelled.MASS_CANCEL)
 
     def _on_improve(self, offer: events.Improve) -> None:
         windows.improve(self._reach(self._register.find(offer.symbol), offer), offer)

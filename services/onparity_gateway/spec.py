@@ -23,6 +23,7 @@ _FIELD_TYPES: dict[str, Any] = {
     "feature": events.Feature,
     "action": events.Action,
     "open_close": events.Effect,
+    "what": events.Holdings,
     "percent": str | float,
 }
 _OWN_FIELD_TYPES: dict[str, dict[str, Any]] = {"committee": {"action": events.Decision}}

@@ -58,6 +58,7 @@ class NbboService(ShowsMarkets):
             events.SignOn: self._on_timed_event,
             events.SignOff: self._on_timed_event,
             events.Engage: self._on_timed_event,
+            events.MassCancel: self._on_timed_event,
             events.PreOpen: self._on_timed_event,
             events.Open: self._on_timed_event,
             events.Committee: self._on_timed_event,

@@ -73,6 +73,7 @@ class QuoteService(Machine):
             events.SignOff: self._on_sign,
             events.Reliability: self._on_control,
             events.Engage: self._on_control,
+            events.MassCancel: self._on_control,
             events.PreOpen: self._on_control,
             events.Open: self._on_control,
             events.Committee: self._on_committee,

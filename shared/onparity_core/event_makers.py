@@ -79,6 +79,19 @@ def engage(
     return events.Engage(ts, seq, name, feature, on, reason, by, symbol, effective)
 
 
+def mass_cancel(
+    ts: int,
+    seq: int,
+    option_class: str,
+    symbol: str,
+    member: str,
+    side: events.Side | None,
+    what: events.Holdings,
+) -> events.MassCancel:
+    name, symbol = _scope(option_class, symbol)
+    return events.MassCancel(ts, seq, name, member, symbol, side, what)
+
+
 def pre_open(ts: int, seq: int, option_class: str) -> events.PreOpen:
     return events.PreOpen(ts, seq, _scope(option_class, "")[0])
 

@@ -22,6 +22,7 @@ Feature = Literal["autox", "step_up", "trading"]
 Action = Literal["trade", "route", "cancel"]
 Effect = Literal["open", "close"]
 Decision = Literal["cut", "end", "reinstate", "reallocate"]
+Holdings = Literal["all", "orders", "quotes"]
 
 
 class Message(Struct, array_like=True, gc=False):
@@ -215,6 +216,15 @@ class Committee(ClassEvent, tag=22):
     """Its trading day, stamped by the quote service."""
 
 
+class MassCancel(ClassEvent, tag=23):
+    """Takes out what a member has. With no class it holds everywhere."""
+
+    member: str
+    symbol: str = ""
+    side: Side | None = None
+    what: Holdings = "all"
+
+
 PlainEvent = (
     Quote
     | MemberQuote
@@ -234,6 +244,7 @@ PlainEvent = (
     | Open
     | Cross
     | Committee
+    | MassCancel
 )
 
 
@@ -264,7 +275,7 @@ def about(event: Event, reject: Reject) -> Reject:
     reject.ts = event.ts
     if isinstance(event, Order | Cancel | Replace | Cross):
         reject.member, reject.order = event.member, event.id
-    elif isinstance(event, MemberQuote | Improve | SignOn | SignOff):
+    elif isinstance(event, MemberQuote | Improve | SignOn | SignOff | MassCancel):
         reject.member = event.member
     if isinstance(event, Improve | Resolve):
         reject.order = event.order

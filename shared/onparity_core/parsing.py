@@ -109,6 +109,16 @@ EVENT_TYPES: Final[dict[str, tuple[Callable[..., PlainEvent] | None, tuple[Field
             _OWNER,
         ),
     ),
+    "mass_cancel": (
+        event_makers.mass_cancel,
+        (
+            _ANY_CLASS,
+            _ANY_SYMBOL,
+            _MEMBER,
+            Field("side", one_of(events.Side, SIDES), None),
+            Field("what", one_of(events.Holdings), "all"),
+        ),
+    ),
     "improve": (events.Improve, (SYMBOL, _ORDER, _MEMBER, Field("price", _limit_price), _QTY)),
     "resolve": (
         event_makers.resolve,

@@ -79,6 +79,7 @@ class Cancelled(StrEnum):
     HALTED = "halted"
     POST_ONLY = "post_only"
     NO_ROUTE = "no_route"
+    MASS_CANCEL = "mass_cancel"
     END_OF_DAY = "end_of_day"
     EXPIRED = "expired"
 
@@ -113,6 +114,8 @@ class Rejected(StrEnum):
     CUSTOMER_BOOKED = "customer_booked"
     MUST_IMPROVE = "must_improve"
     AUCTION_RUNNING = "auction_running"
+    CANCELLED = "cancelled"
+    """A cross still waited for its turn when its member's orders were taken out."""
 
 
 class NoticeKind(StrEnum):

@@ -173,6 +173,11 @@ SAMPLES = {
     "cross": [(order(ALL, "x", "buy", 1, 2, contra="y", contra_origin="customer"), "orders")],
     "cancel": [({"symbol": ALL, "id": "a"}, "orders")],
     "replace": [({"symbol": ALL, "id": "a", "qty": 2}, "orders")],
+    "mass_cancel": [
+        (IN_CLASS, "orders quotes official"),
+        (IN_CLASS | {"what": "orders"}, "orders official"),
+        (IN_CLASS | {"what": "quotes"}, "quotes official"),
+    ],
     "improve": [({"symbol": ALL, "order": "x", "price": 2, "qty": 1}, "quotes")],
     "resolve": [({"symbol": ALL, "order": "a", "action": "cancel"}, "official")],
     "sign_on": [(IN_CLASS, "quotes official")],

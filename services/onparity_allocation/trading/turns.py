@@ -112,15 +112,17 @@ def _has_room(series: Series, window: Window, event: Event) -> bool:
     return False
 
 
-def close_window(series: Series) -> None:
-    """Fills the announced order, then gives everything that waited its turn."""
+def close_window(series: Series, cancelled: Cancelled | None = None) -> None:
+    """Fills the announced order unless it is `cancelled`, then lets in all that waited."""
     post, window = series.post, series.window
     assert window is not None, "no window is open"
     del post.windows[series.text]
     post.reset_timer()
     series.window, ticket = None, window.ticket
     ticket.state = OrderState.WORKING
-    if series.halted:
+    if cancelled is not None:
+        series.cancel(ticket, cancelled)
+    elif series.halted:
         series.cancel(ticket, Cancelled.HALTED)
     elif window.firm:
         auction.fill(series, window)

@@ -16,6 +16,7 @@ NEEDS: Final[dict[type[events.Event], tuple[str, tuple[Right, ...]]]] = {
     events.Cross: ("cross", ("orders",)),
     events.Cancel: ("cancel", ("orders",)),
     events.Replace: ("replace", ("orders",)),
+    events.MassCancel: ("mass_cancel", ("orders", "quotes", "official")),
     events.MemberQuote: ("a member's quote", ("quotes",)),
     events.Improve: ("improve", ("quotes",)),
     events.SignOn: ("sign_on", ("quotes", "official")),
@@ -35,7 +36,8 @@ NEEDS: Final[dict[type[events.Event], tuple[str, tuple[Right, ...]]]] = {
 SENDING: Final = tuple(dict.fromkeys(right for _, rights in NEEDS.values() for right in rights))
 
 _Trading = events.Order | events.Cross | events.Cancel | events.Replace | events.Improve
-_Signing = events.SignOn | events.SignOff
+_Signing = events.SignOn | events.SignOff | events.MassCancel
+"""What a member does for itself, and an official for anyone."""
 _Signed = events.Resolve | events.Reliability | events.Engage | events.Committee
 
 
@@ -68,6 +70,8 @@ def stamp(login: Login, sent: PlainEvent | Sent, home: str, now: int) -> None:
         _own(login, event, now)
     elif isinstance(event, _Trading) or (isinstance(event, _Signing) and not login.has("official")):
         _own(login, event, now)
+        if isinstance(event, events.MassCancel):
+            _confine(login, event)
     if isinstance(sent, Sent) and event is not None:
         # The sender's own time tells a resend from a new day's count, and moves no clock.
         sent.source, sent.ts = source_of(login.member, sent.source), min(sent.ts, event.ts)
@@ -78,6 +82,15 @@ def _own(login: Login, event: _Trading | _Signing | events.MemberQuote, now: int
         raise ForbiddenError(f"{login.name} acts for {login.member}, and not for {event.member}")
     # A later time would close others' auctions, and an earlier one slip into a parity window.
     event.member, event.ts = login.member, now
+
+
+def _confine(login: Login, request: events.MassCancel) -> None:
+    """`all` is all that the login could have sent."""
+    if request.what == "all":
+        if not (login.has("orders") and login.has("quotes")):
+            request.what = "orders" if login.has("orders") else "quotes"
+    elif not login.has(request.what):
+        raise ForbiddenError(f"a mass_cancel of {request.what} takes the right {request.what}")
 
 
 def stamp_reject(login: Login, reject: Reject, fields: Fields, now: int) -> None:
