@@ -22,7 +22,7 @@ from onparity_allocation import STEPS
 from onparity_core import limits
 from onparity_core.parsing import EVENT_TYPES
 from onparity_core.programs import PROGRAMS, Program
-from onparity_core.settings import Rules, Settings
+from onparity_core.settings import MemberRules, Rules, Settings
 from onparity_core.settings_file import load_settings
 from onparity_core.streams.metrics import METRICS
 from tests.commands import ROOT, onparity, rows
@@ -35,11 +35,11 @@ SESSIONS = [
     for block in re.findall(r"```console\n(.*?)```", PAGES[name], re.S)
     for session in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", block, re.M)
 ]
-STORIES = re.findall(
+STORY = re.compile(
     r"(?:```toml\n([^`]*)```\n\n)?```csv\n([^`]*)```\n\n"
-    r"`(\w+\.csv)` then has:\n\n```csv\n([^`]*)```",
-    RULES,
+    r"`(\w+\.csv)` then has:\n\n```csv\n([^`]*)```"
 )
+STORIES, PROTECTIONS = STORY.findall(RULES), STORY.findall(PAGES["protections.md"])
 
 
 @pytest.fixture
@@ -65,17 +65,33 @@ def test_the_python_examples(checkout, page):
 
 @pytest.mark.parametrize(("rules", "story", "file", "expected"), STORIES)
 def test_a_story_in_the_rules(tmp_path, rules, story, file, expected):
-    (tmp_path / "story.csv").write_text(story)
     defaults = {"ticks": "nickel-dime", "autox_size": 10} | tomllib.loads(rules)
+    assert replayed(tmp_path, {"defaults": defaults}, story).rejects == 0
+    assert_has(tmp_path, file, expected)
+
+
+@pytest.mark.parametrize(("settings", "story", "file", "expected"), PROTECTIONS)
+def test_a_story_of_a_protection(tmp_path, settings, story, file, expected):
+    summary = replayed(tmp_path, tomllib.loads(settings), story)
+    assert file == "rejects.csv" or summary.rejects == 0
+    assert_has(tmp_path, file, expected)
+
+
+def replayed(tmp_path, settings, story):
+    (tmp_path / "story.csv").write_text(story)
     with ExitStack() as stack:
         events = read_events([tmp_path / "story.csv"], ReadOptions(date="2026-01-05"), stack)
-        assert run(events, load_settings({"defaults": defaults}), tmp_path).rejects == 0
+        return run(events, load_settings(settings), tmp_path)
+
+
+def assert_has(tmp_path, file, expected):
     wanted = list(csv.DictReader(expected.splitlines()))
     assert [{name: row[name] for name in wanted[0]} for row in rows(tmp_path / file)] == wanted
 
 
 def test_every_story_is_run_and_every_rule_has_its_words():
     assert 2 * len(STORIES) == RULES.count("```csv")
+    assert 2 * len(PROTECTIONS) == PAGES["protections.md"].count("```csv")
     assert all(f"`{name}`" in RULES for name in PROGRAMS)
     assert all(re.search(rf"### {rule} .*`{step}`", RULES) for step, rule in STEPS.items())
 
@@ -114,8 +130,9 @@ def test_the_reference_has_every_setting_with_its_default():
             re.M,
         )
     )
-    top = set(Settings.__struct_fields__) - {"defaults", "classes", "programs", "series"}
-    assert shown.keys() == top | set(Rules.__struct_fields__)
+    tables = {"defaults", "classes", "programs", "series", "member_defaults", "members"}
+    top = set(Settings.__struct_fields__) - tables
+    assert shown.keys() == {*top, *Rules.__struct_fields__, *MemberRules.__struct_fields__}
     values = tomllib.loads("\n".join(f"{name} = {text}" for name, text in shown.items() if text))
     defaults = {name: value for name, value in values.items() if name not in top}
     assert (

@@ -91,7 +91,8 @@ def test_an_overdraft_is_paid_off_when_it_says():
 
 
 def test_each_kind_of_notice_is_public_or_its_members():
-    assert set(NoticeKind) - PUBLIC_NOTICES == {NoticeKind.GAP, NoticeKind.WITHDRAWN}
+    private = {"gap", "withdrawn", "killed", "kill_lifted", "quotes_pulled"}
+    assert set(NoticeKind) - PUBLIC_NOTICES == private
     notices = [
         Notice(0, NoticeKind.GAP, "", "", "A/desk skipped 2 to 4"),
         Notice(0, NoticeKind.WITHDRAWN, "", "", "XYZ: A would lock the book at 2.00, and may not"),

@@ -54,6 +54,7 @@ class SavedTicket(SavedInterest):
     state: OrderState
     kind: SavedKind | None = None
     member: str = ""
+    valued_at: int = 0
 
 
 class SavedQuote(SavedInterest):
@@ -105,6 +106,7 @@ class SavedPost(Struct):
     announced: list[Engage] = []
     turns: int = 0
     told_undirected: bool = False
+    quote_fills: dict[str, list[tuple[int, int]]] = {}
 
 
 class State(Struct):
@@ -113,3 +115,4 @@ class State(Struct):
     posts: list[SavedPost]
     reopened: list[str] = []
     pre_open: bool = False
+    killed: list[str] = []

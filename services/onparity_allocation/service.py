@@ -15,13 +15,23 @@ from onparity_allocation.book.switches import class_and_symbol
 from onparity_allocation.book.window import Request
 from onparity_allocation.saved import State
 from onparity_allocation.snapshot import load_post, save_post
-from onparity_allocation.trading import committee, mass_cancel, sessions, timers, turns, windows
+from onparity_allocation.trading import (
+    committee,
+    kill_switch,
+    mass_cancel,
+    quote_pulls,
+    sessions,
+    timers,
+    turns,
+    windows,
+)
 from onparity_allocation.views import book_of, nbbo_of, order_of
 from onparity_core import events, views
 from onparity_core.events import Message
 from onparity_core.machine import Handlers, Partition
 from onparity_core.measures import Measure
 from onparity_core.messages import DayChange, HomeFlag
+from onparity_core.packing.objects import quote_of
 from onparity_core.packing.rows import BestRow, Name, QuoteRow
 from onparity_core.settings import Settings
 from onparity_core.showing import ShowsBooks
@@ -47,9 +57,11 @@ class AllocationService(ShowsBooks):
             events.Order: self._on_order,
             events.Cross: self._on_cross,
             events.Cancel: self._on_request,
-            events.Replace: self._on_request,
+            events.Replace: self._on_replace,
             events.Resolve: self._on_request,
             events.MassCancel: self._on_mass_cancel,
+            events.Kill: self._on_kill,
+            events.LiftKill: self._on_lift_kill,
             events.Improve: self._on_improve,
             events.SignOn: self._on_sign,
             events.SignOff: self._on_sign,
@@ -74,17 +86,39 @@ class AllocationService(ShowsBooks):
         series = cast(Series, away.series)
         timers.advance(self._register, series.post, away.ts, away.seq)
         turns.take_away(series, away.best)
+        self._pull_quotes()
 
     def on_quote(self, quote: QuoteRow) -> None:
         series = cast(Series, quote.series)
         timers.advance(self._register, series.post, quote.ts, quote.seq)
-        turns.take_quote(series, quote)
+        if self._floor.killed and quote.member in self._floor.killed:
+            kill_switch.stops(series.post, quote_of(quote), quote.member)
+        else:
+            turns.take_quote(series, quote)
+            self._pull_quotes()
+
+    def on_message(self, message: Message) -> None:
+        super().on_message(message)
+        self._pull_quotes()
+
+    def _pull_quotes(self) -> None:
+        if self._floor.pulls_due:
+            quote_pulls.pull(self._register, self._floor)
 
     def _on_order(self, order: events.Order) -> None:
-        turns.take_order(self._reach(self._register.listed(order.symbol), order), order)
+        series = self._reach(self._register.listed(order.symbol), order)
+        if not kill_switch.stops(series.post, order, order.member):
+            turns.take_order(series, order)
 
     def _on_cross(self, cross: events.Cross) -> None:
-        turns.take_request(self._reach(self._register.listed(cross.symbol), cross), cross)
+        series = self._reach(self._register.listed(cross.symbol), cross)
+        if not kill_switch.stops(series.post, cross, cross.member):
+            turns.take_request(series, cross)
+
+    def _on_replace(self, request: events.Replace) -> None:
+        series = self._reach(self._register.find(request.symbol), request)
+        if not kill_switch.stops(series.post, request, request.member):
+            turns.take_request(series, request)
 
     def _on_request(self, request: Request) -> None:
         turns.take_request(self._reach(self._register.find(request.symbol), request), request)
@@ -94,7 +128,16 @@ class AllocationService(ShowsBooks):
             mass_cancel.take_out(self._register, post, request, Cancelled.MASS_CANCEL)
 
     def _on_improve(self, offer: events.Improve) -> None:
-        windows.improve(self._reach(self._register.find(offer.symbol), offer), offer)
+        series = self._reach(self._register.find(offer.symbol), offer)
+        if not kill_switch.stops(series.post, offer, offer.member):
+            windows.improve(series, offer)
+
+    def _on_kill(self, act: events.Kill) -> None:
+        kill_switch.pull(self._register, self._floor, self._reach_posts(act), act)
+
+    def _on_lift_kill(self, act: events.LiftKill) -> None:
+        self._reach_posts(act)
+        kill_switch.lift(self._floor, act)
 
     def _reach(self, series: Series, event: events.Event) -> Series:
         """The series, with its class brought up to the event's time."""
@@ -109,8 +152,9 @@ class AllocationService(ShowsBooks):
         return posts
 
     def _on_sign(self, sign: events.SignOn | events.SignOff) -> None:
-        self._reach_posts(sign)
-        self.otherwise(sign)
+        [post] = self._reach_posts(sign)
+        if isinstance(sign, events.SignOff) or not kill_switch.stops(post, sign, sign.member):
+            self.otherwise(sign)
 
     def _on_clock(self, clock: events.Clock) -> None:
         self._reach_posts(clock)
@@ -172,6 +216,7 @@ class AllocationService(ShowsBooks):
             disengaged=switches.off,
             reopened=list(switches.reopened),
             pre_open=switches.pre_open,
+            killed=list(self._floor.killed),
             home_flags=list(self._floor.home_flags),
             posts=[save_post(self._register, post) for post in self._register.posts.values()],
         )
@@ -181,6 +226,7 @@ class AllocationService(ShowsBooks):
         switches.off, switches.pre_open = state.disengaged, state.pre_open
         switches.reopened = dict.fromkeys(state.reopened)
         self._floor.home_flags = dict.fromkeys(state.home_flags)
+        self._floor.killed = dict.fromkeys(state.killed)
         for saved in state.posts:
             post = Post(self._floor, self.settings, saved.name, saved.day)
             self._register.open_post(post)
@@ -228,4 +274,4 @@ class AllocationService(ShowsBooks):
             for (feature, scope), reason in self._floor.switches.off.items()
         ]
         flags += [views.Flag("autox", post.name, "", "limit") for post in posts if post.is_paused()]
-        return flags
+        return flags + [views.Flag("kill", "", "", "", member) for member in self._floor.killed]

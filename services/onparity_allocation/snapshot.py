@@ -3,6 +3,7 @@
 from onparity_allocation.book.interests import Quoted, Ticket
 from onparity_allocation.book.order_ids import OrderIds
 from onparity_allocation.book.post import Post
+from onparity_allocation.book.quote_fills import QuoteFills
 from onparity_allocation.book.register import Register
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.stops import Stops
@@ -42,6 +43,7 @@ def save_post(register: Register, post: Post) -> SavedPost:
         announced=post.announced,
         turns=post.turns,
         told_undirected=post.told_undirected,
+        quote_fills={member: list(each.fills) for member, each in post.quote_fills.items()},
     )
 
 
@@ -51,6 +53,7 @@ def load_post(register: Register, post: Post, saved: SavedPost, names: Names) ->
     post.specialist, post.modelled, post.windows = saved.specialist, saved.modelled, saved.windows
     post.pre_open, post.announced = saved.pre_open, saved.announced
     post.turns, post.told_undirected = saved.turns, saved.told_undirected
+    post.quote_fills = {member: QuoteFills(fills) for member, fills in saved.quote_fills.items()}
     post.pause_until(saved.paused_until)
     post.recent.extend(saved.recent)
     post.recent_contracts = sum(fill[1] for fill in saved.recent)
@@ -166,6 +169,7 @@ def _save_ticket(ticket: Ticket) -> SavedTicket:
         state=ticket.state,
         kind=_save_kind(ticket),
         member=ticket.member,
+        valued_at=ticket.valued_at,
     )
 
 
@@ -200,6 +204,7 @@ def _load_ticket(saved: SavedTicket) -> Ticket:
     _stand(ticket, saved)
     ticket.assign(saved.member, saved.account)
     ticket.facilitator, ticket.state = saved.facilitator, saved.state
+    ticket.valued_at = saved.valued_at
     if (kind := saved.kind) is not None:
         ticket.turn, ticket.stop, ticket.post_only = kind.turn, kind.stop, kind.post_only
         ticket.display, ticket.hidden = kind.display, kind.hidden

@@ -108,11 +108,11 @@ def announced(desk: AtDesk, viewer: AsViewer) -> list[shapes.OrderStep]:
 
 
 @get("/flags", sync_to_thread=True)
-def flags(desk: AtDesk) -> list[views.Flag]:
-    """Markets that are left out, and features that are disengaged."""
+def flags(desk: AtDesk, viewer: AsViewer) -> list[views.Flag]:
+    """Markets that are left out, features that are disengaged, and kill switches."""
     found = desk.mirrors.nbbo.everywhere(lambda boards: boards.flags())
     found += desk.mirrors.allocation.everywhere(lambda books: books.flags())
-    return list({repr(flag): flag for flag in found}.values())
+    return viewer.flags({repr(flag): flag for flag in found}.values())
 
 
 @get("/reviews", sync_to_thread=True)

@@ -41,6 +41,7 @@ CONTROLS = (
     events.PreOpen,
     events.Open,
     events.Committee,
+    events.LiftKill,
 )
 _UNREAD = Unread()
 

@@ -59,6 +59,8 @@ class NbboService(ShowsMarkets):
             events.SignOff: self._on_timed_event,
             events.Engage: self._on_timed_event,
             events.MassCancel: self._on_timed_event,
+            events.Kill: self._on_timed_event,
+            events.LiftKill: self._on_timed_event,
             events.PreOpen: self._on_timed_event,
             events.Open: self._on_timed_event,
             events.Committee: self._on_timed_event,

@@ -9,6 +9,7 @@ from onparity_core.events import (
     Engage,
     Event,
     Improve,
+    LiftKill,
     Order,
     Reject,
     Reliability,
@@ -96,9 +97,17 @@ def check_control(event: Event) -> Reject | None:
     """Whether an official's act has a reason that the rules accept, and the right officials."""
     if isinstance(event, Reliability):
         return _check_reliability(event)
+    if isinstance(event, LiftKill):
+        return _check_lift(event)
     if isinstance(event, Committee):
         return _check_authority(event, f"the committee's decision to {event.action}")
     return _check_engage(event) if isinstance(event, Engage) else None
+
+
+def _check_lift(lift: LiftKill) -> Reject | None:
+    if any(name.casefold() != lift.member.casefold() for name in lift.by):
+        return None
+    return Reject(lift.seq, Rejected.NOT_AUTHORISED, "lifting a kill switch takes an official")
 
 
 def _check_reliability(flag: Reliability) -> Reject | None:

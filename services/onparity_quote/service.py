@@ -74,6 +74,8 @@ class QuoteService(Machine):
             events.Reliability: self._on_control,
             events.Engage: self._on_control,
             events.MassCancel: self._on_control,
+            events.Kill: self._on_control,
+            events.LiftKill: self._on_control,
             events.PreOpen: self._on_control,
             events.Open: self._on_control,
             events.Committee: self._on_committee,

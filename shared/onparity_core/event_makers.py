@@ -92,6 +92,14 @@ def mass_cancel(
     return events.MassCancel(ts, seq, name, member, symbol, side, what)
 
 
+def kill(ts: int, seq: int, member: str, by: tuple[str, ...]) -> events.Kill:
+    return events.Kill(ts, seq, "", member, by)
+
+
+def lift_kill(ts: int, seq: int, member: str, by: tuple[str, ...]) -> events.LiftKill:
+    return events.LiftKill(ts, seq, "", member, by)
+
+
 def pre_open(ts: int, seq: int, option_class: str) -> events.PreOpen:
     return events.PreOpen(ts, seq, _scope(option_class, "")[0])
 

@@ -225,6 +225,18 @@ class MassCancel(ClassEvent, tag=23):
     what: Holdings = "all"
 
 
+class Kill(ClassEvent, tag=24):
+    """A member's kill switch is pulled. It holds everywhere, so it has no class."""
+
+    member: str
+    by: tuple[str, ...] = ()
+
+
+class LiftKill(ClassEvent, tag=25):
+    member: str
+    by: tuple[str, ...]
+
+
 PlainEvent = (
     Quote
     | MemberQuote
@@ -245,6 +257,8 @@ PlainEvent = (
     | Cross
     | Committee
     | MassCancel
+    | Kill
+    | LiftKill
 )
 
 
@@ -275,7 +289,7 @@ def about(event: Event, reject: Reject) -> Reject:
     reject.ts = event.ts
     if isinstance(event, Order | Cancel | Replace | Cross):
         reject.member, reject.order = event.member, event.id
-    elif isinstance(event, MemberQuote | Improve | SignOn | SignOff | MassCancel):
+    elif isinstance(event, MemberQuote | Improve | SignOn | SignOff | MassCancel | Kill):
         reject.member = event.member
     if isinstance(event, Improve | Resolve):
         reject.order = event.order

@@ -119,6 +119,8 @@ EVENT_TYPES: Final[dict[str, tuple[Callable[..., PlainEvent] | None, tuple[Field
             Field("what", one_of(events.Holdings), "all"),
         ),
     ),
+    "kill": (event_makers.kill, (_MEMBER, Field("by", _BY.parse, ()))),
+    "lift_kill": (event_makers.lift_kill, (_MEMBER, _BY)),
     "improve": (events.Improve, (SYMBOL, _ORDER, _MEMBER, Field("price", _limit_price), _QTY)),
     "resolve": (
         event_makers.resolve,

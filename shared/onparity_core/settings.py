@@ -16,6 +16,7 @@ Milliseconds = Annotated[int, Meta(ge=0, le=86_400_000)]
 Seconds = Annotated[int, Meta(ge=0, le=86_400)]
 AutoxSize = Annotated[int, Meta(ge=0, le=100_000)]
 StepUpTicks = Annotated[int, Meta(ge=0, le=1_000)]
+Ceiling = Annotated[int, Meta(ge=0, le=limits.VOLUME)]
 Kind = Literal["equity_option", "index_option", "common_stock", "index_share", "other_security"]
 
 
@@ -33,6 +34,29 @@ class Crowd(Struct, frozen=True):
 class AutoxLimit(Struct, frozen=True):
     contracts: Count
     seconds: Annotated[int, Meta(ge=1, le=86_400)]
+
+
+class PriceBand(Struct, frozen=True):
+    """How far through the NBBO a limit may be: `low_percent` of a price up to `low_up_to`."""
+
+    percent: Decimal
+    low_percent: Decimal
+    low_up_to: Decimal
+
+
+class QuoteLimit(Struct, frozen=True):
+    contracts: Annotated[int, Meta(ge=1, le=limits.QUANTITY)]
+    seconds: Annotated[int, Meta(ge=1, le=86_400)]
+
+
+class MemberRules(Struct, frozen=True):
+    """One member's protections. What is open, and what quotes trade, is counted class by class."""
+
+    max_order_qty: Ceiling | None = None
+    max_order_dollars: Ceiling | None = None
+    max_open_qty: Ceiling | None = None
+    max_open_dollars: Ceiling | None = None
+    quote_limit: QuoteLimit | None = None
 
 
 class Rules(Struct, frozen=True):
@@ -72,6 +96,7 @@ class Rules(Struct, frozen=True):
     auction_ms: Annotated[int, Meta(ge=1, le=86_400_000)] = 100
     eq_priority_last_day: date | None = None
     accumulation: Count = 0
+    price_band: PriceBand | None = None
 
 
 class SeriesRules(Struct, frozen=True):
@@ -91,9 +116,17 @@ class Settings(Struct, frozen=True):
     programs: dict[str, Program] = {}
     day_starts: time = MIDNIGHT
     series: dict[str, SeriesRules] = {}
+    member_defaults: MemberRules = MemberRules()
+    members: dict[str, MemberRules] = {}
 
     def rules_for(self, option_class: str) -> Rules:
         return self.classes.get(option_class, self.defaults)
+
+    def rules_of(self, member: str) -> MemberRules:
+        return self.members.get(member, self.member_defaults)
+
+    def protects_members(self) -> bool:
+        return bool(self.members) or self.member_defaults != MemberRules()
 
     def steps_up_otherwise_than(self, other: "Settings") -> bool:
         """Whether some class has a step-up under the one and none under the other."""

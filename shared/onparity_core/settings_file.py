@@ -12,9 +12,10 @@ from typing import Any, TypeVar
 import msgspec
 from msgspec import Struct, inspect
 
+from onparity_core import limits
 from onparity_core.errors import BadValueError, InputError, nearest, shown
 from onparity_core.programs import PROGRAMS, Program
-from onparity_core.settings import Rules, SeriesRules, Settings
+from onparity_core.settings import MemberRules, Rules, SeriesRules, Settings
 from onparity_core.settings_doubts import doubts_about
 from onparity_core.symbols import parse_name, parse_symbol, parse_upper
 from onparity_core.times import parse_date
@@ -98,9 +99,27 @@ def _settings(table: Table, overrides: Table) -> Settings:
         )
         for name, fields in _table(top.pop("series", {}), "series").items()
     }
+    usual = _merge(
+        MemberRules(), _table(top.pop("member_defaults", {}), "member_defaults"), "member_defaults."
+    )
+    members = {
+        _checked(parse_name, name, "members"): _merge(
+            usual, _table(fields, f"members.{name}"), f"members.{name}."
+        )
+        for name, fields in _table(top.pop("members", {}), "members").items()
+    }
+    if misplaced := [key for key in top if key in MemberRules.__struct_fields__]:
+        raise InputError(f"{misplaced[0]} belongs under [member_defaults] or [members.NAME]")
     if misplaced := [key for key in top if key in (*Rules.__struct_fields__, *OTHER_NAMES)]:
         raise InputError(f"{misplaced[0]} belongs under [defaults] or [classes.NAME]")
-    settings = Settings(defaults=defaults, classes=classes, programs=programs, series=series)
+    settings = Settings(
+        defaults=defaults,
+        classes=classes,
+        programs=programs,
+        series=series,
+        member_defaults=usual,
+        members=members,
+    )
     settings = _merge(settings, top, "")
     return msgspec.structs.replace(settings, home=_checked(parse_upper, settings.home, "home"))
 
@@ -140,6 +159,10 @@ def _check_rules(rules: Rules, known: Mapping[str, Program], path: str) -> None:
     for key in ("entitlement", "entitlement_cap"):
         if (percent := getattr(rules, key)) is not None:
             _check_between(percent, 100, path + key)
+    if (band := rules.price_band) is not None:
+        _check_between(band.percent, 1_000, f"{path}price_band.percent")
+        _check_between(band.low_percent, 1_000, f"{path}price_band.low_percent")
+        _check_between(band.low_up_to, limits.PRICE_DOLLARS, f"{path}price_band.low_up_to")
     if rules.specialist is not None:
         _checked(parse_name, rules.specialist, f"{path}specialist")
     _checked(parse_name, rules.crowd.specialist, f"{path}crowd.specialist")
@@ -236,6 +259,9 @@ def differences(old: Settings, new: Settings) -> list[str]:
     for name in old.classes.keys() | new.classes.keys():
         for flat, settings in ((before, old), (after, new)):
             flat.update(_flatten(msgspec.to_builtins(settings.rules_for(name)), f"classes.{name}."))
+    for name in old.members.keys() | new.members.keys():
+        for flat, settings in ((before, old), (after, new)):
+            flat.update(_flatten(msgspec.to_builtins(settings.rules_of(name)), f"members.{name}."))
     return [
         f"{key}: {before.get(key)} -> {after.get(key)}"
         for key in sorted(before.keys() | after.keys())

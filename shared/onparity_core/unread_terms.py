@@ -11,7 +11,7 @@ from onparity_core.vocabulary import is_no_value, plain_name, plain_names_of
 OUR_TERMS = ("stop", "display", "post_only", "iso", "route")
 SCOPES = ("symbol", "class", "effective")
 TRADING = ("order", "replace", "cross", "improve", "quote")
-SCOPED = ("pre_open", "open", "committee", "engage")
+SCOPED = ("pre_open", "open", "committee", "engage", "kill", "lift_kill")
 
 _OTHERS_TERMS = frozenset(
     "allornone aon minqty minquantity minimumquantity fok fillorkill ioc immediateorcancel "

@@ -59,13 +59,15 @@ class NbboView(BestPrices):
     opening: Indication | None = None
 
 
-class Flag(Struct):
-    """A market that is left out, or a feature that is off. No class means everywhere."""
+class Flag(Struct, omit_defaults=True):
+    """A market that is left out, a feature that is off, or a `kill`. No class means everywhere."""
 
     subject: str
     option_class: str = field(name="class")
     symbol: str
     reason: str
+    member: str = ""
+    """Whose kill switch is pulled. Other flags have none."""
 
 
 class Holder(Struct):

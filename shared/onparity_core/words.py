@@ -80,6 +80,7 @@ class Cancelled(StrEnum):
     POST_ONLY = "post_only"
     NO_ROUTE = "no_route"
     MASS_CANCEL = "mass_cancel"
+    KILLED = "killed"
     END_OF_DAY = "end_of_day"
     EXPIRED = "expired"
 
@@ -116,6 +117,10 @@ class Rejected(StrEnum):
     AUCTION_RUNNING = "auction_running"
     CANCELLED = "cancelled"
     """A cross still waited for its turn when its member's orders were taken out."""
+    KILLED = "killed"
+    TOO_LARGE = "too_large"
+    EXPOSURE = "exposure"
+    PRICE_BAND = "price_band"
 
 
 class NoticeKind(StrEnum):
@@ -134,6 +139,9 @@ class NoticeKind(StrEnum):
     OPENED = "opened"
     COMMITTEE = "committee"
     UNDIRECTED = "undirected"
+    KILLED = "killed"
+    KILL_LIFTED = "kill_lifted"
+    QUOTES_PULLED = "quotes_pulled"
     REVIEW = "review"
     BELOW_THRESHOLD = "below_threshold"
     ON_TRACK = "on_track"

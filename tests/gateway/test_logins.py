@@ -178,6 +178,8 @@ SAMPLES = {
         (IN_CLASS | {"what": "orders"}, "orders official"),
         (IN_CLASS | {"what": "quotes"}, "quotes official"),
     ],
+    "kill": [({"member": each}, f"{each} official") for each in ("orders", "quotes")],
+    "lift_kill": [({"member": "OTHER"}, "official")],
     "improve": [({"symbol": ALL, "order": "x", "price": 2, "qty": 1}, "quotes")],
     "resolve": [({"symbol": ALL, "order": "a", "action": "cancel"}, "official")],
     "sign_on": [(IN_CLASS, "quotes official")],
@@ -205,6 +207,11 @@ def test_every_right_against_every_event(floor, kind):
         if "by" in fields:
             for by in (["chair"], [right, "OTHER"]):
                 floor.post(right, event | {"by": by}, status=403)
+    if kind == "kill":
+        floor.first("orders", "/flags", subject="kill", member="orders")
+        assert not [flag for flag in floor.read("feed", "/flags") if "member" in flag]
+        lifts = ({"type": "lift_kill", "member": each} for each in ("orders", "quotes", "OTHER"))
+        floor.post("official", *lifts)
 
 
 @pytest.fixture(scope="module")

@@ -16,6 +16,8 @@ def decide(series, order):
         return "not_eligible"
     if series.is_off("autox") or post.paused_until or not series.guarantee:
         return "autox_off"
+    if post.specialist in post.killed:
+        return "autox_off"
     if not series.counts(HOME):
         steps_up = not order.price and better(side, away, series.home_best(side))
         return (away, "step_up", post.specialist) if steps_up else "no_reliable_quote"

@@ -36,6 +36,8 @@ class Entry:
     route: bool = True
     directed_to: str = ""
     directed_at: int = 0
+    member: str = ""
+    valued_at: int = 0
 
     @property
     def visible(self):
@@ -170,6 +172,7 @@ class PlainSeries:
         if qty:
             self.post.seen["an order closes in person"] += entry.closing and entry.owner is None
             self.report(entry, "traded", qty, method)
+            self.post.count_quoted(entry.owner, qty)
             hidden = min(entry.hidden, entry.size - qty)
             self.take_off(entry, qty)
             entry.hidden = hidden

@@ -27,11 +27,12 @@ def cross(series, event):
     if reason := objection(series, event):
         series.post.reject(reason)
         return
-    if not series.post.takes_id(event["id"]):
-        return
-    series.note_place(event["place"])
     qty, price = event["qty"], event["price"]
     order = Entry(event["id"], "booked", event["side"], price, qty, event["place"], qty=qty)
+    order.member = event.get("member", "")
+    if not series.post.takes(series, order):
+        return
+    series.note_place(event["place"])
     series.report(order, "accepted", qty)
     if event["contra_origin"] == "customer":
         series.execute(order, [(event["contra"], qty)], price, "cross")

@@ -8,8 +8,10 @@ from itertools import count
 
 from tests.model import (
     plain_committee,
+    plain_mass_cancel,
     plain_opening,
     plain_orders,
+    plain_protections,
     plain_quotes,
     plain_stops,
     plain_turns,
@@ -45,6 +47,7 @@ class Rules:
     auction_ms: int = 100
     accumulation: int = 0
     eq_priority_last_day: date | None = None
+    price_band: dict | None = None
 
 
 def with_windows(among):
@@ -52,9 +55,10 @@ def with_windows(among):
 
 
 class PlainExchange:
-    def __init__(self, rules, expiries, series_rules):
+    def __init__(self, rules, expiries, series_rules, members):
         """`expiries` is by symbol, and None for a stock."""
         self.rules, self.series_rules = rules, series_rules
+        self.members, self.killed, self.quote_fills, self.pulls_due = members, set(), [], []
         self.ruling = ""
         self.before_opening, self.next_window = False, count().__next__
         self.cap, self.seated, self.allocated_on = 1, "", rules.allocated_on
@@ -82,7 +86,9 @@ class PlainExchange:
         self.pass_time(now)
         if today != self.date:
             self.end_day(today)
+            plain_mass_cancel.pull_quotes(self)
         getattr(self, "on_" + event["type"])({**event, "place": self.places})
+        plain_mass_cancel.pull_quotes(self)
         return self.out
 
     @property
@@ -116,6 +122,19 @@ class PlainExchange:
         for series in self.series.values():
             plain_turns.settle(series)
 
+    def is_killed(self, event):
+        if event.get("member") in self.killed:
+            self.reject("killed")
+        return event.get("member") in self.killed
+
+    def count_quoted(self, member, qty):
+        if qty and (limit := self.members.get(member, {}).get("quote_limit")):
+            self.quote_fills.append((member, self.now, qty))
+            since = self.now - limit["seconds"] * 1000
+            total = sum(n for who, at, n in self.quote_fills if who == member and at > since)
+            if total >= limit["contracts"] and member not in self.pulls_due:
+                self.pulls_due.append(member)
+
     # Time
 
     def timers(self):
@@ -131,6 +150,7 @@ class PlainExchange:
         while due := [timer for timer in self.timers() if timer[0] <= now]:
             self.now, fire = min(due, key=lambda timer: timer[0])
             fire()
+            plain_mass_cancel.pull_quotes(self)
         self.now = now
 
     def end_pause(self):
@@ -203,7 +223,8 @@ class PlainExchange:
         if plain_quotes.is_crossed(event):
             self.notice("crossed_quote", market)
             event |= {"bid": 0, "ask": 0}
-        (plain_turns.take if market == HOME else plain_quotes.take_away_quote)(series, event)
+        if not self.is_killed(event):
+            (plain_turns.take if market == HOME else plain_quotes.take_away_quote)(series, event)
         plain_stops.release(series)
         self.heard.pop(market, None)
         self.heard[market] = self.now
@@ -214,30 +235,34 @@ class PlainExchange:
                 self.seen[f"{market} is no longer stale"] += 1
                 self.settle()
 
-    def takes_id(self, name):
-        live = [order.id for each in self.series.values() for order in each.open_orders()]
-        if name in self.ids or name in live:
-            self.reject("duplicate_id")
+    def takes(self, series, order):
+        live = [e.id for each in self.series.values() for e in plain_protections.live_orders(each)]
+        reason = "duplicate_id" if order.id in live else plain_protections.refusal(series, order)
+        if reason or order.id in self.ids:
+            self.reject(reason or "duplicate_id")
             return False
-        self.ids.add(name)
+        self.ids.add(order.id)
         return True
 
     def on_order(self, event):
         series = self.series[event["symbol"]]
         if series.has_expired():
             self.reject("expired")
+        elif self.is_killed(event):
+            pass
         elif series.is_halted():
             self.reject("halted")
         elif series.before_opening and event["facilitator"]:
             self.reject("not_open")
-        elif self.takes_id(event["id"]):
-            plain_turns.take(series, event | {"accepted": plain_orders.accept(series, event)})
+        elif self.takes(series, order := plain_orders.order_of(event)):
+            series.report(order, "accepted", order.qty)
+            plain_turns.take(series, event | {"accepted": order})
 
     def on_cross(self, event):
         series = self.series[event["symbol"]]
         if series.has_expired():
             self.reject("expired")
-        else:
+        elif not self.is_killed(event):
             plain_turns.take(series, event)
 
     def on_cancel(self, event):
@@ -246,7 +271,8 @@ class PlainExchange:
     on_replace = on_resolve = on_cancel
 
     def on_improve(self, event):
-        plain_window.improve(self.series[event["symbol"]], event)
+        if not self.is_killed(event):
+            plain_window.improve(self.series[event["symbol"]], event)
 
     def on_reliability(self, event):
         scope = scope_of(event)
@@ -298,7 +324,21 @@ class PlainExchange:
         plain_committee.decide(self, event)
 
     def on_sign_on(self, event):
-        self.wheel.sign(event["member"], True)
+        if not self.is_killed(event):
+            self.wheel.sign(event["member"], True)
 
     def on_sign_off(self, event):
         self.wheel.sign(event["member"], False)
+
+    def on_mass_cancel(self, event):
+        plain_mass_cancel.take_out(self, event, "mass_cancel")
+
+    def on_kill(self, event):
+        self.killed.add(event["member"])
+        self.notice("killed")
+        self.wheel.sign(event["member"], False)
+        plain_mass_cancel.take_out(self, event, "killed")
+
+    def on_lift_kill(self, event):
+        self.killed.discard(event["member"])
+        self.notice("kill_lifted")

@@ -22,6 +22,7 @@ def is_own(order, entry):
 
 def is_matched(series, order):
     matches = series.rules.manual == "match" and series.post.has_autox
+    matches = matches and series.post.specialist not in series.post.killed
     return matches and within(order, series.away_for(order))
 
 

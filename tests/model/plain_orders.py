@@ -1,6 +1,8 @@
 """An order's life under rule 3: it arrives, and may be held, resolved, replaced or cancelled."""
 
-from tests.model import plain_autox, plain_directed, plain_window
+from copy import copy
+
+from tests.model import plain_autox, plain_directed, plain_protections, plain_window
 from tests.model.plain_book import OTHER, Entry, within
 from tests.model.plain_matching import can_fill, is_own, rest, route, work
 
@@ -18,7 +20,7 @@ def has_bad_terms(event):
     )
 
 
-def accept(series, event):
+def order_of(event):
     role = "booked" if event["via"] == "book" else "customer"
     role = "firm" if event["origin"] == "firm" else role
     order = Entry(event["id"], role, event["side"], event["price"], event["qty"], event["place"])
@@ -28,7 +30,8 @@ def accept(series, event):
         setattr(order, name, event[name])
     if (role, event["via"], event.get("open_close")) == ("firm", "crowd", "close"):
         order.role, order.closing = "trader", True
-    series.report(order, "accepted", order.qty)
+    order.member = event.get("member", "")
+    order.account = order.account and order.member + order.account
     return order
 
 
@@ -104,13 +107,19 @@ def replace(series, event):
         left, price = event["qty"] - (order.qty - order.size), event["price"] or order.price
         stop = event.get("stop", order.stop)
         arrives_anew = (price, stop) != (order.price, order.stop) or left > order.size
+        new = copy(order)
+        new.size, new.qty, new.price, new.stop = left, event["qty"], price, stop
         if stop and not order.stop:
             series.post.reject("bad_terms")
         elif left <= 0:
             series.finish(order, "cancelled", "replaced")
         elif arrives_anew and series.is_halted():
             series.post.reject("halted")
+        elif arrives_anew and (reason := plain_protections.refusal(series, new, order)):
+            series.post.seen["a replace is refused"] += 1
+            series.post.reject(reason)
         else:
+            order.valued_at = new.valued_at
             series.post.seen["a stop is replaced"] += bool(stop)
             series.post.seen["a reserve order is replaced"] += bool(order.hidden)
             order.hidden = max(order.hidden - (order.size - left), 0)

@@ -78,6 +78,7 @@ def enter(series, entries):
     for entry in entries if meets_a_quote and not halted and not series.has_expired() else ():
         entry.qty = entry.size
         sweep(series, entry)
+        series.post.count_quoted(entry.owner, entry.qty - entry.size)
     left = [entry for entry in entries if entry.size]
     if left and met() and (halted or meets_a_quote):
         series.post.notice("withdrawn")

@@ -48,7 +48,9 @@ def settle(series):
 
 def close_window(series):
     window, series.window = series.window, None
-    if series.is_halted():
+    if not window.order.size:
+        pass  # A mass cancel has taken it.
+    elif series.is_halted():
         series.finish(window.order, "cancelled", "halted")
     elif window.firm:
         plain_auction.fill(series, window)

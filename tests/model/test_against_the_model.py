@@ -14,6 +14,7 @@ from onparity_core.prices import format_price
 from onparity_core.programs import PROGRAMS
 from onparity_core.records import Bbo, Nbbo, Notice, OrderReport, Trade
 from onparity_core.settings_file import load_settings
+from tests.model.guarded_days import BAND, GuardedDays, random_members
 from tests.model.plain_division import OWN_PROGRAMS, STRAIGHT_TO_THE_BOOK
 from tests.model.plain_exchange import DAY_MS, PILOT, PlainExchange, Rules
 from tests.model.plain_opening_price import indication
@@ -178,17 +179,19 @@ def comparable(output):
 
 
 @cache
-def live(program, seed):
+def live(program, seed, guarded=False):
     """Holds the two against each other after every event. Gives a count of what happened."""
     random = Random(f"{program} {seed}")
     rules = random_rules(random, program, seed)
+    members = random_members(random) if guarded else {}
+    rules |= {"price_band": BAND} if guarded else {}
     others = {"ticks": "nickel-dime", "facilitation_min": 1}
     series, programs = random_series_rules(random), OWN_PROGRAMS | {"pilot": PILOT}
     settings = {"defaults": rules | others, "series": series, "programs": programs}
-    chain = Chain(load_settings(settings))
-    model, turns = PlainExchange(Rules(**rules), EXPIRIES, series), Counter()
+    chain = Chain(load_settings(settings | {"members": members}))
+    model, turns = PlainExchange(Rules(**rules), EXPIRIES, series, members), Counter()
     unprotected = set()
-    for step, (now, event) in enumerate(RandomDays(random, model)):
+    for step, (now, event) in enumerate((GuardedDays if guarded else RandomDays)(random, model)):
         text = {name: format_price(event[name]) for name in PRICES if name in event}
         told = Told(chain.step(parsed([{**event, **text, "ts": START + now * MILLISECOND}])))
         if event["type"] in ("engage", "open") and event.get("symbol") == "XYZ":
@@ -240,3 +243,14 @@ def test_the_exchange_does_what_the_plain_model_does(program):
 def test_the_random_days_reach_every_rule():
     seen = sum((live(program, seed) for program in EVERY_PROGRAM for seed in SEEDS), Counter())
     assert {what: seen[what] for what in EVERYTHING if seen[what] < 2} == {}
+
+
+def test_the_protections_do_what_the_plain_model_does():
+    programs = ("phlx-standard", "amex", "price-time")
+    seen = sum((live(program, seed, True) for program in programs for seed in SEEDS), Counter())
+    wanted = [
+        *"too_large exposure price_band killed kill_lifted quotes_pulled".split(),
+        *("cancelled mass_cancel", "cancelled killed", "a replace is refused"),
+        *("what waits is taken out", "an announced order is taken out"),
+    ]
+    assert [what for what in wanted if not seen[what]] == []

@@ -20,10 +20,14 @@ class Floor:
         self.manual_orders = service.totals("manual_orders")
         self.routed_contracts = service.totals("routed_contracts")
         self._rejects = service.totals("rejects")
-        self._leads = service.partition.leads
+        self.leads = service.partition.leads
         self.switches = Switches()
         self.home_flags: dict[tuple[str, str, str], None] = {}
         """Where home's own quotes are left out: by class, symbol and cause."""
+        self.killed: dict[str, None] = {}
+        """The members whose kill switch is pulled."""
+        self.pulls_due: dict[tuple[str, str], str] = {}
+        """By class and member: why their quotes go once the event in hand is done."""
 
     def reject(self, reject: Reject) -> None:
         self._rejects.add(reject.reason)
@@ -31,7 +35,7 @@ class Floor:
 
     def announce(self, act: ClassEvent, kind: NoticeKind, detail: str) -> None:
         """What holds everywhere is said by one partition only."""
-        if act.option_class or self._leads:
+        if act.option_class or self.leads:
             self.fills.send(Notice(act.ts, kind, self.home.text, act.option_class, detail))
 
     def quotes_count(self, option_class: str, symbol: str) -> bool:

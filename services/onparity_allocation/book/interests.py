@@ -67,6 +67,8 @@ class Ticket(Taker):
         self.tif: TimeInForce = tif
         self.state = OrderState.WORKING
         self.stop: i64 = 0
+        self.valued_at: i64 = 0
+        """The price at which its member's limits took it, if they did."""
         self.display = 0
         self.post_only = False
         self.routes = True

@@ -6,9 +6,11 @@ from typing import final
 
 from mypy_extensions import i64
 
+from onparity_allocation.book.exposure import Exposure
 from onparity_allocation.book.floor import Floor
 from onparity_allocation.book.interests import ModelledCrowd, Ticket, key_of
 from onparity_allocation.book.order_ids import OrderIds
+from onparity_allocation.book.quote_fills import QuoteFills
 from onparity_core.events import Engage, Event, Reject, about
 from onparity_core.records import Notice
 from onparity_core.settings import Settings
@@ -40,6 +42,8 @@ class Rulebook:
         self.parity_window_ns: i64 = rules.parity_window_ms * MILLISECOND
         self.auction_ns: i64 = rules.auction_ms * MILLISECOND
         self.accumulation = rules.accumulation
+        self.price_band = rules.price_band
+        self.protects_members, self.of_member = settings.protects_members(), settings.rules_of
         self.eq_priority_ns: i64 = 0
         if rules.kind in (None, "common_stock") and day <= (rules.eq_priority_last_day or day):
             self.eq_priority_ns = rules.eq_priority_ms * MILLISECOND
@@ -85,6 +89,9 @@ class Post:
         self.announced: list[Engage] = []
         self.turns: i64 = 0
         self.told_undirected = False
+        self._exposures: dict[str, Exposure] = {}
+        """Of the members whose limits have asked for it."""
+        self.quote_fills: dict[str, QuoteFills] = {}
 
     def configure(self, settings: Settings) -> None:
         self.rules = Rulebook(settings, self.name, self.day)
@@ -100,6 +107,19 @@ class Post:
             self._owned[ticket.id].remove(ticket)
             if not self._owned[ticket.id]:
                 del self._owned[ticket.id]
+
+    def exposure_of(self, member: str) -> Exposure:
+        if member not in self._exposures:
+            self._exposures[member] = Exposure()
+            for ticket in self.tickets.values():
+                if ticket.member == member:
+                    self.recount(ticket)
+        return self._exposures[member]
+
+    def recount(self, ticket: Ticket) -> None:
+        """After an order's size or price has changed."""
+        if self._exposures and ticket.member in self._exposures:
+            self._exposures[ticket.member].recount(ticket)
 
     def tickets_named(self, order_id: str) -> list[Ticket]:
         unowned = [self.tickets[order_id]] if order_id in self.tickets else []
@@ -118,6 +138,12 @@ class Post:
     def acting_specialist(self) -> str:
         """The one seated, or else who last quoted as specialist, or else the modelled crowd's."""
         return self.rules.specialist or self.specialist or self.rules.crowd.specialist
+
+    def specialist_is_killed(self) -> bool:
+        return len(self.floor.killed) > 0 and self.acting_specialist() in self.floor.killed
+
+    def specialist_matches(self) -> bool:
+        return self.rules.specialist_matches and not self.specialist_is_killed()
 
     def is_paused(self) -> bool:
         return self.paused_until != NEVER

@@ -131,6 +131,7 @@ class Series(Name):
             ticket.size, ticket.hidden, ticket.state = ticket.hidden, 0, OrderState.WORKING
         elif not ticket.size:
             self.post.forget(ticket)
+        self.post.recount(ticket)
 
     def cancel(self, ticket: Ticket, reason: Cancelled) -> None:
         self.withdraw(ticket)

@@ -35,6 +35,8 @@ def decide(series: Series, ticket: Ticket) -> Automatic | Manual:
         return Manual.NOT_ELIGIBLE
     if post.is_paused() or not (series.autox_on and rules.autox_size(series.text)):
         return Manual.AUTOX_OFF
+    if post.specialist_is_killed():  # The wheel cannot do without the specialist.
+        return Manual.AUTOX_OFF
     if not series.quotes_count:
         if ticket.price or away >= book.best_order:
             return Manual.NO_RELIABLE_QUOTE

@@ -5,13 +5,13 @@ from typing import Final
 from mypy_extensions import i64
 
 from onparity_allocation.book.depth import NOTHING
-from onparity_allocation.book.interests import Taker, Ticket
+from onparity_allocation.book.interests import Quoted, Taker, Ticket
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import BookSide
 from onparity_allocation.division.crowd import Crowd, Orders
 from onparity_allocation.division.interest import Award, Interest
 from onparity_allocation.division.parity import divide
-from onparity_allocation.trading import reserve
+from onparity_allocation.trading import quote_limit, reserve
 from onparity_core.events import Side
 from onparity_core.messages import CrowdFill, Method, Part
 from onparity_core.words import Basis, Cancelled, OrderState, Role
@@ -29,7 +29,7 @@ def work(series: Series, ticket: Ticket) -> None:
     if away > book.reach(ticket.price):
         if ticket.state is not OrderState.RESTING:
             rest(series, ticket)
-    elif series.post.rules.specialist_matches:
+    elif series.post.specialist_matches():
         specialist = Interest(series.post.acting_specialist(), Role.SPECIALIST, ticket.size)
         record(series, ticket, book.price(away), [Award(specialist, ticket.size, Basis.MATCH)])
     else:
@@ -176,13 +176,15 @@ def fill(series: Series, who: Interest, qty: int, price: i64, method: Method) ->
         series.reduce(who, qty)
     else:
         who.size -= qty
+        if series.post.rules.protects_members and isinstance(who, Quoted):
+            quote_limit.count(series.post, who.id, qty)
 
 
 def can_fill(series: Series, ticket: Ticket, qty: int) -> bool:
     """Whether working the order now would fill `qty` contracts at home."""
     rules, book, away = series.post.rules, series.facing(ticket), series.away_rank(ticket)
     limit = book.reach(ticket.price)
-    if away <= limit and rules.specialist_matches:
+    if away <= limit and series.post.specialist_matches():
         return True
     reach = min(limit, away)
     there = book.resting_within(reach, but_account=ticket.own)

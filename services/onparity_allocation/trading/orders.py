@@ -2,7 +2,7 @@
 
 from onparity_allocation.book.interests import Ticket, key_of
 from onparity_allocation.book.series import Series
-from onparity_allocation.trading import handling, matching
+from onparity_allocation.trading import handling, matching, member_limits, price_band
 from onparity_core import limits
 from onparity_core.events import Cancel, Order, Replace, Resolve
 from onparity_core.words import Cancelled, OrderState, Rejected, Role
@@ -18,29 +18,54 @@ def accept(series: Series, order: Order) -> Ticket | None:
         post.reject(order, Rejected.NOT_OPEN, f"order {order_id}: an opening facilitates none")
     elif post.ids.count >= limits.ORDERS_A_DAY or len(post.tickets) >= limits.LIVE_ORDERS:
         post.reject(order, Rejected.LIMIT, f"order {order_id}: {post.name} has too many orders")
-    elif key in post.tickets or not post.ids.claim(key):
-        detail = f"order id {order_id} is taken in {post.name}"
-        post.reject(order, Rejected.DUPLICATE_ID, detail)
-    else:
-        ticket = Ticket(
-            order_id,
-            _role_of(order),
-            symbol=series.text,
-            side=order.side,
-            qty=order.qty,
-            price=order.price,
-            tif=order.tif,
-            place=order.arrival,
-        )
-        ticket.assign(order.member, order.account)
-        post.keep(ticket)
-        ticket.facilitator = order.facilitator
-        ticket.stop, ticket.display, ticket.post_only = order.stop, order.display, order.post_only
-        ticket.iso, ticket.routes, ticket.directed_to = order.iso, order.route, order.directed_to
-        ticket.closing = ticket.role is Role.TRADER
-        series.report(ticket, "accepted", ticket.qty, ticket.price)
-        return ticket
+    elif key in post.tickets:
+        _reject_duplicate(series, order)
+    elif _passes(series, order, ticket := _ticket_for(series, order), checks_band=True):
+        if post.ids.claim(key):
+            post.keep(ticket)
+            post.recount(ticket)
+            series.report(ticket, "accepted", ticket.qty, ticket.price)
+            return ticket
+        _reject_duplicate(series, order)
     return None
+
+
+def _reject_duplicate(series: Series, order: Order) -> None:
+    detail = f"order id {order.id} is taken in {series.post.name}"
+    series.post.reject(order, Rejected.DUPLICATE_ID, detail)
+
+
+def _ticket_for(series: Series, order: Order) -> Ticket:
+    ticket = Ticket(
+        order.id,
+        _role_of(order),
+        symbol=series.text,
+        side=order.side,
+        qty=order.qty,
+        price=order.price,
+        tif=order.tif,
+        place=order.arrival,
+    )
+    ticket.assign(order.member, order.account)
+    ticket.facilitator = order.facilitator
+    ticket.stop, ticket.display, ticket.post_only = order.stop, order.display, order.post_only
+    ticket.iso, ticket.routes, ticket.directed_to = order.iso, order.route, order.directed_to
+    ticket.closing = ticket.role is Role.TRADER
+    return ticket
+
+
+def _passes(series: Series, event: Order | Replace, ticket: Ticket, checks_band: bool) -> bool:
+    """Rejects the event if a protection refuses the ticket's terms."""
+    post, band = series.post, series.post.rules.price_band
+    refusal: tuple[Rejected, str] | None = None
+    if band is not None and checks_band and not ticket.stop:
+        breach = price_band.breach(series, band, ticket.buys, ticket.price)
+        refusal = (Rejected.PRICE_BAND, breach) if breach else None
+    if refusal is None and post.rules.protects_members and ticket.member:
+        refusal = member_limits.refusal(series, ticket)
+    if refusal is not None:
+        post.reject(event, refusal[0], f"order {ticket.id}: {refusal[1]}")
+    return refusal is None
 
 
 def _role_of(order: Order) -> Role:
@@ -74,13 +99,39 @@ def replace(series: Series, request: Replace) -> None:
         series.report(ticket, "replaced", qty, price)
     elif series.halted:
         series.post.reject(request, Rejected.HALTED, f"order {ticket.id}: the class is halted")
-    else:
+    elif _may_become(series, request, ticket, qty, price):
         series.withdraw(ticket)
         ticket.size, ticket.qty, ticket.price, ticket.stop = left, qty, price, stop
         ticket.place, ticket.turn = request.arrival, 0
+        series.post.recount(ticket)
         series.report(ticket, "replaced", qty, price)
         series.publish()
         handling.handle(series, ticket)
+
+
+def _may_become(series: Series, request: Replace, ticket: Ticket, qty: int, price: int) -> bool:
+    """Tries the new terms on a copy, and values the order anew if they pass."""
+    rules = series.post.rules
+    if rules.price_band is None and not rules.protects_members:
+        ticket.valued_at = 0
+        return True
+    side, tif = ticket.side, ticket.tif
+    new = Ticket(
+        ticket.id,
+        ticket.role,
+        symbol=series.text,
+        side=side,
+        qty=qty,
+        price=price,
+        tif=tif,
+        place=0,
+    )
+    new.assign(ticket.member, ticket.account)
+    new.size, new.stop = qty - (ticket.qty - ticket.left()), request.stop or ticket.stop
+    if not _passes(series, request, new, checks_band=price != ticket.price):
+        return False
+    ticket.valued_at = new.valued_at
+    return True
 
 
 def _shrink(series: Series, ticket: Ticket, left: int) -> None:

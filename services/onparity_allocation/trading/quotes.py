@@ -6,7 +6,7 @@ from onparity_allocation.book.interests import CrossingQuote, Quoted
 from onparity_allocation.book.post import Post
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import BookSide
-from onparity_allocation.trading import matching, waking
+from onparity_allocation.trading import matching, quote_limit, waking
 from onparity_core.events import Side, SignOff, SignOn
 from onparity_core.packing.rows import Best, QuoteRow
 from onparity_core.prices import format_price
@@ -112,6 +112,8 @@ def _enter(series: Series, quote: Quoted, own: BookSide, facing: BookSide) -> bo
                 who.id, who.role, side=side, qty=who.size, price=price, place=quote.place
             )
             traded = matching.sweep(series, taker) == reach or traded
+            if post.rules.protects_members:
+                quote_limit.count(post, quote.id, who.size - taker.size)
             who.size = taker.size
     own.put_up(quote)
     own.recount(quote)

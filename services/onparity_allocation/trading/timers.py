@@ -7,7 +7,7 @@ from mypy_extensions import i64
 from onparity_allocation.book.order_ids import OrderIds
 from onparity_allocation.book.post import Post
 from onparity_allocation.book.register import Register
-from onparity_allocation.trading import autox, turns
+from onparity_allocation.trading import autox, quote_pulls, turns
 from onparity_core.packing.rows import Best
 from onparity_core.symbols import expiry_of
 from onparity_core.words import Cancelled
@@ -22,6 +22,7 @@ def advance(register: Register, post: Post, ts: i64, seq: i64) -> None:
             autox.end_pause(post)
         else:
             turns.close_window(register.series[_next_to_close(post)])
+            quote_pulls.pull(register, post.floor)
     if ts > post.now:
         post.now = ts
 

@@ -109,6 +109,7 @@ function restore(flag) {
 
 export function drawFlags(flags) {
   show($("flags"), flags.slice(0, 40).map((flag) => {
+    if (flag.member) return el("li", {}, tag(`${flag.member}: kill switch pulled`, "bad"));
     const feature = FEATURES[flag.subject];
     const where = flag.symbol || flag.class ? `in ${flag.symbol || flag.class}` : "everywhere";
     const text = `${feature ?? flag.subject} ${feature ? "off" : "excluded"} ${where}${flag.reason ? `: ${words(flag.reason)}` : ""}`;

@@ -17,6 +17,8 @@ NEEDS: Final[dict[type[events.Event], tuple[str, tuple[Right, ...]]]] = {
     events.Cancel: ("cancel", ("orders",)),
     events.Replace: ("replace", ("orders",)),
     events.MassCancel: ("mass_cancel", ("orders", "quotes", "official")),
+    events.Kill: ("kill", ("orders", "quotes", "official")),
+    events.LiftKill: ("lift_kill", ("official",)),
     events.MemberQuote: ("a member's quote", ("quotes",)),
     events.Improve: ("improve", ("quotes",)),
     events.SignOn: ("sign_on", ("quotes", "official")),
@@ -36,16 +38,25 @@ NEEDS: Final[dict[type[events.Event], tuple[str, tuple[Right, ...]]]] = {
 SENDING: Final = tuple(dict.fromkeys(right for _, rights in NEEDS.values() for right in rights))
 
 _Trading = events.Order | events.Cross | events.Cancel | events.Replace | events.Improve
-_Signing = events.SignOn | events.SignOff | events.MassCancel
+_Signing = events.SignOn | events.SignOff | events.MassCancel | events.Kill
 """What a member does for itself, and an official for anyone."""
-_Signed = events.Resolve | events.Reliability | events.Engage | events.Committee
+_Signed = (
+    events.Resolve
+    | events.Reliability
+    | events.Engage
+    | events.Committee
+    | events.Kill
+    | events.LiftKill
+)
 
 
 def read_event(login: Login, fields: Fields, line: int, unread: Unread) -> PlainEvent | Sent:
     """As `parse_event`, for one who need not say who they are. It is yet to be stamped."""
     kind, given = type_and_given(fields, unread)
     own = {"member": login.member, "by": login.name}
-    if kind == "resolve" or (kind == "quote" and login.has("feed")):
+    # An official who forgets the member must not switch off, or on, a firm of their own.
+    must_name = kind in ("kill", "lift_kill") and login.has("official")
+    if must_name or kind == "resolve" or (kind == "quote" and login.has("feed")):
         del own["member"]
     named = zip(FIELD_NAMES[kind], given)
     filled = [own.get(name, value) if value in (None, "", []) else value for name, value in named]
@@ -62,7 +73,9 @@ def stamp(login: Login, sent: PlainEvent | Sent, home: str, now: int) -> None:
         if others := [name for name in event.by if name != login.name]:
             raise ForbiddenError(f"{login.name} cannot decide for {others[0]}")
         event.by = (login.name,)
-    elif isinstance(event, events.MemberQuote):
+    if isinstance(event, events.LiftKill) and event.member == login.member:
+        raise ForbiddenError(f"{login.name} acts for {login.member}, so cannot lift its kill")
+    if isinstance(event, events.MemberQuote):
         if event.market != home:
             raise ForbiddenError(f"a member quotes at {home}, and not for {event.market}")
         # The class's `specialist` setting, or the committee, says who that is.

@@ -25,6 +25,8 @@ PUBLIC_NOTICES: Final = frozenset(
     )
 )
 """A kind that is not here is for officials, and for the member whom it concerns."""
+_OF_ONE_MEMBER: Final = (NoticeKind.KILLED, NoticeKind.KILL_LIFTED, NoticeKind.QUOTES_PULLED)
+"""Their details start with the member."""
 _OF_FEEDS: Final = (Rejected.LATE, Rejected.FUTURE, Rejected.EXPIRED, Rejected.LIMIT)
 _DECIDED_BY: Final = re.compile(r"[,:] by [^;]*")
 _REALLOCATED: Final = "the class is reallocated"
@@ -58,6 +60,9 @@ class Viewer:
 
     def orders(self, orders: Iterable[views.LiveOrder]) -> list[views.LiveOrder]:
         return [order for order in orders if self._owns(order.member)]
+
+    def flags(self, flags: Iterable[views.Flag]) -> list[views.Flag]:
+        return [flag for flag in flags if not flag.member or self._owns(flag.member)]
 
     def levels(self, levels: Iterable[views.PriceLevel]) -> list[views.PriceLevel]:
         return [replace(each, interest=list(map(self._holder, each.interest))) for each in levels]
@@ -125,6 +130,8 @@ class Viewer:
             if reallocated and not self._owns(specialist):
                 detail = _REALLOCATED
             return replace(notice, detail=detail)
+        if notice.kind in _OF_ONE_MEMBER and self._owns(notice.detail.partition(": ")[0]):
+            return replace(notice, detail=_DECIDED_BY.sub("", notice.detail))
         if notice.kind is NoticeKind.GAP and self._is_of_own_sender(notice.detail):
             return notice
         if notice.kind is NoticeKind.WITHDRAWN:

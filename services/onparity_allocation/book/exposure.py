@@ -1,0 +1,35 @@
+"""What one member has open in one class."""
+
+from typing import Final, final
+
+from onparity_allocation.book.interests import Ticket
+from onparity_core.symbols import is_option
+
+SHARES_A_CONTRACT: Final = 100
+
+
+def value_micros(symbol: str, qty: int, price: int) -> int:
+    return qty * price * (SHARES_A_CONTRACT if is_option(symbol) else 1)
+
+
+@final
+class Exposure:
+    """Buys and sells both add to it."""
+
+    def __init__(self) -> None:
+        self.qty = 0
+        self.micros = 0
+        self._counted: dict[str, tuple[int, int]] = {}
+
+    def of(self, key: str) -> tuple[int, int]:
+        """One order's contracts and value."""
+        return self._counted.get(key, (0, 0))
+
+    def recount(self, ticket: Ticket) -> None:
+        old_qty, old_micros = self._counted.pop(ticket.key, (0, 0))
+        qty = ticket.left()
+        micros = value_micros(ticket.symbol, qty, max(ticket.valued_at, ticket.price))
+        self.qty += qty - old_qty
+        self.micros += micros - old_micros
+        if qty:
+            self._counted[ticket.key] = qty, micros
