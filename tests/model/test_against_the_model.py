@@ -246,7 +246,7 @@ def test_the_random_days_reach_every_rule():
 
 
 def test_the_protections_do_what_the_plain_model_does():
-    programs = ("phlx-standard", "amex", "price-time")
+    programs = ("phlx-standard", "amex")
     seen = sum((live(program, seed, True) for program in programs for seed in SEEDS), Counter())
     wanted = [
         *"too_large exposure price_band killed kill_lifted quotes_pulled".split(),

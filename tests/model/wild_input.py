@@ -69,6 +69,11 @@ class Wild:
             "seed": self.between(0, 99),
             **self.pick([{}, {"effective_date": "2025-07-08"}]),
             "programs": OWN_PROGRAMS,
+            "member_defaults": {"max_order_qty": 400, "max_open_dollars": 150_000},
+            "members": {
+                "T1": {"quote_limit": {"contracts": self.pick([20, 200]), "seconds": 5}},
+                "T2": {"max_order_dollars": 20_000, "max_open_qty": self.pick([30, 300])},
+            },
             "classes": {name: self.rules(name) for name in SERIES},
             "series": {
                 self.pick(symbols): self.pick([{"autox_size": 20}, {"step_up_ticks": 2}])
@@ -100,6 +105,7 @@ class Wild:
             **pick([{}] * 5 + [{"kind": pick(["common_stock", "index_share"])}]),
             **pick([{}] * 5 + [{"eq_priority_last_day": "2026-01-06"}]),
             **pick([{}] * 5 + [{"entitlement_cap": 35}, {"specialist": "T1"}]),
+            **pick([{}, {}, {"price_band": {"percent": 4, "low_percent": 8, "low_up_to": 3}}]),
             "share_by": pick(["totals", "daily_mean"]),
             **pick([{}, {}, {"autox_limit": {"contracts": 90, "seconds": 3}}]),
             **pick([{}, {}, {"wheel": pick(WHEELS)}]),
@@ -132,6 +138,8 @@ class Wild:
             self.chain_of_stops: 5,
             self.committee: 4,
             self.announcement: 3,
+            self.members_orders: 12,
+            self.kill: 2,
         }
         events = []
         while len(events) < count:
@@ -280,6 +288,24 @@ class Wild:
         day = date(2026, 1, 5) + timedelta(self.day + self.between(0, 3))
         where = self.pick([{"symbol": self.symbol}, {"class": self.name}])
         yield engage("step_up", self.chance(0.6), effective=str(day), **where)
+
+    def members_orders(self):
+        member = {"member": self.pick(["T1", "T2", "T2", "S"])}
+        for _ in range(self.between(1, 4)):
+            yield from (order | member for order in self.one_order())
+            yield from self.pick([self.one_quote, self.change])()
+        where = self.pick([{"symbol": self.symbol}, self.scope()])
+        terms = self.pick([{}, {}, {"side": "buy"}, {"what": "orders"}, {"what": "quotes"}])
+        if self.chance(0.6):
+            yield {"type": "mass_cancel", **member, **where, **terms}
+
+    def kill(self):
+        if not self.local:
+            member = {"member": self.pick(["T1", "T2", "S"])}
+            yield {"type": "kill", **member}
+            yield from self.members_orders()
+            yield from self.meanwhile()
+            yield {"type": "lift_kill", "by": ["desk"], **member}
 
     def committee(self):
         decisions = [

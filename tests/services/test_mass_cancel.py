@@ -1,8 +1,14 @@
 """A member's orders and quotes are taken out at once, wherever they are."""
 
+from contextlib import ExitStack
+
 import pytest
 
-from tests.stories import SYMBOL, about, buy, quote, sell, specialist, tell, trader
+from onparity.readers.events import read_events
+from onparity.readers.options import ReadOptions
+from onparity_core.events import Kill, MassCancel
+from onparity_core.packing.objects import unpack
+from tests.stories import START, SYMBOL, about, buy, quote, sell, specialist, tell, trader
 
 OTHER = "QRS260116C00050000"
 STOCK = {"symbol": "ABC"}
@@ -66,3 +72,18 @@ def test_an_offer_in_an_auction_goes_with_the_quotes():
         mass_cancel(what="quotes"),
     )
     assert told.trades == [("F", 5, "2.40", "improved")]
+
+
+@pytest.mark.parametrize(
+    ("table", "event"),
+    [
+        ("type,member,what\nmass_cancel,A,quotes", MassCancel(START, 2, "", "A", what="quotes")),
+        ("type,member\nkill,A", Kill(START, 2, "", "A")),
+    ],
+)
+def test_a_table_may_hold_nothing_else(tmp_path, table, event):
+    header, row = table.splitlines()
+    (tmp_path / "acts.csv").write_text(f"ts,{header}\n{START},{row}\n")
+    with ExitStack() as stack:
+        batches = read_events([tmp_path / "acts.csv"], ReadOptions(), stack)
+        assert [each for batch in batches for each in unpack(batch)] == [event]

@@ -7,14 +7,16 @@ from onparity_allocation.book.series import Series
 def price_for(series: Series, ticket: Ticket) -> int:
     """As the market stands. It is 0 for a market order that the market says nothing about."""
     limit: int = ticket.price
+    bid: int = series.nbbo.bid
+    away_ask: int = series.away.ask
     if limit:
-        return limit if ticket.buys else max(limit, series.nbbo.bid)
+        return limit if ticket.buys else max(limit, bid)
     if ticket.stop or not series.is_open or series.is_frozen():
         return 0
     if not ticket.buys:
-        return series.nbbo.bid
+        return bid
     # No order trades through the away offer. Without one, it may walk up the book.
-    return series.away.ask or _last_offer_needed(series, ticket)
+    return away_ask or _last_offer_needed(series, ticket)
 
 
 def _last_offer_needed(series: Series, ticket: Ticket) -> int:
