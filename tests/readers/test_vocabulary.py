@@ -33,7 +33,7 @@ def as_json(fields, path):
 
 def as_post(fields, _):
     desk = SimpleNamespace(clock=SimpleNamespace(live=False, now=lambda: 10**18))
-    return list(writing._parse(desk, [json.dumps(fields).encode()]))
+    return list(writing._parse(desk, [json.dumps(fields).encode()], None))
 
 
 def as_entry(fields, _):
