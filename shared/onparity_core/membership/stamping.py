@@ -16,6 +16,9 @@ NEEDS: Final[dict[type[events.Event], tuple[str, tuple[Right, ...]]]] = {
     events.Cross: ("cross", ("orders",)),
     events.Cancel: ("cancel", ("orders",)),
     events.Replace: ("replace", ("orders",)),
+    events.MassCancel: ("mass_cancel", ("orders", "quotes", "official")),
+    events.Kill: ("kill", ("orders", "quotes", "official")),
+    events.LiftKill: ("lift_kill", ("official",)),
     events.MemberQuote: ("a member's quote", ("quotes",)),
     events.Improve: ("improve", ("quotes",)),
     events.SignOn: ("sign_on", ("quotes", "official")),
@@ -35,15 +38,25 @@ NEEDS: Final[dict[type[events.Event], tuple[str, tuple[Right, ...]]]] = {
 SENDING: Final = tuple(dict.fromkeys(right for _, rights in NEEDS.values() for right in rights))
 
 _Trading = events.Order | events.Cross | events.Cancel | events.Replace | events.Improve
-_Signing = events.SignOn | events.SignOff
-_Signed = events.Resolve | events.Reliability | events.Engage | events.Committee
+_Signing = events.SignOn | events.SignOff | events.MassCancel | events.Kill
+"""What a member does for itself, and an official for anyone."""
+_Signed = (
+    events.Resolve
+    | events.Reliability
+    | events.Engage
+    | events.Committee
+    | events.Kill
+    | events.LiftKill
+)
 
 
 def read_event(login: Login, fields: Fields, line: int, unread: Unread) -> PlainEvent | Sent:
     """As `parse_event`, for one who need not say who they are. It is yet to be stamped."""
     kind, given = type_and_given(fields, unread)
     own = {"member": login.member, "by": login.name}
-    if kind == "resolve" or (kind == "quote" and login.has("feed")):
+    # An official who forgets the member must not switch off, or on, a firm of their own.
+    must_name = kind in ("kill", "lift_kill") and login.has("official")
+    if must_name or kind == "resolve" or (kind == "quote" and login.has("feed")):
         del own["member"]
     named = zip(FIELD_NAMES[kind], given)
     filled = [own.get(name, value) if value in (None, "", []) else value for name, value in named]
@@ -60,7 +73,9 @@ def stamp(login: Login, sent: PlainEvent | Sent, home: str, now: int) -> None:
         if others := [name for name in event.by if name != login.name]:
             raise ForbiddenError(f"{login.name} cannot decide for {others[0]}")
         event.by = (login.name,)
-    elif isinstance(event, events.MemberQuote):
+    if isinstance(event, events.LiftKill) and event.member == login.member:
+        raise ForbiddenError(f"{login.name} acts for {login.member}, so cannot lift its kill")
+    if isinstance(event, events.MemberQuote):
         if event.market != home:
             raise ForbiddenError(f"a member quotes at {home}, and not for {event.market}")
         # The class's `specialist` setting, or the committee, says who that is.
@@ -68,6 +83,8 @@ def stamp(login: Login, sent: PlainEvent | Sent, home: str, now: int) -> None:
         _own(login, event, now)
     elif isinstance(event, _Trading) or (isinstance(event, _Signing) and not login.has("official")):
         _own(login, event, now)
+        if isinstance(event, events.MassCancel):
+            _confine(login, event)
     if isinstance(sent, Sent) and event is not None:
         # The sender's own time tells a resend from a new day's count, and moves no clock.
         sent.source, sent.ts = source_of(login.member, sent.source), min(sent.ts, event.ts)
@@ -78,6 +95,15 @@ def _own(login: Login, event: _Trading | _Signing | events.MemberQuote, now: int
         raise ForbiddenError(f"{login.name} acts for {login.member}, and not for {event.member}")
     # A later time would close others' auctions, and an earlier one slip into a parity window.
     event.member, event.ts = login.member, now
+
+
+def _confine(login: Login, request: events.MassCancel) -> None:
+    """`all` is all that the login could have sent."""
+    if request.what == "all":
+        if not (login.has("orders") and login.has("quotes")):
+            request.what = "orders" if login.has("orders") else "quotes"
+    elif not login.has(request.what):
+        raise ForbiddenError(f"a mass_cancel of {request.what} takes the right {request.what}")
 
 
 def stamp_reject(login: Login, reject: Reject, fields: Fields, now: int) -> None:
