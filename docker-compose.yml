@@ -85,6 +85,13 @@ services:
       interval: 10s
       start_period: 20s
 
+  fix:  # Only with COMPOSE_PROFILES=fix. See docs/fix.md.
+    <<: *onparity
+    profiles: [fix]
+    command: [onparity, serve, fix, --members, /run/secrets/members]
+    secrets: [members]
+    ports: ["127.0.0.1:9878:9878"]
+
   archive:
     <<: *onparity
     command: [onparity, export, --follow, --out, /archive]
@@ -120,6 +127,9 @@ services:
       prometheus: { condition: service_healthy }
     restart: unless-stopped
     healthcheck: { test: [CMD, wget, -q, --spider, "http://127.0.0.1:3000/api/health"], interval: 10s }
+
+secrets:
+  members: { file: ./members.toml }
 
 volumes:
   redis:

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from onparity.cli.options import Partitions, RedisFlags, log
-from onparity_core.errors import OnparityError
+from onparity_core.errors import InputError, OnparityError
 
 
 def load(
@@ -24,6 +24,9 @@ def load(
         Path, Option(metavar="DIR", help="The folder for load.json and latency.png.")
     ] = Path("out"),
     partitions: Partitions = None,
+    fix: Annotated[
+        bool, Option("--fix", help="Send only orders: by one FIX session, and straight to Redis.")
+    ] = False,
 ) -> None:
     """Load-test an exchange that it starts, or the one at --redis.
 
@@ -36,6 +39,11 @@ def load(
 
     plan = Plan(rate, seconds, ramp, series, seed)
     out.mkdir(parents=True, exist_ok=True)
+    if fix:
+        if where.redis or ramp or partitions not in (None, 1):
+            raise InputError("--fix starts its own exchange of one partition, and has no --ramp")
+        _load_fix(rate, seconds, out)
+        return
     running = where.connect().join() if where.redis else None
     trials, highest = load_test(plan, running, partitions or 1, out)
 
@@ -54,3 +62,21 @@ def load(
         raise OnparityError(f"{wrong:,} orders were not answered exactly once")
     print("Every order was answered exactly once." + ramp * f" The highest rate held: {highest:,}.")
     log.info("wrote %s and %s", out / "load.json", out / "latency.png")
+
+
+def _load_fix(rate: int, seconds: float, out: Path) -> None:
+    from onparity.cli import display
+    from onparity.jobs.load.fix import load_fix
+
+    ways = load_fix(rate, seconds, out)
+    headings = "By", "Rate>", "Orders>", "p50 ms>", "p99 ms>"
+    table = display.table(*headings, title="Orders a second, and order in to report out")
+    for way in ways:
+        ms = way.order_to_report_ms
+        table.add_row(
+            way.name, f"{way.rate:,}", f"{way.orders:,}", f"{ms.p50:.2f}", f"{ms.p99:.2f}"
+        )
+    display.console().print(table)
+    if wrong := sum(way.answered_twice for way in ways):
+        raise OnparityError(f"{wrong:,} orders were answered twice")
+    log.info("wrote %s", out / "load.json")

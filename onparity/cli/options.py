@@ -69,6 +69,24 @@ Members = Annotated[
         metavar="FILE", envvar="ONPARITY_MEMBERS", help="Let in only this members file's logins."
     ),
 ]
+FixPort = Annotated[
+    int | None,
+    Option(
+        min=0,
+        max=65535,
+        metavar="PORT",
+        envvar="ONPARITY_FIX_PORT",
+        help="Take FIX here. It needs --members.  [default for serve fix: 9878]",
+    ),
+]
+FixTls = Annotated[
+    Path | None,
+    Option(
+        metavar="FILE",
+        envvar="ONPARITY_FIX_TLS",
+        help="Take FIX only over TLS, with the certificate and key in this PEM file.",
+    ),
+]
 TapeRows = Annotated[
     int,
     Option(

@@ -8,6 +8,8 @@ from typing import Annotated, Literal
 from typer import Argument, Option
 
 from onparity.cli.options import (
+    FixPort,
+    FixTls,
     Host,
     Members,
     Partitions,
@@ -17,13 +19,14 @@ from onparity.cli.options import (
     TapeRows,
     Wait,
 )
+from onparity_core.errors import InputError
 from onparity_core.streams.layout import READS
 
 
 def serve(
     name: Annotated[
-        Literal["quote", "nbbo", "allocation", "wheel", "performance", "gateway"],
-        Argument(metavar="NAME", help=f"One of {', '.join(READS)}, gateway."),
+        Literal["quote", "nbbo", "allocation", "wheel", "performance", "gateway", "fix"],
+        Argument(metavar="NAME", help=f"One of {', '.join(READS)}, gateway, fix."),
     ],
     where: RedisFlags,
     flags: SettingsFlags,
@@ -35,6 +38,8 @@ def serve(
     host: Host = "127.0.0.1",
     port: Port = None,
     members: Members = None,
+    fix_port: FixPort = None,
+    fix_tls: FixTls = None,
     metrics_port: Annotated[
         int | None,
         Option(
@@ -53,13 +58,16 @@ def serve(
     The first service to start records its settings in Redis. Later ones take those over, and
     refuse to start with others. A second copy of a service stands by.
     """
-    from onparity.live import serving
+    from onparity.live import fix, serving
     from onparity_core.membership.file import read_logins
     from onparity_core.streams.connection import FOREVER
 
     settings, supervisor = flags.if_given(), os.environ.get("ONPARITY_SUPERVISOR")
+    if name == "fix" and not members:
+        raise InputError("FIX needs --members, since each session is a login's")
+    is_door = name in ("gateway", "fix")
     # A supervised gateway that finds the file broken lets nobody in, and the exchange goes on.
-    if members and name == "gateway" and not supervisor:
+    if members and is_door and not supervisor:
         read_logins(members)
     with suppress(KeyboardInterrupt):
         exchange = where.connect(FOREVER if supervisor else wait, FOREVER)
@@ -67,13 +75,15 @@ def serve(
             exchange.check_rights()
         if supervisor:
             exchange.rejoin()
-        elif name == "gateway" and settings is None and partitions is None:
+        elif is_door and settings is None and partitions is None:
             exchange.await_settings()
         else:
             exchange.open(partitions).agree_on(settings)
+        # A supervisor's restart is the same instance, and need not wait out its own lease.
+        instance = supervisor or secrets.token_hex(8)
         if name == "gateway":
             serving.serve_gateway(exchange, host, port, members)
+        elif name == "fix" and members:
+            fix.serve_fix(exchange, members, instance, (host, fix_port), fix_tls, metrics_port)
         else:
-            # A supervisor's restart is the same instance, and need not wait out its own lease.
-            instance = supervisor or secrets.token_hex(8)
             serving.serve_rules(exchange, name, partition, instance, tape_rows, host, metrics_port)

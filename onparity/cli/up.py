@@ -8,6 +8,8 @@ from typing import Annotated, Literal
 from typer import Option
 
 from onparity.cli.options import (
+    FixPort,
+    FixTls,
     Host,
     Members,
     Partitions,
@@ -49,6 +51,8 @@ def up(
     host: Host = "127.0.0.1",
     port: Port = None,
     members: Members = None,
+    fix_port: FixPort = None,
+    fix_tls: FixTls = None,
     partitions: Partitions = None,
     tape_rows: TapeRows = 1_000_000,
     wait: Wait = 20,
@@ -59,6 +63,7 @@ def up(
     """
     from onparity.live.child import free_port
     from onparity.live.embedded import EmbeddedServer
+    from onparity.live.fix import start_fix, tls_from
     from onparity.live.gateway import start_gateway
     from onparity.live.password import server_password
     from onparity.live.supervisor import Supervisor
@@ -67,6 +72,9 @@ def up(
     settings = flags.if_given()
     if where.redis and (data or redis_port):
         raise InputError("--data and --redis-port are for the embedded server, not for --redis")
+    if (fix_port is not None and not members) or (fix_tls and fix_port is None):
+        raise InputError("--fix-port needs --members, and --fix-tls needs --fix-port")
+    tls_from(fix_tls)
     if members:
         read_logins(members)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
@@ -84,6 +92,8 @@ def up(
         if out:
             supervisor.add("the archive", "export", "--follow", "--out", str(out))
         directions = start_gateway(supervisor, host, port, members)
+        if members and fix_port is not None:
+            directions.append(start_fix(supervisor, host, fix_port, members, fix_tls))
         supervisor.wait_until_ready()
         redis = embedded.address if embedded else exchange.server.name
         print(f"Redis:   {redis}", *directions, sep="\n", flush=True)

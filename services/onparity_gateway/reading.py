@@ -159,6 +159,7 @@ def overview(desk: AtDesk, viewer: AsViewer) -> shapes.Overview:
     """The home market, the exchange's own time, the classes seen today, and who asks."""
     tallies, settings = desk.exchange.tallies(), desk.exchange.settings() or Settings()
     latest, login = max(tally.latest() for tally in tallies), viewer.login
+    sessions = desk.exchange.server.call("get", desk.exchange.keys(0)("fix", "sessions"))
     return shapes.Overview(
         settings.home,
         format_time(latest) if latest else None,
@@ -166,6 +167,7 @@ def overview(desk: AtDesk, viewer: AsViewer) -> shapes.Overview:
         sum(tally.events for tally in tallies),
         sorted(desk.mirrors.allocation.everywhere(lambda books: books.classes())),
         shapes.Caller(login.name, login.member, list(login.may)) if login else None,
+        int(sessions) if sessions else None,
     )
 
 

@@ -54,6 +54,8 @@ class Overview(Struct):
     events: int
     classes: list[str]
     login: Caller | None
+    fix_sessions: int | None
+    """How many are connected, if a FIX acceptor runs."""
 
 
 class Montage(Struct):

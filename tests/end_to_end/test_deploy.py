@@ -140,7 +140,9 @@ def test_each_service_runs_with_the_compose_files_command_and_environment(server
         }
 
     ours = {
-        name: as_on_this_machine(service) for name, service in COMPOSE.items() if "build" in service
+        name: as_on_this_machine(service)
+        for name, service in COMPOSE.items()
+        if "build" in service and "profiles" not in service
     }
     assert ours.keys() == {*READS, "gateway", "archive", "feed"}
     with ExitStack() as stack:

@@ -67,6 +67,7 @@ function drawHeader(exchange) {
   }
   const when = exchange.time ? `${exchange.live ? "" : "recorded, "}${panels.clock(exchange.time)} New York` : "no events yet";
   show($("home"), [exchange.home]);
+  show($("fix"), exchange.fix_sessions === null ? [] : [`FIX sessions: ${exchange.fix_sessions}`]);
   show($("login"), login ? [login.name === login.member ? login.name : `${login.name} for ${login.member}`] : []);
   document.body.dataset.may = login?.may.join(" ") ?? "orders quotes official";
   show($("pulse"), [counted.rate ? `${when} · ${counted.rate.toLocaleString("en")} events a second` : when]);

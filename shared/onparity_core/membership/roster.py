@@ -30,6 +30,10 @@ class Roster:
         now = self._by_hash.get(login.token_sha256)
         return now if now and now.name == login.name else None
 
+    def by_name(self) -> dict[str, Login]:
+        self.refresh()
+        return {login.name: login for login in self._by_hash.values()}
+
     def refresh(self) -> None:
         with self._lock:
             version = self._version()

@@ -211,6 +211,12 @@ end
 ARCHIVED = Script(
     """#!lua flags=allow-oom
 local ms, n = string.match(ARGV[3], '(%d+)-(%d+)')
+-- What the FIX acceptor has yet to report stays.
+local fix_ms, fix_n = string.match(redis.call('HGET', KEYS[1], ARGV[1]..'.fix') or ARGV[3],
+  '(%d+)-(%d+)')
+if tonumber(fix_ms) < tonumber(ms) or (fix_ms == ms and tonumber(fix_n) < tonumber(n)) then
+  ms, n = fix_ms, fix_n
+end
 redis.call('XTRIM', KEYS[2], 'MINID', ms..'-'..(n + 1))
 -- A courier that was paused may come after its successor.
 if (tonumber(redis.call('HGET', KEYS[1], ARGV[1]..'.archived')) or 0) < tonumber(ARGV[2]) then

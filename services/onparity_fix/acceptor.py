@@ -1,0 +1,220 @@
+"""Takes members' FIX connections, gives the exchange their events, and gives them its reports.
+
+It works in steps: read the sockets and the records, commit all that follows from them, and only
+then write. So a peer is never told what a crash could take back, and what a crash does take back
+the peer sends again.
+"""
+
+import logging
+import selectors
+import socket
+import ssl
+import time
+from contextlib import suppress
+from typing import Final
+
+from onparity_core.errors import shown
+from onparity_core.membership.logins import Login
+from onparity_core.membership.rates import Rates
+from onparity_core.membership.roster import Roster
+from onparity_core.settings import Settings
+from onparity_core.streams import intake
+from onparity_core.streams.exchange import Exchange
+from onparity_core.times import MILLISECOND, SECOND
+from onparity_fix.codec import FIX42, FIX44, Message
+from onparity_fix.link import Link
+from onparity_fix.metrics import Metrics
+from onparity_fix.reporting import Reporter
+from onparity_fix.saved import Kept, Numbers
+from onparity_fix.session import Session, logon_fault
+from onparity_fix.store import Store
+from onparity_fix.taking import Taker
+
+log = logging.getLogger("onparity")
+
+STRANGERS: Final = 256
+"""Connections that have not logged on. One more pushes out the oldest, so none can hold a place."""
+HELD_MESSAGES: Final = 200_000
+CHORES_EVERY_NS: Final = SECOND // 2
+BUSY_FOR_NS: Final = 50 * MILLISECOND
+BUSY_POLL_S, IDLE_POLL_S = 0.001, 0.01
+
+
+class Acceptor:
+    def __init__(
+        self, exchange: Exchange, roster: Roster, instance: str, tls: ssl.SSLContext | None
+    ) -> None:
+        self._exchange, self._roster, self._tls = exchange, roster, tls
+        self.metrics = Metrics()
+        self._store = store = Store(exchange, instance)
+        settings = exchange.settings() or Settings()
+        self._home = settings.home
+        self._sessions = {each.login.name: Session(each, self._home) for each in store.numbers}
+        self._reporter = Reporter(self._sessions, store.blotter, store.progress)
+        self._taker = Taker(store.blotter, self._reporter, Rates(), settings)
+        self._selector = selectors.DefaultSelector()
+        self._links: list[Link] = []
+        self._is_live = False
+        self._chores_at = self._busy_at = 0
+
+    def serve(self, listener: socket.socket) -> None:
+        listener.setblocking(False)
+        self._selector.register(listener, selectors.EVENT_READ)
+        self._set_time(time.time_ns())
+        for session in self._sessions.values():
+            self._part_with(session)
+        while True:
+            is_busy = time.time_ns() - self._busy_at < BUSY_FOR_NS
+            ready = self._selector.select(BUSY_POLL_S if is_busy else IDLE_POLL_S)
+            self._step(listener, [key.data for key, _ in ready], time.time_ns())
+
+    def _step(self, listener: socket.socket, ready: list[Link | None], now: int) -> None:
+        chores_due = abs(now - self._chores_at) > CHORES_EVERY_NS
+        if ready or chores_due:
+            self._set_time(now)
+        self._check_logins(now)
+        # Sessions first, so that one which has just closed is free for its next connection.
+        for link in sorted(filter(None, ready), key=lambda link: link.session is None):
+            self._read(link, now)
+        if None in ready:
+            self._accept(listener, now)
+        places = dict(self._store.progress.places)
+        for record in self._store.records():
+            self._reporter.take(record, now)
+        for link in self._links:
+            if link.session:
+                link.session.tick(now)
+                self._see_off(link)
+        sessions = self._sessions.values()
+        has_news = self._taker.events or any(each.out or each.fresh for each in sessions)
+        if has_news or any(ready):
+            self._busy_at = now
+        if has_news or any(ready) or chores_due or places != self._store.progress.places:
+            self._store.commit(self._sessions, self._taker.events)
+            self._taker.events = []
+        for link in list(self._links):
+            self._write(link, now)
+        if chores_due:
+            self._do_chores(now)
+
+    def _set_time(self, now: int) -> None:
+        """As at the gateway, an event's time is the present, or else the recording's."""
+        self._is_live = self._is_live or self._exchange.is_live()
+        recorded = 0 if self._is_live else max(each.latest() for each in self._exchange.tallies())
+        self._taker.now, self._taker.exchange_time = now, recorded or now
+
+    def _do_chores(self, now: int) -> None:
+        self._chores_at = now
+        self._store.hold_records()
+        self._taker.is_overloaded = intake.is_overloaded(self._exchange)
+        self._taker.settings = self._exchange.settings() or self._taker.settings
+        connected = sum(each.is_on for each in self._sessions.values())
+        self.metrics.sessions.set(connected)
+        self._store.show_sessions(connected)
+
+    def _check_logins(self, now: int) -> None:
+        """A login whose token was rotated is logged out, and its reports wait for it."""
+        logins, seated = self._roster.by_name(), []
+        for name, session in self._sessions.items():
+            old, new = session.numbers.login, logins.get(name)
+            holds = new is not None and new.member == old.member
+            if session.is_on and not (holds and new and new.token_sha256 == old.token_sha256):
+                session.log_out("the login has ended", now)
+            if new and holds:
+                session.numbers.login = new
+                seated.append(session)
+        self._reporter.seat(seated)
+
+    def _accept(self, listener: socket.socket, now: int) -> None:
+        with suppress(OSError):
+            for _ in range(STRANGERS // 8):
+                peer, _ = listener.accept()
+                peer.setblocking(False)
+                peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                if self._tls:
+                    peer = self._tls.wrap_socket(peer, True, do_handshake_on_connect=False)
+                self._links.append(link := Link(peer, now))
+                self._selector.register(peer, selectors.EVENT_READ, link)
+        for link in [each for each in self._links if each.session is None][:-STRANGERS]:
+            link.ended = link.ended or "no_logon"
+
+    def _read(self, link: Link, now: int) -> None:
+        messages = link.read()
+        self.metrics.messages.labels("in").inc(len(messages))
+        for message in messages:
+            if link.session:
+                if link.session.receive(message, now):
+                    self._taker.take(link.session, message)
+            elif not link.ended:
+                self._log_on(link, message, now)
+        if link.session is None and link.parser.garbled:
+            link.ended = link.ended or "refused"
+        self._see_off(link)
+
+    def _log_on(self, link: Link, message: Message, now: int) -> None:
+        """A refusal changes nothing and is not answered, so guessing harms no member."""
+        name, tags = message.tags.get(49, ""), message.tags
+        login = self._roster.login_with(tags.get(554) or tags.get(96, ""))
+        fault = logon_fault(message, self._home, now)
+        if login is None or login.name != name:
+            fault = fault or "the login or its password is wrong"
+        elif not fault:
+            fault = self._admit(link, login, message, now)
+        if fault:
+            log.warning("fix: refused %s: %s", shown(name), fault)
+            link.ended = "refused"
+
+    def _admit(self, link: Link, login: Login, message: Message, now: int) -> str:
+        session, resets = self._sessions.get(login.name), message.tags.get(141) == "Y"
+        if message.version not in (FIX42, FIX44):
+            return f"BeginString is not {FIX42} or {FIX44}"
+        if session and any(each.session is session for each in self._links):
+            return "it is connected already"
+        if session is None or session.numbers.login.member != login.member:
+            index = session.numbers.index if session else len(self._sessions) + 1
+            session = Session(Numbers(login, index, message.version), self._home)
+            self._sessions[login.name], session.was_reset = session, True
+        unseen = self._unseen(session) if resets else []
+        if message.version != session.numbers.version and (unseen or not resets):
+            return "a change of version takes 141=Y, and no reports waiting"
+        link.session, session.numbers.login = session, login
+        session.log_on(message, now, unseen)
+        self._check_logins(now)
+        return ""
+
+    def _unseen(self, session: Session) -> list[Kept]:
+        first, name = session.numbers.away_from, session.numbers.login.name
+        return [*self._store.kept(name, first, None), *session.fresh] if first else []
+
+    def _see_off(self, link: Link) -> None:
+        """Parts a session from a connection that is over. What it last said goes with the link."""
+        if (session := link.session) and (link.ended or not session.is_on):
+            link.session, link.ended = None, link.ended or "logout"
+            link.unsent += b"".join(session.out)
+            session.out = []
+            self._part_with(session)
+
+    def _part_with(self, session: Session) -> None:
+        session.hang_up()
+        if session.numbers.cancels_on_disconnect:
+            session.numbers.cancels_on_disconnect = False
+            self._taker.cancel_orders_of(session)
+
+    def _write(self, link: Link, now: int) -> None:
+        if session := link.session:
+            if session.wanted and not link.unsent:
+                kept = self._store.kept(session.numbers.login.name, session.wanted[0])
+                session.resend(kept, kept[-1].number if kept else session.wanted[1], now)
+                self._busy_at = now
+            if session.out:
+                self.metrics.messages.labels("out").inc(len(session.out))
+                link.unsent += b"".join(session.out)
+                session.out = []
+            if len(session.held) > HELD_MESSAGES:
+                link.ended = "stalled"
+        link.write(now)
+        if link.ended and link.session is None:
+            self.metrics.closed.labels(link.ended).inc()
+            self._selector.unregister(link.socket)
+            self._links.remove(link)
+            link.socket.close()

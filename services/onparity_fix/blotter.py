@@ -1,0 +1,68 @@
+"""Members' orders as FIX tells of them: the live ones, and the latest that have ended."""
+
+from collections import OrderedDict
+from collections.abc import Iterable
+from typing import Final
+
+from onparity_core.symbols import class_of
+from onparity_fix.saved import Order
+
+ENDED_KEPT: Final = 100_000
+
+
+def key_of(member: str, symbol: str, order_id: str) -> str:
+    """No name holds a tab."""
+    return f"{member}\t{class_of(symbol)}\t{order_id}"
+
+
+class Blotter:
+    def __init__(self, orders: Iterable[Order]) -> None:
+        self.orders: dict[str, Order] = {}
+        self.changed: set[str] = set()
+        self.awaited: dict[int, Order] = {}
+        """By the `seq` of each order and request that the exchange has yet to answer."""
+        self._by_later_id: dict[str, Order] = {}
+        self._ended: OrderedDict[str, None] = OrderedDict()
+        for order in sorted(orders, key=lambda order: order.ts):
+            self.add(order)
+            self.awaited |= {request.seq: order for request in order.requests}
+            for later in order.later_ids:
+                self._by_later_id[key_of(order.member, order.symbol, later)] = order
+        self.changed.clear()
+
+    def get(self, member: str, symbol: str, order_id: str) -> Order | None:
+        """By the exchange's id."""
+        return self.orders.get(key_of(member, symbol, order_id))
+
+    def find(self, member: str, symbol: str, any_id: str) -> Order | None:
+        """By any ClOrdID that it has had."""
+        key = key_of(member, symbol, any_id)
+        return self._by_later_id.get(key) or self.orders.get(key)
+
+    def add(self, order: Order) -> None:
+        key = key_of(order.member, order.symbol, order.id)
+        self._forget(key)
+        self._by_later_id.pop(key, None)
+        self.orders[key] = order
+        if order.status == "A" and order.seq:
+            self.awaited[order.seq] = order
+        self.touch(order)
+
+    def rename(self, order: Order, new_id: str) -> None:
+        order.later_ids.append(new_id)
+        self._by_later_id[key_of(order.member, order.symbol, new_id)] = order
+
+    def touch(self, order: Order) -> None:
+        key = key_of(order.member, order.symbol, order.id)
+        self.changed.add(key)
+        if not order.is_live() and self.orders.get(key) is order:
+            self._ended[key] = None
+            if len(self._ended) > ENDED_KEPT:
+                self._forget(next(iter(self._ended)))
+
+    def _forget(self, key: str) -> None:
+        if old := self.orders.pop(key, None):
+            self._ended.pop(key, None)
+            self.changed.add(key)
+            for later in old.later_ids:
+                self._by_later_id.pop(key_of(old.member, old.symbol, later), None)

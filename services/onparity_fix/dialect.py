@@ -1,0 +1,157 @@
+"""What a member's tags mean, as the fields of the exchange's own events."""
+
+import re
+from datetime import date
+from functools import lru_cache
+from typing import Final, TypeVar
+
+from onparity_core.errors import BadValueError, shown
+from onparity_core.prices import parse_price
+from onparity_core.symbols import is_option, osi_symbol, parse_symbol
+from onparity_fix.codec import Message
+
+T = TypeVar("T")
+Tags = dict[int, str]
+
+DIRECTED_TO, FACILITATOR, ROUTE = 9001, 9002, 9003
+SIDES: Final = {"1": "buy", "2": "sell"}
+ORDER_SCOPES: Final = {"1": "series", "2": "class", "7": "all"}
+QUOTE_SCOPES: Final = {"1": "series", "3": "class", "4": "all"}
+_CHOICES: Final[dict[int, tuple[str, dict[str, object]]]] = {
+    59: ("tif", {"0": "day", "1": "gtc", "3": "ioc", "4": "fok"}),
+    77: ("open_close", {"O": "open", "C": "close"}),
+    21: ("via", {"1": "book", "2": "book", "3": "crowd"}),
+    47: ("origin", {"A": "customer", "I": "customer"} | dict.fromkeys("PEMS", "firm")),
+    528: ("origin", {"A": "customer", "I": "customer"} | dict.fromkeys("GPRW", "firm")),
+    204: ("origin", {"0": "customer"} | dict.fromkeys("128", "firm")),
+    ROUTE: ("route", {"Y": True, "N": False}),
+}
+_TEXTS: Final = {1: "account", DIRECTED_TO: "directed_to", FACILITATOR: "facilitator"}
+_NOT_HONOURED: Final = frozenset(
+    (64, 78, 110, 126, 152, 168, 210, 211, 336, 386, 388, 389, 432, 516, 555, 847, 849, 62, 367)
+)
+_ONLY: Final = {15: "USD", 63: "0", 423: "2"}
+_READ: Final = frozenset((*_CHOICES, *_TEXTS, 11, 41, 18, 38, 40, 44, 54, 55, 99, 111, 201, 202))
+_PRICES_OF: Final = {"1": (), "2": (44,), "3": (99,), "4": (44, 99)}
+
+
+def need(tags: Tags, tag: int) -> str:
+    if tag not in tags:
+        raise BadValueError(f"tag {tag} is missing")
+    return tags[tag]
+
+
+def choice(tags: Tags, tag: int, meanings: dict[str, T]) -> T:
+    if need(tags, tag) not in meanings:
+        raise BadValueError(f"{tag}={shown(tags[tag])} is not one of {', '.join(meanings)}")
+    return meanings[tags[tag]]
+
+
+def refuse_repeats(message: Message) -> None:
+    if len(message.tags) < len(message.pairs):
+        read = [tag for tag, _ in message.pairs if tag in _READ]
+        if len(read) > len(set(read)):
+            raise BadValueError("a tag appears twice")
+
+
+def refuse_unhonoured(tags: Tags, home: str) -> None:
+    if not _NOT_HONOURED.isdisjoint(tags):
+        raise BadValueError(f"tag {min(_NOT_HONOURED.intersection(tags))} is not supported")
+    for tag, only in (*_ONLY.items(), (100, home)):
+        if tags.get(tag, only) != only:
+            raise BadValueError(f"tag {tag} can only be {only}")
+
+
+def symbol_of(tags: Tags) -> str:
+    symbol = parse_symbol(need(tags, 55))
+    if tags.get(167, "OPT") not in ("OPT", "CS"):
+        raise BadValueError(f"167={shown(tags[167])} is not traded here")
+    if is_option(symbol) or (
+        tags.get(167) != "OPT" and tags.keys().isdisjoint((200, 201, 202, 541))
+    ):
+        return symbol
+    day = tags.get(541) or need(tags, 200)
+    if len(day) == 6:
+        day += need(tags, 205).zfill(2)
+    cfi = tags.get(461, "")[:2]
+    right = cfi[1] if cfi in ("OC", "OP") else choice(tags, 201, {"0": "P", "1": "C"})
+    return _series(symbol, day, right, need(tags, 202))
+
+
+@lru_cache(maxsize=1 << 14)
+def _series(root: str, day: str, right: str, strike: str) -> str:
+    try:
+        expiry = date.fromisoformat(day if re.fullmatch(r"20[0-8]\d{5}", day) else "")
+    except ValueError:
+        raise BadValueError(f"{shown(day)} is no expiry") from None
+    symbol = parse_symbol(osi_symbol(root, expiry, right, parse_price(strike)))
+    if not is_option(symbol):
+        raise BadValueError(f"{shown(root)} is no option's root")
+    return symbol
+
+
+def terms_of(tags: Tags) -> dict[str, object]:
+    """Those that the message states, of what a replace cannot change."""
+    terms: dict[str, object] = {name: tags[tag] for tag, name in _TEXTS.items() if tag in tags}
+    for tag, (name, meanings) in _CHOICES.items():
+        if tag in tags:
+            terms[name] = choice(tags, tag, meanings)
+    if 111 in tags:
+        terms["display"] = tags[111]
+    for word in tags.get(18, "").split():
+        if word == "G" and terms.get("tif") in ("ioc", "fok"):
+            terms["tif"] = "fok"
+        elif word in ("f", "6"):
+            terms["iso" if word == "f" else "post_only"] = True
+        else:
+            raise BadValueError(f"18={shown(word)} is not f, 6, or G with 59=3 or 4")
+    return terms
+
+
+def amounts_of(tags: Tags) -> dict[str, object]:
+    prices = choice(tags, 40, _PRICES_OF)
+    amounts: dict[str, object] = {"qty": need(tags, 38)}
+    for tag, name in ((44, "price"), (99, "stop")):
+        if tag in prices:
+            if not parse_price(need(tags, tag)):
+                raise BadValueError(f"tag {tag} must be above 0")
+            amounts[name] = tags[tag]
+        elif tag in tags and parse_price(tags[tag]):
+            raise BadValueError(f"40={tags[40]} takes no tag {tag}")
+    return amounts
+
+
+def groups(message: Message, count: int, first: int) -> list[Tags]:
+    """The entries that each begin with `first`. The last takes in the rest of the message."""
+    entries: list[Tags] = []
+    stated, underlying = 0, ""
+    for tag, value in message.pairs:
+        if tag == count:
+            stated += int(value) if re.fullmatch("[0-9]{1,5}", value) else -len(message.pairs)
+        elif tag == 311 and first != 55:
+            underlying = value
+        elif tag == first:
+            entries.append({311: underlying, tag: value})
+        elif entries:
+            entries[-1][tag] = value
+    if not entries or stated != len(entries):
+        raise BadValueError(f"tag {count} does not count the entries that begin with {first}")
+    return entries
+
+
+def scope_of(tags: Tags, scope: str) -> dict[str, object]:
+    """A mass cancel. A symbol that is no option's names its whole class."""
+    if scope == "series":
+        return {"type": "mass_cancel", "symbol": symbol_of(tags)}
+    if scope == "class":
+        return {"type": "mass_cancel", "class": tags.get(311) or need(tags, 55)}
+    return {"type": "mass_cancel"}
+
+
+def quote_of(entry: Tags, home: str) -> dict[str, object]:
+    sides = {132: "bid", 134: "bid_size", 133: "ask", 135: "ask_size"}
+    if (132 in entry) != (134 in entry) or (133 in entry) != (135 in entry):
+        raise BadValueError("a quote's price and size go together")
+    symbol = symbol_of({55: entry[311]} | entry)
+    given = {name: entry.get(tag, "0") for tag, name in sides.items()}
+    return {"type": "quote", "symbol": symbol, "market": home, **given}

@@ -1,0 +1,53 @@
+"""One peer's socket, which never blocks."""
+
+import socket
+import ssl
+from typing import Final
+
+from onparity_core.times import SECOND
+from onparity_fix.codec import Message, Parser, TooLongError
+from onparity_fix.session import Session
+
+READ_BYTES: Final = 65_536
+UNSENT_BYTES: Final = 64 << 20
+STALL_NS: Final = 10 * SECOND
+LOGON_NS: Final = 5 * SECOND
+_LATER: Final = (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError)
+
+
+class Link:
+    def __init__(self, peer: socket.socket, now: int) -> None:
+        self.socket, self.parser = peer, Parser()
+        self.session: Session | None = None
+        self.unsent = bytearray()
+        self.ended = ""
+        """Why it is to be closed."""
+        self._opened = self._moved = now
+
+    def read(self) -> list[Message]:
+        try:
+            if data := self.socket.recv(READ_BYTES):
+                return self.parser.feed(data)
+            self.ended = "closed"
+        except _LATER:
+            pass
+        except TooLongError:
+            self.ended = "too_long"
+        except OSError:
+            self.ended = "closed"
+        return []
+
+    def write(self, now: int) -> None:
+        try:
+            while self.unsent:
+                del self.unsent[: self.socket.send(self.unsent)]
+                self._moved = now
+            self._moved = now
+        except _LATER:
+            pass
+        except OSError:
+            self.ended = self.ended or "closed"
+        if len(self.unsent) > UNSENT_BYTES or now - self._moved > STALL_NS:
+            self.ended = self.ended or "stalled"
+        elif self.session is None and now - self._opened > LOGON_NS:
+            self.ended = self.ended or "no_logon"

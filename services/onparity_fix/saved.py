@@ -1,0 +1,86 @@
+"""What the acceptor keeps in Redis. A new field goes last, with a default."""
+
+from typing import Final
+
+from msgspec import Struct
+
+from onparity_core.membership.logins import Login
+
+FORMAT: Final = 1
+
+
+class Numbers(Struct, array_like=True):
+    """A login's session, which outlasts its connections."""
+
+    login: Login
+    index: int
+    """From 1. It is in the `seq` of the login's events, by which a reject finds its way back."""
+    version: str
+    next_in: int = 1
+    next_out: int = 1
+    away_from: int = 0
+    """The first number that was given out with nobody connected. 0 while somebody is."""
+    cancels_on_disconnect: bool = False
+
+
+class Kept(Struct, array_like=True, gc=False):
+    """An application message, as it can be sent again."""
+
+    number: int
+    kind: str
+    sent_ns: int
+    body: bytes
+
+
+class Request(Struct, array_like=True):
+    """A cancel or a replace that the exchange has yet to answer."""
+
+    kind: str
+    id: str
+    login: str
+    seq: int
+    stop: int = 0
+
+
+class Order(Struct, array_like=True):
+    member: str
+    id: str
+    """The exchange's, which is the first ClOrdID."""
+    symbol: str
+    side: str
+    qty: int
+    price: int
+    ts: int
+    login: str = ""
+    """Empty if it did not come by FIX."""
+    seq: int = 0
+    account: str = ""
+    status: str = "A"
+    filled: int = 0
+    value_micros: int = 0
+    stop: int = 0
+    in_parts: bool = False
+    """Whether its sender spells a series as root, date, right and strike."""
+    terms: dict[str, object] = {}
+    later_ids: list[str] = []
+    requests: list[Request] = []
+    contra: str = ""
+    """On a cross's customer side, the other side's id."""
+    crossed: int = 0
+    """On that other side, how much of the customer's order has traded with anyone."""
+
+    def is_live(self) -> bool:
+        return self.status in ("A", "0", "1")
+
+    def latest_id(self) -> str:
+        return self.later_ids[-1] if self.later_ids else self.id
+
+
+class Progress(Struct, array_like=True):
+    step: int = 0
+    reports: int = 0
+    """The last ExecID."""
+    places: dict[str, tuple[int, str]] = {}
+    """By `PARTITION:STREAM`, the number and id of the last entry that was reported."""
+    outbox: list[tuple[int, bytes]] = []
+    """This step's events, as a batch for each partition."""

@@ -1,0 +1,182 @@
+"""The acceptor's state in Redis. One script commits a step, in partition 0.
+
+A step's events commit with the numbers of the messages that brought them, as an *outbox*. They are
+then added to each partition's input under the step's number, so adding them again does nothing.
+"""
+
+import logging
+import time
+from collections.abc import Iterator
+from typing import Final
+
+from msgspec.msgpack import decode, encode
+
+from onparity_core.errors import InputError, OnparityError
+from onparity_core.events import Message
+from onparity_core.packing import stored
+from onparity_core.packing.cutting import in_pieces
+from onparity_core.packing.objects import pack, unpack
+from onparity_core.routing import split
+from onparity_core.streams import intake
+from onparity_core.streams.entries import Entry, decode_entry
+from onparity_core.streams.exchange import Exchange
+from onparity_core.streams.scripts import Script
+from onparity_fix.blotter import Blotter
+from onparity_fix.saved import FORMAT, Kept, Numbers, Order, Progress
+from onparity_fix.session import Session
+
+log = logging.getLogger("onparity")
+
+LEASE_MS: Final = 3000
+MESSAGES_KEPT: Final = 500_000
+PAGE_ENTRIES: Final = 16
+STREAMS: Final = ("reports", "trades", "reviews")
+"""Notices are in `reviews`."""
+_PIECE_BITS: Final = 16
+
+# KEYS: state, lease. ARGV: instance. Gives the new epoch, or 0 to wait.
+_ACQUIRE: Final = Script(f"""#!lua flags=allow-oom
+local holder = redis.call('GET', KEYS[2])
+if holder and holder ~= ARGV[1] then return 0 end
+redis.call('SET', KEYS[2], ARGV[1], 'PX', {LEASE_MS})
+redis.call('HSETNX', KEYS[1], 'format', {FORMAT})
+return redis.call('HINCRBY', KEYS[1], 'epoch', 1)
+""")
+
+# KEYS: state, lease, then logins' messages. ARGV: instance, epoch, step; for each login whether to
+# drop its messages, the last new one's number and the new ones; then fields, and values or ''.
+_COMMIT: Final = Script(f"""#!lua flags=allow-oom
+local stored = redis.call('HMGET', KEYS[1], 'epoch', 'step')
+if stored[1] ~= ARGV[2] then return 'another copy has taken over' end
+if stored[2] == ARGV[3] then return 'ok' end
+if (tonumber(stored[2]) or 0) ~= ARGV[3] - 1 then return 'its state in Redis went back' end
+for k = 3, #KEYS do
+  local last = tonumber(ARGV[3 * k - 4])
+  if ARGV[3 * k - 5] == '1' then redis.call('DEL', KEYS[k]) end
+  if last > 0 then
+    redis.call('XADD', KEYS[k], 'MINID', math.max(0, last - {MESSAGES_KEPT}),
+      ARGV[3 * k - 4]..'-0', 'kept', ARGV[3 * k - 3])
+  end
+end
+for a = 3 * #KEYS - 2, #ARGV, 2 do
+  if ARGV[a + 1] == '' then redis.call('HDEL', KEYS[1], ARGV[a])
+  else redis.call('HSET', KEYS[1], ARGV[a], ARGV[a + 1]) end
+end
+redis.call('HSET', KEYS[1], 'step', ARGV[3])
+redis.call('SET', KEYS[2], ARGV[1], 'PX', {LEASE_MS})
+return 'ok'
+""")
+
+
+class Store:
+    def __init__(self, exchange: Exchange, instance: str) -> None:
+        """Stands by for as long as another copy serves."""
+        self._exchange, self._server, self._instance = exchange, exchange.server, instance
+        self._keys = exchange.keys(0)
+        self._own = [self._keys("fix", "state"), self._keys("fix", "lease")]
+        if (version := int(self._server.call("hget", self._own[0], "format") or 0)) > FORMAT:
+            raise InputError(f"the FIX sessions have format {version}: upgrade onparity to read it")
+        while not (epoch := self._server.run(_ACQUIRE, self._own, instance)):
+            time.sleep(0.1)
+        self._epoch = epoch
+        state: dict[bytes, bytes] = self._server.call("hgetall", self._own[0])
+        self.numbers = [
+            decode(v, type=Numbers) for k, v in state.items() if k.startswith(b"login:")
+        ]
+        self.blotter = Blotter(
+            decode(v, type=Order) for k, v in state.items() if k.startswith(b"order:")
+        )
+        saved = state.get(b"progress")
+        self.progress = decode(saved, type=Progress) if saved else Progress(places=self._ends())
+        self._saved: dict[str, bytes] = {}
+        self._held: dict[str, tuple[int, str]] = {}
+        self._deliver()
+        self.hold_records()
+
+    def _ends(self) -> dict[str, tuple[int, str]]:
+        places = {}
+        for partition in range(self._exchange.partitions):
+            ledger, keys = self._exchange.ledger(partition), self._exchange.keys(partition)
+            for stream in STREAMS:
+                last = self._server.confirmed("xrevrange", keys(stream), "+", "-", 1)
+                place = ledger.count(f"{stream}.entries"), "0-0"
+                places[f"{partition}:{stream}"] = _place(last[0]) if last else place
+        return places
+
+    def commit(self, sessions: dict[str, Session], events: list[Message]) -> None:
+        progress, orders = self.progress, self.blotter.orders
+        progress.step += 1
+        shares = split(pack(events), self._exchange.partitions) if events else []
+        progress.outbox = [
+            (partition, stored.encode_batch(piece))
+            for partition, share in enumerate(shares)
+            for piece in in_pieces(share, intake.ENTRY_EVENTS)
+            if len(piece)
+        ]
+        keys, messages = list(self._own), list[object]()
+        fields: list[object] = ["progress", encode(progress)]
+        for name, session in sessions.items():
+            if session.fresh or session.was_reset:
+                keys.append(self._keys("fix", "sent", name))
+                last = session.fresh[-1].number if session.fresh else 0
+                messages += int(session.was_reset), last, encode(session.fresh)
+                session.fresh, session.was_reset = [], False
+            if (numbers := encode(session.numbers)) != self._saved.get(name):
+                self._saved[name] = numbers
+                fields += f"login:{name}", numbers
+        for key in self.blotter.changed:
+            fields += f"order:{key}", encode(orders[key]) if key in orders else b""
+        self.blotter.changed.clear()
+        who = self._instance, self._epoch, progress.step
+        if (answer := self._server.run(_COMMIT, keys, *who, *messages, *fields)) != b"ok":
+            raise OnparityError(f"the FIX acceptor stops: {answer.decode()}")
+        self._deliver()
+
+    def _deliver(self) -> None:
+        for index, (partition, batch) in enumerate(self.progress.outbox):
+            span = -1, self.progress.step << _PIECE_BITS | index
+            intake.append(self._exchange, partition, stored.INPUT.decode(batch), "fix-outbox", span)
+
+    def kept(self, login: str, first: int, entries: int | None = PAGE_ENTRIES) -> list[Kept]:
+        """An entry's id is the number of its last message."""
+        page = self._server.call("xrange", self._keys("fix", "sent", login), first, "+", entries)
+        found = (each for _, fields in page for each in decode(fields[b"kept"], type=list[Kept]))
+        return [each for each in found if each.number >= first]
+
+    def records(self) -> Iterator[Message]:
+        """The next page of each partition's. A trade never comes before its order's steps."""
+        places = self.progress.places
+        for partition in range(self._exchange.partitions):
+            keys = self._exchange.keys(partition)
+            after = {keys(stream): places[f"{partition}:{stream}"][1] for stream in STREAMS}
+            pages = dict(self._server.call("xread", after, PAGE_ENTRIES) or ())
+            for stream in STREAMS:
+                key, name = keys(stream), f"{partition}:{stream}"
+                page = pages.get(key.encode(), [])
+                if page and self._server.replicas:
+                    span = f"({after[key]}", page[-1][0]
+                    page = self._server.confirmed("xrange", key, *span, PAGE_ENTRIES)
+                for entry in page:
+                    before, places[name] = places[name][0], _place(entry)
+                    if places[name][0] > before + 1:
+                        log.error("fix: entries of %s were removed before they were reported", name)
+                    yield from unpack(decode_entry(entry, stream, 0).batch)
+                if len(page) == PAGE_ENTRIES:
+                    break
+
+    def show_sessions(self, count: int) -> None:
+        """For the console. It lapses with the lease."""
+        self._server.write("SET", self._keys("fix", "sessions"), count, "PX", LEASE_MS)
+
+    def hold_records(self) -> None:
+        """Tells the archive how far it may trim. Only for places that have been committed."""
+        for name, place in self.progress.places.items():
+            if self._held.get(name) != place:
+                partition, stream = name.split(":")
+                ledger = self._exchange.keys(int(partition))("ledger")
+                self._server.write("HSET", ledger, f"{stream}.fix", place[1])
+                self._held[name] = place
+
+
+def _place(entry: Entry) -> tuple[int, str]:
+    return int(entry[1].get(b"i", 0)), entry[0].decode()

@@ -1,0 +1,300 @@
+"""From a member's application messages to the exchange's events, or to a refusal."""
+
+from collections.abc import Callable
+from typing import Final, cast
+
+from onparity_core import events
+from onparity_core.errors import BadValueError, shown
+from onparity_core.membership import stamping
+from onparity_core.membership.logins import ForbiddenError
+from onparity_core.membership.rates import Rates, TooFastError
+from onparity_core.membership.viewer import Viewer
+from onparity_core.settings import Settings
+from onparity_core.symbols import class_of, is_option, parse_name
+from onparity_core.times import trading_date
+from onparity_core.unread import Unread
+from onparity_fix import bodies, dialect
+from onparity_fix.blotter import Blotter
+from onparity_fix.codec import FIX42, Message, encode
+from onparity_fix.dialect import SIDES, Tags, choice, need
+from onparity_fix.reporting import Reporter, seq_of
+from onparity_fix.saved import Order, Request
+from onparity_fix.session import Session
+
+_UNREAD: Final = Unread()
+_REQUIRED: Final = {
+    "D": (11, 54, 55),
+    "F": (11, 41, 55),
+    "G": (11, 41, 55),
+    "H": (11, 54, 55),
+    "s": (548, 11, 54, 55),
+    "i": (117,),
+    "q": (11, 530),
+    "Z": (298,),
+}
+_USUAL_TERMS: Final = {
+    "tif": "day",
+    "open_close": "open",
+    "via": "book",
+    "origin": "customer",
+    "route": True,
+}
+
+
+class RefusedError(BadValueError):
+    """With FIX's own code for the reason."""
+
+    def __init__(self, why: str, code: int, order: Order | None = None) -> None:
+        super().__init__(why)
+        self.code, self.order = code, order
+
+
+class Taker:
+    def __init__(self, blotter: Blotter, reporter: Reporter, rates: Rates, settings: Settings):
+        self._blotter, self._reporter, self._rates = blotter, reporter, rates
+        self.settings = settings
+        self.events: list[events.Message] = []
+        self.now = self.exchange_time = 0
+        self.is_overloaded = False
+        self._handlers: dict[str, Callable[[Session, Message], None]] = {
+            "D": self._order,
+            "F": self._change,
+            "G": self._change,
+            "H": self._status,
+            "s": self._cross,
+            "i": self._quotes,
+            "q": self._mass_cancel,
+            "Z": self._quote_cancel,
+        }
+
+    def take(self, session: Session, message: Message) -> None:
+        """All of a message is sent on, or none of it."""
+        kind = message.kind
+        if kind == "j":
+            return
+        if kind not in self._handlers:
+            self._refuse_whole(session, message, 3, "this MsgType is not supported")
+        elif missing := [tag for tag in _REQUIRED[kind] if tag not in message.tags]:
+            session.reject(message, 1, missing[0], "a required tag is missing", self.now)
+        else:
+            try:
+                count = _events_in(message)
+                self._rates.charge(
+                    session.numbers.login, "reads" if kind == "H" else "events", count
+                )
+                if self.is_overloaded and kind != "H":
+                    raise TooFastError("the services are behind", 1)
+                dialect.refuse_unhonoured(message.tags, session.home)
+                self._handlers[kind](session, message)
+            except (BadValueError, ForbiddenError, TooFastError) as error:
+                self._refuse(session, message, error)
+
+    def cancel_orders_of(self, session: Session) -> None:
+        """On the exchange's own authority, since the login may just have lost its rights."""
+        name, seq = session.numbers.login.name, seq_of(session, "F", 0)
+        self.events += [
+            events.Cancel(self.exchange_time, seq, order.symbol, order.id, order.member)
+            for order in self._blotter.orders.values()
+            if order.login == name and order.is_live()
+        ]
+
+    def _event(self, session: Session, message: Message, fields: dict[str, object]) -> events.Event:
+        login, seq = session.numbers.login, seq_of(session, message.kind, message.number(34))
+        fields |= {"ts": self.exchange_time, "member": login.member}
+        event = stamping.read_event(login, fields, seq, _UNREAD)
+        stamping.stamp(login, event, session.home, self.exchange_time)
+        return event
+
+    def _order(self, session: Session, message: Message) -> None:
+        tags = message.tags
+        dialect.refuse_repeats(message)
+        terms, symbol = dialect.terms_of(tags), dialect.symbol_of(tags)
+        named = {"type": "order", "symbol": symbol, "id": tags[11], "side": choice(tags, 54, SIDES)}
+        fields = {**named, **terms, **dialect.amounts_of(tags)}
+        event = cast(events.Order, self._event(session, message, fields))
+        order = self._new(session, event, event.id, event.side, tags)
+        order.seq, order.stop, order.account, order.terms = (
+            event.seq,
+            event.stop,
+            event.account,
+            terms,
+        )
+        self._blotter.add(order)
+        self.events.append(event)
+
+    def _cross(self, session: Session, message: Message) -> None:
+        tags, sides = message.tags, dialect.groups(message, 552, 54)
+        if sorted(choice(side, 54, SIDES) for side in sides) != ["buy", "sell"]:
+            raise BadValueError("a cross has one buyer and one seller")
+        terms = [_USUAL_TERMS | dialect.terms_of(side) for side in sides]
+        if any(
+            each | {"origin": "customer", "open_close": "open"} != _USUAL_TERMS
+            for each in (*terms, _USUAL_TERMS | dialect.terms_of(tags))
+        ):
+            raise BadValueError("a cross takes no account, and no terms but capacity and 77")
+        if terms[0]["origin"] != "customer":
+            sides, terms = sides[::-1], terms[::-1]
+        if terms[0]["origin"] != "customer" or need(sides[0], 38) != need(sides[1], 38):
+            raise BadValueError("a cross needs a customer, and sides of one size")
+        if (
+            need(tags, 40) != "2"
+            or tags.get(549, "1") != "1"
+            or tags.get(550, "0") not in ("0", sides[0][54])
+        ):
+            raise BadValueError("a cross takes 40=2, 549=1, and in 550 no side or the customer's")
+        fields = dialect.amounts_of(tags) | {
+            "type": "cross",
+            "symbol": dialect.symbol_of(tags),
+            "id": need(sides[0], 11),
+            "side": SIDES[sides[0][54]],
+            "contra": need(sides[1], 11),
+            "contra_origin": terms[1]["origin"],
+        }
+        event = cast(events.Cross, self._event(session, message, fields))
+        if event.id == event.contra:
+            raise RefusedError("each side needs its own ClOrdID", 6)
+        order = self._new(session, event, event.id, event.side, tags)
+        contra = self._new(session, event, event.contra, SIDES[sides[1][54]], tags)
+        order.seq, order.contra = event.seq, contra.id
+        self._blotter.add(order)
+        self._blotter.add(contra)
+        self.events.append(event)
+
+    def _new(
+        self, session: Session, event: events.Order | events.Cross, name: str, side: str, tags: Tags
+    ) -> Order:
+        if self._is_taken(event.member, event.symbol, name):
+            raise RefusedError(f"duplicate_id: {name} is taken in {class_of(event.symbol)}", 6)
+        order = Order(event.member, name, event.symbol, side, event.qty, event.price, event.ts)
+        order.login, order.in_parts = session.numbers.login.name, not is_option(tags[55])
+        return order
+
+    def _is_taken(self, member: str, symbol: str, name: str) -> bool:
+        old, starts = self._blotter.find(member, symbol, name), self.settings.day_starts
+        if old is None or old.status == "8":
+            # A quote's fills go by its member's name.
+            return name == member
+        return old.is_live() or trading_date(old.ts, starts) == trading_date(
+            self.exchange_time, starts
+        )
+
+    def _change(self, session: Session, message: Message) -> None:
+        tags, login = message.tags, session.numbers.login
+        dialect.refuse_repeats(message)
+        symbol, new_id = dialect.symbol_of(tags), parse_name(tags[11])
+        order = self._blotter.find(login.member, symbol, parse_name(tags[41]))
+        fields: dict[str, object] = {"symbol": symbol, "id": order.id if order else tags[41]}
+        fields |= (
+            {"type": "cancel"}
+            if message.kind == "F"
+            else {"type": "replace", **dialect.amounts_of(tags)}
+        )
+        event = self._event(session, message, fields)
+        if order is None or order.symbol != symbol:
+            raise RefusedError(f"no order {shown(tags[41])} in {symbol}", bodies.UNKNOWN_ORDER)
+        if not order.is_live():
+            raise RefusedError("the order has ended", bodies.TOO_LATE, order)
+        if self._is_taken(login.member, symbol, new_id) or any(
+            new_id == each.id for each in order.requests
+        ):
+            raise RefusedError(f"duplicate_id: {new_id} is taken", bodies.OUR_CHOICE, order)
+        if 54 in tags and SIDES.get(tags[54]) != order.side:
+            raise RefusedError("the order is on the other side", bodies.OUR_CHOICE, order)
+        request = Request(message.kind, new_id, login.name, event.seq)
+        if isinstance(event, events.Replace):
+            _check_replace(order, event, tags)
+            request.stop = event.stop or order.stop
+            # The exchange refuses any stop for an order that has been set off.
+            event.stop = 0 if event.stop == order.stop else event.stop
+        order.requests.append(request)
+        self._blotter.awaited[event.seq] = order
+        self._blotter.touch(order)
+        self.events.append(event)
+
+    def _status(self, session: Session, message: Message) -> None:
+        tags, login = message.tags, session.numbers.login
+        member = Viewer(login).confined_to(login.member)
+        order = self._blotter.find(member, dialect.symbol_of(tags), tags[11])
+        if order is None:
+            raise RefusedError("no such order", 5)
+        more = encode((790, "" if message.version == FIX42 else tags.get(790, "")))
+        self._reporter.answer(session, order, bodies.STATUS, more, self.now)
+
+    def _quotes(self, session: Session, message: Message) -> None:
+        entries = dialect.groups(message, 295, 299)
+        quotes = [
+            self._event(session, message, dialect.quote_of(each, session.home)) for each in entries
+        ]
+        self.events += quotes
+        session.send("b", encode((117, message.tags[117]), (297, 0)), self.now)
+
+    def _mass_cancel(self, session: Session, message: Message) -> None:
+        tags = message.tags
+        dialect.refuse_repeats(message)
+        fields = dialect.scope_of(tags, choice(tags, 530, dialect.ORDER_SCOPES))
+        if 54 in tags:
+            fields["side"] = choice(tags, 54, SIDES)
+        self.events.append(self._event(session, message, fields | {"what": "orders"}))
+        if message.version != FIX42:
+            about = (11, tags[11]), (37, tags[11]), (530, tags[530])
+            session.send("r", encode(*about, (531, tags[530])), self.now)
+
+    def _quote_cancel(self, session: Session, message: Message) -> None:
+        tags = message.tags
+        scope = choice(tags, 298, dialect.QUOTE_SCOPES)
+        entries = [tags] if scope == "all" else dialect.groups(message, 295, 55)
+        scopes = [dialect.scope_of(entry, scope) | {"what": "quotes"} for entry in entries]
+        self.events += [self._event(session, message, fields) for fields in scopes]
+        session.send("b", encode((117, tags.get(117, "")), (297, tags[298])), self.now)
+
+    def _refuse(self, session: Session, message: Message, error: Exception) -> None:
+        kind, tags, why = message.kind, message.tags, str(error)
+        refused = error if isinstance(error, RefusedError) else None
+        if kind in "FG":
+            order = refused.order if refused else self._named_in(session, tags)
+            reason = refused.code if refused else bodies.OUR_CHOICE
+            body = bodies.cancel_reject(order, kind, tags[11], tags[41], reason, why)
+            session.send("9", body, self.now)
+        elif kind in "iZ":
+            session.send("b", encode((117, tags.get(117, "")), (297, 5), (58, why)), self.now)
+        elif kind == "q" and message.version != FIX42 and tags[530] in list("1234567"):
+            about = (11, tags[11]), (37, "NONE"), (530, tags[530])
+            session.send("r", encode(*about, (531, 0), (58, why)), self.now)
+        elif kind in "DHs":
+            more = encode((103, refused.code if refused else 0), (58, why))
+            ids = [value for tag, value in message.pairs if tag == 11]
+            sides = [value for tag, value in message.pairs if tag == 54]
+            for name, side in list(zip(ids, sides))[: 2 if kind == "s" else 1]:
+                order = Order("", name, tags[55], SIDES.get(side, "sell"), 0, 0, 0, status="8")
+                self._reporter.answer(
+                    session, order, bodies.STATUS if kind == "H" else "8", more, self.now
+                )
+        else:
+            self._refuse_whole(session, message, 0, why)
+
+    def _named_in(self, session: Session, tags: Tags) -> Order | None:
+        """So that a refused change still tells the order's true status."""
+        login = session.numbers.login
+        try:
+            member = Viewer(login).confined_to(login.member)
+            return self._blotter.find(member, dialect.symbol_of(tags), tags[41])
+        except (BadValueError, ForbiddenError):
+            return None
+
+    def _refuse_whole(self, session: Session, message: Message, code: int, why: str) -> None:
+        about = (45, message.number(34)), (372, message.kind)
+        session.send("j", encode(*about, (380, code), (58, why)), self.now)
+
+
+def _check_replace(order: Order, event: events.Replace, tags: Tags) -> None:
+    had = _USUAL_TERMS | order.terms
+    changed = [name for name, value in dialect.terms_of(tags).items() if had.get(name) != value]
+    if order.price and not event.price:
+        changed.append("the order's type")
+    if changed:
+        raise RefusedError(f"a replace cannot change {changed[0]}", bodies.OUR_CHOICE, order)
+
+
+def _events_in(message: Message) -> int:
+    entry = {"i": 299, "Z": 55}.get(message.kind)
+    return max(1, sum(tag == entry for tag, _ in message.pairs)) if entry else 1

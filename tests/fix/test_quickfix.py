@@ -1,0 +1,119 @@
+"""An independent engine, which validates all that it is sent, trades with a firm on HTTP."""
+
+import queue
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.fix.test_trading import REPORT, by_http, series
+from tests.fix.wire import brief, framed, tags_of
+
+fix = pytest.importorskip("quickfix")
+
+SETTINGS = """[DEFAULT]
+ConnectionType=initiator
+StartTime=00:00:00
+EndTime=00:00:00
+HeartBtInt=30
+SocketConnectHost=127.0.0.1
+SocketConnectPort={port}
+UseDataDictionary=Y
+DataDictionary={dictionary}
+[SESSION]
+BeginString={version}
+SenderCompID={name}
+TargetCompID=PHLX
+"""
+
+
+class Firm(fix.Application):
+    def __init__(self, name):
+        super().__init__()
+        self.name, self.heard = name, queue.Queue()
+
+    def onCreate(self, session):
+        self.session = session
+
+    def onLogon(self, session):
+        self.heard.put({35: "A"})
+
+    def onLogout(self, session):
+        pass
+
+    def toAdmin(self, message, session):
+        tags = tags_of(message.toString().encode())
+        if tags[35] == "A":
+            message.setField(95, str(len(self.name) + 6))
+            message.setField(96, f"{self.name}-token")
+        elif tags[35] == "3":
+            self.heard.put(tags | {35: f"invalid: {tags}"})
+
+    def fromAdmin(self, message, session):
+        pass
+
+    def toApp(self, message, session):
+        pass
+
+    def fromApp(self, message, session):
+        self.heard.put(tags_of(message.toString().encode()))
+
+
+@pytest.mark.parametrize("digits", ["42", "44"])
+def test_a_day_by_quickfix(venue, tmp_path, digits):
+    name, version = "QFB" if digits == "42" else "QFD", f"FIX.4.{digits[1]}"
+    dictionary = Path(sys.prefix, "share", "quickfix", f"FIX{digits}.xml")
+    venue.add(name, "orders", "quotes")
+    (tmp_path / "fix.cfg").write_text(
+        SETTINGS.format(port=venue.port, dictionary=dictionary, version=version, name=name)
+    )
+    firm, words = Firm(name), fix.DataDictionary(str(dictionary))
+    settings, store = fix.SessionSettings(str(tmp_path / "fix.cfg")), fix.MemoryStoreFactory()
+    initiator = fix.SocketInitiator(firm, store, settings)
+
+    def hear(*tags):
+        return brief(firm.heard.get(timeout=8), *tags or REPORT)
+
+    def ask(kind, text, *tags):
+        message = fix.Message(framed(f"35={kind}|{text}", version).decode(), words, False)
+        fix.Session.sendToTarget(message, firm.session)
+        return hear(*tags)
+
+    when, fill = ("200=203001|205=18", "1") if digits == "42" else ("541=20300118", "F")
+    parts, whole = f"55={name}|167=OPT|{when}|201=1|202=50", f"55={series(name)}"
+    initiator.start()
+    try:
+        assert hear() == "35=A"
+        told = ask("D", f"11=A|{parts}|54=2|38=10|40=2|44=2.20", 35, 39, 55, 202)
+        assert told == f"35=8 39=0 55={name} 202=50.00"
+        by_http(venue, name, "1", "buy", 4, "2.20")
+        assert hear() == f"35=8 11=A 150={fill} 39=1 32=4 31=2.20 14=4 151=6"
+        told = ask("G", f"11=B|41=A|{parts}|54=2|38=8|40=2|44=2.30")
+        assert told == "35=8 11=B 41=A 150=5 39=1 14=4 151=4"
+        assert ask("H", f"11=B|{parts}|54=2", 35, 39, 151) == "35=8 39=1 151=4"
+        assert ask("F", f"11=C|41=B|{parts}|54=2") == "35=8 11=C 41=B 150=4 39=4 14=4 151=0"
+        assert ask("F", f"11=D|41=C|{parts}|54=2") == "35=9 11=D 41=C 39=4 102=0"
+        assert ask("D", f"11=E|{whole}|54=1|38=1|40=2|44=2|18=M", 35, 39) == "35=8 39=8"
+        assert ask("D", f"11=E|{whole}|54=1|38=1|40=2|44=2|18=6|59=3", 35, 39) == "35=8 39=8"
+        assert ask("E", "66=1", 35, 380) == "35=j 380=3"
+        quote = (
+            f"117=Q|296=1|302=1|311={name}|304=1|295=1|299=1|{whole}|132=2|133=2.4|134=20|135=20"
+        )
+        assert ask("i", quote, 35, 297) == "35=b 297=0"
+        by_http(venue, name, "2", "buy", 3, "2.40")
+        assert hear(35, 54, 32, 31) == "35=8 54=2 32=3 31=2.40"
+        assert ask("Z", f"117=R|298=1|295=1|{whole}", 35, 297) == "35=b 297=1"
+        assert ask("D", f"11=F|{whole}|54=1|38=1|40=2|44=2.40", 35, 39) == "35=8 39=0"
+        if digits == "44":
+            assert ask("q", f"11=M|530=2|311={name}", 35, 531) == "35=r 531=2"
+            assert hear() == "35=8 11=F 150=4 39=4 14=0 151=0"
+            sides = "552=2|54=1|11=X|38=5|54=2|11=Y|38=5"
+            told = [ask("s", f"548=1|549=1|550=0|{sides}|{whole}|40=2|44=2.2", 35, 11, 39)]
+            told += [hear(35, 11, 39) for _ in range(3)]
+            assert told == [f"35=8 11={side} 39={status}" for status in "02" for side in "XY"]
+        venue.exclude("AMEX", name)
+        assert hear(35, 148) == f"35=B 148=AMEX excluded in {name}"
+    finally:
+        initiator.stop(True)
+        # It points into the others, so it must go before they do.
+        del initiator
