@@ -50,7 +50,7 @@ class Acceptor:
         settings = exchange.settings() or Settings()
         self._home = settings.home
         self._sessions = {each.login.name: Session(each, self._home) for each in store.numbers}
-        self._reporter = Reporter(self._sessions, store.blotter, store.progress)
+        self._reporter = Reporter(store.blotter, store.progress)
         self._taker = Taker(store.blotter, self._reporter, Rates(), settings)
         self._selector = selectors.DefaultSelector()
         self._links: list[Link] = []
@@ -86,7 +86,9 @@ class Acceptor:
                 link.session.tick(now)
                 self._see_off(link)
         sessions = self._sessions.values()
-        has_news = self._taker.events or any(each.out or each.fresh for each in sessions)
+        has_news = self._taker.events or any(
+            each.out or each.held or each.fresh for each in sessions
+        )
         if has_news or any(ready):
             self._busy_at = now
         if has_news or any(ready) or chores_due or places != self._store.progress.places:

@@ -25,8 +25,8 @@ def seq_of(session: Session, kind: str, number: int) -> int:
 
 
 class Reporter:
-    def __init__(self, sessions: dict[str, Session], blotter: Blotter, progress: Progress) -> None:
-        self._sessions, self._blotter, self._progress = sessions, blotter, progress
+    def __init__(self, blotter: Blotter, progress: Progress) -> None:
+        self._blotter, self._progress = blotter, progress
         self._of_member: dict[str, list[Session]] = {}
         self._now = 0
 
@@ -146,7 +146,8 @@ class Reporter:
             body = bodies.cancel_reject(
                 order, request.kind, request.id, order.latest_id(), reason, why
             )
-            self._sessions[request.login].send("9", body, self._now)
+            if session:
+                session.send("9", body, self._now)
             return
         more = encode((103, _REJECT_CODES.get(reject.reason, 0)), (58, why))
         for side in filter(None, (order, self._contra_of(order))):

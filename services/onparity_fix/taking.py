@@ -91,11 +91,11 @@ class Taker:
 
     def cancel_orders_of(self, session: Session) -> None:
         """On the exchange's own authority, since the login may just have lost its rights."""
-        name, seq = session.numbers.login.name, seq_of(session, "F", 0)
+        login, seq = session.numbers.login, seq_of(session, "F", 0)
         self.events += [
             events.Cancel(self.exchange_time, seq, order.symbol, order.id, order.member)
             for order in self._blotter.orders.values()
-            if order.login == name and order.is_live()
+            if (order.login, order.member) == (login.name, login.member) and order.is_live()
         ]
 
     def _event(self, session: Session, message: Message, fields: dict[str, object]) -> events.Event:
