@@ -1,9 +1,10 @@
 """JSON Lines to the CSV files, start-up aside, beside the earlier release and with its output."""
 
+import csv
 import shutil
 import tempfile
 from functools import partial
-from hashlib import file_digest
+from hashlib import sha256
 from pathlib import Path
 
 from benchmarks.builds import RUNNING, release_in
@@ -15,16 +16,25 @@ from onparity.simulation.workload import Workload
 
 EVENTS = 2_000_000
 WAYS = {"alone": "in one process", "services": "with services"}
+RELEASED_COLUMNS = {"orders.csv": 11, "trades.csv": 14, "rejects.csv": 3}
 
 
 def digest_of(path):
-    with path.open("rb") as file:
-        return file_digest(file, "sha256").digest()
+    """Of the columns that the release has."""
+    if path.name not in RELEASED_COLUMNS:
+        return sha256(path.read_bytes()).digest()
+    digest = sha256()
+    with path.open(newline="") as file:
+        for row in csv.reader(file):
+            digest.update(repr(row[: RELEASED_COLUMNS[path.name]]).encode())
+    return digest.digest()
 
 
 def replay(build, path, way):
     out = path.with_name("out")
     figures = build.take_turn("from_file", path, out, way)
+    # The simulated classes S2 to S9 look like adjusted roots, which the release reviews apart.
+    (out / "reviews.csv").unlink()
     written = [out / "summary.json", *out.glob("*.csv")]
     figures["files"] = {(file.name, digest_of(file)) for file in written}
     shutil.rmtree(out)
