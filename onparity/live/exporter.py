@@ -26,10 +26,11 @@ class Exporter:
         self._is_the_archive = False
         self._trimmed: dict[str, tuple[int, str]] = {}
 
-    def claim_archive(self) -> None:
+    def claim_archive(self, indexed: bool = True) -> None:
         """Makes this folder the one that records move to. Nothing is dropped before it has them."""
         self._is_the_archive = True
-        self._folder.keep_index()
+        if indexed:
+            self._folder.keep_index()
         here = str(self._folder.path.resolve())
         for partition, ledger in enumerate(self._exchange.ledgers()):
             if ledger.text("archive") not in ("", here) and not self._folder.is_archive:

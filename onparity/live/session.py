@@ -62,7 +62,7 @@ def run_through(
 ) -> Summary:
     """Feeds and exports by turns, so that Redis never holds much of either."""
     exporter = Exporter(exchange, folder)
-    exporter.claim_archive()
+    exporter.claim_archive(indexed=False)
 
     def keep_up() -> None:
         check()

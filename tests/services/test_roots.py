@@ -76,6 +76,7 @@ def test_a_replay_agrees_with_occ(files, tmp_path, how):
     onparity("replay", *files, "--out", tmp_path / "out", *how)
     assert shares(tmp_path / "out") == SHARES
     assert rows(tmp_path / "out/notices.csv") == []
+    assert not list(tmp_path.glob("out/*.sqlite*"))
 
 
 def test_the_review_of_a_ledger_agrees_with_occ(files, tmp_path):
