@@ -20,12 +20,12 @@ import pytest
 
 from onparity.live import exporter
 from onparity.live.embedded import EmbeddedServer
+from onparity.output.tables import read_table
 from onparity_core.streams import courier, nodes, replica, runner
 from onparity_core.streams.connection import Server
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import READS, RECORDS
 from onparity_gateway.history import History
-from tests.commands import rows
 from tests.faults.storm.cast import Cast
 from tests.faults.storm.disk import Disk
 from tests.faults.storm.plot import parts_of, promised, replay_quietly
@@ -163,7 +163,7 @@ def _unindexed(exchange, archive):
         ("orders.csv", "order"): [step.order for life in _every(history.orders) for step in life],
     }
     for (name, column), ids in found.items():
-        if Counter(ids) != Counter(row[column] for row in rows(archive / name)):
+        if Counter(ids) != Counter(row[column] for row in read_table(archive / name)):
             return AssertionError(f"the index differs from {name}")
     return None
 
