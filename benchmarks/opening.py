@@ -2,12 +2,13 @@
 
 import gc
 import time
+from functools import partial
 from random import Random
 
 from benchmarks.batches import as_received, received, run_through
 from benchmarks.figures import by_turns, ratio, scaled, show
 from benchmarks.goals import Goal
-from benchmarks.turns.feed import batches
+from benchmarks.series import time_events
 from onparity.chain import Chain
 from onparity.simulation.market import OPENING
 from onparity.simulation.workload import Workload
@@ -58,16 +59,7 @@ def with_stops(count, events):
     )
     for batch in received(stops):
         run_through(chain, batch)
-
-    def measure():
-        spent = 0
-        for batch in map(as_received, batches(workload, events)):
-            began = time.perf_counter()
-            run_through(chain, batch)
-            spent += time.perf_counter() - began
-        return spent / events * 1e6
-
-    return measure
+    return partial(time_events, chain, workload, events)
 
 
 def run(options):

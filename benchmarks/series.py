@@ -1,6 +1,7 @@
 """How the cost of an event grows with the market: the five services' rules, without Redis."""
 
 import time
+from functools import partial
 
 from benchmarks.batches import as_received, run_through
 from benchmarks.figures import by_turns, ratio, scaled, show
@@ -21,15 +22,17 @@ def cost_per_event(series, markets, events):
     for batch in batches(workload, workload.round + workload.round // 10 + BATCH):
         run_through(chain, as_received(batch))
 
-    def measure():
-        spent = 0
-        for batch in map(as_received, batches(workload, events)):
-            began = time.perf_counter()
-            run_through(chain, batch)
-            spent += time.perf_counter() - began
-        return spent / events * 1e6
+    return partial(time_events, chain, workload, events)
 
-    return measure
+
+def time_events(chain, workload, events):
+    """µs for each of the workload's next events."""
+    spent = 0
+    for batch in map(as_received, batches(workload, events)):
+        began = time.perf_counter()
+        run_through(chain, batch)
+        spent += time.perf_counter() - began
+    return spent / events * 1e6
 
 
 def run(options):

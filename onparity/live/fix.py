@@ -3,7 +3,6 @@
 import logging
 import socket
 import ssl
-import time
 from pathlib import Path
 
 from onparity.live.child import free_port
@@ -61,11 +60,5 @@ def start_fix(supervisor: Supervisor, host: str, port: int, members: Path, pem: 
     where = "--host", host, "--fix-port", str(port), "--metrics-port", "0"
     env = {"ONPARITY_MEMBERS": str(members), "ONPARITY_FIX_TLS": str(pem or "")}
     supervisor.add("the FIX acceptor", "serve", "fix", *where, env=env)
-    while True:
-        supervisor.check()
-        try:
-            socket.create_connection(("127.0.0.1" if host == "0.0.0.0" else host, port), 1).close()
-        except OSError:
-            time.sleep(0.05)
-        else:
-            return f"FIX:     {host}:{port}"
+    supervisor.wait_until_listening(host, port)
+    return f"FIX:     {host}:{port}"

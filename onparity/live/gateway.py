@@ -2,8 +2,6 @@
 
 import os
 import secrets
-import socket
-import time
 from pathlib import Path
 
 from onparity.live.child import free_port
@@ -43,11 +41,5 @@ def start_gateway(
     where = "--host", host, "--port", str(port)
     env = {"ONPARITY_TOKEN": token, "ONPARITY_MEMBERS": str(members or "")}
     supervisor.add("the gateway", "serve", "gateway", *where, env=env)
-    while True:
-        supervisor.check()
-        try:
-            socket.create_connection(("127.0.0.1" if host == "0.0.0.0" else host, port), 1).close()
-        except OSError:
-            time.sleep(0.05)
-        else:
-            return directions(host, port, token, made_up)
+    supervisor.wait_until_listening(host, port)
+    return directions(host, port, token, made_up)

@@ -3,6 +3,7 @@
 import logging
 import os
 import secrets
+import socket
 import sys
 import time
 from collections.abc import Mapping, Sequence
@@ -91,6 +92,17 @@ class Supervisor:
             if time.monotonic() > deadline:
                 raise OnparityError(f"the services did not start within {READY_WITHIN_S} s")
             time.sleep(0.05)
+
+    def wait_until_listening(self, host: str, port: int) -> None:
+        address = "127.0.0.1" if host == "0.0.0.0" else host, port
+        while True:
+            self.check()
+            try:
+                socket.create_connection(address, 1).close()
+            except OSError:
+                time.sleep(0.05)
+            else:
+                return
 
     def check(self) -> None:
         """Starts what is due. Raises for an end that a restart would not mend."""

@@ -4,6 +4,7 @@ import re
 from difflib import get_close_matches
 from functools import lru_cache
 
+from onparity_core import limits
 from onparity_core.errors import BadValueError, shown
 from onparity_core.fields import Fields
 from onparity_core.vocabulary import is_no_value, plain_name, plain_names_of
@@ -40,7 +41,7 @@ def refuse_unread_terms(kind: str, unread: Fields, types: Fields) -> None:
 
 @lru_cache(maxsize=1024)
 def _is_term(name: str) -> bool:
-    plain = plain_name(name)[:64]
+    plain = plain_name(name)[: limits.NAME_LENGTH]
     ours = any(plain in plain_names_of(term) for term in OUR_TERMS)
     misspelt = plain != "top" and get_close_matches(plain, _MISSPELLABLE, cutoff=0.85)
     return ours or plain in _OTHERS_TERMS or plain in _ROUTES or bool(misspelt)

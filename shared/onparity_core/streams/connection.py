@@ -165,10 +165,6 @@ class Server:
             else client
         )
 
-    def infos(self) -> dict[str, nodes.Info]:
-        """What each node that answers says of itself."""
-        return self.persist(lambda: nodes.infos_of(self.client))
-
     def close(self) -> None:
         if self._lookout:
             self._lookout.stop()
