@@ -17,11 +17,13 @@ from onparity_core.errors import shown
 from onparity_core.membership.logins import Login
 from onparity_core.membership.rates import Rates
 from onparity_core.membership.roster import Roster
+from onparity_core.memory import rare_collections
 from onparity_core.settings import Settings
 from onparity_core.streams import intake
 from onparity_core.streams.exchange import Exchange
-from onparity_core.times import MILLISECOND, SECOND
+from onparity_core.times import SECOND
 from onparity_fix.codec import FIX42, FIX44, Message
+from onparity_fix.following import Follower
 from onparity_fix.link import Link
 from onparity_fix.metrics import Metrics
 from onparity_fix.reporting import Reporter
@@ -36,8 +38,7 @@ STRANGERS: Final = 256
 """Connections that have not logged on. One more pushes out the oldest, so none can hold a place."""
 HELD_MESSAGES: Final = 200_000
 CHORES_EVERY_NS: Final = SECOND // 2
-BUSY_FOR_NS: Final = 50 * MILLISECOND
-BUSY_POLL_S, IDLE_POLL_S = 0.001, 0.01
+WRITING_POLL_S, IDLE_POLL_S = 0.001, 0.05
 
 
 class Acceptor:
@@ -52,52 +53,57 @@ class Acceptor:
         self._sessions = {each.login.name: Session(each, self._home) for each in store.numbers}
         self._reporter = Reporter(store.blotter, store.progress)
         self._taker = Taker(store.blotter, self._reporter, Rates(), settings)
+        self._follower = Follower(exchange, store.progress.places)
         self._selector = selectors.DefaultSelector()
         self._links: list[Link] = []
         self._is_live = False
-        self._chores_at = self._busy_at = 0
+        self._chores_at = 0
 
     def serve(self, listener: socket.socket) -> None:
         listener.setblocking(False)
         self._selector.register(listener, selectors.EVENT_READ)
+        self._selector.register(self._follower.bell, selectors.EVENT_READ)
         self._set_time(time.time_ns())
         for session in self._sessions.values():
             self._part_with(session)
-        while True:
-            is_busy = time.time_ns() - self._busy_at < BUSY_FOR_NS
-            ready = self._selector.select(BUSY_POLL_S if is_busy else IDLE_POLL_S)
-            self._step(listener, [key.data for key, _ in ready], time.time_ns())
+        self._follower.start()
+        with rare_collections():
+            while True:
+                is_writing = any(link.has_more() for link in self._links)
+                ready = self._selector.select(WRITING_POLL_S if is_writing else IDLE_POLL_S)
+                links = [key.data for key, _ in ready if key.data]
+                is_knocking = any(key.fileobj is listener for key, _ in ready)
+                self._step(links, listener if is_knocking else None, time.time_ns())
 
-    def _step(self, listener: socket.socket, ready: list[Link | None], now: int) -> None:
+    def _step(self, ready: list[Link], knocking: socket.socket | None, now: int) -> None:
         chores_due = abs(now - self._chores_at) > CHORES_EVERY_NS
         if ready or chores_due:
             self._set_time(now)
         self._check_logins(now)
         # Sessions first, so that one which has just closed is free for its next connection.
-        for link in sorted(filter(None, ready), key=lambda link: link.session is None):
+        for link in sorted(ready, key=lambda link: link.session is None):
             self._read(link, now)
-        if None in ready:
-            self._accept(listener, now)
-        places = dict(self._store.progress.places)
-        for record in self._store.records():
-            self._reporter.take(record, now)
+        if knocking:
+            self._accept(knocking, now)
+        for page in self._follower.pages():
+            self._reporter.take(self._store.records(page), now)
         for link in self._links:
             if link.session:
                 link.session.tick(now)
                 self._see_off(link)
-        sessions = self._sessions.values()
-        has_news = self._taker.events or any(
-            each.out or each.held or each.fresh for each in sessions
-        )
-        if has_news or any(ready):
-            self._busy_at = now
-        if has_news or any(ready) or chores_due or places != self._store.progress.places:
+        # Records that nobody is told of can wait: after a crash they are only read again.
+        has_news = any(each.out or each.held or each.fresh for each in self._sessions.values())
+        if has_news or self._taker.events or ready or chores_due or self._has_farewells():
             self._store.commit(self._sessions, self._taker.events)
             self._taker.events = []
         for link in list(self._links):
             self._write(link, now)
         if chores_due:
             self._do_chores(now)
+
+    def _has_farewells(self) -> bool:
+        """A Logout has used a number too."""
+        return any(link.ended for link in self._links)
 
     def _set_time(self, now: int) -> None:
         """As at the gateway, an event's time is the present, or else the recording's."""
@@ -143,12 +149,10 @@ class Acceptor:
     def _read(self, link: Link, now: int) -> None:
         messages = link.read()
         self.metrics.messages.labels("in").inc(len(messages))
-        for message in messages:
-            if link.session:
-                if link.session.receive(message, now):
-                    self._taker.take(link.session, message)
-            elif not link.ended:
-                self._log_on(link, message, now)
+        if messages and not (link.session or link.ended):
+            self._log_on(link, messages.pop(0), now)
+        if link.session:
+            self._taker.take(link.session, messages, now)
         if link.session is None and link.parser.garbled:
             link.ended = link.ended or "refused"
         self._see_off(link)
@@ -207,7 +211,6 @@ class Acceptor:
             if session.wanted and not link.unsent:
                 kept = self._store.kept(session.numbers.login.name, session.wanted[0])
                 session.resend(kept, kept[-1].number if kept else session.wanted[1], now)
-                self._busy_at = now
             if session.out:
                 self.metrics.messages.labels("out").inc(len(session.out))
                 link.unsent += b"".join(session.out)

@@ -2,7 +2,7 @@
 
 from collections import OrderedDict
 from collections.abc import Iterable
-from typing import Final
+from typing import Final, final
 
 from onparity_core.symbols import class_of
 from onparity_fix.saved import Order
@@ -15,6 +15,7 @@ def key_of(member: str, symbol: str, order_id: str) -> str:
     return f"{member}\t{class_of(symbol)}\t{order_id}"
 
 
+@final
 class Blotter:
     def __init__(self, orders: Iterable[Order]) -> None:
         self.orders: dict[str, Order] = {}

@@ -2,14 +2,16 @@
 
 from decimal import Decimal
 from functools import lru_cache
+from typing import Final
 
-from onparity_core.prices import format_price
+from onparity_core.prices import DOLLAR, format_price
 from onparity_core.records import Notice
 from onparity_core.symbols import class_of, expiry_of, is_option
-from onparity_fix.codec import FIX42, encode, format_time
+from onparity_fix.codec import FIX42, encode, format_time, to_bytes
 from onparity_fix.saved import Order
 
-FILL, STATUS = "F", "I"
+FILL: Final = "F"
+STATUS: Final = "I"
 TOO_LATE, UNKNOWN_ORDER, OUR_CHOICE = 0, 1, 2
 
 
@@ -18,26 +20,41 @@ def order_id(order: Order) -> str:
     return "NONE" if order.status == "8" else f"{class_of(order.symbol)}:{order.id}"
 
 
-def execution(order: Order, version: str, kind: str, exec_id: int, ts: int, shown_id: str) -> bytes:
-    is_42, status = version == FIX42, order.status
-    average = Decimal(order.value_micros) / (order.filled * 10**6 or 1)
-    return encode(
-        (37, order_id(order)),
-        (11, shown_id),
-        (17, 0 if kind == STATUS else exec_id),
-        (20, "" if not is_42 else 3 if kind == STATUS else 0),
-        (150, status if is_42 and kind in (FILL, STATUS) else kind),
-        (39, status),
-        (1, order.account),
-        (54, 1 if order.side == "buy" else 2),
-        (38, order.qty or ""),
-        (44, format_price(order.price)),
-        (99, format_price(order.stop)),
-        (151, order.qty - order.filled if order.is_live() else 0),
-        (14, order.filled),
-        (6, f"{round(average, 8).normalize():f}"),
-        (60, format_time(ts)),
-    ) + _instrument(order.symbol, order.in_parts, is_42)
+def execution(order: Order, version: str, kind: str, exec_id: int, ts: int) -> bytes:
+    """No value here can hold the separator: each is a number, a name, or from such a field."""
+    is_42, status, qty, filled = version == FIX42, order.status, order.qty, order.filled
+    exec_type = status if is_42 and kind in (FILL, STATUS) else kind
+    text = (
+        f"37={order_id(order)}\x01"
+        f"{_field('11', order.latest_id())}"
+        f"17={0 if kind == STATUS else exec_id}\x01"
+        f"{_field('20', '' if not is_42 else '3' if kind == STATUS else '0')}"
+        f"150={exec_type}\x01"
+        f"39={status}\x01"
+        f"{_field('1', order.account)}"
+        f"54={'1' if order.side == 'buy' else '2'}\x01"
+        f"{_field('38', str(qty) if qty else '')}"
+        f"{_field('44', format_price(order.price))}"
+        f"{_field('99', format_price(order.stop))}"
+        f"151={qty - filled if order.is_live() else 0}\x01"
+        f"14={filled}\x01"
+        f"6={_average(order.value_micros, filled)}\x01"
+        f"60={format_time(ts)}\x01"
+    )
+    return to_bytes(text) + _instrument(order.symbol, order.in_parts, is_42)
+
+
+def last_fill(qty: int, price: int) -> bytes:
+    return f"32={qty}\x01{_field('31', format_price(price))}".encode()
+
+
+def _field(tag: str, value: str) -> str:
+    return f"{tag}={value}\x01" if value else ""
+
+
+@lru_cache(maxsize=1 << 14)
+def _average(value_micros: int, filled: int) -> str:
+    return f"{round(Decimal(value_micros) / (filled * DOLLAR or 1), 8).normalize():f}"
 
 
 @lru_cache(maxsize=1 << 14)

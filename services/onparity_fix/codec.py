@@ -3,7 +3,8 @@
 import re
 from datetime import UTC, datetime
 from functools import lru_cache
-from typing import Final
+from typing import Final, final
+from zlib import adler32
 
 from onparity_core.times import MILLISECOND, SECOND
 
@@ -20,6 +21,11 @@ _DATA_AFTER: Final = {90: 91, 93: 89, 95: 96, 212: 213, 445: 446, 618: 619, 621:
     length: length + 1 for length in range(348, 365, 2)
 }
 """The tags that give a length, each with the tag whose value may then hold any byte."""
+_FIRST_LENGTH: Final = min(_DATA_AFTER)
+_TAGS: Final = {str(tag): tag for tag in range(1, 1000)}
+_TRAILERS: Final = [b"10=%03d\x01" % checksum for checksum in range(256)]
+_SUMMED_BYTES: Final = 256
+"""Over no more than this, the low half of an Adler-32 is the plain sum of the bytes."""
 _TIME: Final = re.compile(r"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):([0-5]\d|60)", re.ASCII)
 
 
@@ -27,18 +33,26 @@ class TooLongError(Exception):
     pass
 
 
+@final
 class Message:
     def __init__(self, version: str, pairs: Pairs) -> None:
         self.version, self.pairs = version, pairs
-        self.tags = dict(pairs)
+        self.tags: dict[int, str] = {}
+        for tag, value in pairs:
+            self.tags[tag] = value
         self.kind = pairs[0][1]
+        self.seq = self.number(34)
 
     def number(self, tag: int) -> int:
-        """-1 if it is missing, or is no count."""
-        text = self.tags.get(tag, "")
-        return int(text) if text.isascii() and text.isdigit() and len(text) <= 10 else -1
+        return _count(self.tags.get(tag, ""))
 
 
+def _count(text: str) -> int:
+    """-1 if it is none."""
+    return int(text) if text.isdigit() and text.isascii() and len(text) <= 10 else -1
+
+
+@final
 class Parser:
     """Takes a connection's bytes, cut anywhere. It drops and counts what is garbled."""
 
@@ -75,33 +89,39 @@ class Parser:
 def _pairs(body: bytes) -> Pairs | None:
     if not (body.startswith(b"35=") and body.endswith(b"\x01")):
         return None
+    pieces = body.decode("utf-8", "surrogateescape").split("\x01")
     pairs: Pairs = []
-    data_tag = data_bytes = 0
-    pieces = iter(body[:-1].split(b"\x01"))
-    for piece in pieces:
-        name, equals, value = piece.partition(b"=")
-        if not (equals and name.isdigit() and len(name) < 10):
+    at = data_tag = data_bytes = 0
+    while at < len(pieces) - 1:
+        name, equals, value = pieces[at].partition("=")
+        tag = _TAGS.get(name) or _count(name)
+        at += 1
+        if tag < 0 or not equals:
             return None
-        tag = int(name)
         if data_tag and tag == data_tag:
-            parts, size = [value], len(value)
-            while size < data_bytes and (more := next(pieces, None)) is not None:
-                parts.append(more)
-                size += len(more) + 1
+            first, size = at, len(to_bytes(value))
+            while size < data_bytes and at < len(pieces) - 1:
+                size += len(to_bytes(pieces[at])) + 1
+                at += 1
             if size != data_bytes:
                 return None
-            value = b"\x01".join(parts)
-        data_tag = _DATA_AFTER.get(tag, 0)
-        if data_tag:
-            if not (value.isdigit() and len(value) < 10):
-                return None
-            data_bytes = int(value)
-        pairs.append((tag, value.decode("utf-8", "surrogateescape")))
+            value = "\x01".join([value, *pieces[first:at]])
+        data_tag = _DATA_AFTER.get(tag, 0) if tag >= _FIRST_LENGTH else 0
+        if data_tag and (data_bytes := _count(value)) < 0:
+            return None
+        pairs.append((tag, value))
     return pairs
 
 
 def _trailer(message: bytes) -> bytes:
-    return b"10=%03d\x01" % (sum(message) % 256)
+    total = 0
+    for at in range(0, len(message), _SUMMED_BYTES):
+        total += adler32(message[at : at + _SUMMED_BYTES], 0)
+    return _TRAILERS[total % 256]
+
+
+def to_bytes(text: str) -> bytes:
+    return text.encode("utf-8", "surrogateescape")
 
 
 def encode(*pairs: tuple[int, object]) -> bytes:
@@ -110,11 +130,11 @@ def encode(*pairs: tuple[int, object]) -> bytes:
     text = "\x01".join([*fields, ""])
     if text.count("\x01") != len(fields):
         text = "".join([field.replace("\x01", " ") + "\x01" for field in fields])
-    return text.encode("utf-8", "surrogateescape")
+    return to_bytes(text)
 
 
 def frame(version: str, body: bytes) -> bytes:
-    message = b"8=%b\x019=%d\x01%b" % (version.encode(), len(body), body)
+    message = f"8={version}\x019={len(body)}\x01".encode() + body
     return message + _trailer(message)
 
 

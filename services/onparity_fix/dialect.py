@@ -31,8 +31,10 @@ _NOT_HONOURED: Final = frozenset(
     (64, 78, 110, 126, 152, 168, 210, 211, 336, 386, 388, 389, 432, 516, 555, 847, 849, 62, 367)
 )
 _ONLY: Final = {15: "USD", 63: "0", 423: "2"}
+_DOUBTFUL: Final = _NOT_HONOURED | {*_ONLY, 100}
 _READ: Final = frozenset((*_CHOICES, *_TEXTS, 11, 41, 18, 38, 40, 44, 54, 55, 99, 111, 201, 202))
-_PRICES_OF: Final = {"1": (), "2": (44,), "3": (99,), "4": (44, 99)}
+_PRICES_OF: Final[dict[str, list[int]]] = {"1": [], "2": [44], "3": [99], "4": [44, 99]}
+_PRICE_NAMES: Final = {44: "price", 99: "stop"}
 
 
 def need(tags: Tags, tag: int) -> str:
@@ -55,9 +57,11 @@ def refuse_repeats(message: Message) -> None:
 
 
 def refuse_unhonoured(tags: Tags, home: str) -> None:
-    if not _NOT_HONOURED.isdisjoint(tags):
-        raise BadValueError(f"tag {min(_NOT_HONOURED.intersection(tags))} is not supported")
-    for tag, only in (*_ONLY.items(), (100, home)):
+    if _DOUBTFUL.isdisjoint(tags):
+        return
+    if lacking := _NOT_HONOURED.intersection(tags):
+        raise BadValueError(f"tag {min(lacking)} is not supported")
+    for tag, only in (_ONLY | {100: home}).items():
         if tags.get(tag, only) != only:
             raise BadValueError(f"tag {tag} can only be {only}")
 
@@ -111,7 +115,7 @@ def terms_of(tags: Tags) -> dict[str, object]:
 def amounts_of(tags: Tags) -> dict[str, object]:
     prices = choice(tags, 40, _PRICES_OF)
     amounts: dict[str, object] = {"qty": need(tags, 38)}
-    for tag, name in ((44, "price"), (99, "stop")):
+    for tag, name in _PRICE_NAMES.items():
         if tag in prices:
             if not parse_price(need(tags, tag)):
                 raise BadValueError(f"tag {tag} must be above 0")

@@ -37,6 +37,10 @@ class Link:
             self.ended = "closed"
         return []
 
+    def has_more(self) -> bool:
+        """Whether it has bytes to write, or a resend to go on with."""
+        return bool(self.unsent or (self.session and self.session.wanted))
+
     def write(self, now: int) -> None:
         try:
             while self.unsent:

@@ -1,6 +1,6 @@
 """From the exchange's records to each login's messages. It has no I/O and no clock."""
 
-from typing import Final
+from typing import Final, final
 
 from onparity_core.events import Message, Reject
 from onparity_core.membership.logins import Right
@@ -14,7 +14,8 @@ from onparity_fix.codec import encode
 from onparity_fix.saved import Order, Progress, Request
 from onparity_fix.session import Session
 
-_NUMBER_BITS, _KIND_BITS = 34, 7
+_NUMBER_BITS: Final = 34
+_KIND_BITS: Final = 7
 _REJECT_CODES: Final = {Rejected.DUPLICATE_ID: 6, Rejected.HALTED: 2, Rejected.LIMIT: 3}
 _LAPSED: Final = (Cancelled.END_OF_DAY, Cancelled.EXPIRED)
 
@@ -24,6 +25,7 @@ def seq_of(session: Session, kind: str, number: int) -> int:
     return (session.numbers.index << _KIND_BITS | ord(kind)) << _NUMBER_BITS | number
 
 
+@final
 class Reporter:
     def __init__(self, blotter: Blotter, progress: Progress) -> None:
         self._blotter, self._progress = blotter, progress
@@ -36,8 +38,12 @@ class Reporter:
         for session in sessions:
             self._of_member.setdefault(session.numbers.login.member, []).append(session)
 
-    def take(self, record: Message, now: int) -> None:
+    def take(self, records: list[Message], now: int) -> None:
         self._now = now
+        for record in records:
+            self._take(record)
+
+    def _take(self, record: Message) -> None:
         if isinstance(record, OrderReport):
             self._on_step(record)
         elif isinstance(record, Trade):
@@ -51,13 +57,13 @@ class Reporter:
             for sessions in self._of_member.values():
                 for session in sessions:
                     for seen in Viewer(session.numbers.login).records([record]):
-                        session.send("B", bodies.news(seen), now)
+                        session.send("B", bodies.news(seen), self._now)
 
     def answer(self, session: Session, order: Order, kind: str, more: bytes, now: int) -> None:
         """A report for one who asked."""
         self._progress.reports += 1
         version, exec_id = session.numbers.version, self._progress.reports
-        body = bodies.execution(order, version, kind, exec_id, now, order.latest_id())
+        body = bodies.execution(order, version, kind, exec_id, now)
         session.send("8", body + more, now)
 
     def _on_step(self, step: OrderReport) -> None:
@@ -92,7 +98,7 @@ class Reporter:
             order = _stand_in(step, step.member, step.order, step.side, step.account)
             self._blotter.add(order)
         self._blotter.awaited.pop(order.seq, None)
-        for side in filter(None, (order, self._contra_of(order))):
+        for side in self._sides_of(order):
             side.status = "0"
             self._tell(side, "0", step.ts, b"")
 
@@ -150,9 +156,13 @@ class Reporter:
                 session.send("9", body, self._now)
             return
         more = encode((103, _REJECT_CODES.get(reject.reason, 0)), (58, why))
-        for side in filter(None, (order, self._contra_of(order))):
+        for side in self._sides_of(order):
             side.status = "8"
             self._tell(side, "8", reject.ts or self._now, more)
+
+    def _sides_of(self, order: Order) -> list[Order]:
+        contra = self._contra_of(order)
+        return [order] if contra is None else [order, contra]
 
     def _contra_of(self, order: Order) -> Order | None:
         return self._blotter.get(order.member, order.symbol, order.contra) if order.contra else None
@@ -168,7 +178,7 @@ class Reporter:
         order.filled += fill.qty
         order.value_micros += fill.qty * fill.price
         order.status = "2" if order.filled >= order.qty else "1"
-        more = encode((32, fill.qty), (31, format_price(fill.price)))
+        more = bodies.last_fill(fill.qty, fill.price)
         self._tell(order, bodies.FILL, fill.ts, more, right=right)
 
     def _end(
@@ -194,14 +204,14 @@ class Reporter:
             self._blotter.rename(order, request.id)
         self._blotter.touch(order)
         self._progress.reports += 1
-        concerned = order.login, request.login if request else ""
+        asker = request.login if request else ""
         is_nobodys_fill = kind == bodies.FILL and not order.login
-        for session in self._of_member.get(order.member, ()):
+        for session in self._of_member.get(order.member, []):
             login, version = session.numbers.login, session.numbers.version
-            is_own = login.name in concerned and login.has("orders")
-            if is_own or login.has("drop_copy") or (is_nobodys_fill and login.has(right)):
+            is_own = login.name in (order.login, asker) and "orders" in login.may
+            if is_own or "drop_copy" in login.may or (is_nobodys_fill and right in login.may):
                 exec_id = self._progress.reports
-                body = bodies.execution(order, version, kind, exec_id, ts, order.latest_id())
+                body = bodies.execution(order, version, kind, exec_id, ts)
                 session.send("8", body + more, self._now)
 
 

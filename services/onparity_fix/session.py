@@ -5,7 +5,7 @@ write in `out`, and messages to keep in `fresh`. Its owner stores `numbers` and 
 writing `out`, and answers `wanted` by calling `resend`.
 """
 
-from typing import Final
+from typing import Final, final
 
 from onparity_core.times import SECOND
 from onparity_fix.codec import Message, encode, format_time, frame, parse_time
@@ -34,7 +34,7 @@ def logon_fault(message: Message, home: str, now: int) -> str:
         return f"TargetCompID is not {home}"
     if sent is None or abs(sent - now) > SKEW_NS:
         return "SendingTime is over two minutes out"
-    if message.number(34) < 1 or (message.tags.get(141) == "Y" and message.number(34) != 1):
+    if message.seq < 1 or (message.tags.get(141) == "Y" and message.seq != 1):
         return "MsgSeqNum is wrong"
     if message.tags.get(98) != "0" or not 1 <= message.number(108) <= HEARTBEAT_AT_MOST_S:
         return f"EncryptMethod must be 0, and HeartBtInt 1 to {HEARTBEAT_AT_MOST_S}"
@@ -43,6 +43,7 @@ def logon_fault(message: Message, home: str, now: int) -> str:
     return ""
 
 
+@final
 class Session:
     def __init__(self, numbers: Numbers, home: str) -> None:
         self.numbers, self.home = numbers, home
@@ -61,7 +62,7 @@ class Session:
 
     def log_on(self, message: Message, now: int, unseen: list[Kept]) -> None:
         """Of a Logon that has no fault and the right password. A reset carries `unseen` over."""
-        numbers, number, resets = self.numbers, message.number(34), message.tags.get(141) == "Y"
+        numbers, number, resets = self.numbers, message.seq, message.tags.get(141) == "Y"
         if resets:
             numbers.next_in = numbers.next_out = 1
             numbers.version, self.fresh, self.was_reset = message.version, [], True
@@ -86,7 +87,7 @@ class Session:
 
     def receive(self, message: Message, now: int) -> bool:
         """Whether it is the next message for the application. If so its number is used."""
-        numbers, number, kind = self.numbers, message.number(34), message.kind
+        numbers, number, kind = self.numbers, message.seq, message.kind
         self._heard, self._tested = now, False
         if not (self.is_on and self._is_ours(message, now)):
             return False
@@ -157,13 +158,13 @@ class Session:
         self.is_on, self.wanted, self.held = False, None, []
 
     def reject(self, message: Message, reason: int, tag: int, why: str, now: int) -> None:
-        about = (45, message.number(34)), (371, tag or ""), (372, message.kind[:8])
+        about = (45, message.seq), (371, tag or ""), (372, message.kind[:8])
         self.send("3", encode(*about, (373, reason), (58, why)), now)
 
     def _is_ours(self, message: Message, now: int) -> bool:
         tags, numbers = message.tags, self.numbers
         sent = parse_time(tags.get(52, ""))
-        if message.version != numbers.version or message.number(34) < 0:
+        if message.version != numbers.version or message.seq < 0:
             self.log_out("BeginString or MsgSeqNum is wrong", now)
             return False
         if tags.get(49) != numbers.login.name or tags.get(56) != self.home:
@@ -174,7 +175,7 @@ class Session:
             reason, why = _BAD_TIME, "OrigSendingTime is after SendingTime"
         else:
             return True
-        numbers.next_in += message.number(34) == numbers.next_in
+        numbers.next_in += message.seq == numbers.next_in
         self.reject(message, reason, 0, why, now)
         self.log_out(why, now)
         return False

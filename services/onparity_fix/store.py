@@ -6,7 +6,6 @@ then added to each partition's input under the step's number, so adding them aga
 
 import logging
 import time
-from collections.abc import Iterator
 from typing import Final
 
 from msgspec.msgpack import decode, encode
@@ -14,14 +13,17 @@ from msgspec.msgpack import decode, encode
 from onparity_core.errors import InputError, OnparityError
 from onparity_core.events import Message
 from onparity_core.packing import stored
+from onparity_core.packing.codec import Batch
 from onparity_core.packing.cutting import in_pieces
 from onparity_core.packing.objects import pack, unpack
 from onparity_core.routing import split
 from onparity_core.streams import intake
+from onparity_core.streams.connection import Line
 from onparity_core.streams.entries import Entry, decode_entry
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.scripts import Script
 from onparity_fix.blotter import Blotter
+from onparity_fix.following import STREAMS, Page
 from onparity_fix.saved import FORMAT, Kept, Numbers, Order, Progress
 from onparity_fix.session import Session
 
@@ -30,8 +32,6 @@ log = logging.getLogger("onparity")
 LEASE_MS: Final = 3000
 MESSAGES_KEPT: Final = 500_000
 PAGE_ENTRIES: Final = 16
-STREAMS: Final = ("reports", "trades", "reviews")
-"""Notices are in `reviews`."""
 _PIECE_BITS: Final = 16
 
 # KEYS: state, lease. ARGV: instance. Gives the new epoch, or 0 to wait.
@@ -74,6 +74,7 @@ class Store:
         self._exchange, self._server, self._instance = exchange, exchange.server, instance
         self._keys = exchange.keys(0)
         self._own = [self._keys("fix", "state"), self._keys("fix", "lease")]
+        self._line = Line(self._server, self._own[0])
         if (version := int(self._server.call("hget", self._own[0], "format") or 0)) > FORMAT:
             raise InputError(f"the FIX sessions have format {version}: upgrade onparity to read it")
         while not (epoch := self._server.run(_ACQUIRE, self._own, instance)):
@@ -90,7 +91,7 @@ class Store:
         self.progress = decode(saved, type=Progress) if saved else Progress(places=self._ends())
         self._saved: dict[str, bytes] = {}
         self._held: dict[str, tuple[int, str]] = {}
-        self._deliver()
+        self._deliver([(to, stored.INPUT.decode(batch)) for to, batch in self.progress.outbox])
         self.hold_records()
 
     def _ends(self) -> dict[str, tuple[int, str]]:
@@ -107,12 +108,13 @@ class Store:
         progress, orders = self.progress, self.blotter.orders
         progress.step += 1
         shares = split(pack(events), self._exchange.partitions) if events else []
-        progress.outbox = [
-            (partition, stored.encode_batch(piece))
+        pieces = [
+            (partition, piece)
             for partition, share in enumerate(shares)
             for piece in in_pieces(share, intake.ENTRY_EVENTS)
             if len(piece)
         ]
+        progress.outbox = [(partition, stored.encode_batch(piece)) for partition, piece in pieces]
         keys, messages = list(self._own), list[object]()
         fields: list[object] = ["progress", encode(progress)]
         for name, session in sessions.items():
@@ -128,14 +130,14 @@ class Store:
             fields += f"order:{key}", encode(orders[key]) if key in orders else b""
         self.blotter.changed.clear()
         who = self._instance, self._epoch, progress.step
-        if (answer := self._server.run(_COMMIT, keys, *who, *messages, *fields)) != b"ok":
+        if (answer := self._line.run(_COMMIT, keys, *who, *messages, *fields)) != b"ok":
             raise OnparityError(f"the FIX acceptor stops: {answer.decode()}")
-        self._deliver()
+        self._deliver(pieces)
 
-    def _deliver(self) -> None:
-        for index, (partition, batch) in enumerate(self.progress.outbox):
+    def _deliver(self, outbox: list[tuple[int, Batch]]) -> None:
+        for index, (partition, batch) in enumerate(outbox):
             span = -1, self.progress.step << _PIECE_BITS | index
-            intake.append(self._exchange, partition, stored.INPUT.decode(batch), "fix-outbox", span)
+            intake.append(self._exchange, partition, batch, "fix-outbox", span)
 
     def kept(self, login: str, first: int, entries: int | None = PAGE_ENTRIES) -> list[Kept]:
         """An entry's id is the number of its last message."""
@@ -143,26 +145,15 @@ class Store:
         found = (each for _, fields in page for each in decode(fields[b"kept"], type=list[Kept]))
         return [each for each in found if each.number >= first]
 
-    def records(self) -> Iterator[Message]:
-        """The next page of each partition's. A trade never comes before its order's steps."""
-        places = self.progress.places
-        for partition in range(self._exchange.partitions):
-            keys = self._exchange.keys(partition)
-            after = {keys(stream): places[f"{partition}:{stream}"][1] for stream in STREAMS}
-            pages = dict(self._server.call("xread", after, PAGE_ENTRIES) or ())
-            for stream in STREAMS:
-                key, name = keys(stream), f"{partition}:{stream}"
-                page = pages.get(key.encode(), [])
-                if page and self._server.replicas:
-                    span = f"({after[key]}", page[-1][0]
-                    page = self._server.confirmed("xrange", key, *span, PAGE_ENTRIES)
-                for entry in page:
-                    before, places[name] = places[name][0], _place(entry)
-                    if places[name][0] > before + 1:
-                        log.error("fix: entries of %s were removed before they were reported", name)
-                    yield from unpack(decode_entry(entry, stream, 0).batch)
-                if len(page) == PAGE_ENTRIES:
-                    break
+    def records(self, page: Page) -> list[Message]:
+        """Moves its place past them."""
+        places, name, found = self.progress.places, page.name, list[Message]()
+        for entry in page.entries:
+            before, places[name] = places[name][0], _place(entry)
+            if places[name][0] > before + 1:
+                log.error("fix: entries of %s were removed before they were reported", name)
+            found += unpack(decode_entry(entry, page.stream, 0).batch)
+        return found
 
     def show_sessions(self, count: int) -> None:
         """For the console. It lapses with the lease."""

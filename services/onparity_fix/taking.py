@@ -1,7 +1,7 @@
 """From a member's application messages to the exchange's events, or to a refusal."""
 
 from collections.abc import Callable
-from typing import Final, cast
+from typing import Final, cast, final
 
 from onparity_core import events
 from onparity_core.errors import BadValueError, shown
@@ -32,7 +32,8 @@ _REQUIRED: Final = {
     "q": (11, 530),
     "Z": (298,),
 }
-_USUAL_TERMS: Final = {
+_ENTRY_TAGS: Final = {"i": 299, "Z": 55}
+_USUAL_TERMS: Final[dict[str, object]] = {
     "tif": "day",
     "open_close": "open",
     "via": "book",
@@ -49,6 +50,7 @@ class RefusedError(BadValueError):
         self.code, self.order = code, order
 
 
+@final
 class Taker:
     def __init__(self, blotter: Blotter, reporter: Reporter, rates: Rates, settings: Settings):
         self._blotter, self._reporter, self._rates = blotter, reporter, rates
@@ -67,7 +69,12 @@ class Taker:
             "Z": self._quote_cancel,
         }
 
-    def take(self, session: Session, message: Message) -> None:
+    def take(self, session: Session, messages: list[Message], now: int) -> None:
+        for message in messages:
+            if session.receive(message, now):
+                self._take(session, message)
+
+    def _take(self, session: Session, message: Message) -> None:
         """All of a message is sent on, or none of it."""
         kind = message.kind
         if kind == "j":
@@ -99,8 +106,8 @@ class Taker:
         ]
 
     def _event(self, session: Session, message: Message, fields: dict[str, object]) -> events.Event:
-        login, seq = session.numbers.login, seq_of(session, message.kind, message.number(34))
-        fields |= {"ts": self.exchange_time, "member": login.member}
+        login, seq = session.numbers.login, seq_of(session, message.kind, message.seq)
+        fields["ts"], fields["member"] = self.exchange_time, login.member
         event = stamping.read_event(login, fields, seq, _UNREAD)
         stamping.stamp(login, event, session.home, self.exchange_time)
         return event
@@ -113,12 +120,8 @@ class Taker:
         fields = {**named, **terms, **dialect.amounts_of(tags)}
         event = cast(events.Order, self._event(session, message, fields))
         order = self._new(session, event, event.id, event.side, tags)
-        order.seq, order.stop, order.account, order.terms = (
-            event.seq,
-            event.stop,
-            event.account,
-            terms,
-        )
+        order.seq, order.stop, order.account = event.seq, event.stop, event.account
+        order.terms = terms
         self._blotter.add(order)
         self.events.append(event)
 
@@ -282,7 +285,7 @@ class Taker:
             return None
 
     def _refuse_whole(self, session: Session, message: Message, code: int, why: str) -> None:
-        about = (45, message.number(34)), (372, message.kind)
+        about = (45, message.seq), (372, message.kind)
         session.send("j", encode(*about, (380, code), (58, why)), self.now)
 
 
@@ -296,5 +299,5 @@ def _check_replace(order: Order, event: events.Replace, tags: Tags) -> None:
 
 
 def _events_in(message: Message) -> int:
-    entry = {"i": 299, "Z": 55}.get(message.kind)
+    entry = _ENTRY_TAGS.get(message.kind)
     return max(1, sum(tag == entry for tag, _ in message.pairs)) if entry else 1

@@ -1,5 +1,6 @@
 """The same orders by one FIX session and straight to Redis, each timed until it is accepted."""
 
+import re
 import socket
 import tempfile
 import time
@@ -23,10 +24,12 @@ from onparity_core.streams import intake
 from onparity_core.streams.entries import decode_entry
 from onparity_core.streams.exchange import Exchange
 from onparity_core.times import SECOND
-from onparity_fix.codec import FIX44, Parser, encode, format_time, frame
+from onparity_fix.codec import FIX44, encode, format_time, frame
 
 NAME, SYMBOL, PRICE_MICROS = "LOAD", "LD891215C00050000", 2_000_000
 BATCH_ORDERS = 500
+_ACCEPTANCE = re.compile(rb"\x0111=(\d+)\x0117=\d+\x01150=0\x01")
+_REFUSAL = re.compile(rb"\x0158=([^\x01]*)")
 
 
 class Way(msgspec.Struct):
@@ -114,7 +117,7 @@ class _Direct:
 
 class _Firm:
     def __init__(self, peer: socket.socket, home: str, token: str) -> None:
-        self._peer, self._home, self._parser = peer, home, Parser()
+        self._peer, self._home = peer, home
         peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         peer.sendall(
             self._frame("A", 1, encode((98, 0), (108, 3600), (554, token)), time.time_ns())
@@ -128,12 +131,13 @@ class _Firm:
         self._peer.sendall(b"".join(self._frame("D", n + 2, body, now) for n, body in bodies))
 
     def accepted(self) -> Iterator[int]:
-        while data := self._peer.recv(1 << 16):
-            for message in self._parser.feed(data):
-                if message.tags.get(150) == "0":
-                    yield message.number(11)
-                elif 58 in message.tags:
-                    raise ConnectionError(message.tags[58])
+        """It only scans the bytes, so as to leave the processors to the exchange."""
+        rest = b""
+        while data := self._peer.recv(1 << 20):
+            whole, _, rest = (rest + data).rpartition(b"\x0110=")
+            if refusal := _REFUSAL.search(whole):
+                raise ConnectionError(refusal[1].decode())
+            yield from map(int, _ACCEPTANCE.findall(whole))
         raise ConnectionError("the connection closed")
 
     def _frame(self, kind: str, number: int, body: bytes, now: int) -> bytes:

@@ -33,7 +33,7 @@ class Login(Struct, frozen=True, forbid_unknown_fields=True):
 
     def has(self, *rights: Right) -> bool:
         """Any of them."""
-        return any(right in self.may for right in rights)
+        return not set(rights).isdisjoint(self.may)
 
 
 def is_name(text: str) -> bool:

@@ -174,7 +174,7 @@ class Server:
 class Line:
     """One connection, held for one thread and one key's node. It costs half of the client's way.
 
-    It mends nothing. After any error it gives None, and the caller goes through `Server`.
+    It mends nothing. After any error `ask` gives None, and the caller goes through `Server`.
     """
 
     def __init__(self, server: Server, key: str) -> None:
@@ -195,6 +195,12 @@ class Line:
         except refusals.ERRORS:
             self._hang_up()
             return None
+
+    def run(self, script: Script, keys: list[str], *args: Any) -> Any:
+        """As `Server.run`, which it falls back on. The script must be safe to run twice."""
+        is_quick = not self._server.replicas
+        answer = is_quick and self.ask("EVALSHA", script.sha, len(keys), *keys, *args)
+        return answer or self._server.run(script, keys, *args)
 
     def _hang_up(self) -> None:
         self._moves = self._server.moves

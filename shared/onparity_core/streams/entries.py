@@ -33,6 +33,11 @@ class Decoded(NamedTuple):
     """Why the entry could not be decoded."""
 
 
+def entries_of(reply: list[tuple[bytes, list[bytes]]]) -> list[Entry]:
+    """From a stream's part of a reply that no client has reshaped."""
+    return [(entry_id, dict(zip(flat[::2], flat[1::2]))) for entry_id, flat in reply]
+
+
 def decode_entry(entry: Entry, stream: str, ordinal: int) -> Decoded:
     entry_id, fields = entry
     if stream == "input" and b"batch" not in fields:

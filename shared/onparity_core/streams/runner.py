@@ -300,9 +300,7 @@ class Runner:
             self._cursor,
             *args,
         )
-        is_quick = script is scripts.COMMIT and not self._server.replicas
-        answer = is_quick and self._line.ask("EVALSHA", script.sha, len(keys), *keys, *args)
-        answer = answer or self._server.run(script, keys, *args)
+        answer = (self._line if script is scripts.COMMIT else self._server).run(script, keys, *args)
         if checked and isinstance(answer, bytes) and answer != b"ok":
             self._check_kept(answer != b"vanished")
             if answer == b"fenced":

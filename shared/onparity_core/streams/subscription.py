@@ -9,7 +9,7 @@ from faststream.message import StreamMessage
 from faststream.redis import RedisBroker, RedisClusterBroker, StreamSub
 
 from onparity_core.streams.connection import Line, Server, log
-from onparity_core.streams.entries import Entry
+from onparity_core.streams.entries import Entry, entries_of
 from onparity_core.streams.nodes import TIMEOUT_S
 
 READ_ENTRIES = 64
@@ -32,8 +32,7 @@ def read_on(line: Line, stream: str, last: Entry) -> list[Entry]:
     """Entries that are waiting or come within a moment, at a fraction of a subscriber's cost."""
     count = min(READ_BYTES // (sum(map(len, last[1].values())) + 1) + 1, READ_ON_ENTRIES)
     reply = line.ask("XREAD", "COUNT", count, "BLOCK", MOMENT_MS, "STREAMS", stream, last[0])
-    entries = reply[0][1] if reply else ()
-    return [(entry_id, dict(zip(flat[::2], flat[1::2]))) for entry_id, flat in entries]
+    return entries_of(reply[0][1]) if reply else []
 
 
 @asynccontextmanager
