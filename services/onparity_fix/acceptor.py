@@ -51,7 +51,7 @@ class Acceptor:
         settings = exchange.settings() or Settings()
         self._home = settings.home
         self._sessions = {each.login.name: Session(each, self._home) for each in store.numbers}
-        self._reporter = Reporter(store.blotter, store.progress)
+        self._reporter = Reporter(store.blotter, store.progress.reports)
         self._taker = Taker(store.blotter, self._reporter, Rates(), settings)
         self._follower = Follower(exchange, store.progress.places)
         self._selector = selectors.DefaultSelector()
@@ -94,7 +94,7 @@ class Acceptor:
         # Records that nobody is told of can wait: after a crash they are only read again.
         has_news = any(each.out or each.held or each.fresh for each in self._sessions.values())
         if has_news or self._taker.events or ready or chores_due or self._has_farewells():
-            self._store.commit(self._sessions, self._taker.events)
+            self._store.commit(self._sessions, self._taker.events, self._reporter.reports)
             self._taker.events = []
         for link in list(self._links):
             self._write(link, now)

@@ -4,22 +4,18 @@ from collections import OrderedDict
 from collections.abc import Iterable
 from typing import Final, final
 
-from onparity_core.symbols import class_of
-from onparity_fix.saved import Order
+from msgspec.msgpack import encode
+
+from onparity_fix.orders import Order, key_of
 
 ENDED_KEPT: Final = 100_000
-
-
-def key_of(member: str, symbol: str, order_id: str) -> str:
-    """No name holds a tab."""
-    return f"{member}\t{class_of(symbol)}\t{order_id}"
 
 
 @final
 class Blotter:
     def __init__(self, orders: Iterable[Order]) -> None:
         self.orders: dict[str, Order] = {}
-        self.changed: set[str] = set()
+        self._changed: set[str] = set()
         self.awaited: dict[int, Order] = {}
         """By the `seq` of each order and request that the exchange has yet to answer."""
         self._by_later_id: dict[str, Order] = {}
@@ -29,7 +25,7 @@ class Blotter:
             self.awaited |= {request.seq: order for request in order.requests}
             for later in order.later_ids:
                 self._by_later_id[key_of(order.member, order.symbol, later)] = order
-        self.changed.clear()
+        self._changed.clear()
 
     def get(self, member: str, symbol: str, order_id: str) -> Order | None:
         """By the exchange's id."""
@@ -41,9 +37,10 @@ class Blotter:
         return self._by_later_id.get(key) or self.orders.get(key)
 
     def add(self, order: Order) -> None:
-        key = key_of(order.member, order.symbol, order.id)
+        key = order.key
         self._forget(key)
-        self._by_later_id.pop(key, None)
+        if key in self._by_later_id:
+            del self._by_later_id[key]
         self.orders[key] = order
         if order.status == "A" and order.seq:
             self.awaited[order.seq] = order
@@ -54,16 +51,27 @@ class Blotter:
         self._by_later_id[key_of(order.member, order.symbol, new_id)] = order
 
     def touch(self, order: Order) -> None:
-        key = key_of(order.member, order.symbol, order.id)
-        self.changed.add(key)
+        key = order.key
+        self._changed.add(key)
         if not order.is_live() and self.orders.get(key) is order:
             self._ended[key] = None
             if len(self._ended) > ENDED_KEPT:
                 self._forget(next(iter(self._ended)))
 
+    def changes(self) -> list[object]:
+        """Since the last call: by turns a field of the store, and its order or else nothing."""
+        fields: list[object] = []
+        for key in self._changed:
+            order = self.orders.get(key)
+            fields.append(f"order:{key}")
+            fields.append(b"" if order is None else encode(order.saved()))
+        self._changed.clear()
+        return fields
+
     def _forget(self, key: str) -> None:
-        if old := self.orders.pop(key, None):
+        if key in self.orders:
+            old = self.orders.pop(key)
             self._ended.pop(key, None)
-            self.changed.add(key)
+            self._changed.add(key)
             for later in old.later_ids:
                 self._by_later_id.pop(key_of(old.member, old.symbol, later), None)

@@ -8,7 +8,7 @@ from onparity_core.prices import DOLLAR, format_price
 from onparity_core.records import Notice
 from onparity_core.symbols import class_of, expiry_of, is_option
 from onparity_fix.codec import FIX42, encode, format_time, to_bytes
-from onparity_fix.saved import Order
+from onparity_fix.orders import Order
 
 FILL: Final = "F"
 STATUS: Final = "I"
@@ -17,7 +17,7 @@ TOO_LATE, UNKNOWN_ORDER, OUR_CHOICE = 0, 1, 2
 
 def order_id(order: Order) -> str:
     """A member's ids are unique only within a class."""
-    return "NONE" if order.status == "8" else f"{class_of(order.symbol)}:{order.id}"
+    return "NONE" if order.status == "8" else f"{order.option_class}:{order.id}"
 
 
 def execution(order: Order, version: str, kind: str, exec_id: int, ts: int) -> bytes:
@@ -34,8 +34,8 @@ def execution(order: Order, version: str, kind: str, exec_id: int, ts: int) -> b
         f"{_field('1', order.account)}"
         f"54={'1' if order.side == 'buy' else '2'}\x01"
         f"{_field('38', str(qty) if qty else '')}"
-        f"{_field('44', format_price(order.price))}"
-        f"{_field('99', format_price(order.stop))}"
+        f"{_price('44', order.price)}"
+        f"{_price('99', order.stop)}"
         f"151={qty - filled if order.is_live() else 0}\x01"
         f"14={filled}\x01"
         f"6={_average(order.value_micros, filled)}\x01"
@@ -45,11 +45,15 @@ def execution(order: Order, version: str, kind: str, exec_id: int, ts: int) -> b
 
 
 def last_fill(qty: int, price: int) -> bytes:
-    return f"32={qty}\x01{_field('31', format_price(price))}".encode()
+    return f"32={qty}\x01{_price('31', price)}".encode()
 
 
 def _field(tag: str, value: str) -> str:
     return f"{tag}={value}\x01" if value else ""
+
+
+def _price(tag: str, micros: int) -> str:
+    return _field(tag, format_price(micros)) if micros else ""
 
 
 @lru_cache(maxsize=1 << 14)

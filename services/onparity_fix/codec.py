@@ -38,8 +38,10 @@ class Message:
     def __init__(self, version: str, pairs: Pairs) -> None:
         self.version, self.pairs = version, pairs
         self.tags: dict[int, str] = {}
+        self.has_empty = False
         for tag, value in pairs:
             self.tags[tag] = value
+            self.has_empty = self.has_empty or not value
         self.kind = pairs[0][1]
         self.seq = self.number(34)
 

@@ -27,12 +27,13 @@ _CHOICES: Final[dict[int, tuple[str, dict[str, object]]]] = {
     ROUTE: ("route", {"Y": True, "N": False}),
 }
 _TEXTS: Final = {1: "account", DIRECTED_TO: "directed_to", FACILITATOR: "facilitator"}
+_TERMS: Final = frozenset((*_CHOICES, *_TEXTS, 18, 111))
 _NOT_HONOURED: Final = frozenset(
     (64, 78, 110, 126, 152, 168, 210, 211, 336, 386, 388, 389, 432, 516, 555, 847, 849, 62, 367)
 )
 _ONLY: Final = {15: "USD", 63: "0", 423: "2"}
 _DOUBTFUL: Final = _NOT_HONOURED | {*_ONLY, 100}
-_READ: Final = frozenset((*_CHOICES, *_TEXTS, 11, 41, 18, 38, 40, 44, 54, 55, 99, 111, 201, 202))
+_READ: Final = frozenset((*_TERMS, 11, 41, 38, 40, 44, 54, 55, 99, 201, 202))
 _PRICES_OF: Final[dict[str, list[int]]] = {"1": [], "2": [44], "3": [99], "4": [44, 99]}
 _PRICE_NAMES: Final = {44: "price", 99: "stop"}
 
@@ -96,7 +97,12 @@ def _series(root: str, day: str, right: str, strike: str) -> str:
 
 def terms_of(tags: Tags) -> dict[str, object]:
     """Those that the message states, of what a replace cannot change."""
-    terms: dict[str, object] = {name: tags[tag] for tag, name in _TEXTS.items() if tag in tags}
+    terms: dict[str, object] = {}
+    if _TERMS.isdisjoint(tags):
+        return terms
+    for tag, name in _TEXTS.items():
+        if tag in tags:
+            terms[name] = tags[tag]
     for tag, (name, meanings) in _CHOICES.items():
         if tag in tags:
             terms[name] = choice(tags, tag, meanings)

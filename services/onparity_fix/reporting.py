@@ -11,7 +11,8 @@ from onparity_core.words import Basis, Cancelled, NoticeKind, Rejected, Role
 from onparity_fix import bodies
 from onparity_fix.blotter import Blotter
 from onparity_fix.codec import encode
-from onparity_fix.saved import Order, Progress, Request
+from onparity_fix.orders import Order
+from onparity_fix.saved import Request
 from onparity_fix.session import Session
 
 _NUMBER_BITS: Final = 34
@@ -27,8 +28,10 @@ def seq_of(session: Session, kind: str, number: int) -> int:
 
 @final
 class Reporter:
-    def __init__(self, blotter: Blotter, progress: Progress) -> None:
-        self._blotter, self._progress = blotter, progress
+    def __init__(self, blotter: Blotter, reports: int) -> None:
+        self._blotter = blotter
+        self.reports = reports
+        """The last ExecID."""
         self._of_member: dict[str, list[Session]] = {}
         self._now = 0
 
@@ -61,38 +64,33 @@ class Reporter:
 
     def answer(self, session: Session, order: Order, kind: str, more: bytes, now: int) -> None:
         """A report for one who asked."""
-        self._progress.reports += 1
-        version, exec_id = session.numbers.version, self._progress.reports
-        body = bodies.execution(order, version, kind, exec_id, now)
+        self.reports += 1
+        body = bodies.execution(order, session.numbers.version, kind, self.reports, now)
         session.send("8", body + more, now)
 
     def _on_step(self, step: OrderReport) -> None:
-        order = self._blotter.get(step.member, step.symbol, step.order)
-        if step.event == "accepted":
+        order, event = self._blotter.get(step.member, step.symbol, step.order), step.event
+        if event == "accepted":
             self._on_accepted(step, order)
         elif order is None or not order.is_live():
-            if step.event == "traded" and step.member in self._of_member:
+            if event == "traded" and step.member in self._of_member:
                 self._fill(_stand_in(step, step.member, step.order, step.side, step.account), step)
-        elif step.event == "traded":
+        elif event == "traded":
             self._fill(order, step)
-        elif step.event == "replaced":
+        elif event == "replaced":
             request = self._answered(order, "G")
             order.qty, order.price = step.qty, step.price
             order.stop = request.stop if request else order.stop
             self._tell(order, "5", step.ts, b"", request)
-        elif step.event == "routed":
+        elif event == "routed":
             self._end(order, "4", step.ts, f"routed to {step.market} at {format_price(step.price)}")
-        elif step.event == "cancelled":
+        elif event == "cancelled":
             asked = {"requested": "F", "replaced": "G"}.get(step.reason, "")
             status = "C" if step.reason in _LAPSED else "4"
             self._end(order, status, step.ts, step.reason, self._answered(order, asked))
 
     def _on_accepted(self, step: OrderReport, order: Order | None) -> None:
-        told = "A", step.symbol, step.side, step.qty, step.price
-        if (
-            order is None
-            or (order.status, order.symbol, order.side, order.qty, order.price) != told
-        ):
+        if order is None or not _is_awaited_as(order, step):
             if step.member not in self._of_member:
                 return
             order = _stand_in(step, step.member, step.order, step.side, step.account)
@@ -175,10 +173,11 @@ class Reporter:
         return order.requests.pop(0)
 
     def _fill(self, order: Order, fill: OrderReport | Trade, right: Right = "orders") -> None:
-        order.filled += fill.qty
-        order.value_micros += fill.qty * fill.price
+        qty, price = fill.qty, fill.price
+        order.filled += qty
+        order.value_micros += qty * price
         order.status = "2" if order.filled >= order.qty else "1"
-        more = bodies.last_fill(fill.qty, fill.price)
+        more = bodies.last_fill(qty, price)
         self._tell(order, bodies.FILL, fill.ts, more, right=right)
 
     def _end(
@@ -203,20 +202,29 @@ class Reporter:
             more += encode((41, order.latest_id()))
             self._blotter.rename(order, request.id)
         self._blotter.touch(order)
-        self._progress.reports += 1
+        self.reports += 1
         asker = request.login if request else ""
         is_nobodys_fill = kind == bodies.FILL and not order.login
         for session in self._of_member.get(order.member, []):
-            login, version = session.numbers.login, session.numbers.version
-            is_own = login.name in (order.login, asker) and "orders" in login.may
-            if is_own or "drop_copy" in login.may or (is_nobodys_fill and right in login.may):
-                exec_id = self._progress.reports
-                body = bodies.execution(order, version, kind, exec_id, ts)
+            may = session.numbers.login.may
+            is_own = session.name in (order.login, asker) and "orders" in may
+            if is_own or "drop_copy" in may or (is_nobodys_fill and right in may):
+                body = bodies.execution(order, session.numbers.version, kind, self.reports, ts)
                 session.send("8", body + more, self._now)
+
+
+def _is_awaited_as(order: Order, step: OrderReport) -> bool:
+    return (
+        order.status == "A"
+        and order.symbol == step.symbol
+        and order.side == step.side
+        and order.qty == step.qty
+        and order.price == step.price
+    )
 
 
 def _stand_in(of: OrderReport | Trade, member: str, name: str, side: str, account: str) -> Order:
     """For what did not come by FIX as an order, which is known only by this record."""
-    return Order(
-        member, name, of.symbol, side, of.qty, of.price, of.ts, account=account, status="0"
-    )
+    order = Order(member, name, of.symbol, side, of.qty, of.price, of.ts)
+    order.account, order.status = account, "0"
+    return order

@@ -42,38 +42,29 @@ class Request(Struct, array_like=True):
     stop: int = 0
 
 
-class Order(Struct, array_like=True):
+class SavedOrder(Struct, array_like=True):
+    """`orders.py` says what the fields mean."""
+
     member: str
     id: str
-    """The exchange's, which is the first ClOrdID."""
     symbol: str
     side: str
     qty: int
     price: int
     ts: int
-    login: str = ""
-    """Empty if it did not come by FIX."""
-    seq: int = 0
-    account: str = ""
-    status: str = "A"
-    filled: int = 0
-    value_micros: int = 0
-    stop: int = 0
-    in_parts: bool = False
-    """Whether its sender spells a series as root, date, right and strike."""
-    terms: dict[str, object] = {}
-    later_ids: list[str] = []
-    requests: list[Request] = []
-    contra: str = ""
-    """On a cross's customer side, the other side's id."""
-    crossed: int = 0
-    """On that other side, how much of the customer's order has traded with anyone."""
-
-    def is_live(self) -> bool:
-        return self.status in ("A", "0", "1")
-
-    def latest_id(self) -> str:
-        return self.later_ids[-1] if self.later_ids else self.id
+    login: str
+    seq: int
+    account: str
+    status: str
+    filled: int
+    value_micros: int
+    stop: int
+    in_parts: bool
+    terms: dict[str, object]
+    later_ids: list[str]
+    requests: list[Request]
+    contra: str
+    crossed: int
 
 
 class Progress(Struct, array_like=True):

@@ -46,7 +46,7 @@ def logon_fault(message: Message, home: str, now: int) -> str:
 @final
 class Session:
     def __init__(self, numbers: Numbers, home: str) -> None:
-        self.numbers, self.home = numbers, home
+        self.numbers, self.home, self.name = numbers, home, numbers.login.name
         self.is_on = False
         self.out: list[bytes] = []
         self.fresh: list[Kept] = []
@@ -112,7 +112,7 @@ class Session:
     def send(self, kind: str, body: bytes, now: int) -> None:
         """With nobody connected it is only numbered and kept."""
         number = self.numbers.next_out
-        self.numbers.next_out += 1
+        self.numbers.next_out = number + 1
         if kind not in ADMIN:
             self.fresh.append(Kept(number, kind, now, body))
         if self.is_on:
@@ -167,7 +167,7 @@ class Session:
         if message.version != numbers.version or message.seq < 0:
             self.log_out("BeginString or MsgSeqNum is wrong", now)
             return False
-        if tags.get(49) != numbers.login.name or tags.get(56) != self.home:
+        if tags.get(49) != self.name or tags.get(56) != self.home:
             reason, why = _COMP_ID, "a CompID is wrong"
         elif sent is not None and abs(sent - now) > SKEW_NS:
             reason, why = _BAD_TIME, "SendingTime is over two minutes out"
@@ -182,8 +182,8 @@ class Session:
 
     def _is_sound(self, message: Message, now: int) -> bool:
         tags = message.tags
-        if "" in tags.values():
-            empty = next(tag for tag, value in tags.items() if not value)
+        if message.has_empty:
+            empty = next(tag for tag, value in message.pairs if not value)
             self.reject(message, _EMPTY, empty, "a tag has no value", now)
         elif parse_time(tags.get(52, "")) is None:
             self.reject(message, _BAD_FORMAT if 52 in tags else _MISSING, 52, "no SendingTime", now)
@@ -244,7 +244,7 @@ class Session:
 
     def _frame(self, kind: str, number: int, body: bytes, now: int, first_sent: int = 0) -> bytes:
         self._spoke = now
-        name, time = self.numbers.login.name, format_time(now)
+        name, time = self.name, format_time(now)
         head = f"35={kind}\x0149={self.home}\x0156={name}\x0134={number}\x0152={time}\x01"
         if first_sent:
             head += f"43=Y\x01122={format_time(min(first_sent, now))}\x01"

@@ -24,7 +24,8 @@ from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.scripts import Script
 from onparity_fix.blotter import Blotter
 from onparity_fix.following import STREAMS, Page
-from onparity_fix.saved import FORMAT, Kept, Numbers, Order, Progress
+from onparity_fix.orders import restored
+from onparity_fix.saved import FORMAT, Kept, Numbers, Progress, SavedOrder
 from onparity_fix.session import Session
 
 log = logging.getLogger("onparity")
@@ -85,7 +86,9 @@ class Store:
             decode(v, type=Numbers) for k, v in state.items() if k.startswith(b"login:")
         ]
         self.blotter = Blotter(
-            decode(v, type=Order) for k, v in state.items() if k.startswith(b"order:")
+            restored(decode(v, type=SavedOrder))
+            for k, v in state.items()
+            if k.startswith(b"order:")
         )
         saved = state.get(b"progress")
         self.progress = decode(saved, type=Progress) if saved else Progress(places=self._ends())
@@ -104,9 +107,9 @@ class Store:
                 places[f"{partition}:{stream}"] = _place(last[0]) if last else place
         return places
 
-    def commit(self, sessions: dict[str, Session], events: list[Message]) -> None:
-        progress, orders = self.progress, self.blotter.orders
-        progress.step += 1
+    def commit(self, sessions: dict[str, Session], events: list[Message], reports: int) -> None:
+        progress = self.progress
+        progress.step, progress.reports = progress.step + 1, reports
         shares = split(pack(events), self._exchange.partitions) if events else []
         pieces = [
             (partition, piece)
@@ -126,9 +129,7 @@ class Store:
             if (numbers := encode(session.numbers)) != self._saved.get(name):
                 self._saved[name] = numbers
                 fields += f"login:{name}", numbers
-        for key in self.blotter.changed:
-            fields += f"order:{key}", encode(orders[key]) if key in orders else b""
-        self.blotter.changed.clear()
+        fields += self.blotter.changes()
         who = self._instance, self._epoch, progress.step
         if (answer := self._line.run(_COMMIT, keys, *who, *messages, *fields)) != b"ok":
             raise OnparityError(f"the FIX acceptor stops: {answer.decode()}")

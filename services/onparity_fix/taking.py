@@ -17,8 +17,9 @@ from onparity_fix import bodies, dialect
 from onparity_fix.blotter import Blotter
 from onparity_fix.codec import FIX42, Message, encode
 from onparity_fix.dialect import SIDES, Tags, choice, need
+from onparity_fix.orders import Order
 from onparity_fix.reporting import Reporter, seq_of
-from onparity_fix.saved import Order, Request
+from onparity_fix.saved import Request
 from onparity_fix.session import Session
 
 _UNREAD: Final = Unread()
@@ -116,8 +117,14 @@ class Taker:
         tags = message.tags
         dialect.refuse_repeats(message)
         terms, symbol = dialect.terms_of(tags), dialect.symbol_of(tags)
-        named = {"type": "order", "symbol": symbol, "id": tags[11], "side": choice(tags, 54, SIDES)}
-        fields = {**named, **terms, **dialect.amounts_of(tags)}
+        side, fields = choice(tags, 54, SIDES), dialect.amounts_of(tags)
+        fields["type"], fields["symbol"], fields["id"], fields["side"] = (
+            "order",
+            symbol,
+            tags[11],
+            side,
+        )
+        fields.update(terms)
         event = cast(events.Order, self._event(session, message, fields))
         order = self._new(session, event, event.id, event.side, tags)
         order.seq, order.stop, order.account = event.seq, event.stop, event.account
@@ -169,14 +176,15 @@ class Taker:
         if self._is_taken(event.member, event.symbol, name):
             raise RefusedError(f"duplicate_id: {name} is taken in {class_of(event.symbol)}", 6)
         order = Order(event.member, name, event.symbol, side, event.qty, event.price, event.ts)
-        order.login, order.in_parts = session.numbers.login.name, not is_option(tags[55])
+        order.login, order.in_parts = session.name, not is_option(tags[55])
         return order
 
     def _is_taken(self, member: str, symbol: str, name: str) -> bool:
-        old, starts = self._blotter.find(member, symbol, name), self.settings.day_starts
+        old = self._blotter.find(member, symbol, name)
         if old is None or old.status == "8":
             # A quote's fills go by its member's name.
             return name == member
+        starts = self.settings.day_starts
         return old.is_live() or trading_date(old.ts, starts) == trading_date(
             self.exchange_time, starts
         )
@@ -268,7 +276,8 @@ class Taker:
             ids = [value for tag, value in message.pairs if tag == 11]
             sides = [value for tag, value in message.pairs if tag == 54]
             for name, side in list(zip(ids, sides))[: 2 if kind == "s" else 1]:
-                order = Order("", name, tags[55], SIDES.get(side, "sell"), 0, 0, 0, status="8")
+                order = Order("", name, tags[55], SIDES.get(side, "sell"), 0, 0, 0)
+                order.status = "8"
                 self._reporter.answer(
                     session, order, bodies.STATUS if kind == "H" else "8", more, self.now
                 )

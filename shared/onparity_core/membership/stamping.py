@@ -48,19 +48,26 @@ _Signed = (
     | events.Kill
     | events.LiftKill
 )
+_MEMBER_AT: Final = {
+    k: names.index("member") for k, names in FIELD_NAMES.items() if "member" in names
+}
+_BY_AT: Final = {k: names.index("by") for k, names in FIELD_NAMES.items() if "by" in names}
 
 
 def read_event(login: Login, fields: Fields, line: int, unread: Unread) -> PlainEvent | Sent:
     """As `parse_event`, for one who need not say who they are. It is yet to be stamped."""
     kind, given = type_and_given(fields, unread)
-    own = {"member": login.member, "by": login.name}
     # An official who forgets the member must not switch off, or on, a firm of their own.
     must_name = kind in ("kill", "lift_kill") and login.has("official")
-    if must_name or kind == "resolve" or (kind == "quote" and login.has("feed")):
-        del own["member"]
-    named = zip(FIELD_NAMES[kind], given)
-    filled = [own.get(name, value) if value in (None, "", []) else value for name, value in named]
-    return make_event(kind, tuple(filled), line)
+    if not (must_name or kind == "resolve" or (kind == "quote" and login.has("feed"))):
+        given = _or_else(given, _MEMBER_AT.get(kind), login.member)
+    return make_event(kind, _or_else(given, _BY_AT.get(kind), login.name), line)
+
+
+def _or_else(given: tuple[object, ...], at: int | None, value: str) -> tuple[object, ...]:
+    if at is None or given[at] not in (None, "", []):
+        return given
+    return (*given[:at], value, *given[at + 1 :])
 
 
 def stamp(login: Login, sent: PlainEvent | Sent, home: str, now: int) -> None:

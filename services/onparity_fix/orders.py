@@ -1,0 +1,77 @@
+"""A member's order, as FIX tells of it."""
+
+from typing import final
+
+from onparity_core.symbols import class_of
+from onparity_fix.saved import Request, SavedOrder
+
+
+def key_of(member: str, symbol: str, order_id: str) -> str:
+    """No name holds a tab."""
+    return f"{member}\t{class_of(symbol)}\t{order_id}"
+
+
+@final
+class Order:
+    def __init__(
+        self, member: str, id: str, symbol: str, side: str, qty: int, price: int, ts: int
+    ) -> None:
+        self.member, self.symbol, self.side = member, symbol, side
+        self.id = id
+        """The exchange's, which is the first ClOrdID."""
+        self.option_class = class_of(symbol)
+        self.key = key_of(member, symbol, id)
+        self.qty, self.price, self.ts = qty, price, ts
+        self.login = ""
+        """Empty if it did not come by FIX."""
+        self.account, self.status = "", "A"
+        self.seq = self.filled = self.value_micros = self.stop = 0
+        self.in_parts = False
+        """Whether its sender spells a series as root, date, right and strike."""
+        self.terms: dict[str, object] = {}
+        self.later_ids: list[str] = []
+        self.requests: list[Request] = []
+        self.contra = ""
+        """On a cross's customer side, the other side's id."""
+        self.crossed = 0
+        """On that other side, how much of the customer's order has traded with anyone."""
+
+    def is_live(self) -> bool:
+        return self.status in ("A", "0", "1")
+
+    def latest_id(self) -> str:
+        return self.later_ids[-1] if self.later_ids else self.id
+
+    def saved(self) -> SavedOrder:
+        return SavedOrder(
+            self.member,
+            self.id,
+            self.symbol,
+            self.side,
+            self.qty,
+            self.price,
+            self.ts,
+            self.login,
+            self.seq,
+            self.account,
+            self.status,
+            self.filled,
+            self.value_micros,
+            self.stop,
+            self.in_parts,
+            self.terms,
+            self.later_ids,
+            self.requests,
+            self.contra,
+            self.crossed,
+        )
+
+
+def restored(old: SavedOrder) -> Order:
+    order = Order(old.member, old.id, old.symbol, old.side, old.qty, old.price, old.ts)
+    order.login, order.seq, order.account = old.login, old.seq, old.account
+    order.status, order.filled, order.value_micros = old.status, old.filled, old.value_micros
+    order.stop, order.in_parts, order.terms = old.stop, old.in_parts, old.terms
+    order.later_ids, order.requests = old.later_ids, old.requests
+    order.contra, order.crossed = old.contra, old.crossed
+    return order
