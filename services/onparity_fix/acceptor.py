@@ -94,7 +94,8 @@ class Acceptor:
         # Records that nobody is told of can wait: after a crash they are only read again.
         has_news = any(each.out or each.held or each.fresh for each in self._sessions.values())
         if has_news or self._taker.events or ready or chores_due or self._has_farewells():
-            self._store.commit(self._sessions, self._taker.events, self._reporter.reports)
+            self._store.progress.reports = self._reporter.reports
+            self._store.commit(self._sessions, self._taker.events)
             self._taker.events = []
         for link in list(self._links):
             self._write(link, now)

@@ -107,9 +107,9 @@ class Store:
                 places[f"{partition}:{stream}"] = _place(last[0]) if last else place
         return places
 
-    def commit(self, sessions: dict[str, Session], events: list[Message], reports: int) -> None:
+    def commit(self, sessions: dict[str, Session], events: list[Message]) -> None:
         progress = self.progress
-        progress.step, progress.reports = progress.step + 1, reports
+        progress.step += 1
         shares = split(pack(events), self._exchange.partitions) if events else []
         pieces = [
             (partition, piece)

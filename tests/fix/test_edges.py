@@ -17,6 +17,8 @@ from onparity_core.streams.connection import Server
 from onparity_core.streams.exchange import Exchange
 from onparity_core.times import SECOND
 from onparity_fix.link import Link
+from onparity_fix.orders import restored
+from onparity_fix.saved import Request, SavedOrder
 from onparity_fix.store import Store
 from tests.commands import onparity, started
 from tests.fix.wire import Peer
@@ -97,3 +99,11 @@ def test_the_load_test_times_both_ways(tmp_path):
     ways = json.loads((tmp_path / "load.json").read_text())["ways"]
     timed = [(way["name"], way["order_to_report_ms"]["count"]) for way in ways]
     assert timed == [("Redis", 100), ("FIX", 100)]
+
+
+def test_an_order_is_stored_whole():
+    stored = SavedOrder(
+        *("M", "1", "XYZ", "buy", 9, 2, 3, "login", 4, "account", "1", 5, 6, 7, True),
+        *({"tif": "gtc"}, ["2"], [Request("F", "3", "login", 8)], "contra", 10),
+    )
+    assert restored(stored).saved() == stored

@@ -6,7 +6,7 @@ import pytest
 
 from onparity_core.membership.logins import Login, hash_of
 from onparity_core.times import SECOND
-from onparity_fix.codec import Parser, TooLongError
+from onparity_fix.codec import Parser, TooLongError, encode, frame
 from onparity_fix.saved import Numbers
 from onparity_fix.session import Session, logon_fault
 from tests.fix.wire import brief, framed, stamp, tags_of, written
@@ -152,3 +152,10 @@ def test_fuzz_a_mangled_message_is_dropped_and_later_ones_are_read():
         cut = chance.randrange(len(data))
         kinds = [each.kind for each in parser.feed(data[:cut]) + parser.feed(data[cut:])]
         assert (kinds, parser.garbled > 0) == (["0"] * 3, True)
+
+
+@pytest.mark.parametrize("text", ["x", "é" * 127, "é" * 128, "\U0010ffff" * 4000])
+def test_the_checksum_is_right_at_any_length(text):
+    raw = framed(f"35=B|58={text}")
+    assert frame("FIX.4.4", encode((35, "B"), (58, text))) == raw
+    assert [message.tags[58] for message in Parser().feed(raw)] == [text]
