@@ -14,7 +14,7 @@ from onparity_core.parsing import FIELD_NAMES, TRANSLATOR, parse_event
 from onparity_core.symbols import is_option
 from onparity_core.translation import TERMS, names_for
 from onparity_core.unread import Unread
-from onparity_core.unread_terms import OUR_TERMS, SCOPED, SCOPES, TRADING
+from onparity_core.unread_terms import OUR_TERMS, SCOPES, TRADING
 from onparity_core.vocabulary import NO_VALUE, RIGHTS
 
 _NUMBERS = (
@@ -34,7 +34,7 @@ _ODD = {
     kind: frozenset(names).difference(FIELD_NAMES[kind])
     for kinds, names in (
         (TRADING, OUR_TERMS),
-        (SCOPED, SCOPES),
+        *(([kind], names) for kind, names in SCOPES.items()),
         (["order"], ("bid", "ask", "action")),
     )
     for kind in kinds

@@ -39,7 +39,8 @@ class Blotter:
     def add(self, order: Order) -> None:
         key = order.key
         self._forget(key)
-        if key in self._by_later_id:
+        # An order sent another way may take a live order's later ClOrdID, and must not hide it.
+        if key in self._by_later_id and not self._by_later_id[key].is_live():
             del self._by_later_id[key]
         self.orders[key] = order
         if order.status == "A" and order.seq:

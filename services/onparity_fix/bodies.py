@@ -6,8 +6,9 @@ from typing import Final
 
 from onparity_core.prices import DOLLAR, format_price
 from onparity_core.records import Notice
-from onparity_core.symbols import class_of, expiry_of, is_option
+from onparity_core.symbols import class_of, is_option
 from onparity_fix.codec import FIX42, encode, format_time, to_bytes
+from onparity_fix.dialect import parts_of
 from onparity_fix.orders import Order
 
 FILL: Final = "F"
@@ -65,10 +66,10 @@ def _average(value_micros: int, filled: int) -> str:
 def _instrument(symbol: str, in_parts: bool, is_42: bool) -> bytes:
     if not (in_parts and is_option(symbol)):
         return encode((55, symbol))
-    day = f"{expiry_of(symbol):%Y%m%d}"
+    day, right, strike = parts_of(symbol)
     when = ((200, day[:6]), (205, day[6:])) if is_42 else ((541, day),)
-    right, strike = int(symbol[-9] == "C"), format_price(int(symbol[-8:]) * 1000)
-    return encode((55, class_of(symbol)), (167, "OPT"), *when, (201, right), (202, strike))
+    what = (201, int(right == "C")), (202, format_price(strike))
+    return encode((55, class_of(symbol)), (167, "OPT"), *when, *what)
 
 
 def cancel_reject(
@@ -86,5 +87,5 @@ def cancel_reject(
 
 
 def news(notice: Notice) -> bytes:
-    headline = f"{notice.market} {notice.kind} in {notice.option_class or 'every class'}"
+    headline = f"{notice.market} {notice.kind} in {notice.option_class or 'every class'}".strip()
     return encode((148, headline), (33, 1), (58, notice.detail or headline))

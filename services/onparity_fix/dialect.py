@@ -7,7 +7,7 @@ from typing import Final, TypeVar
 
 from onparity_core.errors import BadValueError, shown
 from onparity_core.prices import parse_price
-from onparity_core.symbols import is_option, osi_symbol, parse_symbol
+from onparity_core.symbols import expiry_of, is_option, osi_symbol, parse_symbol
 from onparity_fix.codec import Message
 
 T = TypeVar("T")
@@ -26,6 +26,8 @@ _CHOICES: Final[dict[int, tuple[str, dict[str, object]]]] = {
     204: ("origin", {"0": "customer"} | dict.fromkeys("128", "firm")),
     ROUTE: ("route", {"Y": True, "N": False}),
 }
+_RIGHTS: Final = {"0": "P", "1": "C"}
+_PARTS: Final = frozenset((167, 200, 201, 202, 205, 461, 541))
 _TEXTS: Final = {1: "account", DIRECTED_TO: "directed_to", FACILITATOR: "facilitator"}
 _TERMS: Final = frozenset((*_CHOICES, *_TEXTS, 18, 111))
 _NOT_HONOURED: Final = frozenset(
@@ -34,6 +36,11 @@ _NOT_HONOURED: Final = frozenset(
 _ONLY: Final = {15: "USD", 63: "0", 423: "2"}
 _DOUBTFUL: Final = _NOT_HONOURED | {*_ONLY, 100}
 _READ: Final = frozenset((*_TERMS, 11, 41, 38, 40, 44, 54, 55, 99, 201, 202))
+_NARROWING: Final = {
+    "series": frozenset((1, 41)),
+    "class": frozenset((1, 41, *(_PARTS - {167}))),
+    "all": frozenset((1, 41, 55, 311, *_PARTS)),
+}
 _PRICES_OF: Final[dict[str, list[int]]] = {"1": [], "2": [44], "3": [99], "4": [44, 99]}
 _PRICE_NAMES: Final = {44: "price", 99: "stop"}
 
@@ -71,16 +78,46 @@ def symbol_of(tags: Tags) -> str:
     symbol = parse_symbol(need(tags, 55))
     if tags.get(167, "OPT") not in ("OPT", "CS"):
         raise BadValueError(f"167={shown(tags[167])} is not traded here")
-    if is_option(symbol) or (
-        tags.get(167) != "OPT" and tags.keys().isdisjoint((200, 201, 202, 541))
-    ):
+    if is_option(symbol):
+        if not _PARTS.isdisjoint(tags):
+            _refuse_disagreement(tags, symbol)
+        return symbol
+    if tags.get(167) != "OPT" and tags.keys().isdisjoint((200, 201, 202, 541)):
         return symbol
     day = tags.get(541) or need(tags, 200)
     if len(day) == 6:
         day += need(tags, 205).zfill(2)
-    cfi = tags.get(461, "")[:2]
-    right = cfi[1] if cfi in ("OC", "OP") else choice(tags, 201, {"0": "P", "1": "C"})
-    return _series(symbol, day, right, need(tags, 202))
+    right = _cfi_right(tags) or choice(tags, 201, _RIGHTS)
+    symbol = _series(symbol, day, right, need(tags, 202))
+    _refuse_disagreement(tags, symbol)
+    return symbol
+
+
+def _cfi_right(tags: Tags) -> str:
+    return tags[461][1] if tags.get(461, "")[:2] in ("OC", "OP") else ""
+
+
+def _refuse_disagreement(tags: Tags, symbol: str) -> None:
+    """A message may spell a series in several ways at once, but only one series."""
+    day, right, strike = parts_of(symbol)
+    agrees = {
+        167: tags.get(167, "OPT") == "OPT",
+        200: tags.get(200, day) in (day, day[:6]),
+        201: 201 not in tags or _RIGHTS.get(tags[201]) == right,
+        202: 202 not in tags or parse_price(tags[202]) == strike,
+        205: tags.get(205, day[6:]).zfill(2) == day[6:],
+        461: _cfi_right(tags) in ("", right),
+        541: tags.get(541, day) in (day, day[:6]),
+    }
+    for tag, does in agrees.items():
+        if not does:
+            raise BadValueError(f"{tag}={shown(tags[tag])} disagrees with the series {symbol}")
+
+
+@lru_cache(maxsize=1 << 14)
+def parts_of(symbol: str) -> tuple[str, str, int]:
+    """An option's expiry as FIX writes it, its `C` or `P`, and its strike."""
+    return f"{expiry_of(symbol):%Y%m%d}", symbol[-9], int(symbol[-8:]) * 1000
 
 
 @lru_cache(maxsize=1 << 14)
@@ -105,7 +142,9 @@ def terms_of(tags: Tags) -> dict[str, object]:
             terms[name] = tags[tag]
     for tag, (name, meanings) in _CHOICES.items():
         if tag in tags:
-            terms[name] = choice(tags, tag, meanings)
+            meant = choice(tags, tag, meanings)
+            if terms.setdefault(name, meant) != meant:
+                raise BadValueError(f"{tag}={tags[tag]} disagrees with another tag on the {name}")
     if 111 in tags:
         terms["display"] = tags[111]
     for word in tags.get(18, "").split():
@@ -150,18 +189,24 @@ def groups(message: Message, count: int, first: int) -> list[Tags]:
 
 
 def scope_of(tags: Tags, scope: str) -> dict[str, object]:
-    """A mass cancel. A symbol that is no option's names its whole class."""
-    if scope == "series":
-        return {"type": "mass_cancel", "symbol": symbol_of(tags)}
+    """A mass cancel, which must never take out more than its sender named."""
+    if narrowing := _NARROWING[scope].intersection(tags):
+        raise BadValueError(f"a cancel of this scope would act without tag {min(narrowing)}")
+    if scope == "all":
+        return {"type": "mass_cancel"}
     if scope == "class":
         return {"type": "mass_cancel", "class": tags.get(311) or need(tags, 55)}
-    return {"type": "mass_cancel"}
+    if not is_option(symbol := symbol_of(tags)):
+        raise BadValueError(f"{symbol} is no option's series: cancel it as a class")
+    return {"type": "mass_cancel", "symbol": symbol}
 
 
 def quote_of(entry: Tags, home: str) -> dict[str, object]:
     sides = {132: "bid", 134: "bid_size", 133: "ask", 135: "ask_size"}
     if (132 in entry) != (134 in entry) or (133 in entry) != (135 in entry):
         raise BadValueError("a quote's price and size go together")
+    if parse_price(entry.get(132, "0")) > parse_price(entry.get(133, "0")) > 0:
+        raise BadValueError(f"the bid of entry {shown(entry[299])} is above its offer")
     symbol = symbol_of({55: entry[311]} | entry)
     given = {name: entry.get(tag, "0") for tag, name in sides.items()}
     return {"type": "quote", "symbol": symbol, "market": home, **given}

@@ -18,6 +18,14 @@ from onparity_fix.session import Session
 _NUMBER_BITS: Final = 34
 _KIND_BITS: Final = 7
 _REJECT_CODES: Final = {Rejected.DUPLICATE_ID: 6, Rejected.HALTED: 2, Rejected.LIMIT: 3}
+_NEWS: Final = (
+    NoticeKind.EXCLUDED,
+    NoticeKind.RESTORED,
+    NoticeKind.WITHDRAWN,
+    NoticeKind.QUOTES_PULLED,
+    NoticeKind.KILLED,
+    NoticeKind.KILL_LIFTED,
+)
 _LAPSED: Final = (Cancelled.END_OF_DAY, Cancelled.EXPIRED)
 
 
@@ -53,10 +61,7 @@ class Reporter:
             self._on_trade(record)
         elif isinstance(record, Reject):
             self._on_reject(record)
-        elif isinstance(record, Notice) and record.kind in (
-            NoticeKind.EXCLUDED,
-            NoticeKind.RESTORED,
-        ):
+        elif isinstance(record, Notice) and record.kind in _NEWS:
             for sessions in self._of_member.values():
                 for session in sessions:
                     for seen in Viewer(session.numbers.login).records([record]):
@@ -102,7 +107,7 @@ class Reporter:
 
     def _on_trade(self, trade: Trade) -> None:
         """An order's fills come as its steps. These are the fills of whatever has no steps."""
-        if trade.method == "opening" and trade.order == trade.member != "":
+        if trade.order == trade.member != "":
             self._fill(_stand_in(trade, trade.member, "", trade.side, ""), trade, "quotes")
         order = self._blotter.get(trade.member, trade.symbol, trade.order)
         arranged = self._contra_of(order) if order else None

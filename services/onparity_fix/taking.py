@@ -161,7 +161,7 @@ class Taker:
             "contra_origin": terms[1]["origin"],
         }
         event = cast(events.Cross, self._event(session, message, fields))
-        if event.id == event.contra:
+        if event.id == event.contra or event.contra == event.member:
             raise RefusedError("each side needs its own ClOrdID", 6)
         order = self._new(session, event, event.id, event.side, tags)
         contra = self._new(session, event, event.contra, SIDES[sides[1][54]], tags)
@@ -182,8 +182,7 @@ class Taker:
     def _is_taken(self, member: str, symbol: str, name: str) -> bool:
         old = self._blotter.find(member, symbol, name)
         if old is None or old.status == "8":
-            # A quote's fills go by its member's name.
-            return name == member
+            return False
         starts = self.settings.day_starts
         return old.is_live() or trading_date(old.ts, starts) == trading_date(
             self.exchange_time, starts
@@ -253,7 +252,9 @@ class Taker:
     def _quote_cancel(self, session: Session, message: Message) -> None:
         tags = message.tags
         scope = choice(tags, 298, dialect.QUOTE_SCOPES)
-        entries = [tags] if scope == "all" else dialect.groups(message, 295, 55)
+        # QuickFIX wants an entry even for all, and FIX gives this symbol for none.
+        named = {tag: value for tag, value in tags.items() if value != "[N/A]"}
+        entries = [named] if scope == "all" else dialect.groups(message, 295, 55)
         scopes = [dialect.scope_of(entry, scope) | {"what": "quotes"} for entry in entries]
         self.events += [self._event(session, message, fields) for fields in scopes]
         session.send("b", encode((117, tags.get(117, "")), (297, tags[298])), self.now)

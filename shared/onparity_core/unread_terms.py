@@ -10,9 +10,12 @@ from onparity_core.fields import Fields
 from onparity_core.vocabulary import is_no_value, plain_name, plain_names_of
 
 OUR_TERMS = ("stop", "display", "post_only", "iso", "route")
-SCOPES = ("symbol", "class", "effective")
 TRADING = ("order", "replace", "cross", "improve", "quote")
-SCOPED = ("pre_open", "open", "committee", "engage", "kill", "lift_kill")
+SCOPES: dict[str, tuple[str, ...]] = dict.fromkeys(
+    ("pre_open", "open", "committee", "engage", "kill", "lift_kill"),
+    ("symbol", "class", "effective"),
+) | {"mass_cancel": ("id", "order", "account", "price", "effective")}
+"""By type, the fields that a sender could expect to narrow it."""
 
 _OTHERS_TERMS = frozenset(
     "allornone aon minqty minquantity minimumquantity fok fillorkill ioc immediateorcancel "
@@ -35,7 +38,7 @@ def refuse_unread_terms(kind: str, unread: Fields, types: Fields) -> None:
             continue
         if kind in TRADING and _is_term(name) and not _is_usual(name, value):
             raise BadValueError(f"{kind} cannot honour {shown(name.strip())}, so it is not taken")
-        if kind in SCOPED and any(plain_name(name) in plain_names_of(each) for each in SCOPES):
+        if any(plain_name(name) in plain_names_of(each) for each in SCOPES.get(kind, ())):
             raise BadValueError(f"{kind} takes no {shown(name.strip())}, and would act without it")
 
 

@@ -7,6 +7,7 @@ import socket
 import time
 from contextlib import suppress
 
+import httpx
 import pytest
 
 from onparity_core.membership.file import changing
@@ -98,6 +99,66 @@ def test_what_cannot_be_honoured_is_rejected(venue):
     other = venue.join("ODD2")
     assert other.ask("F", f"11=B|41=A|55={series('ODD')}")[102] == "1"
     assert other.ask("H", f"11=A|54=1|55={series('ODD')}")[103] == "5"
+
+
+def quote(root, bid, ask, size):
+    sides = f"132={bid}|134={size}|133={ask}|135={size}"
+    return f"117=Q|296=1|302=1|295=1|299=1|55={series(root)}|{sides}"
+
+
+def test_both_of_two_quotes_that_meet_get_their_fills(venue):
+    first, second = venue.join("MEET1", "quotes"), venue.join("MEET2", "quotes")
+    copy = venue.join("MEET2-copy", "drop_copy", firm="MEET2")
+    first.ask("i", quote("MEET", "2.00", "2.20", 50))
+    second.ask("i", quote("MEET", "2.20", "2.40", 20))
+    fills = [heard(peer, 1, (54, 32, 31))[0] for peer in (first, second, copy)]
+    assert fills == ["54=2 32=20 31=2.20", "54=1 32=20 31=2.20", "54=1 32=20 31=2.20"]
+    assert second.ask("1", "112=no more")[35] == "0"
+
+
+def test_a_quoter_is_told_when_its_quotes_do_not_stand(venue):
+    peer, other = venue.join("TOLD", "quotes"), venue.join("UNTOLD", "quotes")
+    assert brief(peer.ask("i", quote("TOLD", "2.30", "2.20", 10)), 35, 297) == "35=b 297=5"
+    for act in ("kill", "lift_kill"):
+        venue.post("ONE", type=act, member="TOLD")
+    assert [peer.read()[58] for _ in range(2)] == [
+        "TOLD: the kill switch is pulled",
+        "TOLD: the kill switch is lifted",
+    ]
+    assert other.ask("1", "112=nothing")[35] == "0"
+
+
+def test_tags_that_disagree_are_rejected(venue):
+    peer, parts = venue.join("BOTH"), "55=BOTH|541=20300118|201=1|202=50"
+    by_parts = f"11=A|{parts}|54=1|38=1|40=2|44=1"
+    for more in ("201=0", "202=55", "541=20310117", "200=203002", "205=15", "461=OPXXXX", "167=CS"):
+        assert "disagrees" in peer.ask("D", order("BOTH", "A", 1, 1, 1, f"|{more}"))[58], more
+    for more in ("461=OPXXXX", "200=203002", "204=0|528=P", "204=1|47=A"):
+        assert "disagrees" in peer.ask("D", f"{by_parts}|{more}")[58], more
+    assert peer.ask("D", f"{by_parts}|200=203001|205=18|461=OCXXXX|204=0|528=A")[39] == "0"
+
+
+def test_a_mass_cancel_takes_out_no_more_than_it_names(venue):
+    peer = venue.join("WIDE")
+    peer.ask("D", order("WIDE", "A", 1, 1, 1))
+    for scope in ("7|1=OTHER", "7|55=ELSE", "1|55=WIDE", "2|55=WIDE|201=0"):
+        assert peer.ask("q", f"11=M|530={scope}")[531] == "0", scope
+    for narrowing in ({"id": "B"}, {"account": "OTHER"}, {"price": "2"}):
+        with pytest.raises(httpx.HTTPStatusError):
+            venue.post("WIDE", type="mass_cancel", **narrowing)
+    assert peer.ask("H", f"11=A|54=1|55={series('WIDE')}")[39] == "0"
+
+
+def test_an_order_by_http_hides_no_order_by_fix(venue):
+    peer, copy = venue.join("HIDE"), venue.join("HIDE-copy", "drop_copy", firm="HIDE")
+    peer.ask("D", order("HIDE", "A", 1, 5, 1))
+    peer.ask("G", order("HIDE", "B", 1, 4, 1, "|41=A"))
+    terms = {"type": "order", "symbol": series("HIDE"), "side": "buy", "qty": 9, "price": "0.5"}
+    venue.post("HIDE", id="B", **terms)
+    heard(copy, 3)
+    assert brief(peer.ask("F", f"11=C|41=B|55={series('HIDE')}"), 37, 39) == "37=HIDE:A 39=4"
+    with pytest.raises(httpx.HTTPStatusError):
+        venue.post("HIDE", id="HIDE", **terms)
 
 
 def test_kinds_of_order(venue):

@@ -8,6 +8,7 @@ from onparity.readers.events import read_events
 from onparity.readers.options import ReadOptions
 from onparity_core.events import Kill, MassCancel
 from onparity_core.packing.objects import unpack
+from tests.readers.reading import events_in
 from tests.stories import START, SYMBOL, about, buy, quote, sell, specialist, tell, trader
 
 OTHER = "QRS260116C00050000"
@@ -87,3 +88,11 @@ def test_a_table_may_hold_nothing_else(tmp_path, table, event):
     with ExitStack() as stack:
         batches = read_events([tmp_path / "acts.csv"], ReadOptions(), stack)
         assert [each for batch in batches for each in unpack(batch)] == [event]
+
+
+@pytest.mark.parametrize("column", ["id", "account", "price"])
+def test_a_row_that_names_less_than_it_would_take_out_is_rejected(tmp_path, column):
+    file = tmp_path / "events.csv"
+    file.write_text(f"ts,type,member,{column}\n2026-01-05T10:00:00,mass_cancel,L,3\n")
+    [reject] = events_in(file)
+    assert f"mass_cancel takes no '{column}'" in reject.detail

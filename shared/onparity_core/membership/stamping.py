@@ -37,7 +37,8 @@ NEEDS: Final[dict[type[events.Event], tuple[str, tuple[Right, ...]]]] = {
 """Each event's name, and the rights of which it needs one. Nobody may send one that is not here."""
 SENDING: Final = tuple(dict.fromkeys(right for _, rights in NEEDS.values() for right in rights))
 
-_Trading = events.Order | events.Cross | events.Cancel | events.Replace | events.Improve
+_Entered = events.Order | events.Cross
+_Trading = _Entered | events.Cancel | events.Replace | events.Improve
 _Signing = events.SignOn | events.SignOff | events.MassCancel | events.Kill
 """What a member does for itself, and an official for anyone."""
 _Signed = (
@@ -92,6 +93,8 @@ def stamp(login: Login, sent: PlainEvent | Sent, home: str, now: int) -> None:
         _own(login, event, now)
         if isinstance(event, events.MassCancel):
             _confine(login, event)
+    if isinstance(event, _Entered) and event.id == login.member:
+        raise BadValueError(f"id cannot be {login.member}, by which the fills of its quotes go")
     if isinstance(sent, Sent) and event is not None:
         # The sender's own time tells a resend from a new day's count, and moves no clock.
         sent.source, sent.ts = source_of(login.member, sent.source), min(sent.ts, event.ts)
