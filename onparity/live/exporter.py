@@ -108,10 +108,12 @@ class Exporter:
             if self._trimmed.get(name) != position:
                 partition, stream = name.split(":")
                 keys = self._exchange.keys(int(partition))
-                self._server.run(
+                is_held = self._server.run(
                     scripts.ARCHIVED, [keys("ledger"), keys(stream)], stream, *position
                 )
-                self._trimmed[name] = position
+                # The FIX acceptor may let go with no new entry to prompt another trim.
+                if not is_held:
+                    self._trimmed[name] = position
 
     def finish(self) -> Summary:
         return self._folder.finish(self._exchange.tallies())

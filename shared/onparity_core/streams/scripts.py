@@ -208,20 +208,21 @@ end
 )
 
 # KEYS: ledger, stream. ARGV: its name, and the number and id of the last entry that is archived.
+# Gives 1 if some of that had to stay.
 ARCHIVED = Script(
     """#!lua flags=allow-oom
 local ms, n = string.match(ARGV[3], '(%d+)-(%d+)')
 -- What the FIX acceptor has yet to report stays.
 local fix_ms, fix_n = string.match(redis.call('HGET', KEYS[1], ARGV[1]..'.fix') or ARGV[3],
   '(%d+)-(%d+)')
-if tonumber(fix_ms) < tonumber(ms) or (fix_ms == ms and tonumber(fix_n) < tonumber(n)) then
-  ms, n = fix_ms, fix_n
-end
+local held = tonumber(fix_ms) < tonumber(ms) or (fix_ms == ms and tonumber(fix_n) < tonumber(n))
+if held then ms, n = fix_ms, fix_n end
 redis.call('XTRIM', KEYS[2], 'MINID', ms..'-'..(n + 1))
 -- A courier that was paused may come after its successor.
 if (tonumber(redis.call('HGET', KEYS[1], ARGV[1]..'.archived')) or 0) < tonumber(ARGV[2]) then
-  redis.call('HSET', KEYS[1], ARGV[1]..'.archived', ARGV[2])
+  redis.call('HSET', KEYS[1], ARGV[1]..'.archived', ARGV[2], ARGV[1]..'.archived_cursor', ARGV[3])
 end
+return held and 1 or 0
 """,
     confirmed=False,
 )
