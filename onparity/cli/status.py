@@ -10,6 +10,7 @@ from onparity_core.streams.layout import READS
 
 if TYPE_CHECKING:
     from onparity_core.streams.diagnosis import Diagnosis
+    from onparity_core.streams.fix_hold import FixHold
 
 FAULTS_TOLD = 8
 
@@ -19,8 +20,16 @@ def status(
     clear_alarms: Annotated[
         bool, Option("--clear-alarms", help="Forget reports of lost data, once dealt with.")
     ] = False,
+    retire_fix: Annotated[
+        bool,
+        Option(
+            "--retire-fix",
+            help="Stop keeping records for a FIX acceptor that will not run again.",
+        ),
+    ] = False,
 ) -> None:
     """Show each service, and what waits in Redis. Exits with 1 if the exchange is not working."""
+    from onparity_core.streams import fix_hold
     from onparity_core.streams.diagnosis import Cause, Examiner
 
     exchange = where.connect(later_s=0)
@@ -31,6 +40,9 @@ def status(
     exchange.join()
     if clear_alarms:
         exchange.clear_alarms()
+    if retire_fix:
+        was_holding = fix_hold.retire(exchange)
+        print("FIX is retired." if was_holding else "No records were being kept for FIX.")
     found = Examiner(exchange).diagnose()
     if found.ledgers:
         _show(found)
@@ -63,7 +75,19 @@ def _show(found: "Diagnosis") -> None:
     print(f"{waiting} entries of trades, reports and reviews await the archive ({archive}).")
     if found.archive():
         print(f"The archive is {found.archive_lag_s:,.0f} s behind.")
+    if found.fix.is_up or found.fix.is_holding:
+        _show_fix(found.fix)
     for node in found.nodes:
         print(f"Redis at {node.name} uses {node.memory()}.")
         if node.replicas or found.replicas_required:
             print(f"Its replicas: {node.replicas} in sync, {found.replicas_required} required.")
+
+
+def _show_fix(fix: "FixHold") -> None:
+    state = "running" if fix.is_up else "down"
+    print(
+        f"The FIX acceptor is {state}, {fix.lag_entries:,} entries and {fix.lag_s:,.0f} s behind."
+    )
+    if not fix.is_up:
+        print("The archive cannot trim the trades, reports and reviews that it has yet to read.")
+        print("Start it again, or give those up with `onparity status --retire-fix`.")

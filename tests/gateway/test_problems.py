@@ -172,7 +172,7 @@ def test_the_alarm_and_the_archives_lag(watched, tmp_path, capsys):
     export(watched.exchange, tmp_path, trim=True)
     watched.trade()
     watched.work()
-    assert "lag_seconds 0.0\n" not in watched.metrics()
+    assert "archive_lag_seconds 0.0\n" not in watched.metrics()
     assert "lag_entries 0.0\n" not in watched.metrics()
     export(watched.exchange, tmp_path, trim=True)
     assert "lag_entries 0.0\n" in watched.metrics()

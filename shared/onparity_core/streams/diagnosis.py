@@ -12,9 +12,11 @@ from typing import Any, NamedTuple
 
 from onparity_core.errors import InputError, OnparityError
 from onparity_core.measures import Measure
-from onparity_core.streams import scripts
+from onparity_core.streams import fix_hold, scripts
+from onparity_core.streams.entries import Entry
 from onparity_core.streams.errand import Errand
 from onparity_core.streams.exchange import Exchange, Ledger
+from onparity_core.streams.fix_hold import FixHold
 from onparity_core.streams.layout import READS, RECORDS
 from onparity_core.streams.metrics import Status
 from onparity_core.streams.nodes import Info
@@ -90,6 +92,8 @@ class Diagnosis:
     """By partition and service."""
     stalled: set[tuple[int, str]] = field(default_factory=set)
     archive_lag_s: float = 0
+    fix: FixHold = field(default_factory=FixHold)
+    """Never a problem: the exchange works without FIX."""
 
     def archive(self) -> str:
         return self.ledgers[0].text("archive")
@@ -108,6 +112,10 @@ class Diagnosis:
         yield Measure("archive_claimed", (), bool(self.archive()))
         yield Measure("archive_lag_entries", (), self.unarchived())
         yield Measure("archive_lag_seconds", (), self.archive_lag_s)
+        yield Measure("fix_up", (), self.fix.is_up)
+        yield Measure("fix_holding", (), self.fix.is_holding)
+        yield Measure("fix_lag_entries", (), self.fix.lag_entries)
+        yield Measure("fix_lag_seconds", (), self.fix.lag_s)
         yield Measure("redis_replicas_required", (), self.replicas_required)
         for node in self.nodes:
             yield Measure("redis_memory_used_bytes", (node.name,), node.used_bytes)
@@ -190,9 +198,22 @@ class Examiner:
                 self._examine_service(found, partition, name, now)
             for stream in RECORDS:
                 if _unarchived(ledger, stream) and (stream != "tape" or found.archive()):
-                    waited_s = self._waited_s(partition, stream, "0-0", now)
+                    cursor = ledger.text(f"{stream}.archived_cursor") or "0-0"
+                    waited_s = self._waited_s(partition, stream, cursor, now)
                     found.archive_lag_s = max(found.archive_lag_s, waited_s)
+        found.fix = self._examine_fix(found.ledgers, now)
         return found
+
+    def _examine_fix(self, ledgers: list[Ledger], now: float) -> FixHold:
+        fix = FixHold(is_up=bool(self._ask(fix_hold.holder, self._exchange)))
+        for partition, ledger in enumerate(ledgers):
+            for stream, place in fix_hold.places(ledger).items():
+                fix.is_holding = True
+                if entry := self._next_entry(partition, stream, place):
+                    written = ledger.count(f"{stream}.entries")
+                    fix.lag_entries += max(written - int(entry[1].get(b"i", written)) + 1, 0)
+                    fix.lag_s = max(fix.lag_s, _age_s(entry, now))
+        return fix
 
     def _info(self, key: str) -> Any:
         return self._server.persist(lambda: self._server.node_of(key).info())
@@ -215,10 +236,17 @@ class Examiner:
             found.problems.append(Problem(Cause.BEHIND, text))
 
     def _waited_s(self, partition: int, stream: str, after: str, now: float) -> float:
-        """The age of the next entry, whose id is the server's time when it was added."""
+        entry = self._next_entry(partition, stream, after)
+        return _age_s(entry, now) if entry else 0
+
+    def _next_entry(self, partition: int, stream: str, after: str) -> Entry | None:
         key = self._exchange.keys(partition)(stream)
-        entries = self._ask(self._server.call, "xrange", key, f"({after}", "+", 1)
-        return max(now - int(entries[0][0].partition(b"-")[0]) / 1000, 0) if entries else 0
+        return next(iter(self._ask(self._server.call, "xrange", key, f"({after}", "+", 1)), None)
+
+
+def _age_s(entry: Entry, now: float) -> float:
+    """An entry's id is the server's time when it was added."""
+    return max(now - int(entry[0].partition(b"-")[0]) / 1000, 0)
 
 
 def _unarchived(ledger: Ledger, stream: str) -> int:

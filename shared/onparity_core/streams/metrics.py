@@ -55,6 +55,10 @@ METRICS = {
     "archive_lag_seconds": Described(
         "gauge", (), "Age of the oldest entry that awaits the archive"
     ),
+    "fix_up": Described("gauge", (), "1 while a FIX acceptor holds its lease"),
+    "fix_holding": Described("gauge", (), "1 while records are kept until the acceptor reads them"),
+    "fix_lag_entries": Described("gauge", (), "Entries that the acceptor has yet to read"),
+    "fix_lag_seconds": Described("gauge", (), "Age of the oldest entry that it has yet to read"),
 }
 _BUCKETS_S = (0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5)
 
@@ -80,6 +84,17 @@ class Status(Struct):
         status = replace(self, samples=kept)
         status.add([Measure("service_up", (), 0)])
         return status
+
+    def fault(self) -> str:
+        """Why this copy is of no use, if it is not. To stand by for another copy is of use."""
+        title = f"{self.service} (partition {self.partition})"
+        for name, _, labels, value in self.samples:
+            if name == "service_up" and value:
+                return ""
+            if name == "service_standby":
+                halted = f"{title} stands by until the data-loss alarm is cleared"
+                return halted if labels["reason"] == "alarm" else ""
+        return f"{title} holds no lease: it is starting, is stuck, or cannot reach Redis"
 
     def add(self, measures: Iterable[Measure]) -> None:
         for name, values, value in measures:
