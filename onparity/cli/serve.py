@@ -47,7 +47,8 @@ def serve(
             max=65535,
             metavar="PORT",
             envvar="ONPARITY_METRICS_PORT",
-            help="[default: 9701 for quote, the next for nbbo, and so on, if free]",
+            help="For /metrics and /health.  [default: 9701 for quote, the next for nbbo, "
+            "and so on, and 9706 for fix, if free]",
         ),
     ] = None,
     tape_rows: TapeRows = 1_000_000,
@@ -84,6 +85,8 @@ def serve(
         if name == "gateway":
             serving.serve_gateway(exchange, host, port, members)
         elif name == "fix" and members:
-            fix.serve_fix(exchange, members, instance, (host, fix_port), fix_tls, metrics_port)
+            # Under `up`, the host is where members connect, and the metrics ask for no token.
+            metrics = "127.0.0.1" if supervisor else host, metrics_port
+            fix.serve_fix(exchange, members, instance, (host, fix_port), fix_tls, metrics)
         else:
             serving.serve_rules(exchange, name, partition, instance, tape_rows, host, metrics_port)

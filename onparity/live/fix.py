@@ -1,19 +1,28 @@
 """The FIX acceptor: served in this process, or started as a supervised one."""
 
+import errno
 import logging
 import socket
 import ssl
+import time
+from contextlib import suppress
 from pathlib import Path
 
 from onparity.live.child import free_port
 from onparity.live.supervisor import Supervisor
-from onparity_core.errors import InputError
+from onparity_core.errors import InputError, OnparityError
+from onparity_core.measures import Measure
 from onparity_core.membership.roster import Roster
+from onparity_core.streams import fix_hold
+from onparity_core.streams.errand import Errand
 from onparity_core.streams.exchange import Exchange
+from onparity_core.streams.metrics import Status
 
 log = logging.getLogger("onparity")
 
 PORT, METRICS_PORT = 9878, 9706
+SILENCE_S = 2
+"""A scrape or a health check waits so long to hear who has the lease."""
 
 
 def tls_from(pem: Path | None) -> ssl.SSLContext | None:
@@ -27,38 +36,91 @@ def tls_from(pem: Path | None) -> ssl.SSLContext | None:
     return context
 
 
+class _Standing:
+    """How this copy stands. Each commit renews the lease, so a copy that is stuck shows as down."""
+
+    def __init__(self, exchange: Exchange, instance: str) -> None:
+        self._instance, self._asking = instance, Errand(lambda: fix_hold.holder(exchange))
+        self.has_taken_over = False
+
+    def statuses(self) -> list[Status]:
+        holder, status = "", Status("fix", 0)
+        with suppress(TimeoutError, OnparityError):
+            holder = self._asking.result(self._asking.start(), SILENCE_S)
+        status.add([Measure("service_up", (), holder == self._instance)])
+        if holder not in ("", self._instance) and not self.has_taken_over:
+            status.add([Measure("service_standby", ("copy",), 1)])
+        return [status]
+
+
 def serve_fix(
     exchange: Exchange,
     members: Path,
     instance: str,
     address: tuple[str, int | None],
     pem: Path | None,
-    metrics_port: int | None,
+    metrics_address: tuple[str, int | None],
 ) -> None:
-    from prometheus_client import start_http_server
-
+    from onparity_core.streams.endpoint import Endpoint
     from onparity_fix.acceptor import Acceptor
 
     host, port = address[0], PORT if address[1] is None else address[1]
-    acceptor = Acceptor(exchange, Roster(members), instance, tls_from(pem))
+    tls, standing = tls_from(pem), _Standing(exchange, instance)
+    endpoint, (metrics_host, metrics_port) = Endpoint(exchange, standing.statuses), metrics_address
     if metrics_port is None:
-        metrics_port = free_port(METRICS_PORT, host)
-    try:
-        page, _ = start_http_server(metrics_port, host, acceptor.metrics.registry)
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        listener = socket.create_server((host, port), family=family)
-    except OSError as error:
-        raise InputError(f"the FIX acceptor cannot listen on {host}: {error}") from None
-    log.info("fix: metrics on port %d", page.server_port)
+        metrics_port = free_port(METRICS_PORT, metrics_host)
+    log.info("fix: metrics at %s", endpoint.start(metrics_host, metrics_port))
+    _check_address(exchange, host, port)
+    if fix_hold.holder(exchange) not in ("", instance):
+        log.warning("fix: standing by, as another copy is running")
+    acceptor = Acceptor(exchange, Roster(members), instance, tls)
+    standing.has_taken_over = True
+    endpoint.registry.register(acceptor.metrics.registry)
+    listener = _listen(host, port)
     print(f"FIX:     {host}:{listener.getsockname()[1]}", flush=True)
     acceptor.serve(listener)
+
+
+def _family(host: str) -> socket.AddressFamily:
+    return socket.AF_INET6 if ":" in host else socket.AF_INET
+
+
+def _cannot_listen(host: str, port: int, error: OSError) -> InputError:
+    return InputError(f"the FIX acceptor cannot listen on {host}:{port}: {error.strerror}")
+
+
+def _check_address(exchange: Exchange, host: str, port: int) -> None:
+    """Comes before the lease, so that a start which fails leaves no hold on the records."""
+    try:
+        with socket.socket(_family(host)) as probe:
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            probe.bind((host, port))
+    except OSError as error:
+        if error.errno != errno.EADDRINUSE or not fix_hold.holder(exchange):
+            raise _cannot_listen(host, port, error) from None
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    """A copy that was paused keeps the port until it wakes and finds that it was replaced."""
+    has_told = False
+    while True:
+        try:
+            return socket.create_server((host, port), family=_family(host))
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE:
+                raise _cannot_listen(host, port, error) from None
+        if not has_told:
+            log.warning("fix: waiting for port %d, which is in use", port)
+        has_told = True
+        time.sleep(0.1)
 
 
 def start_fix(supervisor: Supervisor, host: str, port: int, members: Path, pem: Path | None) -> str:
     """Returns once it listens, with the line to print."""
     port = port or free_port(0, host)
-    where = "--host", host, "--fix-port", str(port), "--metrics-port", "0"
+    where = "--host", host, "--fix-port", str(port)
     env = {"ONPARITY_MEMBERS": str(members), "ONPARITY_FIX_TLS": str(pem or "")}
+    env["ONPARITY_METRICS_PORT"] = ""
     supervisor.add("the FIX acceptor", "serve", "fix", *where, env=env)
     supervisor.wait_until_listening(host, port)
     return f"FIX:     {host}:{port}"

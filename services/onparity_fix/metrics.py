@@ -2,6 +2,8 @@
 
 from prometheus_client import CollectorRegistry, Counter, Gauge
 
+REASONS = ("logout", "closed", "refused", "no_logon", "too_long", "stalled")
+
 
 class Metrics:
     def __init__(self) -> None:
@@ -13,3 +15,8 @@ class Metrics:
         self.closed = Counter(
             "onparity_fix_closed", "Connections ended", ["reason"], registry=registry
         )
+        # Prometheus sees no increase in a series that begins at 1.
+        for direction in ("in", "out"):
+            self.messages.labels(direction)
+        for reason in REASONS:
+            self.closed.labels(reason)

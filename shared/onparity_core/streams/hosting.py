@@ -9,19 +9,12 @@ import time
 from contextlib import suppress
 
 import uvloop
-from prometheus_client import start_http_server
 
-from onparity_core.errors import InputError
-from onparity_core.measures import Measure
 from onparity_core.memory import rare_collections
-from onparity_core.streams.diagnosis import Examiner
-from onparity_core.streams.errand import Errand
+from onparity_core.streams.endpoint import Endpoint
 from onparity_core.streams.exchange import Exchange
-from onparity_core.streams.metrics import Reading, Status, registry_of
+from onparity_core.streams.metrics import Status
 from onparity_core.streams.runner import LEASE_MS, Runner
-
-DIAGNOSIS_S = 1
-"""A scrape waits so long for a new diagnosis, and then makes do with the last."""
 
 
 def exit_on_signal(runners: list[Runner]) -> None:
@@ -50,24 +43,8 @@ def _as_it_stands(status: Status) -> Status:
 
 def serve_metrics(exchange: Exchange, runners: list[Runner], host: str, port: int) -> str:
     """Starts the endpoint and gives its address. Port 0 takes a free one."""
-    examiner = Examiner(exchange)
-    measures: list[Measure] = []
-
-    def examine() -> None:
-        nonlocal measures
-        measures = list(examiner.diagnose().measures())
-
-    def read() -> Reading:
-        with suppress(TimeoutError):
-            examining.result(examining.start(), DIAGNOSIS_S)
-        return [_as_it_stands(runner.status) for runner in runners], measures
-
-    examining, registry = Errand(examine), registry_of(read)
-    try:
-        server, _ = start_http_server(port, host, registry)
-    except OSError as error:
-        raise InputError(f"cannot serve metrics on {host}:{port}: {error.strerror}") from None
-    return f"http://{host}:{server.server_port}/metrics"
+    endpoint = Endpoint(exchange, lambda: [_as_it_stands(runner.status) for runner in runners])
+    return endpoint.start(host, port)
 
 
 def run_forever(runners: list[Runner]) -> None:
