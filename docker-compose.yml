@@ -32,8 +32,7 @@ x-service: &service
       - -c
       - >-
         import os, urllib.request as web;
-        page = web.urlopen("http://127.0.0.1:%s/metrics" % os.environ["ONPARITY_METRICS_PORT"]);
-        assert b"onparity_service_up{" in page.read()
+        web.urlopen("http://127.0.0.1:%s/health" % os.environ["ONPARITY_METRICS_PORT"])
     interval: 10s
     start_period: 20s
 
@@ -87,7 +86,7 @@ services:
       start_period: 20s
 
   fix:  # Only with COMPOSE_PROFILES=fix. See docs/fix.md.
-    <<: *onparity
+    <<: *service
     profiles: [fix]
     command: [onparity, serve, fix, --members, /run/secrets/members]
     secrets: [members]

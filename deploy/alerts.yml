@@ -64,6 +64,27 @@ groups:
         annotations:
           summary: "The archive is {{ $value | humanizeDuration }} behind"
 
+      # Every service reports these, so they are there when the acceptor's own port is not.
+      - alert: FixDown
+        expr: max(onparity_fix_holding) == 1 unless max(onparity_fix_up) == 1
+        for: 15s
+        labels: { severity: critical }
+        annotations:
+          summary: The FIX acceptor is down, and the archive cannot trim what it has yet to read
+
+      - alert: FixLagging
+        expr: max(onparity_fix_lag_seconds and onparity_fix_up == 1) > 10
+        for: 30s
+        labels: { severity: warning }
+        annotations:
+          summary: "The FIX acceptor is {{ $value | humanizeDuration }} behind"
+
+      - alert: FixSessionsStalled
+        expr: sum(increase(onparity_fix_closed_total{reason="stalled"}[5m])) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: A FIX session was cut off for not reading its reports
+
       - alert: ServiceLagging
         expr: max by (service, partition) (onparity_lag_events) > 50000
         for: 30s

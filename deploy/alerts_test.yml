@@ -120,3 +120,50 @@ tests:
       - { eval_time: 4m, alertname: RedisNearlyFull, exp_alerts: [] }
       - { eval_time: 4m, alertname: ReplicasMissing, exp_alerts: [] }
       - { eval_time: 4m, alertname: ArchiveLagging, exp_alerts: [] }
+
+  - name: the acceptor runs, stops, falls behind on its return, stops again and is retired
+    interval: 1m
+    input_series:
+      - { series: 'onparity_fix_up{instance="a"}', values: 1 0 0 1 1 1 0 0 0 }
+      - { series: 'onparity_fix_holding{instance="a"}', values: 1 1 1 1 1 1 1 0 0 }
+      - { series: 'onparity_fix_lag_seconds{instance="a"}', values: 0 60 120 90 30 0 0 0 0 }
+    alert_rule_test:
+      - { eval_time: 50s, alertname: FixDown, exp_alerts: [] }
+      - eval_time: 2m
+        alertname: FixDown
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations: { summary: "The FIX acceptor is down, and the archive cannot trim what it has yet to read" }
+      - { eval_time: 2m, alertname: FixLagging, exp_alerts: [] }
+      - { eval_time: 4m, alertname: FixDown, exp_alerts: [] }
+      - eval_time: 4m
+        alertname: FixLagging
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations: { summary: "The FIX acceptor is 30s behind" }
+      - { eval_time: 5m, alertname: FixLagging, exp_alerts: [] }
+      - { eval_time: 8m, alertname: FixDown, exp_alerts: [] }
+
+  - name: an exchange without FIX is not at fault
+    interval: 1m
+    input_series:
+      - { series: 'up{job="onparity-fix", instance="fix:9700"}', values: 0x3 }
+      - { series: 'onparity_fix_up', values: 0x3 }
+      - { series: 'onparity_fix_holding', values: 0x3 }
+    alert_rule_test:
+      - { eval_time: 3m, alertname: FixDown, exp_alerts: [] }
+      - { eval_time: 3m, alertname: ServiceDown, exp_alerts: [] }
+
+  - name: one stalled session is told of for five minutes, and logouts are not
+    interval: 1m
+    input_series:
+      - { series: 'onparity_fix_closed_total{reason="stalled"}', values: 0 0 0 1x7 }
+      - { series: 'onparity_fix_closed_total{reason="logout"}', values: 0+1x10 }
+    alert_rule_test:
+      - { eval_time: 2m, alertname: FixSessionsStalled, exp_alerts: [] }
+      - eval_time: 4m
+        alertname: FixSessionsStalled
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations: { summary: A FIX session was cut off for not reading its reports }
+      - { eval_time: 9m, alertname: FixSessionsStalled, exp_alerts: [] }

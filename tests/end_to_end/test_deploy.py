@@ -19,7 +19,7 @@ from onparity.live.child import free_port
 from onparity.live.embedded import server_program
 from onparity_core.streams.layout import READS
 from tests.builds import WHEEL
-from tests.commands import ROOT, eventually, rows, started
+from tests.commands import ROOT, eventually, onparity, rows, started
 
 BIN = Path(sys.executable).parent
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
@@ -58,9 +58,10 @@ def test_the_compose_file_fits_its_schema_and_is_locked_down():
     needed = {path.split("/")[0] for path in (*WHEEL["packages"], WHEEL["hooks"]["custom"]["path"])}
     assert needed <= set(copied) - set((ROOT / ".dockerignore").read_text().split())
     assert re.search(r"^USER [1-9]", DOCKERFILE, re.M)
-    [scraped] = yaml.safe_load((ROOT / "deploy/prometheus.yml").read_text())["scrape_configs"]
-    ports = [f"{name}:{COMPOSE[name]['environment']['ONPARITY_METRICS_PORT']}" for name in READS]
-    assert scraped["static_configs"][0]["targets"] == ports
+    jobs = yaml.safe_load((ROOT / "deploy/prometheus.yml").read_text())["scrape_configs"]
+    for job, names in zip(jobs, (READS, ["fix"]), strict=True):
+        ports = [f"{n}:{COMPOSE[n]['environment']['ONPARITY_METRICS_PORT']}" for n in names]
+        assert job["static_configs"][0]["targets"] == ports
 
 
 def test_redis_has_the_fix_for_cve_2025_49844():
@@ -120,7 +121,10 @@ def test_redis_starts_with_the_password_as_it_was_given(tmp_path, password):
 
 
 def test_each_service_runs_with_the_compose_files_command_and_environment(server, tmp_path):
-    """Only what a container would supply is swapped: its network, and its two paths."""
+    """Only what a container would supply is swapped: its network, and its paths."""
+    members = tmp_path / "secrets" / "members.toml"
+    members.parent.mkdir()
+    onparity("members", "add", "A", "--may", "orders", "--file", members)
     [(source, in_image)] = re.findall(r"^COPY (\S+\.toml) (\S+)$", DOCKERFILE, re.M)
 
     def as_on_this_machine(service):
@@ -131,26 +135,26 @@ def test_each_service_runs_with_the_compose_files_command_and_environment(server
             "8700": str(free_port()),
             in_image: str(ROOT / source),
             "/archive": str(tmp_path),
+            "/run/secrets/members": str(members),
             "${ONPARITY_TOKEN:-}": "",
             PASSWORD: "",
         }
         env = {name: swaps.get(value, value) for name, value in service["environment"].items()}
         return [swaps.get(word, word) for word in service["command"]], env | {
-            "PATH": f"{BIN}:{os.defpath}"
+            "PATH": f"{BIN}:{os.defpath}",
+            "ONPARITY_FIX_PORT": "0",
         }
 
     ours = {
-        name: as_on_this_machine(service)
-        for name, service in COMPOSE.items()
-        if "build" in service and "profiles" not in service
+        name: as_on_this_machine(service) for name, service in COMPOSE.items() if "build" in service
     }
-    assert ours.keys() == {*READS, "gateway", "archive", "feed"}
+    assert ours.keys() == {*READS, "gateway", "fix", "archive", "feed"}
     with ExitStack() as stack:
         children = [
             stack.enter_context(process(command, env=env)) for command, env in ours.values()
         ]
         eventually(lambda: (tmp_path / "archive.json").exists() and rows(tmp_path / "trades.csv"))
-        for name in (*READS, "gateway"):
+        for name in (*READS, "gateway", "fix"):
             check, env = COMPOSE[name]["healthcheck"]["test"][1:], ours[name][1]
             eventually(
                 lambda c=check, e=env: subprocess.run(c, env=e, capture_output=True).returncode == 0
@@ -166,10 +170,15 @@ def test_promtool_passes_the_config_and_the_alerts():
 
 @needs_prometheus
 @pytest.mark.slow
-def test_every_dashboard_query_has_data_in_a_demo_run(tmp_path):
+def test_every_dashboard_query_has_data_in_a_demo_run(server, tmp_path):
     config = yaml.safe_load((ROOT / "deploy/prometheus.yml").read_text())
     gateway, address = f"127.0.0.1:{free_port()}", f"127.0.0.1:{free_port()}"
-    config["scrape_configs"][0]["static_configs"] = [{"targets": [gateway]}]
+    acceptor, members = f"127.0.0.1:{free_port()}", tmp_path / "members.toml"
+    onparity("members", "add", "A", "--may", "orders", "--file", members)
+    # The demo has no FIX, so the acceptor has an exchange of its own.
+    fix = "--redis", server.url, "--partitions", 1, "--members", members, "--fix-port", 0
+    for job, target in zip(config["scrape_configs"], (gateway, acceptor), strict=True):
+        job["static_configs"] = [{"targets": [target]}]
     config |= {"global": {"scrape_interval": "1s"}, "rule_files": [str(ROOT / "deploy/alerts.yml")]}
     (tmp_path / "prometheus.yml").write_text(yaml.safe_dump(config))
     panels = json.loads((ROOT / "deploy/grafana/onparity.json").read_text())["panels"]
@@ -187,9 +196,11 @@ def test_every_dashboard_query_has_data_in_a_demo_run(tmp_path):
         started(
             "demo", "--seconds", 120, "--port", gateway.split(":")[1], stdout=subprocess.DEVNULL
         ),
+        started("serve", "fix", *fix, "--metrics-port", acceptor.split(":")[1]),
         process(["prometheus", *flags.split()], cwd=tmp_path, stderr=subprocess.DEVNULL),
     ):
         for query in queries:
             eventually(lambda query=query: has_data(query))
-        metrics = httpx.get(f"http://{gateway}/metrics", trust_env=False).text
-    subprocess.run(["promtool", "check", "metrics"], input=metrics, text=True, check=True)
+        for target in (gateway, acceptor):
+            metrics = httpx.get(f"http://{target}/metrics", trust_env=False).text
+            subprocess.run(["promtool", "check", "metrics"], input=metrics, text=True, check=True)
