@@ -69,6 +69,8 @@ def serve_fix(
     endpoint, (metrics_host, metrics_port) = Endpoint(exchange, standing.statuses), metrics_address
     if metrics_port is None:
         metrics_port = free_port(METRICS_PORT, metrics_host)
+        if metrics_port != METRICS_PORT:
+            log.warning("fix: port %d is in use, so metrics are on %d", METRICS_PORT, metrics_port)
     log.info("fix: metrics at %s", endpoint.start(metrics_host, metrics_port))
     _check_address(exchange, host, port)
     if fix_hold.holder(exchange) not in ("", instance):

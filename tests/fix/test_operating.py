@@ -255,6 +255,7 @@ def test_a_stopped_acceptor_is_shown_and_retired(server, tmp_path, capsys, monke
     assert "FIX" not in told()
     assert "No records were being kept" in told(retire_fix=True)
     paused = Store(exchange, "paused")
+    paused.commit({}, [])
     assert "The FIX acceptor is running, 0 entries and 0 s behind." in told()
     monkeypatch.setattr(fix_hold, "LAPSE_S", 0.2)
     with pytest.raises(OnparityError, match="is running: stop it"):

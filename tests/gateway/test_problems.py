@@ -173,9 +173,9 @@ def test_the_alarm_and_the_archives_lag(watched, tmp_path, capsys):
     watched.trade()
     watched.work()
     assert "archive_lag_seconds 0.0\n" not in watched.metrics()
-    assert "lag_entries 0.0\n" not in watched.metrics()
+    assert "archive_lag_entries 0.0\n" not in watched.metrics()
     export(watched.exchange, tmp_path, trim=True)
-    assert "lag_entries 0.0\n" in watched.metrics()
+    assert "archive_lag_entries 0.0\n" in watched.metrics()
     status(RedisFlags(watched.url))
     assert f"is 0 s behind.\nRedis at {watched.url} uses " in capsys.readouterr().out
     watched.exchange.raise_alarm(0, "it is gone")
