@@ -43,7 +43,8 @@ def process(command, **options):
 
 def test_the_compose_file_fits_its_schema_and_is_locked_down():
     schema = "--builtin-schema", "vendor.compose-spec"
-    subprocess.run([BIN / "check-jsonschema", *schema, ROOT / "docker-compose.yml"], check=True)
+    files = ROOT / "docker-compose.yml", ROOT / "deploy/members.yml"
+    subprocess.run([BIN / "check-jsonschema", *schema, *files], check=True)
     for service in COMPOSE.values():
         assert "build" in service or re.search(r":v?\d+\.\d+\.\d+", service["image"])
         assert all(port.startswith("127.0.0.1:") for port in service.get("ports", ()))
