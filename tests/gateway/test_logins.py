@@ -214,6 +214,12 @@ def test_every_right_against_every_event(floor, kind):
         floor.post("official", *lifts)
 
 
+@pytest.mark.parametrize("name", ["orders", "quotes", "official"])
+def test_another_markets_quote_is_refused_for_want_of_feed(floor, name):
+    detail = floor.post(name, quote(ALL, 1, 3, "CBOE"), status=403).json()["detail"]
+    assert "a quote for another market, CBOE, takes the right feed" in detail
+
+
 @pytest.fixture(scope="module")
 def secrets(floor):
     """SECRET has done some of everything. Gives the stream's position from before that."""

@@ -67,6 +67,9 @@ def stamp(login: Login, sent: PlainEvent | Sent, home: str, now: int) -> None:
     """Makes the event the login's own, or raises `ForbiddenError`."""
     event = sent.event if isinstance(sent, Sent) else sent
     what, rights = NEEDS.get(type(event or sent), ("this", ()))
+    # Before the rights: such a login's quote is read as its member's, whichever market it names.
+    if isinstance(event, events.Quote) and event.market != home and not login.has("feed"):
+        raise ForbiddenError(f"a quote for another market, {event.market}, takes the right feed")
     if not login.has(*rights):
         raise ForbiddenError(f"{what} takes the right {' or '.join(rights)}")
     if isinstance(event, _Signed):
