@@ -20,6 +20,7 @@ from onparity_core.streams.metrics import Status
 from onparity_gateway.access import Access
 from onparity_gateway.clock import LiveClock
 from onparity_gateway.history import History
+from onparity_gateway.latest import Latest
 from onparity_gateway.mirrors import Mirrors
 from onparity_gateway.records import Recent
 
@@ -36,9 +37,11 @@ class Desk:
         self.exchange, self.access = exchange, access
         self.mirrors, self.recent = Mirrors(exchange, services), Recent(exchange)
         self.history = History(exchange)
+        self.latest = Latest(self.recent, self.history)
         self.clock = LiveClock(exchange, self.recent.announced)
         self.listeners: Counter[str] = Counter()
         """Open streams, by login."""
+        self.is_stopping = False
         self.agreements = Agreements(access.roster) if access.roster else None
         self._examiner, self._examining = Examiner(exchange), ThreadPoolExecutor(16)
 

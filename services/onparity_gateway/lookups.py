@@ -2,17 +2,16 @@
 
 import datetime
 from collections.abc import Callable
-from typing import Annotated, TypeVar, cast
+from typing import Annotated, TypeVar
 
 from litestar import Response, get
 from litestar.exceptions import NotFoundException, ValidationException
 from litestar.params import FromPath, QueryParameter
 
-from onparity_core import records
 from onparity_core.errors import BadValueError
 from onparity_core.symbols import class_of
 from onparity_core.times import parse_date
-from onparity_gateway import shapes
+from onparity_gateway import latest, shapes
 from onparity_gateway.access import AsViewer
 from onparity_gateway.desk import AtDesk
 from onparity_gateway.queries import Limit, OfClass
@@ -63,7 +62,7 @@ def orders(
     return _paged([shapes.order_status(life) for life in page.items], page.next)
 
 
-@get("/trades", sync_to_thread=True)
+@get("/trades", sync_to_thread=True, response_headers=[latest.PARTIAL])
 def trades(
     desk: AtDesk,
     viewer: AsViewer,
@@ -74,14 +73,13 @@ def trades(
     after: After = "",
 ) -> Response[list[shapes.Trade]]:
     """The latest trades, newest first. With a member or a date, a page of all that there were."""
-    member, name, following = member and viewer.confined_to(member), option_class.upper(), None
+    member, name = member and viewer.confined_to(member), option_class.upper()
     if member or date or after:
         page = _asked(lambda: desk.history.trades(member, name, _day(date), limit, after))
-        found, following = page.items, page.next
-    else:
-        latest = cast(list[records.Trade], desk.recent.latest(records.Trade))
-        found = [trade for trade in latest if name in ("", class_of(trade.symbol))][:limit]
-    return _paged([shapes.trade(trade) for trade in viewer.records(found)], following)
+        return _paged(list(map(shapes.trade, viewer.records(page.items))), page.next)
+    found, is_whole = desk.latest.trades()
+    found = [trade for trade in found if name in ("", class_of(trade.symbol))][:limit]
+    return latest.answer(list(map(shapes.trade, viewer.records(found))), limit, is_whole)
 
 
 def _day(date: str) -> datetime.date | None:

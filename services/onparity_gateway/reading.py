@@ -1,7 +1,7 @@
 """The routes that only look."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from litestar import Request, Response, get
 from litestar.exceptions import NotFoundException
@@ -15,7 +15,7 @@ from onparity_core.settings import Settings
 from onparity_core.streams.metrics import registry_of
 from onparity_core.symbols import class_of, parse_symbol, parse_upper
 from onparity_core.times import format_time
-from onparity_gateway import lookups, shapes
+from onparity_gateway import latest, lookups, shapes
 from onparity_gateway.access import AsViewer
 from onparity_gateway.desk import AtDesk
 from onparity_gateway.queries import Limit, OfClass
@@ -100,29 +100,29 @@ def reviews(desk: AtDesk, option_class: OfClass = "", limit: Limit = 200) -> lis
     return [each for each in found if option_class.upper() in ("", each.option_class)][:limit]
 
 
-@get("/notices", sync_to_thread=True)
-def notices(desk: AtDesk, viewer: AsViewer, limit: Limit = 100) -> list[shapes.Notice]:
+@get("/notices", sync_to_thread=True, response_headers=[latest.PARTIAL])
+def notices(desk: AtDesk, viewer: AsViewer, limit: Limit = 100) -> Response[list[shapes.Notice]]:
     """The latest notices, newest first."""
-    latest = cast(list[records.Notice], desk.recent.latest(records.Notice))
-    return list(map(shapes.notice, viewer.records(latest)[:limit]))
+    found, is_whole = desk.latest.seen(records.Notice)
+    return latest.answer(list(map(shapes.notice, viewer.records(found)[:limit])), limit, is_whole)
 
 
-@get("/rejects", sync_to_thread=True)
-def rejects(desk: AtDesk, viewer: AsViewer, limit: Limit = 100) -> list[shapes.Rejected]:
+@get("/rejects", sync_to_thread=True, response_headers=[latest.PARTIAL])
+def rejects(desk: AtDesk, viewer: AsViewer, limit: Limit = 100) -> Response[list[shapes.Rejected]]:
     """The latest events that were not used, newest first."""
-    latest = cast(list[Reject], desk.recent.latest(Reject))
-    return list(map(shapes.rejected, viewer.records(latest)[:limit]))
+    found, is_whole = desk.latest.seen(Reject)
+    return latest.answer(list(map(shapes.rejected, viewer.records(found)[:limit])), limit, is_whole)
 
 
 @get("/exchange", sync_to_thread=True)
 def overview(desk: AtDesk, viewer: AsViewer) -> shapes.Overview:
     """The home market, the exchange's own time, the classes seen today, and who asks."""
     tallies, settings = desk.exchange.tallies(), desk.exchange.settings() or Settings()
-    latest, login = max(tally.latest() for tally in tallies), viewer.login
+    now, login = max(tally.latest() for tally in tallies), viewer.login
     sessions = desk.exchange.server.call("get", desk.exchange.keys(0)("fix", "sessions"))
     return shapes.Overview(
         settings.home,
-        format_time(latest) if latest else None,
+        format_time(now) if now else None,
         desk.clock.live,
         sum(tally.events for tally in tallies),
         sorted(desk.mirrors.allocation.everywhere(lambda books: books.classes())),

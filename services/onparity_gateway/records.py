@@ -2,7 +2,7 @@
 
 import re
 import threading
-from collections import OrderedDict, deque
+from collections import Counter, OrderedDict, deque
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -18,6 +18,7 @@ PAGE_ENTRIES = 50
 RECENT = 2000
 REPORTS_KEPT = 200_000
 BACK_ENTRIES = 5000
+STREAM_OF: dict[type, str] = {Trade: "trades", Notice: "reviews", Reject: "reports"}
 _POSITION = r"(\d{1,18})@(\d{1,18}-\d{1,18})"
 
 
@@ -27,6 +28,8 @@ class Cursor:
     def __init__(self, exchange: Exchange, places: list[tuple[int, str]]) -> None:
         self._exchange, self._places = exchange, places
         self._streams = [(n, stream) for n in range(exchange.partitions) for stream in RECORDS]
+        self.skips: Counter[str] = Counter()
+        """By stream: how often entries were passed over unread, at the start or in a gap."""
 
     @classmethod
     def at_end(cls, exchange: Exchange, back: int = 0) -> "Cursor":
@@ -36,6 +39,7 @@ class Cursor:
             key, wanted = exchange.keys(partition)(stream), 0 if stream == "tape" else back
             written = ledgers[partition].count(f"{stream}.entries")
             cursor._places.append(_look_back(exchange, key, wanted, written))
+            cursor.skips[stream] += cursor._places[-1][0] > 0
         return cursor
 
     @classmethod
@@ -65,11 +69,13 @@ class Cursor:
             written = exchange.ledger(partition, confirmed=True).count(f"{stream}.entries")
             if not (page := ask()) and written != number:
                 self._places[index] = written, entry_id
+                self.skips[stream] += 1
                 yield (), True
         for entry in page:
             before, number = number, int(entry[1].get(b"i", number))
             self._places[index] = number, entry[0].decode()
             gap = b"i" in entry[1] and number != before + 1
+            self.skips[stream] += gap
             yield unpack(decode_entry(entry, stream, 0).batch), gap
 
 
@@ -98,9 +104,11 @@ class Recent:
 
     def __init__(self, exchange: Exchange) -> None:
         self._cursor = Cursor.at_end(exchange, back=REPORTS_KEPT // 4)
+        self._pages_behind = BACK_ENTRIES // PAGE_ENTRIES
+        """At most, of those that were written before the start."""
         self._lock = threading.Lock()
         self._latest: dict[type, deque[Message]] = {
-            kind: deque(maxlen=RECENT) for kind in (Trade, Notice, Reject)
+            kind: deque(maxlen=RECENT) for kind in STREAM_OF
         }
         self._orders: OrderedDict[str, list[OrderReport]] = OrderedDict()
         self._reports = 0
@@ -121,6 +129,7 @@ class Recent:
                         self._latest[type(record)].append(record)
             while self._reports > REPORTS_KEPT:
                 self._reports -= len(self._orders.popitem(last=False)[1])
+            self._pages_behind = max(self._pages_behind - 1, 0) if any_read else 0
         return any_read
 
     def _note_window(self, report: OrderReport) -> None:
@@ -135,10 +144,15 @@ class Recent:
         return list(self._windows.copy().values())
 
     def latest(self, kind: type) -> list[Message]:
-        """The newest first."""
-        self.catch_up()
+        """The newest first. Just after the start, it waits until the recent past is read."""
+        while self.catch_up() and self._pages_behind:
+            pass
         with self._lock:
             return list(reversed(self._latest[kind]))
+
+    def skips(self, kind: type) -> int:
+        """How often records that may have been of this kind went unread."""
+        return self._cursor.skips[STREAM_OF[kind]]
 
     def life_of(self, order: str, member: str, option_class: str) -> list[OrderReport]:
         """The reports of the latest order with this id, of the member and class if named."""

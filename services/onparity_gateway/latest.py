@@ -1,0 +1,71 @@
+"""The plain lists of trades, notices and rejects, and whether they are whole.
+
+A gateway that starts late has not seen what the archive took out of Redis. The archive's index
+gives the trades back. It holds no notices or rejects, so those lists say that they may be short.
+"""
+
+import threading
+from contextlib import suppress
+from typing import Generic, NamedTuple, TypeVar, cast
+
+from litestar import Response
+from litestar.datastructures import ResponseHeader
+
+from onparity_core.errors import OnparityError
+from onparity_core.records import Trade
+from onparity_gateway.history import History
+from onparity_gateway.records import RECENT, Recent
+
+T = TypeVar("T")
+
+PARTIAL = ResponseHeader(
+    name="Partial-List",
+    description="Present if the list is shorter than `limit`, and older records may be missing.",
+    documentation_only=True,
+)
+_WHY = "older records may be missing; the archive, or an export, has them"
+
+
+class Listed(NamedTuple, Generic[T]):
+    records: list[T]
+    """The newest first."""
+    is_whole: bool
+
+
+def answer(items: list[T], limit: int, is_whole: bool) -> Response[list[T]]:
+    is_partial = not is_whole and len(items) < limit
+    return Response(items, headers={PARTIAL.name: _WHY} if is_partial else {})
+
+
+class Latest:
+    def __init__(self, recent: Recent, history: History) -> None:
+        self._recent, self._history = recent, history
+        self._recovered: list[Trade] = []
+        self._skips_made_good = 0
+        self._lock = threading.Lock()
+
+    def seen(self, kind: type[T]) -> Listed[T]:
+        """Those that this gateway has read in Redis."""
+        records = cast(list[T], self._recent.latest(kind))
+        return Listed(records, len(records) == RECENT or not self._recent.skips(kind))
+
+    def trades(self) -> Listed[Trade]:
+        """In the order of the history's pages, which does not depend on when they were read."""
+        trades, is_whole = self.seen(Trade)
+        if not is_whole:
+            is_whole = self._recover()
+            trades = list({_place(each): each for each in self._recovered + trades}.values())
+        return Listed(sorted(trades, key=_place, reverse=True)[:RECENT], is_whole)
+
+    def _recover(self) -> bool:
+        with self._lock, suppress(OnparityError):
+            if (skips := self._recent.skips(Trade)) != self._skips_made_good:
+                self._recovered = self._history.trades(limit=RECENT).items
+                self._skips_made_good = skips
+            return True
+        return False
+
+
+def _place(trade: Trade) -> tuple[int, str, int]:
+    option_class, _, number = trade.trade.rpartition("-")
+    return trade.ts, option_class, int(number)
