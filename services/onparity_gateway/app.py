@@ -1,5 +1,6 @@
 """Puts the routes together, and serves them."""
 
+import asyncio
 import socket
 from collections.abc import Mapping
 from importlib.resources import files
@@ -24,6 +25,8 @@ from onparity_gateway.shapes import Refusal
 from onparity_gateway.spec import openapi_document
 
 CONNECTIONS = 512
+GRACE_S = 1
+"""How long a request that is under way at the stop has to finish."""
 CONSOLE = {
     "/": ("index.html", "text/html"),
     "/console.css": ("console.css", "text/css"),
@@ -90,6 +93,24 @@ def make_app(desk: Desk) -> Litestar:
     )
 
 
+class _Server(uvicorn.Server):
+    """Ends what is open at the stop. Uvicorn would cancel each request, and log a traceback."""
+
+    def __init__(self, config: uvicorn.Config, desk: Desk) -> None:
+        super().__init__(config)
+        self._desk = desk
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._desk.is_stopping = True
+        asyncio.get_running_loop().call_later(GRACE_S, self._hang_up)
+        await super().shutdown(sockets)
+
+    def _hang_up(self) -> None:
+        """On clients that have stopped reading, or sending."""
+        for connection in list(self.server_state.connections):
+            connection.transport.abort()
+
+
 def serve(
     exchange: Exchange, services: Mapping[str, type[Machine]], access: Access, port: int
 ) -> None:
@@ -106,6 +127,6 @@ def serve(
         access_log=False,
         server_header=False,
         limit_concurrency=CONNECTIONS,
-        timeout_graceful_shutdown=1,
+        timeout_graceful_shutdown=GRACE_S + 1,
     )
-    uvicorn.Server(config).run([listener])
+    _Server(config, desk).run([listener])

@@ -78,7 +78,7 @@ async def _events(
         while True:
             yield f"id: {cursor}\n\n".encode()
             for _ in range(KEEP_ALIVE_POLLS):
-                if (still := desk.access.renewed(viewer)) is None:
+                if desk.is_stopping or (still := desk.access.renewed(viewer)) is None:
                     return
                 if page := await sync_to_thread(_page, still, cursor, wanted):
                     yield page
