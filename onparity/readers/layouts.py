@@ -40,7 +40,7 @@ _ORDER_TERMS = names_of(
 )
 _CONTROLS = names_of(
     *"source class reliable reason by feature on action order volume roots".split(),
-    *"effective reference contra contra_origin percent specialist what".split(),
+    *"effective reference contra contra_origin contra_account percent specialist what".split(),
 )
 _TYPE = names_of("type")
 _TAQ_CANCEL = {"taq_cancel": "qu_cancel quote_cancel_correction"}

@@ -70,6 +70,7 @@ class SavedWindow(Struct):
     waiting: list[tuple[int, str, Quote | MemberQuote | Cancel | Replace | Resolve | Cross | None]]
     """By sequence number: an order, by its key, or another event."""
     firm: str = ""
+    firm_account: str = ""
 
 
 class SavedSeries(Struct, array_like=True):

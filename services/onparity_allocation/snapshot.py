@@ -109,7 +109,9 @@ def _load_series(series: Series, saved: SavedSeries, names: Names) -> None:
 
 
 def _save_window(window: Window) -> SavedWindow:
-    saved = SavedWindow(window.ticket.key, window.rank, window.offers, [], window.firm)
+    saved = SavedWindow(
+        window.ticket.key, window.rank, window.offers, [], window.firm, window.firm_account
+    )
     for seq, waiter in window.waiting:
         if isinstance(waiter, Ticket):
             saved.waiting.append((seq, waiter.key, None))
@@ -119,7 +121,7 @@ def _save_window(window: Window) -> SavedWindow:
 
 
 def _load_window(saved: SavedWindow, tickets: dict[str, Ticket]) -> Window:
-    window = Window(tickets[saved.order], saved.rank, saved.firm)
+    window = Window(tickets[saved.order], saved.rank, saved.firm, saved.firm_account)
     window.offers = saved.offers
     for seq, order_id, event in saved.waiting:
         window.waiting.append((seq, tickets[order_id] if event is None else event))

@@ -51,8 +51,8 @@ def resolve(
 
 
 def cross(*values: Any) -> events.Cross:
-    event = events.Cross(*values[:-1])
-    event.member = values[-1]
+    event = events.Cross(*values[:-3])
+    event.member, event.account, event.contra_account = values[-3:]
     return event
 
 

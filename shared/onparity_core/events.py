@@ -205,6 +205,8 @@ class Cross(SeriesEvent, tag=21):
     contra_origin: Origin
     arrival: int = 0
     member: str = ""
+    account: str = ""
+    contra_account: str = ""
 
 
 class Committee(ClassEvent, tag=22):

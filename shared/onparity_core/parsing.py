@@ -53,6 +53,7 @@ _ID, _ORDER = Field("id", parse_name), Field("order", parse_name)
 _MEMBER, _BY = Field("member", parse_name), Field("by", _listed(str, 1, limits.OFFICIALS))
 _QTY = Field("qty", above_zero(parse_size), repeats=True)
 _OWNER = Field("member", parse_name, "", repeats=True)
+_ACCOUNT = Field("account", parse_name, "")
 _SIDE = Field("side", one_of(events.Side, SIDES), repeats=True)
 _ANY_SYMBOL, _STOP = Field("symbol", parse_symbol, ""), Field("stop", parse_stop, 0)
 _limit_price = above_zero(parse_price)
@@ -72,7 +73,7 @@ EVENT_TYPES: Final[dict[str, tuple[Callable[..., PlainEvent] | None, tuple[Field
             Field("origin", one_of(events.Origin, ORIGINS), "customer", repeats=True),
             Field("tif", one_of(events.TimeInForce, TIMES_IN_FORCE), "day", repeats=True),
             Field("via", one_of(events.Via), "book", repeats=True),
-            Field("account", parse_name, ""),
+            _ACCOUNT,
             Field("facilitator", parse_name, ""),
             _STOP,
             Field("display", above_zero(parse_size), 0),
@@ -95,6 +96,8 @@ EVENT_TYPES: Final[dict[str, tuple[Callable[..., PlainEvent] | None, tuple[Field
             Field("contra", parse_name),
             Field("contra_origin", one_of(events.Origin, ORIGINS)),
             _OWNER,
+            _ACCOUNT,
+            Field("contra_account", parse_name, ""),
         ),
     ),
     "cancel": (events.Cancel, (SYMBOL, _ID, _OWNER)),

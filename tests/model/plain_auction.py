@@ -31,6 +31,8 @@ def fill_at(series, window, price, book):
     shares = [a + b for a, b in zip(shown, hidden)]
     parts = [(entry.id, share) for entry, share in zip(there, shares)]
     parts += [(firm, order.size - sum(shares))] if firm else []
+    if firm and order.size > sum(shares):
+        series.say("accounts", order.id, *window.accounts)
     series.execute(order, parts, price, "improved")
     for entry, share in zip(there, shares):
         if entry not in offers:

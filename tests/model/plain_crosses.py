@@ -34,11 +34,13 @@ def cross(series, event):
         return
     series.note_place(event["place"])
     series.report(order, "accepted", qty)
+    accounts = event.get("account", ""), event.get("contra_account", "")
     if event["contra_origin"] == "customer":
+        series.say("accounts", order.id, *accounts)
         series.execute(order, [(event["contra"], qty)], price, "cross")
     else:
         closes = series.post.now + series.rules.auction_ms
         series.window = Window(
-            order, price, closes, series.post.next_window(), firm=event["contra"]
+            order, price, closes, series.post.next_window(), firm=event["contra"], accounts=accounts
         )
         series.report(order, "announced", qty)

@@ -22,7 +22,7 @@ from tests.model.plain_division import STRAIGHT_TO_THE_BOOK
 from tests.model.plain_switches import PlainSwitches, covers, scope_of
 from tests.model.plain_wheel import PlainWheel
 
-TABLES = ("trades", "reports", "rejects", "notices", "bbo", "nbbo")
+TABLES = ("trades", "reports", "rejects", "notices", "bbo", "nbbo", "accounts")
 PILOT = {"like": "phlx-80", "last_day": date(2026, 1, 5), "otherwise": "pro-rata"}
 FIRST_DATE, DAY_MS = date(2026, 1, 5), 86_400_000
 """Time is in milliseconds from ten o'clock on that date, and nothing happens near midnight."""

@@ -19,6 +19,8 @@ class Window:
     waiting: list = field(default_factory=list)
     firm: str = ""
     """Of an auction: the firm that brought the order."""
+    accounts: tuple = ()
+    """Of an auction: the customer's and the firm's."""
 
 
 def applies(series, order):

@@ -185,9 +185,13 @@ class RandomDays:
         bid, ask = self.series.nbbo[0] or self.price(), self.series.nbbo[3] or self.price()
         step = PENNY if origin == "firm" else TICK
         inside = self.random.randrange(min(bid, ask), max(bid, ask) + 1, step)
+        order_id = self.new_id()
+        number = int(order_id[-3:])
         return self.about(
             "cross",
-            id=self.new_id(),
+            id=order_id,
+            account=("u", "v", "", "u")[number % 4],
+            contra_account=("w", "", "u", "w", "v")[number % 5],
             side=self.pick(["buy", "sell"]),
             qty=self.pick([1, 7, 49, 50, 200]),
             price=self.pick([bid, ask, inside, inside, self.price()]),

@@ -124,6 +124,9 @@ EVERYTHING = [
 ]
 
 
+AS_FIRM = "improved", "facilitator"
+
+
 def observed(told):
     def table(kind, *fields):
         return [
@@ -134,7 +137,9 @@ def observed(told):
         return (row.ts - START) / MILLISECOND
 
     reports = table(OrderReport, "order", "event", "qty", "reason", "market")
+    accounts = table(Trade, "order", "account", "contra_account", "method", "role")
     return {
+        "accounts": [row[:-2] for row in accounts if row[-2] == "cross" or row[-2:] == AS_FIRM],
         "trades": table(Trade, "order", "contra", "qty", "price", "method"),
         "reports": [(*report, reason or market) for *report, reason, market in reports],
         "rejects": [reject.reason for reject in told.of(Reject)],
@@ -172,6 +177,7 @@ def comparable(output):
     return output | {
         "trades": (+crowd, [trade for trade in output["trades"] if trade[-1] not in DIVIDED]),
         "reports": reports,
+        "accounts": set(output["accounts"]),
         "notices": sorted(output["notices"]),
         "bbo": sorted(output["bbo"], key=lambda row: row[0]),
         "nbbo": sorted(output["nbbo"], key=lambda row: row[0]),

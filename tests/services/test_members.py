@@ -55,3 +55,19 @@ def test_the_files_say_whose_each_row_is():
         ("2026-01-05", "A", "9"),
         ("", "", ""),
     ]
+
+
+def test_a_crosss_accounts_go_from_a_table_to_the_files(tmp_path):
+    (tmp_path / "day.csv").write_text(
+        "type,ts,symbol,id,side,qty,price,contra,contra_origin,account,contra_account,order,member\n"
+        "cross,2026-01-05T15:00:00Z,XYZ,1,buy,100,2.10,B,customer,u,v,,A\n"
+        "cross,2026-01-05T15:00:01Z,XYZ,2,buy,100,2.10,F,firm,w,house,,A\n"
+        "improve,2026-01-05T15:00:01Z,XYZ,,,20,2.09,,,,,2,T\n"
+    )
+    run = api.replay(tmp_path / "day.csv")
+    assert {(row["order"], row["account"]) for row in run.orders} == {("1", "u"), ("2", "w")}
+    assert [(row["contra"], row["account"], row["contra_account"]) for row in run.trades] == [
+        ("B", "u", "v"),
+        ("T", "w", ""),
+        ("F", "w", "house"),
+    ]

@@ -13,10 +13,11 @@ Request = Cancel | Replace | Resolve | Cross
 
 @final
 class Window:
-    def __init__(self, ticket: Ticket, rank: i64, firm: str = "") -> None:
+    def __init__(self, ticket: Ticket, rank: i64, firm: str = "", firm_account: str = "") -> None:
         self.ticket, self.rank = ticket, rank
         self.firm = firm
         """The one that has brought the order to an auction. eQPriority has none."""
+        self.firm_account = firm_account
         self.freezes = not firm
         self.offers: dict[str, tuple[int, int]] = {}
         """Each improver's rank and size, in time order."""

@@ -29,7 +29,7 @@ def fill(series: Series, window: Window) -> None:
 def _at_the_cross(series: Series, window: Window, improvers: list[Interest]) -> None:
     ticket, rank = window.ticket, window.rank
     firm = Interest(window.firm, Role.FACILITATOR, ticket.size)
-    firm.member = ticket.member or firm.id
+    firm.member, firm.account = ticket.member or firm.id, window.firm_account
     others = [who for who in _there(series, window, rank, improvers) if not _is(who, firm.member)]
     awards = divide_auction(others, firm, ticket.size, order_qty=ticket.qty)
     if any(award.to.hidden for award in awards):  # That goes before the firm's remainder.

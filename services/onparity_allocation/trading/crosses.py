@@ -20,17 +20,18 @@ def cross(series: Series, event: Cross) -> None:
         post.reject(event, refusal[0], detail)
         return
     order = Order(event.ts, event.seq, event.symbol, event.id, event.side, event.qty, event.price)
-    order.arrival, order.member = event.arrival, event.member
+    order.arrival, order.member, order.account = event.arrival, event.member, event.account
     ticket = orders.accept(series, order)
     if ticket is None:
         return
     series.note_arrival(ticket.place)
     if event.contra_origin == "firm":
         rank = series.facing(ticket).rank(event.price)
-        windows.announce(series, Window(ticket, rank, event.contra), post.rules.auction_ns)
+        window = Window(ticket, rank, event.contra, event.contra_account)
+        windows.announce(series, window, post.rules.auction_ns)
     else:
         contra = Award(Interest(event.contra, Role.CUSTOMER, event.qty), event.qty, Basis.CROSS)
-        contra.to.member = event.member
+        contra.to.member, contra.to.account = event.member, event.contra_account
         matching.record(series, ticket, event.price, [contra], "cross")
     post.floor.orders_by_handling.add("auction" if event.contra_origin == "firm" else "cross")
 
