@@ -8,8 +8,8 @@ from redis import Redis
 from tests.browser import needs_chromium, page_at
 from tests.commands import service_pid
 from tests.gateway.conftest import TOKEN
-from tests.gateway.test_api import post
-from tests.stories import buy, engage, quote, sell
+from tests.gateway.test_api import order, post
+from tests.stories import buy, engage, quote, sell, sign
 
 pytestmark = needs_chromium
 expect.set_options(timeout=20_000)
@@ -128,6 +128,47 @@ def test_the_committees_decision_shows_its_outcome_or_its_reject(gateway, page):
     for panel in ("#outcome", "#notices", "#wheel"):
         expect(page.locator(panel)).to_contain_text(name)
     assert page.locator("img").count() == 0
+
+
+def test_an_official_kills_a_member_and_lifts_the_kill(gateway, page):
+    name = "<img src=x>"
+    post(gateway, "KIL", buy("doomed", 5, 2, member=name))
+    page.get_by_role("button", name="Kill switch").click()
+    send(page, member=name, by="desk")
+    expect(page.locator("#outcome")).to_have_text(f"{name}: the kill switch is pulled, by desk.")
+    expect(page.locator("#flags li").first).to_contain_text(f"{name}: kill switch pulled")
+    assert order(gateway, "doomed", "cancelled")["steps"][-1]["reason"] == "killed"
+    assert page.locator("img").count() == 0
+
+    page.get_by_role("button", name=f"Lift the kill of {name}").click()
+    send(page, by=name)
+    expect(page.locator("#problem")).to_contain_text("takes an official")
+    send(page, by="desk")
+    expect(page.locator("#outcome")).to_contain_text("the kill switch is lifted")
+    expect(page.locator("#flags")).not_to_contain_text(name)
+    expect(page.locator("#fix")).to_be_hidden()
+
+
+def test_before_it_connects_it_claims_nothing(gateway, page):
+    said = "e => getComputedStyle(e, '::before').content"
+    with page.context.browser.new_page() as fresh:
+        fresh.route("**/exchange", lambda _: None)
+        fresh.goto(str(gateway.base_url))
+        assert "Not connected" in fresh.locator("#flags").evaluate(said)
+        assert "Not known" in fresh.locator("#held").evaluate(said)
+
+
+@pytest.mark.parametrize("width", [1280, 375])
+def test_long_names_push_nothing_out_of_view(gateway, page, width):
+    name, long = f"L{width}", f"{width}".ljust(64, "W")
+    page.set_viewport_size({"width": width, "height": 720})
+    post(gateway, name, sell(long, 5, 2, member=long), buy(long, 5, 2))
+    gateway.post("/events", json=sign(long) | {"class": name}).raise_for_status()
+    page.select_option("#class", name)
+    expect(page.locator("#wheel")).to_contain_text(long)
+    expect(page.locator("#trades")).to_contain_text(long)
+    too_wide = "all => all.filter(e => e.scrollWidth > e.clientWidth).map(e => e.className)"
+    assert page.locator("html, section, .side, .scroll").evaluate_all(too_wide) == []
 
 
 def test_it_lists_every_problem_while_it_lasts(gateway, page):

@@ -82,6 +82,27 @@ export const ACTS = {
     notices: ["committee"],
   }),
 
+  kill: () => ({
+    title: "Pull a member's kill switch",
+    verb: "Kill",
+    note: "All its orders and quotes are cancelled, in every class. New ones are rejected until an official lifts the kill.",
+    fields: [
+      { name: "member", label: "Member", hint: "Its exact name: capitals matter" },
+      by("Your name"),
+    ],
+    event: (form) => ({ type: "kill", member: form.member.trim(), ...(form.by && { by: names(form.by) }) }),
+    notices: ["killed"],
+  }),
+
+  liftKill: ({ member }) => ({
+    title: `Lift the kill of ${member}`,
+    verb: "Lift",
+    note: "The member may trade again. Its cancelled orders and quotes do not come back.",
+    fields: [by("An official, who is not of this member")],
+    event: (form) => ({ type: "lift_kill", member, by: names(form.by) }),
+    notices: ["kill_lifted"],
+  }),
+
   sign: (_, { optionClass }) => ({
     title: "The wheel",
     verb: "Send",

@@ -29,7 +29,7 @@ async function ask(path, options = {}) {
   if (response.status === 404) return null;
   if (response.status === 401) throw new Error("needs the token: press Token");
   if (answer.status_code) throw new Error(answer.detail);
-  return answer;
+  return Object.assign(answer, response.headers.has("Partial-List") && { partial: true });
 }
 
 async function refresh() {
@@ -57,6 +57,7 @@ async function refresh() {
   panels.drawShares(reviews, optionClass);
   panels.drawHeld(held);
   panels.drawNotices(notices, rejects);
+  for (const [id, list] of Object.entries({ trades, notices, rejects })) $(`${id}-partial`).hidden = !list.partial;
 }
 
 function drawHeader(exchange) {
@@ -65,7 +66,7 @@ function drawHeader(exchange) {
     const rate = counted.at && Math.max(0, Math.round((1000 * (exchange.events - counted.events)) / (now - counted.at)));
     counted = { events: exchange.events, at: now, rate };
   }
-  const when = exchange.time ? `${exchange.live ? "" : "recorded, "}${panels.clock(exchange.time)} New York` : "no events yet";
+  const when = exchange.time ? `${exchange.live ? "" : "recorded, "}${panels.moment(exchange.time)} New York` : "no events yet";
   show($("home"), [exchange.home]);
   show($("fix"), exchange.fix_sessions === null ? [] : [`FIX sessions: ${exchange.fix_sessions}`]);
   show($("login"), login ? [login.name === login.member ? login.name : `${login.name} for ${login.member}`] : []);
@@ -113,7 +114,8 @@ function tell(text) {
 // A notice has no number, so the answer to an act is one of its kinds that was not there before.
 async function noticesAbout(event, kinds) {
   const all = kinds ? await ask("notices?limit=2000") : [];
-  return all.filter((each) => kinds.includes(each.kind) && each.class === event.class);
+  return all.filter((each) => kinds.includes(each.kind) && each.class === (event.class ?? "")
+    && (!event.member || each.detail.startsWith(`${event.member}: `)));
 }
 
 // A post is answered before the rules have seen it. Its own number finds its reject, if it has one.
@@ -129,7 +131,7 @@ async function send(event, kinds) {
     if (reject) throw new Error(reject.detail);
     const after = await noticesAbout(event, kinds);
     if (after.length > before.length || (after.length && after[0].ts !== before[0].ts)) {
-      return tell(`${event.class || "Everywhere"}: ${after[0].detail}.`);
+      return tell(`${event.member ? "" : `${event.class || "Everywhere"}: `}${after[0].detail}.`);
     }
   }
   const order = event.type === "order" && (await ask(`orders/${encodeURIComponent(event.id)}${login ? `?member=${login.member}` : ""}`));
@@ -137,8 +139,9 @@ async function send(event, kinds) {
   tell(order ? `${order.order}: ${order.steps.slice(1).map(step).join("; ")}` : "Sent.");
 }
 
-function openForm({ title, verb, fields }, submit) {
+function openForm({ title, verb, note = "", fields }, submit) {
   show($("dialog-title"), [title]);
+  show($("note"), note ? [note] : []);
   show($("send"), [verb]);
   show($("problem"), []);
   $("fields").replaceChildren(...fields.map(({ name, label, choices, value, optional, hint, type }) => {

@@ -5,16 +5,18 @@ import { $, el, show } from "./dom.js";
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 const FEATURES = { autox: "AUTO-X", step_up: "Step-up", trading: "Trading" };
 const METHOD_TONES = { auto: "good", step_up: "accent", improved: "accent", opening: "warn", cross: "warn", crowd: "" };
-const NOTICE_TONES = { excluded: "bad", disengaged: "bad", restored: "good", engaged: "good", on_track: "good", opened: "good" };
+const NOTICE_TONES = { killed: "bad", kill_lifted: "good", excluded: "bad", disengaged: "bad", restored: "good", engaged: "good", on_track: "good", opened: "good" };
 const PHASES = { open: ["open", "good"], pre_open: ["pre-open", "accent"], halted: ["halted", "bad"] };
-const NEW_YORK = new Intl.DateTimeFormat("en-GB", { timeZone: "America/New_York", timeStyle: "medium" });
+const NEW_YORK = new Intl.DateTimeFormat("sv-SE", { timeZone: "America/New_York", dateStyle: "short", timeStyle: "medium" });
+const FLAGS_SHOWN = 40;
 
-export const clock = (ts) => NEW_YORK.format(new Date(ts));
+// As 2026-01-05 09:30:00, which is how Swedish writes it.
+export const moment = (ts) => NEW_YORK.format(new Date(ts));
 export const words = (name) => name.replaceAll("_", " ");
 const tag = (text, tone = "") => el("span", { class: `tag ${tone}` }, text);
 const cell = (...children) => el("td", {}, ...children);
 const number = (value) => el("td", { class: "n" }, value || "–");
-const percent = (share) => `${(100 * share).toFixed(1)}%`;
+const percent = (share) => `${(100 * share).toFixed(2)}%`;
 const stateTag = (state) => (state === "normal" ? "" : tag(state, state === "locked" ? "warn" : "bad"));
 
 function button(text, act, about, label) {
@@ -108,29 +110,33 @@ function restore(flag) {
 }
 
 export function drawFlags(flags) {
-  show($("flags"), flags.slice(0, 40).map((flag) => {
-    if (flag.member) return el("li", {}, tag(`${flag.member}: kill switch pulled`, "bad"));
+  const killsFirst = flags.toSorted((a, b) => !a.member - !b.member);
+  const more = flags.length > FLAGS_SHOWN ? [el("li", { class: "quiet" }, `and ${flags.length - FLAGS_SHOWN} more`)] : [];
+  show($("flags"), killsFirst.slice(0, FLAGS_SHOWN).map((flag) => {
+    const { member } = flag;
+    if (member) return el("li", {}, tag(`${member}: kill switch pulled`, "bad"), button("Lift", "liftKill", { member }, `Lift the kill of ${member}`));
     const feature = FEATURES[flag.subject];
     const where = flag.symbol || flag.class ? `in ${flag.symbol || flag.class}` : "everywhere";
     const text = `${feature ?? flag.subject} ${feature ? "off" : "excluded"} ${where}${flag.reason ? `: ${words(flag.reason)}` : ""}`;
     const endsByItself = ["stale", "limit"].includes(flag.reason);
     const undo = feature ? button("Engage", "engage", { feature: flag.subject, class: flag.class, symbol: flag.symbol, on: "true" }) : restore(flag);
     return el("li", {}, tag(text, "bad"), endsByItself ? null : undo);
-  }));
+  }).concat(more));
 }
 
 export function drawTrades(trades) {
   const executions = Map.groupBy(trades, (t) => [t.order, t.ts, t.symbol, t.price, t.method].join("\n"));
   show($("trades"), [...executions.values()].slice(0, 40).map((parts) => {
     const [first] = parts.reverse();
+    const [day, time] = moment(first.ts).split(" ");
     const qty = parts.reduce((sum, part) => sum + part.qty, 0);
     const steps = [...Map.groupBy(parts, (part) => part.basis)].flatMap(([basis, some]) => [
       some.map((part) => `${part.contra || part.role}\u00a0${part.qty}`).join(", "),
       el("span", { class: "quiet" }, ` ${words(basis).replaceAll(" ", "\u00a0")}  `),
     ]);
     return el("tr", {},
-      cell(el("span", { class: "quiet" }, clock(first.ts))),
-      cell(`${first.side} ${qty} `, el("span", { class: "quiet" }, first.order)),
+      el("td", { class: "when quiet" }, el("span", {}, day), " ", el("span", {}, time)),
+      cell(`${first.side} ${qty} `, el("span", { class: "quiet clipped", title: first.order }, first.order)),
       cell(seriesName(first.symbol)),
       number(first.price),
       cell(tag(words(first.method), METHOD_TONES[first.method])),
@@ -141,22 +147,38 @@ export function drawTrades(trades) {
 export function drawWheel(wheel) {
   show($("rotation"), wheel ? [`${wheel.program}, lots of ${wheel.lot}`] : []);
   show($("wheel"), (wheel ? [wheel.specialist, ...wheel.traders.slice(0, 15)] : []).map((member, index) => el("tr", {},
-    cell(member || "–", index ? "" : el("span", { class: "quiet" }, " specialist")),
+    cell(el("span", { class: "clipped", title: member }, member || "–"), index ? "" : el("span", { class: "quiet" }, " specialist")),
     cell(member && member === wheel.next ? tag("next", "accent") : ""),
     number(Object.hasOwn(wheel.contracts_today, member) && wheel.contracts_today[member].toLocaleString("en")))));
+}
+
+// An open period is ahead exactly when its days left need less than the requirement. That holds
+// whether the class is judged by its totals or by the mean of its days.
+function verdict({ status, threshold, needed_share: needed }) {
+  if (status === "met") return ["met", "good"];
+  if (status === "not_met") return ["fell short of", "bad"];
+  if (needed === null) return [`${words(status)}, against`, "warn"];
+  if (Math.abs(needed - threshold) < 1e-12) return ["is exactly at", "warn"];
+  return needed < threshold ? ["meets", "good"] : ["falls short of", "bad"];
 }
 
 export function drawShares(reviews, optionClass) {
   const latest = [...Map.groupBy(reviews.filter((each) => each.share !== null), (each) => each.class).values()].map(([each]) => each);
   latest.sort((a, b) => (b.class === optionClass) - (a.class === optionClass) || a.class.localeCompare(b.class));
   show($("shares"), latest.slice(0, 8).map((review) => {
-    const tone = review.status === "met" || (review.status === "open" && review.share > review.threshold) ? "good" : "bad";
-    const width = `${Math.min(100, (50 * review.share) / review.threshold)}%`;
-    const outlook = review.needed_share === null ? words(review.status) : `${review.days_left} days left need ${percent(review.needed_share)}`;
+    const { threshold, days_left: left, needed_share: needed } = review;
+    const [stands, tone] = verdict(review);
+    // Where the totals would contradict the verdict, it came from the mean.
+    const byMean = tone === "good" ? review.share < threshold : tone === "bad" && review.share > threshold;
+    const share = byMean ? review.mean_daily_share : review.share;
+    const width = `${Math.min(100, (50 * share) / threshold)}%`;
+    const outlook = needed === null
+      ? `In the period to ${review.review_date}`
+      : `The ${left === 1 ? "last day" : `${left} days left`} ${tone === "good" ? "can drop to" : "must average"} ${percent(needed)}`;
     return el("li", {},
-      el("b", {}, review.class), " ", tag(percent(review.share), tone),
+      el("b", {}, review.class), " ", tag(`${percent(share)}${byMean ? " a day" : ""}`, tone), ` ${stands} the ${percent(threshold)} required`,
       el("div", { class: `bar ${tone}`, "aria-hidden": "true" }, el("i", { style: { width } }), el("b")),
-      el("span", { class: "quiet" }, `Line at ${percent(review.threshold)}; ${outlook}`));
+      el("span", { class: "quiet" }, `${outlook}.`));
   }));
 }
 
@@ -168,7 +190,7 @@ export function drawHeld(orders) {
 
 export function drawNotices(notices, rejects) {
   show($("notices"), notices.map((each) => el("li", {},
-    el("span", { class: "quiet" }, clock(each.ts)), " ", tag(words(each.kind), NOTICE_TONES[each.kind] ?? "warn"),
+    el("span", { class: "quiet" }, moment(each.ts)), " ", tag(words(each.kind), NOTICE_TONES[each.kind] ?? "warn"),
     ` ${[each.market, each.class].filter(Boolean).join(" ")} `, el("span", { class: "quiet" }, each.kind === "committee" ? each.detail : words(each.detail)))));
   show($("rejects"), rejects.map((each) => el("li", {}, tag(words(each.reason), "warn"), ` ${each.detail}`)));
 }
