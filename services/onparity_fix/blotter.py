@@ -59,15 +59,18 @@ class Blotter:
             if len(self._ended) > ENDED_KEPT:
                 self._forget(next(iter(self._ended)))
 
-    def changes(self) -> list[object]:
-        """Since the last call: by turns a field of the store, and its order or else nothing."""
-        fields: list[object] = []
+    def changes(self, fields: list[object]) -> list[str]:
+        """Adds each changed order's field of the store and its value. Gives the fields to go."""
+        gone = []
         for key in self._changed:
             order = self.orders.get(key)
-            fields.append(f"order:{key}")
-            fields.append(b"" if order is None else encode(order.saved()))
+            if order is None:
+                gone.append(f"order:{key}")
+            else:
+                fields.append(f"order:{key}")
+                fields.append(encode(order.saved()))
         self._changed.clear()
-        return fields
+        return gone
 
     def _forget(self, key: str) -> None:
         if key in self.orders:

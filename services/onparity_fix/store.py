@@ -34,6 +34,8 @@ LEASE_MS: Final = 3000
 MESSAGES_KEPT: Final = 500_000
 PAGE_ENTRIES: Final = 16
 _PIECE_BITS: Final = 16
+_AT_ONCE: Final = 2000
+"""Even, and well within Lua's stack."""
 
 # KEYS: state, lease. ARGV: instance. Gives the new epoch, or 0 to wait.
 _ACQUIRE: Final = Script(f"""#!lua flags=allow-oom
@@ -45,7 +47,8 @@ return redis.call('HINCRBY', KEYS[1], 'epoch', 1)
 """)
 
 # KEYS: state, lease, then logins' messages. ARGV: instance, epoch, step; for each login whether to
-# drop its messages, the last new one's number and the new ones; then fields, and values or ''.
+# drop its messages, the last new one's number and the new ones; how many fields go, and
+# those; then fields and values.
 _COMMIT: Final = Script(f"""#!lua flags=allow-oom
 local stored = redis.call('HMGET', KEYS[1], 'epoch', 'step')
 if stored[1] ~= ARGV[2] then return 'another copy has taken over' end
@@ -59,9 +62,13 @@ for k = 3, #KEYS do
       ARGV[3 * k - 4]..'-0', 'kept', ARGV[3 * k - 3])
   end
 end
-for a = 3 * #KEYS - 2, #ARGV, 2 do
-  if ARGV[a + 1] == '' then redis.call('HDEL', KEYS[1], ARGV[a])
-  else redis.call('HSET', KEYS[1], ARGV[a], ARGV[a + 1]) end
+local first = 3 * #KEYS - 1
+local kept = first + tonumber(ARGV[first - 1])
+for a = first, kept - 1, {_AT_ONCE} do
+  redis.call('HDEL', KEYS[1], unpack(ARGV, a, math.min(a + {_AT_ONCE}, kept) - 1))
+end
+for a = kept, #ARGV, {_AT_ONCE} do
+  redis.call('HSET', KEYS[1], unpack(ARGV, a, math.min(a + {_AT_ONCE} - 1, #ARGV)))
 end
 redis.call('HSET', KEYS[1], 'step', ARGV[3])
 redis.call('SET', KEYS[2], ARGV[1], 'PX', {LEASE_MS})
@@ -129,9 +136,10 @@ class Store:
             if (numbers := encode(session.numbers)) != self._saved.get(name):
                 self._saved[name] = numbers
                 fields += f"login:{name}", numbers
-        fields += self.blotter.changes()
+        gone = self.blotter.changes(fields)
         who = self._instance, self._epoch, progress.step
-        if (answer := self._line.run(_COMMIT, keys, *who, *messages, *fields)) != b"ok":
+        answer = self._line.run(_COMMIT, keys, *who, *messages, len(gone), *gone, *fields)
+        if answer != b"ok":
             raise OnparityError(f"the FIX acceptor stops: {answer.decode()}")
         self._deliver(pieces)
 

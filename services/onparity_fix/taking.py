@@ -137,11 +137,10 @@ class Taker:
         if sorted(choice(side, 54, SIDES) for side in sides) != ["buy", "sell"]:
             raise BadValueError("a cross has one buyer and one seller")
         terms = [_USUAL_TERMS | dialect.terms_of(side) for side in sides]
-        if any(
-            each | {"origin": "customer", "open_close": "open"} != _USUAL_TERMS
-            for each in (*terms, _USUAL_TERMS | dialect.terms_of(tags))
-        ):
-            raise BadValueError("a cross takes no account, and no terms but capacity and 77")
+        if not all(map(_are_a_crosses, (*terms, dialect.terms_of(tags)))):
+            raise BadValueError("a cross takes no terms but capacity, account and 77")
+        if sum(tag == 1 for tag, _ in message.pairs) != sum(1 in side for side in sides):
+            raise BadValueError("a cross takes one account at most in each side, after its 54")
         if terms[0]["origin"] != "customer":
             sides, terms = sides[::-1], terms[::-1]
         if terms[0]["origin"] != "customer" or need(sides[0], 38) != need(sides[1], 38):
@@ -159,6 +158,8 @@ class Taker:
             "side": SIDES[sides[0][54]],
             "contra": need(sides[1], 11),
             "contra_origin": terms[1]["origin"],
+            "account": terms[0].get("account", ""),
+            "contra_account": terms[1].get("account", ""),
         }
         event = cast(events.Cross, self._event(session, message, fields))
         if event.id == event.contra or event.contra == event.member:
@@ -166,6 +167,7 @@ class Taker:
         order = self._new(session, event, event.id, event.side, tags)
         contra = self._new(session, event, event.contra, SIDES[sides[1][54]], tags)
         order.seq, order.contra = event.seq, contra.id
+        order.account, contra.account = event.account, event.contra_account
         self._blotter.add(order)
         self._blotter.add(contra)
         self.events.append(event)
@@ -311,3 +313,8 @@ def _check_replace(order: Order, event: events.Replace, tags: Tags) -> None:
 def _events_in(message: Message) -> int:
     entry = _ENTRY_TAGS.get(message.kind)
     return max(1, sum(tag == entry for tag, _ in message.pairs)) if entry else 1
+
+
+def _are_a_crosses(terms: dict[str, object]) -> bool:
+    free = "origin", "open_close", "account"
+    return all(name in free or _USUAL_TERMS.get(name) == value for name, value in terms.items())

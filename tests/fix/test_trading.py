@@ -42,6 +42,18 @@ def test_fault_the_average_price_is_weighted(venue):
     assert heard(peer, 3, (14, 6)) == ["14=0 6=0", "14=1 6=2.1", "14=4 6=2.1375"]
 
 
+def test_each_side_of_a_cross_keeps_its_account(venue):
+    peer, terms = venue.join("ACCT"), f"55={series('ACCT')}|40=2|44=2"
+    peer.send("s", f"548=X|552=2|54=1|11=C|1=ONE|38=1|54=2|11=E|1=TWO|38=1|{terms}")
+    assert heard(peer, 4, (11, 1, 39)) == [
+        f"11={name} 1={account} 39={status}"
+        for status in "02"
+        for name, account in (("C", "ONE"), ("E", "TWO"))
+    ]
+    peer.send("s", f"548=Y|1=WHOSE|552=2|54=1|11=D|38=1|54=2|11=F|38=1|{terms}")
+    assert "one account at most in each side" in peer.read()[58]
+
+
 def test_fault_a_fill_that_beats_its_cancel(venue):
     peer = venue.join("RACE")
     by_http(venue, "RACE", "1", "sell", 1, "2.10")

@@ -28,6 +28,8 @@ from onparity_fix.codec import FIX44, encode, format_time, frame
 
 NAME, SYMBOL, PRICE_MICROS = "LOAD", "LD891215C00050000", 2_000_000
 BATCH_ORDERS = 500
+SENDS_EVERY_NS = 1_000_000
+"""A system call for each order would take a processor from the exchange."""
 _ACCEPTANCE = re.compile(rb"\x0111=(\d+)\x0117=\d+\x01150=0\x01")
 _REFUSAL = re.compile(rb"\x0158=([^\x01]*)")
 
@@ -76,11 +78,13 @@ def _time(
         return answers - count
 
     with ThreadPoolExecutor(1) as pool:
-        listening, sent = pool.submit(listen), 0
+        listening, sent, woke = pool.submit(listen), 0, 0
         try:
             while sent < count and not listening.done():
-                time.sleep(max(began + sent * SECOND // rate - time.time_ns(), 0) / SECOND)
-                due = min((time.time_ns() - began) * rate // SECOND + 1, count, sent + BATCH_ORDERS)
+                next_due = max(began + sent * SECOND // rate, woke + SENDS_EVERY_NS)
+                time.sleep(max(next_due - time.time_ns(), 0) / SECOND)
+                woke = time.time_ns()
+                due = min((woke - began) * rate // SECOND + 1, count, sent + BATCH_ORDERS)
                 send(range(sent, due))
                 sent = max(sent, due)
             twice = listening.result()
