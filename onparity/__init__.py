@@ -5,21 +5,36 @@ These names are the Python API, and keep working in later releases. The modules 
 
 from typing import TYPE_CHECKING
 
-from onparity_core.errors import InputError, OnparityError
+from onparity_core.errors import InputError, OnparityError, OnparityWarning
 
 if TYPE_CHECKING:
-    from onparity.api import Allocation, Comparison, Run, allocate, compare, replay, review
+    from onparity.api import (
+        Allocation,
+        Comparison,
+        Exchange,
+        Run,
+        Strategy,
+        allocate,
+        compare,
+        replay,
+        review,
+        trade,
+    )
 
 __all__ = [
     "Allocation",
     "Comparison",
+    "Exchange",
     "InputError",
     "OnparityError",
+    "OnparityWarning",
     "Run",
+    "Strategy",
     "allocate",
     "compare",
     "replay",
     "review",
+    "trade",
 ]
 
 if not TYPE_CHECKING:

@@ -5,13 +5,16 @@ from collections.abc import Iterable, Iterator
 import msgspec
 
 from onparity_allocation import AllocationService
-from onparity_core.events import Message
+from onparity_core.events import EndOfInput, Message
 from onparity_core.machine import Machine, Partition
 from onparity_core.packing.codec import Batch
 from onparity_core.packing.cutting import in_pieces
 from onparity_core.packing.objects import pack, unpack
-from onparity_core.routing import split
+from onparity_core.routing import partition_of, split
 from onparity_core.settings import Settings
+from onparity_core.showing import ShowsBooks
+from onparity_core.symbols import class_of
+from onparity_core.times import NEVER
 from onparity_core.views import Tally
 from onparity_nbbo import NbboService
 from onparity_performance import PerformanceService
@@ -50,6 +53,23 @@ class Chain:
     def step(self, events: Iterable[Message]) -> list[Message]:
         """As `run`, with each event and each record as an object."""
         return [record for batch in self.run(pack(events)) for record in unpack(batch)]
+
+    def finish(self) -> Iterator[Batch]:
+        return self.run(pack([EndOfInput()]))
+
+    def due(self, option_class: str) -> int:
+        """When the next timer in the class runs out."""
+        due = NEVER
+        for machine in self._machines_of(option_class):
+            due = min(due, machine.due(option_class))
+        return due
+
+    def books_of(self, symbol: str) -> ShowsBooks:
+        [books] = [m for m in self._machines_of(class_of(symbol)) if isinstance(m, ShowsBooks)]
+        return books
+
+    def _machines_of(self, option_class: str) -> list[Machine]:
+        return self.partitions[partition_of(option_class, len(self.partitions))]
 
     def tallies(self) -> list[Tally]:
         return [msgspec.msgpack.decode(each[0].tally(), type=Tally) for each in self.partitions]

@@ -13,6 +13,7 @@ from typing import Any, Literal, TypedDict
 
 import msgspec
 
+from onparity.jobs.strategies import Strategy
 from onparity.jobs.values import ReadOptions
 from onparity_core.errors import InputError
 from onparity_core.settings_file import Table
@@ -23,6 +24,8 @@ Source = PathLike | Iterable[PathLike] | Iterable[Mapping[str, Any]]
 Config = PathLike | Table | None
 """A settings file, or a dict shaped like one."""
 Flow = Literal["none", "synthetic"]
+Strategies = Mapping[str, Strategy | type[Strategy]]
+"""By the name of the member that each trades as."""
 
 
 class Reading(TypedDict, total=False):
@@ -100,14 +103,22 @@ def _plain(value: Any) -> object:
     return value.item() if hasattr(value, "item") else str(value)
 
 
+_ENCODER = msgspec.json.Encoder(enc_hook=_plain)
+
+
+def lines_of(events: Iterable[Mapping[str, Any]]) -> Iterator[bytes]:
+    for place, event in enumerate(events, 1):
+        try:
+            yield _ENCODER.encode(dict(event)) + b"\n"
+        except UnicodeEncodeError as error:
+            raise InputError(f"event {place} holds broken Unicode: {error.object!a:.60}") from None
+        except (TypeError, RecursionError) as error:
+            raise InputError(f"event {place} cannot be written as JSON: {error}") from None
+
+
 def write_events(events: Iterable[Mapping[str, Any]], path: Path) -> None:
-    encode = msgspec.json.Encoder(enc_hook=_plain).encode
     with path.open("wb") as file:
-        for place, event in enumerate(events, 1):
-            try:
-                file.write(encode(dict(event)) + b"\n")
-            except (TypeError, RecursionError) as error:
-                raise InputError(f"event {place} cannot be written as JSON: {error}") from None
+        file.writelines(lines_of(events))
 
 
 def write_volumes(rows: Iterable[Mapping[str, Any]], path: Path) -> None:

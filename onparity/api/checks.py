@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
 from functools import wraps
-from inspect import signature
+from inspect import Parameter, signature
 from numbers import Integral, Real
 from typing import NamedTuple, ParamSpec, TypeVar
 
@@ -13,6 +14,8 @@ from onparity_core.errors import InputError, nearest, shown
 
 P = ParamSpec("P")
 T = TypeVar("T")
+_BY_NAME = Parameter.KEYWORD_ONLY, Parameter.POSITIONAL_OR_KEYWORD
+_BY_PLACE = Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD
 
 
 class _Kind(NamedTuple):
@@ -46,7 +49,9 @@ _PATH = _of("a path", str, os.PathLike)
 _WHOLE = _of("a whole number", Integral)
 _FLAG = _Kind("True or False", lambda value: value in (True, False))
 _KINDS = {
-    **dict.fromkeys(("home", "market", "program", "redis", "flow"), _TEXT),
+    **dict.fromkeys(
+        ("home", "market", "program", "redis", "flow", "url", "token", "member"), _TEXT
+    ),
     **dict.fromkeys(("format", "date_order", "decimal", "timezone", "encoding"), _TEXT),
     **dict.fromkeys(("seed", "seeds", "partitions"), _WHOLE),
     **dict.fromkeys(("services", "report"), _FLAG),
@@ -55,7 +60,8 @@ _KINDS = {
     "question": _of("a dict", Mapping),
     "config": _of("a path or a dict", str, os.PathLike, Mapping),
     "trades": _of("a path or a Run", str, os.PathLike, Run),
-    "quotes_per_order": _of("a number", Real),
+    **dict.fromkeys(("quotes_per_order", "latency_ms", "seconds"), _of("a number", Real, Decimal)),
+    "strategies": _of("a dict, such as {'BOT': Joiner()}", Mapping),
     "programs": _Kind("a list of names or paths", _are_programs),
     "vary": _Kind("a dict of lists, such as {'autox_size': [10, 25]}", _is_sweep),
 }
@@ -64,7 +70,8 @@ _KINDS = {
 def checked(function: Callable[P, T]) -> Callable[P, T]:
     """Sources are checked as they are read, and a question's fields as a file's are."""
     parameters = signature(function).parameters
-    keywords = {name for name, each in parameters.items() if each.kind is each.KEYWORD_ONLY}
+    keywords = {name for name, each in parameters.items() if each.kind in _BY_NAME}
+    positional = [name for name, each in parameters.items() if each.kind in _BY_PLACE]
     if "reading" in parameters:
         keywords |= Reading.__optional_keys__
 
@@ -74,7 +81,7 @@ def checked(function: Callable[P, T]) -> Callable[P, T]:
             if name not in keywords:
                 meant = nearest(name, sorted(keywords))
                 raise InputError(f"{shown(name)} is no argument; the nearest is {meant}")
-        for name, value in (dict(zip(parameters, args[:1])) | kwargs).items():
+        for name, value in (dict(zip(positional, args)) | kwargs).items():
             optional = name not in parameters or parameters[name].default is None
             if name in _KINDS and not (value is None and optional) and not _KINDS[name].fits(value):
                 raise InputError(f"{name} must be {_KINDS[name].words}, not {value!r:.60}")

@@ -1,4 +1,4 @@
-"""The four functions of the Python API."""
+"""The functions of the Python API that take whole files."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -14,6 +14,7 @@ from onparity.api.arguments import (
     PathLike,
     Reading,
     Source,
+    Strategies,
     as_files,
     config_of,
     density_of,
@@ -28,6 +29,7 @@ from onparity.jobs.compare.scenarios import PROGRAMS
 from onparity.jobs.inputs import QUOTES_PER_ORDER, Inputs
 from onparity.jobs.replay import replay as replay_job
 from onparity.jobs.review import review_files
+from onparity.jobs.strategies import LATENCY_MS, seating_of
 from onparity.jobs.values import Row
 from onparity_core.errors import BadValueError, InputError
 from onparity_core.programs import Rounding
@@ -74,6 +76,8 @@ def replay(
     services: bool = False,
     redis: str | None = None,
     report: bool = False,
+    strategies: Strategies | None = None,
+    latency_ms: float = LATENCY_MS,
     **reading: Unpack[Reading],
 ) -> Run:
     """Runs files or events, merged by time, through the exchange, as `onparity replay` does."""
@@ -81,9 +85,10 @@ def replay(
         Run(out),
         load_settings(config_of(config), home=home, program=program, seed=seed),
     )
+    seating = seating_of(strategies, latency_ms)
     with as_files(sources, write_events) as files:
         inputs = Inputs(files, options_of(reading), home, density_of(flow, quotes_per_order))
-        replay_job(inputs, settings, run.folder, partitions, services, redis, report)
+        replay_job(inputs, settings, run.folder, partitions, services, redis, report, seating)
     run.summary = json.loads((run.folder / "summary.json").read_bytes())
     run.summary["rows"] = inputs.account.fields()
     return run
@@ -124,6 +129,8 @@ def compare(
     seed: int | None = None,
     flow: Flow = "none",
     quotes_per_order: float = QUOTES_PER_ORDER,
+    strategies: Strategies | None = None,
+    latency_ms: float = LATENCY_MS,
     **reading: Unpack[Reading],
 ) -> Comparison:
     """Runs the same input under several programs or settings files, as `onparity compare` does.
@@ -132,14 +139,14 @@ def compare(
     """
     from onparity.jobs.compare.comparison import compare as compare_job
 
-    comparison = Comparison(out)
+    comparison, seating = Comparison(out), seating_of(strategies, latency_ms)
     listed = programs.split(",") if isinstance(programs, str) else programs
     rules = [each if isinstance(each, str) else Path(each) for each in listed]
     with as_files(sources, write_events) as files:
         density = density_of(flow if files else "synthetic", quotes_per_order)
         inputs = Inputs(files, options_of(reading), home, density)
         compared = compare_job(
-            inputs, rules, vary or {}, config_of(config), seed, seeds, comparison.folder
+            inputs, rules, vary or {}, config_of(config), seed, seeds, comparison.folder, seating
         )
     comparison.rows = [each.row() for each in compared]
     return comparison

@@ -5,6 +5,7 @@ import logging
 import os
 import signal
 import sys
+import warnings
 from importlib import import_module
 from typing import Annotated
 
@@ -28,6 +29,7 @@ COMMANDS = (
     "serve",
     "members",
     "feed",
+    "trade",
     "export",
     "configure",
     "status",
@@ -74,6 +76,7 @@ def main() -> None:
     log = logging.getLogger("onparity")
     log.addHandler(handler)
     log.setLevel(logging.WARNING if supervised else logging.INFO)
+    warnings.showwarning = _show_warning
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, _interrupt)
     called = "".join(sys.argv[1:2])
@@ -87,6 +90,10 @@ def main() -> None:
     except OSError as error:
         log.error("%s", f"{error.filename}: {error.strerror}" if error.filename else error)
         sys.exit(1)
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    logging.getLogger("onparity").warning("%s", message)
 
 
 def _interrupt(*_: object) -> None:

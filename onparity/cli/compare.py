@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from onparity.cli.options import InputFlags, Out, SettingsFlags, log
+from onparity.cli.options import InputFlags, Out, SettingsFlags, StrategyFlags, log
 from onparity_core.errors import InputError
 
 
@@ -13,6 +13,7 @@ def compare(
     out: Out,
     flags: SettingsFlags,
     reading: InputFlags,
+    bots: StrategyFlags,
     files: Annotated[
         list[Path] | None, Argument(metavar="[FILE]...", help="[default: the simulated market]")
     ] = None,
@@ -53,6 +54,7 @@ def compare(
         flags.seed,
         seeds,
         out,
+        bots.seating(),
     )
     table = display.table(
         "Rules", "Contracts>", "Specialist>", "Traders>", "Customers>", "Break-even>"

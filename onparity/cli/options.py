@@ -19,6 +19,7 @@ from onparity_core.streams.layout import NAMESPACE, PARTITIONS_AT_MOST
 
 if TYPE_CHECKING:
     from onparity.jobs.inputs import Inputs
+    from onparity.jobs.strategies import Seating
     from onparity.jobs.values import ReadOptions
     from onparity_core.streams.exchange import Exchange
 
@@ -173,6 +174,25 @@ class InputFlags(ReadFlags):
 
         density = self.quotes_per_order if self.flow == "synthetic" else None
         return Inputs(files, self.options(live), home, density, with_progress)
+
+
+@dataclass
+class StrategyFlags:
+    strategy: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[NAME=]FILE[:CLASS]",
+            help="Let an onparity.Strategy take part, as the member NAME. It may be repeated.",
+        ),
+    ] = None
+    latency_ms: Annotated[
+        float, Option(metavar="N", help="How long a strategy's actions take to arrive.")
+    ] = 1
+
+    def seating(self) -> "Seating | None":
+        from onparity.jobs.strategies import named, seating_of
+
+        return seating_of(named(self.strategy or []), self.latency_ms)
 
 
 @dataclass

@@ -5,7 +5,15 @@ from typing import Annotated
 
 from typer import Option
 
-from onparity.cli.options import Files, InputFlags, Out, Partitions, SettingsFlags, log
+from onparity.cli.options import (
+    Files,
+    InputFlags,
+    Out,
+    Partitions,
+    SettingsFlags,
+    StrategyFlags,
+    log,
+)
 
 
 def replay(
@@ -13,6 +21,7 @@ def replay(
     out: Out,
     flags: SettingsFlags,
     reading: InputFlags,
+    bots: StrategyFlags,
     report: Annotated[bool, Option("--report", help="Write report.html too.")] = False,
     services: Annotated[
         bool, Option("--services", help="Run as five processes on the embedded server.")
@@ -33,7 +42,8 @@ def replay(
     from onparity.jobs import replay as job
 
     settings, began, inputs = flags.load(), time.monotonic(), reading.inputs(files, flags.home)
-    summary = job.replay(inputs, settings, out, partitions or 1, services, redis, report)
+    seating = bots.seating()
+    summary = job.replay(inputs, settings, out, partitions or 1, services, redis, report, seating)
     display.report(summary, settings.home)
     print(inputs.account)
     log.info("wrote %s in %.1f s", out, time.monotonic() - began)

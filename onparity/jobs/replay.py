@@ -2,6 +2,7 @@
 
 import json
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 from onparity.jobs.inputs import Inputs
@@ -10,6 +11,7 @@ from onparity.output.folder import ROWS_FILE
 from onparity.output.summary import Summary
 from onparity.output.tables import Row, read_table
 from onparity.reports.roster import Roster
+from onparity.strategies.venue import Seating
 from onparity_core.errors import InputError
 from onparity_core.settings import Settings
 from onparity_core.streams.layout import PARTITIONS_AT_MOST
@@ -23,6 +25,7 @@ def replay(
     services: bool,
     redis: str | None,
     report: bool,
+    seating: Seating | None = None,
 ) -> Summary:
     if not 1 <= partitions <= PARTITIONS_AT_MOST:
         raise InputError(f"partitions go from 1 to {PARTITIONS_AT_MOST}")
@@ -31,7 +34,8 @@ def replay(
         batches = inputs.watch(inputs.with_flow(inputs.read(settings, stack, out), settings))
         if report:
             batches = roster.watch(batches)
-        summary = run(batches, settings, out, partitions, services, redis)
+            seating = seating and replace(seating, witness=roster.note)
+        summary = run(batches, settings, out, partitions, services, redis, seating)
     (out / ROWS_FILE).write_text(json.dumps(inputs.account.fields(), indent=2) + "\n")
     if report:
         _write_report(inputs, settings, roster, out)

@@ -1,18 +1,16 @@
 """Runs events through the exchange into a folder: in this process, or as services over Redis."""
 
 from collections.abc import Iterable
-from itertools import chain
 from pathlib import Path
 
 from onparity.chain import Chain
 from onparity.output.folder import Folder
 from onparity.output.summary import Summary
+from onparity.strategies.venue import Seating, Venue
 from onparity_core.errors import InputError
-from onparity_core.events import EndOfInput
 from onparity_core.memory import rare_collections
 from onparity_core.packing.codec import Batch
 from onparity_core.packing.cutting import gathered
-from onparity_core.packing.objects import pack
 from onparity_core.settings import Settings
 from onparity_core.words import Rejected
 
@@ -26,7 +24,10 @@ def run(
     partitions: int = 1,
     services: bool = False,
     redis: str | None = None,
+    seating: Seating | None = None,
 ) -> Summary:
+    if (services or redis) and seating:
+        raise InputError("a replay with strategies runs in one process; `onparity trade` runs live")
     if services or redis:
         from onparity.live.session import private_exchange, run_through
 
@@ -38,11 +39,14 @@ def run(
             supervisor.give_way()
             return run_through(exchange, supervisor.check, batches, folder)
     with Folder(out) as folder, rare_collections():
-        exchange_here = Chain(settings, partitions)
-        for some in gathered(chain(batches, [pack([EndOfInput()])]), RUN_EVENTS):
-            for records in exchange_here.run(*some):
+        machines = Chain(settings, partitions)
+        here = Venue(machines, settings, seating) if seating else machines
+        for some in gathered(batches, RUN_EVENTS):
+            for records in here.run(*some):
                 folder.write(records)
-        return folder.finish(exchange_here.tallies())
+        for records in here.finish():
+            folder.write(records)
+        return folder.finish(machines.tallies())
 
 
 def check_usable(summary: Summary) -> None:

@@ -1,7 +1,8 @@
 """Our own CSV files, read back with their types."""
 
 import csv
-from collections.abc import Callable, Iterator
+import io
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -34,10 +35,19 @@ _TYPES: dict[str, Callable[[str], object]] = {
 def read_table(path: Path) -> Iterator[Row]:
     """Prices are `Decimal`, and no number is None. Times stay text, which keeps nanoseconds."""
     with path.open(newline="", encoding="utf-8") as file:
-        rows = csv.reader(file)
-        columns = [(name, _TYPES.get(name, plain_text)) for name in next(rows)]
-        for row in rows:
-            yield {name: parse(cell) for (name, parse), cell in zip(columns, row)}
+        yield from _typed(file)
+
+
+def rows_in(text: str) -> list[Row]:
+    """As `read_table`, of what would be in the file."""
+    return list(_typed(io.StringIO(text, newline="")))
+
+
+def _typed(lines: Iterable[str]) -> Iterator[Row]:
+    rows = csv.reader(lines)
+    columns = [(name, _TYPES.get(name, plain_text)) for name in next(rows)]
+    for row in rows:
+        yield {name: parse(cell) for (name, parse), cell in zip(columns, row)}
 
 
 def rows_between(path: Path, start: int, end: int) -> Iterator[bytes]:

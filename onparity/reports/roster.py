@@ -33,18 +33,22 @@ class Roster:
         self._reallocations: dict[str, list[tuple[int, str]]] = {}
         self._classes: dict[str, str] = {}
         self._modelled: set[str] = set()
+        self._reader = Reader(Names())
 
     def watch(self, batches: Iterable[Batch]) -> Iterator[Batch]:
         """Passes the input on, noting whoever quotes at home, signs on or offers to improve."""
-        reader, home = Reader(Names()), self._settings.home
         for batch in batches:
-            reader.open(batch)
-            while kind := reader.next():
-                if kind != QUOTE:
-                    self._note_message(reader.message)
-                elif reader.quote.market.text == home:
-                    self._note_quote(reader.quote)
+            self.note(batch)
             yield batch
+
+    def note(self, batch: Batch) -> None:
+        reader, home = self._reader, self._settings.home
+        reader.open(batch)
+        while kind := reader.next():
+            if kind != QUOTE:
+                self._note_message(reader.message)
+            elif reader.quote.market.text == home:
+                self._note_quote(reader.quote)
 
     def note_reallocations(self, notices: Iterable[Row]) -> None:
         """From the run's notices, since a decision in the input may have been rejected."""

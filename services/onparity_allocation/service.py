@@ -35,6 +35,7 @@ from onparity_core.packing.objects import quote_of
 from onparity_core.packing.rows import BestRow, Name, QuoteRow
 from onparity_core.settings import Settings
 from onparity_core.showing import ShowsBooks
+from onparity_core.times import NEVER
 from onparity_core.words import Cancelled, OrderState
 
 LISTED_AT_MOST = 500
@@ -231,6 +232,10 @@ class AllocationService(ShowsBooks):
             post = Post(self._floor, self.settings, saved.name, saved.day)
             self._register.open_post(post)
             load_post(self._register, post, saved, self)
+
+    def due(self, option_class: str) -> int:
+        post = self._register.posts.get(option_class)
+        return NEVER if post is None else post.due
 
     def gauges(self) -> list[Measure]:
         live = sum(len(post.tickets) for post in self._register.posts.values())

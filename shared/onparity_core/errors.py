@@ -22,6 +22,10 @@ class DataLostError(OnparityError):
     exit_status = 3
 
 
+class OnparityWarning(UserWarning):
+    """The work was done, but not all of it as the caller may think."""
+
+
 class BadValueError(ValueError):
     """One value is unusable. It costs its event, and the run goes on."""
 

@@ -15,7 +15,7 @@ from msgspec.structs import replace
 
 from onparity.jobs.compare.cautions import about_outcomes, about_settings
 from onparity.jobs.compare.scenarios import scenarios_of
-from onparity.jobs.compare.worker import Job, write_spool
+from onparity.jobs.compare.worker import Job, work, write_spool
 from onparity.jobs.inputs import Inputs
 from onparity.jobs.running import check_usable
 from onparity.output.rows import line_of
@@ -24,6 +24,7 @@ from onparity.reports.compared import Compared, Scenario
 from onparity.reports.outcome import Outcome
 from onparity.simulation.market import SimulatedMarket, packed
 from onparity.simulation.story import CONFIG
+from onparity.strategies.venue import Seating
 from onparity_core.errors import InputError, OnparityError
 from onparity_core.packing.codec import Batch
 from onparity_core.settings import Settings
@@ -43,6 +44,7 @@ def compare(
     seed: int | None,
     seeds: int,
     out: Path,
+    seating: Seating | None = None,
 ) -> list[Compared]:
     from onparity.reports.pages import Origin, write_comparison_report
 
@@ -53,7 +55,8 @@ def compare(
     out.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         events = inputs.read(first, stack) if inputs.files else simulated_quotes(first)
-        compared = run_all(inputs.watch(events), scenarios, out, inputs.quotes_per_order, seeds)
+        density = inputs.quotes_per_order
+        compared = run_all(inputs.watch(events), scenarios, out, density, seeds, seating)
     check_usable(compared[0].outcome.summary)
     write_csv(compared, out / "compare.csv")
     cautions += _said(about_outcomes(compared))
@@ -80,6 +83,7 @@ def run_all(
     out: Path,
     quotes_per_order: float | None,
     seeds: int,
+    seating: Seating | None = None,
 ) -> list[Compared]:
     """With `quotes_per_order` each run adds synthetic orders, which are the same for a seed."""
     if not 1 <= seeds <= SEEDS_AT_MOST or (seeds > 1 and not quotes_per_order):
@@ -99,7 +103,9 @@ def run_all(
             for more in range(seeds)
         ]
         with ThreadPoolExecutor(os.cpu_count()) as pool:
-            by_scenario = list(batched(pool.map(_run_job, jobs), seeds))
+            # Another process could not import a strategy that was written in a notebook.
+            done = (work(job, seating) for job in jobs) if seating else pool.map(_run_job, jobs)
+            by_scenario = list(batched(done, seeds))
     compared: list[Compared] = []
     for scenario, outcomes in zip(scenarios, by_scenario):
         compared.append(Compared(scenario, outcomes))

@@ -11,9 +11,11 @@ import msgspec
 from msgspec import Struct
 
 from onparity.jobs.running import run
-from onparity.reports.outcome import outcome_of
+from onparity.reports.outcome import Outcome, outcome_of
 from onparity.reports.roster import Roster
 from onparity.simulation.flow import Flow
+from onparity.strategies.loading import copies_of
+from onparity.strategies.venue import Seating
 from onparity_core.packing import stored
 from onparity_core.packing.codec import Batch
 from onparity_core.settings import Settings
@@ -41,11 +43,17 @@ def _read_spool(path: Path) -> Iterator[Batch]:
             yield stored.INPUT.decode(file.read(int.from_bytes(size)))
 
 
-if __name__ == "__main__":
-    job = msgspec.msgpack.decode(sys.stdin.buffer.read(), type=Job)
+def work(job: Job, seating: Seating | None = None) -> Outcome:
     roster = Roster(job.settings)
     events: Iterable[Batch] = roster.watch(_read_spool(Path(job.spool)))
     if job.flow:
         events = Flow(job.flow, job.quotes_per_order).over(events)
-    run(events, job.settings, Path(job.out))
-    sys.stdout.buffer.write(msgspec.msgpack.encode(outcome_of(Path(job.out), roster)))
+    if seating:
+        seating = Seating(copies_of(seating.strategies), seating.latency_ns, roster.note)
+    run(events, job.settings, Path(job.out), seating=seating)
+    return outcome_of(Path(job.out), roster)
+
+
+if __name__ == "__main__":
+    outcome = work(msgspec.msgpack.decode(sys.stdin.buffer.read(), type=Job))
+    sys.stdout.buffer.write(msgspec.msgpack.encode(outcome))

@@ -59,7 +59,7 @@ def unpack(batch: Batch) -> list[Message]:
             change = reader.change
             messages.append(away_of(change.ts, change.seq, change.series, change.best))
         else:
-            messages.append(_nbbo_of(reader.change) if kind == NBBO else _bbo_of(reader.change))
+            messages.append(nbbo_of(reader.change) if kind == NBBO else _bbo_of(reader.change))
     return messages
 
 
@@ -124,7 +124,7 @@ def away_of(ts: int, seq: int, series: Name, best: Best) -> AwayBest:
     )
 
 
-def _nbbo_of(change: BestRow) -> Nbbo:
+def nbbo_of(change: BestRow) -> Nbbo:
     best = change.best
     return Nbbo(
         ts=change.ts,

@@ -1,0 +1,1 @@
+"""Users' own traders: what they are told, what they may do, and an exchange that seats them."""

@@ -1,0 +1,159 @@
+"""One strategy's place at an exchange, replayed or live: its name, position, timers and actions."""
+
+import heapq
+from collections import OrderedDict
+from collections.abc import Iterable
+from decimal import Decimal
+from math import isfinite
+from numbers import Real
+from random import Random
+from typing import Any, NamedTuple
+
+from onparity.strategies.news import Nbbo
+from onparity_core import events
+from onparity_core.errors import BadValueError, InputError, nearest, shown
+from onparity_core.parsing import FIELD_NAMES, parse_event
+from onparity_core.symbols import parse_name, parse_symbol, parse_upper
+from onparity_core.times import DAY, MILLISECOND, NEVER
+
+ORDERS_REMEMBERED = 1_000_000
+TIMERS = 100_000
+WAIT_AT_MOST_MS = 30 * DAY // MILLISECOND
+_OURS = frozenset({"ts", "seq", "source", "member"})
+
+
+class Action(NamedTuple):
+    fields: dict[str, Any]
+    event: events.Event
+
+
+class Scene:
+    """What all the seats at one exchange have in common."""
+
+    def __init__(self, home: str, seed: int) -> None:
+        self.home, self.seed = home, seed
+        self.now = 0
+        self.nbbos: dict[str, Nbbo] = {}
+        self.actions: list[tuple[Seat, Action]] = []
+        """In the order made, until whoever runs the strategies takes them."""
+        self.timers = Timers()
+
+
+class Timers:
+    def __init__(self) -> None:
+        self._heap: list[tuple[int, int, Seat, str]] = []
+        self._running: dict[tuple[Seat, str], tuple[int, int]] = {}
+        """Each one's number in the heap, and its period if it repeats."""
+        self._count = 0
+
+    def start(self, seat: "Seat", name: str, due: int, period_ns: int) -> None:
+        if len(self._running) >= TIMERS and (seat, name) not in self._running:
+            raise InputError(f"{seat.member}: at most {TIMERS:,} timers run at once")
+        self._count += 1
+        self._running[seat, name] = self._count, period_ns
+        heapq.heappush(self._heap, (due, self._count, seat, name))
+
+    def stop(self, seat: "Seat", name: str) -> None:
+        self._running.pop((seat, name), None)
+
+    def next_due(self) -> int:
+        while self._heap:
+            due, number, seat, name = self._heap[0]
+            if self._running.get((seat, name), (0, 0))[0] == number:
+                return due
+            heapq.heappop(self._heap)
+        return NEVER
+
+    def pop(self, now: int) -> tuple["Seat", str]:
+        """The one that `next_due` was about."""
+        _, _, seat, name = heapq.heappop(self._heap)
+        if period_ns := self._running.pop((seat, name))[1]:
+            self.start(seat, name, now + period_ns, period_ns)
+        return seat, name
+
+
+class Seat:
+    def __init__(self, member: str, classes: object, scene: Scene, id_prefix: str) -> None:
+        self.member, self.scene = member, scene
+        self.classes = _classes_of(member, classes)
+        self.positions: dict[str, int] = {}
+        self.random = Random(f"{scene.seed} {member}")
+        self._id_prefix = id_prefix
+        self._symbols: OrderedDict[str, str] = OrderedDict()
+        self._actions = self._orders = 0
+
+    def watches(self, option_class: str) -> bool:
+        """An empty class is the whole market, which everybody watches."""
+        return self.classes is None or not option_class or option_class in self.classes
+
+    def act(self, kind: str, fields: dict[str, Any]) -> events.Event:
+        """Reads the action as any event is read, so that a slip shows on the line that made it."""
+        self._actions += 1
+        fields = {name: _plain(value) for name, value in fields.items() if value is not None}
+        fields["type"], fields["member"] = kind, self.member
+        try:
+            event = parse_event(fields | {"ts": self.scene.now}, self._actions)
+        except BadValueError as error:
+            raise InputError(f"{self.member}: {kind}: {error}") from None
+        if not self.watches(name := events.class_named(event)):
+            raise InputError(f"{self.member} cannot act in {name}, which is not in its classes")
+        self.scene.actions.append((self, Action(fields, event)))
+        return event
+
+    def order(self, fields: dict[str, Any]) -> str:
+        if unknown := [k for k in fields if k in _OURS or k not in FIELD_NAMES["order"]]:
+            meant = nearest(unknown[0], set(FIELD_NAMES["order"]) - _OURS)
+            raise InputError(f"an order has no term {shown(unknown[0])}; the nearest is {meant}")
+        if fields.get("id") is None:
+            self._orders += 1
+            fields["id"] = f"{self._id_prefix}{self._orders}"
+        event = self.act("order", fields)
+        assert isinstance(event, events.Order)
+        self._symbols[event.id] = event.symbol
+        if len(self._symbols) > ORDERS_REMEMBERED:
+            self._symbols.popitem(last=False)
+        return event.id
+
+    def symbol_of(self, order: object) -> str:
+        if (symbol := self._symbols.get(str(order))) is None:
+            raise InputError(f"{self.member} has sent no order {shown(order)}: give its symbol")
+        return symbol
+
+
+def series_of(symbol: object) -> str:
+    try:
+        return parse_symbol(symbol)
+    except BadValueError as error:
+        raise InputError(f"symbol: {error}") from None
+
+
+def member_of(name: object) -> str:
+    try:
+        return parse_name(name)
+    except BadValueError as error:
+        raise InputError(f"a strategy's name: {error}") from None
+
+
+def nanoseconds(ms: object, what: str, least_ms: int = 0) -> int:
+    is_number = isinstance(ms, Real | Decimal) and not isinstance(ms, bool)
+    value = float(ms) if is_number else -1.0  # type: ignore[arg-type]
+    if not (isfinite(value) and least_ms <= value <= WAIT_AT_MOST_MS):
+        raise InputError(f"{what} must be from {least_ms} ms to 30 days, not {shown(ms)}")
+    return round(value * MILLISECOND)
+
+
+def _classes_of(member: str, classes: object) -> frozenset[str] | None:
+    if classes is None:
+        return None
+    listed = (
+        classes if isinstance(classes, Iterable) and not isinstance(classes, str) else [classes]
+    )
+    try:
+        return frozenset(map(parse_upper, listed))
+    except BadValueError as error:
+        raise InputError(f"{member}'s classes: {error}") from None
+
+
+def _plain(value: Any) -> Any:
+    """Of numpy's numbers. Their text is exact, where a float32 made wider is not."""
+    return str(value) if hasattr(value, "dtype") else value

@@ -1,0 +1,111 @@
+"""Picks what strategies watch out of batches. The other classes' quotes never become objects."""
+
+from typing import Final, cast, final
+
+from mypy_extensions import i64
+
+from onparity_core.events import Event, Message, Reject, Sent, class_named
+from onparity_core.packing.codec import MESSAGE, NBBO, QUOTE, Batch, Reader, Writer
+from onparity_core.packing.objects import nbbo_of
+from onparity_core.packing.rows import NAMES_REMEMBERED, Name, Names
+from onparity_core.records import Notice, OrderReport, Trade
+from onparity_core.symbols import class_of
+
+WHOLE_MARKET: Final = ""
+
+
+@final
+class _Series(Name):
+    def __init__(self, symbol: str, option_class: str, is_watched: bool) -> None:
+        super().__init__(symbol)
+        self.option_class, self.is_watched = option_class, is_watched
+
+
+@final
+class Sieve(Names):
+    def __init__(self, classes: frozenset[str] | None) -> None:
+        super().__init__()
+        self.latest: i64 = 0
+        """The time of the latest event that has been cut off."""
+        self.upcoming: i64 = 0
+        """That of the event before which the last cut stopped, or 0."""
+        self.ended_in: str | None = None
+        """The class of the last piece's last event, if it is watched."""
+        self.left: i64 = 0
+        self._classes = classes
+        self._series: dict[str, _Series] = {}
+        self._input, self._records, self._writer = Reader(self), Reader(self), Writer()
+
+    def series_named(self, symbol: str) -> Name:
+        series = self._series.get(symbol)
+        if series is None:
+            if len(self._series) >= NAMES_REMEMBERED:
+                self._series.clear()
+            name = class_of(symbol)
+            series = self._series[symbol] = _Series(symbol, name, self._watches(name))
+        return series
+
+    def _watches(self, name: str) -> bool:
+        return self._classes is None or name == WHOLE_MARKET or name in self._classes
+
+    def open(self, batch: Batch) -> None:
+        self._input.open(batch)
+        self.left = len(batch)
+
+    def cut(self, before: i64, most: i64) -> Batch:
+        """Up to and with the next watched event, or up to the first that is not `before`."""
+        reader, writer = self._input, self._writer
+        self.upcoming, self.ended_in = 0, None
+        while self.left and self.ended_in is None and writer.count < most:
+            place = reader.tell()
+            is_quote = reader.next() == QUOTE
+            ts: i64 = reader.quote.ts
+            if not is_quote:
+                ts = _time_of(reader.message)
+            if ts >= before:
+                reader.seek(place)
+                self.upcoming = ts
+                break
+            if is_quote:
+                writer.quote(reader.quote)
+                series = cast(_Series, reader.quote.series)
+                if series.is_watched:
+                    self.ended_in = series.option_class
+            else:
+                writer.send(reader.message)
+                name = _class_of_input(reader.message)
+                if self._watches(name):
+                    self.ended_in = name
+            self.left -= 1
+            if ts > self.latest:
+                self.latest = ts
+        return writer.take()
+
+    def pick(self, records: Batch, into: list[Message]) -> None:
+        reader = self._records
+        reader.open(records)
+        while kind := reader.next():
+            if kind == NBBO:
+                if cast(_Series, reader.change.series).is_watched:
+                    into.append(nbbo_of(reader.change))
+            elif kind == MESSAGE and self._is_news(reader.message):
+                into.append(reader.message)
+
+    def _is_news(self, record: Message) -> bool:
+        if isinstance(record, (Trade, OrderReport)):
+            return cast(_Series, self.series_named(record.symbol)).is_watched
+        if isinstance(record, Notice):
+            return self._watches(record.option_class)
+        return isinstance(record, Reject)
+
+
+def _time_of(message: Message) -> i64:
+    if isinstance(message, Event):
+        return message.ts
+    return 0
+
+
+def _class_of_input(message: Message) -> str:
+    if isinstance(message, Sent) and message.event is not None:
+        return class_named(message.event)
+    return class_named(message)

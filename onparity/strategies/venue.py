@@ -1,0 +1,251 @@
+"""The five services in one process, with strategies taking part in event time.
+
+Input goes in up to each event that somebody watches, and the strategies hear of that event before
+the next is read, so they cannot see ahead. What they do joins the input `latency_ns` later, ahead
+of any event of that same instant.
+"""
+
+import heapq
+import warnings
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from onparity.chain import Chain
+from onparity.strategies import news
+from onparity.strategies.audience import Audience, Holds
+from onparity.strategies.seat import Action, Scene, Seat
+from onparity.strategies.sieve import WHOLE_MARKET, Sieve
+from onparity.strategies.strategy import Strategy
+from onparity_core.errors import InputError, OnparityWarning
+from onparity_core.events import Clock, EndOfInput, Message, Quote, class_named
+from onparity_core.packing.codec import Batch
+from onparity_core.packing.objects import pack
+from onparity_core.settings import Settings
+from onparity_core.times import LEAP, NEVER, format_time
+
+ANSWERS_IN_A_ROW = 10_000
+ACTIONS_OF_ONE_CAUSE = 200_000
+_ANY_NUMBER = 1 << 62
+
+
+@dataclass(frozen=True)
+class Seating:
+    strategies: Mapping[str, Strategy]
+    latency_ns: int
+    witness: Callable[[Batch], None] | None = None
+    """Is shown the strategies' events, before the exchange takes them."""
+
+
+@dataclass
+class _Cause:
+    """An event of the input, or a timer, with all that strategies have done in answer to it."""
+
+    ts: int
+    actions: int = 0
+
+
+class _Round(NamedTuple):
+    """What the strategies did on hearing of one instant."""
+
+    due: int
+    actions: list[tuple[Seat, Action]]
+    cause: _Cause
+    depth: int
+
+
+class Venue:
+    def __init__(self, chain: Chain, settings: Settings, seating: Seating) -> None:
+        self._chain, self._seating = chain, seating
+        self._scene = Scene(settings.home, settings.seed)
+        self._audience = Audience(seating.strategies, self._scene)
+        self._sieve = Sieve(self._audience.classes())
+        self._rounds: deque[_Round] = deque()
+        self._quotes_on_the_way: Counter[tuple[Seat, str]] = Counter()
+        self._held: dict[tuple[Seat, str], news.Nbbo] = {}
+        self._alarms: list[tuple[int, str]] = []
+        """When the exchange's own timers may be due in a class, such as an auction's end."""
+        self._alarm_of: dict[str, int] = {}
+        """For each watched class that has had an event."""
+        self._is_leaping = False
+
+    @property
+    def now(self) -> int:
+        return self._scene.now
+
+    def run(self, *batches: Batch) -> Iterator[Batch]:
+        """As `Chain.run`."""
+        sieve, scene = self._sieve, self._scene
+        for batch in batches:
+            sieve.open(batch)
+            while sieve.left:
+                if self._is_leaping:
+                    self._is_leaping = False
+                    yield from self._take(sieve.cut(NEVER, 1))
+                elif len(piece := sieve.cut(self._horizon(), _ANY_NUMBER)):
+                    yield from self._take(piece)
+                elif not scene.now:
+                    scene.now = sieve.upcoming
+                    self._audience.call_all("on_start")
+                    self._dispatch()
+                elif sieve.upcoming - scene.now > LEAP:
+                    yield from self._leap()
+                else:
+                    yield from self._do_next()
+                while self._next_due() <= scene.now and not self._is_leaping:
+                    yield from self._do_next()
+
+    def finish(self) -> Iterator[Batch]:
+        """Ends the input. Actions on their way still arrive, but no timer fires after it."""
+        yield from self._settle()
+        if self._scene.now:
+            self._audience.call_all("on_end")
+            self._dispatch()
+        if self._rounds:
+            yield from self._settle()
+        for seat in self._audience.seats.values():
+            if unseen := sorted((seat.classes or set()) - self._alarm_of.keys()):
+                message = f"{seat.member} watches {', '.join(unseen)}, which the input never has"
+                warnings.warn(message, OnparityWarning, stacklevel=2)
+
+    def _settle(self) -> Iterator[Batch]:
+        """An auction that an action starts must end too, and may be answered in turn."""
+        cause, depth = _Cause(self._scene.now), 0
+        while True:
+            yield from self._land_all()
+            yield from self._step(pack([EndOfInput()]))
+            self._dispatch(cause, depth := depth + 1)
+            if not self._rounds:
+                return
+
+    def _land_all(self) -> Iterator[Batch]:
+        while self._rounds:
+            rings_first = self._alarms and self._alarms[0][0] <= self._rounds[0].due
+            yield from self._ring() if rings_first else self._land()
+
+    def _horizon(self) -> int:
+        """Input before this time needs nothing done first."""
+        now = self._scene.now
+        return min(self._next_due(), now + LEAP + 1) if now else 1
+
+    def _next_due(self) -> int:
+        return min(
+            self._alarms[0][0] if self._alarms else NEVER,
+            self._rounds[0].due if self._rounds else NEVER,
+            self._scene.timers.next_due(),
+        )
+
+    def _do_next(self) -> Iterator[Batch]:
+        due, scene = self._next_due(), self._scene
+        if self._alarms and self._alarms[0][0] == due:
+            yield from self._ring()
+        elif self._rounds and self._rounds[0].due == due:
+            yield from self._land()
+        else:
+            scene.now = max(scene.now, due)
+            seat, name = scene.timers.pop(scene.now)
+            self._audience.call(seat, "on_timer", name)
+            self._dispatch()
+
+    def _take(self, piece: Batch) -> Iterator[Batch]:
+        self._scene.now = max(self._scene.now, self._sieve.latest)
+        yield from self._step(piece)
+        if self._sieve.ended_in is not None:
+            self._set_alarm(self._sieve.ended_in)
+        self._dispatch()
+
+    def _leap(self) -> Iterator[Batch]:
+        """The exchange believes so late a time only if the very next event bears it out."""
+        yield from self._land_all()
+        latest, piece = self._sieve.latest, self._sieve.cut(NEVER, 1)
+        self._sieve.latest, self._is_leaping = latest, True
+        yield from self._take(piece)
+
+    def _land(self) -> Iterator[Batch]:
+        due, actions, cause, depth = self._rounds.popleft()
+        now = self._scene.now = max(self._scene.now, due)
+        quoted: dict[tuple[Seat, str], None] = {}
+        for seat, (_, event) in actions:
+            event.ts = now
+            if isinstance(event, Quote):
+                quoted[seat, event.symbol] = None
+                self._quotes_on_the_way[seat, event.symbol] -= 1
+        names = dict.fromkeys(class_named(event) for _, (_, event) in actions)
+        batch = pack(event for _, (_, event) in actions)
+        if self._seating.witness:
+            self._seating.witness(batch)
+        yield from self._step(batch, lambda seat, nbbo: self._holds(seat, nbbo, quoted))
+        for key in quoted:
+            if not self._quotes_on_the_way[key] and (nbbo := self._held.pop(key, None)):
+                self._audience.call(key[0], "on_nbbo", nbbo)
+        for name in names:
+            self._set_alarm(name)
+        self._dispatch(cause, depth + 1)
+
+    def _holds(self, seat: Seat, nbbo: news.Nbbo, quoted: Mapping[tuple[Seat, str], None]) -> bool:
+        """A strategy is not shown the echo of a quote that it has already replaced.
+
+        One that joins the NBBO would join that echo, and its two quotes would take turns for ever.
+        """
+        key = seat, nbbo.symbol
+        if key in quoted and self._quotes_on_the_way[key]:
+            self._held[key] = nbbo
+            return True
+        return self._shows(seat, nbbo)
+
+    def _shows(self, seat: Seat, nbbo: news.Nbbo) -> bool:
+        self._held.pop((seat, nbbo.symbol), None)
+        return False
+
+    def _step(self, events: Batch, holds: Holds | None = None) -> Iterator[Batch]:
+        watched: list[Message] = []
+        for records in self._chain.run(events):
+            self._sieve.pick(records, watched)
+            yield records
+        if watched:
+            self._audience.tell(watched, holds or (self._shows if self._held else None))
+
+    def _dispatch(self, cause: _Cause | None = None, depth: int = 0) -> None:
+        """Sends off what the strategies have just done."""
+        scene = self._scene
+        if not (actions := scene.actions):
+            return
+        scene.actions, cause = [], cause or _Cause(scene.now)
+        cause.actions += len(actions) if depth else 0
+        if depth >= ANSWERS_IN_A_ROW or cause.actions > ACTIONS_OF_ONE_CAUSE:
+            raise _loop(actions, cause, depth)
+        for seat, (_, event) in actions:
+            if isinstance(event, Quote):
+                self._quotes_on_the_way[seat, event.symbol] += 1
+        self._rounds.append(_Round(scene.now + self._seating.latency_ns, actions, cause, depth))
+
+    def _set_alarm(self, name: str) -> None:
+        for each in list(self._alarm_of) if name == WHOLE_MARKET else [name]:
+            due = self._chain.due(each)
+            if due < self._alarm_of.setdefault(each, NEVER):
+                self._alarm_of[each] = due
+                heapq.heappush(self._alarms, (due, each))
+
+    def _ring(self) -> Iterator[Batch]:
+        """Left alone, the exchange would notice the time only at the class's next event."""
+        due, name = heapq.heappop(self._alarms)
+        if self._alarm_of[name] != due:
+            return
+        self._alarm_of[name] = NEVER
+        if self._chain.due(name) <= due:
+            now = self._scene.now = max(self._scene.now, due)
+            yield from self._step(pack([Clock(now, 0, name)]))
+            self._dispatch()
+        self._set_alarm(name)
+
+
+def _loop(actions: list[tuple[Seat, Action]], cause: _Cause, depth: int) -> InputError:
+    members = " and ".join(dict.fromkeys(seat.member for seat, _ in actions))
+    last = actions[-1][1].fields
+    return InputError(
+        f"{members} caught in a loop: from {format_time(cause.ts)}, {cause.actions:,} actions in "
+        f"{depth:,} rounds answered only strategies' own actions, the last being a {last['type']} "
+        f"in {last.get('symbol') or last.get('class')}. Act only when something has changed, "
+        "or pace it with a timer"
+    )
