@@ -56,7 +56,7 @@ def test_a_command_prints_what_its_page_shows(checkout, command, printed):
     assert done.stdout.replace("─", "").split() == printed.split()
 
 
-@pytest.mark.parametrize("page", ["README.md", "python.md"])
+@pytest.mark.parametrize("page", ["README.md", "python.md", "strategies.md"])
 def test_the_python_examples(checkout, page):
     code = "\n".join(re.findall(r"```python\n(.*?)```", PAGES[page], re.S))
     assert "assert" in code

@@ -1,11 +1,16 @@
 """One strategy as a member of a live exchange."""
 
 import logging
+import signal
+import threading
 import time
-from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from math import inf
+from typing import Any
 
 from onparity.strategies.audience import Audience
+from onparity.strategies.footprint import Footprint
 from onparity.strategies.seat import Scene, member_of
 from onparity.strategies.strategy import Strategy
 from onparity.strategies.wire import Json, Wire
@@ -19,6 +24,7 @@ log = logging.getLogger("onparity")
 
 LAST_REPORTS_S = 0.5
 """How long the stream must have been free of its own reports before it hangs up."""
+EVENTS_A_POST = 500
 _POLL_S = 0.1
 
 
@@ -26,32 +32,32 @@ class Member:
     def __init__(self, strategy: Strategy, wire: Wire, name: str | None, seed: int) -> None:
         self._wire, overview = wire, wire.overview()
         self.name = _name_of(overview["login"], name)
-        self.rejects: Counter[str] = Counter()
+        self._warned_of: set[str] = set()
         self._scene = Scene(overview["home"], seed)
         self._audience = Audience({self.name: strategy}, self._scene, f"{_run_id()}-")
         self.seat = self._audience.seats[self.name]
         self._known_time = parse_time(overview["time"]) if overview["time"] else time.time_ns()
         self._known_at = time.monotonic_ns()
-        self._quoted: dict[str, None] = {}
-        self._wheels: dict[str, None] = {}
-        self._working: dict[tuple[str, str], tuple[int, int]] = {}
-        """By series and id, each live order's size and how much of it has traded."""
+        self._footprint = Footprint()
 
     def run(self, seconds: float | None) -> None:
         """However it ends, it tries to leave nothing in the market."""
         deadline = time.monotonic() + (inf if seconds is None else seconds)
         self._wire.listen()
         try:
-            try:
+            with _asked_to_stop() as stopping:
                 self._start()
-                while (left_s := deadline - time.monotonic()) > 0:
+                while (left_s := deadline - time.monotonic()) > 0 and not stopping.is_set():
                     self._turn(min(left_s, _POLL_S))
-            except KeyboardInterrupt:
-                log.info("stopping")
             self._audience.call_all("on_end")
             self._send()
-        finally:
-            self._withdraw()
+        except BaseException:
+            try:
+                self._withdraw()
+            except OnparityError as error:
+                log.error("%s", error)
+            raise
+        self._withdraw()
         self._hear_out()
 
     def _start(self) -> None:
@@ -77,11 +83,12 @@ class Member:
         records, is_own = self._wire.read(wait_s, self._tick), False
         for record in records:
             if isinstance(record, OrderReport) and record.member == self.name:
-                self._follow(record)
+                self._footprint.follow(record)
                 is_own = True
             elif isinstance(record, events.Reject) and record.member == self.name:
-                self.rejects[record.reason] += 1
-                if self.rejects[record.reason] == 1:
+                self._footprint.drop_rejected(record)
+                if record.reason not in self._warned_of:
+                    self._warned_of.add(record.reason)
                     log.warning("rejected as %s: %s", record.reason, record.detail)
             if not isinstance(record, Nbbo):
                 self._learn_time(getattr(record, "ts", 0))
@@ -101,42 +108,27 @@ class Member:
         self._scene.now = self._known_time + time.monotonic_ns() - self._known_at
         return self._scene.now
 
-    def _follow(self, report: OrderReport) -> None:
-        key = report.symbol, report.order
-        if key not in self._working:
-            return
-        size, traded = self._working[key]
-        size = report.qty if report.event == "replaced" else size
-        traded += report.qty if report.event == "traded" else 0
-        self._working[key] = size, traded
-        if traded >= size or report.event in ("cancelled", "routed"):
-            del self._working[key]
-
     def _send(self) -> None:
         actions, self._scene.actions = self._scene.actions, []
-        for _, (_, event) in actions:
-            if isinstance(event, events.Quote):
-                self._quoted[event.symbol] = None
-            elif isinstance(event, events.Order):
-                self._working.setdefault((event.symbol, event.id), (event.qty, 0))
-            elif isinstance(event, events.SignOn):
-                self._wheels[event.option_class] = None
-            elif isinstance(event, events.SignOff):
-                self._wheels.pop(event.option_class, None)
-        self._wire.post([action.fields for _, action in actions])
+        for first in range(0, len(actions), EVENTS_A_POST):
+            some = [action for _, action in actions[first : first + EVENTS_A_POST]]
+            may_have_arrived = True
+            try:
+                self._wire.post([action.fields for action in some])
+            except InputError:
+                may_have_arrived = False
+                raise
+            finally:
+                if may_have_arrived:
+                    self._footprint.add(action.event for action in some)
 
     def _withdraw(self) -> None:
-        """Only what it sent itself: the member's other logins keep their orders."""
-        quotes = {"type": "mass_cancel", "what": "quotes"}
-        undoing: list[Json] = [
-            *(quotes | {"symbol": symbol} for symbol in self._quoted),
-            *({"type": "sign_off", "class": name} for name in self._wheels),
-            *({"type": "cancel", "symbol": symbol, "id": id} for symbol, id in self._working),
-        ]
+        undoing = [fields | {"member": self.name} for fields in self._footprint.undoing()]
         try:
-            self._wire.post([fields | {"member": self.name} for fields in undoing])
+            for first in range(0, len(undoing), EVENTS_A_POST):
+                self._wire.post(undoing[first : first + EVENTS_A_POST])
         except OnparityError as error:
-            raise type(error)(f"{error}; {self.name} may still have quotes and orders") from None
+            raise type(error)(f"{self.name} may still have quotes and orders: {error}") from None
 
     def _hear_out(self) -> None:
         """Fills that beat the cancels still count. Nothing more is sent."""
@@ -146,6 +138,27 @@ class Member:
                 quiet_from = time.monotonic()
         if unsent := len(self._scene.actions):
             log.info("%d actions after the end were not sent", unsent)
+
+
+@contextmanager
+def _asked_to_stop() -> Iterator[threading.Event]:
+    """An interrupt among the callbacks would lose fills, so the first one only sets a flag."""
+    stopping, usual = threading.Event(), dict[signal.Signals, Any]()
+
+    def restore() -> None:
+        for stop, handler in usual.items():
+            signal.signal(stop, handler)
+
+    def on_signal(*_: object) -> None:
+        stopping.set()
+        restore()
+
+    if threading.current_thread() is threading.main_thread():
+        usual = {stop: signal.signal(stop, on_signal) for stop in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield stopping
+    finally:
+        restore()
 
 
 def _name_of(login: Json | None, given: str | None) -> str:

@@ -104,6 +104,8 @@ class Seat:
         if unknown := [k for k in fields if k in _OURS or k not in FIELD_NAMES["order"]]:
             meant = nearest(unknown[0], set(FIELD_NAMES["order"]) - _OURS)
             raise InputError(f"an order has no term {shown(unknown[0])}; the nearest is {meant}")
+        if fields["price"] == "":
+            raise InputError(f"{self.member}: order: price is empty; at the market it is None")
         if fields.get("id") is None:
             self._orders += 1
             fields["id"] = f"{self._id_prefix}{self._orders}"

@@ -37,6 +37,8 @@ class Strategy:
 
     member = _FromSeat[str](lambda seat: seat.member)
     """The name that it trades under."""
+    home = _FromSeat[str](lambda seat: seat.scene.home)
+    """The exchange's name among the markets."""
     now = _FromSeat[int](lambda seat: seat.scene.now)
     """The exchange's time, in nanoseconds since 1970."""
     positions = _FromSeat[dict[str, int]](lambda seat: dict(seat.positions))

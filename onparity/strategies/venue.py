@@ -22,6 +22,7 @@ from onparity_core.errors import InputError, OnparityWarning
 from onparity_core.events import Clock, EndOfInput, Message, Quote, class_named
 from onparity_core.packing.codec import Batch
 from onparity_core.packing.objects import pack
+from onparity_core.records import OrderReport
 from onparity_core.settings import Settings
 from onparity_core.times import LEAP, NEVER, format_time
 
@@ -114,7 +115,11 @@ class Venue:
         cause, depth = _Cause(self._scene.now), 0
         while True:
             yield from self._land_all()
-            yield from self._step(pack([EndOfInput()]))
+            watched: list[Message] = []
+            yield from self._exchange(pack([EndOfInput()]), watched)
+            closes = [each.ts for each in watched if isinstance(each, OrderReport)]
+            self._scene.now = max([self._scene.now, *closes])
+            self._audience.tell(watched)
             self._dispatch(cause, depth := depth + 1)
             if not self._rounds:
                 return
@@ -200,11 +205,14 @@ class Venue:
 
     def _step(self, events: Batch, holds: Holds | None = None) -> Iterator[Batch]:
         watched: list[Message] = []
+        yield from self._exchange(events, watched)
+        if watched:
+            self._audience.tell(watched, holds or (self._shows if self._held else None))
+
+    def _exchange(self, events: Batch, watched: list[Message]) -> Iterator[Batch]:
         for records in self._chain.run(events):
             self._sieve.pick(records, watched)
             yield records
-        if watched:
-            self._audience.tell(watched, holds or (self._shows if self._held else None))
 
     def _dispatch(self, cause: _Cause | None = None, depth: int = 0) -> None:
         """Sends off what the strategies have just done."""
@@ -244,7 +252,7 @@ def _loop(actions: list[tuple[Seat, Action]], cause: _Cause, depth: int) -> Inpu
     members = " and ".join(dict.fromkeys(seat.member for seat, _ in actions))
     last = actions[-1][1].fields
     return InputError(
-        f"{members} caught in a loop: from {format_time(cause.ts)}, {cause.actions:,} actions in "
+        f"a loop of {members}: from {format_time(cause.ts)}, {cause.actions:,} actions in "
         f"{depth:,} rounds answered only strategies' own actions, the last being a {last['type']} "
         f"in {last.get('symbol') or last.get('class')}. Act only when something has changed, "
         "or pace it with a timer"

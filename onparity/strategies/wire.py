@@ -19,7 +19,6 @@ from onparity_core.words import Basis, NoticeKind, Rejected, Role
 
 PATIENCE_S = 10
 PAGES_WAITING = 10_000
-EVENTS_A_POST = 500
 _TOPICS = "nbbo,trades,orders,rejects,notices"
 
 Json = dict[str, Any]
@@ -64,9 +63,7 @@ class Wire:
         return self._checked(self._patiently("GET", path))
 
     def post(self, events: list[Json]) -> None:
-        for first in range(0, len(events), EVENTS_A_POST):
-            body = msgspec.json.encode(events[first : first + EVENTS_A_POST])
-            self._checked(self._patiently("POST", "/events", body))
+        self._checked(self._patiently("POST", "/events", msgspec.json.encode(events)))
 
     def _patiently(self, method: str, path: str, body: bytes | None = None) -> httpx.Response:
         """After a 429 nothing was taken, so it is safe to ask again. After silence it is not."""
