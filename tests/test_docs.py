@@ -27,11 +27,17 @@ from onparity_core.settings_file import load_settings
 from onparity_core.streams.metrics import METRICS
 from tests.commands import ROOT, onparity, rows
 
-PAGES = {path.name: path.read_text() for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
-RULES, REFERENCE = PAGES["rules.md"] + PAGES["trading.md"], PAGES["reference.md"]
+DOCS = ROOT / "docs"
+PAGES = {
+    os.path.relpath(path, DOCS): path.read_text()
+    for path in [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+}
+RULES = "".join(page for name, page in PAGES.items() if name.startswith(("rules", "trading")))
+REFERENCE = PAGES["reference.md"]
 SESSIONS = [
     session
-    for name in sorted(PAGES)
+    for name in PAGES
+    if not name.startswith("tutorials")
     for block in re.findall(r"```console\n(.*?)```", PAGES[name], re.S)
     for session in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", block, re.M)
 ]
@@ -56,7 +62,7 @@ def test_a_command_prints_what_its_page_shows(checkout, command, printed):
     assert done.stdout.replace("─", "").split() == printed.split()
 
 
-@pytest.mark.parametrize("page", ["README.md", "python.md", "strategies.md"])
+@pytest.mark.parametrize("page", ["../README.md", "python.md", "strategies.md"])
 def test_the_python_examples(checkout, page):
     code = "\n".join(re.findall(r"```python\n(.*?)```", PAGES[page], re.S))
     assert "assert" in code
@@ -99,11 +105,12 @@ def test_every_story_is_run_and_every_rule_has_its_words():
 def test_links_lead_somewhere():
     for name, page in PAGES.items():
         for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page):
-            path = ROOT / ("" if name == "README.md" else "docs") / (target or name)
+            path = (DOCS / name).parent / target if target else DOCS / name
             assert path.exists(), (name, target)
             if anchor:
-                headings = re.findall(r"^#+ (.*)", PAGES[path.name].lower(), re.M)
-                assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+                headings = re.findall(r"^#+ (.*)", path.read_text().lower(), re.M)
+                slugs = [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+                assert anchor in slugs, (name, target, anchor)
 
 
 def test_the_reference_has_every_event_column_format_metric_and_limit():
