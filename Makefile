@@ -10,10 +10,14 @@ PYTEST_FLAGS := -q -n 2 --dist loadfile
 # Only what is under $(COMPILED) compiles, whatever the caller's environment says.
 export ONPARITY_BUILD := interpreted
 
-.PHONY: demo test compiled test-compiled test-lowest lint faults bench soak lock always
+.PHONY: install demo test compiled test-compiled test-lowest lint faults bench soak lock always
 
+install: .venv/.runs
+	@echo "onparity is installed. To put it on your path: . $(BIN)/activate"
+
+# DEMO="--seconds 3600" keeps it running for an hour.
 demo: .venv/.runs
-	$(BIN)/onparity demo
+	$(BIN)/onparity demo $(DEMO)
 
 # TESTS="tests/core -x" goes to pytest, and TESTS="-m slow" runs those that this leaves out.
 test: .venv/.tests
@@ -57,10 +61,12 @@ $(BIN)/pip $(COMPILED)/bin/pip $(LOWEST)/bin/pip:
 	$(PYTHON) -m venv $(@:/bin/pip=)
 
 .venv/.runs: pyproject.toml requirements.lock | $(BIN)/pip
-	$(BIN)/pip install --quiet -c requirements.lock -e .
+	@echo "Installing onparity and what it needs in .venv. This takes about a minute, once."
+	$(BIN)/pip install -c requirements.lock -e .
 	@touch $@
 
 .venv/.tests: pyproject.toml requirements.lock | $(BIN)/pip
+	@echo "Installing what the tests need in .venv. This takes a minute or two, once."
 	$(BIN)/pip install --quiet -c requirements.lock -e '.[dev]'
 	@touch $@ .venv/.runs
 
@@ -77,6 +83,7 @@ $(COMPILED)/.sources: always | $(COMPILED)/bin/pip
 
 # The .pth file makes `benchmarks` and `tests` importable, and comes after the install on the path.
 $(COMPILED)/.built: $(COMPILED)/.sources
+	@echo "Compiling onparity into $(COMPILED). This takes a few minutes."
 	$(RUN_COMPILED) -m pip install --quiet -c requirements.lock '.[dev]'
 	@pwd > "$$(echo $(COMPILED)/lib/python*/site-packages)/checkout.pth"
 	@touch $@

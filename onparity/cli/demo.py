@@ -21,7 +21,7 @@ def demo(
     Five markets quote two option chains. Orders gather, and each series opens at one price.
     Then one of the markets falls behind, is excluded and is restored.
     Open the console that it names to watch and to take part.
-    It ends by itself or on Ctrl-C, and leaves nothing running.
+    It ends after a minute, or --seconds, or on Ctrl-C, and leaves nothing running.
     """
     from onparity.cli.demo_screen import run_demo
     from onparity.jobs.demo import CONFIG

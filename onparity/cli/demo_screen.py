@@ -3,15 +3,19 @@
 from datetime import datetime
 from pathlib import Path
 
-from rich.console import Group, RenderableType
+from msgspec.structs import replace
+from rich.console import Console, Group, RenderableType
 from rich.live import Live
 from rich.text import Text
 
 from onparity.cli import display
-from onparity.jobs.demo import Latest, started
+from onparity.jobs.demo import NOTICES, Latest, started
 from onparity_core.prices import format_price
 from onparity_core.settings import Settings
 from onparity_core.times import NEW_YORK, SECOND
+
+_COUNTS = "contracts_by_member", "contracts_by_method", "manual_by_reason", "rejects_by_reason"
+TABLES = len(_COUNTS)
 
 
 def run_demo(
@@ -25,21 +29,29 @@ def run_demo(
     title = f"Simulated trading at {settings.home}, under {settings.defaults.program}"
     with started(settings, out, partitions, port) as demo:
         print(*demo.directions, "", sep="\n", flush=True)
-        invitation = f"Watch and take part at {demo.directions[-1].split()[-1]}"
-        with Live(console=display.console(), auto_refresh=False) as live:
+        console = display.console()
+        with Live(console=console, auto_refresh=False) as live:
 
             def show(seconds_left: float, lagging: str) -> None:
-                lag = f" {lagging}'s quotes are lagging." if lagging else ""
-                heading = f"{title}: {seconds_left:.0f} s left.{lag}\n{invitation}"
-                live.update(_render(demo.latest, heading), refresh=True)
+                lag = f" {lagging}'s quotes lag." if lagging else ""
+                heading = f"{title}: {seconds_left:.0f} s left.{lag}\n{demo.directions[-1]}"
+                live.update(_fitted(console, demo.latest, heading), refresh=True)
 
             demo.play(seconds, story_seconds, show)
-            live.update(_render(demo.latest, f"{title}."))
-        print()
+            live.update(_render(demo.latest, f"{title}.", NOTICES, TABLES))
+        print("\nThe demo is over. To keep it running for an hour, give it --seconds 3600.")
 
 
-def _render(latest: Latest, heading: str) -> RenderableType:
-    """The story comes before the tables, which a short terminal cuts off."""
+def _fitted(console: Console, latest: Latest, heading: str) -> RenderableType:
+    """As much as the terminal has room for. All of it is shown at the end, when it can scroll."""
+    for notices, tables in (NOTICES, TABLES), (NOTICES, 2), (2, 2), (1, 2), (NOTICES, 0), (1, 0):
+        screen = _render(latest, heading, notices, tables)
+        if len(console.render_lines(screen)) < console.height:
+            break
+    return screen
+
+
+def _render(latest: Latest, heading: str, notices: int, tables: int) -> RenderableType:
     parts: list[RenderableType] = [Text(heading), ""]
     if latest.is_pre_open:
         parts.append("Before the opening: orders gather, and nothing trades.")
@@ -59,8 +71,9 @@ def _render(latest: Latest, heading: str) -> RenderableType:
             f"{review.option_class} has {display.percent(review.share or 0, 1)} of its OCC "
             f"volume, against {display.percent(review.threshold, 0)}."
         )
-    for notice in latest.notices:
+    for notice in list(latest.notices)[-notices:]:
         when = datetime.fromtimestamp(notice.ts // SECOND, NEW_YORK)
         subject = notice.option_class or notice.market
         parts.append(Text(f"{when:%X}  {subject} {notice.kind}, {notice.detail}", style="dim"))
-    return Group(*parts, "", display.summary_of(latest.summary))
+    summary = replace(latest.summary, **{name: {} for name in _COUNTS[tables:]})
+    return Group(*parts, "", display.summary_of(summary))

@@ -26,11 +26,11 @@ from onparity_core.records import Notice, Trade
 from onparity_core.settings import Settings
 from onparity_core.streams.exchange import Exchange
 
-__all__ = ["CONFIG", "Demo", "Latest", "started"]
+__all__ = ["CONFIG", "NOTICES", "Demo", "Latest", "started"]
 
 log = logging.getLogger("onparity")
 
-
+NOTICES = 4
 BEATS_PER_SCREEN = 5
 BEATS_PER_TRIM = 300
 
@@ -40,7 +40,7 @@ class Latest(Folder):
 
     def __init__(self, path: Path) -> None:
         super().__init__(path)
-        self.notices: deque[Notice] = deque(maxlen=4)
+        self.notices: deque[Notice] = deque(maxlen=NOTICES)
         self.order: list[Trade] = []
         self.is_pre_open = False
         self.opened: set[str] = set()

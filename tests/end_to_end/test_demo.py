@@ -1,3 +1,5 @@
+import os
+import pty
 import signal
 import subprocess
 
@@ -23,6 +25,21 @@ def test_the_demo_tells_its_story_and_ends_by_itself(tmp_path):
         "auto",
         "step_up",
     }
+
+
+def test_every_screen_of_the_demo_fits_80_by_24():
+    ours, theirs = pty.openpty()
+    size, printed = {"COLUMNS": "80", "LINES": "24", "TERM": "xterm"}, b""
+    with started("demo", "--port", 0, "--seconds", 4, env=size, stdout=theirs):
+        os.close(theirs)
+        while b"The demo is over" not in printed:
+            printed += os.read(ours, 65536)
+    os.close(ours)
+    # Each screen begins by wiping the one before.
+    screens = [each for each in printed.decode().split("\r\x1b[2K") if " s left." in each]
+    assert "SPEC" in screens[-1] and "Latest step-up" in screens[-1]
+    assert max(each.count("\n") for each in screens) < 23
+    assert not any("..." in each for each in screens)
 
 
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 0), (signal.SIGKILL, -9)])
