@@ -113,6 +113,13 @@ def test_links_lead_somewhere():
                 assert anchor in slugs, (name, target, anchor)
 
 
+def test_the_walk_through_the_code_names_what_is_there():
+    named = re.findall(r"\[`(\w+)`\]\((\S+\.py)\)", PAGES["architecture.md"])
+    assert len(named) > 15
+    for name, path in named:
+        assert re.search(rf"(def|class) {name}\b", (DOCS / path).read_text()), (name, path)
+
+
 def test_the_reference_has_every_event_column_format_metric_and_limit():
     for kind, (_, fields) in EVENT_TYPES.items():
         listed = " ".join(field.name + "?" * (not field.required) for field in fields)
