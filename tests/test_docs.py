@@ -32,7 +32,7 @@ PAGES = {
     os.path.relpath(path, DOCS): path.read_text()
     for path in [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 }
-RULES = "".join(page for name, page in PAGES.items() if name.startswith(("rules", "trading")))
+RULES = "".join(page for name, page in PAGES.items() if name.startswith("rules"))
 REFERENCE = PAGES["reference.md"]
 SESSIONS = [
     session
