@@ -68,6 +68,12 @@ def test_the_old_specialist_cannot_take_the_seat_back():
     assert told.contracts() == {"T1": 5}
 
 
+def test_a_reallocated_top_100_class_goes_from_50_to_80_percent():
+    story = *CROWD, buy("A", 100), decide("reallocate", specialist="T1"), buy("B", 100)
+    told = tell(*story, program="phlx-top100", allocated_on=date(1996, 1, 2), autox_size=0)
+    assert [trade[:2] for trade in told.trades if trade[1] > 20] == [("S", 50), ("T1", 80)]
+
+
 def test_a_pilot_ends_after_its_last_day():
     pilot = {"like": "phlx-80", "last_day": date(2026, 1, 5), "otherwise": "phlx-standard"}
     days = [event | {"at": day * DAY} for day in (0, 1) for event in (*CROWD, buy("B", 100))]

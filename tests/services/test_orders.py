@@ -177,6 +177,37 @@ def test_with_home_excluded_a_market_order_executes_at_the_away_price():
     assert (told.trades, told.manual) == ([("S", 5, "2.30", "step_up")], {"L": "no_reliable_quote"})
 
 
+def test_autox_takes_customers_market_and_marketable_limit_orders_only():
+    orders = buy("M", 5), buy("L", 5, "2.20"), buy("R", 5, "2.10"), buy("F", 5, origin="firm")
+    told = tell(*MARKET, *orders)
+    assert [told.life(order) for order in "MLRF"] == [
+        [("traded", 5, "auto")],
+        [("traded", 5, "auto")],
+        [("rested", 5, "")],
+        [("manual", 5, "not_eligible"), ("traded", 5, "crowd")],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("feature", "reason"), [("step_up", "away_better"), ("autox", "autox_off")]
+)
+def test_the_step_up_stops_when_it_or_autox_is_disengaged_everywhere(feature, reason):
+    market = specialist("2.00", "2.20"), quote("CBOE", "2.00", "2.15")
+    told = tell(*market, engage(feature, False), buy("A", 5), engage(feature, True), buy("B", 5))
+    assert (told.manual, told.trades) == ({"A": reason}, [("S", 5, "2.15", "step_up")])
+    assert told.notices == ["disengaged", "engaged"]
+
+
+def test_a_crossed_nbbo_goes_manual():
+    told = tell(*MARKET, quote("AMEX", "2.25", "2.40"), buy("B", 5))
+    assert (told.manual, told.trades) == ({"B": "crossed"}, [("S", 5, "2.20", "crowd")])
+
+
+def test_a_trader_who_betters_the_specialist_gets_the_order_manually():
+    told = tell(*MARKET, trader("T", "2.00", "2.15"), buy("B", 5))
+    assert (told.manual, told.trades) == ({"B": "book_priority"}, [("T", 5, "2.15", "crowd")])
+
+
 def test_too_much_automatic_volume_pauses_autox():
     orders = [buy(f"B{at}", 10, at=at) for at in (0, 15, 16, 30, 31)]
     told = tell(*MARKET, *orders, autox_limit={"contracts": 15, "seconds": 15})

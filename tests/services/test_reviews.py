@@ -13,6 +13,7 @@ from onparity_core.packing.objects import pack
 from onparity_core.settings_file import load_settings
 from onparity_core.times import SECOND, day_bounds
 from onparity_performance.periods import Period, schedule, trading_days
+from onparity_performance.top100 import effective_from
 from tests.commands import onparity, rows
 from tests.readers.reading import SAMPLES, events_in
 from tests.stories import START, buy, parsed, specialist, tell
@@ -179,6 +180,11 @@ def test_the_top_100(tmp_path):
         [2, "C118", 118, "phlx-50", "2000-07-01", None, "top_100"],
     ]
     assert ranking[-1][:2] == [100, "C020"]
+
+
+def test_the_lists_of_may_and_november_take_effect_in_july_and_january():
+    assert effective_from(date(2000, 5, 30)) == date(2000, 7, 1)
+    assert effective_from(date(1999, 11, 30)) == date(2000, 1, 1)
 
 
 @pytest.mark.parametrize(

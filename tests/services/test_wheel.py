@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import pytest
 
+from onparity_core.errors import InputError
 from tests.stories import DAY, buy, sign, specialist, tell
 
 
@@ -70,6 +71,35 @@ def test_an_entitlement_comes_off_every_execution_as_one_trade():
     dealt = lots(3, buy("B", 10))
     assert dealt[0] == ("S", 3)
     assert [qty for who, qty in dealt[1:] if who != "S"] == [2, 2, 2, 1]
+
+
+@pytest.mark.parametrize(
+    ("program", "contracts"),
+    [("phlx-standard", 3), ("phlx-50", 5), ("phlx-80", 8), ("pcx", 5), ("phlx-new-product", 2)],
+)
+def test_which_entitlements_hold_on_the_wheel(program, contracts):
+    assert (
+        sum(qty for who, qty in lots(4, buy("B", 10), program=program) if who == "S") == contracts
+    )
+
+
+def test_a_lot_cannot_be_raised_above_ten():
+    assert [qty for _, qty in lots(2, buy("B", 10), program="equal", wheel_lot=10)] == [10]
+    with pytest.raises(InputError, match="wheel_lot"):
+        lots(2, wheel_lot=11)
+
+
+@pytest.mark.parametrize(("traders", "percent"), [(1, 60), (4, 40), (5, 30), (8, 25), (16, 20)])
+def test_amexs_percentages_hold_over_a_days_lots(traders, percent):
+    assert len(specialists_lots(lots(traders, *orders(100), program="amex"))) == percent
+
+
+def test_at_amex_the_traders_whole_order_is_drawn():
+    def after_t0(seed):
+        dealt = lots(5, *orders(20), program="amex", config={"seed": seed})
+        return dict(pairwise(who for who, _ in dealt if who != "S"))["T0"]
+
+    assert len({after_t0(seed) for seed in range(1, 9)}) > 1
 
 
 def test_at_amex_the_specialist_stays_within_one_lot_of_the_due():
