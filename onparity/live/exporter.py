@@ -17,6 +17,14 @@ log = logging.getLogger("onparity")
 
 PAGE_ENTRIES = 64
 LINGER_S = 5
+POSITIONS_A_SECOND = 10_000
+"""A larger `positions.csv` is written less often, so that it never takes much of the time."""
+_HELD_BY = {
+    "reports": "order reports and rejects",
+    "trades": "trades",
+    "reviews": "notices and reviews",
+    "tape": "NBBO and BBO rows",
+}
 
 
 class Exporter:
@@ -51,6 +59,9 @@ class Exporter:
         done, last = start, ledger.count(f"{stream}.entries")
         if last < done:
             raise self._lost(partition, f"fewer entries of {stream} than were already exported")
+        if stream == "tape" and ledger.count("tape.dropped"):
+            # An earlier release's archive does not remember that it began after them.
+            self._folder.note_tape_gap(partition, self._exchange.partitions, at_start=True)
         while done < last:
             page = self._server.confirmed("xrange", key, f"({cursor}", "+", PAGE_ENTRIES)
             if not page:
@@ -71,7 +82,10 @@ class Exporter:
     def _explain_gap(self, partition: int, stream: str, last_missing: int) -> None:
         ledger = self._exchange.ledger(partition)
         if last_missing <= ledger.count(f"{stream}.archived"):
-            log.warning("earlier %s are not here: they moved to %s", stream, ledger.text("archive"))
+            moved = _HELD_BY[stream], ledger.text("archive")
+            log.warning("earlier %s are not here: they moved to %s", *moved)
+            if stream == "trades":
+                log.warning("positions.csv counts only the trades that are here")
         elif stream == "tape" and (dropped := ledger.count("tape.dropped")):
             log.warning(
                 "nbbo.csv and bbo.csv lack their first %s rows, which passed --tape-rows",
@@ -79,6 +93,8 @@ class Exporter:
             )
         else:
             raise self._lost(partition, f"lost entries of {stream} in partition {partition}")
+        if stream == "tape":
+            self._folder.note_tape_gap(partition, self._exchange.partitions)
 
     def _lost(self, partition: int, what: str) -> DataLostError:
         if self._is_the_archive:
@@ -89,12 +105,17 @@ class Exporter:
         """Archives without end. Records linger in Redis a little, for the gateway's readers."""
         lingering: deque[dict[str, tuple[int, str]]] = deque()
         summed_up: list[Tally] = []
+        positions, are_stale, rounds = self._folder.positions, True, 0
         while True:
             self._exchange.touch()
             copied, tallies = self.copy(), self._exchange.tallies()
             # An event may be counted and leave no record.
             if copied or tallies != summed_up:
-                self._folder.finish(summed_up := tallies)
+                self._folder.sum_up(summed_up := tallies)
+            are_stale, rounds = are_stale or bool(copied), rounds + 1
+            if are_stale and rounds * POSITIONS_A_SECOND >= positions.rows:
+                positions.write()
+                are_stale, rounds = False, 0
             if copied:
                 self._folder.make_durable()
             lingering.append(dict(self._positions))

@@ -28,6 +28,14 @@ def as_text(value: str) -> str:
     return value
 
 
+def dollars_cell(halves: int) -> str:
+    """Halves of a millionth of a dollar, as an exact decimal with at least two places."""
+    if not halves:
+        return "0.00"
+    digits = str(5 * abs(halves)).zfill(8)
+    return f"{'-' if halves < 0 else ''}{digits[:-7]}.{digits[-7:-5]}{digits[-5:].rstrip('0')}"
+
+
 @final
 class Cells:
     """Lines in the making, a cell at a time."""
@@ -75,6 +83,9 @@ class Cells:
         if self._prices[slot] != micros:
             self._prices[slot], self._price_cells[slot] = micros, format_price(micros).encode()
         self.ready(self._price_cells[slot])
+
+    def amount(self, micros: int) -> None:
+        self.ready(dollars_cell(2 * micros).encode() if micros else b"0.00")
 
     def time(self, ts: i64) -> None:
         second, part, out = ts // 1_000_000_000, ts % 1_000_000_000, self._out

@@ -21,9 +21,10 @@ FILES: dict[type[Message], File] = {
     Trade: File(
         "trades.csv",
         "trade,ts,symbol,side,price,qty,order,contra,role,method,basis,nbbo_bid,nbbo_ask,quoted,"
-        "member,contra_member,account,contra_account",
+        "member,contra_member,account,contra_account,order_role,fee,contra_fee",
     ),
     Notice: File("notices.csv", "ts,kind,market,class,detail"),
     Reject: File("rejects.csv", "seq,reason,detail,ts,member,order"),
 }
+POSITIONS = File("positions.csv", "member,symbol,position,cash,mark,fees,profit")
 REVIEWS = File("reviews.csv", ",".join(Review.__struct_encode_fields__))

@@ -11,13 +11,14 @@ from onparity.output import counting
 from onparity.output.files import FILES, REVIEWS
 from onparity.output.indexing import Indexer, remove_index
 from onparity.output.mark import Written, check_size, read_mark, replace, write_mark
+from onparity.output.positions import Positions
 from onparity.output.rows import Lines, review_lines
 from onparity.output.summary import Summary
 from onparity.output.widening import widen
 from onparity_core.errors import InputError
 from onparity_core.events import Message, Reject
 from onparity_core.packing.codec import Batch
-from onparity_core.records import Notice, OrderReport, Review, Standing, Trade
+from onparity_core.records import Nbbo, Notice, OrderReport, Review, Standing, Trade
 from onparity_core.views import Tally
 
 ROWS_FILE = "rows.json"
@@ -35,7 +36,6 @@ class Folder:
         """Starts the files afresh, unless they are this exchange's archive, which goes on."""
         self.path, self.written = path, read_mark(path, exchange) or Written(exchange=exchange)
         self.summary = self.written.summary
-        self._lines = Lines()
         self._files: dict[type[Message], IO[bytes]] = {}
         self._index: Indexer | None = None
         try:
@@ -44,6 +44,8 @@ class Folder:
             widen(path, self.written)
             for kind, (name, header) in FILES.items():
                 self._files[kind] = self._open(name, header)
+            self.positions = Positions(path, self.written)
+            self._lines = Lines(self.positions.midpoints)
             if self.is_archive:
                 self.keep_index()
             else:
@@ -86,11 +88,24 @@ class Folder:
             else:
                 self._lines.add(kind, alike)
                 _COUNTERS[kind](self.summary, alike)
+                if kind is Trade:
+                    self.positions.holdings.add(alike)
                 if self._index:
                     self._index.add(kind, alike)
         for kind, cells in self._lines.by_kind.items():
             if lines := cells.take():
                 self._files[kind].write(lines)
+
+    def note_tape_gap(self, partition: int, partitions: int, at_start: bool = False) -> None:
+        """Rows of a partition's tape are missing here, or else from before all that it holds."""
+        self.written.partitions = partitions
+        if at_start:
+            self.written.tape_gaps.setdefault(partition, 0)
+        else:
+            tape = self._files[Nbbo]
+            tape.flush()
+            self.written.tape_gaps[partition] = os.fstat(tape.fileno()).st_size
+            self.positions.midpoints.forget(partition, partitions)
 
     def _update_reviews(self, standing: Standing) -> None:
         earlier = [] if standing.restated else self.written.reviews.get(standing.option_class, [])
@@ -106,6 +121,12 @@ class Folder:
 
     def finish(self, tallies: list[Tally]) -> Summary:
         """Brings every file up to date. More may be written afterwards."""
+        self.sum_up(tallies)
+        self.positions.write()
+        return self.summary
+
+    def sum_up(self, tallies: list[Tally]) -> None:
+        """Brings every file up to date but the positions, which may be many."""
         self.summary.set_input(tallies)
         for file in self._files.values():
             file.flush()
@@ -113,7 +134,6 @@ class Folder:
         replace(self.path / REVIEWS.name, f"{REVIEWS.header}\n{rows}".encode())
         summary = msgspec.json.encode(self.summary, order="deterministic")
         replace(self.path / "summary.json", msgspec.json.format(summary) + b"\n")
-        return self.summary
 
     def make_durable(self) -> None:
         """Puts the files on disk, then the mark that says how far they go, then the index."""
@@ -126,3 +146,4 @@ class Folder:
             self._index.commit(self.written)
         else:
             self.keep_index()
+        self.positions.checkpoint_if_due()

@@ -4,7 +4,6 @@ It commits after the mark and before Redis is trimmed. So it never has more than
 Redis has all that it lacks.
 """
 
-import csv
 import logging
 import sqlite3
 from collections.abc import Callable, Iterator
@@ -15,14 +14,12 @@ from typing import Any
 
 from onparity.output.files import FILES
 from onparity.output.mark import Written
-from onparity.output.tables import plain_text, rows_between
-from onparity_core.errors import InputError, OnparityError
+from onparity.output.reading_back import records_between
+from onparity_core.errors import OnparityError
 from onparity_core.events import Message
 from onparity_core.history import index, tables
 from onparity_core.history.index import INDEX, INDEX_FILES, Reach
-from onparity_core.prices import parse_price
 from onparity_core.records import OrderReport, Trade
-from onparity_core.times import parse_time
 
 log = logging.getLogger("onparity")
 
@@ -31,13 +28,6 @@ BATCH_ROWS = 10_000
 _ADDERS: dict[type[Message], Callable[[sqlite3.Connection, Any], None]] = {
     Trade: tables.add_trades,
     OrderReport: tables.add_reports,
-}
-_PARSERS: dict[str, Callable[[str], object]] = {
-    "ts": parse_time,
-    "qty": int,
-    **dict.fromkeys(
-        ("price", "nbbo_bid", "nbbo_ask", "quoted"), lambda cell: parse_price(cell) if cell else 0
-    ),
 }
 
 
@@ -66,7 +56,7 @@ class Indexer:
                 start, end = reach.sizes.get(name, 0) if reach else 0, written.sizes.get(name, 0)
                 if start < end:
                     log.info("indexing %s bytes of %s", f"{end - start:,}", name)
-                    records = _records(kind, self._folder / name, start, end)
+                    records = records_between(kind, self._folder, start, end)
                     while batch := list(islice(records, BATCH_ROWS)):
                         add(db, batch)
             index.commit(db, Reach(written.exchange, written.positions, written.sizes))
@@ -129,12 +119,3 @@ def remove_index(folder: Path) -> None:
     """The database goes first: without its log it might look whole and not be."""
     for name in INDEX_FILES:
         (folder / name).unlink(missing_ok=True)
-
-
-def _records(kind: type[Message], path: Path, start: int, end: int) -> Iterator[Message]:
-    columns = [(name, _PARSERS.get(name, plain_text)) for name in FILES[kind].header.split(",")]
-    try:
-        for row in csv.reader(map(bytes.decode, rows_between(path, start, end))):
-            yield kind(**{name: parse(cell) for (name, parse), cell in zip(columns, row)})
-    except (ValueError, TypeError, csv.Error) as error:
-        raise InputError(f"{path} has a row that cannot be indexed: {error}") from None

@@ -26,6 +26,10 @@ class Written(Struct):
     reviews: dict[str, list[Review]] = {}
     widened: dict[str, int] = {}
     """The size that holds instead of that in `sizes` once a file has this release's header."""
+    tape_gaps: dict[int, int] = {}
+    """By partition: the byte of `nbbo.csv` before which some of its rows are missing."""
+    partitions: int = 1
+    """Of the exchange, once there is a gap."""
 
 
 def read_mark(folder: Path, exchange: str) -> Written | None:

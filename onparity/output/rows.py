@@ -7,6 +7,7 @@ import msgspec
 
 from onparity.output.cells import Cells, as_text
 from onparity.output.files import FILES
+from onparity.output.midpoints import Midpoint, Midpoints, has_midpoint
 from onparity_core.events import Message, Reject
 from onparity_core.packing.codec import BBO, NBBO, Batch, Reader
 from onparity_core.packing.rows import NAMES_REMEMBERED, NO_NAME, BestRow, Name, Names
@@ -16,17 +17,19 @@ from onparity_core.ticks import market_state
 
 @final
 class _Written(Name):
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, midpoint: Midpoint) -> None:
         super().__init__(text)
+        self.midpoint = midpoint
         self.cell = as_text(text).encode()
 
 
 @final
 class Lines(Names):
-    """The lines that the files are still to get."""
+    """The lines that the files are still to get. Each NBBO also moves its series' midpoint."""
 
-    def __init__(self) -> None:
+    def __init__(self, midpoints: Midpoints | None = None) -> None:
         super().__init__()
+        self._midpoints = midpoints or Midpoints()
         self.by_kind: dict[type[Message], Cells] = {kind: Cells() for kind in FILES}
         self._written: dict[str, _Written] = {}
         self._reader = Reader(self)
@@ -36,7 +39,7 @@ class Lines(Names):
         if name is None:
             if len(self._written) >= NAMES_REMEMBERED:
                 self._written.clear()
-            name = self._written[symbol] = _Written(symbol)
+            name = self._written[symbol] = _Written(symbol, self._midpoints.of(symbol))
         return name
 
     def market_named(self, market: str) -> Name:
@@ -74,6 +77,8 @@ def _name(cells: Cells, name: Name) -> None:
 
 def _nbbo(cells: Cells, row: BestRow) -> None:
     best = row.best
+    if has_midpoint(best.bid, best.ask):
+        cast(_Written, row.series).midpoint.halves = best.bid + best.ask
     cells.number(row.seq)
     cells.time(row.ts)
     _name(cells, row.series)
@@ -134,6 +139,9 @@ def _trade(cells: Cells, trade: Trade) -> None:
     cells.text(trade.contra_member)
     cells.text(trade.account)
     cells.text(trade.contra_account)
+    cells.word(trade.order_role or "")
+    cells.amount(trade.fee)
+    cells.amount(trade.contra_fee)
     cells.end_line()
 
 

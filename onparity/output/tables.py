@@ -24,7 +24,8 @@ def _optional(parse: Callable[[str], object], columns: str) -> dict[str, Callabl
 
 _TYPES: dict[str, Callable[[str], object]] = {
     **_optional(Decimal, "price bid ask nbbo_bid nbbo_ask quoted"),
-    **_optional(int, "seq qty bid_size ask_size days days_left"),
+    **_optional(Decimal, "fee contra_fee cash mark fees profit"),
+    **_optional(int, "position seq qty bid_size ask_size days days_left"),
     **_optional(int, "exchange_volume occ_volume unmatched_volume"),
     **_optional(float, "share mean_daily_share threshold needed_share"),
     **_optional(date.fromisoformat, "period_start review_date"),

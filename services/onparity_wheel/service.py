@@ -7,6 +7,7 @@ from typing import Any, ClassVar, final
 
 from onparity_core import limits, views
 from onparity_core.events import Committee, Message, SignOff, SignOn
+from onparity_core.fees import micros_by_role
 from onparity_core.machine import Handlers, Partition
 from onparity_core.messages import AutoFill, CrowdFill, DayChange, Owner, Part
 from onparity_core.records import Trade
@@ -28,6 +29,7 @@ class WheelService(ShowsWheels):
     def __init__(self, settings: Settings, partition: Partition) -> None:
         super().__init__(settings, partition)
         self._wheels: dict[str, Wheel] = {}
+        self._fees: dict[str, dict[Role | None, int]] = {}
         self._ledger = self.outputs["trades"]
         self._contracts = self.totals("contracts")
 
@@ -51,10 +53,11 @@ class WheelService(ShowsWheels):
         contracts = wheel.today.contracts
         for member, _role, qty, _basis in parts:
             contracts[member] = contracts.get(member, 0) + qty
-        self._enter(wheel, fill, parts, (), fill.quoted)
+        self._enter(wheel, fill, parts, (), fill.quoted, Role.CUSTOMER)
 
     def _on_crowd_fill(self, fill: CrowdFill) -> None:
-        self._enter(self._wheels[fill.option_class], fill, fill.parts, fill.contra_owners, 0)
+        wheel = self._wheels[fill.option_class]
+        self._enter(wheel, fill, fill.parts, fill.contra_owners, 0, fill.role)
 
     def _enter(
         self,
@@ -63,8 +66,10 @@ class WheelService(ShowsWheels):
         parts: list[Part],
         owners: tuple[Owner, ...],
         quoted: int,
+        order_role: Role | None,
     ) -> None:
         """With no `owners`, those who are no orders are members under their own names."""
+        fees = self._fees_in(wheel.option_class)
         for index, (contra, role, qty, basis) in enumerate(parts):
             is_order = role is Role.CUSTOMER or role is Role.FIRM
             member, account = owners[index] if owners else ("" if is_order else contra, "")
@@ -90,8 +95,18 @@ class WheelService(ShowsWheels):
                     contra_member=member,
                     account=fill.owner[1],
                     contra_account=account,
+                    order_role=order_role,
+                    fee=qty * fees[order_role],
+                    contra_fee=qty * fees[role],
                 )
             )
+
+    def _fees_in(self, option_class: str) -> dict[Role | None, int]:
+        fees = self._fees.get(option_class)
+        if fees is None:
+            rules = self.settings.rules_for(option_class)
+            fees = self._fees[option_class] = micros_by_role(rules.fees)
+        return fees
 
     def _on_day_change(self, change: DayChange) -> None:
         name = change.option_class
@@ -106,6 +121,7 @@ class WheelService(ShowsWheels):
         wheel.configure(self.settings, wheel.today.date)
 
     def reconfigured(self) -> None:
+        self._fees.clear()
         for wheel in self._wheels.values():
             wheel.configure(self.settings, wheel.today.date)
 

@@ -56,7 +56,7 @@ class Fill(Message):
 
 
 class AutoFill(Fill, tag=33):
-    """An automatic execution, whose contra parties the wheel has yet to name."""
+    """A customer's automatic execution, whose contra parties the wheel has yet to name."""
 
     specialist: str
     order_qty: int
@@ -70,6 +70,8 @@ class CrowdFill(Fill, tag=34):
     owner: Owner = ("", "")
     contra_owners: tuple[Owner, ...] = ()
     """For each part. Earlier releases wrote none."""
+    role: Role | None = None
+    """Of the incoming side. Earlier releases wrote none."""
 
 
 class Lent(ClassEvent, tag=35):

@@ -82,6 +82,11 @@ class Trade(Message, tag=53):
     contra_member: str = ""
     account: str = ""
     contra_account: str = ""
+    order_role: Role | None = None
+    """Of the incoming side. Earlier releases wrote none."""
+    fee: int = 0
+    """What the incoming side pays for all of `qty`, in millionths of a dollar."""
+    contra_fee: int = 0
 
 
 class Notice(Message, tag=54):

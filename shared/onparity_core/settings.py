@@ -44,6 +44,15 @@ class PriceBand(Struct, frozen=True):
     low_up_to: Decimal
 
 
+class Fees(Struct, frozen=True):
+    """Dollars a contract, which each side of a trade pays by its own role. Below 0 is a rebate."""
+
+    specialist: Decimal = Decimal(0)
+    trader: Decimal = Decimal(0)
+    customer: Decimal = Decimal(0)
+    firm: Decimal = Decimal(0)
+
+
 class QuoteLimit(Struct, frozen=True):
     contracts: Annotated[int, Meta(ge=1, le=limits.QUANTITY)]
     seconds: Annotated[int, Meta(ge=1, le=86_400)]
@@ -97,6 +106,7 @@ class Rules(Struct, frozen=True):
     eq_priority_last_day: date | None = None
     accumulation: Count = 0
     price_band: PriceBand | None = None
+    fees: Fees = Fees()
 
 
 class SeriesRules(Struct, frozen=True):

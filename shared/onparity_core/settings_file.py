@@ -15,7 +15,7 @@ from msgspec import Struct, inspect
 from onparity_core import limits
 from onparity_core.errors import BadValueError, InputError, nearest, shown
 from onparity_core.programs import PROGRAMS, Program
-from onparity_core.settings import MemberRules, Rules, SeriesRules, Settings
+from onparity_core.settings import Fees, MemberRules, Rules, SeriesRules, Settings
 from onparity_core.settings_doubts import doubts_about
 from onparity_core.symbols import parse_name, parse_symbol, parse_upper
 from onparity_core.times import parse_date
@@ -23,8 +23,10 @@ from onparity_core.times import parse_date
 S = TypeVar("S", bound=Struct)
 Table = Mapping[str, Any]
 FILE_BYTES = 16 << 20
+FEE_DOLLARS = 1_000
 OTHER_NAMES = {"guarantee": "autox_size"}
 """Of class settings."""
+_DECIMALS = ("threshold", "entitlement", "entitlement_cap")
 
 log = logging.getLogger("onparity")
 
@@ -163,6 +165,8 @@ def _check_rules(rules: Rules, known: Mapping[str, Program], path: str) -> None:
         _check_between(band.percent, 1_000, f"{path}price_band.percent")
         _check_between(band.low_percent, 1_000, f"{path}price_band.low_percent")
         _check_between(band.low_up_to, limits.PRICE_DOLLARS, f"{path}price_band.low_up_to")
+    for role, fee in msgspec.structs.asdict(rules.fees).items():
+        _check_between(fee, FEE_DOLLARS, f"{path}fees.{role}", least=-FEE_DOLLARS)
     if rules.specialist is not None:
         _checked(parse_name, rules.specialist, f"{path}specialist")
     _checked(parse_name, rules.crowd.specialist, f"{path}crowd.specialist")
@@ -173,9 +177,9 @@ def _check_program_name(name: object, known: Mapping[str, Program], path: str) -
         raise InputError(f"{path} cannot be {shown(name)}; the nearest is {nearest(name, known)!r}")
 
 
-def _check_between(value: Decimal, most: int, path: str) -> None:
-    if not value.is_finite() or not 0 <= value <= most:
-        raise InputError(f"{path} cannot be {value}; it goes from 0 to {most}")
+def _check_between(value: Decimal, most: int, path: str, least: int = 0) -> None:
+    if not value.is_finite() or not least <= value <= most:
+        raise InputError(f"{path} cannot be {value}; it goes from {least} to {most}")
     if value != round(value, 6):
         raise InputError(f"{path} cannot be {value}; the nearest is {round(value, 6)}")
 
@@ -270,10 +274,11 @@ def differences(old: Settings, new: Settings) -> list[str]:
 
 
 def _flatten(table: Table, path: str) -> Iterator[tuple[str, object]]:
+    is_fees = tuple(table) == Fees.__struct_fields__
     for key, value in table.items():
         if isinstance(value, dict):
             yield from _flatten(value, f"{path}{key}.")
-        elif key in ("threshold", "entitlement", "entitlement_cap") and value is not None:
-            yield f"{path}{key}", f"{Decimal(value).normalize():f}"
+        elif value is not None and (key in _DECIMALS or is_fees):
+            yield f"{path}{key}", f"{Decimal(value).normalize() + 0:f}"
         else:
             yield f"{path}{OTHER_NAMES.get(key, key)}", value

@@ -3,10 +3,13 @@
 import re
 from datetime import date
 from functools import lru_cache
+from typing import Final
 from unicodedata import normalize
 
 from onparity_core import limits
 from onparity_core.errors import BadValueError, shown
+
+SHARES_PER_CONTRACT: Final = 100
 
 _OSI = re.compile(r"(?:O:)?([A-Z0-9.]{1,6}) *(\d{6}[CP]\d{8})", re.ASCII)
 _OSI_TAIL = 15
@@ -62,6 +65,11 @@ def class_of(symbol: str) -> str:
 
 def is_option(symbol: str) -> bool:
     return class_of(symbol) != symbol
+
+
+def shares_in(symbol: str) -> int:
+    """For each one of a quantity. A stock's size counts as it is."""
+    return SHARES_PER_CONTRACT if is_option(symbol) else 1
 
 
 def expiry_of(symbol: str) -> date:

@@ -1,15 +1,13 @@
 """What one member has open in one class."""
 
-from typing import Final, final
+from typing import final
 
 from onparity_allocation.book.interests import Ticket
-from onparity_core.symbols import is_option
-
-SHARES_A_CONTRACT: Final = 100
+from onparity_core.symbols import shares_in
 
 
 def value_micros(symbol: str, qty: int, price: int) -> int:
-    return qty * price * (SHARES_A_CONTRACT if is_option(symbol) else 1)
+    return qty * price * shares_in(symbol)
 
 
 @final

@@ -137,8 +137,7 @@ def enter(
     parts: list[Part] = []
     for award in awards:
         who = award.to
-        role = Role.CUSTOMER if who.role is Role.BOOKED else who.role
-        parts.append((who.id, role, award.qty, award.basis))
+        parts.append((who.id, _ledger_role(who), award.qty, award.basis))
         qty += award.qty
     post.floor.fills.send(
         CrowdFill(
@@ -155,10 +154,15 @@ def enter(
             parts=parts,
             owner=(taker.member, taker.account),
             contra_owners=tuple([(award.to.member, award.to.account) for award in awards]),
+            role=_ledger_role(taker),
         )
     )
     series.note_trade(price)
     return qty
+
+
+def _ledger_role(who: Interest) -> Role:
+    return Role.CUSTOMER if who.role is Role.BOOKED else who.role
 
 
 def fill_all(series: Series, awards: list[Award], price: i64, method: Method) -> None:

@@ -99,9 +99,9 @@ class Viewer:
 
     def _trade(self, trade: Trade) -> Trade:
         if not self._owns(trade.member):
-            trade = replace(trade, order="", member="", account="")
+            trade = replace(trade, order="", member="", account="", order_role=None, fee=0)
         if not self._owns(trade.contra_member):
-            trade = replace(trade, contra="", contra_member="", contra_account="")
+            trade = replace(trade, contra="", contra_member="", contra_account="", contra_fee=0)
         return trade
 
     def _report(self, report: OrderReport) -> OrderReport | None:

@@ -1,0 +1,42 @@
+"""Each series' last NBBO midpoint, in halves of a millionth of a dollar so that it is exact."""
+
+from typing import final
+
+from mypy_extensions import i64
+
+from onparity_core.routing import partition_of
+from onparity_core.symbols import class_of
+
+
+def has_midpoint(bid: i64, ask: i64) -> bool:
+    """A locked NBBO agrees on a price. In a crossed one, some market's quote is wrong."""
+    return bid > 0 and bid <= ask
+
+
+@final
+class Midpoint:
+    def __init__(self) -> None:
+        self.halves: i64 = 0
+        """0 until the series has had one."""
+
+
+@final
+class Midpoints:
+    def __init__(self) -> None:
+        self._by_symbol: dict[str, Midpoint] = {}
+
+    def of(self, symbol: str) -> Midpoint:
+        """Always the same object, so that a row of the tape can lead straight to it."""
+        midpoint = self._by_symbol.get(symbol)
+        if midpoint is None:
+            midpoint = self._by_symbol[symbol] = Midpoint()
+        return midpoint
+
+    def known(self) -> dict[str, int]:
+        return {symbol: each.halves for symbol, each in self._by_symbol.items() if each.halves}
+
+    def forget(self, partition: int, partitions: int) -> None:
+        """Rows of this partition's tape are missing, and any of them may have been a later one."""
+        for symbol, midpoint in self._by_symbol.items():
+            if partition_of(class_of(symbol), partitions) == partition:
+                midpoint.halves = 0
