@@ -9,6 +9,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+from onparity.output.positions import CHECKPOINT
 from onparity_core.history.index import INDEX_FILES
 
 ROOT = Path(__file__).parent.parent
@@ -59,7 +60,7 @@ def contents(folder):
     return {
         path.name: path.read_bytes()
         for path in folder.iterdir()
-        if path.name not in ("archive.json", "rows.json", *INDEX_FILES)
+        if path.name not in ("archive.json", "rows.json", CHECKPOINT, *INDEX_FILES)
     }
 
 

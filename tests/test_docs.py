@@ -14,7 +14,7 @@ import pytest
 
 from onparity.cli import COMMANDS
 from onparity.jobs.running import run
-from onparity.output.files import FILES, REVIEWS
+from onparity.output.files import FILES, POSITIONS, REVIEWS
 from onparity.readers.events import read_events
 from onparity.readers.layouts import FORMATS
 from onparity.readers.options import ReadOptions
@@ -110,7 +110,7 @@ def test_the_reference_has_every_event_column_format_metric_and_limit():
     for kind, (_, fields) in EVENT_TYPES.items():
         listed = " ".join(field.name + "?" * (not field.required) for field in fields)
         assert f"| `{kind}` | {f'`{listed}` ' if listed else ''}|" in REFERENCE
-    for file in (*FILES.values(), REVIEWS):
+    for file in (*FILES.values(), POSITIONS, REVIEWS):
         assert re.search(f"`{file.name}` .*`{file.header.replace(',', ' ')}`", REFERENCE)
     assert all(f"| `{name}` |" in PAGES["formats.md"] for name in FORMATS)
     for name, (kind, _, help_text) in METRICS.items():

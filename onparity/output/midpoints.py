@@ -9,8 +9,8 @@ from onparity_core.symbols import class_of
 
 
 def has_midpoint(bid: i64, ask: i64) -> bool:
-    """A locked NBBO agrees on a price. In a crossed one, some market's quote is wrong."""
-    return bid > 0 and bid <= ask
+    """Even if crossed: a stale bid that the market fell through must not hold the mark up."""
+    return bid > 0 and ask > 0
 
 
 @final

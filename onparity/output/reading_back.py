@@ -47,9 +47,9 @@ def nbbo_between(folder: Path, start: int, end: int) -> Iterator[tuple[str, str,
     path = folder / FILES[Nbbo].name
     try:
         for row in map(bytes.decode, rows_between(path, start, end)):
-            cells = next(csv.reader([row])) if '"' in row else row[:-1].split(",")
-            _, ts, symbol, bid, _, _, ask, _, _, state = cells
-            if not (bid and ask) or state == "crossed":
+            cells = next(csv.reader([row])) if '"' in row else row.split(",")
+            _, ts, symbol, bid, _, _, ask, _, _, _ = cells
+            if not (bid and ask):
                 bid = ask = ""
             yield ts, plain_text(symbol) if symbol[0] == "'" else symbol, bid, ask
     except (ValueError, IndexError, csv.Error) as error:

@@ -5,10 +5,11 @@ import io
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from decimal import Decimal
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from onparity.output.cells import FORMULA_STARTS
+from onparity.output.cells import FORMULA_STARTS, as_text
 from onparity_core.errors import InputError
 
 Row = dict[str, Any]
@@ -37,6 +38,14 @@ def read_table(path: Path) -> Iterator[Row]:
     """Prices are `Decimal`, and no number is None. Times stay text, which keeps nanoseconds."""
     with path.open(newline="", encoding="utf-8") as file:
         yield from _typed(file)
+
+
+def read_series(path: Path, symbol: str) -> Iterator[Row]:
+    """As `read_table`, of one series in a file whose rows are each one line."""
+    cell = f",{as_text(symbol)},"
+    with path.open(newline="\n", encoding="utf-8") as file:
+        likely = chain([next(file)], (line for line in file if cell in line))
+        yield from (row for row in _typed(likely) if row["symbol"] == symbol)
 
 
 def rows_in(text: str) -> list[Row]:

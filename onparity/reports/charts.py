@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
@@ -13,25 +14,28 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from onparity.reports.timeline import Timeline
 from onparity_core.messages import Method
-from onparity_core.times import NEW_YORK
+from onparity_core.times import NEW_YORK, format_time
 
 # Told apart with any common colour blindness.
 BLUE, ORANGE, GREEN, PINK, GREY = COLOURS = "#0b62a4", "#e69f00", "#00916a", "#cc79a7", "#aab2bd"
 SKY, WINE = "#56b4e9", "#882255"
 PARTY_COLOURS = BLUE, ORANGE, GREEN, PINK
 HANDLING_COLOURS = BLUE, ORANGE, GREEN, SKY, WINE, PINK, GREY
-_METHODS: dict[Method, str] = {
-    "auto": BLUE,
-    "step_up": ORANGE,
-    "crowd": GREEN,
-    "improved": PINK,
-    "opening": SKY,
-    "cross": WINE,
+# Hollow, and each of its own shape and size, so that trades at one time and price all show.
+_METHODS: dict[Method, tuple[str, str, int]] = {
+    "auto": (BLUE, "o", 12),
+    "step_up": (ORANGE, "D", 28),
+    "crowd": (GREEN, "s", 60),
+    "improved": (PINK, "^", 110),
+    "opening": (SKY, "o", 170),
+    "cross": (WINE, "v", 110),
 }
+_POINTS_COUNTED = 40
+_LINE_COLOURS = BLUE, ORANGE, GREEN, PINK, SKY, WINE
 _STYLE = {
     "svg.fonttype": "none",
     "svg.hashsalt": "onparity",
@@ -125,19 +129,22 @@ def _when(ts: str) -> float:
     return float(date2num(datetime.fromisoformat(ts)))  # type: ignore[no-untyped-call]
 
 
+def _just_after(times: list[float]) -> float:
+    """Times on a chart are in days."""
+    return times[-1] + ((times[-1] - times[0]) / 50 or 1 / 86_400)
+
+
 def nbbo_over_time(timeline: Timeline) -> Markup:
     with _drawing(4) as axes:
         times, prices = [_when(row["ts"]) for row in timeline.quotes], list[float]()
+        # The last quote stands until after the last trade, even if all came at one instant.
+        times.append(_just_after([*times, _when(timeline.end)]))
         for side, name, shade in (("ask", "Best offer", "#1d2530"), ("bid", "Best bid", "#7d8794")):
             line = [float(row[side] or nan) for row in timeline.quotes]
+            line.append(line[-1] if line else nan)
             axes.step(times, line, where="post", color=shade, linewidth=0.8, label=name)
             prices += [float(row[side]) for row in timeline.quotes if row[side]]
-        for method, colour in _METHODS.items():
-            if trades := [row for row in timeline.trades if row["method"] == method]:
-                xs, ys = [_when(t["ts"]) for t in trades], [float(t["price"]) for t in trades]
-                axes.scatter(
-                    xs, ys, 12, colour, label=method.replace("_", "-"), linewidths=0, zorder=3
-                )
+        _draw_trades(axes, timeline)
         for index, (_, start, end) in enumerate(timeline.exclusions[:200]):
             label = "_" if index else "A market left out"
             axes.axvspan(_when(start), _when(end), color="#d55e00", alpha=0.15, lw=0, label=label)
@@ -147,8 +154,60 @@ def nbbo_over_time(timeline: Timeline) -> Markup:
             low, high = prices[len(prices) // 200], prices[-1 - len(prices) // 200]
             margin = (high - low) / 10 or 0.05
             axes.set_ylim(low - margin, high + margin)
-        dates = AutoDateLocator(NEW_YORK)  # type: ignore[no-untyped-call]
-        axes.xaxis.set_major_locator(dates)
-        axes.xaxis.set_major_formatter(ConciseDateFormatter(dates, NEW_YORK))  # type: ignore[no-untyped-call]
-        axes.set(xlabel="New York time", ylabel="Dollars")
+        _by_the_clock(axes, "Dollars")
+        return _svg(axes)
+
+
+def _draw_trades(axes: Axes, timeline: Timeline) -> None:
+    points = Counter((_when(trade["ts"]), float(trade["price"])) for trade in timeline.trades)
+    is_sparse = len(points) <= _POINTS_COUNTED
+    for method, (colour, marker, size) in _METHODS.items():
+        if trades := [row for row in timeline.trades if row["method"] == method]:
+            axes.scatter(
+                [_when(trade["ts"]) for trade in trades],
+                [float(trade["price"]) for trade in trades],
+                size if is_sparse else size / 2,
+                marker=marker,
+                facecolors="none",
+                edgecolors=colour,
+                linewidths=1.2 if is_sparse else 0.7,
+                label=method.replace("_", "-"),
+                zorder=3,
+            )
+    for point, count in points.items():
+        if is_sparse and timeline.every_trade and count > 1:
+            axes.annotate(f"{count} trades", point, (0, 9), textcoords="offset points", ha="center")
+    axes.margins(y=0.1)
+
+
+def _by_the_clock(axes: Axes, what: str) -> None:
+    dates = AutoDateLocator(NEW_YORK)  # type: ignore[no-untyped-call]
+    axes.xaxis.set_major_locator(dates)
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(dates, NEW_YORK))  # type: ignore[no-untyped-call]
+    axes.set(xlabel="New York time", ylabel=what)
+
+
+def profit_over_time(
+    times: Sequence[int], lines: Sequence[tuple[str, Sequence[float], bool]]
+) -> Markup:
+    """Each line has a name, dollars at each time, and whether it is to stand out."""
+    with _drawing(3.8) as axes:
+        xs = [_when(format_time(ts)) for ts in times]
+        xs.append(_just_after(xs))
+        for index, (name, dollars, stands_out) in enumerate(lines):
+            axes.step(
+                xs,
+                [*dollars, dollars[-1]],
+                where="post",
+                color=_LINE_COLOURS[index % len(_LINE_COLOURS)],
+                # Members who share every trade have the same line, which dashes let through.
+                linestyle="-" if stands_out else ("-", "--", "-.", ":")[index % 4],
+                linewidth=2 if stands_out else 1.1,
+                zorder=3 if stands_out else 2,
+                label=f" {name[:24]}",  # A label that starts with _ would be left out.
+            )
+        axes.axhline(0, color="black", linewidth=0.6, zorder=1)
+        axes.grid(axis="y", alpha=0.3)
+        axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+        _by_the_clock(axes, "Profit, in dollars")
         return _svg(axes)

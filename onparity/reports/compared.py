@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from msgspec import Struct
 
 from onparity.output.tables import Row
-from onparity.reports.outcome import Outcome
+from onparity.reports.outcome import MARKET_MAKERS, Outcome
 from onparity_core.settings import Settings
 
 
@@ -76,6 +76,7 @@ class Compared:
             "quote_contracts": outcome.taken_by_quotes,
             "opening_share": handled["opening"],
             "cross_share": handled["cross"],
+            **{f"{role}_profit": outcome.profits.of_role(role) for role in MARKET_MAKERS},
         }
 
 

@@ -10,10 +10,10 @@ from msgspec import Struct
 from onparity.output.summary import RESTING, Summary
 from onparity.output.tables import Row, read_table
 from onparity.reports.order_flow import OrderFlow
+from onparity.reports.profits import Profits, positions_in
 from onparity.reports.roster import Roster
-from onparity_core.symbols import class_of, is_option
+from onparity_core.symbols import class_of, shares_in
 
-SHARES_PER_CONTRACT = 100
 MARKET_MAKERS = ("specialist", "trader")
 TRADERS_ORDERS = "(traders' orders)"
 """Those that close in person. They trade as traders, but name no member of the crowd."""
@@ -47,6 +47,7 @@ class Outcome(Struct):
     """Contracts that traded with no two-sided NBBO, and so have no edge."""
     step_up_savings: Decimal = Decimal(0)
     symbols: dict[str, int] = {}
+    profits: Profits = msgspec.field(default_factory=Profits)
 
     def contracts(self, *roles: str) -> int:
         """Of these roles, or of all. A contract between two parties counts for each."""
@@ -105,11 +106,14 @@ def outcome_of(folder: Path, roster: Roster) -> Outcome:
     outcome.accepted, outcome.ordered = flow.orders, flow.contracts
     outcome.manual_orders = dict(flow.manual)
     filled = Counter(opening=flow.opened)
+    outcome.profits, marks = positions_in(folder, roster.strategies)
     for trade in read_table(folder / "trades.csv"):
         edge = _add_trade(outcome, trade, _contra_of(trade, roster))
+        symbol = trade["symbol"]
+        outcome.profits.add(trade, trade["qty"] * shares_in(symbol), edge, marks[symbol])
         if not flow.is_behind(trade):
             outcome.taken_by_quotes += trade["qty"]
-            if own_role := roster.role_at(class_of(trade["symbol"]), trade["order"], trade["ts"]):
+            if own_role := roster.role_at(class_of(symbol), trade["order"], trade["ts"]):
                 _stake(outcome, trade["order"], own_role).add(trade["qty"], -edge)
         elif trade["method"] != "opening":
             filled[_way_of(trade, roster)] += trade["qty"]
@@ -145,7 +149,7 @@ def _add_trade(outcome: Outcome, trade: Row, contra: str) -> Decimal:
     """Credits the contra party, and gives its edge."""
     role, qty, symbol = trade["role"], trade["qty"], trade["symbol"]
     outcome.symbols[symbol] = outcome.symbols.get(symbol, 0) + qty
-    units, edge = qty * (SHARES_PER_CONTRACT if is_option(symbol) else 1), Decimal(0)
+    units, edge = qty * shares_in(symbol), Decimal(0)
     if trade["nbbo_bid"] and trade["nbbo_ask"]:
         above_midpoint = trade["price"] - (trade["nbbo_bid"] + trade["nbbo_ask"]) / 2
         edge = units * (above_midpoint if trade["side"] == "buy" else -above_midpoint)

@@ -9,13 +9,17 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from onparity.reports import charts
+from onparity.reports.aftermath import HORIZONS_S, aftermath_of
 from onparity.reports.compared import Compared, growth, span
 from onparity.reports.outcome import Outcome
+from onparity.reports.profits import UNNAMED, leading
 from onparity.reports.timeline import Timeline
+from onparity_core.prices import DOLLAR, format_price
 from onparity_core.settings import Settings
 from onparity_core.symbols import is_option
 
 PARTIES_SHOWN = 25
+LINES_DRAWN = 6
 _ROLES = ("specialist", "trader", "facilitator", "firm", "customer")
 _PARTIES = {
     "Specialist": ["specialist"],
@@ -60,6 +64,23 @@ def _dollars(amount: Decimal) -> str:
     return f"{'-' if round(amount) < 0 else ''}${abs(amount):,.0f}"
 
 
+def _fee(dollars: Decimal) -> str:
+    return f"${format_price(int(abs(dollars) * DOLLAR)) or 0}{' rebate' if dollars < 0 else ''}"
+
+
+def _member_name(member: str) -> str:
+    return member or UNNAMED
+
+
+def _members_in(outcomes: list[Outcome]) -> dict[str, Any]:
+    """Those whose profit a page lists: strategies first, and then from best to worst."""
+    runs = [each.profits for each in outcomes]
+    shown, strategies = leading(runs, PARTIES_SHOWN), leading(runs, 0)
+    shown.sort(key=lambda name: (name not in strategies, -runs[0].of(name).profit, name))
+    unlisted = {name for run in runs for name in run.by_member}.difference(shown)
+    return {"members": shown, "strategies": strategies, "unlisted_members": len(unlisted)}
+
+
 def _format_or_na(form: str) -> Any:
     return lambda value: "n/a" if value is None else format(value, form)
 
@@ -75,9 +96,10 @@ def _write(
         lstrip_blocks=True,
     )
     forms = {"whole": ",.0f", "percent": ".1%", "growth": "+.0%", "index": ".2f", "mean": ",.1f"}
+    forms["cents"] = "+z,.2f"
     pages.filters |= {name: _format_or_na(form) for name, form in forms.items()}
     pages.globals["has_autox"] = lambda s: s.program_named(s.defaults.program).autox
-    pages.filters |= {"dollars": _dollars, "span": span}
+    pages.filters |= {"dollars": _dollars, "span": span, "member": _member_name, "fee": _fee}
     stakes = {name: stake for each in reversed(outcomes) for name, stake in each.stakes.items()}
     largest = sorted(stakes, key=lambda name: -stakes[name].contracts)[:PARTIES_SHOWN]
     shares = {name: [each.share(*roles) for each in outcomes] for name, roles in _PARTIES.items()}
@@ -106,6 +128,15 @@ def _write(
 def write_run_report(
     folder: Path, outcome: Outcome, timeline: Timeline | None, settings: Settings, origin: Origin
 ) -> None:
+    members = _members_in([outcome])
+    aftermath = aftermath_of(folder, members["members"])
+    profit_chart = aftermath and charts.profit_over_time(
+        aftermath.times(),
+        [
+            (_member_name(name), aftermath.profit(name), name in members["strategies"])
+            for name in leading([outcome.profits], LINES_DRAWN)
+        ],
+    )
     _write(
         "run.html",
         folder / "report.html",
@@ -115,6 +146,10 @@ def write_run_report(
         origin=origin,
         timeline=timeline,
         timeline_chart=timeline and charts.nbbo_over_time(timeline),
+        aftermath=aftermath,
+        horizons=HORIZONS_S,
+        profit_chart=profit_chart,
+        **members,
     )
 
 
@@ -139,4 +174,5 @@ def write_comparison_report(
         seeds=len(compared[0].outcomes),
         growth_chart=charts.growths(labels, [each.break_evens() for each in compared]),
         sweep_chart=setting and charts.sweep(setting, values, lines),
+        **_members_in([each.outcome for each in compared]),
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from onparity.output.tables import Row, read_table
+from onparity.output.tables import Row, read_series, read_table
 from onparity_core.symbols import class_of
 
 T = TypeVar("T")
@@ -20,6 +20,8 @@ class Timeline:
     every_trade: bool
     exclusions: list[tuple[str, str, str]]
     """Market, from and until."""
+    end: str
+    """Of its last quote or trade."""
 
 
 def thinned(items: Iterable[T]) -> tuple[list[T], bool]:
@@ -42,12 +44,11 @@ def timeline_of(folder: Path, traded: dict[str, int]) -> Timeline | None:
         return None
     symbol = max(traded, key=traded.__getitem__, default=first["symbol"])
     (quotes, _), (trades, every_trade) = (
-        thinned(row for row in read_table(folder / name) if row["symbol"] == symbol)
-        for name in ("nbbo.csv", "trades.csv")
+        thinned(read_series(folder / name, symbol)) for name in ("nbbo.csv", "trades.csv")
     )
     end = max(row["ts"] for row in quotes[-1:] + trades[-1:])
     exclusions = _exclusions(read_table(folder / "notices.csv"), symbol, end)
-    return Timeline(symbol, quotes, trades, every_trade, exclusions)
+    return Timeline(symbol, quotes, trades, every_trade, exclusions, end)
 
 
 def _exclusions(notices: Iterable[Row], symbol: str, end: str) -> list[tuple[str, str, str]]:

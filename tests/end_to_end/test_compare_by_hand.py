@@ -101,6 +101,8 @@ def test_every_figure_of_a_day():
     F, a firm, likewise sells 5 to G        -     -     5 firm      $5
     H buys 10, stepped up  2.15   2.075     8     2                 $7.50, and saves $5
     I buys 20, routed; J bids for 20, and rests
+
+    The last midpoint is 2.025, so each contract sold made $17.50 at 2.20, and $12.50 at 2.15.
     """
     events = [
         *(quote("PHLX", 2, 2.2), buy("A", 10), buy("B", 30), sell("C", 5, 2.1), buy("D", 5)),
@@ -145,6 +147,8 @@ def test_every_figure_of_a_day():
             "quote_contracts": 0,
             "opening_share": 0,
             "cross_share": 0,
+            "specialist_profit": Decimal(660),
+            "trader_profit": Decimal(165),
         }
     ]
     words, tables = page(found)

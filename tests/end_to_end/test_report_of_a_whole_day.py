@@ -68,7 +68,7 @@ def test_every_contract_of_the_day_is_in_its_place():
 
 def test_the_charts_leave_out_no_way_of_trading():
     found = replay(stamped(DAY), config=CONFIG, report=True)
-    timeline, _, handling = re.findall(
+    timeline, *_, handling = re.findall(
         r"<svg.*?</svg>", (found.folder / "report.html").read_text(), re.S
     )
     for method in ("opening", "cross", "improved", "crowd"):
