@@ -13,6 +13,7 @@ from onparity_core.events import Message
 from onparity_core.prices import DOLLAR, parse_price
 from onparity_core.records import Nbbo
 from onparity_core.times import parse_time
+from onparity_core.words import Role
 
 
 def micros_in(cell: str) -> int:
@@ -22,7 +23,7 @@ def micros_in(cell: str) -> int:
 _PARSERS: dict[str, Callable[[str], object]] = {
     "ts": parse_time,
     "qty": int,
-    "order_role": lambda cell: cell or None,
+    "order_role": lambda cell: Role(cell) if cell else None,
     **dict.fromkeys(("price", "nbbo_bid", "nbbo_ask", "quoted"), micros_in),
     **dict.fromkeys(("fee", "contra_fee"), lambda cell: int(Decimal(cell or 0) * DOLLAR)),
 }

@@ -176,7 +176,7 @@ def _draw_trades(axes: Axes, timeline: Timeline) -> None:
             )
     for point, count in points.items():
         if is_sparse and timeline.every_trade and count > 1:
-            axes.annotate(f"{count} trades", point, (0, 9), textcoords="offset points", ha="center")
+            axes.annotate(str(count), point, (-2, 8), textcoords="offset points", size=8)
     axes.margins(y=0.1)
 
 

@@ -130,11 +130,14 @@ def write_run_report(
 ) -> None:
     members = _members_in([outcome])
     aftermath = aftermath_of(folder, members["members"])
+    # Orders with no member are the other side of everyone, and would flatten the rest.
+    named = [name for name in leading([outcome.profits], LINES_DRAWN + 1) if name]
+    drawn = named[: max(LINES_DRAWN, len(members["strategies"]))] or [""]
     profit_chart = aftermath and charts.profit_over_time(
         aftermath.times(),
         [
             (_member_name(name), aftermath.profit(name), name in members["strategies"])
-            for name in leading([outcome.profits], LINES_DRAWN)
+            for name in drawn
         ],
     )
     _write(

@@ -23,8 +23,6 @@ def wild_run(seed, **options):
     }
     written = {role: f"{float(fee):.6f}" for role, fee in fees.items()}
     config.setdefault("defaults", {})["fees"] = written
-        role: f"{float(fee):.6f}" for role, fee in fees.items()
-    }
     events = wild.events(700)
     wild.next_day()
     events += wild.events(500)

@@ -89,5 +89,5 @@ def test_the_nbbo_is_drawn_past_the_last_trade_and_no_trade_hides_another(monkey
     assert auto.get_offsets().tolist() == crowd.get_offsets().tolist()
     assert not len(crowd.get_facecolor())
     assert auto.get_sizes()[0] != crowd.get_sizes()[0]
-    assert [text.get_text() for text in axes.texts] == ["2 trades"]
+    assert [text.get_text() for text in axes.texts] == ["2"]
     assert all(line.get_xdata()[-1] > auto.get_offsets()[0][0] for line in axes.lines)
