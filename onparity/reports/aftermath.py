@@ -200,9 +200,11 @@ def _series_of(trades: Iterator[Trade], whole: Aftermath) -> dict[str, _Series]:
 
 def _follow(folder: Path, series: dict[str, _Series]) -> None:
     for ts, symbol, bid, ask in nbbo_between(folder, 0, _size(folder, FILES[Nbbo].name)):
-        if each := series.get(symbol):
-            if ts > each.due:
-                each.catch_up(parse_time(ts))
-            each.stands = bid != ""
-            if bid:
-                each.bid, each.ask = bid, ask
+        each = series.get(symbol)
+        if each is None or (bid == each.bid and ask == each.ask and each.stands):
+            continue
+        if ts > each.due:
+            each.catch_up(parse_time(ts))
+        each.stands = bid != ""
+        if bid:
+            each.bid, each.ask = bid, ask
