@@ -5,10 +5,11 @@ import io
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from decimal import Decimal
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from onparity.output.cells import FORMULA_STARTS
+from onparity.output.cells import FORMULA_STARTS, as_text
 from onparity_core.errors import InputError
 
 Row = dict[str, Any]
@@ -24,7 +25,8 @@ def _optional(parse: Callable[[str], object], columns: str) -> dict[str, Callabl
 
 _TYPES: dict[str, Callable[[str], object]] = {
     **_optional(Decimal, "price bid ask nbbo_bid nbbo_ask quoted"),
-    **_optional(int, "seq qty bid_size ask_size days days_left"),
+    **_optional(Decimal, "fee contra_fee cash mark fees profit"),
+    **_optional(int, "position seq qty bid_size ask_size days days_left"),
     **_optional(int, "exchange_volume occ_volume unmatched_volume"),
     **_optional(float, "share mean_daily_share threshold needed_share"),
     **_optional(date.fromisoformat, "period_start review_date"),
@@ -36,6 +38,14 @@ def read_table(path: Path) -> Iterator[Row]:
     """Prices are `Decimal`, and no number is None. Times stay text, which keeps nanoseconds."""
     with path.open(newline="", encoding="utf-8") as file:
         yield from _typed(file)
+
+
+def read_series(path: Path, symbol: str) -> Iterator[Row]:
+    """As `read_table`, of one series in a file whose rows are each one line."""
+    cell = f",{as_text(symbol)},"
+    with path.open(newline="\n", encoding="utf-8") as file:
+        likely = chain([next(file)], (line for line in file if cell in line))
+        yield from (row for row in _typed(likely) if row["symbol"] == symbol)
 
 
 def rows_in(text: str) -> list[Row]:
