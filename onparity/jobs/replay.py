@@ -29,7 +29,7 @@ def replay(
 ) -> Summary:
     if not 1 <= partitions <= PARTITIONS_AT_MOST:
         raise InputError(f"partitions go from 1 to {PARTITIONS_AT_MOST}")
-    roster = Roster(settings)
+    roster = Roster(settings, seating.strategies if seating else ())
     with ExitStack() as stack:
         batches = inputs.watch(inputs.with_flow(inputs.read(settings, stack, out), settings))
         if report:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from onparity.output.tables import Row
 from onparity_core.events import Cross, Improve, Message, Sent, SignOn
 from onparity_core.packing.codec import QUOTE, Batch, Reader
-from onparity_core.packing.objects import unpack
 from onparity_core.packing.rows import Names, QuoteRow
 from onparity_core.settings import Settings
 from onparity_core.symbols import class_of
@@ -26,10 +25,10 @@ class _Member:
 
 
 class Roster:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, strategies: Iterable[str] = ()) -> None:
         self.auctions: set[tuple[str, str, str, str]] = set()
         """Symbol, member, id and side of each firm's cross, whose fills look like eQPriority's."""
-        self.strategies: set[str] = set()
+        self.strategies = set(strategies)
         self._settings = settings
         self._members: dict[tuple[str, str], _Member] = {}
         self._reallocations: dict[str, list[tuple[int, str]]] = {}
@@ -40,17 +39,10 @@ class Roster:
     def watch(self, batches: Iterable[Batch]) -> Iterator[Batch]:
         """Passes the input on, noting whoever quotes at home, signs on or offers to improve."""
         for batch in batches:
-            self._note_batch(batch)
+            self.note(batch)
             yield batch
 
     def note(self, batch: Batch) -> None:
-        """What strategies send, which is no part of the input."""
-        self._note_batch(batch)
-        for message in unpack(batch):
-            if member := getattr(message, "member", ""):
-                self.strategies.add(member)
-
-    def _note_batch(self, batch: Batch) -> None:
         reader, home = self._reader, self._settings.home
         reader.open(batch)
         while kind := reader.next():

@@ -44,7 +44,7 @@ def _read_spool(path: Path) -> Iterator[Batch]:
 
 
 def work(job: Job, seating: Seating | None = None) -> Outcome:
-    roster = Roster(job.settings)
+    roster = Roster(job.settings, seating.strategies if seating else ())
     events: Iterable[Batch] = roster.watch(_read_spool(Path(job.spool)))
     if job.flow:
         events = Flow(job.flow, job.quotes_per_order).over(events)
