@@ -11,15 +11,15 @@ CLOCK = {"type": "clock", "ts": "2026-01-05T10:00:00"}
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: replay(None), "argument 1 must be a path or a list"),
+        (lambda: replay(None), "argument 1 must be a path, a frame or a list"),
         (lambda: replay(CLOCK), "one dict: put it in a list"),
         (lambda: replay([CLOCK, 3]), "item 2 is 3"),
-        (lambda: replay(["a.csv", CLOCK]), "only paths or only dicts"),
+        (lambda: replay(["a.csv", CLOCK]), "only dicts, or only paths and frames"),
         (lambda: replay([CLOCK | {"id": "\ud800"}]), "broken Unicode"),
         (lambda: replay([CLOCK], partitions=None), "partitions must be a whole number"),
         (lambda: replay([CLOCK], timezon="UTC"), "the nearest is timezone"),
         (lambda: review([{"class": "\ud800"}]), "broken Unicode"),
-        (lambda: review([CLOCK], trades=3), "trades must be a path or a Run"),
+        (lambda: review([CLOCK], trades=3), "trades must be a path, a frame or a Run"),
         (lambda: compare(vary={"x": 10}), "vary must be a dict of lists"),
         (lambda: compare(seeds="2"), "seeds must be a whole number"),
         (lambda: compare(programs=[1]), "programs must be a list"),

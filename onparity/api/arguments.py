@@ -4,23 +4,36 @@ import csv
 import logging
 import os
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from itertools import chain
 from pathlib import Path
-from types import UnionType
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, Protocol, TypedDict
 
 import msgspec
 
+from onparity.jobs.inputs import Frame, is_frame
 from onparity.jobs.strategies import Strategy
 from onparity.jobs.values import ReadOptions
 from onparity_core.errors import InputError
 from onparity_core.settings_file import Table
 
 PathLike = str | os.PathLike[str]
-Source = PathLike | Iterable[PathLike] | Iterable[Mapping[str, Any]]
-"""A path, several paths, or events as dicts."""
+
+
+class _HasColumns(Protocol):
+    @property
+    def columns(self) -> Any: ...
+
+
+class _ArrowStream(Protocol):
+    def __arrow_c_stream__(self) -> object: ...
+
+
+DataFrame = _HasColumns | _ArrowStream
+"""A frame of pandas or polars, or an Arrow table."""
+Source = PathLike | DataFrame | Iterable[PathLike | DataFrame] | Iterable[Mapping[str, Any]]
+"""A path or a frame, several of them, or events as dicts."""
 Config = PathLike | Table | None
 """A settings file, or a dict shaped like one."""
 Flow = Literal["none", "synthetic"]
@@ -54,45 +67,59 @@ def density_of(flow: str, quotes_per_order: float) -> float | None:
 
 
 @contextmanager
-def as_files(sources: Sequence[Source], write: Any) -> Iterator[list[Path]]:
+def as_files(sources: Sequence[Source], write: Any) -> Iterator[list[Path | Frame]]:
     """Dicts go through a file, so that they are read exactly as a file's lines are."""
     with ExitStack() as stack:
-        files: list[Path] = []
+        files: list[Path | Frame] = []
         for number, source in enumerate(sources, 1):
+            if _is_table(source):
+                files.append(table_of(source, f"argument {number}"))
+                continue
             items = _items_of(source, number)
             first = next(items, None)
             if isinstance(first, Mapping):
                 scratch = stack.enter_context(tempfile.TemporaryDirectory())
-                files.append(Path(scratch, f"argument-{number}"))
+                files.append(path := Path(scratch, f"argument-{number}"))
                 try:
-                    write(_all_of(chain([first], items), Mapping, number), files[-1])
+                    write(_all_of(chain([first], items), _is_dict, number), path)
                 except UnicodeEncodeError as error:
                     text = f"{error.object!a:.60}"
                     raise InputError(f"argument {number} holds broken Unicode: {text}") from None
-            elif isinstance(first, str | os.PathLike):
-                files += map(Path, _all_of(chain([first], items), str | os.PathLike, number))
+            elif _is_table(first):
+                for place, item in enumerate(_all_of(chain([first], items), _is_table, number), 1):
+                    files.append(table_of(item, f"argument {number}, item {place}"))
             else:
-                raise InputError(f"argument {number} holds no paths and no dicts")
+                raise InputError(f"argument {number} holds no paths, frames or dicts")
         yield files
 
 
+def table_of(given: Any, name: str) -> Path | Frame:
+    return Frame(name, given) if is_frame(given) else Path(given)
+
+
+def _is_table(given: object) -> bool:
+    return isinstance(given, str | os.PathLike) or is_frame(given)
+
+
+def _is_dict(given: object) -> bool:
+    return isinstance(given, Mapping)
+
+
 def _items_of(source: object, number: int) -> Iterator[Any]:
-    if isinstance(source, str | os.PathLike):
-        return iter([source])
     if isinstance(source, Mapping):
         raise InputError(f"argument {number} is one dict: put it in a list")
     if hasattr(source, "columns"):
-        raise InputError(f"argument {number} is a data frame: pass its rows as a list of dicts")
+        raise InputError(f"argument {number} is a frame, but not of pandas, polars or Arrow")
     if not isinstance(source, Iterable):
-        raise InputError(f"argument {number} must be a path or a list, not {source!r:.60}")
+        raise InputError(f"argument {number} must be a path, a frame or a list, not {source!r:.60}")
     return iter(source)
 
 
-def _all_of(items: Iterable[Any], kind: type | UnionType, number: int) -> Iterator[Any]:
+def _all_of(items: Iterable[Any], fits: Callable[[object], bool], number: int) -> Iterator[Any]:
     for place, item in enumerate(items, 1):
-        if not isinstance(item, kind):
+        if not fits(item):
             raise InputError(
-                f"argument {number} must hold only paths or only dicts, "
+                f"argument {number} must hold only dicts, or only paths and frames, "
                 f"but item {place} is {item!r:.60}"
             )
         yield item

@@ -10,6 +10,7 @@ from typing import NamedTuple, ParamSpec, TypeVar
 
 from onparity.api.arguments import Reading
 from onparity.api.results import Run
+from onparity.jobs.inputs import is_frame
 from onparity_core.errors import InputError, nearest, shown
 
 P = ParamSpec("P")
@@ -38,6 +39,10 @@ def _are_programs(value: object) -> bool:
     return isinstance(value, str)
 
 
+def _is_ledger(value: object) -> bool:
+    return isinstance(value, str | os.PathLike | Run) or is_frame(value)
+
+
 def _is_sweep(value: object) -> bool:
     return isinstance(value, Mapping) and all(
         isinstance(name, str) and _is_list(values) for name, values in value.items()
@@ -54,12 +59,12 @@ _KINDS = {
     ),
     **dict.fromkeys(("format", "date_order", "decimal", "timezone", "encoding"), _TEXT),
     **dict.fromkeys(("seed", "seeds", "partitions"), _WHOLE),
-    **dict.fromkeys(("services", "report"), _FLAG),
+    **dict.fromkeys(("services", "report", "parquet", "progress"), _FLAG),
     "date": _of("text, such as '2026-01-05'", str),
     "out": _PATH,
     "question": _of("a dict", Mapping),
     "config": _of("a path or a dict", str, os.PathLike, Mapping),
-    "trades": _of("a path or a Run", str, os.PathLike, Run),
+    "trades": _Kind("a path, a frame or a Run", _is_ledger),
     **dict.fromkeys(("quotes_per_order", "latency_ms", "seconds"), _of("a number", Real, Decimal)),
     "strategies": _of("a dict, such as {'BOT': Joiner()}", Mapping),
     "programs": _Kind("a list of names or paths", _are_programs),

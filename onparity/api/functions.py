@@ -1,6 +1,7 @@
 """The functions of the Python API that take whole files."""
 
 import json
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
@@ -10,6 +11,7 @@ import msgspec
 
 from onparity.api.arguments import (
     Config,
+    DataFrame,
     Flow,
     PathLike,
     Reading,
@@ -19,19 +21,24 @@ from onparity.api.arguments import (
     config_of,
     density_of,
     options_of,
+    table_of,
     write_events,
     write_volumes,
 )
+from onparity.api.cautions import about_rejects, about_run, warn
 from onparity.api.checks import checked
-from onparity.api.results import Allocation, Comparison, Run
+from onparity.api.progress import showing_progress
+from onparity.api.results import Allocation, Comparison, Rows, Run
 from onparity.jobs.allocate import answer
 from onparity.jobs.compare.scenarios import PROGRAMS
 from onparity.jobs.inputs import QUOTES_PER_ORDER, Inputs
+from onparity.jobs.parquet import parquet_beside
 from onparity.jobs.replay import replay as replay_job
 from onparity.jobs.review import review_files
 from onparity.jobs.strategies import LATENCY_MS, seating_of
 from onparity.jobs.values import Row
 from onparity_core.errors import BadValueError, InputError
+from onparity_core.events import Reject
 from onparity_core.programs import Rounding
 from onparity_core.settings_file import load_settings
 
@@ -76,21 +83,31 @@ def replay(
     services: bool = False,
     redis: str | None = None,
     report: bool = False,
+    parquet: bool = False,
+    progress: bool = True,
     strategies: Strategies | None = None,
     latency_ms: float = LATENCY_MS,
     **reading: Unpack[Reading],
 ) -> Run:
-    """Runs files or events, merged by time, through the exchange, as `onparity replay` does."""
+    """Runs files, frames or events, merged by time, through the exchange, as `onparity replay` does."""
     run, settings = (
         Run(out),
         load_settings(config_of(config), home=home, program=program, seed=seed),
     )
     seating = seating_of(strategies, latency_ms)
-    with as_files(sources, write_events) as files:
-        inputs = Inputs(files, options_of(reading), home, density_of(flow, quotes_per_order))
-        replay_job(inputs, settings, run.folder, partitions, services, redis, report, seating)
+    with (
+        showing_progress(progress) as watch,
+        as_files(sources, write_events) as files,
+        parquet_beside(run.folder, parquet, files),
+    ):
+        density = density_of(flow, quotes_per_order)
+        inputs = Inputs(files, options_of(reading), home, density, watch)
+        summary = replay_job(
+            inputs, settings, run.folder, partitions, services, redis, report, seating
+        )
     run.summary = json.loads((run.folder / "summary.json").read_bytes())
     run.summary["rows"] = inputs.account.fields()
+    warn(*about_run(summary, settings.home, "run.rejects"))
     return run
 
 
@@ -98,23 +115,29 @@ def replay(
 def review(
     *sources: Source,
     market: str | None = None,
-    trades: PathLike | Run | None = None,
+    trades: PathLike | DataFrame | Run | None = None,
     config: Config = None,
     program: str | None = None,
+    progress: bool = True,
     **reading: Unpack[Reading],
 ) -> list[Row]:
     """Each class's review periods, as `onparity review --json` gives them.
 
-    A source is a file of volumes, or dicts: `occ_volume` events, or rows of the plain table.
+    A source is a file or frame of volumes, or dicts: `occ_volume` events, or rows of the plain table.
     """
     settings = load_settings(config_of(config), home=market, program=program)
     ledger = trades.folder / "trades.csv" if isinstance(trades, Run) else trades
-    with as_files(sources, write_volumes) as files:
-        reviews = review_files(
-            files, [Path(ledger)] if ledger else [], settings, options_of(reading)
-        )
+    is_given = ledger is not None and not (isinstance(ledger, str) and not ledger)
+    ledgers = [table_of(ledger, "trades")] if is_given else []
+    rejects: list[Reject] = []
+    with showing_progress(progress), as_files(sources, write_volumes) as files:
+        reviews = review_files(files, ledgers, settings, options_of(reading), rejects)
+    if rejects:
+        first = f"{rejects[0].reason}: {rejects[0].detail}"
+        counts = Counter(str(reject.reason) for reject in rejects)
+        warn(about_rejects(counts, first, "their days have no figure"))
     rows: list[Row] = msgspec.to_builtins(reviews, builtin_types=[date])
-    return [row | {"missing_days": list(row["missing_days"])} for row in rows]
+    return Rows(row | {"missing_days": list(row["missing_days"])} for row in rows)
 
 
 @checked
@@ -129,6 +152,7 @@ def compare(
     seed: int | None = None,
     flow: Flow = "none",
     quotes_per_order: float = QUOTES_PER_ORDER,
+    progress: bool = True,
     strategies: Strategies | None = None,
     latency_ms: float = LATENCY_MS,
     **reading: Unpack[Reading],
@@ -142,11 +166,16 @@ def compare(
     comparison, seating = Comparison(out), seating_of(strategies, latency_ms)
     listed = programs.split(",") if isinstance(programs, str) else programs
     rules = [each if isinstance(each, str) else Path(each) for each in listed]
-    with as_files(sources, write_events) as files:
+    with showing_progress(progress) as watch, as_files(sources, write_events) as files:
         density = density_of(flow if files else "synthetic", quotes_per_order)
-        inputs = Inputs(files, options_of(reading), home, density)
+        inputs = Inputs(files, options_of(reading), home, density, watch)
         compared = compare_job(
             inputs, rules, vary or {}, config_of(config), seed, seeds, comparison.folder, seating
         )
-    comparison.rows = [each.row() for each in compared]
+    comparison.rows = Rows(each.row() for each in compared)
+    summary, scenario = compared[0].outcome.summary, compared[0].scenario
+    warn(
+        *about_run(summary, scenario.settings.home, f"{scenario.folder}/rejects.csv in its folder"),
+        "" if summary.orders else "the input has no orders: add some with flow='synthetic'",
+    )
     return comparison

@@ -1,10 +1,8 @@
-"""What a person sees in the terminal: progress on stderr, results on stdout."""
+"""What a person sees in the terminal: results on stdout, warnings on stderr."""
 
 import logging
 import sys
-import time
-from collections.abc import Iterable, Iterator, Sequence, Sized
-from typing import TypeVar
+from collections.abc import Iterable, Sequence
 
 import msgspec
 from rich import box
@@ -13,14 +11,13 @@ from rich.console import Console, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from onparity.jobs.doubts import about_home
 from onparity.jobs.values import Summary
 from onparity_core.records import Review
 
-B = TypeVar("B", bound=Sized)
 log = logging.getLogger("onparity")
 
 ROWS_SHOWN = 12
-PROGRESS_AFTER_S = 1
 
 
 def console() -> Console:
@@ -39,23 +36,6 @@ def table(*headings: str, title: str | None = None) -> Table:
             heading.rstrip(">"), justify="right" if numbers else "left", overflow="fold"
         )
     return made
-
-
-def with_progress(batches: Iterable[B]) -> Iterator[B]:
-    """Counts events on stderr: in place on a terminal, and every few seconds in a log."""
-    on_terminal, began, events = sys.stderr.isatty(), time.monotonic(), 0
-    due = began + (PROGRESS_AFTER_S if on_terminal else 5)
-    try:
-        for batch in batches:
-            yield batch
-            events, now = events + len(batch), time.monotonic()
-            if now >= due:
-                due = now + (0.2 if on_terminal else 5)
-                line = f"{events:,} events, {events / (now - began):,.0f} a second"
-                print(line, end="\x1b[K\r" if on_terminal else "\n", file=sys.stderr, flush=True)
-    finally:
-        if on_terminal:
-            print(end="\x1b[K", file=sys.stderr, flush=True)
 
 
 def percent(share: float | None, places: int = 2) -> str:
@@ -138,11 +118,8 @@ def report(summary: Summary, home: str | None) -> None:
 def warn(summary: Summary, home: str | None) -> None:
     for reject in summary.first_rejects:
         log.warning("rejected, %s", reject)
-    if home and summary.markets and home not in summary.markets:
-        seen = ", ".join(summary.markets)
-        log.warning(
-            "the home market %s never quoted. Name one of these with --home: %s", home, seen
-        )
+    if doubt := about_home(summary, home, "--home"):
+        log.warning("%s", doubt)
 
 
 def print_json(rows: Iterable[object]) -> None:

@@ -7,9 +7,11 @@ from typer import Option
 
 from onparity.cli.options import (
     Out,
+    Parquet,
     RedisFlags,
     Wait,
 )
+from onparity_core.errors import InputError
 
 
 def export(
@@ -28,18 +30,23 @@ def export(
         float, Option(min=0, metavar="SECONDS", help="Give up on a service that reads nothing.")
     ] = 30,
     wait: Wait = 0,
+    parquet: Parquet = False,
 ) -> None:
     """Wait until all that was fed is processed, then write the same files as replay."""
     from onparity.cli import display
     from onparity.jobs import export as job
+    from onparity.jobs.parquet import parquet_beside
     from onparity_core.streams.connection import FOREVER
 
     supervised = "ONPARITY_SUPERVISOR" in os.environ
-    exchange = where.connect(FOREVER if supervised else wait, FOREVER if follow else 60)
-    if follow:
-        job.follow(exchange, out)
-        return
-    summary = job.export(exchange, out, trim, timeout)
+    if follow and parquet:
+        raise InputError("a Parquet file cannot be added to: give --parquet without --follow")
+    with parquet_beside(out, parquet):
+        exchange = where.connect(FOREVER if supervised else wait, FOREVER if follow else 60)
+        if follow:
+            job.follow(exchange, out)
+            return
+        summary = job.export(exchange, out, trim, timeout)
     settings = exchange.settings()
     display.report(summary, settings.home if settings else None)
     exchange.check_alarms()

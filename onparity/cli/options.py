@@ -32,6 +32,7 @@ Files = Annotated[
     list[Path], Argument(metavar="FILE...", help="Files or folders, or - for standard input.")
 ]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder for the output files.")]
+Parquet = Annotated[bool, Option("--parquet", help="Write each table as Parquet too.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object a line.")]
 Config = Annotated[
     Path | None, Option(metavar="FILE", envvar="ONPARITY_CONFIG", help="Settings, as TOML.")
@@ -169,8 +170,8 @@ class InputFlags(ReadFlags):
     ] = 20
 
     def inputs(self, files: list[Path], home: str | None, live: bool = False) -> "Inputs":
-        from onparity.cli.display import with_progress
         from onparity.jobs.inputs import Inputs
+        from onparity.jobs.progress import with_progress
 
         density = self.quotes_per_order if self.flow == "synthetic" else None
         return Inputs(files, self.options(live), home, density, with_progress)

@@ -9,6 +9,7 @@ from onparity.cli.options import (
     Files,
     InputFlags,
     Out,
+    Parquet,
     Partitions,
     SettingsFlags,
     StrategyFlags,
@@ -23,6 +24,7 @@ def replay(
     reading: InputFlags,
     bots: StrategyFlags,
     report: Annotated[bool, Option("--report", help="Write report.html too.")] = False,
+    parquet: Parquet = False,
     services: Annotated[
         bool, Option("--services", help="Run as five processes on the embedded server.")
     ] = False,
@@ -40,10 +42,14 @@ def replay(
     """
     from onparity.cli import display
     from onparity.jobs import replay as job
+    from onparity.jobs.parquet import parquet_beside
 
     settings, began, inputs = flags.load(), time.monotonic(), reading.inputs(files, flags.home)
     seating = bots.seating()
-    summary = job.replay(inputs, settings, out, partitions or 1, services, redis, report, seating)
+    with parquet_beside(out, parquet, files):
+        summary = job.replay(
+            inputs, settings, out, partitions or 1, services, redis, report, seating
+        )
     display.report(summary, settings.home)
     print(inputs.account)
     log.info("wrote %s in %.1f s", out, time.monotonic() - began)

@@ -47,7 +47,7 @@ def send(
     with ExitStack() as stack:
         events = inputs.with_flow(inputs.read(settings, stack), settings)
         feeder = Feeder(exchange, (not again and _digest(inputs, told, settings)) or token_hex(16))
-        if speed or all(map(Path.exists, inputs.files)):
+        if speed or all(isinstance(file, Path) and file.exists() for file in inputs.files):
             stack.enter_context(exchange.recording())
         if feeder.resumed_at:
             log.info("%s events of this feed were sent before", f"{feeder.resumed_at:,}")
@@ -70,7 +70,7 @@ def _digest(inputs: Inputs, told: Mapping[str, object], settings: Settings) -> s
     seed = None if inputs.quotes_per_order is None else settings.seed
     digest = hashlib.sha256(msgspec.json.encode([told, seed], order="sorted"))
     for path in files_in(inputs.files):
-        if not path.is_file():
+        if not (isinstance(path, Path) and path.is_file()):
             return None
         with path.open("rb") as file:
             digest.update(hashlib.file_digest(file, "sha256").digest())

@@ -1,4 +1,4 @@
-"""The files that a job reads, and the synthetic orders that it adds to them."""
+"""The files and frames that a job reads, and the synthetic orders that it adds to them."""
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
@@ -7,20 +7,21 @@ from pathlib import Path
 
 from onparity.readers.account import RowAccount
 from onparity.readers.events import read_events
+from onparity.readers.frames.frame import Frame, is_frame
 from onparity.readers.options import ReadOptions
 from onparity.simulation.flow import QUOTES_PER_ORDER, Flow
 from onparity_core.errors import InputError
 from onparity_core.packing.codec import Batch
 from onparity_core.settings import Settings
 
-__all__ = ["QUOTES_PER_ORDER", "Batches", "Inputs"]
+__all__ = ["QUOTES_PER_ORDER", "Batches", "Frame", "Inputs", "is_frame"]
 
 Batches = Iterable[Batch]
 
 
 @dataclass(frozen=True)
 class Inputs:
-    files: Sequence[Path]
+    files: Sequence[Path | Frame]
     options: ReadOptions
     home: str | None
     """As the caller gave it, if at all."""
@@ -46,4 +47,4 @@ class Inputs:
         return Flow(settings, self.quotes_per_order).over(batches)
 
     def names(self) -> list[str]:
-        return ["standard input" if str(file) == "-" else file.name for file in self.files]
+        return ["standard input" if file == Path("-") else file.name for file in self.files]

@@ -7,12 +7,14 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
+from onparity.readers.frames.frame import Frame
 from onparity.readers.options import ReadOptions
-from onparity.readers.recognise import recognise
+from onparity.readers.recognise import recognise, sources_in
 from onparity.readers.sheet import Sheet
-from onparity.readers.source import files_in, open_sources
+from onparity.readers.source import files_in
 from onparity.readers.volumes import Day, Figures, read_figures
 from onparity_core.errors import InputError
+from onparity_core.events import Reject
 from onparity_core.records import Review
 from onparity_core.roots import counts_toward
 from onparity_core.settings import Settings
@@ -23,13 +25,20 @@ REJECTS_NAMED = 5
 
 
 def review_files(
-    paths: Iterable[Path], ledgers: Iterable[Path], settings: Settings, options: ReadOptions
+    paths: Iterable[Path | Frame],
+    ledgers: Iterable[Path | Frame],
+    settings: Settings,
+    options: ReadOptions,
+    rejects: list[Reject] | None = None,
 ) -> list[Review]:
-    """Home's volume comes from the ledgers if there are any, and else from the files themselves."""
-    figures = _latest(paths, "volumes", settings.home, options)
+    """Home's volume comes from the ledgers if there are any, and else from the files themselves.
+
+    Rows that cannot be read are added to `rejects` if that is given, and are otherwise noted.
+    """
+    figures = _latest(paths, "volumes", settings.home, options, rejects)
     if ledgers := list(ledgers):
         dated = replace(options, day_starts=settings.day_starts)
-        traded = _latest(ledgers, "trades", settings.home, dated)
+        traded = _latest(ledgers, "trades", settings.home, dated, rejects)
         figures.home = _by_underlying(traded, figures, settings)
     elif figures.markets and settings.home not in figures.markets:
         seen = ", ".join(sorted(figures.markets))
@@ -89,7 +98,13 @@ def _by_class(figures: Figures) -> list[Volumes]:
     return list(classes.values())
 
 
-def _latest(paths: Iterable[Path], holds: str, market: str, options: ReadOptions) -> Figures:
+def _latest(
+    paths: Iterable[Path | Frame],
+    holds: str,
+    market: str,
+    options: ReadOptions,
+    rejects: list[Reject] | None = None,
+) -> Figures:
     """All the files' figures. A later file replaces a class's day, unless it is another part."""
     merged, parts = Figures(), defaultdict[Day, list[tuple[int, int]]](list)
     for sheet in _sheets(paths, holds, options):
@@ -112,13 +127,21 @@ def _latest(paths: Iterable[Path], holds: str, market: str, options: ReadOptions
         merged.option_roots |= figures.option_roots
         merged.markets |= figures.markets
         merged.rejects += figures.rejects
-    for reject in merged.rejects[:REJECTS_NAMED]:
-        options.note(f"rejected, {reject.detail}")
-    if merged.rejects:
-        options.note(f"{len(merged.rejects):,} rows were rejected, and their days have no figure")
-    if holds == "volumes" and not merged.occ:
+    is_useless = holds == "volumes" and not merged.occ
+    if rejects is None or is_useless:
+        _note_rejects(merged.rejects, options)
+    else:
+        rejects += merged.rejects
+    if is_useless:
         raise InputError("none of the input could be used")
     return merged
+
+
+def _note_rejects(rejects: list[Reject], options: ReadOptions) -> None:
+    for reject in rejects[:REJECTS_NAMED]:
+        options.note(f"rejected, {reject.detail}")
+    if rejects:
+        options.note(f"{len(rejects):,} rows were rejected, and their days have no figure")
 
 
 def _is_another_part(known: list[tuple[int, int]], span: tuple[int, int]) -> bool:
@@ -129,10 +152,10 @@ def _is_another_part(known: list[tuple[int, int]], span: tuple[int, int]) -> boo
     return len(known) > 1
 
 
-def _sheets(paths: Iterable[Path], holds: str, options: ReadOptions) -> Iterator[Sheet]:
+def _sheets(paths: Iterable[Path | Frame], holds: str, options: ReadOptions) -> Iterator[Sheet]:
     for path in files_in(paths):
         with ExitStack() as stack:
-            for source in open_sources(path, stack):
+            for source in sources_in(path, stack):
                 sheet = recognise(source, options, stack)
                 if not isinstance(sheet, Sheet) or sheet.layout.holds != holds:
                     what = sheet.layout.title if isinstance(sheet, Sheet) else "JSON Lines"

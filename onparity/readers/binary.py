@@ -1,19 +1,17 @@
-"""Binary formats, turned into rows of text by their own libraries. Each is an extra."""
+"""Binary formats, turned into rows by their own libraries. Each is an extra."""
 
 import io
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from itertools import chain
 from typing import Any
 
-from onparity.readers.arrow_rows import ArrowRows
-from onparity.readers.columns import Rows, rows_of
+from onparity.readers.frames.values import STRETCH_ROWS
 from onparity.readers.source import DamagedError, Source
-from onparity.readers.table import Table
+from onparity.readers.table import Table, typed_blocks
 from onparity_core.errors import InputError
 
-PARQUET_ROWS = 2000
 _SCHEMA_AT, _NO_SCHEMA = slice(24, 26), b"\xff\xff"
 # By DBN's record type.
 _QUOTE_SCHEMAS = {
@@ -102,22 +100,22 @@ def parquet_table(source: Source, stack: ExitStack) -> Table:
     arrow = _library("pyarrow", "parquet", source)
     parquet = _library("pyarrow.parquet", "parquet", source)
 
-    def as_text(column: Any) -> Any:
-        if arrow.types.is_nested(column.type) or arrow.types.is_binary(column.type):
-            return arrow.repeat("", len(column))
-        return column.cast(arrow.string()).fill_null("")
+    from onparity.readers.frames.of_arrow import content_of_batches
 
-    def blocks() -> Iterator[Rows]:
-        """The header first. Rows are numbered as they would be in a CSV file."""
+    @contextmanager
+    def noting_damage() -> Iterator[None]:
         try:
-            file, line = parquet.ParquetFile(source.seekable_copy(stack)), 2
-            yield rows_of([1], [file.schema_arrow.names])
-            for batch in file.iter_batches(PARQUET_ROWS):
-                lines = range(line, line + batch.num_rows)
-                yield ArrowRows(lines, list(map(as_text, batch.columns)))
-                line = lines.stop
+            yield
         except (arrow.ArrowException, OSError) as error:
             raise DamagedError(f"{source.name} is damaged: {error}") from None
 
-    rows = blocks()
-    return Table(source.name, next(rows).each()[0], ",", rows)
+    def batches() -> Iterator[Any]:
+        with noting_damage():
+            yield from file.iter_batches(STRETCH_ROWS)
+
+    with noting_damage():
+        file = parquet.ParquetFile(source.seekable_copy(stack))
+        titles = file.schema_arrow.names
+    # A file has null for what is missing, so its NaN is a fault, as in a CSV file.
+    _, stretches = content_of_batches(titles, batches(), source.name, nan="nan")
+    return Table(source.name, titles, ",", typed_blocks(stretches))

@@ -24,6 +24,7 @@ _TIME = re.compile(rf"(?:0 DAYS )?{_CLOCK} ?(Z|UTC|[+-]\d\d:?(?:\d\d)?)?")
 _TO_THE_NANOSECOND = re.compile(r"(\d?\d:\d\d):([0-5]\d)\.(\d{9})", re.ASCII)
 _NO_COLONS = re.compile(r"(\d?\d)(\d\d)(\d\d)((?:\d{3}){0,3})(?:\.0)?")
 _STAMP = re.compile(r"(.+?),?[T ]\s*(\d{1,2}:\d\d.*)")
+_NO_TIME_OF_DAY = re.compile(r"(\.0|[T ]0?0:00(:00(\.0+)?)?(Z|[+-]\d\d:?\d\d)?)$")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 
@@ -91,7 +92,7 @@ class Dates:
         self._second = lru_cache(maxsize=4096)(self._moment)
 
     def _day(self, cell: str) -> date:
-        text = re.sub(r"(\.0|[T ]0?0:00(:00(\.0+)?)?)$", "", cell.strip())
+        text = _NO_TIME_OF_DAY.sub("", cell.strip())
         try:
             return parse_date(self._spelled_date(text) or text)
         except ValueError:
@@ -166,7 +167,10 @@ class Dates:
         return parse_time(text)
 
 
-_ROUNDED = "has lost digits in a spreadsheet: import that column as text, or use the original file"
+_ROUNDED = (
+    "has lost digits in a spreadsheet or as a float: "
+    "import that column as text, or use the original file"
+)
 
 
 @cache

@@ -27,6 +27,11 @@ class SpanReader:
     def read(self, row: i64, text: str, start: i64, end: i64) -> i64:
         raise NotImplementedError
 
+    def read_number(self, row: i64, number: i64) -> i64:
+        """What `read` gives for this number's digits."""
+        text = str(number)
+        return self.read(row, text, 0, len(text))
+
 
 class Column:
     def cells(self) -> list[str]:

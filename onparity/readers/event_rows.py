@@ -80,10 +80,11 @@ class EventReader:
         ]
 
     def _make(self, lines: Sequence[int], columns: Columns) -> list[Input]:
-        rows = zip(*(column.cells() for column in columns.values()))
+        untimed = {field: column for field, column in columns.items() if field != "ts"}
+        rows = zip(*(column.cells() for column in untimed.values()))
         unread = Unread()
         events: list[Input] = [
-            parse_event(self._fields(dict(zip(columns, row)), ts, unread), line)
+            parse_event(self._fields(dict(zip(untimed, row)), ts, unread), line)
             for line, ts, row in zip(lines, self._timer.times(columns, len(lines)), rows)
         ]
         self._unread.add(unread.names)

@@ -9,13 +9,14 @@ from onparity.output.files import FILES
 from onparity.readers.account import RowAccount
 from onparity.readers.disorder import Disorder, noting_gaps
 from onparity.readers.event_rows import EventReader
+from onparity.readers.frames.frame import Frame
 from onparity.readers.options import ReadOptions
 from onparity.readers.ordering import BATCH_EVENTS, Batches, merge_by_time
 from onparity.readers.quotes import QuoteReader
-from onparity.readers.recognise import JsonLines, recognise
+from onparity.readers.recognise import JsonLines, recognise, sources_in
 from onparity.readers.sheet import Sheet
 from onparity.readers.sorting import sort_by_time
-from onparity.readers.source import DamagedError, files_in, is_support_file, open_sources
+from onparity.readers.source import DamagedError, files_in, is_support_file
 from onparity.readers.vendor_columns import is_usual
 from onparity.readers.volumes import Figures, read_figures
 from onparity_core.errors import InputError
@@ -31,7 +32,7 @@ OPEN_FILES = 500
 
 
 def read_events(
-    paths: Iterable[Path],
+    paths: Iterable[Path | Frame],
     options: ReadOptions,
     stack: ExitStack,
     out: Path | None = None,
@@ -48,11 +49,11 @@ def read_events(
     support: list[str] = []
     streaming, unread = 0, Unread()
     for path in files_in(paths):
-        if out and path.resolve() in {out.resolve() / file.name for file in FILES.values()}:
-            raise InputError(f"the output would overwrite {path}: choose another --out")
+        if out:
+            refuse_overwriting(path, [out / file.name for file in FILES.values()])
         opened, before = stack.enter_context(ExitStack()), streaming
-        for source in open_sources(path, opened):
-            if is_support_file(source):
+        for source in sources_in(path, opened):
+            if not isinstance(source, Frame) and is_support_file(source):
                 support.append(source.name)
                 continue
             content = recognise(source, options, opened)
@@ -75,7 +76,7 @@ def read_events(
                 if isinstance(reader, QuoteReader) and reader.consolidated:
                     consolidated.append(source.name)
                 batches = _until_damage(reader.batches())
-                if options.live and str(path) == "-":
+                if options.live and path == Path("-"):
                     batches = _watched(source.name, batches, False, files, options)
                 else:
                     gaps = partial(noting_gaps, source.name, note=options.note)
@@ -104,6 +105,12 @@ def read_events(
         ]
     )
     return _then_noting(merged, unread, sheets, options, account)
+
+
+def refuse_overwriting(given: Path | Frame, outputs: Iterable[Path]) -> None:
+    written = {file.parent.resolve() / file.name for file in outputs}
+    if isinstance(given, Path) and given.resolve() in written:
+        raise InputError(f"the output would overwrite {given}: choose another --out")
 
 
 def _reader(sheet: Sheet, unread: Unread) -> QuoteReader | EventReader:
@@ -139,8 +146,8 @@ def _watched(
         options.note(note)
 
 
-def _is_stored(path: Path) -> bool:
-    return str(path) != "-" and path.is_file()
+def _is_stored(path: Path | Frame) -> bool:
+    return isinstance(path, Path) and str(path) != "-" and path.is_file()
 
 
 def _json_events(content: JsonLines, unread: Unread, account: RowAccount, waiting: bool) -> Batches:

@@ -57,6 +57,11 @@ class _SequenceNumbers(SpanReader):
         except BadValueError as error:
             raise BadValueError(f"seq {error}") from None
 
+    def read_number(self, row: i64, number: i64) -> i64:
+        if number < 0:
+            return super().read_number(row, number)
+        return number
+
 
 @final
 class Quotes:

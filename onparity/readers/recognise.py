@@ -1,17 +1,19 @@
 """Tells what a file is by its content."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from itertools import chain
+from pathlib import Path
 from typing import NamedTuple
 
 from onparity.readers.binary import dbn_as_csv, parquet_table
+from onparity.readers.frames.frame import Frame
 from onparity.readers.layouts import FORMATS, LAYOUTS, layout_of
 from onparity.readers.look_alikes import refuse_look_alike
 from onparity.readers.options import ReadOptions
 from onparity.readers.sheet import Sheet
-from onparity.readers.source import Source, lines_in, whole_lines
-from onparity.readers.table import DELIMITERS, Table, find_header, split_rows
+from onparity.readers.source import Source, lines_in, open_sources, whole_lines
+from onparity.readers.table import DELIMITERS, Table, find_header, split_rows, typed_blocks
 from onparity_core.errors import InputError, nearest, shown
 from onparity_core.vocabulary import plain_name
 
@@ -23,10 +25,16 @@ class JsonLines(NamedTuple):
     blocks: Iterator[str]
 
 
-def recognise(source: Source, options: ReadOptions, stack: ExitStack) -> Sheet | JsonLines:
+def sources_in(given: Path | Frame, stack: ExitStack) -> Sequence[Source | Frame]:
+    return [given] if isinstance(given, Frame) else open_sources(given, stack)
+
+
+def recognise(source: Source | Frame, options: ReadOptions, stack: ExitStack) -> Sheet | JsonLines:
     if options.format not in (None, *FORMATS):
         meant = nearest(options.format, FORMATS)
         raise InputError(f"{shown(options.format)} is no format; the nearest is {meant}")
+    if isinstance(source, Frame):
+        return _sheet(_frame_table(source), options)
     if source.head.startswith(b"PAR1"):
         return _sheet(parquet_table(source, stack), options)
     if source.head.startswith(b"DBN") and source.head[3:4] < b" ":
@@ -34,6 +42,13 @@ def recognise(source: Source, options: ReadOptions, stack: ExitStack) -> Sheet |
     if source.head.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{source.name} is a spreadsheet workbook: save it as CSV")
     return _from_lines(source.name, source.text(options.encoding), options)
+
+
+def _frame_table(frame: Frame) -> Table:
+    titles, stretches = frame.content()
+    if not titles:
+        raise InputError(f"{frame.name} is a frame with no columns")
+    return Table(frame.name, titles, ",", typed_blocks(stretches), is_frame=True)
 
 
 def _from_lines(name: str, blocks: Iterator[str], options: ReadOptions) -> Sheet | JsonLines:

@@ -13,10 +13,10 @@ from onparity.readers.table import Table
 from onparity.readers.theta_units import V2_UNITS
 from onparity_core.errors import BadValueError, InputError, shown
 from onparity_core.events import Reject
-from onparity_core.parsing import malformed
 from onparity_core.prices import parse_price
 from onparity_core.symbols import is_option, osi_symbol, parse_name, parse_symbol
 from onparity_core.vocabulary import NO_VALUE, RIGHTS
+from onparity_core.words import Rejected
 
 T = TypeVar("T")
 
@@ -124,9 +124,9 @@ class Sheet:
             row = (row + [""] * self._width)[: self._width]
             return self._made(make, rows_of([line], [row]))
         except BadValueError as error:
-            return malformed(line, f"{self.name}, line", error)
+            return Reject(line, Rejected.MALFORMED, f"{self.table.where(line)}: {error}")
         except AmbiguousError as error:
-            raise InputError(f"{self.name}, line {line}: {error}") from None
+            raise InputError(f"{self.table.where(line)}: {error}") from None
 
     def _columns(self, rows: Rows) -> Columns:
         if not (rows.lines and rows.fit(self._width)):

@@ -14,10 +14,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any, NamedTuple, TypeVar
 
+from onparity.readers.frames.frame import Frame
 from onparity_core import limits
 from onparity_core.errors import InputError
+
+F = TypeVar("F", bound=Path | Frame)
 
 CHUNK_BYTES = 1 << 17
 _HEAD_BYTES = 8
@@ -129,10 +132,13 @@ def lines_in(block: str) -> list[str]:
     return lines
 
 
-def files_in(paths: Iterable[Path]) -> list[Path]:
-    """The files named, and those in the folders named, each once."""
-    found: dict[Path, Path] = {}
+def files_in(paths: Iterable[Path | F]) -> list[Path | F]:
+    """The files named, and those in the folders named, each once. Frames keep their places."""
+    found: dict[Path | F, Path | F] = {}
     for path in paths:
+        if not isinstance(path, Path):
+            found[path] = path
+            continue
         inside = sorted(path.rglob("*")) if path.is_dir() else [path]
         files = [each for each in inside if each is path or _is_data(each.relative_to(path), each)]
         if not files:

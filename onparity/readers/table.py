@@ -6,21 +6,32 @@ from itertools import chain
 
 from onparity.readers.account import RowAccount
 from onparity.readers.columns import Rows, SplitRows, rows_of
+from onparity.readers.frames.values import Stretch
 from onparity.readers.plain_rows import plain_rows
 from onparity.readers.source import Lines, lines_in
+from onparity.readers.typed_rows import TypedRows
 from onparity_core import limits
 from onparity_core.spans import COMPILED
 from onparity_core.vocabulary import plain_name
 
 DELIMITERS = ",;\t|"
 _CELL_LINES_AT_MOST = 20
+_FIRST_LINE = 2
+_BLOCK_ROWS = 2000
 
 
 class Table:
     """A header, and the rows below it. The first of them are at hand to tell the file's habits."""
 
-    def __init__(self, name: str, header: list[str], delimiter: str, rows: Iterator[Rows]) -> None:
-        self.name, self.delimiter = name, delimiter
+    def __init__(
+        self,
+        name: str,
+        header: list[str],
+        delimiter: str,
+        rows: Iterator[Rows],
+        is_frame: bool = False,
+    ) -> None:
+        self.name, self.delimiter, self._is_frame = name, delimiter, is_frame
         self.titles = [cell.strip() for cell in header]
         self.header = [plain_name(cell) for cell in header]
         self.account = RowAccount()
@@ -38,6 +49,11 @@ class Table:
                 self.skip_filler(row)
         return rows_of((), [])
 
+    def where(self, line: int) -> str:
+        """A frame's rows are counted from 0, as its own library counts them."""
+        place = f"row {line - _FIRST_LINE}" if self._is_frame else f"line {line}"
+        return f"{self.name}, {place}"
+
     def skip_filler(self, row: list[str]) -> None:
         self.account.skip("repeated_header" if any(map(str.strip, row)) else "blank")
 
@@ -50,6 +66,16 @@ class Table:
     def is_filler(self, row: list[str]) -> bool:
         """A blank row, or the header again."""
         return not any(map(str.strip, row)) or [plain_name(cell) for cell in row] == self.header
+
+
+def typed_blocks(stretches: Iterator[Stretch]) -> Iterator[Rows]:
+    """Rows are numbered as they would be in a CSV file, so that both give the same events."""
+    line = _FIRST_LINE
+    for length, columns in stretches:
+        for start in range(0, length, _BLOCK_ROWS):
+            lines = range(line, line + min(_BLOCK_ROWS, length - start))
+            yield TypedRows(lines, columns, start)
+            line = lines.stop
 
 
 def find_header(line: str, is_known: Callable[[list[str]], object]) -> tuple[list[str], str] | None:

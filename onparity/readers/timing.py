@@ -17,6 +17,7 @@ from onparity_core.times import since_epoch
 
 _DAYS_REMEMBERED: Final = 64
 _SHORTEST_COUNT: Final = 9
+_LEAST_COUNT: Final = 100_000_000
 _DAY_IN_NAME: Final = re.compile(r"(?<!\d)(?:19|20)\d\d-?[01]\d-?[0-3]\d(?!\d)")
 
 
@@ -30,6 +31,11 @@ class _Stamps(SpanReader):
         if count == NOT_DIGITS or end - start < _SHORTEST_COUNT:
             return self._minutes.read(text, start, end)
         return since_epoch(count)
+
+    def read_number(self, row: i64, number: i64) -> i64:
+        if number < _LEAST_COUNT:
+            return super().read_number(row, number)
+        return since_epoch(number)
 
 
 @final
