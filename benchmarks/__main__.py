@@ -13,6 +13,7 @@ BENCHMARKS = (
     "steady",
     "files",
     "taq",
+    "frames",
     "orders",
     "latency",
     "series",

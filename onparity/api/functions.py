@@ -89,7 +89,7 @@ def replay(
     latency_ms: float = LATENCY_MS,
     **reading: Unpack[Reading],
 ) -> Run:
-    """Runs files, frames or events, merged by time, through the exchange, as `onparity replay` does."""
+    """Runs files, frames or events through the exchange by time, as `onparity replay` does."""
     run, settings = (
         Run(out),
         load_settings(config_of(config), home=home, program=program, seed=seed),
@@ -123,7 +123,7 @@ def review(
 ) -> list[Row]:
     """Each class's review periods, as `onparity review --json` gives them.
 
-    A source is a file or frame of volumes, or dicts: `occ_volume` events, or rows of the plain table.
+    A source is a file or frame of volumes, or dicts: `occ_volume` events, or such a table's rows.
     """
     settings = load_settings(config_of(config), home=market, program=program)
     ledger = trades.folder / "trades.csv" if isinstance(trades, Run) else trades

@@ -1,6 +1,8 @@
 """What the API's functions give back."""
 
+import shutil
 import tempfile
+import weakref
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
@@ -46,9 +48,17 @@ class Allocation(dict[str, int]):
         return markup.whole(markup.paragraph(heading, strong=True), markup.side_by_side(*tables))
 
 
+class _Scratch:
+    """A `TemporaryDirectory` would warn as it goes, and nobody is meant to close this one."""
+
+    def __init__(self) -> None:
+        self.name = tempfile.mkdtemp(prefix="onparity-")
+        weakref.finalize(self, shutil.rmtree, self.name, ignore_errors=True)
+
+
 class _InFolder:
     def __init__(self, out: PathLike | None) -> None:
-        self._scratch = None if out else tempfile.TemporaryDirectory(prefix="onparity-")
+        self._scratch = None if out else _Scratch()
         self.folder = Path(self._scratch.name if self._scratch else out or "")
         """Where the files are. Without `out` it is temporary, and goes when this object does."""
 

@@ -9,35 +9,31 @@ import pandas as pd
 from onparity.output.kinds import Kind, Kinds
 from onparity.output.tables import plain_text
 
-_READ_AS: dict[Kind, str] = {
-    # Text repeats, so this way each is made and looked at only once.
-    "text": "category",
-    "whole": "Int64",
-    "price": "float64",
-    "money": "float64",
-    "float": "float64",
-}
+_NUMBERS: dict[Kind, str] = {"whole": "float64", "price": "float64", "money": "float64"}
+_PAST_A_FLOAT = ("seq",)
+"""Whole numbers that may have more digits than a float. Reading the others as floats is quicker."""
 
 
 def read_frame(path: Path, kinds: Kinds) -> Any:
-    types = {name: _READ_AS.get(kind, "object") for name, kind in kinds.items()}
-    frame = pd.read_csv(
-        path,
-        dtype=types,
-        keep_default_na=False,
-        na_values={name: [""] for name in types if types[name] == "float64"},
-        # The quick way is exact up to 15 digits, which no price exceeds.
-        float_precision="round_trip" if {"float", "money"} & {*kinds.values()} else None,
-    )
+    types = {name: _NUMBERS.get(kind, "object") for name, kind in kinds.items()}
+    types |= {name: "int64" for name in _PAST_A_FLOAT if name in kinds}
+    gaps = {name: [""] for name in types if types[name] == "float64"}
+    frame = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=gaps)
     return pd.DataFrame({name: _typed(frame[name], kind) for name, kind in kinds.items()})
 
 
 def _typed(column: Any, kind: Kind) -> Any:
     if kind == "text":
-        texts = pd.Series(list(map(plain_text, column.cat.categories.tolist())), dtype=str)
-        return pd.Series(texts.array.take(column.cat.codes.to_numpy()), dtype=texts.dtype)
+        codes, cells = pd.factorize(column.to_numpy())
+        texts = pd.Series(list(map(plain_text, cells)), dtype=str)
+        return texts.take(codes).reset_index(drop=True)
+    if kind == "whole":
+        return column.astype("Int64")
+    if kind == "float":
+        # Some releases of pandas misread the last of 17 digits.
+        return pd.Series([float(cell or "nan") for cell in column], dtype="float64")
     if kind in ("time", "date"):
-        # numpy is far quicker at this than pandas, but takes no zone.
+        # numpy is far quicker at this than pandas, but takes no zone: 29 characters leave it out.
         times = pd.Series(column.to_numpy().astype("S29").astype("datetime64[ns]"))
         return times.dt.tz_localize("UTC") if kind == "time" else times
     if kind == "dates":

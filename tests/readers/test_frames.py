@@ -3,7 +3,6 @@
 import datetime as dt
 import warnings
 from decimal import Decimal
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
