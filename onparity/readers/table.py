@@ -36,18 +36,17 @@ class Table:
         self.header = [plain_name(cell) for cell in header]
         self.account = RowAccount()
         self.account.skip("header")
-        self._first = self._first_filled(rows)
+        self._first, self._sampled = self._first_filled(rows)
         self.is_empty = not self._first.lines
-        self._sampled = self._first.each()
         self._rest = rows
 
-    def _first_filled(self, blocks: Iterator[Rows]) -> Rows:
+    def _first_filled(self, blocks: Iterator[Rows]) -> tuple[Rows, list[list[str]]]:
         for rows in blocks:
-            if not all(map(self.is_filler, rows.each())):
-                return rows
-            for row in rows.each():
+            if not all(map(self.is_filler, listed := rows.each())):
+                return rows, listed
+            for row in listed:
                 self.skip_filler(row)
-        return rows_of((), [])
+        return rows_of((), []), []
 
     def where(self, line: int) -> str:
         """A frame's rows are counted from 0, as its own library counts them."""

@@ -74,7 +74,7 @@ def test_vendors_samples(form):
 
 @pytest.mark.parametrize("form", ["pandas", "polars", "reader"])
 def test_a_long_shuffled_frame_with_a_fault_gives_its_csvs_files(tmp_path, form):
-    rows, random = 33_000, np.random.default_rng(1)
+    rows, random = 35_000, np.random.default_rng(1)
     frame = quotes(
         rows,
         ts=TEN + pd.to_timedelta(random.integers(0, 600 * 10**9, rows)),
@@ -86,12 +86,13 @@ def test_a_long_shuffled_frame_with_a_fault_gives_its_csvs_files(tmp_path, form)
         bid=random.choice([2.05, 2.1, 2.15, np.nan], rows).astype("float32"),
         seq=random.permutation(rows),
     )
-    frame.loc[32_500, "ask"] = -1
+    frame.loc[34_500, "ask"] = -1
+    frame.loc[32_001, ["market", "bid", "bid_size"]] = ["ISE", np.float32(2.25), 5000]
     frame.to_csv(tmp_path / "q.csv", index=False)
     ours, theirs = quietly(FORMS[form](frame)), quietly(tmp_path / "q.csv")
     assert (ours.folder / "nbbo.csv").read_text() == (theirs.folder / "nbbo.csv").read_text()
     assert ours.summary["rows"] == theirs.summary["rows"]
-    assert column(ours.rejects, "detail") == ["argument 1, row 32500: ask '-1' is negative"]
+    assert column(ours.rejects, "detail") == ["argument 1, row 34500: ask '-1' is negative"]
 
 
 @in_every_form
