@@ -6,6 +6,7 @@ import sys
 import time
 from pathlib import Path
 
+import pyarrow.parquet as pq
 import pytest
 from litestar.testing import TestClient
 from redis import Redis
@@ -255,12 +256,15 @@ def test_a_recorded_day_gets_no_clock(tmp_path):
         time.sleep(1.2)
         onparity("feed", EXAMPLE, "--redis", gateway.redis)
         time.sleep(1.2)
-        onparity("export", "--redis", gateway.redis, "--out", tmp_path / "live")
+        onparity("export", "--redis", gateway.redis, "--out", tmp_path / "live", "--parquet")
         post(gateway, "XYZ260116C00050000", buy("later", 1))
         assert order(gateway, "later", "filled")["steps"][0]["ts"].startswith("2026-01-05")
     onparity(
         "replay", EXAMPLE, "--config", tmp_path / "settings.toml", "--out", tmp_path / "replayed"
     )
+    assert pq.read_table(tmp_path / "live/trades.parquet")["order"][0].as_py() == "steps-up"
+    for copy in (tmp_path / "live").glob("*.parquet"):
+        copy.unlink()
     assert contents(tmp_path / "live") == contents(tmp_path / "replayed")
 
 
