@@ -19,6 +19,7 @@ BENCHMARKS = (
     "series",
     "depth",
     "opening",
+    "strategies",
     "footprint",
 )
 

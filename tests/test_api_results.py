@@ -50,10 +50,6 @@ def empty():
     return replay([CLOCK], parquet=True)
 
 
-def tables_of(run):
-    return [table for table in TABLES if (run.folder / f"{table}.csv").exists()]
-
-
 def plain(value):
     """The same for a value of any of the libraries."""
     if isinstance(value, list):
@@ -76,7 +72,7 @@ READERS = {
 def test_every_table_holds_what_its_dicts_do(full, reader):
     assert [row["order"] for row in reader(full, "trades")] == IDS
     assert full.reviews[0]["missing_days"]
-    for table in tables_of(full):
+    for table in TABLES:
         rows = getattr(full, table)
         timed = [row | {"ts": pd.Timestamp(row["ts"])} if "ts" in row else row for row in rows]
         found, wanted = (
@@ -90,7 +86,7 @@ def test_types_are_real_and_the_same_with_no_rows(full, empty):
     types = full.frame("nbbo").dtypes[["ts", "bid", "ask_size"]]
     assert list(map(str, types)) == ["datetime64[ns, UTC]", "float64", "Int64"]
     assert full.frame("reviews", "polars").schema["missing_days"] == pl.List(pl.Date)
-    for table in tables_of(full):
+    for table in TABLES:
         assert empty.frame(table).empty
         assert empty.frame(table).dtypes.to_dict() == full.frame(table).dtypes.to_dict()
         assert empty.frame(table, "polars").schema == full.frame(table, "polars").schema
@@ -147,7 +143,6 @@ def test_the_commands_parquet_trades_can_be_reviewed(tmp_path):
     (tmp_path / "in").write_text(f"{json.dumps(QUOTE)}\n{json.dumps(ORDER | {'qty': 8})}\n")
     assert not command("replay", tmp_path / "in", "--out", tmp_path, "--parquet").returncode
     assert review(CLEARED, trades=tmp_path / "trades.parquet")[0]["share"] == 0.125
-    assert "not from this run" in command("replay", tmp_path / "in", "--out", tmp_path).stderr
 
 
 def test_parquet_is_refused_before_any_work(tmp_path, monkeypatch):

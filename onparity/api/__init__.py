@@ -1,9 +1,9 @@
 """The Python API. docs/python.md describes it."""
 
 from onparity.api.arguments import Config, Flow, PathLike, Reading, Source, Strategies
-from onparity.api.exchange import Exchange, Records, trade
+from onparity.api.exchange import Exchange, trade
 from onparity.api.functions import allocate, compare, replay, review
-from onparity.api.results import Allocation, Comparison, Run
+from onparity.api.results import Allocation, Comparison, Records, Run
 from onparity.jobs.stepping import Book
 from onparity.jobs.strategies import (
     Auction,

@@ -12,7 +12,7 @@ from typing import Any, Literal, Protocol, TypedDict
 
 import msgspec
 
-from onparity.jobs.inputs import Frame, is_frame
+from onparity.jobs.inputs import STAND_INS, Frame, is_frame
 from onparity.jobs.strategies import Strategy
 from onparity.jobs.values import ReadOptions
 from onparity_core.errors import InputError
@@ -78,8 +78,8 @@ def as_files(sources: Sequence[Source], write: Any) -> Iterator[list[Path | Fram
             items = _items_of(source, number)
             first = next(items, None)
             if isinstance(first, Mapping):
-                scratch = stack.enter_context(tempfile.TemporaryDirectory())
-                files.append(path := Path(scratch, f"argument-{number}"))
+                scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix=STAND_INS))
+                files.append(path := Path(scratch, f"argument {number}"))
                 try:
                     write(_all_of(chain([first], items), _is_dict, number), path)
                 except UnicodeEncodeError as error:

@@ -4,43 +4,18 @@ import os
 import warnings
 from collections.abc import Iterable, Mapping
 from datetime import datetime
-from functools import cached_property
 from typing import Any
 
 from onparity.api.arguments import Config, Strategies, config_of, lines_of
 from onparity.api.checks import checked
+from onparity.api.results import Records
 from onparity.jobs import strategies as job
 from onparity.jobs.stepping import Book, Caused, Stepper
 from onparity.jobs.strategies import LATENCY_MS, Nbbo, Strategy, seating_of
-from onparity.jobs.values import Row
 from onparity_core.errors import InputError, OnparityWarning
 from onparity_core.settings_file import load_settings
 
 Event = Mapping[str, Any]
-_TABLES = "trades", "orders", "nbbo", "bbo", "notices", "rejects", "reviews"
-
-
-def _table(name: str) -> "cached_property[list[Row]]":
-    return cached_property(lambda records: records._caused.rows(name))
-
-
-class Records:
-    """What one step caused. Each table is a list of dicts, as in a `Run`."""
-
-    trades = _table("trades")
-    orders = _table("orders")
-    nbbo = _table("nbbo")
-    bbo = _table("bbo")
-    notices = _table("notices")
-    rejects = _table("rejects")
-    reviews = _table("reviews")
-
-    def __init__(self, caused: Caused) -> None:
-        self._caused = caused
-
-    def __repr__(self) -> str:
-        counts = [f"{name}: {len(rows)}" for name in _TABLES if (rows := getattr(self, name))]
-        return f"<Records {', '.join(counts) or 'none'}>"
 
 
 class Exchange:
@@ -105,7 +80,7 @@ class Exchange:
             more = f", and {len(rejects) - 1:,} more" if len(rejects) > 1 else ""
             message = f"rejected as {rejects[0].reason}: {rejects[0].detail}{more}"
             warnings.warn(message, OnparityWarning, stacklevel=3)
-        return Records(caused)
+        return Records(caused.rows)
 
 
 @checked

@@ -3,6 +3,7 @@
 import shutil
 import tempfile
 import weakref
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
@@ -64,13 +65,12 @@ class _InFolder:
 
 
 def _table(name: str) -> "cached_property[list[Row]]":
-    return cached_property(lambda run: Rows(rows_of(run.folder, name)))
+    return cached_property(lambda tables: Rows(tables._rows(name)))
 
 
-class Run(_InFolder):
-    """A replay's output. Each table is a list of dicts, read from its file when first used."""
+class _Tables:
+    """Each is a list of dicts, which is made when it is first used."""
 
-    summary: dict[str, Any]
     trades = _table("trades")
     orders = _table("orders")
     nbbo = _table("nbbo")
@@ -78,7 +78,37 @@ class Run(_InFolder):
     notices = _table("notices")
     rejects = _table("rejects")
     reviews = _table("reviews")
+
+
+class Records(_Tables):
+    """What one step of an `Exchange` caused, in the same rows as a `Run` has."""
+
+    def __init__(self, rows: Callable[[str], list[Row]]) -> None:
+        self._rows = rows
+
+    def _filled(self) -> dict[str, Rows]:
+        return {name: rows for name in TABLES if (rows := getattr(self, name, None))}
+
+    def __repr__(self) -> str:
+        counts = [f"{name}: {len(rows)}" for name, rows in self._filled().items()]
+        return f"<Records {', '.join(counts) or 'none'}>"
+
+    def _repr_html_(self) -> str:
+        parts = [
+            markup.paragraph(name, strong=True) + markup.table(rows)
+            for name, rows in self._filled().items()
+        ]
+        return markup.whole(*parts or [markup.paragraph("No records")])
+
+
+class Run(_InFolder, _Tables):
+    """A replay's output. Each table is a list of dicts, read from its file when first used."""
+
+    summary: dict[str, Any]
     positions = _table("positions")
+
+    def _rows(self, table: str) -> list[Row]:
+        return rows_of(self.folder, table)
 
     def frame(self, table: str, backend: Backend = "pandas") -> Any:
         """A table, such as `"trades"`, as a data frame with real times and numbers."""

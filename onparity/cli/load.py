@@ -38,7 +38,6 @@ def load(
     from onparity.jobs.load.loadtest import Plan, load_test
 
     plan = Plan(rate, seconds, ramp, series, seed)
-    out.mkdir(parents=True, exist_ok=True)
     if fix:
         if where.redis or ramp or partitions not in (None, 1):
             raise InputError("--fix starts its own exchange of one partition, and has no --ramp")

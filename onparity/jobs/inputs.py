@@ -9,12 +9,13 @@ from onparity.readers.account import RowAccount
 from onparity.readers.events import read_events
 from onparity.readers.frames.frame import Frame, is_frame
 from onparity.readers.options import ReadOptions
+from onparity.readers.source import STAND_INS
 from onparity.simulation.flow import QUOTES_PER_ORDER, Flow
 from onparity_core.errors import InputError
 from onparity_core.packing.codec import Batch
 from onparity_core.settings import Settings
 
-__all__ = ["QUOTES_PER_ORDER", "Batches", "Frame", "Inputs", "is_frame"]
+__all__ = ["QUOTES_PER_ORDER", "STAND_INS", "Batches", "Frame", "Inputs", "is_frame"]
 
 Batches = Iterable[Batch]
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from onparity.jobs.inputs import Inputs
 from onparity.jobs.running import check_usable, run
-from onparity.output.folder import ROWS_FILE
+from onparity.output.claiming import ROWS_FILE
 from onparity.output.summary import Summary
 from onparity.output.tables import Row, read_table
 from onparity.reports.roster import Roster

@@ -7,6 +7,7 @@ from typing import Any
 import pyarrow as pa
 from pyarrow import compute, csv, parquet
 
+from onparity.output.claiming import SIGNATURE
 from onparity.output.kinds import GUARDED, Kind, Kinds, kinds_in
 from onparity.output.mark import draft_of
 
@@ -31,6 +32,7 @@ def write_parquet(source: Path, path: Path) -> None:
             for group in _groups(source, kinds):
                 columns = [_typed(group[name], kind) for name, kind in kinds.items()]
                 writer.write_table(pa.table(columns, schema=schema))
+            writer.add_key_value_metadata({SIGNATURE: b""})
         draft_of(path).replace(path)
     finally:
         draft_of(path).unlink(missing_ok=True)

@@ -8,6 +8,7 @@ from typing import IO, Any, Self
 import msgspec
 
 from onparity.output import counting
+from onparity.output.claiming import claim
 from onparity.output.files import FILES, REVIEWS
 from onparity.output.indexing import Indexer, remove_index
 from onparity.output.mark import Written, check_size, read_mark, replace, write_mark
@@ -21,8 +22,6 @@ from onparity_core.packing.codec import Batch
 from onparity_core.records import Nbbo, Notice, OrderReport, Review, Standing, Trade
 from onparity_core.views import Tally
 
-ROWS_FILE = "rows.json"
-"""A replay adds it last. It is true only of the files of that replay."""
 _COUNTERS: dict[type[Message], Callable[[Summary, Any], None]] = {
     Trade: counting.count_trades,
     OrderReport: counting.count_reports,
@@ -38,9 +37,8 @@ class Folder:
         self.summary = self.written.summary
         self._files: dict[type[Message], IO[bytes]] = {}
         self._index: Indexer | None = None
+        claim(path, "replay")
         try:
-            path.mkdir(parents=True, exist_ok=True)
-            (path / ROWS_FILE).unlink(missing_ok=True)
             widen(path, self.written)
             for kind, (name, header) in FILES.items():
                 self._files[kind] = self._open(name, header)

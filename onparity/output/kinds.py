@@ -1,4 +1,4 @@
-"""What kind of value each column of the output files holds, for frames and Parquet."""
+"""What kind of value each column of the output files holds."""
 
 from pathlib import Path
 from typing import Literal
@@ -22,9 +22,9 @@ _COLUMNS: dict[Kind, str] = {
     "date": "period_start review_date",
     "dates": "missing_days",
 }
-_KINDS = {name: kind for kind, names in _COLUMNS.items() for name in names.split()}
+KINDS = {name: kind for kind, names in _COLUMNS.items() for name in names.split()}
 
 
 def kinds_in(path: Path) -> Kinds:
     with path.open(encoding="utf-8") as file:
-        return {name: _KINDS.get(name, "text") for name in file.readline().rstrip("\n").split(",")}
+        return {name: KINDS.get(name, "text") for name in file.readline().rstrip("\n").split(",")}

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from onparity.output.cells import FORMULA_STARTS, as_text
+from onparity.output.kinds import KINDS, Kind
 from onparity_core.errors import InputError
 
 Row = dict[str, Any]
@@ -19,18 +20,19 @@ def plain_text(cell: str) -> str:
     return cell[1:] if cell[:1] == "'" and cell[1:].startswith(FORMULA_STARTS) else cell
 
 
-def _optional(parse: Callable[[str], object], columns: str) -> dict[str, Callable[[str], object]]:
-    return dict.fromkeys(columns.split(), lambda cell: parse(cell) if cell else None)
+def _optional(parse: Callable[[str], object]) -> Callable[[str], object]:
+    return lambda cell: parse(cell) if cell else None
 
 
-_TYPES: dict[str, Callable[[str], object]] = {
-    **_optional(Decimal, "price bid ask nbbo_bid nbbo_ask quoted"),
-    **_optional(Decimal, "fee contra_fee cash mark fees profit"),
-    **_optional(int, "position seq qty bid_size ask_size days days_left"),
-    **_optional(int, "exchange_volume occ_volume unmatched_volume"),
-    **_optional(float, "share mean_daily_share threshold needed_share"),
-    **_optional(date.fromisoformat, "period_start review_date"),
-    "missing_days": lambda cell: list(map(date.fromisoformat, cell.split())),
+_PARSERS: dict[Kind, Callable[[str], object]] = {
+    "text": plain_text,
+    "time": str,
+    "price": _optional(Decimal),
+    "money": _optional(Decimal),
+    "whole": _optional(int),
+    "float": _optional(float),
+    "date": _optional(date.fromisoformat),
+    "dates": lambda cell: list(map(date.fromisoformat, cell.split())),
 }
 
 
@@ -55,7 +57,7 @@ def rows_in(text: str) -> list[Row]:
 
 def _typed(lines: Iterable[str]) -> Iterator[Row]:
     rows = csv.reader(lines)
-    columns = [(name, _TYPES.get(name, plain_text)) for name in next(rows)]
+    columns = [(name, _PARSERS[KINDS.get(name, "text")]) for name in next(rows)]
     for row in rows:
         yield {name: parse(cell) for (name, parse), cell in zip(columns, row)}
 

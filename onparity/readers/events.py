@@ -5,7 +5,8 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
-from onparity.output.files import FILES
+from onparity.output.claiming import earlier_files
+from onparity.output.files import FILES, POSITIONS, REVIEWS
 from onparity.readers.account import RowAccount
 from onparity.readers.disorder import Disorder, noting_gaps
 from onparity.readers.event_rows import EventReader
@@ -48,9 +49,11 @@ def read_events(
     sheets: list[Sheet] = []
     support: list[str] = []
     streaming, unread = 0, Unread()
-    for path in files_in(paths):
-        if out:
-            refuse_overwriting(path, [out / file.name for file in FILES.values()])
+    paths = files_in(paths)
+    if out:
+        tables = [out / file.name for file in (*FILES.values(), REVIEWS, POSITIONS)]
+        refuse_overwriting(paths, [*tables, *earlier_files(out)])
+    for path in paths:
         opened, before = stack.enter_context(ExitStack()), streaming
         for source in sources_in(path, opened):
             if not isinstance(source, Frame) and is_support_file(source):
@@ -107,10 +110,11 @@ def read_events(
     return _then_noting(merged, unread, sheets, options, account)
 
 
-def refuse_overwriting(given: Path | Frame, outputs: Iterable[Path]) -> None:
+def refuse_overwriting(inputs: Iterable[Path | Frame], outputs: Iterable[Path]) -> None:
     written = {file.parent.resolve() / file.name for file in outputs}
-    if isinstance(given, Path) and given.resolve() in written:
-        raise InputError(f"the output would overwrite {given}: choose another --out")
+    for given in files_in(inputs):
+        if isinstance(given, Path) and given.resolve() in written:
+            raise InputError(f"the output would overwrite {given}: choose another --out")
 
 
 def _reader(sheet: Sheet, unread: Unread) -> QuoteReader | EventReader:

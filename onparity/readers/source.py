@@ -24,6 +24,8 @@ F = TypeVar("F", bound=Path | Frame)
 
 CHUNK_BYTES = 1 << 17
 _HEAD_BYTES = 8
+STAND_INS = "onparity-argument-"
+"""A temporary folder named so holds a caller's dicts, and its path would tell them nothing."""
 _DEEPEST = 3
 _SUPPORT_FILES = "condition.json manifest.json metadata.json symbology.json symbology.csv".split()
 _OUR_EVENTS = (b'{"type"', b'{"ts"')
@@ -164,9 +166,13 @@ def open_sources(path: Path, stack: ExitStack) -> list[Source]:
     if str(path) == "-":
         return _unpack(Source("stdin", sys.stdin.buffer), stack, 0)
     try:
-        return _unpack(Source(str(path), stack.enter_context(path.open("rb"))), stack, 0)
+        return _unpack(Source(_name_of(path), stack.enter_context(path.open("rb"))), stack, 0)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
+
+
+def _name_of(path: Path) -> str:
+    return path.name if path.parent.name.startswith(STAND_INS) else str(path)
 
 
 def _unpack(source: Source, stack: ExitStack, depth: int) -> list[Source]:

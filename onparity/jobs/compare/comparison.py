@@ -18,7 +18,9 @@ from onparity.jobs.compare.scenarios import scenarios_of
 from onparity.jobs.compare.worker import Job, work, write_spool
 from onparity.jobs.inputs import Inputs
 from onparity.jobs.running import check_usable
+from onparity.output.claiming import claim, earlier_files
 from onparity.output.rows import line_of
+from onparity.readers.events import refuse_overwriting
 from onparity.readers.ordering import BATCH_EVENTS, batched
 from onparity.reports.compared import Compared, Scenario
 from onparity.reports.outcome import Outcome
@@ -48,13 +50,16 @@ def compare(
 ) -> list[Compared]:
     from onparity.reports.pages import Origin, write_comparison_report
 
+    if not 1 <= seeds <= SEEDS_AT_MOST or (seeds > 1 and not inputs.quotes_per_order):
+        raise InputError(f"--seeds goes from 1 to {SEEDS_AT_MOST}, and needs --flow synthetic")
     config = config or (None if inputs.files else CONFIG)
     scenarios = scenarios_of(programs, vary, config, home=inputs.home, seed=seed)
     first = scenarios[0].settings
     cautions = _said(about_settings(scenarios))
-    out.mkdir(parents=True, exist_ok=True)
+    refuse_overwriting(inputs.files, earlier_files(out))
     with ExitStack() as stack:
         events = inputs.read(first, stack) if inputs.files else simulated_quotes(first)
+        claim(out, "comparison")
         density = inputs.quotes_per_order
         compared = run_all(inputs.watch(events), scenarios, out, density, seeds, seating)
     check_usable(compared[0].outcome.summary)
@@ -86,8 +91,6 @@ def run_all(
     seating: Seating | None = None,
 ) -> list[Compared]:
     """With `quotes_per_order` each run adds synthetic orders, which are the same for a seed."""
-    if not 1 <= seeds <= SEEDS_AT_MOST or (seeds > 1 and not quotes_per_order):
-        raise InputError(f"--seeds goes from 1 to {SEEDS_AT_MOST}, and needs --flow synthetic")
     first = scenarios[0].settings
     with tempfile.TemporaryDirectory() as scratch:
         write_spool(batches, spool := Path(scratch, "spool"))

@@ -14,6 +14,7 @@ from onparity.jobs.load.trial import PATIENCE_S, Latency
 from onparity.live.child import free_port
 from onparity.live.fix import start_fix
 from onparity.live.session import private_exchange
+from onparity.output.claiming import claim
 from onparity_core.errors import OnparityError
 from onparity_core.events import Order
 from onparity_core.membership.file import changing
@@ -45,6 +46,7 @@ class Way(msgspec.Struct):
 
 def load_fix(rate: int, seconds: float, out: Path) -> list[Way]:
     """Sells and buys take turns at one price, so that every order trades."""
+    claim(out, "load-test")
     settings, token, port = Settings(), new_token(), free_port()
     with tempfile.TemporaryDirectory() as folder, private_exchange(settings) as (exchange, parent):
         members = Path(folder, "members.toml")

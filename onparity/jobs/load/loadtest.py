@@ -12,6 +12,7 @@ import msgspec
 from onparity.jobs.load.trial import PATIENCE_S, Trial, ramp, run_trial
 from onparity.live.draining import wait_until_processed
 from onparity.live.session import private_exchange
+from onparity.output.claiming import claim
 from onparity.reports.latency import Curve, plot_latency
 from onparity.simulation.story import CONFIG
 from onparity.simulation.workload import Workload
@@ -36,6 +37,7 @@ def load_test(
     plan: Plan, running: Exchange | None, partitions: int, out: Path
 ) -> tuple[list[Trial], int]:
     """Of the running exchange, or of one that it starts. Gives the highest rate held too."""
+    claim(out, "load-test")
     trials = _run_trials(plan, running, partitions)
     highest = max((each.target_rate for each in trials if each.held), default=0)
     result = msgspec.json.encode({"highest_rate_held": highest, "trials": trials})

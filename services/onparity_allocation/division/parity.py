@@ -1,4 +1,4 @@
-"""Divides an order among those at one price, step by step as docs/rules.md sets it out.
+"""Divides an order among those at one price, step by step as docs/rules/dividing.md sets it out.
 
 Each step takes from a line of orders only those who could get something, so that a division costs
 what it touches, however many wait at the price.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from onparity_core.terms import Entitlement, Share
 from onparity_core.words import Basis
 
-# Each step's number in docs/rules.md and docs/trading.md.
+# Each step's number in docs/rules/.
 STEPS = {
     Basis.BOOKED: "2.1",
     Basis.CUSTOMER_PRIORITY: "2.1",

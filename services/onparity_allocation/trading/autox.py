@@ -25,7 +25,7 @@ class Automatic:
 def decide(series: Series, ticket: Ticket) -> Automatic | Manual:
     """For a marketable order: its automatic execution, or the reason why it goes manual.
 
-    The tests come in the order of the table in docs/rules.md, and the first that fits decides.
+    The tests come in the order of the table in docs/rules/arrival.md. The first that fits decides.
     """
     post, rules, nbbo = series.post, series.post.rules, series.nbbo
     book, away = series.facing(ticket), series.away_rank(ticket)
