@@ -1,0 +1,1 @@
+"""A comparison in which quoters, customers and other markets react. docs/react.md describes it."""
