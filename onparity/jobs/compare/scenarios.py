@@ -6,12 +6,13 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from onparity.reports.compared import Scenario
-from onparity_core.errors import InputError
+from onparity_core.errors import InputError, shown
 from onparity_core.settings_file import Table, read_settings
 
+T = TypeVar("T")
 PROGRAMS = ("phlx-standard", "phlx-50", "phlx-80")
 SCENARIOS_AT_MOST = 100
 _SHORT_NAMES = {"traders": "crowd.traders", "crowd": "crowd.traders", "min_size": "crowd.min_size"}
@@ -23,6 +24,27 @@ def parse_sweep(text: str) -> dict[str, list[object]]:
     if not values:
         raise InputError("--vary takes a setting and its values, such as entitlement=40,60,80")
     return {name.strip(): [_value(word.strip()) for word in values.split(",")]}
+
+
+def parse_sweeps(texts: Sequence[str]) -> dict[str, list[object]]:
+    return _each_once([pair for text in texts for pair in parse_sweep(text).items()], "--vary")
+
+
+def parse_assumptions(texts: Sequence[str]) -> dict[str, object]:
+    """Each is like `trader_cost=300`."""
+    parts = [text.partition("=") for text in texts]
+    if not all(value.strip() for _, _, value in parts):
+        raise InputError("--assume takes an assumption and its value, such as trader_cost=300")
+    return _each_once([(name.strip(), _value(text.strip())) for name, _, text in parts], "--assume")
+
+
+def _each_once(pairs: list[tuple[str, T]], flag: str) -> dict[str, T]:
+    found: dict[str, T] = {}
+    for name, value in pairs:
+        if name in found:
+            raise InputError(f"{flag} names {shown(name)} twice")
+        found[name] = value
+    return found
 
 
 def _value(word: str) -> object:
@@ -57,6 +79,6 @@ def scenarios_of(
         )
         if not folder or folder.lower() in (each.folder.lower() for each in scenarios):
             folder += f"_{len(scenarios) + 1}"
-        shown, baseline = "" if value is None else str(value), index if len(programs) > 1 else 0
-        scenarios.append(Scenario(name, setting, shown, settings, folder, baseline))
+        text, baseline = "" if value is None else str(value), index if len(programs) > 1 else 0
+        scenarios.append(Scenario(name, setting, text, settings, folder, baseline))
     return scenarios

@@ -44,7 +44,7 @@ class Assumptions:
     )
     learning: float = _assume(0.4, 0, 5, 0.2, "Cents by which a margin typically moves in a round")
     matching: float = _assume(
-        0.8, 0, 1, 0.4, "The chance that the specialist is in time to join a trader's better price"
+        0.8, 0, 1, 1, "How often the specialist is in time to join a trader's better price"
     )
     quote_size: int = _assume(100, 1, 10_000, 25, "Contracts on each side of a quote")
     flow: float = _assume(
@@ -72,13 +72,15 @@ class Assumptions:
         True, 0, 1, 0, "Whether the others copy home's rule. If not, they keep phlx-standard"
     )
     others_pay: bool = _assume(True, 0, 1, 0, "Whether their specialists pay for orders too")
-    days: int = _assume(30, 4, 2_000, 44, "Days played. The figures are of the second half")
+    days: int = _assume(30, 4, 2_000, 45, "Days played. The figures are of the second half")
 
     def changed(self, changes: Mapping[str, object]) -> "Assumptions":
         return replace(self, **{name: _checked(name, value) for name, value in changes.items()})
 
     def moved(self, name: str) -> "Assumptions":
         """With one assumption well away from where it is: elsewhere, or back at its default."""
+        if name == "days":  # What matters is whether more would differ, however many there are.
+            return replace(self, days=round(self.days * ABOUT[name].moved / DEFAULTS.days))
         places = ABOUT[name].moved, getattr(DEFAULTS, name)
         far = max(places, key=lambda place: abs(place - getattr(self, name)))
         return replace(self, **{name: _KINDS[name](far)})

@@ -20,6 +20,7 @@ class Demand:
     def __init__(self, assumed: Assumptions, payment: float, others: float) -> None:
         self._assumed, self._payment, self._others = assumed, payment, others
         self._everywhere = assumed.flow * (1 + assumed.other_markets) / (2 * ROUNDS_A_DAY)
+        self._known: dict[float, float] = {}
 
     def ordinary(self, cost: float) -> float:
         own = appeal(self._assumed, cost, self._payment)
@@ -28,8 +29,10 @@ class Demand:
 
     def contracts(self, cost: float) -> float:
         """With those of the informed, who come only for a price better than the value."""
-        informed = self._assumed.informed * self._assumed.order_size if cost < 0 else 0
-        return self.ordinary(cost) + informed
+        if cost not in self._known:
+            informed = self._assumed.informed * self._assumed.order_size if cost < 0 else 0
+            self._known[cost] = self.ordinary(cost) + informed
+        return self._known[cost]
 
 
 class Queue:

@@ -3,6 +3,8 @@
 This is the only way in which a rule reaches their prices. They are never told the entitlement.
 """
 
+from collections import defaultdict
+
 from onparity.jobs.react.assumptions import Assumptions
 
 AHEAD, LEVEL, BEHIND = -1, 0, 1
@@ -22,24 +24,20 @@ def standing_of(price: int, rival: float, is_specialists: bool) -> Standing:
 class Experience:
     def __init__(self, assumed: Assumptions) -> None:
         self._kept = 1 - 1 / (assumed.memory_days + 1)
-        self._tallies = {
-            (place, is_specialists): [guess, 1.0]
-            for place, guess in _FIRST_GUESS.items()
-            for is_specialists in (False, True)
-        }
-        """Contracts got, and contracts that came. The first guess weighs as one contract."""
+        self._guess_weight = assumed.order_size / 2
+        self._got: dict[Standing, float] = defaultdict(float)
+        self._came: dict[Standing, float] = defaultdict(float)
 
     def note(self, standing: Standing, got: int, came: int) -> None:
-        tally = self._tallies[standing]
-        tally[0] += got
-        tally[1] += came
+        self._got[standing] += got
+        self._came[standing] += came
 
     def share(self, standing: Standing) -> float:
-        got, came = self._tallies[standing]
-        return got / came
+        """The guess returns as fills fade, or one bad try would put a standing off for ever."""
+        guessed = self._guess_weight * _FIRST_GUESS[standing[0]]
+        return (self._got[standing] + guessed) / (self._came[standing] + self._guess_weight)
 
     def fade(self) -> None:
-        for tally in self._tallies.values():
-            if tally[1] > 1:
-                tally[0] *= self._kept
-                tally[1] *= self._kept
+        for tally in (self._got, self._came):
+            for standing in tally:
+                tally[standing] *= self._kept

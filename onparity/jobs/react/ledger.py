@@ -13,7 +13,7 @@ INFORMED = "informed"
 class Ledger(Struct):
     days: int = 0
     rounds: int = 0
-    spreads: float = 0
+    spreads: float = 0.0
     """In cents, summed over the rounds."""
     trader_days: int = 0
     stayers: int = 0
@@ -25,15 +25,15 @@ class Ledger(Struct):
     automatic: int = 0
     specialist_contracts: int = 0
     """Against customers, as are the edges, which are from the midpoint."""
-    specialist_edge: float = 0
-    trader_edge: float = 0
+    specialist_edge: float = 0.0
+    trader_edge: float = 0.0
     ordinary_contracts: int = 0
-    ordinary_paid: float = 0
+    ordinary_paid: float = 0.0
     """Over the value."""
-    informed_gain: float = 0
-    specialist_profit: float = 0
-    trader_profit: float = 0
-    payments: float = 0
+    informed_gain: float = 0.0
+    specialist_profit: float = 0.0
+    trader_profit: float = 0.0
+    payments: float = 0.0
 
     def enter(self, trade: Trade, value: float) -> None:
         self.contracts += trade.qty

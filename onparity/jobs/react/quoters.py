@@ -96,15 +96,21 @@ class Quoter(Strategy):
 
 class Specialist(Quoter):
     role = "specialist"
+    _readiness = 0.5
 
     def match(self, best: list[int]) -> None:
         """Joins a trader's better price, if it is in time and by its own view the price pays."""
         prices = list(self.prices)
         for side in SIDES:
             edge = best[side] * self.tick - SIGNS[side] * self._view
-            if self.random.random() < self.assumed.matching and edge > self.assumed.clearing:
-                prices[side] = min(prices[side], best[side])
+            if best[side] < prices[side] and edge > self.assumed.clearing and self._is_in_time():
+                prices[side] = best[side]
         self._show((prices[BID], prices[ASK]))
+
+    def _is_in_time(self) -> bool:
+        """Spread evenly over the occasions, since a run of luck would mislead the traders."""
+        times, self._readiness = divmod(self._readiness + self.assumed.matching, 1)
+        return times > 0
 
 
 class Trader(Quoter):

@@ -1,0 +1,114 @@
+"""`compare --react`: plays every world of a plan, then writes `compare.csv` and the report."""
+
+import logging
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+from pathlib import Path
+
+from onparity.jobs.compare.comparison import SEEDS_AT_MOST
+from onparity.jobs.react.assumptions import ABOUT, DEFAULTS, ROOM, range_of
+from onparity.jobs.react.figures import figures_of
+from onparity.jobs.react.plan import Planned, plan_of
+from onparity.jobs.react.worker import play_all
+from onparity.jobs.react.world import World
+from onparity.output.rows import line_of
+from onparity.output.tables import Row
+from onparity.reports.reacted import Assumed, Figures, Moved, Point, Study, ends_of
+from onparity_core import limits
+from onparity_core.errors import InputError, shown
+from onparity_core.settings_file import Table
+
+log = logging.getLogger("onparity")
+
+SEEDS = 5
+ORDERS_AT_MOST = 5_000_000
+"""On one floor, over all the runs."""
+
+
+def react(
+    out: Path,
+    *,
+    programs: Sequence[str | Path] = (),
+    vary: Mapping[str, Sequence[object]] | None = None,
+    assume: Mapping[str, object] | None = None,
+    config: Path | Table | None = None,
+    home: str | None = None,
+    seed: int | None = None,
+    seeds: int | None = None,
+) -> list[Row]:
+    """Gives the rows of `compare.csv`. With no programs it sweeps the entitlement."""
+    from onparity.reports.reaction_page import write_reaction_report
+
+    seeds = SEEDS if seeds is None else seeds
+    if not 1 <= seeds <= SEEDS_AT_MOST:
+        raise InputError(f"--seeds goes from 1 to {SEEDS_AT_MOST}, not {shown(seeds)}")
+    lines, cautions = plan_of(programs, vary or {}, assume or {}, config, home=home, seed=seed)
+    ends = [lines[0][n] for n in ends_of([each.case for each in lines[0]])]
+    seeds_moved = max(seeds // 2, 1)
+    worlds = [each.world(more) for line in lines for each in line for more in range(seeds)]
+    worlds += [
+        end.world(more, end.assumed.moved(name))
+        for name in ABOUT
+        for end in ends
+        for more in range(seeds_moved)
+    ]
+    _check_size(worlds)
+    out.mkdir(parents=True, exist_ok=True)
+    log.info("playing %s runs", f"{len(worlds):,}")
+    runs = map(figures_of, play_all(worlds), (world.assumed for world in worlds))
+    points = [[Point(each.case, _take(runs, seeds)) for each in line] for line in lines]
+    assumptions = [
+        _assumed(name, lines, [_take(runs, seeds_moved) for _ in ends]) for name in ABOUT
+    ]
+    cautions += _about_outcomes(points)
+    for caution in cautions:
+        log.warning("%s", caution)
+    rows = [point.row() for line in points for point in line]
+    table = line_of(rows[0]) + "".join(line_of(row.values()) for row in rows)
+    (out / "compare.csv").write_text(table, "utf-8")
+    write_reaction_report(out, Study(points, assumptions, cautions))
+    return rows
+
+
+def _take(runs: Iterator[Figures], count: int) -> list[Figures]:
+    return list(islice(runs, count))
+
+
+def _check_size(worlds: list[World]) -> None:
+    """Large orders are cut into many lots, and quoting goes on however few the orders are."""
+    orders = sum(
+        each.days * max(each.flow / min(each.order_size, DEFAULTS.order_size), 20)
+        for each in (world.assumed for world in worlds)
+    )
+    if orders > ORDERS_AT_MOST:
+        raise InputError(
+            f"{len(worlds):,} runs come to the work of {orders:,.0f} orders, and the limit is "
+            f"{ORDERS_AT_MOST:,}: take fewer seeds, days or values, or less flow"
+        )
+    if max(world.home.seed for world in worlds) > limits.SEQUENCE:
+        raise InputError(f"the last seed would be above the limit of {limits.SEQUENCE:,}")
+
+
+def _assumed(name: str, lines: list[list[Planned]], ends: list[list[Figures]]) -> Assumed:
+    values = dict.fromkeys(line[0].assumed.text(name) for line in lines)
+    moved = Moved(lines[0][0].assumed.moved(name).text(name), *ends) if ends else None
+    return Assumed(name, list(values), range_of(name), ABOUT[name].meaning, moved)
+
+
+def _about_outcomes(lines: list[list[Point]]) -> list[str]:
+    points = [point for line in lines for point in line]
+    by_rule: dict[tuple[str, str], list[Point]] = {}
+    for point in points:
+        by_rule.setdefault((point.case.program, point.case.rule), []).append(point)
+    cautions = []
+    if len({point.case.value for point in points}) > 1 and all(
+        (each.runs, each.case.threshold) == (first.runs, first.case.threshold)
+        for first, *others in by_rule.values()
+        for each in others
+    ):
+        cautions.append(f"varying {points[0].case.setting} changed no figure")
+    if any((run["traders"] or 0) > ROOM - 1 for point in points for run in point.runs):
+        cautions.append(f"the crowd filled the floor, which holds {ROOM}, so more might have come")
+    if any(not run["contracts"] for point in points for run in point.runs):
+        cautions.append("in some runs nothing traded at home")
+    return cautions
