@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import fmean
+from math import hypot, inf, sqrt
+from statistics import fmean, stdev
 from typing import NamedTuple
 
 from onparity.output.summary import Summary
@@ -25,21 +26,14 @@ class Range(NamedTuple):
     low: float
     high: float
 
-    def side_of(self, other: "Range", gap: float = 0) -> int:
-        """1 if wholly above the other, -1 if wholly below, and 0 if they come within `gap`."""
-        return (self.low > other.high + gap) - (self.high < other.low - gap)
+    def side_of(self, other: "Range") -> int:
+        """1 if wholly above the other, -1 if wholly below, and 0 if they overlap."""
+        return (self.low > other.high) - (self.high < other.low)
 
 
 def range_over(values: Sequence[float | None]) -> Range | None:
     known = [value for value in values if value is not None]
     return Range(fmean(known), min(known), max(known)) if known else None
-
-
-def changes(before: list[Figures], after: list[Figures], figure: str) -> Range:
-    """Seed by seed, of a figure that every run has."""
-    found = range_over([(b[figure] or 0) - (a[figure] or 0) for a, b in zip(before, after)])
-    assert found
-    return found
 
 
 @dataclass(frozen=True)
@@ -112,15 +106,23 @@ def _usual_columns(settings: Settings) -> list[str]:
     return list(blank.row())
 
 
-class Moved(NamedTuple):
-    """The runs of the conclusion's two rules, with one assumption at another value."""
+class Pairs(NamedTuple):
+    """The runs of the conclusion's two rules, seed by seed."""
 
-    to: str
     before: list[Figures]
     after: list[Figures]
 
+    def _changes(self, figure: str) -> list[float]:
+        return [(b[figure] or 0) - (a[figure] or 0) for a, b in zip(self.before, self.after)]
+
     def change(self, figure: str) -> Range:
-        return changes(self.before, self.after, figure)
+        changes = self._changes(figure)
+        return Range(fmean(changes), min(changes), max(changes))
+
+    def error(self) -> float:
+        """The standard error of the mean change in the spread."""
+        changes = self._changes("spread")
+        return stdev(changes) / sqrt(len(changes)) if len(changes) >= SEEDS_TO_TELL else inf
 
 
 class Assumed(NamedTuple):
@@ -128,7 +130,9 @@ class Assumed(NamedTuple):
     values: list[str]
     range: str
     meaning: str
-    moved: Moved | None
+    moved_to: str
+    moved: Pairs
+    """Empty if the study has only one rule."""
 
 
 @dataclass(frozen=True)
@@ -151,30 +155,30 @@ class Study:
     def ends(self, line: list[Point]) -> list[Point]:
         return [line[place] for place in ends_of([point.case for point in line])]
 
-    def change(self, figure: str) -> Range:
-        """Between the first line's ends, with nothing moved."""
-        before, after = self.ends(self.lines[0])
-        return changes(before.runs, after.runs, figure)
+    @property
+    def unmoved(self) -> Pairs:
+        return Pairs(*(point.runs for point in self.ends(self.lines[0])))
 
-    def ranked(self) -> list[tuple[Assumed, Moved]]:
-        """By how far moving each shifts the change in the spread."""
-        moved = [(each, each.moved) for each in self.assumptions if each.moved]
-        usual = self.change("spread").mean if moved else 0
-        return sorted(moved, key=lambda pair: -abs(pair[1].change("spread").mean - usual))
+    def shift(self, assumed: Assumed) -> float:
+        """How far moving it takes the change in the spread, either way."""
+        return abs(assumed.moved.change("spread").mean - self.unmoved.change("spread").mean)
 
-    def stands_out(self, moved: Moved) -> bool:
-        """Among a score of assumptions some would leave the range by luck, so it takes more."""
-        usual = self.change("spread")
-        is_apart = moved.change("spread").side_of(usual, gap=usual.high - usual.low)
-        return self.seeds >= SEEDS_TO_TELL and bool(is_apart)
+    def ranked(self) -> list[Assumed]:
+        """By their shifts, with those that had every seed first."""
+        tried = [each for each in self.assumptions if each.moved.before]
+        return sorted(tried, key=lambda each: (-len(each.moved.before), -self.shift(each)))
 
-    def leaders(self) -> list[Assumed]:
-        """The one that matters most, with any that the seeds cannot tell from it."""
-        clear = [(each, moved) for each, moved in self.ranked() if self.stands_out(moved)]
-        if not clear:
-            return []
-        usual = self.change("spread")
-        spans = [moved.change("spread") for _, moved in clear]
-        shifts = [sorted(abs(end - usual.mean) for end in (each.low, each.high)) for each in spans]
-        least = shifts[0][0] - (usual.high - usual.low)
-        return [each for (each, _), (_, most) in zip(clear, shifts) if most >= least]
+    def stands_out(self, assumed: Assumed) -> bool:
+        """It takes three standard errors, since it was picked from a score for its shift."""
+        return self.shift(assumed) > 3 * hypot(assumed.moved.error(), self.unmoved.error())
+
+    def rivals(self) -> list[Assumed]:
+        """Those with every seed whose shift is within two standard errors of the largest."""
+        first, *others = self.ranked()
+        return [
+            each
+            for each in others
+            if len(each.moved.before) == self.seeds
+            and self.shift(first) - self.shift(each)
+            <= 2 * hypot(first.moved.error(), each.moved.error())
+        ]

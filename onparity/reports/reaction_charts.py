@@ -72,16 +72,16 @@ def _draw_thresholds(axes: Axes, study: Study) -> None:
 
 def sensitivity(study: Study) -> Markup:
     """The change in the spread with each assumption moved, over a band for that with none."""
-    ranked, usual = study.ranked(), study.change("spread")
+    ranked, usual = study.ranked(), study.unmoved.change("spread")
     with _drawing(0.8 + 0.22 * len(ranked)) as axes:
         axes.axvspan(100 * usual.low, 100 * usual.high, color=BLUE, alpha=0.12, linewidth=0)
         axes.axvline(0, color="black", linewidth=0.8)
-        for row, (_, moved) in enumerate(ranked):
-            mean, low, high = (100 * each for each in moved.change("spread"))
-            colour = BLUE if study.stands_out(moved) else GREY
+        for row, each in enumerate(ranked):
+            mean, low, high = (100 * change for change in each.moved.change("spread"))
+            colour = BLUE if study.stands_out(each) else GREY
             axes.plot([low, high], [row, row], color=colour, linewidth=1.5)
             axes.plot(mean, row, "o", color=colour, markersize=5)
-        labels = [f"{each.name}: {each.values[0]} → {moved.to}" for each, moved in ranked]
+        labels = [f"{each.name}: {each.values[0]} → {each.moved_to}" for each in ranked]
         axes.set_yticks(range(len(ranked)), labels)
         before, after = (point.case.rule for point in study.ends(study.lines[0]))
         axes.set_xlabel(f"Change in the spread from {before} to {after}, cents")

@@ -12,17 +12,14 @@ from onparity.reports.reacted import HEADLINES, SEEDS_TO_TELL, Point, Range, Stu
 _VERDICTS = {
     "traders_left": ("Traders leave", "No clear change in the crowd", "More traders come"),
     "spread": ("The spread narrows", "No clear change in the spread", "The spread widens"),
-    "customer_cost": (
-        "Customers pay less",
-        "No clear change in customers' cost",
-        "Customers pay more",
-    ),
+    "customer_cost": ("Customers pay less", "No clear change for customers", "Customers pay more"),
     "home_share": ("Home loses share", "No clear change in home's share", "Home gains share"),
 }
+_SUBJECTS = dict(zip(HEADLINES, ("Their number", "It", "Their cost for a contract", "It")))
 _NAMES = dict(zip(HEADLINES, ("Traders left", "Spread", "Customers' cost", "Home's share")))
 
 
-def shown(figure: str, value: float, sign: str = "") -> str:
+def _shown(figure: str, value: float, sign: str = "") -> str:
     if figure == "spread":
         return f"{100 * value:{sign}z.1f}¢"
     if figure == "customer_cost":
@@ -33,7 +30,7 @@ def shown(figure: str, value: float, sign: str = "") -> str:
 def _with_range(found: Range | None, figure: str, sign: str = "") -> str:
     if found is None:
         return "n/a"
-    mean, low, high = (shown(figure, each, sign) for each in found)
+    mean, low, high = (_shown(figure, each, sign) for each in found)
     return mean if low == high else f"{mean} ({low} to {high})"
 
 
@@ -48,7 +45,7 @@ def findings(line: list[Point], before: Point, after: Point) -> list[tuple[str, 
     for figure in HEADLINES:
         side = _side(before, after, figure)
         was, now = (_with_range(point.range(figure), figure) for point in (before, after))
-        grounds = f"It goes from {was} to {now}."
+        grounds = f"{_SUBJECTS[figure]} goes from {was} to {now}."
         beyond = [
             point
             for point in sorted(line, key=lambda point: point.case.entitlement or 0)
@@ -87,6 +84,7 @@ def write_reaction_report(folder: Path, study: Study) -> None:
         style=Markup(style),
         names=_NAMES,
         can_tell=study.seeds >= SEEDS_TO_TELL,
+        standing_out=[each.name for each in study.ranked() if study.stands_out(each)],
         findings=findings,
         failing=failing,
         outcomes_chart=reaction_charts.outcomes(study),

@@ -52,6 +52,10 @@ def plan_of(
     **overrides: object,
 ) -> tuple[list[list[Planned]], list[str]]:
     """Gives the lines of the chart, each a list of the rules along it, and the cautions."""
+    if misplaced := [name for name in assume if name in RULES_PLAYED]:
+        raise InputError(
+            f"{misplaced[0]} is a setting of the exchange: it can be varied, over one value or more"
+        )
     assumed, config = DEFAULTS.changed(assume), config or CONFIG
     setting, values = _sweep_of(vary, assume)
     points = vary.get("entitlement", (None,) if programs else ENTITLEMENTS)

@@ -6,14 +6,15 @@ from itertools import islice
 from pathlib import Path
 
 from onparity.jobs.compare.comparison import SEEDS_AT_MOST
-from onparity.jobs.react.assumptions import ABOUT, DEFAULTS, ROOM, range_of
+from onparity.jobs.react.assumptions import ABOUT, ROOM, range_of
 from onparity.jobs.react.figures import figures_of
 from onparity.jobs.react.plan import Planned, plan_of
+from onparity.jobs.react.sensitivity import FINALISTS, Sensitivity
 from onparity.jobs.react.worker import play_all
 from onparity.jobs.react.world import World
 from onparity.output.rows import line_of
 from onparity.output.tables import Row
-from onparity.reports.reacted import Assumed, Figures, Moved, Point, Study, ends_of
+from onparity.reports.reacted import Assumed, Figures, Point, Study
 from onparity_core import limits
 from onparity_core.errors import InputError, shown
 from onparity_core.settings_file import Table
@@ -43,56 +44,56 @@ def react(
     if not 1 <= seeds <= SEEDS_AT_MOST:
         raise InputError(f"--seeds goes from 1 to {SEEDS_AT_MOST}, not {shown(seeds)}")
     lines, cautions = plan_of(programs, vary or {}, assume or {}, config, home=home, seed=seed)
-    ends = [lines[0][n] for n in ends_of([each.case for each in lines[0]])]
-    seeds_moved = max(seeds // 2, 1)
     worlds = [each.world(more) for line in lines for each in line for more in range(seeds)]
-    worlds += [
-        end.world(more, end.assumed.moved(name))
-        for name in ABOUT
-        for end in ends
-        for more in range(seeds_moved)
-    ]
-    _check_size(worlds)
+    trials = Sensitivity(lines[0], seeds)
+    worlds += trials.worlds(trials.names, trials.first_seeds)
+    _check_size(worlds, trials)
     out.mkdir(parents=True, exist_ok=True)
-    log.info("playing %s runs", f"{len(worlds):,}")
-    runs = map(figures_of, play_all(worlds), (world.assumed for world in worlds))
-    points = [[Point(each.case, _take(runs, seeds)) for each in line] for line in lines]
-    assumptions = [
-        _assumed(name, lines, [_take(runs, seeds_moved) for _ in ends]) for name in ABOUT
-    ]
+    runs = _play(worlds)
+    points = [[Point(each.case, list(islice(runs, seeds))) for each in line] for line in lines]
+    trials.note(trials.names, trials.first_seeds, runs)
     cautions += _about_outcomes(points)
+    study = Study(points, [_assumed(name, lines, trials) for name in ABOUT], cautions)
+    finalists = [each.name for each in study.ranked()[:FINALISTS]]
+    trials.note(finalists, trials.other_seeds, _play(trials.worlds(finalists, trials.other_seeds)))
     for caution in cautions:
         log.warning("%s", caution)
     rows = [point.row() for line in points for point in line]
     table = line_of(rows[0]) + "".join(line_of(row.values()) for row in rows)
     (out / "compare.csv").write_text(table, "utf-8")
-    write_reaction_report(out, Study(points, assumptions, cautions))
+    write_reaction_report(out, study)
     return rows
 
 
-def _take(runs: Iterator[Figures], count: int) -> list[Figures]:
-    return list(islice(runs, count))
+def _play(worlds: list[World]) -> Iterator[Figures]:
+    if worlds:
+        log.info("playing %s runs", f"{len(worlds):,}")
+    return map(figures_of, play_all(worlds), (world.assumed for world in worlds))
 
 
-def _check_size(worlds: list[World]) -> None:
-    """Large orders are cut into many lots, and quoting goes on however few the orders are."""
-    orders = sum(
-        each.days * max(each.flow / min(each.order_size, DEFAULTS.order_size), 20)
-        for each in (world.assumed for world in worlds)
-    )
-    if orders > ORDERS_AT_MOST:
+def _check_size(worlds: list[World], trials: Sensitivity) -> None:
+    finals = sorted(_work(trials.worlds([name], trials.other_seeds)) for name in trials.names)
+    if (orders := _work(worlds) + sum(finals[-FINALISTS:])) > ORDERS_AT_MOST:
         raise InputError(
-            f"{len(worlds):,} runs come to the work of {orders:,.0f} orders, and the limit is "
+            f"this study is the work of {orders:,.0f} orders, and the limit is "
             f"{ORDERS_AT_MOST:,}: take fewer seeds, days or values, or less flow"
         )
     if max(world.home.seed for world in worlds) > limits.SEQUENCE:
         raise InputError(f"the last seed would be above the limit of {limits.SEQUENCE:,}")
 
 
-def _assumed(name: str, lines: list[list[Planned]], ends: list[list[Figures]]) -> Assumed:
+def _work(worlds: list[World]) -> float:
+    """Large orders are cut into many lots, and quoting goes on however few the orders are."""
+    return sum(
+        each.days * max(each.flow / min(each.order_size, 25), 20)
+        for each in (world.assumed for world in worlds)
+    )
+
+
+def _assumed(name: str, lines: list[list[Planned]], trials: Sensitivity) -> Assumed:
     values = dict.fromkeys(line[0].assumed.text(name) for line in lines)
-    moved = Moved(lines[0][0].assumed.moved(name).text(name), *ends) if ends else None
-    return Assumed(name, list(values), range_of(name), ABOUT[name].meaning, moved)
+    moved = lines[0][0].assumed.moved(name).text(name), trials.moved[name]
+    return Assumed(name, list(values), range_of(name), ABOUT[name].meaning, *moved)
 
 
 def _about_outcomes(lines: list[list[Point]]) -> list[str]:
