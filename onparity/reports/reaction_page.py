@@ -55,7 +55,8 @@ def findings(line: list[Point], before: Point, after: Point) -> list[tuple[str, 
             way = "higher" if _side(before, far, figure) > 0 else "lower"
             there = _with_range(far.range(figure), figure)
             grounds += f" At {far.case.rule} it is clearly {way}: {there}."
-        found.append((_VERDICTS[figure][side + 1], grounds))
+        can_tell = len(before.runs) >= SEEDS_TO_TELL
+        found.append((_VERDICTS[figure][side + 1] if can_tell else _NAMES[figure], grounds))
     return found
 
 

@@ -58,16 +58,17 @@ def test_a_run_is_the_same_in_any_number_of_processes(monkeypatch):
     assert worker.play_all([line[0].world(1)]) != here[:1]
 
 
-def test_what_has_no_effect_is_said(tmp_path, caplog):
+def test_what_could_mislead_is_said(tmp_path, caplog):
     config = {"defaults": {"step_up_ticks": 3, "entitlement": 10}, "classes": {"ABC": {}}}
     vary = {"entitlement": [80], "payout": [0.1, 0.9]}
-    found = react(tmp_path, vary=vary, assume=SHORT | {"payment": 0}, config=config, seeds=1)
+    assume = SHORT | {"payment": 0, "traders": 9}
+    found = react(tmp_path, vary=vary, assume=assume, config=config, seeds=1)
     assert [(row["setting"], row["value"], row["entitlement"]) for row in found] == [
         ("payout", "0.1", 80),
         ("payout", "0.9", 80),
     ]
     for said in (caplog.text, words_of(tmp_path)):
-        assert "varying payout changed no figure" in said
+        assert "varying payout changed no figure" in said and "had not settled" in said
         assert "defaults.step_up_ticks" in said and "entitlement of 10" in said
 
 
@@ -144,7 +145,7 @@ def test_a_change_is_claimed_only_where_the_ranges_are_apart():
     assert findings([low, far], low, far)[1][0] == "The spread widens"
     assert findings([far, low], far, low)[0][0] == "Traders leave"
     few = [point(40, 0.1), point(80, 0.9)]
-    assert findings(few, *few)[1][0] == "No clear change in the spread"
+    assert findings(few, *few)[1][0] == "Spread"
     assert failing([low, near, far]) == ["40%"]
 
 

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 from onparity.jobs.compare.comparison import SEEDS_AT_MOST
@@ -52,7 +52,7 @@ def react(
     runs = _play(worlds)
     points = [[Point(each.case, list(islice(runs, seeds))) for each in line] for line in lines]
     trials.note(trials.names, trials.first_seeds, runs)
-    cautions += _about_outcomes(points)
+    cautions += _about_outcomes(points) + _about_settling(lines, points)
     study = Study(points, [_assumed(name, lines, trials) for name in ABOUT], cautions)
     finalists = [each.name for each in study.ranked()[:FINALISTS]]
     trials.note(finalists, trials.other_seeds, _play(trials.worlds(finalists, trials.other_seeds)))
@@ -113,3 +113,13 @@ def _about_outcomes(lines: list[list[Point]]) -> list[str]:
     if any(not run["contracts"] for point in points for run in point.runs):
         cautions.append("in some runs nothing traded at home")
     return cautions
+
+
+def _about_settling(lines: list[list[Planned]], points: list[list[Point]]) -> list[str]:
+    """The crowd changes by one a day at most, so a long way takes more than the first half."""
+    is_on_its_way = any(
+        abs((run["traders_left"] or 0) - planned.assumed.traders) > planned.assumed.days // 2
+        for planned, point in zip(chain(*lines), chain(*points))
+        for run in point.runs
+    )
+    return ["the crowd had not settled when counting began: give more days"] * is_on_its_way
