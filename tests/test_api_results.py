@@ -245,3 +245,14 @@ def test_a_long_table_shows_only_its_ends():
         assert len(shown) < 2000
         assert "99999" in shown
         assert "100,000 rows" in shown
+
+
+def test_the_reacting_study_from_python():
+    brief = {"vary": {"entitlement": [80]}, "assume": {"days": 4}, "seeds": 1}
+    study = compare(react=True, **brief)
+    assert list(study.frame()["entitlement"]) == [80]
+    assert study.rows[0]["spread"] > 0 and "traders_left" in study._repr_html_()
+    with pytest.raises(InputError, match="give it no input"):
+        compare([QUOTE], react=True)
+    with pytest.raises(InputError, match="add that, or use vary"):
+        compare(**brief)

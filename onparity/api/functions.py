@@ -145,7 +145,9 @@ def compare(
     *sources: Source,
     programs: Sequence[PathLike] = PROGRAMS,
     vary: Mapping[str, Sequence[object]] | None = None,
-    seeds: int = 1,
+    seeds: int | None = None,
+    react: bool = False,
+    assume: Mapping[str, object] | None = None,
     out: PathLike | None = None,
     config: Config = None,
     home: str | None = None,
@@ -160,12 +162,34 @@ def compare(
     """Runs the same input under several programs or settings files, as `onparity compare` does.
 
     With no source it runs on the simulated market. `vary` is like `{"autox_size": [10, 25]}`.
+    `react` plays days in which traders can leave, under assumptions that `assume` can set.
     """
     from onparity.jobs.compare.comparison import compare as compare_job
+    from onparity.jobs.react.study import react as react_job
 
     comparison, seating = Comparison(out), seating_of(strategies, latency_ms)
     listed = programs.split(",") if isinstance(programs, str) else programs
     rules = [each if isinstance(each, str) else Path(each) for each in listed]
+    if react:
+        usual = flow == "none" and (quotes_per_order, latency_ms) == (QUOTES_PER_ORDER, LATENCY_MS)
+        if sources or seating or reading or not usual:
+            raise InputError("react makes its own quotes, orders and strategies: give it no input")
+        with showing_progress(progress):
+            rows = react_job(
+                comparison.folder,
+                programs=() if programs is PROGRAMS else rules,
+                vary=vary,
+                assume=assume,
+                config=config_of(config),
+                home=home,
+                seed=seed,
+                seeds=seeds,
+            )
+        comparison.rows = Rows(rows)
+        return comparison
+    if assume:
+        raise InputError("assume sets the assumptions of react=True: add that, or use vary")
+    seeds = 1 if seeds is None else seeds
     with showing_progress(progress) as watch, as_files(sources, write_events) as files:
         density = density_of(flow if files else "synthetic", quotes_per_order)
         inputs = Inputs(files, options_of(reading), home, density, watch)

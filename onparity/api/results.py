@@ -17,7 +17,7 @@ from onparity.jobs.values import Row
 Backend = Literal["pandas", "polars"]
 _COMPARED = (
     "program setting value contracts specialist_share trader_share customer_share "
-    "break_even_growth traders_left spread"
+    "break_even_growth traders_left spread customer_cost home_share"
 ).split()
 
 

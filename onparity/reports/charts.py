@@ -50,13 +50,13 @@ WIDTH_INCHES = 8.6
 
 
 @contextmanager
-def _drawing(height_inches: float) -> Iterator[Axes]:
+def drawing(height_inches: float) -> Iterator[Axes]:
     with rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph")  # The browser draws the text, with its fonts.
         yield Figure((WIDTH_INCHES, height_inches), layout="constrained").subplots()
 
 
-def _svg(axes: Axes, legend: bool = True) -> Markup:
+def svg_of(axes: Axes, legend: bool = True) -> Markup:
     figure, text = axes.get_figure(root=True), io.StringIO()
     assert figure
     if legend:
@@ -75,7 +75,7 @@ def stacked(
 ) -> Markup:
     """A bar for each label, of shares that add up to 1."""
     legend_inches = 0.8 if sum(map(any, parts.values())) <= 5 else 1.0
-    with _drawing(legend_inches + 0.36 * len(labels)) as axes:
+    with drawing(legend_inches + 0.36 * len(labels)) as axes:
         starts, rows = [0.0] * len(labels), range(len(labels))
         for (name, known), colour in zip(parts.items(), colours, strict=True):
             shares = [share or 0 for share in known]
@@ -88,12 +88,12 @@ def stacked(
         axes.set_yticks(rows, labels)
         axes.set(xlim=(0, 1), ylim=(len(labels) - 0.5, -0.5))
         axes.xaxis.set_major_formatter(PercentFormatter(1))
-        return _svg(axes, legend=any(starts))
+        return svg_of(axes, legend=any(starts))
 
 
 def growths(labels: Sequence[str], by_seed: Sequence[Sequence[float | None]]) -> Markup:
     """A bar for the first seed's figure, and a line over the range of them all."""
-    with _drawing(0.6 + 0.36 * len(labels)) as axes:
+    with drawing(0.6 + 0.36 * len(labels)) as axes:
         for row, (first, *others) in enumerate(by_seed):
             if first is None:
                 continue
@@ -108,13 +108,13 @@ def growths(labels: Sequence[str], by_seed: Sequence[Sequence[float | None]]) ->
         axes.set_ylim(len(labels) - 0.5, -0.5)
         axes.margins(x=0.1)
         axes.xaxis.set_major_formatter(PercentFormatter(1))
-        return _svg(axes, legend=False)
+        return svg_of(axes, legend=False)
 
 
 def sweep(
     setting: str, values: Sequence[str], lines: Mapping[str, Sequence[float | None]]
 ) -> Markup:
-    with _drawing(3.2) as axes:
+    with drawing(3.2) as axes:
         for index, (name, figures) in enumerate(lines.items()):
             known = [nan if figure is None else figure for figure in figures]
             colour, marker = COLOURS[index % len(COLOURS)], "osD^v<>"[index % 7]
@@ -122,7 +122,7 @@ def sweep(
         axes.set_xticks(range(len(values)), values)
         axes.set(xlabel=setting, ylabel="Contracts per trader", ylim=(0, None))
         axes.grid(axis="y", alpha=0.3)
-        return _svg(axes)
+        return svg_of(axes)
 
 
 def _when(ts: str) -> float:
@@ -135,7 +135,7 @@ def _just_after(times: list[float]) -> float:
 
 
 def nbbo_over_time(timeline: Timeline) -> Markup:
-    with _drawing(4) as axes:
+    with drawing(4) as axes:
         times, prices = [_when(row["ts"]) for row in timeline.quotes], list[float]()
         # The last quote stands until after the last trade, even if all came at one instant.
         times.append(_just_after([*times, _when(timeline.end)]))
@@ -155,7 +155,7 @@ def nbbo_over_time(timeline: Timeline) -> Markup:
             margin = (high - low) / 10 or 0.05
             axes.set_ylim(low - margin, high + margin)
         _by_the_clock(axes, "Dollars")
-        return _svg(axes)
+        return svg_of(axes)
 
 
 def _draw_trades(axes: Axes, timeline: Timeline) -> None:
@@ -191,7 +191,7 @@ def profit_over_time(
     times: Sequence[int], lines: Sequence[tuple[str, Sequence[float], bool]]
 ) -> Markup:
     """Each line has a name, dollars at each time, and whether it is to stand out."""
-    with _drawing(3.8) as axes:
+    with drawing(3.8) as axes:
         xs = [_when(format_time(ts)) for ts in times]
         xs.append(_just_after(xs))
         for index, (name, dollars, stands_out) in enumerate(lines):
@@ -210,4 +210,4 @@ def profit_over_time(
         axes.grid(axis="y", alpha=0.3)
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
         _by_the_clock(axes, "Profit, in dollars")
-        return _svg(axes)
+        return svg_of(axes)

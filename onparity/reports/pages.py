@@ -6,13 +6,12 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from onparity.reports import charts
 from onparity.reports.aftermath import HORIZONS_S, aftermath_of
 from onparity.reports.compared import Compared, growth, span
 from onparity.reports.outcome import Outcome
 from onparity.reports.profits import UNNAMED, leading
+from onparity.reports.templating import templates
 from onparity.reports.timeline import Timeline
 from onparity_core.prices import DOLLAR, format_price
 from onparity_core.settings import Settings
@@ -88,13 +87,7 @@ def _format_or_na(form: str) -> Any:
 def _write(
     template: str, path: Path, labels: list[str], outcomes: list[Outcome], **more: object
 ) -> None:
-    pages = Environment(
-        loader=PackageLoader("onparity.reports"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    pages = templates()
     forms = {"whole": ",.0f", "percent": ".1%", "growth": "+.0%", "index": ".2f", "mean": ",.1f"}
     forms["cents"] = "+z,.2f"
     pages.filters |= {name: _format_or_na(form) for name, form in forms.items()}

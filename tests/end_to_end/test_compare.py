@@ -69,7 +69,7 @@ def test_the_report_stands_alone_in_a_browser(study):
         assert [
             chart.bounding_box()["height"] > 100 for chart in page.locator("figure > svg").all()
         ] == [True] * 3
-        assert "Nobody in it changes their quotes" in page.locator(".summary").inner_text()
+        assert "stay as they are, whatever the rule" in page.locator(".summary").inner_text()
 
 
 def test_a_sweep_with_seeds_and_settings_files(tmp_path):

@@ -4,13 +4,14 @@ import json
 
 import pytest
 
+from onparity import replay
 from onparity.jobs import export as job
 from onparity.live import exporter
 from onparity_core.membership.viewer import Viewer
 from onparity_core.streams import intake
 from onparity_gateway.records import Cursor
 from onparity_gateway.streaming import _page
-from tests.commands import rows
+from tests.commands import EXAMPLE, rows
 from tests.faults.in_thread import export
 from tests.gateway.test_problems import Watched
 from tests.stories import buy, parsed, quote
@@ -87,6 +88,6 @@ def test_the_archives_summary_keeps_up_and_is_whole_at_the_stop(watched, tmp_pat
 
 
 def test_an_export_leaves_no_account_of_an_earlier_replays_rows(watched, tmp_path):
-    (tmp_path / "rows.json").write_text("{}")
+    replay(EXAMPLE, out=tmp_path, report=True)
     job.export(watched.exchange, tmp_path, trim=False, timeout_s=5)
-    assert not (tmp_path / "rows.json").exists()
+    assert not {"rows.json", "report.html"} & {path.name for path in tmp_path.iterdir()}

@@ -83,7 +83,7 @@ def test_a_bid_that_the_market_fell_through_is_doubted_too():
 def test_the_nbbo_is_drawn_past_the_last_trade_and_no_trade_hides_another(monkeypatch):
     events = [specialist(2, 2.2), buy("A", 60, at=50)]
     run = onparity.replay(stamped(events))
-    monkeypatch.setattr(charts, "_svg", lambda axes: axes)
+    monkeypatch.setattr(charts, "svg_of", lambda axes: axes)
     axes = charts.nbbo_over_time(timeline_of(run.folder, {SYMBOL: 1}))
     auto, crowd = axes.collections
     assert auto.get_offsets().tolist() == crowd.get_offsets().tolist()

@@ -15,7 +15,6 @@ from tests.commands import ROOT, contents, rows, simulated, write_events
 from tests.commands import onparity as command
 from tests.strategies.market import ABC, XYZ, Joiner, at, clock, ms_of, order, quote, scripted
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(never quoted|rejected)")
 MAKER = ROOT / "examples" / "market_maker.py"
 
 

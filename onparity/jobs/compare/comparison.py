@@ -20,6 +20,7 @@ from onparity.jobs.inputs import Inputs
 from onparity.jobs.running import check_usable
 from onparity.output.claiming import claim, earlier_files
 from onparity.output.rows import line_of
+from onparity.output.tables import Row
 from onparity.readers.events import refuse_overwriting
 from onparity.readers.ordering import BATCH_EVENTS, batched
 from onparity.reports.compared import Compared, Scenario
@@ -63,7 +64,7 @@ def compare(
         density = inputs.quotes_per_order
         compared = run_all(inputs.watch(events), scenarios, out, density, seeds, seating)
     check_usable(compared[0].outcome.summary)
-    write_csv(compared, out / "compare.csv")
+    write_rows(out / "compare.csv", [each.row() for each in compared])
     cautions += _said(about_outcomes(compared))
     origin = Origin(inputs.names(), inputs.quotes_per_order)
     write_comparison_report(out, compared, origin, cautions)
@@ -128,6 +129,5 @@ def _run_job(job: Job) -> Outcome:
     return msgspec.msgpack.decode(done.stdout, type=Outcome)
 
 
-def write_csv(compared: list[Compared], path: Path) -> None:
-    rows = [each.row() for each in compared]
+def write_rows(path: Path, rows: list[Row]) -> None:
     path.write_text(line_of(rows[0]) + "".join(line_of(row.values()) for row in rows), "utf-8")
