@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -30,7 +31,7 @@ def rate(events, strategy):
     workload = Workload()
     given = list(map(as_received, batches(workload, events)))
     seating = seating_of({"BOT": strategy()} if strategy else None, 1)
-    with tempfile.TemporaryDirectory() as out:
+    with tempfile.TemporaryDirectory() as out, warnings.catch_warnings(action="ignore"):
         began = time.perf_counter()
         replay(given, workload.settings, Path(out), seating=seating)
         return events / (time.perf_counter() - began)
@@ -40,7 +41,7 @@ def run(options):
     events = scaled(EVENTS, options, at_least=5000)
     strategies = {
         "No strategy": None,
-        "Watching no class": partial(Joiner, []),
+        "Watching a quiet class": partial(Joiner, ["QUIET"]),
         "Joining in 1 class of 50": partial(Joiner, ["XYZ"]),
         "Joining in all 50": partial(Joiner, None),
     }

@@ -13,8 +13,7 @@ from onparity_core.packing.objects import pack, unpack
 from onparity_core.routing import partition_of, split
 from onparity_core.settings import Settings
 from onparity_core.showing import ShowsBooks
-from onparity_core.symbols import class_of
-from onparity_core.times import NEVER
+from onparity_core.times import day_bounds
 from onparity_core.views import Tally
 from onparity_nbbo import NbboService
 from onparity_performance import PerformanceService
@@ -36,6 +35,7 @@ class Chain:
             [service(settings, Partition(number, partitions)) for service in SERVICES.values()]
             for number in range(partitions)
         ]
+        self._books = [m for each in self.partitions for m in each if isinstance(m, ShowsBooks)]
 
     def run(self, *batches: Batch) -> Iterator[Batch]:
         """Takes the next events, which it may change, and yields the records that they cause."""
@@ -57,19 +57,14 @@ class Chain:
     def finish(self) -> Iterator[Batch]:
         return self.run(pack([EndOfInput()]))
 
-    def due(self, option_class: str) -> int:
-        """When the next timer in the class runs out."""
-        due = NEVER
-        for machine in self._machines_of(option_class):
-            due = min(due, machine.due(option_class))
-        return due
+    def books_of(self, option_class: str) -> ShowsBooks:
+        return self._books[partition_of(option_class, len(self._books))]
 
-    def books_of(self, symbol: str) -> ShowsBooks:
-        [books] = [m for m in self._machines_of(class_of(symbol)) if isinstance(m, ShowsBooks)]
-        return books
-
-    def _machines_of(self, option_class: str) -> list[Machine]:
-        return self.partitions[partition_of(option_class, len(self.partitions))]
+    def is_current(self, option_class: str, now: int) -> bool:
+        """A class keeps an earlier day's quotes until its next event ends that day."""
+        books = self.books_of(option_class)
+        day = books.day_of(option_class)
+        return day is not None and now < day_bounds(day, books.settings.day_starts)[1]
 
     def tallies(self) -> list[Tally]:
         return [msgspec.msgpack.decode(each[0].tally(), type=Tally) for each in self.partitions]

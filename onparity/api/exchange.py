@@ -66,7 +66,7 @@ class Exchange:
         return self._records(self._stepper.end())
 
     def nbbo(self, symbol: str) -> Nbbo | None:
-        """None for a series that has had no quote or order today."""
+        """None for an unknown series, or if its class has had no event today."""
         return self._stepper.nbbo(symbol)
 
     def book(self, symbol: str) -> Book | None:

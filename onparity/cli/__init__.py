@@ -84,12 +84,19 @@ def main() -> None:
         with hint_if_slow(called):
             make_app(called)(prog_name="onparity")
     except OnparityError as error:
-        log.error("%s", "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(error)))
+        _say(error, str(error))
         # Only a supervisor needs to tell lost data from other failures.
         sys.exit(error.exit_status if supervised or isinstance(error, InputError) else 1)
     except OSError as error:
-        log.error("%s", f"{error.filename}: {error.strerror}" if error.filename else error)
+        _say(error, f"{error.filename}: {error.strerror}" if error.filename else str(error))
         sys.exit(1)
+
+
+def _say(error: Exception, message: str) -> None:
+    """On one line, with any notes of where it arose."""
+    line = "; ".join([message, *getattr(error, "__notes__", ())])
+    printable = "".join(c if c.isprintable() else repr(c)[1:-1] for c in line)
+    logging.getLogger("onparity").error("%s", printable)
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:

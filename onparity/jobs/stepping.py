@@ -22,6 +22,8 @@ from onparity_core.packing.objects import pack
 from onparity_core.parsing import malformed, parse_event
 from onparity_core.records import Standing
 from onparity_core.settings import Settings
+from onparity_core.showing import ShowsBooks
+from onparity_core.symbols import class_of
 from onparity_core.times import DAY, LEAP, format_time, parse_time
 from onparity_core.translation import has_name_for
 from onparity_core.unread import Unread
@@ -80,7 +82,9 @@ class Stepper:
         try:
             self.now = OPENING if start is None else parse_time(start)
         except BadValueError as error:
-            raise InputError(f"start: {error}") from None
+            raise InputError(
+                f"start takes a date with a time, such as '2026-01-05T09:30': {error}"
+            ) from None
         self.unread = Unread()
         self._sent = 0
         self._has_time = self._is_broken = False
@@ -130,7 +134,8 @@ class Stepper:
         return caused
 
     def nbbo(self, symbol: str) -> news.Nbbo | None:
-        view = self._chain.books_of(symbol := series_of(symbol)).nbbo(symbol)
+        books = self._books_of(symbol := series_of(symbol))
+        view = books.nbbo(symbol) if books else None
         if view is None:
             return None
         bid = _price(view.bid), view.bid_size, view.bid_market or ""
@@ -138,10 +143,15 @@ class Stepper:
         return news.Nbbo(self.now, symbol, *bid, *ask)
 
     def book(self, symbol: str) -> Book | None:
-        view = self._chain.books_of(symbol := series_of(symbol)).book(symbol)
+        books = self._books_of(symbol := series_of(symbol))
+        view = books.book(symbol) if books else None
         if view is None:
             return None
         return Book(symbol, view.nbbo.phase, _levels(view.bids), _levels(view.offers))
+
+    def _books_of(self, symbol: str) -> ShowsBooks | None:
+        name = class_of(symbol)
+        return self._chain.books_of(name) if self._chain.is_current(name, self.now) else None
 
 
 def _price(text: str | None) -> Decimal | None:

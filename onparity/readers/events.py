@@ -63,7 +63,7 @@ def read_events(
             if isinstance(content, Sheet):
                 sheets.append(content)
             if isinstance(content, JsonLines):
-                events = _json_events(content, unread, account, waiting=_is_stored(path))
+                events = _json_events(content, options, unread, account, waiting=_is_stored(path))
                 batches = _watched(
                     source.name, _until_damage(events), _is_stored(path), files, options
                 )
@@ -154,10 +154,13 @@ def _is_stored(path: Path | Frame) -> bool:
     return isinstance(path, Path) and str(path) != "-" and path.is_file()
 
 
-def _json_events(content: JsonLines, unread: Unread, account: RowAccount, waiting: bool) -> Batches:
+def _json_events(
+    content: JsonLines, options: ReadOptions, unread: Unread, account: RowAccount, waiting: bool
+) -> Batches:
     """Lines that are all `waiting` to be read fill whole batches. A pipe's go on as they come."""
     writer = Writer()
-    packer = LinePacker(writer, f"{content.name}, line", unread)
+    zone = options.zone() if options.timezone else None
+    packer = LinePacker(writer, f"{content.name}, line", unread, zone)
     try:
         for block in content.blocks:
             packer.add(block)

@@ -1,11 +1,15 @@
 """Tells each strategy the records that it may see, whether the exchange is replayed or live."""
 
+import traceback
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from inspect import isasyncgenfunction, iscoroutinefunction, isgeneratorfunction
 from typing import Any
 
+from msgspec.structs import astuple
+
 from onparity.strategies import news
-from onparity.strategies.seat import Scene, Seat, member_of
+from onparity.strategies.seat import Scene, Seat, classes_of, member_of
 from onparity.strategies.strategy import Strategy
 from onparity_core.errors import InputError, OnparityWarning, nearest
 from onparity_core.events import Message, Reject
@@ -29,6 +33,7 @@ class Audience:
         if len({id(each) for each in strategies.values()}) < len(strategies):
             raise InputError("one strategy object cannot be two members: make one for each")
         self.scene = scene
+        self._strategies = strategies
         self.seats: dict[str, Seat] = {}
         self._callbacks: dict[str, dict[Seat, Callable[..., None]]] = {k: {} for k in CALLBACKS}
         """Only those that a strategy overrides, so that nothing is made for the others."""
@@ -40,7 +45,7 @@ class Audience:
             for callback, listeners in self._callbacks.items():
                 method = getattr(strategy, callback)
                 if getattr(method, "__func__", None) is not getattr(Strategy, callback):
-                    listeners[seat] = method
+                    listeners[seat] = _plain_function(method, f"{member}'s {callback}")
 
     def classes(self) -> frozenset[str] | None:
         """All that somebody watches. None is every class."""
@@ -52,8 +57,15 @@ class Audience:
             try:
                 method(*news)
             except Exception as error:
-                error.add_note(f"in {seat.member}'s {callback}, at {format_time(self.scene.now)}")
+                when = format_time(self.scene.now)
+                error.add_note(f"in {seat.member}'s {callback}{_place_of(error)}, at {when}")
                 raise
+
+    def start(self) -> None:
+        self.call_all("on_start")
+        for seat, strategy in zip(self.seats.values(), self._strategies.values()):
+            if classes_of(seat.member, strategy.classes) != seat.classes:
+                raise InputError(f"{seat.member} must set its classes before on_start")
 
     def call_all(self, callback: str) -> None:
         for seat in self._callbacks[callback]:
@@ -62,17 +74,20 @@ class Audience:
     def tell(self, records: Iterable[Message], holds: Holds | None = None) -> None:
         """Of one instant: order reports, then fills, and last the NBBO that they left.
 
+        One who answered a price that has already gone could set off the same again, for ever.
         `holds` may keep a change of the NBBO from one strategy.
         """
-        changes, trades, others = [], [], list[Message]()
+        changes, trades, others = dict[str, news.Nbbo](), [], list[Message]()
         for record in records:
             if isinstance(record, Nbbo):
-                changes.append(nbbo := news.nbbo(record))
-                self.scene.nbbos[nbbo.symbol] = nbbo
+                changes[record.symbol] = news.nbbo(record)
             elif isinstance(record, Trade):
                 trades.append(record)
             else:
                 others.append(record)
+        known = self.scene.nbbos
+        fresh = [nbbo for nbbo in changes.values() if not _is_as(nbbo, known.get(nbbo.symbol))]
+        known |= changes
         for record in others:
             if isinstance(record, OrderReport):
                 self._tell_report(record)
@@ -82,7 +97,7 @@ class Audience:
                 self.call(seat, "on_reject", news.reject(record))
         for trade in trades:
             self._tell_trade(trade)
-        for nbbo in changes:
+        for nbbo in fresh:
             for seat in self._watching("on_nbbo", class_of(nbbo.symbol)):
                 if not (holds and holds(seat, nbbo)):
                     self.call(seat, "on_nbbo", nbbo)
@@ -115,6 +130,22 @@ class Audience:
                     self.call(seat, "on_fill", fill)
         for seat in self._watching("on_trade", name):
             self.call(seat, "on_trade", news.trade(trade))
+
+
+def _is_as(nbbo: news.Nbbo, before: news.Nbbo | None) -> bool:
+    return before is not None and astuple(nbbo)[1:] == astuple(before)[1:]
+
+
+def _plain_function(method: Callable[..., None], name: str) -> Callable[..., None]:
+    if isgeneratorfunction(method) or iscoroutinefunction(method) or isasyncgenfunction(method):
+        raise InputError(f"{name} would never run: write it with no async and no yield")
+    return method
+
+
+def _place_of(error: Exception) -> str:
+    """The line of the callback, which is the frame after the one that caught it."""
+    frames = traceback.extract_tb(error.__traceback__)[1:2]
+    return "".join(f", line {frame.lineno} of {frame.filename}" for frame in frames)
 
 
 def _warn_of_misspellings(strategy: Strategy) -> None:

@@ -19,6 +19,7 @@ from onparity_core.errors import InputError, OnparityError
 from onparity_core.records import Nbbo, OrderReport
 from onparity_core.symbols import class_of
 from onparity_core.times import MILLISECOND, SECOND, parse_time
+from onparity_core.words import Rejected
 
 log = logging.getLogger("onparity")
 
@@ -26,6 +27,7 @@ LAST_REPORTS_S = 0.5
 """How long the stream must have been free of its own reports before it hangs up."""
 EVENTS_A_POST = 500
 _POLL_S = 0.1
+_STOPS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
 
 
 class Member:
@@ -58,11 +60,13 @@ class Member:
                 log.error("%s", error)
             raise
         self._withdraw()
+        # A cancel of ours may cross with a fill.
+        self._warned_of.add(Rejected.NOT_RESTING)
         self._hear_out()
 
     def _start(self) -> None:
         now = self._tick()
-        self._audience.call_all("on_start")
+        self._audience.start()
         self._send()
         for name in self._wire.overview()["classes"]:
             if self.seat.watches(name):
@@ -154,7 +158,8 @@ def _asked_to_stop() -> Iterator[threading.Event]:
         restore()
 
     if threading.current_thread() is threading.main_thread():
-        usual = {stop: signal.signal(stop, on_signal) for stop in (signal.SIGINT, signal.SIGTERM)}
+        heeded = [stop for stop in _STOPS if signal.getsignal(stop) is not signal.SIG_IGN]
+        usual = {stop: signal.signal(stop, on_signal) for stop in heeded}
     try:
         yield stopping
     finally:

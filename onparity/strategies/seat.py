@@ -2,7 +2,7 @@
 
 import heapq
 from collections import OrderedDict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from math import isfinite
 from numbers import Real
@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 from onparity.strategies.news import Nbbo
 from onparity_core import events
-from onparity_core.errors import BadValueError, InputError, nearest, shown
+from onparity_core.errors import BadValueError, InputError, shown
 from onparity_core.parsing import FIELD_NAMES, parse_event
-from onparity_core.symbols import parse_name, parse_symbol, parse_upper
+from onparity_core.symbols import class_of, is_option, parse_name, parse_symbol, parse_upper
 from onparity_core.times import DAY, MILLISECOND, NEVER
 
 ORDERS_REMEMBERED = 1_000_000
@@ -34,6 +34,8 @@ class Scene:
         self.home, self.seed = home, seed
         self.now = 0
         self.nbbos: dict[str, Nbbo] = {}
+        self.is_current: Callable[[str, int], bool] = lambda option_class, now: True
+        """Whether the class's day has not ended by then. A live exchange's clock sees to that."""
         self.actions: list[tuple[Seat, Action]] = []
         """In the order made, until whoever runs the strategies takes them."""
         self.timers = Timers()
@@ -75,7 +77,7 @@ class Timers:
 class Seat:
     def __init__(self, member: str, classes: object, scene: Scene, id_prefix: str) -> None:
         self.member, self.scene = member, scene
-        self.classes = _classes_of(member, classes)
+        self.classes = classes_of(member, classes)
         self.positions: dict[str, int] = {}
         self.random = Random(f"{scene.seed} {member}")
         self._id_prefix = id_prefix
@@ -95,15 +97,17 @@ class Seat:
             event = parse_event(fields | {"ts": self.scene.now}, self._actions)
         except BadValueError as error:
             raise InputError(f"{self.member}: {kind}: {error}") from None
-        if not self.watches(name := events.class_named(event)):
+        if is_option(name := events.class_named(event)):
+            raise InputError(f"{self.member}: {kind} takes a class, such as {class_of(name)}")
+        if not self.watches(name):
             raise InputError(f"{self.member} cannot act in {name}, which is not in its classes")
         self.scene.actions.append((self, Action(fields, event)))
         return event
 
     def order(self, fields: dict[str, Any]) -> str:
         if unknown := [k for k in fields if k in _OURS or k not in FIELD_NAMES["order"]]:
-            meant = nearest(unknown[0], set(FIELD_NAMES["order"]) - _OURS)
-            raise InputError(f"an order has no term {shown(unknown[0])}; the nearest is {meant}")
+            terms = ", ".join(name for name in FIELD_NAMES["order"] if name not in _OURS)
+            raise InputError(f"an order has no term {shown(unknown[0])}; it has {terms}")
         if fields["price"] == "":
             raise InputError(f"{self.member}: order: price is empty; at the market it is None")
         if fields.get("id") is None:
@@ -144,16 +148,19 @@ def nanoseconds(ms: object, what: str, least_ms: int = 0) -> int:
     return round(value * MILLISECOND)
 
 
-def _classes_of(member: str, classes: object) -> frozenset[str] | None:
+def classes_of(member: str, classes: object) -> frozenset[str] | None:
     if classes is None:
         return None
     listed = (
         classes if isinstance(classes, Iterable) and not isinstance(classes, str) else [classes]
     )
     try:
-        return frozenset(map(parse_upper, listed))
+        names = frozenset(map(parse_upper, listed))
     except BadValueError as error:
         raise InputError(f"{member}'s classes: {error}") from None
+    if not names or any(map(is_option, names)):
+        raise InputError(f"{member}'s classes must be like ['XYZ'], or None for all of them")
+    return names
 
 
 def _plain(value: Any) -> Any:

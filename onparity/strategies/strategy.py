@@ -9,6 +9,7 @@ from onparity.strategies import news
 from onparity.strategies.seat import Seat, nanoseconds, series_of
 from onparity_core.errors import InputError
 from onparity_core.events import MemberRole, Side
+from onparity_core.symbols import class_of
 
 Price = Decimal | float | str
 T = TypeVar("T")
@@ -158,8 +159,9 @@ class Strategy:
         return self._seated().positions.get(series_of(symbol), 0)
 
     def nbbo(self, symbol: str) -> news.Nbbo | None:
-        """The latest in a series that it watches, if there has been one."""
-        return self._seated().scene.nbbos.get(series_of(symbol))
+        """The latest of the day in a series that it watches, if there has been one."""
+        scene, symbol = self._seated().scene, series_of(symbol)
+        return scene.nbbos.get(symbol) if scene.is_current(class_of(symbol), scene.now) else None
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy is not seated."""

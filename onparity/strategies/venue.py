@@ -60,13 +60,14 @@ class Venue:
     def __init__(self, chain: Chain, settings: Settings, seating: Seating) -> None:
         self._chain, self._seating = chain, seating
         self._scene = Scene(settings.home, settings.seed)
+        self._scene.is_current = chain.is_current
         self._audience = Audience(seating.strategies, self._scene)
         self._sieve = Sieve(self._audience.classes())
         self._rounds: deque[_Round] = deque()
         self._quotes_on_the_way: Counter[tuple[Seat, str]] = Counter()
         self._held: dict[tuple[Seat, str], news.Nbbo] = {}
         self._alarms: list[tuple[int, str]] = []
-        """When the exchange's own timers may be due in a class, such as an auction's end."""
+        """When an auction, a window or a pause may end in a class."""
         self._alarm_of: dict[str, int] = {}
         """For each watched class that has had an event."""
         self._is_leaping = False
@@ -88,7 +89,7 @@ class Venue:
                     yield from self._take(piece)
                 elif not scene.now:
                     scene.now = sieve.upcoming
-                    self._audience.call_all("on_start")
+                    self._audience.start()
                     self._dispatch()
                 elif sieve.upcoming - scene.now > LEAP:
                     yield from self._leap()
@@ -230,7 +231,7 @@ class Venue:
 
     def _set_alarm(self, name: str) -> None:
         for each in list(self._alarm_of) if name == WHOLE_MARKET else [name]:
-            due = self._chain.due(each)
+            due = self._chain.books_of(each).due(each)
             if due < self._alarm_of.setdefault(each, NEVER):
                 self._alarm_of[each] = due
                 heapq.heappush(self._alarms, (due, each))
@@ -241,7 +242,7 @@ class Venue:
         if self._alarm_of[name] != due:
             return
         self._alarm_of[name] = NEVER
-        if self._chain.due(name) <= due:
+        if self._chain.books_of(name).due(name) <= due:
             now = self._scene.now = max(self._scene.now, due)
             yield from self._step(pack([Clock(now, 0, name)]))
             self._dispatch()

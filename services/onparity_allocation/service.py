@@ -5,6 +5,7 @@ or an auction's, that an open book is never left crossed, and that every contrac
 order is accounted for in reports.
 """
 
+from datetime import date
 from typing import Any, ClassVar, cast, final
 
 from onparity_allocation.book.floor import Floor
@@ -236,6 +237,10 @@ class AllocationService(ShowsBooks):
     def due(self, option_class: str) -> int:
         post = self._register.posts.get(option_class)
         return NEVER if post is None else post.due
+
+    def day_of(self, option_class: str) -> date | None:
+        post = self._register.posts.get(option_class)
+        return None if post is None else post.day
 
     def gauges(self) -> list[Measure]:
         live = sum(len(post.tickets) for post in self._register.posts.values())

@@ -20,7 +20,7 @@ from onparity_core.records import Notice
 from onparity_core.settings import Settings
 from onparity_core.showing import ShowsMarkets
 from onparity_core.symbols import class_of
-from onparity_core.times import MILLISECOND, NEVER
+from onparity_core.times import MILLISECOND
 from onparity_core.words import NoticeKind, Rejected
 from onparity_nbbo import snapshot
 from onparity_nbbo.board import Board, Market
@@ -263,13 +263,6 @@ class NbboService(ShowsMarkets):
                 board = Board(symbol, watch)
                 self._list(board)
                 snapshot.load_board(board, saved_board, self)
-
-    def due(self, option_class: str) -> int:
-        watch = self._classes.get(option_class)
-        if watch is None or watch.silence is None:
-            return NEVER
-        overdue = watch.silence.overdue(NEVER, watch.rules.stale_after_seconds)
-        return NEVER if overdue is None else overdue[1]
 
     def gauges(self) -> list[Measure]:
         flagged = {flag.subject for flag in self.flags()}

@@ -1,6 +1,7 @@
 """Events from JSON text."""
 
 from collections.abc import Callable
+from datetime import tzinfo
 from functools import reduce
 from operator import or_
 from typing import Any, Final, final
@@ -15,6 +16,7 @@ from onparity_core.packing.codec import Writer
 from onparity_core.packing.rows import Names, QuoteRow
 from onparity_core.parsing import FIELD_NAMES, make_event, malformed, parse_event, type_and_given
 from onparity_core.quote_fields import QuoteParser
+from onparity_core.times import placed_in
 from onparity_core.unread import Unread
 
 
@@ -58,7 +60,11 @@ def json_object(text: bytes | str) -> dict[str, Any]:
 class LinePacker:
     """Writes each line of one file as its event, or as the reject that says `where` and why."""
 
-    def __init__(self, writer: Writer, where: str, unread: Unread | None = None) -> None:
+    def __init__(
+        self, writer: Writer, where: str, unread: Unread | None = None, zone: tzinfo | None = None
+    ) -> None:
+        self._zone = zone
+        """Of times that name none, if that is not New York."""
         self._writer = writer
         self._where = where
         self._unread = unread
@@ -93,6 +99,8 @@ class LinePacker:
             kind, given = _TYPE_HELD[type(held)], _astuple(held)
         else:
             kind, given = type_and_given(json_object(text), self._unread)
+        if self._zone is not None:
+            given = (placed_in(self._zone, given[0]), *given[1:])
         if kind == "quote":
             self._quotes.read(self._row, given, self._line)
             self._writer.quote(self._row)

@@ -12,7 +12,6 @@ from onparity_core.packing.objects import pack
 from onparity_core.packing.rows import BestRow, Names, QuoteRow
 from onparity_core.settings import Settings
 from onparity_core.snapshots import Snapshot, decode_state, encode_state
-from onparity_core.times import NEVER
 from onparity_core.words import Rejected
 
 Handlers = dict[type[Message], Callable[[Any], object]]
@@ -139,10 +138,6 @@ class Machine(Names):
 
     def gauges(self) -> list[Measure]:
         return []
-
-    def due(self, option_class: str) -> int:
-        """When its next timer in the class runs out. Only an event that late sets it off."""
-        return NEVER
 
     def tally(self) -> bytes:
         """Figures for the run's summary, which are committed with every step."""

@@ -122,7 +122,7 @@ def _leaves(fields: Fields, depth: int) -> Iterator[tuple[str, object]]:
                 value = json.loads(value)
         for each in value if isinstance(value, list) else [value]:
             if depth and isinstance(each, Mapping):
-                yield from _leaves({f"{name}.{key}": v for key, v in each.items()}, depth - 1)
+                yield from _leaves({f"{name.strip()}.{k}": v for k, v in each.items()}, depth - 1)
             else:
                 yield name, each
 

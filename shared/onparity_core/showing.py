@@ -1,6 +1,7 @@
 """What can be asked of the services. The gateway asks its own copies, and changes nothing."""
 
 from abc import abstractmethod
+from datetime import date
 
 from onparity_core import views
 from onparity_core.machine import Machine
@@ -23,6 +24,14 @@ class ShowsBooks(Machine):
 
     @abstractmethod
     def book(self, symbol: str) -> views.Book | None: ...
+
+    @abstractmethod
+    def due(self, option_class: str) -> int:
+        """When its next window or pause ends. Only an event that late brings that about."""
+
+    @abstractmethod
+    def day_of(self, option_class: str) -> date | None:
+        """The trading day of its latest event."""
 
     @abstractmethod
     def classes(self) -> list[str]:

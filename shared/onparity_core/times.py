@@ -54,6 +54,14 @@ def _parse_text(text: str) -> int:
     raise _no_time(text)
 
 
+def placed_in(zone: tzinfo, value: object) -> object:
+    """Nanoseconds from ISO 8601 text that names no zone. Any other value is left as it is."""
+    parts = _ISO.fullmatch(value.strip()) if isinstance(value, str) else None
+    if parts is None or parts[3]:
+        return value
+    return _whole_second(parts[1], "", zone) + int((parts[2] or "").ljust(9, "0"))
+
+
 _MINUTES: Final = Minutes(_parse_text, WITH_COLONS)
 
 
@@ -74,12 +82,12 @@ def _no_time(value: object) -> BadValueError:
 
 
 @lru_cache(maxsize=4096)
-def _whole_second(clock: str, zone: str) -> int:
+def _whole_second(clock: str, zone: str, otherwise: tzinfo = NEW_YORK) -> int:
     try:
         moment = datetime.fromisoformat((clock + zone).upper())
     except ValueError as error:
         raise BadValueError(f"{shown(clock + zone)} is no time: {error}") from None
-    return nanoseconds(moment)
+    return nanoseconds(moment, otherwise)
 
 
 def since_epoch(count: int, billionths: int = 0) -> int:

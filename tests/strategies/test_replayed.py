@@ -10,10 +10,21 @@ import pytest
 
 import onparity
 from onparity import InputError, OnparityWarning, replay
-from onparity_core.times import DAY
+from onparity_core.times import DAY, format_time
 from tests.commands import ROOT, contents, rows, simulated, write_events
 from tests.commands import onparity as command
-from tests.strategies.market import ABC, XYZ, Joiner, at, clock, ms_of, order, quote, scripted
+from tests.strategies.market import (
+    ABC,
+    START,
+    XYZ,
+    Joiner,
+    at,
+    clock,
+    ms_of,
+    order,
+    quote,
+    scripted,
+)
 
 MAKER = ROOT / "examples" / "market_maker.py"
 
@@ -166,11 +177,29 @@ def test_it_improves_in_an_auction_and_hears_of_its_fill_at_the_close(after):
     assert bot.log == [(110, 20, "2.14"), 110, 110]
 
 
-def test_it_hears_of_a_stale_market_when_that_happens():
-    bot = scripted(on_notice=lambda self, notice: self.log.append((notice.kind, ms_of(self.now))))
+STALE = {"defaults": {"stale_after_seconds": 1, "on_stale": "exclude"}}
+
+
+def test_a_listener_does_not_make_a_quiet_class_stale():
     events = quote(0, 2, 3), quote(500, 2, 4), quote(9000, 2, 3, symbol=ABC)
-    run_with(bot, *events, config={"defaults": {"stale_after_seconds": 1}})
-    assert bot.log == [("stale", 1500)]
+    run, alone = run_with(scripted(), *events, config=STALE), replay(events, config=STALE)
+    assert contents(run.folder) == contents(alone.folder)
+
+
+def test_a_joiner_is_not_shown_a_price_that_came_and_went_in_one_event():
+    put = "XYZ300118P00050000"
+    events = quote(0, 2.07, 2.17, "PHLX"), quote(500, 1.91, 2.01, symbol=put)
+    events += quote(1000, 2.09, 2.19, "PHLX"), quote(7182, 1.85, 1.95, "PHLX", put)
+    assert len(run_with(Joiner(), *events, config=STALE).nbbo) < 30
+
+
+def test_yesterdays_nbbo_is_not_todays():
+    bot = scripted(
+        on_start=lambda self: self.set_timer(10 * 3_600_000, repeat=True),
+        on_timer=lambda self, name: self.log.append(self.nbbo(XYZ) is not None),
+    )
+    run_with(bot, quote(0, 2, 3), quote(86_400_000, 2, 3, symbol=ABC))
+    assert bot.log == [True, False]
 
 
 def test_timers_fire_in_event_time_until_the_input_ends():
@@ -287,19 +316,24 @@ def test_it_hears_and_acts_only_in_its_classes():
         (lambda bot: bot.order(XYZ, "buy", 1, float("nan")), "price"),
         (lambda bot: bot.order(XYZ, "buy", 1, 0), "price"),
         (lambda bot: bot.order(XYZ, "buy", 1, ""), "price"),
-        (lambda bot: bot.order(XYZ, "buy", 1, pirce=2), "the nearest is price"),
+        (
+            lambda bot: bot.order(XYZ, "buy", 1, pirce=2),
+            "no term 'pirce'; it has symbol, id, side, qty, price",
+        ),
         (lambda bot: bot.order(XYZ, "buy", 1, member="OTHER"), "no term 'member'"),
         (lambda bot: bot.quote(XYZ, bid=2), "bid needs bid_size"),
         (lambda bot: bot.quote(XYZ, bid=-2, bid_size=1), "negative"),
         (lambda bot: bot.cancel("nothing"), "no order 'nothing'"),
         (lambda bot: bot.improve("A", 2), "the auction that on_auction was given"),
+        (lambda bot: bot.sign_on(XYZ), "sign_on takes a class, such as XYZ\\b"),
         (lambda bot: bot.set_timer(0), "a timer must be from 1 ms"),
     ],
 )
 def test_a_slip_is_an_error_where_it_is_made(act, message):
     with pytest.raises(InputError, match=message) as caught:
         run_with(scripted(on_start=act), clock(0))
-    assert caught.value.__notes__ == ["in BOT's on_start, at 2026-01-05T15:00:00.000000000Z"]
+    place = f"line {act.__code__.co_firstlineno} of {__file__}"
+    assert caught.value.__notes__ == [f"in BOT's on_start, {place}, at {format_time(START)}"]
 
 
 @pytest.mark.parametrize(
@@ -309,6 +343,13 @@ def test_a_slip_is_an_error_where_it_is_made(act, message):
         ({"strategies": {"BOT": print}}, "must extend onparity.Strategy"),
         ({"strategies": {"": Joiner()}}, "name: is empty"),
         ({"strategies": dict.fromkeys("AB", Joiner())}, "cannot be two members"),
+        ({"strategies": {"BOT": scripted(classes=[])}}, "or None for all"),
+        ({"strategies": {"BOT": scripted(classes=[XYZ])}}, "or None for all"),
+        ({"strategies": {"BOT": scripted(on_start=lambda self: (yield))}}, "would never run"),
+        (
+            {"strategies": {"BOT": scripted(on_start=lambda self: setattr(self, "classes", "A"))}},
+            "before on_start",
+        ),
         ({"strategies": {"BOT": Joiner()}, "latency_ms": -1}, "from 0 ms"),
         ({"strategies": {"BOT": Joiner()}, "services": True}, "runs in one process"),
     ],
@@ -362,13 +403,18 @@ def test_the_example_by_the_commands(day, tmp_path):
         (f"{MAKER}:Taker", "has no 'Taker'"),
         ("two.py", "has 2 classes that extend onparity.Strategy: name one, as in two.py:A"),
         ("two.py:B", "B cannot be made with no arguments"),
+        ("slip.py", "side 'long' is not one of buy, sell; in Slip's on_start, line 3 of slip.py"),
         ("no_such_module:A", "no module no_such_module"),
     ],
 )
-def test_a_strategy_that_cannot_be_loaded(tmp_path, spec, message):
+def test_a_strategy_that_the_command_cannot_use(tmp_path, spec, message):
     (tmp_path / "two.py").write_text(
         "from onparity import Strategy\nclass A(Strategy): ...\n"
         "class B(Strategy):\n    def __init__(self, size): ...\n"
+    )
+    (tmp_path / "slip.py").write_text(
+        "from onparity import Strategy\nclass Slip(Strategy):\n"
+        "    def on_start(self): self.order('A', 'long', 1)\n"
     )
     events = write_events(tmp_path / "in.jsonl", [clock(0)])
     done = command("replay", events, "--strategy", spec, "--out", "out", cwd=tmp_path, status=2)

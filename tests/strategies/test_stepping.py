@@ -43,6 +43,8 @@ def test_the_state_on_show():
     [level] = book.bids
     assert (level.price, level.size, book.offers) == (Decimal("2.05"), 5, [])
     assert [(who.id, who.member) for who in level.interest] == [("A", "M")]
+    exchange.send(quote(86_400_000, 2, 3, symbol="OTHER"))
+    assert exchange.nbbo(XYZ) is exchange.book(XYZ) is None
 
 
 def test_what_is_not_used_is_said():

@@ -1,5 +1,6 @@
 """A typed value as the cell that a careful CSV file would have, for the table layer to read."""
 
+import json
 import re
 import struct
 from collections.abc import Callable
@@ -81,6 +82,9 @@ class Spelling:
             return _clock(value // timedelta(microseconds=1) * 1000 + _nanoseconds(value))
         if isinstance(value, bytes):
             return value.decode(errors="replace")
+        if _is_nested(value):
+            # As JSON, the table layer can see a limit price inside it.
+            return json.dumps(value, default=self.of_any, skipkeys=True)
         if isinstance(value, list | tuple | set | frozenset):
             items = map(self.of_any, value)
             return ", ".join(sorted(items) if isinstance(value, set | frozenset) else items)
@@ -96,6 +100,11 @@ class Spelling:
         if value != value:
             return ""
         return str(value) if kind == "datetime64" else _clock(int(value.astype("m8[ns]")))
+
+
+def _is_nested(value: object) -> bool:
+    items = value if isinstance(value, list | tuple) else [value]
+    return any(isinstance(item, dict) for item in items)
 
 
 def decimal_cell(text: str | None) -> str:
