@@ -111,6 +111,7 @@ def _parse(desk: Desk, texts: list[bytes], login: Login | None) -> Iterator[Inpu
             if login:
                 event = stamping.read_event(login, fields, number, _UNREAD)
                 stamping.stamp(login, event, home, now())
+                _refuse_a_login_for_a_member(desk, event)
             else:
                 event = parse_event(fields, number, _UNREAD)
             # Time never goes back, so one mistyped hour would make the next hour's quotes late.
@@ -124,3 +125,12 @@ def _parse(desk: Desk, texts: list[bytes], login: Login | None) -> Iterator[Inpu
             yield reject
         except ForbiddenError as error:
             raise ForbiddenError(f"posted event {number}: {error}; nothing was sent") from None
+
+
+def _refuse_a_login_for_a_member(desk: Desk, sent: Input) -> None:
+    """An official would take the member for stopped, and it would trade on."""
+    event, roster = sent.event if isinstance(sent, Sent) else sent, desk.access.roster
+    if roster is None or not isinstance(event, events.Kill | events.MassCancel):
+        return
+    if firm := roster.firm_of(event.member):
+        raise BadValueError(f"{event.member} is a login, and its member is {firm}")

@@ -431,3 +431,10 @@ def test_a_gateway_of_its_own_takes_the_file(floor):
                 return floor.get(name, url).status_code
 
         assert (eventually(lambda: status("orders"), 20), status("")) == (200, 401)
+
+
+def test_a_kill_that_names_a_login_for_its_member_is_rejected(floor):
+    floor.add("DESK-7", "orders", firm="BIGFIRM")
+    for kind in ("kill", "mass_cancel"):
+        answer = floor.post("official", {"type": kind, "member": "DESK-7"}, status=400)
+        assert "DESK-7 is a login, and its member is BIGFIRM" in answer.text

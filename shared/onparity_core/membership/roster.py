@@ -34,6 +34,12 @@ class Roster:
         self.refresh()
         return {login.name: login for login in self._by_hash.values()}
 
+    def firm_of(self, name: str) -> str | None:
+        """If the name is only a login's, the member that it acts for."""
+        logins = self.by_name()
+        is_member = any(login.member == name for login in logins.values())
+        return None if is_member or name not in logins else logins[name].member
+
     def refresh(self) -> None:
         with self._lock:
             version = self._version()
