@@ -13,6 +13,7 @@ from onparity_core.settings_file import load_settings
 from onparity_core.times import SECOND, parse_time
 
 SYMBOL = "XYZ260116C00050000"
+PUT = "XYZ260116P00050000"
 START = parse_time("2026-01-05T10:00:00")
 DAY = 86_400
 OFFICIALS = ["official-1", "official-2"]
@@ -79,6 +80,12 @@ def tell(*events, config=None, **defaults):
     defaults = {"ticks": "nickel-dime", **size, **defaults}
     chain = Chain(load_settings({"defaults": defaults, **(config or {})}))
     return Told(chain.step([*parsed(events), EndOfInput()]))
+
+
+def restart(chain):
+    """Replaces every service with one restored from its snapshot."""
+    for machines in chain.partitions:
+        machines[:] = [type(each).restore(each.snapshot(), each.partition) for each in machines]
 
 
 class Told:

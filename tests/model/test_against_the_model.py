@@ -26,7 +26,7 @@ from tests.model.random_days import (
     random_rules,
     random_series_rules,
 )
-from tests.stories import START, Told, parsed
+from tests.stories import START, Told, parsed, restart
 
 SEEDS = range(max(int(os.environ.get("ONPARITY_MODEL_DAYS", 12)) // DAYS, 4))
 MILLISECOND = 10**6
@@ -234,8 +234,7 @@ def live(program, seed, guarded=False):
         model.seen.update([*told.rejects, *told.notices, *(t.basis for t in told.of(Trade))])
         model.seen.update(f"{report.event} {report.reason}" for report in told.of(OrderReport))
         if random.random() < (0.5 if seed % 5 == 4 else 0.05):
-            [machines] = chain.partitions
-            machines[:] = [type(each).restore(each.snapshot(), each.partition) for each in machines]
+            restart(chain)
     return model.seen
 
 

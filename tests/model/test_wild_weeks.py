@@ -18,7 +18,7 @@ from onparity_core.records import Bbo, Nbbo, OrderReport, Trade
 from onparity_core.settings_file import load_settings
 from onparity_core.symbols import class_of
 from tests.model.plain_division import OWN_PROGRAMS
-from tests.stories import DAY, Told, engage, flag, parsed
+from tests.stories import DAY, Told, engage, flag, parsed, restart
 
 WEEKS = int(os.environ.get("ONPARITY_MODEL_DAYS", 12)) // 3
 SYMBOLS = ["XYZ260107C00050000", "XYZ260116P00050000", "ABC", "DEF"]
@@ -136,8 +136,7 @@ def live(seed, partitions=1, batch=10**6):
     records = []
     for start in range(0, len(events), batch):
         records += chain.step(events[start : start + batch])
-        for machines in chain.partitions:
-            machines[:] = [type(each).restore(each.snapshot(), each.partition) for each in machines]
+        restart(chain)
     return Told(records), chain
 
 

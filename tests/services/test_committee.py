@@ -11,6 +11,7 @@ from onparity_core.settings_file import load_settings
 from tests.stories import (
     DAY,
     OFFICIALS,
+    PUT,
     SYMBOL,
     Told,
     about,
@@ -19,6 +20,7 @@ from tests.stories import (
     flag,
     parsed,
     quote,
+    restart,
     sell,
     sign,
     specialist,
@@ -26,7 +28,6 @@ from tests.stories import (
     trader,
 )
 
-PUT = "XYZ260116P00050000"
 CROWD = specialist(2, 2.2, 500), *(trader(f"T{n}", 2, 2.2, 500) for n in range(1, 5))
 
 
@@ -57,8 +58,7 @@ def test_a_cut_holds_on_the_wheel_for_small_orders_and_over_new_settings_and_a_r
     chain = Chain(load_settings(program="pcx"))
     chain.step([*parsed([*CROWD, sign("T1"), decide("cut", percent=40)])])
     chain.step([Configure(load_settings(program="phlx-80").encode())])
-    machines = chain.partitions[0]
-    machines[:] = [type(each).restore(each.snapshot(), each.partition) for each in machines]
+    restart(chain)
     assert Told(chain.step(parsed([buy("B", 10)]))).contracts() == {"S": 4, "T1": 6}
     assert tell(*CROWD, decide("cut", percent=40), buy("B", 5), program="ise").contracts()["S"] == 2
 

@@ -4,7 +4,7 @@ import onparity as api
 from onparity.chain import Chain
 from onparity_core.records import Trade
 from onparity_core.settings_file import load_settings
-from tests.stories import Told, about, buy, parsed, sell, specialist, stamped, tell
+from tests.stories import Told, about, buy, parsed, restart, sell, specialist, stamped, tell
 
 A, B = {"member": "A"}, {"member": "B"}
 
@@ -24,8 +24,7 @@ def test_two_members_have_the_same_id_and_account_through_restarts():
     chain, records = Chain(load_settings()), []
     for event in parsed(story):
         records += chain.step([event])
-        machines = chain.partitions[0]
-        machines[:] = [type(each).restore(each.snapshot(), each.partition) for each in machines]
+        restart(chain)
     told = Told(records)
     assert told.rejects == ["not_resting", "not_resting", "duplicate_id"]
     whose = {(t.member, t.contra_member, t.account, t.contra_account) for t in told.of(Trade)}

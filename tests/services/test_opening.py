@@ -10,6 +10,7 @@ from onparity.chain import Chain
 from onparity_core.records import Trade
 from onparity_core.settings_file import load_settings
 from tests.stories import (
+    PUT,
     SYMBOL,
     about,
     buy,
@@ -24,7 +25,6 @@ from tests.stories import (
 )
 
 PRE_OPEN, OPEN = {"type": "pre_open"}, {"type": "open"}
-PUT = "XYZ260116P00050000"
 PUBLISHED = (Path(__file__).parent / "published_openings.jsonl").read_text().splitlines()
 
 

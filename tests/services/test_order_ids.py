@@ -12,7 +12,7 @@ from onparity.chain import Chain
 from onparity_allocation.book.order_ids import OrderIds
 from onparity_core.events import Reject
 from onparity_core.settings_file import load_settings
-from tests.stories import buy, parsed
+from tests.stories import buy, parsed, restart
 
 
 def uuid(random):
@@ -90,7 +90,6 @@ def test_a_uuid_is_still_a_duplicate_after_a_snapshot():
     order = buy(str(uuid(Random(4))), 1, tif="ioc")
     chain = Chain(load_settings())
     chain.step(parsed([order]))
-    [machines] = chain.partitions
-    machines[:] = [each.restore(each.snapshot(), each.partition) for each in machines]
+    restart(chain)
     rejects = [each.reason for each in chain.step(parsed([order])) if isinstance(each, Reject)]
     assert rejects == ["duplicate_id"]

@@ -12,6 +12,7 @@ from onparity_core.settings_file import load_settings
 from onparity_core.unread import Unread
 from tests.stories import (
     DAY,
+    PUT,
     START,
     Told,
     about,
@@ -26,7 +27,6 @@ from tests.stories import (
 )
 
 A = {"member": "A"}
-PUT = "XYZ260116P00050000"
 KILL, LIFT = {"type": "kill", **A}, {"type": "lift_kill", "by": ["chair"], **A}
 BAND = {"percent": 50, "low_percent": 100, "low_up_to": 1}
 

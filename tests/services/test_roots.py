@@ -20,7 +20,7 @@ from onparity_core.settings_file import load_settings
 from onparity_core.streams import courier, intake, scripts
 from tests.commands import onparity, rows
 from tests.faults.in_thread import drain, export, found
-from tests.stories import DAY, START, buy, engage, parsed, specialist, stamped, tell
+from tests.stories import DAY, START, buy, engage, parsed, restart, specialist, stamped, tell
 
 OCC = """quantity,underlying,symbol,actype,porc,exchange,actdate
 16,XYZ,XYZ,C,C,PHLX,01/05/2026,
@@ -111,8 +111,7 @@ def reviewed(folder, events, partitions=1, config=None, batch=10**6):
             records = chain.step([*events, EndOfInput()][start : start + batch])
             notices += [each for each in records if isinstance(each, Notice)]
             output.write(pack(records))
-            for services in chain.partitions:
-                services[:] = [type(s).restore(s.snapshot(), s.partition) for s in services]
+            restart(chain)
         output.finish([])
     notices.sort(key=lambda notice: notice.option_class)
     return rows(folder / "reviews.csv"), notices

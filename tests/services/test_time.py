@@ -24,6 +24,7 @@ from tests.stories import (
     flag,
     parsed,
     quote,
+    restart,
     sell,
     specialist,
     stamped,
@@ -63,9 +64,7 @@ def test_a_wrong_year_costs_its_event_alone_whenever_the_services_restart(kind, 
     chain, records = Chain(load_settings({"defaults": {"ticks": "nickel-dime"}})), []
     for event in [*parsed(with_slip(kind, place, ahead)), EndOfInput()]:
         records += chain.step([event])
-        chain.partitions[0][:] = [
-            type(each).restore(each.snapshot(), each.partition) for each in chain.partitions[0]
-        ]
+        restart(chain)
     assert Told(records).rejects == ["future"]
     assert outcome(Told(records)) == outcome(tell(*DAYS_EVENTS))
 
