@@ -1,4 +1,4 @@
-"""From a member's application messages to the exchange's events, or to a refusal."""
+"""From a member's application messages to the exchange's events."""
 
 from collections.abc import Callable
 from typing import Final, cast, final
@@ -18,6 +18,7 @@ from onparity_fix.blotter import Blotter
 from onparity_fix.codec import FIX42, Message, encode
 from onparity_fix.dialect import SIDES, Tags, choice, need
 from onparity_fix.orders import Order
+from onparity_fix.refusing import RefusedError, Refuser
 from onparity_fix.reporting import Reporter, seq_of
 from onparity_fix.saved import Request
 from onparity_fix.session import Session
@@ -43,18 +44,11 @@ _USUAL_TERMS: Final[dict[str, object]] = {
 }
 
 
-class RefusedError(BadValueError):
-    """With FIX's own code for the reason."""
-
-    def __init__(self, why: str, code: int, order: Order | None = None) -> None:
-        super().__init__(why)
-        self.code, self.order = code, order
-
-
 @final
 class Taker:
     def __init__(self, blotter: Blotter, reporter: Reporter, rates: Rates, settings: Settings):
         self._blotter, self._reporter, self._rates = blotter, reporter, rates
+        self._refuser = Refuser(blotter, reporter)
         self.settings = settings
         self.events: list[events.Message] = []
         self.now = self.exchange_time = 0
@@ -81,7 +75,8 @@ class Taker:
         if kind == "j":
             return
         if kind not in self._handlers:
-            self._refuse_whole(session, message, 3, "this MsgType is not supported")
+            why = "this MsgType is not supported"
+            self._refuser.refuse_whole(session, message, 3, why, self.now)
         elif missing := [tag for tag in _REQUIRED[kind] if tag not in message.tags]:
             session.reject(message, 1, missing[0], "a required tag is missing", self.now)
         else:
@@ -95,7 +90,7 @@ class Taker:
                 dialect.refuse_unhonoured(message.tags, session.home)
                 self._handlers[kind](session, message)
             except (BadValueError, ForbiddenError, TooFastError) as error:
-                self._refuse(session, message, error)
+                self._refuser.refuse(session, message, error, self.now)
 
     def cancel_orders_of(self, session: Session) -> None:
         """On the exchange's own authority, since the login may just have lost its rights."""
@@ -137,7 +132,7 @@ class Taker:
         if sorted(choice(side, 54, SIDES) for side in sides) != ["buy", "sell"]:
             raise BadValueError("a cross has one buyer and one seller")
         terms = [_USUAL_TERMS | dialect.terms_of(side) for side in sides]
-        if not all(map(_are_a_crosses, (*terms, dialect.terms_of(tags)))):
+        if not all(map(_suit_a_cross, (*terms, dialect.terms_of(tags)))):
             raise BadValueError("a cross takes no terms but capacity, account and 77")
         if sum(tag == 1 for tag, _ in message.pairs) != sum(1 in side for side in sides):
             raise BadValueError("a cross takes one account at most in each side, after its 54")
@@ -261,45 +256,6 @@ class Taker:
         self.events += [self._event(session, message, fields) for fields in scopes]
         session.send("b", encode((117, tags.get(117, "")), (297, tags[298])), self.now)
 
-    def _refuse(self, session: Session, message: Message, error: Exception) -> None:
-        kind, tags, why = message.kind, message.tags, str(error)
-        refused = error if isinstance(error, RefusedError) else None
-        if kind in "FG":
-            order = refused.order if refused else self._named_in(session, tags)
-            reason = refused.code if refused else bodies.OUR_CHOICE
-            body = bodies.cancel_reject(order, kind, tags[11], tags[41], reason, why)
-            session.send("9", body, self.now)
-        elif kind in "iZ":
-            session.send("b", encode((117, tags.get(117, "")), (297, 5), (58, why)), self.now)
-        elif kind == "q" and message.version != FIX42 and tags[530] in list("1234567"):
-            about = (11, tags[11]), (37, "NONE"), (530, tags[530])
-            session.send("r", encode(*about, (531, 0), (58, why)), self.now)
-        elif kind in "DHs":
-            more = encode((103, refused.code if refused else 0), (58, why))
-            ids = [value for tag, value in message.pairs if tag == 11]
-            sides = [value for tag, value in message.pairs if tag == 54]
-            for name, side in list(zip(ids, sides))[: 2 if kind == "s" else 1]:
-                order = Order("", name, tags[55], SIDES.get(side, "sell"), 0, 0, 0)
-                order.status = "8"
-                self._reporter.answer(
-                    session, order, bodies.STATUS if kind == "H" else "8", more, self.now
-                )
-        else:
-            self._refuse_whole(session, message, 0, why)
-
-    def _named_in(self, session: Session, tags: Tags) -> Order | None:
-        """So that a refused change still tells the order's true status."""
-        login = session.numbers.login
-        try:
-            member = Viewer(login).confined_to(login.member)
-            return self._blotter.find(member, dialect.symbol_of(tags), tags[41])
-        except (BadValueError, ForbiddenError):
-            return None
-
-    def _refuse_whole(self, session: Session, message: Message, code: int, why: str) -> None:
-        about = (45, message.seq), (372, message.kind)
-        session.send("j", encode(*about, (380, code), (58, why)), self.now)
-
 
 def _check_replace(order: Order, event: events.Replace, tags: Tags) -> None:
     had = _USUAL_TERMS | order.terms
@@ -315,6 +271,6 @@ def _events_in(message: Message) -> int:
     return max(1, sum(tag == entry for tag, _ in message.pairs)) if entry else 1
 
 
-def _are_a_crosses(terms: dict[str, object]) -> bool:
+def _suit_a_cross(terms: dict[str, object]) -> bool:
     free = "origin", "open_close", "account"
     return all(name in free or _USUAL_TERMS.get(name) == value for name, value in terms.items())
