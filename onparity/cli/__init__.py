@@ -12,8 +12,8 @@ from typing import Annotated
 import typer
 
 from onparity.build import is_compiled
+from onparity.cli.groups import with_groups
 from onparity.cli.hint import hint_if_slow
-from onparity.cli.options import with_groups
 from onparity_core.errors import InputError, OnparityError
 
 HELP = "The matching core of an options exchange with a specialist and a trading crowd."

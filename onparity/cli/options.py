@@ -1,11 +1,9 @@
 """Options that several commands share, in groups that a command takes as one parameter."""
 
 import dataclasses
-import inspect
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -227,27 +225,3 @@ class RedisFlags:
         server = Server(self.redis, at_first_s)
         server.patience_s = later_s
         return Exchange(server, self.namespace, self.replicas)
-
-
-def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """The command with each group's fields as options of its own, which is how Typer wants them."""
-    own = inspect.signature(command).parameters
-    groups: dict[str, Any] = {
-        name: each.annotation
-        for name, each in own.items()
-        if dataclasses.is_dataclass(each.annotation)
-    }
-    shown = [each for name, each in own.items() if name not in groups]
-    for group in groups.values():
-        shown += inspect.signature(group).parameters.values()
-
-    @wraps(command)
-    def gather(**given: Any) -> None:
-        for name, group in groups.items():
-            given[name] = group(**{f.name: given.pop(f.name) for f in dataclasses.fields(group)})
-        command(**given)
-
-    keywords = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in shown]
-    gather.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
-    gather.__annotations__ = {each.name: each.annotation for each in keywords}
-    return gather
