@@ -1,28 +1,32 @@
-"""The reports' charts, as SVG to stand inside a page."""
+"""The charts of a run's report, and of a comparison's."""
 
-import io
-import re
-import warnings
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from math import nan
 
 from markupsafe import Markup
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
-from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
+from onparity.reports.drawing import (
+    BLUE,
+    COLOURS,
+    GREEN,
+    GREY,
+    MARKERS,
+    ORANGE,
+    PINK,
+    SKY,
+    WINE,
+    drawing,
+    svg_of,
+)
 from onparity.reports.timeline import Timeline
 from onparity_core.messages import Method
 from onparity_core.times import NEW_YORK, format_time
 
-# Told apart with any common colour blindness.
-BLUE, ORANGE, GREEN, PINK, GREY = COLOURS = "#0b62a4", "#e69f00", "#00916a", "#cc79a7", "#aab2bd"
-SKY, WINE = "#56b4e9", "#882255"
 PARTY_COLOURS = BLUE, ORANGE, GREEN, PINK
 HANDLING_COLOURS = BLUE, ORANGE, GREEN, SKY, WINE, PINK, GREY
 # Hollow, and each of its own shape and size, so that trades at one time and price all show.
@@ -36,38 +40,6 @@ _METHODS: dict[Method, tuple[str, str, int]] = {
 }
 _POINTS_COUNTED = 40
 _LINE_COLOURS = BLUE, ORANGE, GREEN, PINK, SKY, WINE
-_STYLE = {
-    "svg.fonttype": "none",
-    "svg.hashsalt": "onparity",
-    "text.parse_math": False,
-    "font.size": 9.5,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.edgecolor": GREY,
-    "legend.frameon": False,
-}
-WIDTH_INCHES = 8.6
-
-
-@contextmanager
-def drawing(height_inches: float) -> Iterator[Axes]:
-    with rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph")  # The browser draws the text, with its fonts.
-        yield Figure((WIDTH_INCHES, height_inches), layout="constrained").subplots()
-
-
-def svg_of(axes: Axes, legend: bool = True) -> Markup:
-    figure, text = axes.get_figure(root=True), io.StringIO()
-    assert figure
-    if legend:
-        entries = len(axes.get_legend_handles_labels()[1])
-        figure.legend(loc="outside upper center", ncols=6 if entries <= 5 else 4)
-    figure.savefig(
-        text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
-    )
-    return Markup(
-        re.sub(r'\sxmlns(:\w+)?="[^"]*"', "", "<svg" + text.getvalue().partition("<svg")[2])
-    )
 
 
 def stacked(
@@ -117,7 +89,7 @@ def sweep(
     with drawing(3.2) as axes:
         for index, (name, figures) in enumerate(lines.items()):
             known = [nan if figure is None else figure for figure in figures]
-            colour, marker = COLOURS[index % len(COLOURS)], "osD^v<>"[index % 7]
+            colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)]
             axes.plot(range(len(values)), known, marker=marker, color=colour, label=name)
         axes.set_xticks(range(len(values)), values)
         axes.set(xlabel=setting, ylabel="Contracts per trader", ylim=(0, None))

@@ -6,7 +6,7 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, PercentFormatter
 
-from onparity.reports.charts import BLUE, COLOURS, GREY, WINE, drawing, svg_of
+from onparity.reports.drawing import BLUE, COLOURS, GREY, MARKERS, WINE, drawing, svg_of
 from onparity.reports.reacted import HEADLINES, Point, Range, Study
 
 _TITLES = (
@@ -39,7 +39,7 @@ def outcomes(study: Study) -> Markup:
 
 
 def _draw_line(axes: Axes, line: list[Point], figure: str, index: int, label: str) -> None:
-    colour, marker = COLOURS[index % len(COLOURS)], "osD^v<>"[index % 7]
+    colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)]
     is_swept = line[0].case.is_swept
     places = [point.case.entitlement or 0 if is_swept else n for n, point in enumerate(line)]
     ranges = sorted(zip(places, (point.range(figure) or _NOTHING for point in line)))
