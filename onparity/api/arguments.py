@@ -67,7 +67,9 @@ def density_of(flow: str, quotes_per_order: float) -> float | None:
 
 
 @contextmanager
-def as_files(sources: Sequence[Source], write: Any) -> Iterator[list[Path | Frame]]:
+def as_files(
+    sources: Sequence[Source], write: Callable[[Iterable[Mapping[str, Any]], Path], None]
+) -> Iterator[list[Path | Frame]]:
     """Dicts go through a file, so that they are read exactly as a file's lines are."""
     with ExitStack() as stack:
         files: list[Path | Frame] = []
@@ -83,6 +85,7 @@ def as_files(sources: Sequence[Source], write: Any) -> Iterator[list[Path | Fram
                 try:
                     write(_all_of(chain([first], items), _is_dict, number), path)
                 except UnicodeEncodeError as error:
+                    # Only from volumes: `lines_of` names an event's place itself.
                     text = f"{error.object!a:.60}"
                     raise InputError(f"argument {number} holds broken Unicode: {text}") from None
             elif _is_table(first):

@@ -21,11 +21,11 @@ from onparity_core.packing.rows import QuoteRow
 from onparity_core.prices import format_price
 from onparity_core.records import Nbbo
 from onparity_core.settings import Settings
+from onparity_core.views import Sides
 
 # Nasdaq's feed writes digits, and breaks ties in time in its own way, so markets are not compared.
 IS_THE_NBBO, NO_CHANGE = ("G", "4"), ("A", "0")
 EXAMPLES_KEPT = 10
-Sides = tuple[int, int, str, int, int, str]
 Judged = tuple[int, Quote, str]
 """A row's line, its quote and the feed's verdict."""
 _NO_QUOTE: Sides = (0, 0, "", 0, 0, "")
