@@ -80,7 +80,7 @@ async def _events(
             for _ in range(KEEP_ALIVE_POLLS):
                 if desk.is_stopping or (still := desk.access.renewed(viewer)) is None:
                     return
-                if page := await sync_to_thread(_page, still, cursor, wanted):
+                if page := await sync_to_thread(next_page, still, cursor, wanted):
                     yield page
                 else:
                     await asyncio.sleep(POLL_S)
@@ -90,7 +90,8 @@ async def _events(
         desk.listeners[name] -= 1
 
 
-def _page(viewer: Viewer, cursor: Cursor, wanted: set[str]) -> bytes:
+def next_page(viewer: Viewer, cursor: Cursor, wanted: set[str]) -> bytes:
+    """The events that are waiting, if any. It moves the cursor past them."""
     page = []
     for batch, gap in cursor.read({TOPICS[topic] for topic in wanted}):
         data: dict[str, object] = {"gap": True} if gap else {}

@@ -10,7 +10,7 @@ from onparity.live import exporter
 from onparity_core.membership.viewer import Viewer
 from onparity_core.streams import intake
 from onparity_gateway.records import Cursor
-from onparity_gateway.streaming import _page
+from onparity_gateway.streaming import next_page
 from tests.commands import EXAMPLE, rows
 from tests.faults.in_thread import export
 from tests.gateway.test_problems import Watched
@@ -32,7 +32,7 @@ def trade(watched, name):
 
 
 def told(cursor):
-    lines = _page(Viewer(), cursor, {"trades"}).splitlines()
+    lines = next_page(Viewer(), cursor, {"trades"}).splitlines()
     events = [json.loads(line[6:]) for line in lines if line.startswith(b"data: ")]
     return [
         word
