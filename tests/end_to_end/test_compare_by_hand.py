@@ -81,7 +81,6 @@ def test_a_replays_report_counts_both_sides_too():
     assert (tables["Contracts"]["All"], tables["Edge"]["T"]) == ("24", "-$100")
 
 
-@pytest.mark.filterwarnings("ignore::onparity.OnparityWarning")
 def test_an_order_counts_once_and_at_its_largest_size():
     """A takes 5 and rests, grows to 30, takes 5 more at a new price, and shrinks."""
     events = [
@@ -92,7 +91,6 @@ def test_an_order_counts_once_and_at_its_largest_size():
     assert (row["contracts_ordered"], row["crowd_share"], row["manual_share"]) == (30, 1 / 3, 1)
 
 
-@pytest.mark.filterwarnings("ignore::onparity.OnparityWarning")
 def test_every_figure_of_a_day():
     """Two traders, an AUTO-X size of 10, and home at 2.00 to 2.20 for 100.
 

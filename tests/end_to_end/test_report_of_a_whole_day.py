@@ -83,7 +83,6 @@ def tables_of(events, **defaults):
     return page(replay(stamped(events), config=config, report=True))[1]
 
 
-@pytest.mark.filterwarnings("ignore::onparity.OnparityWarning")
 def test_a_quote_takes_in_the_role_that_its_member_has_at_the_time():
     """S's bid takes 1, then 2 after a rejected decision, then 4 as a trader. N's takes 8."""
     tables = tables_of(

@@ -49,7 +49,6 @@ def test_the_account_of_a_mangled_file_balances(tmp_path, sample):
         assert account.passed_over["blank"] >= sum(not line.strip() for line in lines)
 
 
-@pytest.mark.filterwarnings("ignore::onparity.OnparityWarning")
 def test_a_replay_stores_its_account(tmp_path):
     header, when = "ts,symbol,market,bid,bid_size,ask,ask_size", "2026-01-05T10:00:00"
     rows = [f"{when},XYZ,{market},2,5,3,5" for market in ("CBOE", "OPRA")]

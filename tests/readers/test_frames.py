@@ -1,7 +1,6 @@
 """A frame gives what the same table gives as a CSV file."""
 
 import datetime as dt
-import warnings
 from decimal import Decimal
 
 import numpy as np
@@ -10,7 +9,7 @@ import polars as pl
 import pyarrow as pa
 import pytest
 
-from onparity import InputError, OnparityWarning, compare, replay, review
+from onparity import InputError, compare, replay, review
 from onparity.readers.frames.frame import Frame
 from tests.readers.reading import SAMPLES, read
 
@@ -50,11 +49,6 @@ def orders(rows=1, **columns):
     return pd.DataFrame(usual | columns, index=range(rows))
 
 
-def quietly(*sources, **options):
-    with warnings.catch_warnings(action="ignore", category=OnparityWarning):
-        return replay(*sources, **options)
-
-
 def column(rows, name):
     return [row[name] for row in rows]
 
@@ -89,7 +83,7 @@ def test_a_long_shuffled_frame_with_a_fault_gives_its_csvs_files(tmp_path, form)
     frame.loc[34_500, "ask"] = -1
     frame.loc[32_001, ["market", "bid", "bid_size"]] = ["ISE", np.float32(2.25), 5000]
     frame.to_csv(tmp_path / "q.csv", index=False)
-    ours, theirs = quietly(FORMS[form](frame)), quietly(tmp_path / "q.csv")
+    ours, theirs = replay(FORMS[form](frame)), replay(tmp_path / "q.csv")
     assert (ours.folder / "nbbo.csv").read_text() == (theirs.folder / "nbbo.csv").read_text()
     assert ours.summary["rows"] == theirs.summary["rows"]
     assert column(ours.rejects, "detail") == ["argument 1, row 34500: ask '-1' is negative"]
@@ -101,13 +95,13 @@ def test_float32_prices_are_the_prices_meant(form):
     prices = np.array(meant, "float32")
     prices[2] = np.nextafter(prices[2], np.float32(13))
     frame = quotes(6, market="CBOE", symbol=list("ABCDEF"), bid=prices, ask=None)
-    assert column(quietly(form(frame)).nbbo, "bid") == list(map(Decimal, meant))
+    assert column(replay(form(frame)).nbbo, "bid") == list(map(Decimal, meant))
 
 
 @in_every_form
 def test_gaps_and_the_floats_that_they_make(form):
     frame = orders(4, id=[7, 8, None, 9], qty=[5, None, 1, 2], price=[2.15, 2, 2, None])
-    run = quietly(form(frame))
+    run = replay(form(frame))
     assert [(row["order"], row["qty"], row["price"]) for row in accepted(run)] == [
         ("7", 5, Decimal("2.15")),
         ("9", 2, None),
@@ -129,7 +123,7 @@ def test_times_in_any_unit_and_zone(form, unit):
     ):
         frame = quotes(3, ts=times, bid=[2, 2.05, 2.1])
         for some in (frame, frame.dropna()):
-            run = quietly(form(some), **told)
+            run = replay(form(some), **told)
             assert column(run.nbbo, "ts") == [
                 f"2026-01-05T{hour:02}:{clock}.000000000Z" for clock in ("00:59", "01:01")
             ]
@@ -141,7 +135,7 @@ def test_nanoseconds_are_kept(form):
     for ts in (TEN, TEN.value):
         assert column(replay(form(quotes(ts=ts))).nbbo, "ts") == [TEN_UTC]
     gapped = quotes(2, ts=pd.array([TEN.value, None], "Int64"))
-    assert column(quietly(form(gapped)).nbbo, "ts") == [TEN_UTC]
+    assert column(replay(form(gapped)).nbbo, "ts") == [TEN_UTC]
 
 
 @in_every_form
@@ -157,7 +151,7 @@ def test_a_float_that_has_lost_digits_is_not_used(form):
 @in_every_form
 def test_a_time_that_comes_twice_is_rejected(form):
     times = pd.to_datetime(["2026-11-01 00:59", "2026-11-01 01:30"])
-    [reject] = quietly(form(quotes(2, ts=times))).rejects
+    [reject] = replay(form(quotes(2, ts=times))).rejects
     assert "row 1: ts 2026-11-01T01:30:00 comes twice" in reject["detail"]
 
 
@@ -172,7 +166,7 @@ def test_dates_times_of_day_and_decimals(form, clock):
 
 def test_a_decimal_comma_elsewhere_leaves_numbers_alone():
     frame = quotes(market="CBOE", bid=2.125, ask=Decimal("2.375"))
-    [row] = quietly(frame, decimal="comma").nbbo
+    [row] = replay(frame, decimal="comma").nbbo
     assert (row["bid"], row["ask"]) == (Decimal("2.125"), Decimal("2.375"))
 
 
@@ -184,7 +178,7 @@ def test_objects_of_mixed_types():
         qty=[1, "2", np.int8(3), True, 1],
         price=[np.float32(2.15), pd.NA, Decimal("2.2"), pd.NaT, None],
     )
-    run = quietly(frame)
+    run = replay(frame)
     assert [(row["ts"], row["order"], row["qty"], row["price"]) for row in accepted(run)] == [
         (TEN_UTC, "007", 1, Decimal("2.15")),
         (TEN_UTC, "8", 2, None),
@@ -252,7 +246,7 @@ def test_frames_paths_and_dicts_together(tmp_path):
     quotes().to_csv(tmp_path / "q.csv", index=False)
     late = {"type": "order", "ts": TEN_UTC, "symbol": CALL, "id": "z", "side": "buy", "qty": 4}
     listed = [tmp_path / "q.csv", orders(), pl.from_pandas(orders(side="up"))]
-    run = quietly(listed, [late])
+    run = replay(listed, [late])
     assert run.summary["contracts"] == 5
     assert run.rejects[0]["detail"].startswith("argument 1, item 3, row 0: side")
 
