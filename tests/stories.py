@@ -59,6 +59,14 @@ def engage(feature, on, **more):
     return {"type": "engage", "feature": feature, "on": on, **why, **more}
 
 
+def decide(action, **more):
+    return {"type": "committee", "class": "XYZ", "action": action, "by": ["chair"], **more}
+
+
+def resolve(order, action):
+    return about("resolve", order=order, action=action, by=["desk"])
+
+
 def stamped(events):
     """An event happens `at` seconds after the start, or else with the one before it."""
     at = 0

@@ -4,7 +4,7 @@ A sample plays one scene in each stage, so that the same state has to come out o
 of entries that are read again, and out of entries that wait on each stream.
 """
 
-from tests.stories import about, buy, engage, flag, quote, sell, sign, specialist, trader
+from tests.stories import about, buy, engage, flag, quote, resolve, sell, sign, specialist, trader
 
 SECOND = 10**9
 SCENE_S = 25
@@ -28,10 +28,6 @@ def within(name, *events, series="260918C00050000"):
             yield event | {"symbol": name + series}
         else:
             yield event | {"class": name}
-
-
-def resolve(order, action):
-    return about("resolve", order=order, action=action, by=["desk"])
 
 
 def improve(member, price, qty):

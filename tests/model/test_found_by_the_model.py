@@ -1,18 +1,26 @@
 """Faults that the plain model or its random days brought to light, each as a small story."""
 
 from onparity_core.records import Trade
-from tests.stories import DAY, SYMBOL, about, buy, engage, quote, sell, specialist, tell, trader
+from tests.stories import (
+    DAY,
+    SYMBOL,
+    about,
+    buy,
+    decide,
+    engage,
+    quote,
+    sell,
+    specialist,
+    tell,
+    trader,
+)
 
 PRE_OPEN, OPEN = {"type": "pre_open"}, {"type": "open", "class": "XYZ"}
 
 
-def committee(action, **more):
-    return {"type": "committee", "class": "XYZ", "action": action, "by": ["chair"], **more}
-
-
 def test_an_ended_entitlement_leaves_the_specialist_one_turn_in_a_large_crowd():
     orders = [buy(f"B{n}", 10) for n in range(4)]
-    told = tell(quote("PHLX", "2.00", "2.20"), committee("end"), *orders, crowd={"traders": 9})
+    told = tell(quote("PHLX", "2.00", "2.20"), decide("end"), *orders, crowd={"traders": 9})
     assert told.contracts() == {"SPEC": 4} | {f"ROT{n}": 4 for n in range(1, 10)}
 
 
@@ -20,7 +28,7 @@ def test_a_reallocation_to_whoever_last_quoted_as_specialist_unseats_the_others(
     told = tell(
         trader("OLD", "2.00", "2.20", role="specialist"),
         specialist("2.00", "2.20"),
-        committee("reallocate", specialist="S"),
+        decide("reallocate", specialist="S"),
         buy("B", 100),
         autox_size=0,
     )

@@ -16,6 +16,7 @@ from tests.stories import (
     Told,
     about,
     buy,
+    decide,
     engage,
     flag,
     parsed,
@@ -29,10 +30,6 @@ from tests.stories import (
 )
 
 CROWD = specialist(2, 2.2, 500), *(trader(f"T{n}", 2, 2.2, 500) for n in range(1, 5))
-
-
-def decide(action, **more):
-    return {"type": "committee", "class": "XYZ", "action": action, "by": ["chair"], **more}
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ from tests.stories import (
     flag,
     parsed,
     quote,
+    resolve,
     sell,
     specialist,
     tell,
@@ -27,10 +28,6 @@ from tests.work import lines_run
 
 MARKET = specialist("2.00", "2.20"), quote("CBOE", "1.90", "2.30")
 END = {"type": "end_of_day"}
-
-
-def resolve(order, action):
-    return about("resolve", order=order, action=action, by=["desk"])
 
 
 def test_an_order_walks_the_book_up_to_the_away_price_and_the_rest_is_routed():
