@@ -39,7 +39,7 @@ def run_demo(
 
             demo.play(seconds, story_seconds, show)
             live.update(_render(demo.latest, f"{title}.", NOTICES, TABLES))
-        print("\nThe demo is over. To keep it running for an hour, give it --seconds 3600.")
+        print('\nThe demo is over. For an hour of it: make demo DEMO="--seconds 3600"')
 
 
 def _fitted(console: Console, latest: Latest, heading: str) -> RenderableType:

@@ -72,7 +72,8 @@ def summary_of(summary: Summary) -> RenderableType:
     heading = Text(totals, style="bold")
     parts: list[RenderableType] = [heading, "", Columns(tables, padding=(1, 4))]
     if "opening" in s.contracts_by_method:
-        parts.append(Text("Of an opening, Who has only the side with more contracts.", style="dim"))
+        note = "For trades at an opening, the first table counts only the larger side."
+        parts.append(Text(note, style="dim"))
     return Group(*parts) if tables else heading
 
 

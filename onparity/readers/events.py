@@ -48,6 +48,7 @@ def read_events(
     consolidated: list[str] = []
     sheets: list[Sheet] = []
     support: list[str] = []
+    in_json: list[str] = []
     streaming, unread = 0, Unread()
     paths = files_in(paths)
     if out:
@@ -63,6 +64,7 @@ def read_events(
             if isinstance(content, Sheet):
                 sheets.append(content)
             if isinstance(content, JsonLines):
+                in_json.append(source.name)
                 events = _json_events(content, options, unread, account, waiting=_is_stored(path))
                 batches = _watched(
                     source.name, _until_damage(events), _is_stored(path), files, options
@@ -94,6 +96,8 @@ def read_events(
         raise InputError(f"{support[0]} describes a download, and holds no quotes or orders")
     if support:
         options.note(f"passed over a download's support files: {', '.join(support)}")
+    if options.timezone and in_json and sheets:
+        options.note(f"times that name no zone are taken as {options.timezone} in {in_json[0]} too")
     empty = [note for sheet in sheets if (note := sheet.emptiness())]
     if empty and len(empty) == len(files):
         raise InputError(empty[0])

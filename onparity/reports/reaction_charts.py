@@ -75,6 +75,7 @@ def sensitivity(study: Study) -> Markup:
     ranked, usual = study.ranked(), study.unmoved.change("spread")
     with drawing(0.8 + 0.22 * len(ranked)) as axes:
         axes.axvspan(100 * usual.low, 100 * usual.high, color=BLUE, alpha=0.12, linewidth=0)
+        axes.axvline(100 * usual.mean, color=BLUE, linestyle="--", linewidth=1)
         axes.axvline(0, color="black", linewidth=0.8)
         for row, each in enumerate(ranked):
             mean, low, high = (100 * change for change in each.moved.change("spread"))

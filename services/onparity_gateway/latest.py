@@ -6,6 +6,8 @@ gives the trades back. It holds no notices or rejects, so those lists say that t
 
 import threading
 from contextlib import suppress
+from heapq import merge
+from operator import attrgetter
 from typing import Generic, NamedTuple, TypeVar, cast
 
 from litestar import Response
@@ -50,12 +52,13 @@ class Latest:
         return Listed(records, len(records) == RECENT or not self._recent.skips(kind))
 
     def trades(self) -> Listed[Trade]:
-        """In the order of the history's pages, which does not depend on when they were read."""
+        """In order of execution. Any that only the index has go among them by time."""
         trades, is_whole = self.seen(Trade)
         if not is_whole:
-            is_whole = self._recover()
-            trades = list({_place(each): each for each in self._recovered + trades}.values())
-        return Listed(sorted(trades, key=_place, reverse=True)[:RECENT], is_whole)
+            is_whole, known = self._recover(), {each.trade for each in trades}
+            missed = [each for each in self._recovered if each.trade not in known]
+            trades = list(merge(trades, missed, key=attrgetter("ts"), reverse=True))
+        return Listed(trades[:RECENT], is_whole)
 
     def _recover(self) -> bool:
         with self._lock, suppress(OnparityError):
@@ -64,8 +67,3 @@ class Latest:
                 self._skips_made_good = skips
             return True
         return False
-
-
-def _place(trade: Trade) -> tuple[int, str, int]:
-    option_class, _, number = trade.trade.rpartition("-")
-    return trade.ts, option_class, int(number)

@@ -43,7 +43,7 @@ def order_status(
                 return shapes.OrderStatus(order, *terms, old.qty - old.left, [])
     if reports := _asked(lambda: desk.history.life_of(order, member, option_class, _day(date))):
         return shapes.order_status(reports)
-    raise NotFoundException("no order has this id")
+    raise NotFoundException("no order has this id; if it was rejected, /rejects says why")
 
 
 @get("/orders", sync_to_thread=True)

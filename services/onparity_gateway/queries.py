@@ -12,10 +12,12 @@ from onparity_gateway.records import RECENT
 
 Limit = Annotated[int, QueryParameter(ge=1, le=RECENT)]
 OfClass = Annotated[str, QueryParameter(name="class", description="Only in this class.")]
+_UNFILTERED = "/", "/health", "/metrics"
+"""Probes and links add parameters of their own, and nobody takes those for filters."""
 
 
 def refuse_unknown(connection: Connection, route: BaseRouteHandler) -> None:
-    if not connection.query_params:
+    if not connection.query_params or connection.url.path in _UNFILTERED:
         return
     known = [
         each.kwarg_definition.name or name

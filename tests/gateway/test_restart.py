@@ -42,6 +42,17 @@ def test_the_first_answer_has_all_that_redis_holds(watched):
         assert listed(watched, path) == (before, False)
 
 
+def test_trades_of_one_instant_are_listed_in_order_of_execution(watched):
+    one_of_each(watched, 1)
+    assert [trade["symbol"] for trade in listed(watched, "/trades")[0]] == ["ABC", "XYZ"]
+
+
+def test_a_probe_may_carry_any_parameter(watched):
+    for path in ("/", "/health", "/metrics"):
+        assert watched.gateway.get(path, params={"probe": 1}).status_code != 400
+    assert watched.gateway.get("/trades", params={"probe": 1}).status_code == 400
+
+
 def test_archived_trades_come_back_and_the_other_lists_say_that_they_are_short(watched, tmp_path):
     one_of_each(watched, 1)
     old = {path: listed(watched, path)[0] for path in LISTS}
@@ -51,7 +62,9 @@ def test_archived_trades_come_back_and_the_other_lists_say_that_they_are_short(w
     assert all(old.values()) and not any(is_partial for _, is_partial in before.values())
 
     watched.open_gateway()
-    assert listed(watched, "/trades") == before["/trades"]
+    (trades, is_partial), (all_seen, _) = listed(watched, "/trades"), before["/trades"]
+    assert [each["ts"] for each in trades] == [each["ts"] for each in all_seen]
+    assert (sorted(trades, key=str), is_partial) == (sorted(all_seen, key=str), False)
     for path in ("/notices", "/rejects"):
         newer = before[path][0][: -len(old[path])]
         assert listed(watched, path) == (newer, True)

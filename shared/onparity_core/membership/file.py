@@ -84,7 +84,8 @@ def _clash(logins: list[Login]) -> str:
     tokens: dict[str, str] = {}
     for login in logins:
         if login.name.casefold() in names:
-            return f"there is already a login {names[login.name.casefold()]}"
+            taken = names[login.name.casefold()]
+            return f"there is already a login {taken}; `members rotate` gives it a new token"
         if login.token_sha256 in tokens:
             return f"{tokens[login.token_sha256]} and {login.name} have the same token"
         names[login.name.casefold()] = tokens[login.token_sha256] = login.name
