@@ -69,7 +69,12 @@ def plain(text):
     return " ".join(text.replace("─", "").split())
 
 
-@pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.stem)
+def case_of(page):
+    is_slow = "--react" in page.read_text()
+    return pytest.param(page, id=page.stem, marks=[pytest.mark.slow] * is_slow)
+
+
+@pytest.mark.parametrize("page", list(map(case_of, TUTORIALS)))
 def test_a_tutorial(page, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)

@@ -27,6 +27,7 @@ def test_the_demo_tells_its_story_and_ends_by_itself(tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_every_screen_of_the_demo_fits_80_by_24():
     ours, theirs = pty.openpty()
     size, printed = {"COLUMNS": "80", "LINES": "24", "TERM": "xterm"}, b""

@@ -121,6 +121,7 @@ def test_redis_starts_with_the_password_as_it_was_given(tmp_path, password):
             assert is_healthy(env | {"REDISCLI_AUTH": "wrong"}) == (not password)
 
 
+@pytest.mark.slow
 def test_each_service_runs_with_the_compose_files_command_and_environment(server, tmp_path):
     """Only what a container would supply is swapped: its network, and its paths."""
     members = tmp_path / "secrets" / "members.toml"

@@ -2,6 +2,8 @@ import json
 import time
 from types import SimpleNamespace
 
+import pytest
+
 from onparity.jobs.load.schedule import send_on_schedule
 from onparity.jobs.load.trial import ramp, run_trial
 from onparity.simulation.workload import Workload
@@ -12,6 +14,7 @@ from tests.commands import onparity
 from tests.faults.in_thread import found, running
 
 
+@pytest.mark.slow
 def test_load_writes_its_figures_and_its_plot(tmp_path):
     done = onparity("load", "--rate", 2000, "--seconds", 1, "--series", 40, "--out", tmp_path)
     [trial] = json.loads((tmp_path / "load.json").read_text())["trials"]

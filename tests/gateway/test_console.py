@@ -11,7 +11,7 @@ from tests.gateway.conftest import TOKEN
 from tests.gateway.test_api import order, post
 from tests.stories import buy, engage, quote, sell, sign
 
-pytestmark = needs_chromium
+pytestmark = [needs_chromium, pytest.mark.slow]
 expect.set_options(timeout=20_000)
 
 

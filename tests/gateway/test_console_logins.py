@@ -2,6 +2,7 @@
 
 import subprocess
 
+import pytest
 from playwright.sync_api import expect
 
 from onparity.live.child import free_port
@@ -10,7 +11,7 @@ from tests.commands import started
 from tests.fix.wire import Peer
 from tests.gateway.test_logins import Floor
 
-pytestmark = needs_chromium
+pytestmark = [needs_chromium, pytest.mark.slow]
 expect.set_options(timeout=20_000)
 
 

@@ -1,12 +1,13 @@
 """The console of an exchange that is fed a recorded day, so that today's date does not matter."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser import needs_chromium, page_at
 from tests.gateway.test_api import post
 from tests.stories import buy, sell
 
-pytestmark = needs_chromium
+pytestmark = [needs_chromium, pytest.mark.slow]
 expect.set_options(timeout=20_000)
 
 EVENING = {"ts": "2026-01-06T01:30:00Z"}

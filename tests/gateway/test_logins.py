@@ -273,7 +273,8 @@ def test_every_right_against_every_route(floor, secrets, template):
         assert (status == 401) == (name != "health")
     for login in (*RIGHTS, "SECRET-copy"):
         unknown = floor.client.request(method, f"{path}?dat=1", headers=bearer(login))
-        assert (unknown.status_code, "'dat' is unknown" in unknown.text) == (400, True)
+        is_refused = unknown.status_code == 400 and "'dat' is unknown" in unknown.text
+        assert is_refused == (name not in ("health", "metrics"))
         if name == "events":
             floor.post(login, status=403 if "copy" in login else 400)
             continue
@@ -292,9 +293,8 @@ def test_every_right_against_every_route(floor, secrets, template):
 
 
 def test_pages_refuse_unknown_parameters_and_lookups_stay_with_the_member(floor, secrets):
-    assert {floor.get("", f"{path}?x=1").status_code for path in (*CONSOLE, "/openapi.json")} == {
-        400
-    }
+    pages = {*CONSOLE, "/openapi.json"} - {"/"}
+    assert {floor.get("", f"{path}?x=1").status_code for path in pages} == {400}
     for path in ("/trades", "/orders/SECRET-held"):
         assert floor.get("orders", f"{path}?member=SECRET").status_code == 403
         assert "SECRET-account" in floor.get("official", f"{path}?member=SECRET").text

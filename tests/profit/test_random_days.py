@@ -47,6 +47,7 @@ def test_profits_sum_to_zero_and_agree_with_the_other_files(seed):
 
 
 @pytest.mark.parametrize("options", [{"partitions": 3}, {"partitions": 2, "services": True}])
+@pytest.mark.slow
 def test_every_way_of_running_writes_the_same_bytes(options):
     one, other = wild_run(1)[0], wild_run(1, **options)[0]
     assert len({(run.folder / "positions.csv").read_bytes() for run in (one, other)}) == 1

@@ -67,6 +67,7 @@ def test_vendors_samples(form):
 
 
 @pytest.mark.parametrize("form", ["pandas", "polars", "reader"])
+@pytest.mark.slow
 def test_a_long_shuffled_frame_with_a_fault_gives_its_csvs_files(tmp_path, form):
     rows, random = 35_000, np.random.default_rng(1)
     frame = quotes(

@@ -13,6 +13,7 @@ EXAMPLES = ROOT / "examples"
 def test_the_example_notebook_runs_and_shows_what_it_says(tmp_path, monkeypatch):
     for variable in ("IPYTHONDIR", "JUPYTER_RUNTIME_DIR"):
         monkeypatch.setenv(variable, str(tmp_path))
+    monkeypatch.delenv("PYTHONSAFEPATH", raising=False)
     notebook = nbformat.read(EXAMPLES / "take_part.ipynb", as_version=4)
     NotebookClient(notebook, timeout=120, resources={"metadata": {"path": EXAMPLES}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
