@@ -35,6 +35,7 @@ def replay(build, path, way):
     figures = build.take_turn("from_file", path, out, way)
     # The simulated classes S2 to S9 look like adjusted roots, which the release reviews apart.
     (out / "reviews.csv").unlink()
+    (out / "positions.csv").unlink(missing_ok=True)  # The release has none
     written = [out / "summary.json", *out.glob("*.csv")]
     figures["files"] = {(file.name, digest_of(file)) for file in written}
     shutil.rmtree(out)
