@@ -77,12 +77,15 @@ def main() -> None:
     log.addHandler(handler)
     log.setLevel(logging.WARNING if supervised else logging.INFO)
     warnings.showwarning = _show_warning
-    for stop in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stop, _interrupt)
     called = "".join(sys.argv[1:2])
     try:
+        for stop in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stop, _interrupt)
         with hint_if_slow(called):
             make_app(called)(prog_name="onparity")
+    except KeyboardInterrupt:
+        # As Typer does, once the command has been built.
+        sys.exit(130)
     except OnparityError as error:
         _say(error, str(error))
         # Only a supervisor needs to tell lost data from other failures.

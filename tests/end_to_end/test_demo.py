@@ -2,6 +2,7 @@ import os
 import pty
 import signal
 import subprocess
+import sys
 
 import pytest
 
@@ -52,3 +53,13 @@ def test_however_the_demo_ends_it_leaves_no_process(stop, status):
         assert demo.wait(30) == status
         eventually(lambda: not children.keys() & processes().keys(), 20)
         assert "Traceback" not in demo.stderr.read()
+
+
+def test_a_process_that_is_stopped_while_it_starts_says_nothing():
+    program = (
+        "import signal, onparity.cli as cli\n"
+        "cli.make_app = lambda called: signal.raise_signal(signal.SIGTERM)\n"
+        "cli.main()"
+    )
+    done = subprocess.run([sys.executable, "-P", "-c", program], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (130, "")
