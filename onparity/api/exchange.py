@@ -1,6 +1,5 @@
 """The exchange step by step, and a strategy against a live one."""
 
-import os
 import warnings
 from collections.abc import Iterable, Mapping
 from datetime import datetime
@@ -98,5 +97,4 @@ def trade(
 
     It runs for `seconds`, or until it is interrupted. `token` is by default `ONPARITY_TOKEN`.
     """
-    token = token or os.environ.get("ONPARITY_TOKEN")
     return job.trade(strategy, url, token, member, seconds, seed)

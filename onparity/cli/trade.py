@@ -1,6 +1,5 @@
 """`onparity trade`"""
 
-import os
 from typing import Annotated
 
 from typer import Argument, Option
@@ -29,8 +28,7 @@ def trade(
     from onparity.cli import display
     from onparity.jobs import strategies as job
 
-    token = os.environ.get("ONPARITY_TOKEN")
-    positions = job.trade(job.load(strategy), url, token, member, seconds, seed)
+    positions = job.trade(job.load(strategy), url, None, member, seconds, seed)
     table = display.table("Series", "Position>")
     for symbol, position in positions.items():
         table.add_row(symbol, f"{position:+,}")

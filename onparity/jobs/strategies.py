@@ -1,5 +1,6 @@
 """Seats users' strategies at a replay, or runs one against a live exchange."""
 
+import os
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 
@@ -61,7 +62,7 @@ def trade(
 
     if seconds is not None and not seconds > 0:
         raise InputError("seconds must be above 0")
-    with closing(Wire(url, token)) as wire:
+    with closing(Wire(url, token or os.environ.get("ONPARITY_TOKEN"))) as wire:
         live = Member(strategy_of(strategy), wire, member, seed)
         live.run(None if seconds is None else float(seconds))
     return dict(sorted(live.seat.positions.items()))

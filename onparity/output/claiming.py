@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
-from onparity.output.files import FILES, POSITIONS, REVIEWS
+from onparity.output.files import EVERY_TABLE, FILES
 from onparity.output.mark import MARK
 from onparity_core.errors import InputError
 
@@ -23,7 +23,6 @@ Kind = Literal["replay", "comparison", "load-test"]
 SIGNATURE = b"Made with onparity"
 """In every page and Parquet file of ours."""
 ROWS_FILE = "rows.json"
-_TABLES = (*FILES.values(), REVIEWS, POSITIONS)
 _FIRST_COLUMNS = 3
 """Every release has written these in the same way."""
 _TAIL_BYTES = 1 << 16
@@ -72,7 +71,7 @@ def _of_a_replay(folder: Path) -> list[Path]:
     """Or of an export, or the demo."""
     tables = [
         folder / name
-        for name, header in _TABLES
+        for name, header in EVERY_TABLE
         if _starts(folder / name, ",".join(header.split(",")[:_FIRST_COLUMNS]))
     ]
     if len(tables) < len(FILES):
@@ -81,7 +80,7 @@ def _of_a_replay(folder: Path) -> list[Path]:
 
 
 def _made_from_tables(folder: Path) -> list[Path]:
-    parquets = [(folder / table.name).with_suffix(".parquet") for table in _TABLES]
+    parquets = [(folder / table.name).with_suffix(".parquet") for table in EVERY_TABLE]
     page = [] if _is_comparison(folder) else _page(folder)
     return [*_present(folder, ROWS_FILE), *filter(_is_signed_at_the_end, parquets), *page]
 

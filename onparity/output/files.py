@@ -28,3 +28,4 @@ FILES: dict[type[Message], File] = {
 }
 POSITIONS = File("positions.csv", "member,symbol,position,cash,mark,fees,profit")
 REVIEWS = File("reviews.csv", ",".join(Review.__struct_encode_fields__))
+EVERY_TABLE = (*FILES.values(), REVIEWS, POSITIONS)

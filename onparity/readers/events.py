@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from onparity.output.claiming import earlier_files
-from onparity.output.files import FILES, POSITIONS, REVIEWS
+from onparity.output.files import EVERY_TABLE
 from onparity.readers.account import RowAccount
 from onparity.readers.disorder import Disorder, noting_gaps
 from onparity.readers.event_rows import EventReader
@@ -52,7 +52,7 @@ def read_events(
     streaming, unread = 0, Unread()
     paths = files_in(paths)
     if out:
-        tables = [out / file.name for file in (*FILES.values(), REVIEWS, POSITIONS)]
+        tables = [out / file.name for file in EVERY_TABLE]
         refuse_overwriting(paths, [*tables, *earlier_files(out)])
     for path in paths:
         opened, before = stack.enter_context(ExitStack()), streaming

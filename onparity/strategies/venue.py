@@ -8,13 +8,14 @@ of any event of that same instant.
 import heapq
 import warnings
 from collections import Counter, deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from onparity.chain import Chain
 from onparity.strategies import news
-from onparity.strategies.audience import Audience, Holds
+from onparity.strategies.audience import Audience
 from onparity.strategies.seat import Action, Scene, Seat
 from onparity.strategies.sieve import WHOLE_MARKET, Sieve
 from onparity.strategies.strategy import Strategy
@@ -29,6 +30,9 @@ from onparity_core.times import LEAP, NEVER, format_time
 ANSWERS_IN_A_ROW = 10_000
 ACTIONS_OF_ONE_CAUSE = 200_000
 _ANY_NUMBER = 1 << 62
+
+_Quoted = Collection[tuple[Seat, str]]
+"""Who quotes in which series, among the events of one step."""
 
 
 @dataclass(frozen=True)
@@ -181,7 +185,7 @@ class Venue:
         batch = pack(event for _, (_, event) in actions)
         if self._seating.witness:
             self._seating.witness(batch)
-        yield from self._step(batch, lambda seat, nbbo: self._holds(seat, nbbo, quoted))
+        yield from self._step(batch, quoted)
         for key in quoted:
             if not self._quotes_on_the_way[key] and (nbbo := self._held.pop(key, None)):
                 self._audience.call(key[0], "on_nbbo", nbbo)
@@ -189,7 +193,7 @@ class Venue:
             self._set_alarm(name)
         self._dispatch(cause, depth + 1)
 
-    def _holds(self, seat: Seat, nbbo: news.Nbbo, quoted: Mapping[tuple[Seat, str], None]) -> bool:
+    def _holds(self, quoted: _Quoted, seat: Seat, nbbo: news.Nbbo) -> bool:
         """A strategy is not shown the echo of a quote that it has already replaced.
 
         One that joins the NBBO would join that echo, and its two quotes would take turns for ever.
@@ -198,17 +202,15 @@ class Venue:
         if key in quoted and self._quotes_on_the_way[key]:
             self._held[key] = nbbo
             return True
-        return self._shows(seat, nbbo)
-
-    def _shows(self, seat: Seat, nbbo: news.Nbbo) -> bool:
-        self._held.pop((seat, nbbo.symbol), None)
+        self._held.pop(key, None)
         return False
 
-    def _step(self, events: Batch, holds: Holds | None = None) -> Iterator[Batch]:
+    def _step(self, events: Batch, quoted: _Quoted = ()) -> Iterator[Batch]:
         watched: list[Message] = []
         yield from self._exchange(events, watched)
         if watched:
-            self._audience.tell(watched, holds or (self._shows if self._held else None))
+            holds = partial(self._holds, quoted) if quoted or self._held else None
+            self._audience.tell(watched, holds)
 
     def _exchange(self, events: Batch, watched: list[Message]) -> Iterator[Batch]:
         for records in self._chain.run(events):
