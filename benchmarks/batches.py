@@ -3,8 +3,8 @@
 from itertools import islice
 
 from benchmarks.turns.feed import BATCH
-from onparity_core.packing.objects import pack
-from onparity_core.packing.stored import INPUT, encode_batch
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.packing.stored import INPUT, encode_batch
 
 
 def as_received(batch):

@@ -15,11 +15,11 @@ from benchmarks.figures import pick, ratio, scaled, show
 from benchmarks.goals import Goal
 from onparity.chain import Chain
 from onparity.simulation.market import OPENING
-from onparity_core.events import Order
-from onparity_core.memory import rare_collections
-from onparity_core.records import OrderReport, Trade
-from onparity_core.settings_file import load_settings
-from onparity_core.words import Cancelled
+from onparity_core.machine.memory import rare_collections
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.events import Order
+from onparity_core.protocol.records import OrderReport, Trade
+from onparity_core.protocol.words import Cancelled
 
 SMALLEST_BOOK, GROWTH = 5000, (1, 10, 100)
 WARM_UP_BOOK = 100

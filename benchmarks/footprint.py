@@ -15,9 +15,9 @@ from onparity.chain import Chain
 from onparity.live.session import private_exchange
 from onparity.simulation.market import OPENING
 from onparity.simulation.workload import Workload
-from onparity_core.events import Order, Quote
-from onparity_core.packing.objects import unpack
-from onparity_core.settings import Settings
+from onparity_core.protocol.events import Order, Quote
+from onparity_core.protocol.packing.objects import unpack
+from onparity_core.rules.settings import Settings
 
 SERIES, ORDERS, IDLE_S = 2000, 50_000, 5
 

@@ -18,7 +18,7 @@ from onparity.jobs.replay import rows_of
 from onparity.readers.events import read_events
 from onparity.readers.frames.frame import Frame
 from onparity.readers.options import ReadOptions
-from onparity_core.packing.objects import unpack
+from onparity_core.protocol.packing.objects import unpack
 
 QUOTES = 1_000_000
 ORDERS = 100_000

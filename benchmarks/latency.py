@@ -10,7 +10,7 @@ from onparity.jobs.load.trial import HELD_SHARE_OF_RATE, run_trial
 from onparity.live.draining import wait_until_processed
 from onparity.live.session import PATIENCE_S, private_exchange
 from onparity.simulation.workload import Workload
-from onparity_core.memory import rare_collections
+from onparity_core.machine.memory import rare_collections
 from onparity_core.streams import intake
 
 SECONDS, SECONDS_AT_LEAST, WARM_UP_EVENTS = 6, 0.25, 20_000

@@ -12,11 +12,11 @@ from benchmarks.series import time_events
 from onparity.chain import Chain
 from onparity.simulation.market import OPENING
 from onparity.simulation.workload import Workload
-from onparity_core.events import Open, Order, PreOpen, Quote
-from onparity_core.memory import rare_collections
-from onparity_core.packing.objects import pack, unpack
-from onparity_core.records import Trade
-from onparity_core.settings import Settings
+from onparity_core.machine.memory import rare_collections
+from onparity_core.protocol.events import Open, Order, PreOpen, Quote
+from onparity_core.protocol.packing.objects import pack, unpack
+from onparity_core.protocol.records import Trade
+from onparity_core.rules.settings import Settings
 
 ORDERS, EVENTS, STOPS_A_SERIES = 100_000, 500_000, 100
 CENT = 10_000

@@ -13,11 +13,11 @@ from benchmarks.goals import Goal
 from benchmarks.turns.feed import BATCH
 from onparity.chain import Chain
 from onparity.simulation.market import OPENING
-from onparity_core.events import Cancel, Order
-from onparity_core.memory import rare_collections
-from onparity_core.packing.objects import pack
-from onparity_core.records import Trade
-from onparity_core.settings_file import load_settings
+from onparity_core.machine.memory import rare_collections
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.events import Cancel, Order
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.records import Trade
 
 COMMANDS, CANCELS, CENT = 200_000, 0.25, 10_000
 

@@ -10,8 +10,8 @@ from redis import Redis
 from onparity.jobs.load.schedule import send_on_schedule
 from onparity.jobs.load.trial import Latency
 from onparity.live.embedded import EmbeddedServer
-from onparity_core.events import Order
-from onparity_core.packing.stored import INPUT, encode_batch
+from onparity_core.protocol.events import Order
+from onparity_core.protocol.packing.stored import INPUT, encode_batch
 
 STREAMS = ("input", "quotes", "markets", "fills", "trades")
 

@@ -9,7 +9,7 @@ from benchmarks.goals import Goal
 from benchmarks.turns.feed import BATCH, batches
 from onparity.chain import Chain
 from onparity.simulation.workload import Workload
-from onparity_core.memory import rare_collections
+from onparity_core.machine.memory import rare_collections
 
 EVENTS = 500_000
 SHAPES = (1000, 5), (10_000, 5), (100_000, 5), (1000, 18)

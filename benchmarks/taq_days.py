@@ -8,8 +8,8 @@ from itertools import islice
 import holidays
 
 from onparity.simulation.market import SimulatedMarket
-from onparity_core.prices import format_price
-from onparity_core.times import format_time
+from onparity_core.values.prices import format_price
+from onparity_core.values.times import format_time
 
 SIMULATED_QUOTES = 220_000
 HEADER = "DATE TIME_M EX BID BIDSIZ ASK ASKSIZ QU_COND QU_SEQNUM QU_SOURCE SYM_ROOT".split()

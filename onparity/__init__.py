@@ -5,7 +5,7 @@ These names are the Python API, and keep working in later releases. The modules 
 
 from typing import TYPE_CHECKING
 
-from onparity_core.errors import InputError, OnparityError, OnparityWarning
+from onparity_core.values.errors import InputError, OnparityError, OnparityWarning
 
 if TYPE_CHECKING:
     from onparity.api import (

@@ -5,16 +5,16 @@ from collections.abc import Iterable, Iterator
 import msgspec
 
 from onparity_allocation import AllocationService
-from onparity_core.events import EndOfInput, Message
-from onparity_core.machine import Machine, Partition
-from onparity_core.packing.codec import Batch
-from onparity_core.packing.cutting import in_pieces
-from onparity_core.packing.objects import pack, unpack
-from onparity_core.routing import partition_of, split
-from onparity_core.settings import Settings
-from onparity_core.showing import ShowsBooks
-from onparity_core.times import day_bounds
-from onparity_core.views import Tally
+from onparity_core.machine.base import Machine, Partition
+from onparity_core.machine.queries import ShowsBooks
+from onparity_core.protocol.events import EndOfInput, Message
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.cutting import in_pieces
+from onparity_core.protocol.packing.objects import pack, unpack
+from onparity_core.protocol.routing import partition_of, split
+from onparity_core.protocol.views import Tally
+from onparity_core.rules.settings import Settings
+from onparity_core.values.times import day_bounds
 from onparity_nbbo import NbboService
 from onparity_performance import PerformanceService
 from onparity_quote import QuoteService

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from decimal import Decimal
 
-from onparity_core.events import Order, Quote, Reliability
+from onparity_core.protocol.events import Order, Quote, Reliability
 from tests.commands import rows
 
 

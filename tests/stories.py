@@ -5,12 +5,12 @@ from collections import Counter
 import msgspec
 
 from onparity.chain import Chain
-from onparity_core.events import EndOfInput, Reject
-from onparity_core.json_lines import parse_json
-from onparity_core.prices import format_price
-from onparity_core.records import Bbo, Nbbo, Notice, OrderReport, Standing, Trade
-from onparity_core.settings_file import load_settings
-from onparity_core.times import SECOND, parse_time
+from onparity_core.parsing.json_lines import parse_json
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.events import EndOfInput, Reject
+from onparity_core.protocol.records import Bbo, Nbbo, Notice, OrderReport, Standing, Trade
+from onparity_core.values.prices import format_price
+from onparity_core.values.times import SECOND, parse_time
 
 SYMBOL = "XYZ260116C00050000"
 PUT = "XYZ260116P00050000"

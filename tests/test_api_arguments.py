@@ -7,7 +7,7 @@ import pytest
 
 import onparity
 from onparity import allocate, compare, replay, review
-from onparity_core.errors import InputError
+from onparity_core.values.errors import InputError
 
 CLOCK = {"type": "clock", "ts": "2026-01-05T10:00:00"}
 

@@ -19,12 +19,12 @@ from onparity.readers.events import read_events
 from onparity.readers.layouts import FORMATS
 from onparity.readers.options import ReadOptions
 from onparity_allocation import STEPS
-from onparity_core import limits
-from onparity_core.parsing import EVENT_TYPES
-from onparity_core.programs import PROGRAMS, Program
-from onparity_core.settings import MemberRules, Rules, Settings
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.reading import EVENT_TYPES
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.rules.programs import PROGRAMS, Program
+from onparity_core.rules.settings import MemberRules, Rules, Settings
 from onparity_core.streams.metrics import METRICS
+from onparity_core.values import limits
 from tests.commands import ROOT, onparity, rows
 
 DOCS = ROOT / "docs"

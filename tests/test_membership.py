@@ -6,16 +6,16 @@ import stat
 import pytest
 
 from onparity.cli.members import members
-from onparity_core.errors import InputError
-from onparity_core.events import Reject, Reliability, Sent
 from onparity_core.membership.agreement import AGREE_WITHIN_S, Agreements
 from onparity_core.membership.file import read_logins
 from onparity_core.membership.logins import Login, hash_of
 from onparity_core.membership.rates import Rates, TooFastError
 from onparity_core.membership.roster import Roster
 from onparity_core.membership.viewer import PUBLIC_NOTICES, Viewer
-from onparity_core.records import Notice
-from onparity_core.words import NoticeKind, Rejected
+from onparity_core.protocol.events import Reject, Reliability, Sent
+from onparity_core.protocol.records import Notice
+from onparity_core.protocol.words import NoticeKind, Rejected
+from onparity_core.values.errors import InputError
 
 
 @pytest.fixture

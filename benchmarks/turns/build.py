@@ -7,7 +7,7 @@ from importlib.util import find_spec
 if find_spec("onparity.build"):
     from onparity.build import is_compiled
     from onparity.jobs.running import run
-    from onparity_core.memory import rare_collections
+    from onparity_core.machine.memory import rare_collections
 
     KIND = "compiled" if is_compiled() else "interpreted"
 else:

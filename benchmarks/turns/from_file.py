@@ -13,7 +13,7 @@ from onparity.output.folder import Folder
 from onparity.readers.events import read_events
 from onparity.readers.options import ReadOptions
 from onparity.simulation import story
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
 
 
 def alone(path, out, settings, stack):

@@ -16,7 +16,7 @@ from onparity.jobs.strategies import (
     Trade,
 )
 from onparity.jobs.values import Row
-from onparity_core.errors import InputError, OnparityError, OnparityWarning
+from onparity_core.values.errors import InputError, OnparityError, OnparityWarning
 
 __all__ = [
     "Allocation",

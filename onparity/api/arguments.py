@@ -15,8 +15,8 @@ import msgspec
 from onparity.jobs.inputs import STAND_INS, Frame, is_frame
 from onparity.jobs.strategies import Strategy
 from onparity.jobs.values import ReadOptions
-from onparity_core.errors import InputError
-from onparity_core.settings_file import Table
+from onparity_core.parsing.settings_file import Table
+from onparity_core.values.errors import InputError
 
 PathLike = str | os.PathLike[str]
 

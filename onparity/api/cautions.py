@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from onparity.jobs.doubts import about_home
 from onparity.jobs.values import Summary
-from onparity_core.errors import OnparityWarning
+from onparity_core.values.errors import OnparityWarning
 
 _CALLER = 4
 """Past `warn`, the API's function, and the check of its arguments."""

@@ -11,7 +11,7 @@ from typing import NamedTuple, ParamSpec, TypeVar
 from onparity.api.arguments import Reading
 from onparity.api.results import Run
 from onparity.jobs.inputs import is_frame
-from onparity_core.errors import InputError, nearest, shown
+from onparity_core.values.errors import InputError, nearest, shown
 
 P = ParamSpec("P")
 T = TypeVar("T")

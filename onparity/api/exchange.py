@@ -11,8 +11,8 @@ from onparity.api.results import Records
 from onparity.jobs import strategies as job
 from onparity.jobs.stepping import Book, Caused, Stepper
 from onparity.jobs.strategies import LATENCY_MS, Nbbo, Strategy, seating_of
-from onparity_core.errors import InputError, OnparityWarning
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.values.errors import InputError, OnparityWarning
 
 Event = Mapping[str, Any]
 

@@ -37,10 +37,10 @@ from onparity.jobs.replay import replay as replay_job
 from onparity.jobs.review import review_files
 from onparity.jobs.strategies import LATENCY_MS, seating_of
 from onparity.jobs.values import Row
-from onparity_core.errors import BadValueError, InputError
-from onparity_core.events import Reject
-from onparity_core.programs import Rounding
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.events import Reject
+from onparity_core.rules.programs import Rounding
+from onparity_core.values.errors import BadValueError, InputError
 
 
 @checked

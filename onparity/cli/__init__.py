@@ -14,7 +14,7 @@ import typer
 from onparity.build import is_compiled
 from onparity.cli.groups import with_groups
 from onparity.cli.hint import hint_if_slow
-from onparity_core.errors import InputError, OnparityError
+from onparity_core.values.errors import InputError, OnparityError
 
 HELP = "The matching core of an options exchange with a specialist and a trading crowd."
 # Each is a function of that name, in a module of that name.

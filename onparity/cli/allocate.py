@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from onparity.cli.options import Config
-from onparity_core.errors import BadValueError, InputError
-from onparity_core.programs import Rounding
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.rules.programs import Rounding
+from onparity_core.values.errors import BadValueError, InputError
 
 if TYPE_CHECKING:
     from onparity.jobs.allocate import Answer

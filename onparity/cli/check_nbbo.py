@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument
 
 from onparity.cli.options import ReadFlags, SettingsFlags
-from onparity_core.errors import InputError, OnparityError
+from onparity_core.values.errors import InputError, OnparityError
 
 
 def check_nbbo(

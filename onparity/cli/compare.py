@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from onparity.cli.options import InputFlags, Out, SettingsFlags, StrategyFlags, log
-from onparity_core.errors import InputError
+from onparity_core.values.errors import InputError
 
 
 def compare(

@@ -1,7 +1,7 @@
 """`onparity configure`"""
 
 from onparity.cli.options import RedisFlags, SettingsFlags
-from onparity_core.errors import InputError
+from onparity_core.values.errors import InputError
 
 
 def configure(where: RedisFlags, flags: SettingsFlags) -> None:

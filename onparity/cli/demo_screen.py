@@ -10,9 +10,9 @@ from rich.text import Text
 
 from onparity.cli import display
 from onparity.jobs.demo import NOTICES, Latest, started
-from onparity_core.prices import format_price
-from onparity_core.settings import Settings
-from onparity_core.times import NEW_YORK, SECOND
+from onparity_core.rules.settings import Settings
+from onparity_core.values.prices import format_price
+from onparity_core.values.times import NEW_YORK, SECOND
 
 _COUNTS = "contracts_by_member", "contracts_by_method", "manual_by_reason", "rejects_by_reason"
 TABLES = len(_COUNTS)

@@ -13,7 +13,7 @@ from rich.text import Text
 
 from onparity.jobs.doubts import about_home
 from onparity.jobs.values import Summary
-from onparity_core.records import Review
+from onparity_core.protocol.records import Review
 
 log = logging.getLogger("onparity")
 

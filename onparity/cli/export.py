@@ -11,7 +11,7 @@ from onparity.cli.options import (
     RedisFlags,
     Wait,
 )
-from onparity_core.errors import InputError
+from onparity_core.values.errors import InputError
 
 
 def export(

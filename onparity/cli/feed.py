@@ -13,8 +13,8 @@ from onparity.cli.options import (
     SettingsFlags,
     Wait,
 )
-from onparity_core.errors import InputError
-from onparity_core.settings import Settings
+from onparity_core.rules.settings import Settings
+from onparity_core.values.errors import InputError
 
 if TYPE_CHECKING:
     from onparity_core.streams.exchange import Exchange

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from onparity.cli.options import Partitions, RedisFlags, log
-from onparity_core.errors import InputError, OnparityError
+from onparity_core.values.errors import InputError, OnparityError
 
 
 def load(

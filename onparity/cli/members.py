@@ -8,10 +8,10 @@ from msgspec.structs import asdict, replace
 from typer import Argument, Option
 
 from onparity.cli.options import AsJson
-from onparity_core.errors import InputError, shown
 from onparity_core.membership import logins
 from onparity_core.membership.file import changing, read_logins
 from onparity_core.membership.logins import RIGHTS, Login, Right
+from onparity_core.values.errors import InputError, shown
 
 
 def members(

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from onparity_core.errors import InputError
-from onparity_core.settings import Settings
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.rules.settings import Settings
 from onparity_core.streams.address import with_password
 from onparity_core.streams.layout import NAMESPACE, PARTITIONS_AT_MOST
+from onparity_core.values.errors import InputError
 
 if TYPE_CHECKING:
     from onparity.jobs.inputs import Inputs

@@ -19,8 +19,8 @@ from onparity.cli.options import (
     TapeRows,
     Wait,
 )
-from onparity_core.errors import InputError
 from onparity_core.streams.layout import READS
+from onparity_core.values.errors import InputError
 
 
 def serve(

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from onparity.cli.options import RedisFlags
-from onparity_core.errors import OnparityError
 from onparity_core.streams.layout import READS
+from onparity_core.values.errors import OnparityError
 
 if TYPE_CHECKING:
     from onparity_core.streams.diagnosis import Diagnosis

@@ -5,8 +5,8 @@ from typing import Annotated
 from typer import Option
 
 from onparity.cli.options import AsJson, Files, ReadFlags, SettingsFlags, log
-from onparity_core.errors import BadValueError, InputError
-from onparity_core.times import parse_date
+from onparity_core.values.errors import BadValueError, InputError
+from onparity_core.values.times import parse_date
 
 
 def top100(

@@ -19,7 +19,7 @@ from onparity.cli.options import (
     TapeRows,
     Wait,
 )
-from onparity_core.errors import InputError
+from onparity_core.values.errors import InputError
 
 REDIS_PORT = 6380
 CHECK_EVERY_S = 0.1

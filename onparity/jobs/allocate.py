@@ -11,8 +11,7 @@ from typing import Any, Literal
 from msgspec.structs import replace
 
 from onparity_allocation import Interest, Working, crowd_of, divide, divide_auction
-from onparity_core.errors import BadValueError, InputError, nearest, shown
-from onparity_core.fields import (
+from onparity_core.parsing.fields import (
     Field,
     above_zero,
     one_of,
@@ -20,12 +19,13 @@ from onparity_core.fields import (
     parse_size,
     refuse_misspelling,
 )
-from onparity_core.programs import PROGRAMS, Program, Rounding
-from onparity_core.settings import Rules, Settings
-from onparity_core.symbols import parse_name, parse_upper
-from onparity_core.terms import Terms
-from onparity_core.times import parse_date
-from onparity_core.words import Role
+from onparity_core.protocol.words import Role
+from onparity_core.rules.programs import PROGRAMS, Program, Rounding
+from onparity_core.rules.settings import Rules, Settings
+from onparity_core.rules.terms import Terms
+from onparity_core.values.errors import BadValueError, InputError, nearest, shown
+from onparity_core.values.symbols import parse_name, parse_upper
+from onparity_core.values.times import parse_date
 
 log = logging.getLogger("onparity")
 
@@ -117,7 +117,7 @@ def _warn_of_idle_entitlement(program: Program, rules: Rules, doubted: set[str])
 def answers_in(path: Path, settings: Settings) -> Iterator[Answer]:
     """To each line of a file. A line that is no question is logged and passed over."""
     from onparity.readers.source import open_sources
-    from onparity_core.json_lines import json_object
+    from onparity_core.parsing.json_lines import json_object
 
     answered, doubted = False, set[str]()
     with ExitStack() as stack:

@@ -14,14 +14,14 @@ from onparity.readers.quotes import QuoteReader
 from onparity.readers.recognise import recognise
 from onparity.readers.sheet import Sheet
 from onparity.readers.source import open_sources
-from onparity_core.errors import InputError
-from onparity_core.events import Quote, Reject
-from onparity_core.packing.objects import quote_of
-from onparity_core.packing.rows import QuoteRow
-from onparity_core.prices import format_price
-from onparity_core.records import Nbbo
-from onparity_core.settings import Settings
-from onparity_core.views import Sides
+from onparity_core.protocol.events import Quote, Reject
+from onparity_core.protocol.packing.objects import quote_of
+from onparity_core.protocol.packing.rows import QuoteRow
+from onparity_core.protocol.records import Nbbo
+from onparity_core.protocol.views import Sides
+from onparity_core.rules.settings import Settings
+from onparity_core.values.errors import InputError
+from onparity_core.values.prices import format_price
 
 # Nasdaq's feed writes digits, and breaks ties in time in its own way, so markets are not compared.
 IS_THE_NBBO, NO_CHANGE = ("G", "4"), ("A", "0")

@@ -1,12 +1,12 @@
 """Changes the settings of a running exchange."""
 
-from onparity_core.errors import InputError
-from onparity_core.events import Configure
-from onparity_core.packing.objects import pack
-from onparity_core.settings import Settings
-from onparity_core.settings_file import differences
+from onparity_core.parsing.settings_file import differences
+from onparity_core.protocol.events import Configure
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.rules.settings import Settings
 from onparity_core.streams import intake
 from onparity_core.streams.exchange import Exchange
+from onparity_core.values.errors import InputError
 
 
 def change_settings(exchange: Exchange, new: Settings) -> list[str]:

@@ -19,11 +19,11 @@ from onparity.output.folder import Folder
 from onparity.simulation import story
 from onparity.simulation.market import SimulatedMarket
 from onparity.simulation.story import CONFIG
-from onparity_core.events import EndOfInput
-from onparity_core.packing.codec import Batch
-from onparity_core.packing.objects import pack
-from onparity_core.records import Notice, Trade
-from onparity_core.settings import Settings
+from onparity_core.protocol.events import EndOfInput
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.records import Notice, Trade
+from onparity_core.rules.settings import Settings
 from onparity_core.streams.exchange import Exchange
 
 __all__ = ["CONFIG", "NOTICES", "Demo", "Latest", "started"]

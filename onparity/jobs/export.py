@@ -8,8 +8,8 @@ from onparity.live.draining import wait_until_processed
 from onparity.live.exporter import Exporter
 from onparity.output.folder import Folder
 from onparity.output.summary import Summary
-from onparity_core.errors import DataLostError, OnparityError
 from onparity_core.streams.exchange import Exchange
+from onparity_core.values.errors import DataLostError, OnparityError
 
 log = logging.getLogger("onparity")
 

@@ -13,12 +13,12 @@ import msgspec
 from onparity.jobs.inputs import Inputs
 from onparity.live.feeder import Feeder, paced
 from onparity.readers.source import files_in
-from onparity_core.errors import InputError
-from onparity_core.events import EndOfInput, Reject
-from onparity_core.packing.objects import pack
-from onparity_core.settings import Settings
+from onparity_core.protocol.events import EndOfInput, Reject
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.words import Rejected
+from onparity_core.rules.settings import Settings
 from onparity_core.streams.exchange import Exchange
-from onparity_core.words import Rejected
+from onparity_core.values.errors import InputError
 
 log = logging.getLogger("onparity")
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from onparity.output.kinds import TABLES, Kind, Kinds, kinds_in
 from onparity.output.tables import Row
-from onparity_core.errors import InputError, shown
+from onparity_core.values.errors import InputError, shown
 
 __all__ = ["TABLES", "comparison_as_frame", "table_as_frame"]
 

@@ -11,9 +11,9 @@ from onparity.readers.frames.frame import Frame, is_frame
 from onparity.readers.options import ReadOptions
 from onparity.readers.source import STAND_INS
 from onparity.simulation.flow import QUOTES_PER_ORDER, Flow
-from onparity_core.errors import InputError
-from onparity_core.packing.codec import Batch
-from onparity_core.settings import Settings
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.rules.settings import Settings
+from onparity_core.values.errors import InputError
 
 __all__ = ["QUOTES_PER_ORDER", "STAND_INS", "Batches", "Frame", "Inputs", "is_frame"]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from onparity.output.kinds import TABLES
 from onparity.readers.events import refuse_overwriting
 from onparity.readers.frames.frame import Frame
-from onparity_core.errors import InputError
+from onparity_core.values.errors import InputError
 
 
 @contextmanager

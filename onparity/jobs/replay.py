@@ -12,9 +12,9 @@ from onparity.output.summary import Summary
 from onparity.output.tables import Row, read_table
 from onparity.reports.roster import Roster
 from onparity.strategies.venue import Seating
-from onparity_core.errors import InputError
-from onparity_core.settings import Settings
+from onparity_core.rules.settings import Settings
 from onparity_core.streams.layout import PARTITIONS_AT_MOST
+from onparity_core.values.errors import InputError
 
 
 def replay(

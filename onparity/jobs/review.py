@@ -13,12 +13,12 @@ from onparity.readers.recognise import recognise, sources_in
 from onparity.readers.sheet import Sheet
 from onparity.readers.source import files_in
 from onparity.readers.volumes import Day, Figures, read_figures
-from onparity_core.errors import InputError
-from onparity_core.events import Reject
-from onparity_core.records import Review
-from onparity_core.roots import counts_toward
-from onparity_core.settings import Settings
-from onparity_core.settings_doubts import doubts_about
+from onparity_core.protocol.events import Reject
+from onparity_core.protocol.records import Review
+from onparity_core.rules.roots import counts_toward
+from onparity_core.rules.settings import Settings
+from onparity_core.rules.settings_warnings import doubts_about
+from onparity_core.values.errors import InputError
 from onparity_performance import Ranked, Volumes, rank_classes, reviews_of
 
 REJECTS_NAMED = 5

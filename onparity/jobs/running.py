@@ -7,12 +7,12 @@ from onparity.chain import Chain
 from onparity.output.folder import Folder
 from onparity.output.summary import Summary
 from onparity.strategies.venue import Seating, Venue
-from onparity_core.errors import InputError
-from onparity_core.memory import rare_collections
-from onparity_core.packing.codec import Batch
-from onparity_core.packing.cutting import gathered
-from onparity_core.settings import Settings
-from onparity_core.words import Rejected
+from onparity_core.machine.memory import rare_collections
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.cutting import gathered
+from onparity_core.protocol.words import Rejected
+from onparity_core.rules.settings import Settings
+from onparity_core.values.errors import InputError
 
 RUN_EVENTS = 10_000
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from onparity.simulation import story
 from onparity.simulation.jsonl import as_json_lines
 from onparity.simulation.market import OPENING, SimulatedMarket
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
 
 
 def simulated_lines(

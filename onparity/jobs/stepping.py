@@ -13,20 +13,20 @@ from onparity.simulation.market import OPENING
 from onparity.strategies import news
 from onparity.strategies.seat import nanoseconds, series_of
 from onparity.strategies.venue import Seating, Venue
-from onparity_core import views
-from onparity_core.errors import BadValueError, InputError
-from onparity_core.events import Clock, Input, Reject
-from onparity_core.json_lines import json_object
-from onparity_core.packing.codec import Batch
-from onparity_core.packing.objects import pack
-from onparity_core.parsing import malformed, parse_event
-from onparity_core.records import Standing
-from onparity_core.settings import Settings
-from onparity_core.showing import ShowsBooks
-from onparity_core.symbols import class_of
-from onparity_core.times import DAY, LEAP, format_time, parse_time
-from onparity_core.translation import has_name_for
-from onparity_core.unread import Unread
+from onparity_core.machine.queries import ShowsBooks
+from onparity_core.parsing.json_lines import json_object
+from onparity_core.parsing.reading import malformed, parse_event
+from onparity_core.parsing.translation import has_name_for
+from onparity_core.parsing.unread import Unread
+from onparity_core.protocol import views
+from onparity_core.protocol.events import Clock, Input, Reject
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.records import Standing
+from onparity_core.rules.settings import Settings
+from onparity_core.values.errors import BadValueError, InputError
+from onparity_core.values.symbols import class_of
+from onparity_core.values.times import DAY, LEAP, format_time, parse_time
 
 _KINDS = {name.removesuffix(".csv"): (kind, header) for kind, (name, header) in FILES.items()}
 

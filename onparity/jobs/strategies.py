@@ -9,7 +9,7 @@ from onparity.strategies.news import Auction, Fill, Nbbo, Notice, OrderReport, R
 from onparity.strategies.seat import nanoseconds
 from onparity.strategies.strategy import Strategy
 from onparity.strategies.venue import Seating
-from onparity_core.errors import InputError, shown
+from onparity_core.values.errors import InputError, shown
 
 __all__ = [
     "LATENCY_MS",

@@ -3,9 +3,9 @@
 import time
 from collections.abc import Callable
 
-from onparity_core.errors import OnparityError
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import READS
+from onparity_core.values.errors import OnparityError
 
 MAIL_ROUNDS = 4
 """A figure, its roll call, the answers, and contracts that the figure then moves."""

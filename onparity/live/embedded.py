@@ -14,7 +14,7 @@ from typing import Self
 from urllib.parse import quote
 
 from onparity.live.child import Child, free_port
-from onparity_core.errors import InputError, OnparityError
+from onparity_core.values.errors import InputError, OnparityError
 
 START_S = 20
 

@@ -6,12 +6,12 @@ from collections import deque
 
 from onparity.output.folder import Folder
 from onparity.output.summary import Summary
-from onparity_core.errors import DataLostError
+from onparity_core.protocol.views import Tally
 from onparity_core.streams import scripts
 from onparity_core.streams.entries import decode_entry
 from onparity_core.streams.exchange import Exchange, Ledger
 from onparity_core.streams.layout import RECORDS
-from onparity_core.views import Tally
+from onparity_core.values.errors import DataLostError
 
 log = logging.getLogger("onparity")
 

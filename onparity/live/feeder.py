@@ -4,15 +4,15 @@ import logging
 import time
 from collections.abc import Callable, Iterable, Iterator
 
-from onparity_core.errors import DataLostError, OnparityError
-from onparity_core.events import Event
-from onparity_core.packing.codec import Batch
-from onparity_core.packing.cutting import cut
-from onparity_core.packing.objects import pack, unpack
-from onparity_core.routing import figures_apart, split
+from onparity_core.protocol.events import Event
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.cutting import cut
+from onparity_core.protocol.packing.objects import pack, unpack
+from onparity_core.protocol.routing import figures_apart, split
 from onparity_core.streams import intake
 from onparity_core.streams.exchange import Exchange
-from onparity_core.times import LEAP, SECOND
+from onparity_core.values.errors import DataLostError, OnparityError
+from onparity_core.values.times import LEAP, SECOND
 
 log = logging.getLogger("onparity")
 

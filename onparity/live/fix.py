@@ -10,13 +10,13 @@ from pathlib import Path
 
 from onparity.live.child import free_port
 from onparity.live.supervisor import Supervisor
-from onparity_core.errors import InputError, OnparityError
-from onparity_core.measures import Measure
+from onparity_core.machine.measures import Measure
 from onparity_core.membership.roster import Roster
 from onparity_core.streams import fix_hold
 from onparity_core.streams.errand import Errand
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.metrics import Status
+from onparity_core.values.errors import InputError, OnparityError
 
 log = logging.getLogger("onparity")
 

@@ -3,9 +3,9 @@
 import os
 from pathlib import Path
 
-from onparity_core.errors import InputError
 from onparity_core.membership.file import write_private
 from onparity_core.membership.logins import new_token
+from onparity_core.values.errors import InputError
 
 
 def server_password(members: Path) -> str:

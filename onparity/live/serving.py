@@ -7,9 +7,9 @@ from pathlib import Path
 from onparity.chain import SERVICES
 from onparity.live import gateway
 from onparity.live.child import free_port
-from onparity_core.errors import InputError
 from onparity_core.membership.roster import Roster
 from onparity_core.streams.exchange import Exchange
+from onparity_core.values.errors import InputError
 
 log = logging.getLogger("onparity")
 

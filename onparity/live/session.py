@@ -11,16 +11,16 @@ from onparity.live.feeder import Feeder
 from onparity.live.supervisor import Supervisor
 from onparity.output.folder import Folder
 from onparity.output.summary import Summary
-from onparity_core.errors import OnparityError
-from onparity_core.events import EndOfInput
-from onparity_core.packing.codec import Batch
-from onparity_core.packing.cutting import gathered
-from onparity_core.packing.objects import pack
-from onparity_core.settings import Settings
+from onparity_core.protocol.events import EndOfInput
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.cutting import gathered
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.rules.settings import Settings
 from onparity_core.streams.address import with_password
 from onparity_core.streams.connection import Server
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import NAMESPACE
+from onparity_core.values.errors import OnparityError
 
 PATIENCE_S = 60
 BACKLOG_EVENTS = 200_000

@@ -13,9 +13,9 @@ from typing import Self
 
 from onparity.live.child import Child
 from onparity.live.embedded import EmbeddedServer
-from onparity_core.errors import DataLostError, InputError, OnparityError
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import READS
+from onparity_core.values.errors import DataLostError, InputError, OnparityError
 
 log = logging.getLogger("onparity")
 

@@ -6,8 +6,8 @@ from librt.strings import BytesWriter
 from librt.vecs import vec
 from mypy_extensions import i64
 
-from onparity_core.prices import format_price
-from onparity_core.times import format_time
+from onparity_core.values.prices import format_price
+from onparity_core.values.times import format_time
 
 FORMULA_STARTS: Final = ("=", "+", "-", "@", "\t", "\r")
 _PRICES_REMEMBERED: Final = 4093

@@ -14,7 +14,7 @@ from typing import Literal
 
 from onparity.output.files import EVERY_TABLE, FILES
 from onparity.output.mark import MARK
-from onparity_core.errors import InputError
+from onparity_core.values.errors import InputError
 
 log = logging.getLogger("onparity")
 

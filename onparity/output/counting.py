@@ -3,9 +3,9 @@
 from typing import Any, Final
 
 from onparity.output.summary import RESTING, Summary
-from onparity_core.events import Message, Reject
-from onparity_core.records import Notice, OrderReport, Trade
-from onparity_core.words import Rejected
+from onparity_core.protocol.events import Message, Reject
+from onparity_core.protocol.records import Notice, OrderReport, Trade
+from onparity_core.protocol.words import Rejected
 
 FIRST_REJECTS: Final = 5
 MEMBERS_NAMED: Final = 10_000

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from onparity_core.events import Message, Reject
-from onparity_core.records import Bbo, Nbbo, Notice, OrderReport, Review, Trade
+from onparity_core.protocol.events import Message, Reject
+from onparity_core.protocol.records import Bbo, Nbbo, Notice, OrderReport, Review, Trade
 
 
 class File(NamedTuple):

@@ -16,11 +16,11 @@ from onparity.output.positions import Positions
 from onparity.output.rows import Lines, review_lines
 from onparity.output.summary import Summary
 from onparity.output.widening import widen
-from onparity_core.errors import InputError
-from onparity_core.events import Message, Reject
-from onparity_core.packing.codec import Batch
-from onparity_core.records import Nbbo, Notice, OrderReport, Review, Standing, Trade
-from onparity_core.views import Tally
+from onparity_core.protocol.events import Message, Reject
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.records import Nbbo, Notice, OrderReport, Review, Standing, Trade
+from onparity_core.protocol.views import Tally
+from onparity_core.values.errors import InputError
 
 _COUNTERS: dict[type[Message], Callable[[Summary, Any], None]] = {
     Trade: counting.count_trades,

@@ -3,8 +3,8 @@
 from typing import final
 
 from onparity.output.cells import as_text, dollars_cell
-from onparity_core.records import Trade
-from onparity_core.symbols import shares_in
+from onparity_core.protocol.records import Trade
+from onparity_core.values.symbols import shares_in
 
 Saved = dict[str, tuple[int, dict[str, tuple[int, int, int]]]]
 """By symbol: the last price, and each member's position, cost and fees."""

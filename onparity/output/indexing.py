@@ -15,11 +15,11 @@ from typing import Any
 from onparity.output.files import FILES
 from onparity.output.mark import Written
 from onparity.output.reading_back import records_between
-from onparity_core.errors import OnparityError
-from onparity_core.events import Message
 from onparity_core.history import index, tables
 from onparity_core.history.index import INDEX, INDEX_FILES, Reach
-from onparity_core.records import OrderReport, Trade
+from onparity_core.protocol.events import Message
+from onparity_core.protocol.records import OrderReport, Trade
+from onparity_core.values.errors import OnparityError
 
 log = logging.getLogger("onparity")
 

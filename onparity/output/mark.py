@@ -7,9 +7,9 @@ import msgspec
 from msgspec import Struct
 
 from onparity.output.summary import Summary
-from onparity_core.errors import InputError
-from onparity_core.records import Review
+from onparity_core.protocol.records import Review
 from onparity_core.streams.layout import FORMAT
+from onparity_core.values.errors import InputError
 
 MARK = "archive.json"
 

@@ -4,8 +4,8 @@ from typing import final
 
 from mypy_extensions import i64
 
-from onparity_core.routing import partition_of
-from onparity_core.symbols import class_of
+from onparity_core.protocol.routing import partition_of
+from onparity_core.values.symbols import class_of
 
 
 def has_midpoint(bid: i64, ask: i64) -> bool:

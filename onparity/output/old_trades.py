@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from onparity.output.reading_back import records_between
-from onparity_core.records import OrderReport, Trade
-from onparity_core.words import Role
+from onparity_core.protocol.records import OrderReport, Trade
+from onparity_core.protocol.words import Role
 
 
 class OldTrades:

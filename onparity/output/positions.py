@@ -16,9 +16,9 @@ from onparity.output.mark import Written, replace
 from onparity.output.midpoints import Midpoints
 from onparity.output.old_trades import OldTrades
 from onparity.output.reading_back import micros_in, nbbo_between, records_between
-from onparity_core.records import Nbbo, OrderReport, Trade
-from onparity_core.routing import partition_of
-from onparity_core.symbols import class_of
+from onparity_core.protocol.records import Nbbo, OrderReport, Trade
+from onparity_core.protocol.routing import partition_of
+from onparity_core.values.symbols import class_of
 
 log = logging.getLogger("onparity")
 

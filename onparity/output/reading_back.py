@@ -8,12 +8,12 @@ from typing import Any
 
 from onparity.output.files import FILES
 from onparity.output.tables import plain_text, rows_between
-from onparity_core.errors import InputError
-from onparity_core.events import Message
-from onparity_core.prices import DOLLAR, parse_price
-from onparity_core.records import Nbbo
-from onparity_core.times import parse_time
-from onparity_core.words import Role
+from onparity_core.protocol.events import Message
+from onparity_core.protocol.records import Nbbo
+from onparity_core.protocol.words import Role
+from onparity_core.values.errors import InputError
+from onparity_core.values.prices import DOLLAR, parse_price
+from onparity_core.values.times import parse_time
 
 
 def micros_in(cell: str) -> int:

@@ -8,11 +8,11 @@ import msgspec
 from onparity.output.cells import Cells, as_text
 from onparity.output.files import FILES
 from onparity.output.midpoints import Midpoint, Midpoints, has_midpoint
-from onparity_core.events import Message, Reject
-from onparity_core.packing.codec import BBO, NBBO, Batch, Reader
-from onparity_core.packing.rows import NAMES_REMEMBERED, NO_NAME, BestRow, Name, Names
-from onparity_core.records import Bbo, Nbbo, Notice, OrderReport, Review, Trade
-from onparity_core.ticks import market_state
+from onparity_core.protocol.events import Message, Reject
+from onparity_core.protocol.packing.codec import BBO, NBBO, Batch, Reader
+from onparity_core.protocol.packing.rows import NAMES_REMEMBERED, NO_NAME, BestRow, Name, Names
+from onparity_core.protocol.records import Bbo, Nbbo, Notice, OrderReport, Review, Trade
+from onparity_core.values.ticks import market_state
 
 
 @final

@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from onparity_core.views import Tally
+from onparity_core.protocol.views import Tally
 
 RESTING = {"customer": "(customers' orders)", "firm": "(firms' orders)"}
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from onparity.output.cells import FORMULA_STARTS, as_text
 from onparity.output.kinds import KINDS, Kind
-from onparity_core.errors import InputError
+from onparity_core.values.errors import InputError
 
 Row = dict[str, Any]
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from onparity.output.files import FILES
 from onparity.output.mark import Written, check_size, draft_of, sync_folder, write_mark
 from onparity.output.tables import rows_between
-from onparity_core.errors import InputError
+from onparity_core.values.errors import InputError
 
 
 def widen(folder: Path, written: Written) -> None:

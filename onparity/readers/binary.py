@@ -10,7 +10,7 @@ from typing import Any
 from onparity.readers.frames.values import STRETCH_ROWS
 from onparity.readers.source import DamagedError, Source
 from onparity.readers.table import Table, typed_blocks
-from onparity_core.errors import InputError
+from onparity_core.values.errors import InputError
 
 _SCHEMA_AT, _NO_SCHEMA = slice(24, 26), b"\xff\xff"
 # By DBN's record type.

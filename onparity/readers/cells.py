@@ -8,9 +8,9 @@ from functools import cache, lru_cache
 from typing import TypeVar
 
 from onparity.readers.options import ReadOptions
-from onparity_core.errors import BadValueError, InputError, shown
-from onparity_core.times import nanoseconds, parse_date, parse_time, since_epoch
-from onparity_core.vocabulary import NO_VALUE
+from onparity_core.parsing.synonyms import NO_VALUE
+from onparity_core.values.errors import BadValueError, InputError, shown
+from onparity_core.values.times import nanoseconds, parse_date, parse_time, since_epoch
 
 T = TypeVar("T")
 

@@ -7,7 +7,7 @@ from typing import TypeVar, final
 from librt.vecs import vec
 from mypy_extensions import i64
 
-from onparity_core.errors import BadValueError
+from onparity_core.values.errors import BadValueError
 
 T = TypeVar("T")
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from onparity.readers.conditions import ASK, BID, BOTH, NEITHER
 from onparity.readers.sheet import Sheet
-from onparity_core.errors import shown
+from onparity_core.values.errors import shown
 
 _VALUES_NAMED = 20
 _FIELDS = (

@@ -4,9 +4,9 @@ from typing import final
 
 from mypy_extensions import i64
 
-from onparity_core.events import Event
-from onparity_core.packing.codec import END, QUOTE, Reader, Writer
-from onparity_core.packing.rows import Names
+from onparity_core.protocol.events import Event
+from onparity_core.protocol.packing.codec import END, QUOTE, Reader, Writer
+from onparity_core.protocol.packing.rows import Names
 
 
 @final

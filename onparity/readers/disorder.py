@@ -8,12 +8,20 @@ from mypy_extensions import i64
 
 from onparity.readers.cursor import Cursor
 from onparity.readers.ordering import Batches
-from onparity_core.events import Event, Message, OccVolume, Reject, Sent, about, class_named
-from onparity_core.packing.codec import Batch
-from onparity_core.packing.objects import pack, unpack
-from onparity_core.packing.rows import Names
-from onparity_core.times import DAY, LEAP, format_time
-from onparity_core.words import Rejected
+from onparity_core.protocol.events import (
+    Event,
+    Message,
+    OccVolume,
+    Reject,
+    Sent,
+    about,
+    class_named,
+)
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.objects import pack, unpack
+from onparity_core.protocol.packing.rows import Names
+from onparity_core.protocol.words import Rejected
+from onparity_core.values.times import DAY, LEAP, format_time
 
 MONTH: Final = 27 * DAY
 WITNESSES: Final = 2

@@ -6,16 +6,16 @@ from typing import Any
 from onparity.readers.columns import Columns
 from onparity.readers.sheet import SYMBOL_FIELDS, Sheet, one
 from onparity.readers.timing import Timer
-from onparity_core.errors import BadValueError, shown
-from onparity_core.events import Input, Reject
-from onparity_core.packing.codec import Batch
-from onparity_core.packing.objects import pack
-from onparity_core.parsing import FIELD_NAMES, TRANSLATOR, parse_event
-from onparity_core.symbols import is_option
-from onparity_core.translation import TERMS, names_for
-from onparity_core.unread import Unread
-from onparity_core.unread_terms import OUR_TERMS, SCOPES, TRADING
-from onparity_core.vocabulary import NO_VALUE, RIGHTS
+from onparity_core.parsing.reading import FIELD_NAMES, TRANSLATOR, parse_event
+from onparity_core.parsing.synonyms import NO_VALUE, RIGHTS
+from onparity_core.parsing.translation import TERMS, names_for
+from onparity_core.parsing.unread import Unread
+from onparity_core.parsing.unread_terms import OUR_TERMS, SCOPES, TRADING
+from onparity_core.protocol.events import Input, Reject
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.values.errors import BadValueError, shown
+from onparity_core.values.symbols import is_option
 
 _NUMBERS = (
     "bid",

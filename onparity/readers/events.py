@@ -20,14 +20,14 @@ from onparity.readers.sorting import sort_by_time
 from onparity.readers.source import DamagedError, files_in, is_support_file
 from onparity.readers.vendor_columns import is_usual
 from onparity.readers.volumes import Figures, read_figures
-from onparity_core.errors import InputError
-from onparity_core.events import Reject
-from onparity_core.json_lines import LinePacker
-from onparity_core.packing.codec import END, QUOTE, Batch, Reader, Writer
-from onparity_core.packing.objects import pack
-from onparity_core.packing.rows import Names
-from onparity_core.unread import Unread
-from onparity_core.words import Rejected
+from onparity_core.parsing.json_lines import LinePacker
+from onparity_core.parsing.unread import Unread
+from onparity_core.protocol.events import Reject
+from onparity_core.protocol.packing.codec import END, QUOTE, Batch, Reader, Writer
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.packing.rows import Names
+from onparity_core.protocol.words import Rejected
+from onparity_core.values.errors import InputError
 
 OPEN_FILES = 500
 

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from onparity_core.vocabulary import names_of, plain_name
+from onparity_core.parsing.synonyms import names_of, plain_name
 
 
 class Layout(NamedTuple):

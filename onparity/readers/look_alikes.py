@@ -1,7 +1,7 @@
 """Vendors' files that have the columns of quotes, and would give a wrong NBBO if read so."""
 
 from onparity.readers.sheet import Sheet
-from onparity_core.errors import InputError
+from onparity_core.values.errors import InputError
 
 
 def refuse_look_alike(sheet: Sheet) -> None:

@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from onparity_core.symbols import parse_upper
+from onparity_core.values.symbols import parse_upper
 
 CONSOLIDATED = ("NBBO", "OPRA")
 """Names of the consolidated feed, which is no exchange."""

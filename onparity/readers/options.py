@@ -8,8 +8,8 @@ from datetime import datetime, time, tzinfo
 from typing import Literal
 from zoneinfo import ZoneInfo
 
-from onparity_core.errors import InputError, shown
-from onparity_core.times import MIDNIGHT, NEW_YORK
+from onparity_core.values.errors import InputError, shown
+from onparity_core.values.times import MIDNIGHT, NEW_YORK
 
 
 @dataclass(frozen=True)

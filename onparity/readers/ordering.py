@@ -7,8 +7,8 @@ from typing import Final, TypeVar, final
 from mypy_extensions import i64
 
 from onparity.readers.cursor import Cursor
-from onparity_core.packing.codec import Batch, Writer
-from onparity_core.packing.rows import Names
+from onparity_core.protocol.packing.codec import Batch, Writer
+from onparity_core.protocol.packing.rows import Names
 
 T = TypeVar("T")
 Batches = Iterator[Batch]

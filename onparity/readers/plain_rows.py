@@ -10,7 +10,7 @@ from librt.vecs import append, vec
 from mypy_extensions import i32, i64, u64
 
 from onparity.readers.columns import Coded, Column, Rows, SpanReader
-from onparity_core import limits
+from onparity_core.values import limits
 
 _NEWLINE: Final = 10
 _WORD: Final = 8

@@ -14,12 +14,8 @@ from onparity.readers.conditions import ASK, BID, sides_that_count
 from onparity.readers.markets import CONSOLIDATED, by_name, by_publisher_id
 from onparity.readers.sheet import Sheet
 from onparity.readers.timing import Timer
-from onparity_core.errors import BadValueError
-from onparity_core.fields import Field, parse_seq, parse_size
-from onparity_core.packing.codec import Batch, Writer
-from onparity_core.packing.rows import Name, Names, QuoteRow
-from onparity_core.prices import parse_price
-from onparity_core.quote_fields import (
+from onparity_core.parsing.fields import Field, parse_seq, parse_size
+from onparity_core.parsing.quote_fields import (
     CLOSING,
     MEMBER,
     NO_SIZE,
@@ -28,7 +24,11 @@ from onparity_core.quote_fields import (
     set_member,
     set_sides,
 )
-from onparity_core.spans import NOT_DIGITS, digits_at
+from onparity_core.protocol.packing.codec import Batch, Writer
+from onparity_core.protocol.packing.rows import Name, Names, QuoteRow
+from onparity_core.values.errors import BadValueError
+from onparity_core.values.prices import parse_price
+from onparity_core.values.spans import NOT_DIGITS, digits_at
 
 _UNNUMBERED: Final = -1
 

@@ -14,8 +14,8 @@ from onparity.readers.options import ReadOptions
 from onparity.readers.sheet import Sheet
 from onparity.readers.source import Source, lines_in, open_sources, whole_lines
 from onparity.readers.table import DELIMITERS, Table, find_header, split_rows, typed_blocks
-from onparity_core.errors import InputError, nearest, shown
-from onparity_core.vocabulary import plain_name
+from onparity_core.parsing.synonyms import plain_name
+from onparity_core.values.errors import InputError, nearest, shown
 
 HEADER_WITHIN_LINES = 50
 

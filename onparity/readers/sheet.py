@@ -11,12 +11,12 @@ from onparity.readers.layouts import Layout
 from onparity.readers.options import ReadOptions
 from onparity.readers.table import Table
 from onparity.readers.theta_units import V2_UNITS
-from onparity_core.errors import BadValueError, InputError, shown
-from onparity_core.events import Reject
-from onparity_core.prices import parse_price
-from onparity_core.symbols import is_option, osi_symbol, parse_name, parse_symbol
-from onparity_core.vocabulary import NO_VALUE, RIGHTS
-from onparity_core.words import Rejected
+from onparity_core.parsing.synonyms import NO_VALUE, RIGHTS
+from onparity_core.protocol.events import Reject
+from onparity_core.protocol.words import Rejected
+from onparity_core.values.errors import BadValueError, InputError, shown
+from onparity_core.values.prices import parse_price
+from onparity_core.values.symbols import is_option, osi_symbol, parse_name, parse_symbol
 
 T = TypeVar("T")
 

@@ -10,11 +10,11 @@ from onparity.readers.cursor import Cursor
 from onparity.readers.disorder import MONTH
 from onparity.readers.ordering import BATCH_EVENTS, Batches, batched, merge_by_time
 from onparity.readers.spool import Page, Spool
-from onparity_core.events import Reject
-from onparity_core.packing.codec import Batch, Writer
-from onparity_core.packing.objects import pack, unpack
-from onparity_core.packing.rows import Names
-from onparity_core.times import NEVER
+from onparity_core.protocol.events import Reject
+from onparity_core.protocol.packing.codec import Batch, Writer
+from onparity_core.protocol.packing.objects import pack, unpack
+from onparity_core.protocol.packing.rows import Names
+from onparity_core.values.times import NEVER
 
 RUN_EVENTS: Final = 100_000
 FEW_RUNS: Final = 64

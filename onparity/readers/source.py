@@ -17,8 +17,8 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple, TypeVar
 
 from onparity.readers.frames.frame import Frame
-from onparity_core import limits
-from onparity_core.errors import InputError
+from onparity_core.values import limits
+from onparity_core.values.errors import InputError
 
 F = TypeVar("F", bound=Path | Frame)
 

@@ -10,9 +10,9 @@ from onparity.readers.frames.values import Stretch
 from onparity.readers.plain_rows import plain_rows
 from onparity.readers.source import Lines, lines_in
 from onparity.readers.typed_rows import TypedRows
-from onparity_core import limits
-from onparity_core.spans import COMPILED
-from onparity_core.vocabulary import plain_name
+from onparity_core.parsing.synonyms import plain_name
+from onparity_core.values import limits
+from onparity_core.values.spans import COMPILED
 
 DELIMITERS = ",;\t|"
 _CELL_LINES_AT_MOST = 20

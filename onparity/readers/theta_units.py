@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from onparity_core.errors import BadValueError, shown
+from onparity_core.values.errors import BadValueError, shown
 
 _MS_IN_A_DAY = 86_400_000
 

@@ -10,10 +10,10 @@ from mypy_extensions import i64
 
 from onparity.readers.columns import Columns, Same, SpanReader, each
 from onparity.readers.sheet import Sheet
-from onparity_core.errors import BadValueError, InputError
-from onparity_core.minutes import WITH_COLONS, WITHOUT_COLONS, Minutes
-from onparity_core.spans import NOT_DIGITS, digits_at
-from onparity_core.times import since_epoch
+from onparity_core.values.errors import BadValueError, InputError
+from onparity_core.values.minutes import WITH_COLONS, WITHOUT_COLONS, Minutes
+from onparity_core.values.spans import NOT_DIGITS, digits_at
+from onparity_core.values.times import since_epoch
 
 _DAYS_REMEMBERED: Final = 64
 _SHORTEST_COUNT: Final = 9

@@ -1,6 +1,6 @@
 """The columns that are usual in each vendor's files, and so need no note when they go unread."""
 
-from onparity_core.vocabulary import plain_name
+from onparity_core.parsing.synonyms import plain_name
 
 _USUAL = {
     "taq": """

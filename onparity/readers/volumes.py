@@ -10,14 +10,14 @@ from itertools import chain
 from onparity.readers.columns import Columns, each
 from onparity.readers.markets import by_name
 from onparity.readers.sheet import Sheet
-from onparity_core import limits
-from onparity_core.errors import BadValueError
-from onparity_core.events import OccVolume, Reject
-from onparity_core.fields import parse_count
-from onparity_core.packing.codec import Batch
-from onparity_core.packing.objects import pack
-from onparity_core.symbols import class_of, is_option, parse_symbol, parse_upper
-from onparity_core.times import day_bounds, trading_date
+from onparity_core.parsing.fields import parse_count
+from onparity_core.protocol.events import OccVolume, Reject
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.values import limits
+from onparity_core.values.errors import BadValueError
+from onparity_core.values.symbols import class_of, is_option, parse_symbol, parse_upper
+from onparity_core.values.times import day_bounds, trading_date
 
 Day = tuple[str, date]
 """A class and a date."""

@@ -17,10 +17,10 @@ from onparity.output.files import FILES, POSITIONS
 from onparity.output.midpoints import has_midpoint
 from onparity.output.reading_back import micros_in, nbbo_between, records_between
 from onparity.output.tables import read_table
-from onparity_core.prices import DOLLAR
-from onparity_core.records import Nbbo, Trade
-from onparity_core.symbols import shares_in
-from onparity_core.times import SECOND, format_time, parse_time
+from onparity_core.protocol.records import Nbbo, Trade
+from onparity_core.values.prices import DOLLAR
+from onparity_core.values.symbols import shares_in
+from onparity_core.values.times import SECOND, format_time, parse_time
 
 HORIZONS_S = (1, 10, 60, 300)
 STEPS = 500

@@ -24,8 +24,8 @@ from onparity.reports.drawing import (
     svg_of,
 )
 from onparity.reports.timeline import Timeline
-from onparity_core.messages import Method
-from onparity_core.times import NEW_YORK, format_time
+from onparity_core.protocol.messages import Method
+from onparity_core.values.times import NEW_YORK, format_time
 
 PARTY_COLOURS = BLUE, ORANGE, GREEN, PINK
 HANDLING_COLOURS = BLUE, ORANGE, GREEN, SKY, WINE, PINK, GREY

@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from onparity.output.tables import Row
 from onparity.reports.outcome import MARKET_MAKERS, Outcome
-from onparity_core.settings import Settings
+from onparity_core.rules.settings import Settings
 
 
 class Scenario(Struct):

@@ -12,7 +12,7 @@ from onparity.output.tables import Row, read_table
 from onparity.reports.order_flow import OrderFlow
 from onparity.reports.profits import Profits, positions_in
 from onparity.reports.roster import Roster
-from onparity_core.symbols import class_of, shares_in
+from onparity_core.values.symbols import class_of, shares_in
 
 MARKET_MAKERS = ("specialist", "trader")
 TRADERS_ORDERS = "(traders' orders)"

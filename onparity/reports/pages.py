@@ -13,9 +13,9 @@ from onparity.reports.outcome import Outcome
 from onparity.reports.profits import UNNAMED, leading
 from onparity.reports.templating import templates
 from onparity.reports.timeline import Timeline
-from onparity_core.prices import DOLLAR, format_price
-from onparity_core.settings import Settings
-from onparity_core.symbols import is_option
+from onparity_core.rules.settings import Settings
+from onparity_core.values.prices import DOLLAR, format_price
+from onparity_core.values.symbols import is_option
 
 PARTIES_SHOWN = 25
 LINES_DRAWN = 6

@@ -10,7 +10,7 @@ from onparity.output.summary import Summary
 from onparity.output.tables import Row
 from onparity.reports.compared import Compared, Scenario
 from onparity.reports.outcome import Outcome
-from onparity_core.settings import Settings
+from onparity_core.rules.settings import Settings
 
 Figures = dict[str, float | None]
 """One run's."""

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from onparity.output.tables import Row
-from onparity_core.events import Cross, Improve, Message, Sent, SignOn
-from onparity_core.packing.codec import QUOTE, Batch, Reader
-from onparity_core.packing.rows import Names, QuoteRow
-from onparity_core.settings import Settings
-from onparity_core.symbols import class_of
-from onparity_core.times import NEVER, parse_time
+from onparity_core.protocol.events import Cross, Improve, Message, Sent, SignOn
+from onparity_core.protocol.packing.codec import QUOTE, Batch, Reader
+from onparity_core.protocol.packing.rows import Names, QuoteRow
+from onparity_core.rules.settings import Settings
+from onparity_core.values.symbols import class_of
+from onparity_core.values.times import NEVER, parse_time
 
 _REALLOCATED = re.compile("the class is reallocated to (.+?), by ")
 

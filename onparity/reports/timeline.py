@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from onparity.output.tables import Row, read_series, read_table
-from onparity_core.symbols import class_of
+from onparity_core.values.symbols import class_of
 
 T = TypeVar("T")
 POINTS = 700

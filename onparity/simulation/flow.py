@@ -11,13 +11,13 @@ from typing import Final, final
 
 from mypy_extensions import i64
 
-from onparity_core.events import Cancel, Order, Side
-from onparity_core.packing.codec import QUOTE, Batch, Reader, Writer
-from onparity_core.packing.rows import Names, QuoteRow
-from onparity_core.settings import Settings
-from onparity_core.symbols import class_of
-from onparity_core.ticks import LADDERS
-from onparity_core.times import LEAP, NEVER, SECOND, day_bounds, trading_date
+from onparity_core.protocol.events import Cancel, Order, Side
+from onparity_core.protocol.packing.codec import QUOTE, Batch, Reader, Writer
+from onparity_core.protocol.packing.rows import Names, QuoteRow
+from onparity_core.rules.settings import Settings
+from onparity_core.values.symbols import class_of
+from onparity_core.values.ticks import LADDERS
+from onparity_core.values.times import LEAP, NEVER, SECOND, day_bounds, trading_date
 
 QUOTES_PER_ORDER: Final = 20
 SIZES: Final = ((0.74, 1, 10), (0.94, 11, 50), (1.0, 51, 200))

@@ -4,12 +4,12 @@ from typing import Any
 
 import msgspec
 
-from onparity_core import events
-from onparity_core.packing.codec import Batch
-from onparity_core.packing.objects import unpack
-from onparity_core.parsing import EVENT_TYPES
-from onparity_core.prices import format_price
-from onparity_core.times import format_time
+from onparity_core.parsing.reading import EVENT_TYPES
+from onparity_core.protocol import events
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.objects import unpack
+from onparity_core.values.prices import format_price
+from onparity_core.values.times import format_time
 
 _KINDS: dict[type, str] = {
     events.Quote: "quote",

@@ -7,15 +7,15 @@ from itertools import count, islice, product
 from math import erf, log, sqrt
 from random import Random
 
-from onparity_core.events import Quote
-from onparity_core.packing.codec import Batch, Writer
-from onparity_core.packing.objects import quote_of
-from onparity_core.packing.rows import Names, QuoteRow
-from onparity_core.prices import DOLLAR
-from onparity_core.quote_fields import set_sides
-from onparity_core.symbols import osi_symbol
-from onparity_core.ticks import LADDERS, TickName
-from onparity_core.times import SECOND, day_bounds, parse_time, trading_date
+from onparity_core.parsing.quote_fields import set_sides
+from onparity_core.protocol.events import Quote
+from onparity_core.protocol.packing.codec import Batch, Writer
+from onparity_core.protocol.packing.objects import quote_of
+from onparity_core.protocol.packing.rows import Names, QuoteRow
+from onparity_core.values.prices import DOLLAR
+from onparity_core.values.symbols import osi_symbol
+from onparity_core.values.ticks import LADDERS, TickName
+from onparity_core.values.times import SECOND, day_bounds, parse_time, trading_date
 
 MARKETS = (
     "PHLX CBOE AMEX PCX ISE BOX MIAX ARCA BATS C2 EDGX EMLD GEM MCRY MEMX MPRL NOBO NSDQ".split()

@@ -7,12 +7,12 @@ from itertools import count
 
 from onparity.simulation.flow import Flow
 from onparity.simulation.market import TICKS, SimulatedMarket, packed
-from onparity_core.events import Input, OccVolume, Open, Order, PreOpen, Reliability
-from onparity_core.packing.codec import Batch
-from onparity_core.packing.objects import pack, unpack
-from onparity_core.settings import Settings
-from onparity_core.symbols import class_of
-from onparity_core.times import trading_date
+from onparity_core.protocol.events import Input, OccVolume, Open, Order, PreOpen, Reliability
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.objects import pack, unpack
+from onparity_core.rules.settings import Settings
+from onparity_core.values.symbols import class_of
+from onparity_core.values.times import trading_date
 
 CONFIG = {
     "defaults": {"program": "phlx-80", "ticks": TICKS, "autox_size": 25},

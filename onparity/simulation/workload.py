@@ -8,12 +8,12 @@ from mypy_extensions import i64
 from onparity.simulation import story
 from onparity.simulation.flow import Flow
 from onparity.simulation.market import OPENING, SimulatedMarket, packed
-from onparity_core.events import Cancel, Order, Quote
-from onparity_core.packing.codec import Batch, Writer
-from onparity_core.packing.objects import fill_row, unpack
-from onparity_core.packing.rows import Names, QuoteRow
-from onparity_core.settings import Settings
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.events import Cancel, Order, Quote
+from onparity_core.protocol.packing.codec import Batch, Writer
+from onparity_core.protocol.packing.objects import fill_row, unpack
+from onparity_core.protocol.packing.rows import Names, QuoteRow
+from onparity_core.rules.settings import Settings
 
 LOOP_QUOTES: Final = 50_000
 

@@ -11,13 +11,13 @@ from msgspec.structs import astuple
 from onparity.strategies import news
 from onparity.strategies.seat import Scene, Seat, classes_of, member_of
 from onparity.strategies.strategy import Strategy
-from onparity_core.errors import InputError, OnparityWarning, nearest
-from onparity_core.events import Message, Reject
 from onparity_core.membership.logins import Login
 from onparity_core.membership.viewer import Viewer
-from onparity_core.records import Nbbo, Notice, OrderReport, Trade
-from onparity_core.symbols import class_of
-from onparity_core.times import format_time
+from onparity_core.protocol.events import Message, Reject
+from onparity_core.protocol.records import Nbbo, Notice, OrderReport, Trade
+from onparity_core.values.errors import InputError, OnparityWarning, nearest
+from onparity_core.values.symbols import class_of
+from onparity_core.values.times import format_time
 
 STRATEGIES = 1000
 CALLBACKS = tuple(name for name in vars(Strategy) if name.startswith("on_"))

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from onparity_core import events
-from onparity_core.records import OrderReport
+from onparity_core.protocol import events
+from onparity_core.protocol.records import OrderReport
 
 
 @dataclass

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from onparity.strategies.seat import member_of
 from onparity.strategies.strategy import Strategy
-from onparity_core.errors import InputError, shown
+from onparity_core.values.errors import InputError, shown
 
 
 def strategies_of(given: Mapping[str, object]) -> dict[str, Strategy]:

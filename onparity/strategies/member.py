@@ -14,12 +14,12 @@ from onparity.strategies.footprint import Footprint
 from onparity.strategies.seat import Scene, member_of
 from onparity.strategies.strategy import Strategy
 from onparity.strategies.wire import Json, Wire
-from onparity_core import events
-from onparity_core.errors import InputError, OnparityError
-from onparity_core.records import Nbbo, OrderReport
-from onparity_core.symbols import class_of
-from onparity_core.times import MILLISECOND, SECOND, parse_time
-from onparity_core.words import Rejected
+from onparity_core.protocol import events
+from onparity_core.protocol.records import Nbbo, OrderReport
+from onparity_core.protocol.words import Rejected
+from onparity_core.values.errors import InputError, OnparityError
+from onparity_core.values.symbols import class_of
+from onparity_core.values.times import MILLISECOND, SECOND, parse_time
 
 log = logging.getLogger("onparity")
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from msgspec import Struct
 
-from onparity_core import events, records
-from onparity_core.prices import format_price
+from onparity_core.protocol import events, records
+from onparity_core.values.prices import format_price
 
 
 class Keyed(Struct, frozen=True, gc=False):

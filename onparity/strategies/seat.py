@@ -10,11 +10,11 @@ from random import Random
 from typing import Any, NamedTuple
 
 from onparity.strategies.news import Nbbo
-from onparity_core import events
-from onparity_core.errors import BadValueError, InputError, shown
-from onparity_core.parsing import FIELD_NAMES, parse_event
-from onparity_core.symbols import class_of, is_option, parse_name, parse_symbol, parse_upper
-from onparity_core.times import DAY, MILLISECOND, NEVER
+from onparity_core.parsing.reading import FIELD_NAMES, parse_event
+from onparity_core.protocol import events
+from onparity_core.values.errors import BadValueError, InputError, shown
+from onparity_core.values.symbols import class_of, is_option, parse_name, parse_symbol, parse_upper
+from onparity_core.values.times import DAY, MILLISECOND, NEVER
 
 ORDERS_REMEMBERED = 1_000_000
 TIMERS = 100_000

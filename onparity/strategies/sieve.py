@@ -4,12 +4,12 @@ from typing import Final, cast, final
 
 from mypy_extensions import i64
 
-from onparity_core.events import Event, Message, Reject, Sent, class_named
-from onparity_core.packing.codec import MESSAGE, NBBO, QUOTE, Batch, Reader, Writer
-from onparity_core.packing.objects import nbbo_of
-from onparity_core.packing.rows import NAMES_REMEMBERED, Name, Names
-from onparity_core.records import Notice, OrderReport, Trade
-from onparity_core.symbols import class_of
+from onparity_core.protocol.events import Event, Message, Reject, Sent, class_named
+from onparity_core.protocol.packing.codec import MESSAGE, NBBO, QUOTE, Batch, Reader, Writer
+from onparity_core.protocol.packing.objects import nbbo_of
+from onparity_core.protocol.packing.rows import NAMES_REMEMBERED, Name, Names
+from onparity_core.protocol.records import Notice, OrderReport, Trade
+from onparity_core.values.symbols import class_of
 
 WHOLE_MARKET: Final = ""
 

@@ -7,9 +7,9 @@ from typing import Any, Generic, TypeVar
 
 from onparity.strategies import news
 from onparity.strategies.seat import Seat, nanoseconds, series_of
-from onparity_core.errors import InputError
-from onparity_core.events import MemberRole, Side
-from onparity_core.symbols import class_of
+from onparity_core.protocol.events import MemberRole, Side
+from onparity_core.values.errors import InputError
+from onparity_core.values.symbols import class_of
 
 Price = Decimal | float | str
 T = TypeVar("T")

@@ -19,13 +19,13 @@ from onparity.strategies.audience import Audience
 from onparity.strategies.seat import Action, Scene, Seat
 from onparity.strategies.sieve import WHOLE_MARKET, Sieve
 from onparity.strategies.strategy import Strategy
-from onparity_core.errors import InputError, OnparityWarning
-from onparity_core.events import Clock, EndOfInput, Message, Quote, class_named
-from onparity_core.packing.codec import Batch
-from onparity_core.packing.objects import pack
-from onparity_core.records import OrderReport
-from onparity_core.settings import Settings
-from onparity_core.times import LEAP, NEVER, format_time
+from onparity_core.protocol.events import Clock, EndOfInput, Message, Quote, class_named
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.records import OrderReport
+from onparity_core.rules.settings import Settings
+from onparity_core.values.errors import InputError, OnparityWarning
+from onparity_core.values.times import LEAP, NEVER, format_time
 
 ANSWERS_IN_A_ROW = 10_000
 ACTIONS_OF_ONE_CAUSE = 200_000

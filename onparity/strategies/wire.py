@@ -10,12 +10,12 @@ from urllib.parse import quote
 import httpx
 import msgspec
 
-from onparity_core import records
-from onparity_core.errors import InputError, OnparityError
-from onparity_core.events import Message, Reject
-from onparity_core.prices import parse_price
-from onparity_core.times import parse_time
-from onparity_core.words import Basis, NoticeKind, Rejected, Role
+from onparity_core.protocol import records
+from onparity_core.protocol.events import Message, Reject
+from onparity_core.protocol.words import Basis, NoticeKind, Rejected, Role
+from onparity_core.values.errors import InputError, OnparityError
+from onparity_core.values.prices import parse_price
+from onparity_core.values.times import parse_time
 
 PATIENCE_S = 10
 PAGES_WAITING = 10_000

@@ -4,7 +4,7 @@ from datetime import date
 
 from msgspec import Struct
 
-from onparity_core.events import (
+from onparity_core.protocol.events import (
     Cancel,
     Cross,
     Engage,
@@ -15,8 +15,8 @@ from onparity_core.events import (
     Side,
     TimeInForce,
 )
-from onparity_core.messages import AwayBest
-from onparity_core.words import OrderState, Role
+from onparity_core.protocol.messages import AwayBest
+from onparity_core.protocol.words import OrderState, Role
 
 
 class SavedInterest(Struct, array_like=True, gc=False):

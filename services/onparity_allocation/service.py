@@ -27,17 +27,17 @@ from onparity_allocation.trading import (
     windows,
 )
 from onparity_allocation.views import book_of, nbbo_of, order_of
-from onparity_core import events, views
-from onparity_core.events import Message
-from onparity_core.machine import Handlers, Partition
-from onparity_core.measures import Measure
-from onparity_core.messages import DayChange, HomeFlag
-from onparity_core.packing.objects import quote_of
-from onparity_core.packing.rows import BestRow, Name, QuoteRow
-from onparity_core.settings import Settings
-from onparity_core.showing import ShowsBooks
-from onparity_core.times import NEVER
-from onparity_core.words import Cancelled, OrderState
+from onparity_core.machine.base import Handlers, Partition
+from onparity_core.machine.measures import Measure
+from onparity_core.machine.queries import ShowsBooks
+from onparity_core.protocol import events, views
+from onparity_core.protocol.events import Message
+from onparity_core.protocol.messages import DayChange, HomeFlag
+from onparity_core.protocol.packing.objects import quote_of
+from onparity_core.protocol.packing.rows import BestRow, Name, QuoteRow
+from onparity_core.protocol.words import Cancelled, OrderState
+from onparity_core.rules.settings import Settings
+from onparity_core.values.times import NEVER
 
 LISTED_AT_MOST = 500
 

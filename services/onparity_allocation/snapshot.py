@@ -18,9 +18,9 @@ from onparity_allocation.saved import (
     SavedTicket,
     SavedWindow,
 )
-from onparity_core.packing.objects import away_of, best_of
-from onparity_core.packing.rows import Names
-from onparity_core.words import OrderState, Role
+from onparity_core.protocol.packing.objects import away_of, best_of
+from onparity_core.protocol.packing.rows import Names
+from onparity_core.protocol.words import OrderState, Role
 
 
 def save_post(register: Register, post: Post) -> SavedPost:

@@ -5,8 +5,8 @@ from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import AT_MARKET, BookSide
 from onparity_allocation.division.interest import Interest, by_place
 from onparity_allocation.trading import pre_open
-from onparity_core import views
-from onparity_core.prices import format_price
+from onparity_core.protocol import views
+from onparity_core.values.prices import format_price
 
 LEVELS_SHOWN = 20
 NAMES_SHOWN = 50

@@ -13,15 +13,15 @@ import time
 from contextlib import suppress
 from typing import Final
 
-from onparity_core.errors import shown
+from onparity_core.machine.memory import rare_collections
 from onparity_core.membership.logins import Login
 from onparity_core.membership.rates import Rates
 from onparity_core.membership.roster import Roster
-from onparity_core.memory import rare_collections
-from onparity_core.settings import Settings
+from onparity_core.rules.settings import Settings
 from onparity_core.streams import intake
 from onparity_core.streams.exchange import Exchange
-from onparity_core.times import SECOND
+from onparity_core.values.errors import shown
+from onparity_core.values.times import SECOND
 from onparity_fix.codec import FIX42, FIX44, Message
 from onparity_fix.following import Follower
 from onparity_fix.link import Link

@@ -4,9 +4,9 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Final
 
-from onparity_core.prices import DOLLAR, format_price
-from onparity_core.records import Notice
-from onparity_core.symbols import class_of, is_option
+from onparity_core.protocol.records import Notice
+from onparity_core.values.prices import DOLLAR, format_price
+from onparity_core.values.symbols import class_of, is_option
 from onparity_fix.codec import FIX42, encode, format_time, to_bytes
 from onparity_fix.dialect import parts_of
 from onparity_fix.orders import Order

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Final, final
 from zlib import adler32
 
-from onparity_core.times import MILLISECOND, SECOND
+from onparity_core.values.times import MILLISECOND, SECOND
 
 FIX42: Final = "FIX.4.2"
 FIX44: Final = "FIX.4.4"

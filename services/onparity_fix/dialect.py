@@ -5,9 +5,9 @@ from datetime import date
 from functools import lru_cache
 from typing import Final, TypeVar
 
-from onparity_core.errors import BadValueError, shown
-from onparity_core.prices import parse_price
-from onparity_core.symbols import expiry_of, is_option, osi_symbol, parse_symbol
+from onparity_core.values.errors import BadValueError, shown
+from onparity_core.values.prices import parse_price
+from onparity_core.values.symbols import expiry_of, is_option, osi_symbol, parse_symbol
 from onparity_fix.codec import Message
 
 T = TypeVar("T")

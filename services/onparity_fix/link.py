@@ -4,7 +4,7 @@ import socket
 import ssl
 from typing import Final
 
-from onparity_core.times import SECOND
+from onparity_core.values.times import SECOND
 from onparity_fix.codec import Message, Parser, TooLongError
 from onparity_fix.session import Session
 

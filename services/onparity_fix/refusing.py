@@ -2,9 +2,9 @@
 
 from typing import final
 
-from onparity_core.errors import BadValueError
 from onparity_core.membership.logins import ForbiddenError
 from onparity_core.membership.viewer import Viewer
+from onparity_core.values.errors import BadValueError
 from onparity_fix import bodies, dialect
 from onparity_fix.blotter import Blotter
 from onparity_fix.codec import FIX42, Message, encode

@@ -2,12 +2,12 @@
 
 from typing import Final, final
 
-from onparity_core.events import Message, Reject
 from onparity_core.membership.logins import Right
 from onparity_core.membership.viewer import Viewer
-from onparity_core.prices import format_price
-from onparity_core.records import Notice, OrderReport, Trade
-from onparity_core.words import Basis, Cancelled, NoticeKind, Rejected, Role
+from onparity_core.protocol.events import Message, Reject
+from onparity_core.protocol.records import Notice, OrderReport, Trade
+from onparity_core.protocol.words import Basis, Cancelled, NoticeKind, Rejected, Role
+from onparity_core.values.prices import format_price
 from onparity_fix import bodies
 from onparity_fix.blotter import Blotter
 from onparity_fix.codec import encode

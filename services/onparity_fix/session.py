@@ -7,7 +7,7 @@ writing `out`, and answers `wanted` by calling `resend`.
 
 from typing import Final, final
 
-from onparity_core.times import SECOND
+from onparity_core.values.times import SECOND
 from onparity_fix.codec import Message, encode, format_time, frame, parse_time
 from onparity_fix.saved import Kept, Numbers
 

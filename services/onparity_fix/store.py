@@ -10,18 +10,18 @@ from typing import Final
 
 from msgspec.msgpack import decode, encode
 
-from onparity_core.errors import InputError, OnparityError
-from onparity_core.events import Message
-from onparity_core.packing import stored
-from onparity_core.packing.codec import Batch
-from onparity_core.packing.cutting import in_pieces
-from onparity_core.packing.objects import pack, unpack
-from onparity_core.routing import split
+from onparity_core.protocol.events import Message
+from onparity_core.protocol.packing import stored
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.cutting import in_pieces
+from onparity_core.protocol.packing.objects import pack, unpack
+from onparity_core.protocol.routing import split
 from onparity_core.streams import intake
 from onparity_core.streams.connection import Line
 from onparity_core.streams.entries import Entry, decode_entry
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.scripts import Script
+from onparity_core.values.errors import InputError, OnparityError
 from onparity_fix.blotter import Blotter
 from onparity_fix.following import STREAMS, Page
 from onparity_fix.orders import restored

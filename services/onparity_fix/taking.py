@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from typing import Final, cast, final
 
-from onparity_core import events
-from onparity_core.errors import BadValueError, shown
 from onparity_core.membership import stamping
 from onparity_core.membership.logins import ForbiddenError
 from onparity_core.membership.rates import Rates, TooFastError
 from onparity_core.membership.viewer import Viewer
-from onparity_core.settings import Settings
-from onparity_core.symbols import class_of, is_option, parse_name
-from onparity_core.times import trading_date
-from onparity_core.unread import Unread
+from onparity_core.parsing.unread import Unread
+from onparity_core.protocol import events
+from onparity_core.rules.settings import Settings
+from onparity_core.values.errors import BadValueError, shown
+from onparity_core.values.symbols import class_of, is_option, parse_name
+from onparity_core.values.times import trading_date
 from onparity_fix import bodies, dialect
 from onparity_fix.blotter import Blotter
 from onparity_fix.codec import FIX42, Message, encode

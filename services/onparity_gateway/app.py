@@ -12,12 +12,12 @@ from litestar.di import Provide
 from litestar.handlers import HTTPRouteHandler
 from litestar.openapi import OpenAPIConfig
 
-from onparity_core.errors import InputError, OnparityError
-from onparity_core.machine import Machine
+from onparity_core.machine.base import Machine
 from onparity_core.membership.logins import ForbiddenError
 from onparity_core.membership.rates import TooFastError
 from onparity_core.membership.viewer import Viewer
 from onparity_core.streams.exchange import Exchange
+from onparity_core.values.errors import InputError, OnparityError
 from onparity_gateway import queries, reading, streaming, writing
 from onparity_gateway.access import HEADERS, Access
 from onparity_gateway.desk import Desk

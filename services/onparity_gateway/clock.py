@@ -7,13 +7,13 @@ being fed. Until then it gets no clock, which would run ahead of the recording a
 import time
 from collections.abc import Callable
 
-from onparity_core.events import Clock
-from onparity_core.records import OrderReport
-from onparity_core.settings import Settings
+from onparity_core.protocol.events import Clock
+from onparity_core.protocol.records import OrderReport
+from onparity_core.rules.settings import Settings
 from onparity_core.streams import intake
 from onparity_core.streams.exchange import Exchange
-from onparity_core.symbols import class_of
-from onparity_core.times import MILLISECOND, SECOND
+from onparity_core.values.symbols import class_of
+from onparity_core.values.times import MILLISECOND, SECOND
 
 PRESENT_WITHIN_NS = 5 * SECOND
 TRAILS_BY_NS = 200 * MILLISECOND

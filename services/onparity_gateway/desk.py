@@ -10,13 +10,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 from litestar.di import NamedDependency
 
-from onparity_core.errors import OnparityError
-from onparity_core.machine import Machine
+from onparity_core.machine.base import Machine
 from onparity_core.membership.agreement import Agreements
 from onparity_core.streams.diagnosis import Diagnosis, Examiner
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import READS
 from onparity_core.streams.metrics import Status
+from onparity_core.values.errors import OnparityError
 from onparity_gateway.access import Access
 from onparity_gateway.clock import LiveClock
 from onparity_gateway.history import History

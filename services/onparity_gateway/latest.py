@@ -13,8 +13,8 @@ from typing import Generic, NamedTuple, TypeVar, cast
 from litestar import Response
 from litestar.datastructures import ResponseHeader
 
-from onparity_core.errors import OnparityError
-from onparity_core.records import Trade
+from onparity_core.protocol.records import Trade
+from onparity_core.values.errors import OnparityError
 from onparity_gateway.history import History
 from onparity_gateway.records import RECENT, Recent
 

@@ -8,9 +8,9 @@ from litestar import Response, get
 from litestar.exceptions import NotFoundException, ValidationException
 from litestar.params import FromPath, QueryParameter
 
-from onparity_core.errors import BadValueError
-from onparity_core.symbols import class_of
-from onparity_core.times import parse_date
+from onparity_core.values.errors import BadValueError
+from onparity_core.values.symbols import class_of
+from onparity_core.values.times import parse_date
 from onparity_gateway import latest, shapes
 from onparity_gateway.access import AsViewer
 from onparity_gateway.desk import AtDesk

@@ -8,12 +8,12 @@ import time
 from collections.abc import Callable, Mapping
 from typing import Generic, TypeVar, cast
 
-from onparity_core.errors import OnparityError
-from onparity_core.machine import Machine
-from onparity_core.routing import partition_of
-from onparity_core.showing import ShowsBooks, ShowsMarkets, ShowsReviews, ShowsWheels
+from onparity_core.machine.base import Machine
+from onparity_core.machine.queries import ShowsBooks, ShowsMarkets, ShowsReviews, ShowsWheels
+from onparity_core.protocol.routing import partition_of
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.replica import Replica
+from onparity_core.values.errors import OnparityError
 
 M = TypeVar("M", bound=Machine)
 T = TypeVar("T")

@@ -6,7 +6,7 @@ from litestar.exceptions import ValidationException
 from litestar.handlers import BaseRouteHandler
 from litestar.params import QueryParameter
 
-from onparity_core.errors import shown
+from onparity_core.values.errors import shown
 from onparity_gateway.access import Connection
 from onparity_gateway.records import RECENT
 

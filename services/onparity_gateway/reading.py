@@ -8,13 +8,13 @@ from litestar.exceptions import NotFoundException
 from litestar.params import FromPath
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
-from onparity_core import records, views
-from onparity_core.errors import BadValueError
-from onparity_core.events import Reject
-from onparity_core.settings import Settings
+from onparity_core.protocol import records, views
+from onparity_core.protocol.events import Reject
+from onparity_core.rules.settings import Settings
 from onparity_core.streams.metrics import registry_of
-from onparity_core.symbols import class_of, parse_symbol, parse_upper
-from onparity_core.times import format_time
+from onparity_core.values.errors import BadValueError
+from onparity_core.values.symbols import class_of, parse_symbol, parse_upper
+from onparity_core.values.times import format_time
 from onparity_gateway import latest, lookups, shapes
 from onparity_gateway.access import AsViewer
 from onparity_gateway.desk import AtDesk

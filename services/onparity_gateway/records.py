@@ -6,13 +6,13 @@ from collections import Counter, OrderedDict, deque
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from onparity_core.events import Message, Reject
-from onparity_core.packing.objects import unpack
-from onparity_core.records import Notice, OrderReport, Trade
+from onparity_core.protocol.events import Message, Reject
+from onparity_core.protocol.packing.objects import unpack
+from onparity_core.protocol.records import Notice, OrderReport, Trade
 from onparity_core.streams.entries import decode_entry
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import RECORDS
-from onparity_core.symbols import class_of
+from onparity_core.values.symbols import class_of
 
 PAGE_ENTRIES = 50
 RECENT = 2000

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from msgspec import Struct, field
 
-from onparity_core import records, views
-from onparity_core.events import Message, Reject
-from onparity_core.prices import format_price
-from onparity_core.times import format_time
-from onparity_core.views import price_or_none
+from onparity_core.protocol import records, views
+from onparity_core.protocol.events import Message, Reject
+from onparity_core.protocol.views import price_or_none
+from onparity_core.values.prices import format_price
+from onparity_core.values.times import format_time
 
 
 class Refusal(Struct):

@@ -5,8 +5,8 @@ from typing import Any, Literal
 import msgspec
 from litestar import Litestar
 
-from onparity_core import events
-from onparity_core.parsing import EVENT_TYPES
+from onparity_core.parsing.reading import EVENT_TYPES
+from onparity_core.protocol import events
 from onparity_gateway.shapes import Refusal
 
 _PRICE = str | float

@@ -11,8 +11,8 @@ from litestar.exceptions import TooManyRequestsException, ValidationException
 from litestar.params import HeaderParameter, QueryParameter
 from litestar.response import Stream
 
-from onparity_core.errors import OnparityError
 from onparity_core.membership.viewer import Viewer
+from onparity_core.values.errors import OnparityError
 from onparity_gateway import shapes
 from onparity_gateway.access import AsViewer
 from onparity_gateway.desk import AtDesk, Desk

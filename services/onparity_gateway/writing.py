@@ -11,18 +11,18 @@ from litestar import Request, Response, post
 from litestar.concurrency import sync_to_thread
 from litestar.exceptions import HTTPException, PermissionDeniedException, TooManyRequestsException
 
-from onparity_core import events
-from onparity_core.errors import BadValueError
-from onparity_core.events import Input, Reject, Sent
-from onparity_core.json_lines import json_object
 from onparity_core.membership import stamping
 from onparity_core.membership.logins import ForbiddenError, Login
-from onparity_core.parsing import malformed, parse_event
-from onparity_core.settings import Settings
+from onparity_core.parsing.json_lines import json_object
+from onparity_core.parsing.reading import malformed, parse_event
+from onparity_core.parsing.translation import has_name_for
+from onparity_core.parsing.unread import Unread
+from onparity_core.protocol import events
+from onparity_core.protocol.events import Input, Reject, Sent
+from onparity_core.rules.settings import Settings
 from onparity_core.streams import intake
-from onparity_core.times import SECOND, format_time
-from onparity_core.translation import has_name_for
-from onparity_core.unread import Unread
+from onparity_core.values.errors import BadValueError
+from onparity_core.values.times import SECOND, format_time
 from onparity_gateway import shapes
 from onparity_gateway.access import AsViewer, unknown_token
 from onparity_gateway.desk import AtDesk, Desk

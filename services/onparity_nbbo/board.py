@@ -5,7 +5,7 @@ from typing import final
 from librt.vecs import append, vec
 from mypy_extensions import i64, mypyc_attr
 
-from onparity_core.packing.rows import NO_NAME, Best, Name, QuoteRow
+from onparity_core.protocol.packing.rows import NO_NAME, Best, Name, QuoteRow
 from onparity_nbbo.flags import NO_MARKETS
 from onparity_nbbo.watch import Watch
 

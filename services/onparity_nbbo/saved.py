@@ -4,7 +4,7 @@ import struct
 
 from msgspec import Struct
 
-from onparity_core.messages import AwayBest
+from onparity_core.protocol.messages import AwayBest
 
 POSTED = struct.Struct("<qiqiq")
 """A market's bid, bid size, ask, ask size and arrival."""

@@ -9,19 +9,20 @@ from typing import Any, ClassVar, cast, final
 
 from mypy_extensions import i64
 
-from onparity_core import events, limits, views
-from onparity_core.committee import by_whom
-from onparity_core.events import Clock, Message, Reject, Reliability
-from onparity_core.machine import Handlers, Partition
-from onparity_core.measures import Measure
-from onparity_core.messages import DayChange, HomeFlag
-from onparity_core.packing.rows import Name, QuoteRow
-from onparity_core.records import Notice
-from onparity_core.settings import Settings
-from onparity_core.showing import ShowsMarkets
-from onparity_core.symbols import class_of
-from onparity_core.times import MILLISECOND
-from onparity_core.words import NoticeKind, Rejected
+from onparity_core.machine.base import Handlers, Partition
+from onparity_core.machine.measures import Measure
+from onparity_core.machine.queries import ShowsMarkets
+from onparity_core.protocol import events, views
+from onparity_core.protocol.events import Clock, Message, Reject, Reliability
+from onparity_core.protocol.messages import DayChange, HomeFlag
+from onparity_core.protocol.packing.rows import Name, QuoteRow
+from onparity_core.protocol.records import Notice
+from onparity_core.protocol.words import NoticeKind, Rejected
+from onparity_core.rules.committee import by_whom
+from onparity_core.rules.settings import Settings
+from onparity_core.values import limits
+from onparity_core.values.symbols import class_of
+from onparity_core.values.times import MILLISECOND
 from onparity_nbbo import snapshot
 from onparity_nbbo.board import Board, Market
 from onparity_nbbo.flags import Flags

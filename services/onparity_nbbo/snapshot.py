@@ -2,8 +2,8 @@
 
 from typing import cast
 
-from onparity_core.packing.objects import away_of
-from onparity_core.packing.rows import Names
+from onparity_core.protocol.packing.objects import away_of
+from onparity_core.protocol.packing.rows import Names
 from onparity_nbbo.board import Board, Market
 from onparity_nbbo.flags import NO_MARKETS
 from onparity_nbbo.saved import POSTED, SavedBoard, SavedClass, SavedSilence

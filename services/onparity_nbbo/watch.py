@@ -4,8 +4,8 @@ from typing import final
 
 from mypy_extensions import i64
 
-from onparity_core.settings import Rules
-from onparity_core.times import SECOND
+from onparity_core.rules.settings import Rules
+from onparity_core.values.times import SECOND
 
 
 @final

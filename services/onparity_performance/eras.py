@@ -6,7 +6,7 @@ contracts arrived.
 
 from datetime import date, timedelta
 
-from onparity_core.settings import Rules, Settings
+from onparity_core.rules.settings import Rules, Settings
 from onparity_performance.periods import Period, periods_between, trading_days
 from onparity_performance.saved import Account, Era
 

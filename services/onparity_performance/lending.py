@@ -4,10 +4,10 @@ from collections.abc import Callable
 from datetime import date, timedelta
 from typing import final
 
-from onparity_core.events import Message, OccVolume
-from onparity_core.messages import Lent
-from onparity_core.roots import counts_toward
-from onparity_core.settings import Settings
+from onparity_core.protocol.events import Message, OccVolume
+from onparity_core.protocol.messages import Lent
+from onparity_core.rules.roots import counts_toward
+from onparity_core.rules.settings import Settings
 from onparity_performance.reviewing import CORRECTABLE_FOR, Reviewer
 from onparity_performance.saved import Account, Waiting
 

@@ -6,8 +6,8 @@ from functools import lru_cache
 from itertools import count
 from typing import NamedTuple
 
-from onparity_core.times import add_months
-from onparity_core.trading_days import is_trading_day, next_trading_day
+from onparity_core.values.times import add_months
+from onparity_core.values.trading_days import is_trading_day, next_trading_day
 
 MONTHS = 6
 

@@ -7,8 +7,8 @@ from math import fsum
 
 from msgspec import Struct
 
-from onparity_core.records import Review, Status
-from onparity_core.settings import Settings
+from onparity_core.protocol.records import Review, Status
+from onparity_core.rules.settings import Settings
 from onparity_performance.periods import Period, periods_between, trading_days
 
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from datetime import date, timedelta
 from typing import final
 
-from onparity_core.events import Message, OccVolume
-from onparity_core.records import Notice, Review, Standing
-from onparity_core.settings import Settings
-from onparity_core.words import NoticeKind
+from onparity_core.protocol.events import Message, OccVolume
+from onparity_core.protocol.records import Notice, Review, Standing
+from onparity_core.protocol.words import NoticeKind
+from onparity_core.rules.settings import Settings
 from onparity_performance.eras import (
     ends_in_reallocation,
     forget_eras,

@@ -4,10 +4,10 @@ from datetime import date
 
 from msgspec import Struct
 
-from onparity_core.events import Committee, Configure, OccVolume
-from onparity_core.messages import DayChange, Lent
-from onparity_core.records import Review
-from onparity_core.settings import Settings
+from onparity_core.protocol.events import Committee, Configure, OccVolume
+from onparity_core.protocol.messages import DayChange, Lent
+from onparity_core.protocol.records import Review
+from onparity_core.rules.settings import Settings
 from onparity_performance.periods import Period
 from onparity_performance.requirement import Volumes
 

@@ -8,17 +8,32 @@ notices pass through here too, which puts all of them in one order.
 
 from typing import Any, ClassVar, final
 
-from onparity_core import limits
-from onparity_core.events import Clock, Committee, Configure, EndOfInput, Message, OccVolume
-from onparity_core.machine import Handlers, Partition
-from onparity_core.measures import Measure
-from onparity_core.messages import AutoFill, CrowdFill, DayChange, Fill, Lent, Present, RollCall
-from onparity_core.records import Notice, Review
-from onparity_core.routing import partition_of
-from onparity_core.settings import Settings
-from onparity_core.showing import ShowsReviews
-from onparity_core.symbols import is_option
-from onparity_core.times import SECOND
+from onparity_core.machine.base import Handlers, Partition
+from onparity_core.machine.measures import Measure
+from onparity_core.machine.queries import ShowsReviews
+from onparity_core.protocol.events import (
+    Clock,
+    Committee,
+    Configure,
+    EndOfInput,
+    Message,
+    OccVolume,
+)
+from onparity_core.protocol.messages import (
+    AutoFill,
+    CrowdFill,
+    DayChange,
+    Fill,
+    Lent,
+    Present,
+    RollCall,
+)
+from onparity_core.protocol.records import Notice, Review
+from onparity_core.protocol.routing import partition_of
+from onparity_core.rules.settings import Settings
+from onparity_core.values import limits
+from onparity_core.values.symbols import is_option
+from onparity_core.values.times import SECOND
 from onparity_performance.eras import shares_contracts
 from onparity_performance.lending import Lender, forget_old_loans
 from onparity_performance.requirement import Volumes

@@ -9,8 +9,8 @@ from datetime import date
 from msgspec import Struct, field
 from msgspec.structs import replace
 
-from onparity_core.eligibility import Split, is_equity_option, is_index, split_of, units_of
-from onparity_core.settings import Settings
+from onparity_core.rules.eligibility import Split, is_equity_option, is_index, split_of, units_of
+from onparity_core.rules.settings import Settings
 from onparity_performance.requirement import Volumes
 
 LIST_LENGTH = 100

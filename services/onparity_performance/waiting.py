@@ -2,9 +2,9 @@
 
 from typing import final
 
-from onparity_core.events import Committee, Configure, OccVolume
-from onparity_core.messages import DayChange, Lent
-from onparity_core.settings import Settings
+from onparity_core.protocol.events import Committee, Configure, OccVolume
+from onparity_core.protocol.messages import DayChange, Lent
+from onparity_core.rules.settings import Settings
 from onparity_performance.eras import end_era, shares_contracts
 from onparity_performance.lending import Lender
 from onparity_performance.reviewing import Reviewer

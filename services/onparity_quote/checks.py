@@ -2,8 +2,7 @@
 
 from typing import Final
 
-from onparity_core.committee import CHAIRS, has_chair
-from onparity_core.events import (
+from onparity_core.protocol.events import (
     Committee,
     Cross,
     Engage,
@@ -15,10 +14,11 @@ from onparity_core.events import (
     Reliability,
     Replace,
 )
-from onparity_core.packing.rows import QuoteRow
-from onparity_core.settings import Rules
-from onparity_core.ticks import LADDERS, off_tick
-from onparity_core.words import Rejected
+from onparity_core.protocol.packing.rows import QuoteRow
+from onparity_core.protocol.words import Rejected
+from onparity_core.rules.committee import CHAIRS, has_chair
+from onparity_core.rules.settings import Rules
+from onparity_core.values.ticks import LADDERS, off_tick
 
 # Phlx 1080(c)(i)(B), (D) and (E)
 TO_DISENGAGE_STEP_UP: Final = ("systems", "fast_market", "opra_delay")

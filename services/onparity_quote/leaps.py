@@ -2,9 +2,9 @@
 
 from typing import Final
 
-from onparity_core.events import Clock, EndOfDay, Event, OccVolume, Reject
-from onparity_core.times import DAY, LEAP, SECOND, day_bounds, format_time
-from onparity_core.words import Rejected
+from onparity_core.protocol.events import Clock, EndOfDay, Event, OccVolume, Reject
+from onparity_core.protocol.words import Rejected
+from onparity_core.values.times import DAY, LEAP, SECOND, day_bounds, format_time
 
 PRESENT_WITHIN: Final = 3600 * SECOND
 

@@ -4,13 +4,13 @@ from typing import final
 
 from mypy_extensions import i64
 
-from onparity_core import limits
-from onparity_core.events import Reject
-from onparity_core.machine import Partition
-from onparity_core.routing import partition_of
-from onparity_core.settings import Settings
-from onparity_core.symbols import class_of
-from onparity_core.words import Rejected
+from onparity_core.machine.base import Partition
+from onparity_core.protocol.events import Reject
+from onparity_core.protocol.routing import partition_of
+from onparity_core.protocol.words import Rejected
+from onparity_core.rules.settings import Settings
+from onparity_core.values import limits
+from onparity_core.values.symbols import class_of
 from onparity_quote.clocks import ClassClock
 from onparity_quote.stamps import Market, Series
 

@@ -4,8 +4,8 @@ from datetime import date
 
 from msgspec import Struct
 
-from onparity_core.events import PlainEvent
-from onparity_core.views import Tally
+from onparity_core.protocol.events import PlainEvent
+from onparity_core.protocol.views import Tally
 
 
 class SavedStamps(Struct, array_like=True, gc=False):

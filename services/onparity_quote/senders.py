@@ -3,8 +3,8 @@
 from datetime import time
 from typing import Final, final
 
-from onparity_core import limits
-from onparity_core.times import DAY, LEAP, day_bounds, trading_date
+from onparity_core.values import limits
+from onparity_core.values.times import DAY, LEAP, day_bounds, trading_date
 
 FORGOTTEN_AFTER_NS: Final = 7 * DAY
 

@@ -10,20 +10,21 @@ from typing import Any, ClassVar, cast, final
 import msgspec
 from mypy_extensions import i64
 
-from onparity_core import events, limits
-from onparity_core.events import Message, Reject, Sent, about
-from onparity_core.machine import Handlers, Machine, Partition
-from onparity_core.measures import Measure
-from onparity_core.messages import DayChange
-from onparity_core.packing.objects import fill_row, quote_of
-from onparity_core.packing.rows import Name, QuoteRow
-from onparity_core.prices import format_price
-from onparity_core.records import Notice
-from onparity_core.settings import Settings
-from onparity_core.times import LEAP, SECOND
-from onparity_core.trading_days import SHORT_NOTICE
-from onparity_core.views import Tally
-from onparity_core.words import NoticeKind, Rejected
+from onparity_core.machine.base import Handlers, Machine, Partition
+from onparity_core.machine.measures import Measure
+from onparity_core.protocol import events
+from onparity_core.protocol.events import Message, Reject, Sent, about
+from onparity_core.protocol.messages import DayChange
+from onparity_core.protocol.packing.objects import fill_row, quote_of
+from onparity_core.protocol.packing.rows import Name, QuoteRow
+from onparity_core.protocol.records import Notice
+from onparity_core.protocol.views import Tally
+from onparity_core.protocol.words import NoticeKind, Rejected
+from onparity_core.rules.settings import Settings
+from onparity_core.values import limits
+from onparity_core.values.prices import format_price
+from onparity_core.values.times import LEAP, SECOND
+from onparity_core.values.trading_days import SHORT_NOTICE
 from onparity_quote import checks, leaps, snapshot
 from onparity_quote.clocks import ClassClock
 from onparity_quote.register import Register

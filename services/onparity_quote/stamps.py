@@ -6,12 +6,12 @@ from typing import final
 from librt.vecs import append, vec
 from mypy_extensions import i64
 
-from onparity_core import limits
-from onparity_core.events import Reject
-from onparity_core.packing.rows import Name, QuoteRow
-from onparity_core.symbols import expiry_of
-from onparity_core.times import day_bounds, format_time
-from onparity_core.words import Rejected
+from onparity_core.protocol.events import Reject
+from onparity_core.protocol.packing.rows import Name, QuoteRow
+from onparity_core.protocol.words import Rejected
+from onparity_core.values import limits
+from onparity_core.values.symbols import expiry_of
+from onparity_core.values.times import day_bounds, format_time
 from onparity_quote.clocks import ClassClock
 
 

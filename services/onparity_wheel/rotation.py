@@ -4,11 +4,11 @@ from datetime import date
 from hashlib import sha256
 from typing import Final, final
 
-from onparity_core.messages import Part
-from onparity_core.programs import WheelName
-from onparity_core.settings import Rules, Settings
-from onparity_core.terms import Share, Terms
-from onparity_core.words import Basis, Role
+from onparity_core.protocol.messages import Part
+from onparity_core.protocol.words import Basis, Role
+from onparity_core.rules.programs import WheelName
+from onparity_core.rules.settings import Rules, Settings
+from onparity_core.rules.terms import Share, Terms
 
 DAILY_SHARE_LOT: Final = 10
 _WHOLE_LOT: Final = 1_000_000_000

@@ -5,15 +5,16 @@ Crowd fills arrive with their parties named. Automatic fills get theirs from the
 
 from typing import Any, ClassVar, final
 
-from onparity_core import limits, views
-from onparity_core.events import Committee, Message, SignOff, SignOn
-from onparity_core.fees import micros_by_role
-from onparity_core.machine import Handlers, Partition
-from onparity_core.messages import AutoFill, CrowdFill, DayChange, Owner, Part
-from onparity_core.records import Trade
-from onparity_core.settings import Settings
-from onparity_core.showing import ShowsWheels
-from onparity_core.words import Role
+from onparity_core.machine.base import Handlers, Partition
+from onparity_core.machine.queries import ShowsWheels
+from onparity_core.protocol import views
+from onparity_core.protocol.events import Committee, Message, SignOff, SignOn
+from onparity_core.protocol.messages import AutoFill, CrowdFill, DayChange, Owner, Part
+from onparity_core.protocol.records import Trade
+from onparity_core.protocol.words import Role
+from onparity_core.rules.fees import micros_by_role
+from onparity_core.rules.settings import Settings
+from onparity_core.values import limits
 from onparity_wheel.rotation import Wheel
 from onparity_wheel.saved import State
 from onparity_wheel.snapshot import load_wheel, save_wheel

@@ -1,6 +1,6 @@
 """A wheel, saved and loaded."""
 
-from onparity_core.settings import Settings
+from onparity_core.rules.settings import Settings
 from onparity_wheel.rotation import Wheel
 from onparity_wheel.saved import SavedDay, SavedWheel
 

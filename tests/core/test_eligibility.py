@@ -5,8 +5,8 @@ from datetime import date
 
 import pytest
 
-from onparity_core.settings_doubts import doubts_about
-from onparity_core.settings_file import read_settings
+from onparity_core.parsing.settings_file import read_settings
+from onparity_core.rules.settings_warnings import doubts_about
 from tests.commands import onparity
 from tests.stories import SYMBOL
 

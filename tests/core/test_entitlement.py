@@ -5,9 +5,9 @@ from collections import Counter
 import pytest
 
 import onparity as api
-from onparity_core.errors import InputError
-from onparity_core.settings import Settings
-from onparity_core.settings_file import differences, load_settings
+from onparity_core.parsing.settings_file import differences, load_settings
+from onparity_core.rules.settings import Settings
+from onparity_core.values.errors import InputError
 from tests.commands import onparity
 from tests.stories import buy, quote, tell
 
@@ -100,7 +100,9 @@ def test_what_is_no_percentage_is_refused(value):
 )
 def test_a_doubtful_percentage_gets_one_warning(monkeypatch, config, warning):
     said = []
-    monkeypatch.setattr("onparity_core.settings_file.log.warning", lambda _, t: said.append(t))
+    monkeypatch.setattr(
+        "onparity_core.parsing.settings_file.log.warning", lambda _, t: said.append(t)
+    )
     load_settings(config)
     assert [warning in line for line in said] == ([True] if warning else [])
 

@@ -4,18 +4,18 @@ import pytest
 
 from onparity.chain import Chain
 from onparity.jobs.running import run
-from onparity_core import limits
-from onparity_core.events import Cancel, MemberQuote, Quote, Sent
-from onparity_core.messages import AwayBest
-from onparity_core.packing import stored
-from onparity_core.packing.codec import Reader, Writer
-from onparity_core.packing.cutting import cut
-from onparity_core.packing.objects import Packer, pack, unpack
-from onparity_core.packing.rows import Names
-from onparity_core.prices import DOLLAR
-from onparity_core.records import Bbo, Nbbo
-from onparity_core.settings import Rules, Settings
-from onparity_core.times import parse_time
+from onparity_core.protocol.events import Cancel, MemberQuote, Quote, Sent
+from onparity_core.protocol.messages import AwayBest
+from onparity_core.protocol.packing import stored
+from onparity_core.protocol.packing.codec import Reader, Writer
+from onparity_core.protocol.packing.cutting import cut
+from onparity_core.protocol.packing.objects import Packer, pack, unpack
+from onparity_core.protocol.packing.rows import Names
+from onparity_core.protocol.records import Bbo, Nbbo
+from onparity_core.rules.settings import Rules, Settings
+from onparity_core.values import limits
+from onparity_core.values.prices import DOLLAR
+from onparity_core.values.times import parse_time
 from tests.commands import rows
 from tests.stories import DAY, Told, buy, parsed, quote, sell, trader
 

@@ -3,10 +3,10 @@ from decimal import Decimal
 
 import pytest
 
-from onparity_core.errors import InputError
-from onparity_core.settings import Settings
-from onparity_core.settings_file import differences, load_settings
-from onparity_core.terms import Terms
+from onparity_core.parsing.settings_file import differences, load_settings
+from onparity_core.rules.settings import Settings
+from onparity_core.rules.terms import Terms
+from onparity_core.values.errors import InputError
 
 FULL = """
 home = "phlx"

@@ -2,16 +2,16 @@ from datetime import date
 
 import pytest
 
-from onparity_core.errors import BadValueError
-from onparity_core.events import MemberQuote, Order, Quote, Reject, Sent
-from onparity_core.json_lines import LinePacker, parse_json
-from onparity_core.packing.codec import Writer
-from onparity_core.packing.objects import unpack
-from onparity_core.prices import format_price, parse_price
-from onparity_core.spans import NOT_DIGITS, digits_at
-from onparity_core.symbols import class_of, expiry_of, parse_symbol
-from onparity_core.ticks import LADDERS
-from onparity_core.times import format_time, parse_time
+from onparity_core.parsing.json_lines import LinePacker, parse_json
+from onparity_core.protocol.events import MemberQuote, Order, Quote, Reject, Sent
+from onparity_core.protocol.packing.codec import Writer
+from onparity_core.protocol.packing.objects import unpack
+from onparity_core.values.errors import BadValueError
+from onparity_core.values.prices import format_price, parse_price
+from onparity_core.values.spans import NOT_DIGITS, digits_at
+from onparity_core.values.symbols import class_of, expiry_of, parse_symbol
+from onparity_core.values.ticks import LADDERS
+from onparity_core.values.times import format_time, parse_time
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ import pytest
 from onparity.jobs.load.schedule import send_on_schedule
 from onparity.jobs.load.trial import ramp, run_trial
 from onparity.simulation.workload import Workload
-from onparity_core.events import Order
-from onparity_core.packing.objects import unpack
+from onparity_core.protocol.events import Order
+from onparity_core.protocol.packing.objects import unpack
 from onparity_core.streams import intake
 from tests.commands import onparity
 from tests.faults.in_thread import found, running

@@ -12,8 +12,8 @@ from onparity.jobs.react.sensitivity import Sensitivity
 from onparity.jobs.react.study import react
 from onparity.reports.reacted import HEADLINES, Assumed, Case, Pairs, Point, Study
 from onparity.reports.reaction_page import failing, findings
-from onparity_core.errors import InputError
-from onparity_core.settings_file import read_settings
+from onparity_core.parsing.settings_file import read_settings
+from onparity_core.values.errors import InputError
 from tests.commands import ROOT, onparity, rows
 
 SHORT = {"days": 4, "flow": 100, "traders": 1}

@@ -16,8 +16,8 @@ from onparity.readers.ordering import batched
 from onparity.simulation import story
 from onparity.simulation.flow import Flow
 from onparity.simulation.market import SimulatedMarket, packed
-from onparity_core.packing.objects import pack, unpack
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.packing.objects import pack, unpack
 from tests import audit
 from tests.commands import CONFIG, EXAMPLE, contents, onparity, rows
 

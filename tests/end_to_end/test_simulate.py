@@ -8,10 +8,10 @@ from onparity.chain import Chain
 from onparity.simulation import story
 from onparity.simulation.jsonl import as_json_lines
 from onparity.simulation.market import OPENING, SimulatedMarket
-from onparity_core.events import OccVolume, Order, Reject
-from onparity_core.packing.objects import pack
-from onparity_core.settings_file import load_settings
-from onparity_core.times import SECOND, day_bounds, trading_date
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.events import OccVolume, Order, Reject
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.values.times import SECOND, day_bounds, trading_date
 from tests.commands import onparity
 from tests.stories import about, buy, parsed
 

@@ -9,7 +9,7 @@ from onparity.chain import SERVICES
 from onparity.live.draining import wait_until_processed
 from onparity.live.exporter import Exporter
 from onparity.output.folder import Folder
-from onparity_core.settings import Settings
+from onparity_core.rules.settings import Settings
 from onparity_core.streams.connection import Server
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.runner import Runner

@@ -8,12 +8,12 @@ from contextlib import ExitStack
 import pytest
 
 from onparity.chain import Chain
-from onparity_core.errors import InputError
-from onparity_core.settings import Settings
+from onparity_core.rules.settings import Settings
 from onparity_core.streams import intake
 from onparity_core.streams.connection import Server
 from onparity_core.streams.layout import READS
-from onparity_core.symbols import class_of
+from onparity_core.values.errors import InputError
+from onparity_core.values.symbols import class_of
 from tests.commands import CONFIG, eventually, onparity, rows, simulated, started
 from tests.faults.in_thread import drain, export, found
 from tests.faults.topologies import form_cluster, move_slot

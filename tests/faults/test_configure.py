@@ -3,8 +3,8 @@
 import pytest
 
 from onparity.jobs.configure import change_settings
-from onparity_core.settings import Settings
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.rules.settings import Settings
 from onparity_core.streams import intake
 from onparity_core.streams.entries import decode_entry
 from tests.faults.in_thread import found

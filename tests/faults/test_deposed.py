@@ -1,7 +1,7 @@
 """A copy that has lost its lease, and goes on for a moment, must do no harm."""
 
 from onparity.chain import SERVICES
-from onparity_core.routing import partition_of
+from onparity_core.protocol.routing import partition_of
 from onparity_core.streams import courier, intake, runner
 from onparity_core.streams.runner import Runner
 from tests.faults.in_thread import found

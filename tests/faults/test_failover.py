@@ -9,10 +9,10 @@ from contextlib import ExitStack
 import pytest
 
 from onparity.live.draining import wait_until_processed
-from onparity_core.errors import InputError, OnparityError
 from onparity_core.streams import connection, intake
 from onparity_core.streams.connection import Server
 from onparity_core.streams.exchange import Exchange
+from onparity_core.values.errors import InputError, OnparityError
 from tests.commands import CONFIG, contents, eventually, onparity, simulated, started
 from tests.faults.in_thread import export, found, running
 from tests.faults.proxy import Proxy

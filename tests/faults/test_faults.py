@@ -13,7 +13,7 @@ import pytest
 
 from onparity.live.embedded import EmbeddedServer
 from onparity.live.supervisor import FIRST_PAUSE_S, Supervisor
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
 from onparity_core.streams import scripts
 from onparity_core.streams.connection import Server
 from onparity_core.streams.exchange import Exchange

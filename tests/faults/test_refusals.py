@@ -10,12 +10,12 @@ from redis import Redis, RedisError
 from onparity.jobs.configure import change_settings
 from onparity.live.draining import wait_until_processed
 from onparity.live.embedded import EmbeddedServer
-from onparity_core.errors import DataLostError, InputError, OnparityError
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
 from onparity_core.streams import intake, runner, scripts
 from onparity_core.streams.address import parse_address, redact, with_password
 from onparity_core.streams.connection import Server
 from onparity_core.streams.exchange import Exchange
+from onparity_core.values.errors import DataLostError, InputError, OnparityError
 from tests.commands import ROOT, eventually, onparity, rows
 from tests.faults.in_thread import drain, export, found, running
 from tests.faults.proxy import Proxy

@@ -6,11 +6,11 @@ import pytest
 
 from onparity.live.draining import wait_until_processed
 from onparity.live.feeder import Feeder
-from onparity_core.errors import DataLostError, InputError, OnparityError
-from onparity_core.packing.objects import pack
+from onparity_core.protocol.packing.objects import pack
 from onparity_core.streams import intake, runner
 from onparity_core.streams.connection import Server
 from onparity_core.streams.layout import FORMAT
+from onparity_core.values.errors import DataLostError, InputError, OnparityError
 from tests.commands import eventually, rows
 from tests.faults.in_thread import drain, export, found, running
 from tests.stories import about, buy, parsed, quote, sell

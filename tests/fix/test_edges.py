@@ -8,14 +8,14 @@ import subprocess
 
 import pytest
 
-from onparity_core.errors import InputError, OnparityError
-from onparity_core.events import Cancel
 from onparity_core.membership.file import changing
 from onparity_core.membership.logins import Login, hash_of
+from onparity_core.protocol.events import Cancel
 from onparity_core.streams import intake, scripts
 from onparity_core.streams.connection import Server
 from onparity_core.streams.exchange import Exchange
-from onparity_core.times import SECOND
+from onparity_core.values.errors import InputError, OnparityError
+from onparity_core.values.times import SECOND
 from onparity_fix.link import Link
 from onparity_fix.orders import restored
 from onparity_fix.saved import Request, SavedOrder

@@ -18,7 +18,6 @@ from onparity.cli.status import status
 from onparity.live.child import free_port
 from onparity.live.exporter import Exporter
 from onparity.output.folder import Folder
-from onparity_core.errors import OnparityError
 from onparity_core.membership.file import changing
 from onparity_core.membership.logins import Login, hash_of
 from onparity_core.streams import fix_hold, hosting, intake
@@ -26,6 +25,7 @@ from onparity_core.streams.connection import Server
 from onparity_core.streams.diagnosis import Examiner
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.runner import Runner
+from onparity_core.values.errors import OnparityError
 from onparity_fix.store import Store
 from tests.commands import ROOT, eventually, onparity, started
 from tests.faults.in_thread import drain, running

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from onparity_core.membership.logins import Login, hash_of
-from onparity_core.times import SECOND
+from onparity_core.values.times import SECOND
 from onparity_fix.codec import Parser, TooLongError, encode, frame
 from onparity_fix.saved import Numbers
 from onparity_fix.session import Session, logon_fault

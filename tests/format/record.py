@@ -10,8 +10,8 @@ from pathlib import Path
 from shutil import copytree
 
 from onparity.live.embedded import EmbeddedServer
-from onparity_core.events import Configure, EndOfInput
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.events import Configure, EndOfInput
 from onparity_core.streams import intake
 from onparity_core.streams.layout import FORMAT
 from tests.faults.in_thread import drain, export, found, running

@@ -14,7 +14,7 @@ import pytest
 
 from onparity.output.files import FILES
 from onparity.output.folder import Folder
-from onparity_core.errors import InputError
+from onparity_core.values.errors import InputError
 from tests.commands import contents
 from tests.faults.storm.disk import Disk
 from tests.faults.storm.turns import Killed

@@ -12,15 +12,15 @@ from onparity.chain import SERVICES, Chain
 from onparity.live.exporter import Exporter
 from onparity.output.folder import Folder
 from onparity.output.indexing import remove_index
-from onparity_core.errors import BadValueError, OnparityError
 from onparity_core.history import pages
 from onparity_core.history.index import INDEX, INDEX_FILES
-from onparity_core.records import OrderReport, Trade
-from onparity_core.settings import Settings
+from onparity_core.protocol.records import OrderReport, Trade
+from onparity_core.rules.settings import Settings
 from onparity_core.streams import intake, unarchived
 from onparity_core.streams.runner import Runner
-from onparity_core.symbols import class_of
-from onparity_core.times import trading_date
+from onparity_core.values.errors import BadValueError, OnparityError
+from onparity_core.values.symbols import class_of
+from onparity_core.values.times import trading_date
 from onparity_gateway.history import History
 from tests.faults.in_thread import export, found
 from tests.stories import buy, parsed, sell

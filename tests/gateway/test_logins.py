@@ -19,8 +19,8 @@ from playwright.sync_api import expect
 from onparity.live.child import free_port
 from onparity_core.membership.file import changing
 from onparity_core.membership.logins import RIGHTS, Login, hash_of
-from onparity_core.parsing import EVENT_TYPES
-from onparity_core.times import SECOND, parse_time
+from onparity_core.parsing.reading import EVENT_TYPES
+from onparity_core.values.times import SECOND, parse_time
 from onparity_gateway import reading, streaming, writing
 from onparity_gateway.app import CONSOLE
 from tests.browser import needs_chromium, page_at

@@ -15,9 +15,9 @@ from onparity.chain import SERVICES
 from onparity.cli.options import RedisFlags
 from onparity.cli.status import status
 from onparity.live.embedded import EmbeddedServer
-from onparity_core.errors import OnparityError
 from onparity_core.streams import connection, diagnosis, hosting, intake, runner
 from onparity_core.streams.runner import Runner
+from onparity_core.values.errors import OnparityError
 from onparity_gateway import Access
 from onparity_gateway.app import make_app
 from onparity_gateway.desk import Desk

@@ -13,8 +13,8 @@ from tempfile import TemporaryDirectory
 
 import onparity
 from onparity.live.embedded import EmbeddedServer
-from onparity_core.events import Configure, EndOfInput
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.events import Configure, EndOfInput
 from onparity_core.streams import intake
 from tests.faults.in_thread import drain, export, found
 from tests.format.stored import first_columns

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from onparity_core.prices import format_price
+from onparity_core.values.prices import format_price
 from tests.model.plain_book import OTHER, TICK, within
 
 

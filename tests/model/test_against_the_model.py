@@ -9,11 +9,11 @@ import msgspec
 import pytest
 
 from onparity.chain import Chain
-from onparity_core.events import Reject
-from onparity_core.prices import format_price
-from onparity_core.programs import PROGRAMS
-from onparity_core.records import Bbo, Nbbo, Notice, OrderReport, Trade
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.events import Reject
+from onparity_core.protocol.records import Bbo, Nbbo, Notice, OrderReport, Trade
+from onparity_core.rules.programs import PROGRAMS
+from onparity_core.values.prices import format_price
 from tests.model.guarded_days import BAND, GuardedDays, random_members
 from tests.model.plain_division import OWN_PROGRAMS, STRAIGHT_TO_THE_BOOK
 from tests.model.plain_exchange import DAY_MS, PILOT, PlainExchange, Rules

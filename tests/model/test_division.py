@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from onparity_allocation import Interest, crowd_of, divide, divide_auction
-from onparity_core.programs import PROGRAMS
-from onparity_core.settings import Rules
-from onparity_core.settings_file import load_settings
-from onparity_core.terms import Terms
-from onparity_core.words import Role
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.words import Role
+from onparity_core.rules.programs import PROGRAMS
+from onparity_core.rules.settings import Rules
+from onparity_core.rules.terms import Terms
 from tests.model import plain_division
 from tests.work import lines_run
 

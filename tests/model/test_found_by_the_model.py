@@ -1,6 +1,6 @@
 """Faults that the plain model or its random days brought to light, each as a small story."""
 
-from onparity_core.records import Trade
+from onparity_core.protocol.records import Trade
 from tests.stories import (
     DAY,
     SYMBOL,

@@ -12,11 +12,11 @@ from random import Random
 import pytest
 
 from onparity.chain import Chain
-from onparity_core.events import Configure, EndOfInput
-from onparity_core.programs import PROGRAMS
-from onparity_core.records import Bbo, Nbbo, OrderReport, Trade
-from onparity_core.settings_file import load_settings
-from onparity_core.symbols import class_of
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.events import Configure, EndOfInput
+from onparity_core.protocol.records import Bbo, Nbbo, OrderReport, Trade
+from onparity_core.rules.programs import PROGRAMS
+from onparity_core.values.symbols import class_of
 from tests.model.plain_division import OWN_PROGRAMS
 from tests.stories import DAY, Told, engage, flag, parsed, restart
 

@@ -2,8 +2,8 @@
 
 from fractions import Fraction
 
-from onparity_core.symbols import is_option
-from onparity_core.times import parse_time
+from onparity_core.values.symbols import is_option
+from onparity_core.values.times import parse_time
 from tests.commands import rows
 
 FIGURES = ("position", "cash", "mark", "fees", "profit")

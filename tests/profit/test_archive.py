@@ -8,10 +8,10 @@ from onparity.chain import Chain
 from onparity.output import positions
 from onparity.output.folder import Folder
 from onparity.output.positions import CHECKPOINT
-from onparity_core.packing.objects import pack
-from onparity_core.records import Trade
-from onparity_core.routing import partition_of
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.records import Trade
+from onparity_core.protocol.routing import partition_of
 from onparity_core.streams import intake, scripts
 from tests.commands import rows
 from tests.faults.in_thread import drain, export, found

@@ -9,11 +9,11 @@ import pytest
 from onparity import replay
 from onparity.chain import Chain
 from onparity.output.tables import read_table
-from onparity_core.errors import InputError
-from onparity_core.events import Configure
-from onparity_core.records import Trade
-from onparity_core.settings import Settings
-from onparity_core.settings_file import differences, load_settings
+from onparity_core.parsing.settings_file import differences, load_settings
+from onparity_core.protocol.events import Configure
+from onparity_core.protocol.records import Trade
+from onparity_core.rules.settings import Settings
+from onparity_core.values.errors import InputError
 from tests.commands import ROOT
 from tests.stories import SYMBOL, Told, about, buy, parsed, quote, sell, specialist, stamped, trader
 

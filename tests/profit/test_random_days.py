@@ -8,7 +8,7 @@ import pytest
 
 from onparity import replay
 from onparity.reports import aftermath
-from onparity_core.times import SECOND, parse_time
+from onparity_core.values.times import SECOND, parse_time
 from tests.commands import rows
 from tests.model.wild_input import Wild
 from tests.profit import plain

@@ -7,8 +7,8 @@ from pathlib import Path
 from onparity.readers.events import read_events
 from onparity.readers.options import ReadOptions
 from onparity.simulation.jsonl import fields_of
-from onparity_core.events import Reject
-from onparity_core.packing.objects import unpack
+from onparity_core.protocol.events import Reject
+from onparity_core.protocol.packing.objects import unpack
 
 SAMPLES = Path(__file__).parent / "samples"
 

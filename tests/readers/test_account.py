@@ -10,9 +10,9 @@ from onparity import replay
 from onparity.readers.account import RowAccount
 from onparity.readers.events import read_events
 from onparity.readers.options import ReadOptions
-from onparity_core.events import OccVolume, Reject
-from onparity_core.packing.objects import unpack
-from onparity_core.symbols import parse_symbol
+from onparity_core.protocol.events import OccVolume, Reject
+from onparity_core.protocol.packing.objects import unpack
+from onparity_core.values.symbols import parse_symbol
 from tests.readers.reading import SAMPLES, events_in
 
 VENDORS = SAMPLES.parent / "vendors"

@@ -6,7 +6,7 @@ import pytest
 
 from onparity.readers.columns import each
 from onparity.readers.plain_rows import plain_rows
-from onparity_core.spans import COMPILED
+from onparity_core.values.spans import COMPILED
 from tests.readers.reading import events_in
 
 compiled_only = pytest.mark.skipif(not COMPILED, reason="it needs arithmetic that wraps at 64 bits")

@@ -9,7 +9,7 @@ import databento_dbn as dbn
 import pandas as pd
 import pytest
 
-from onparity_core.errors import InputError
+from onparity_core.values.errors import InputError
 from tests.commands import EXAMPLE, onparity, rows
 from tests.readers.reading import SAMPLES, read
 

@@ -8,8 +8,8 @@ import pytest
 
 from onparity.readers.ordering import batched, merge_by_time
 from onparity.readers.sorting import sort_by_time
-from onparity_core.events import Cancel, MemberQuote, Quote, Reject, Sent
-from onparity_core.packing.objects import pack, unpack
+from onparity_core.protocol.events import Cancel, MemberQuote, Quote, Reject, Sent
+from onparity_core.protocol.packing.objects import pack, unpack
 
 LATE = 7 * 10**18
 

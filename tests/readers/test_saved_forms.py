@@ -16,9 +16,9 @@ from random import Random
 import pytest
 
 from onparity.jobs.running import run
-from onparity_core.errors import InputError
-from onparity_core.packing.objects import pack
-from onparity_core.settings import Settings
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.rules.settings import Settings
+from onparity_core.values.errors import InputError
 from tests.commands import EXAMPLE, onparity, rows, write_events
 from tests.readers.reading import SAMPLES, events_in, read
 from tests.readers.test_formats import RIGHT

@@ -6,7 +6,7 @@ from pathlib import Path
 import databento_dbn as dbn
 import pytest
 
-from onparity_core.errors import InputError
+from onparity_core.values.errors import InputError
 from tests.commands import onparity, rows
 from tests.readers.reading import read
 

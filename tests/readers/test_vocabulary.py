@@ -7,10 +7,10 @@ from types import SimpleNamespace
 import pytest
 
 import onparity
-from onparity_core.errors import InputError
-from onparity_core.events import Cancel, Order, Reject
-from onparity_core.packing.objects import unpack
+from onparity_core.protocol.events import Cancel, Order, Reject
+from onparity_core.protocol.packing.objects import unpack
 from onparity_core.streams.entries import decode_entry
+from onparity_core.values.errors import InputError
 from onparity_gateway import writing
 from tests.readers.reading import SAMPLES, events_in, read
 

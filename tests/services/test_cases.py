@@ -6,9 +6,9 @@ from collections import Counter
 import pytest
 
 from onparity.jobs.allocate import answer
-from onparity_core.prices import format_price, parse_price
-from onparity_core.records import OrderReport
-from onparity_core.settings import Settings
+from onparity_core.protocol.records import OrderReport
+from onparity_core.rules.settings import Settings
+from onparity_core.values.prices import format_price, parse_price
 from tests.commands import ROOT, onparity
 from tests.stories import tell
 

@@ -5,9 +5,9 @@ from datetime import date
 import pytest
 
 from onparity.chain import Chain
-from onparity_core.events import Configure
-from onparity_core.records import Notice, OrderReport
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.events import Configure
+from onparity_core.protocol.records import Notice, OrderReport
 from tests.stories import (
     DAY,
     OFFICIALS,

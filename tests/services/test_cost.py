@@ -6,8 +6,8 @@ import pytest
 
 from onparity.chain import Chain
 from onparity_allocation.book.depth import NOTHING, Depth
-from onparity_core.programs import PROGRAMS
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.rules.programs import PROGRAMS
 from tests.stories import Told, buy, parsed, sell, specialist
 from tests.work import lines_run
 

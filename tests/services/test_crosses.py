@@ -2,7 +2,7 @@
 
 import pytest
 
-from onparity_core.records import Trade
+from onparity_core.protocol.records import Trade
 from tests.stories import START, about, buy, engage, quote, sell, specialist, tell
 
 AWAY = quote("CBOE", 2.00, 2.20)

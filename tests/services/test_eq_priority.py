@@ -1,7 +1,7 @@
 """Rule 5: eQPriority."""
 
-from onparity_core.records import Trade
-from onparity_core.times import SECOND
+from onparity_core.protocol.records import Trade
+from onparity_core.values.times import SECOND
 from tests.stories import START, SYMBOL, about, buy, engage, quote, sell, specialist, tell, trader
 
 QUOTE = specialist(20, "20 1/4", 2000)

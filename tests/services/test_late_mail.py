@@ -5,8 +5,8 @@ from random import Random
 
 import pytest
 
-from onparity_core.events import Configure
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.events import Configure
 from tests.services.test_roots import figure, reviewed, trade
 from tests.stories import DAY, parsed
 

@@ -6,8 +6,8 @@ import pytest
 
 from onparity.readers.events import read_events
 from onparity.readers.options import ReadOptions
-from onparity_core.events import Kill, MassCancel
-from onparity_core.packing.objects import unpack
+from onparity_core.protocol.events import Kill, MassCancel
+from onparity_core.protocol.packing.objects import unpack
 from tests.readers.reading import events_in
 from tests.stories import START, SYMBOL, about, buy, quote, sell, specialist, tell, trader
 

@@ -2,8 +2,8 @@
 
 import onparity as api
 from onparity.chain import Chain
-from onparity_core.records import Trade
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.records import Trade
 from tests.stories import Told, about, buy, parsed, restart, sell, specialist, stamped, tell
 
 A, B = {"member": "A"}, {"member": "B"}

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from onparity.chain import Chain
-from onparity_core.records import Trade
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.records import Trade
 from tests.stories import (
     PUT,
     SYMBOL,

@@ -10,8 +10,8 @@ import pytest
 
 from onparity.chain import Chain
 from onparity_allocation.book.order_ids import OrderIds
-from onparity_core.events import Reject
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.events import Reject
 from tests.stories import buy, parsed, restart
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 import onparity as api
-from onparity_core.records import OrderReport, Trade
+from onparity_core.protocol.records import OrderReport, Trade
 from tests.stories import about, buy, engage, quote, sell, specialist, tell, trader
 
 BOOK = {"program": "price-time"}

@@ -6,9 +6,9 @@ import pytest
 
 from onparity.chain import Chain
 from onparity_allocation.book.order_ids import OrderIds
-from onparity_core.records import Notice, Trade
-from onparity_core.settings_file import load_settings
-from onparity_core.times import SECOND
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.records import Notice, Trade
+from onparity_core.values.times import SECOND
 from tests.stories import (
     DAY,
     START,

@@ -3,13 +3,13 @@
 import pytest
 
 from onparity.chain import Chain
-from onparity_core.errors import InputError
 from onparity_core.membership import stamping
 from onparity_core.membership.logins import ForbiddenError, Login
 from onparity_core.membership.viewer import Viewer
-from onparity_core.records import Notice
-from onparity_core.settings_file import load_settings
-from onparity_core.unread import Unread
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.parsing.unread import Unread
+from onparity_core.protocol.records import Notice
+from onparity_core.values.errors import InputError
 from tests.stories import (
     DAY,
     PUT,

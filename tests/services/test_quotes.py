@@ -2,9 +2,9 @@
 
 import pytest
 
-from onparity_core import limits
-from onparity_core.records import Notice
-from onparity_core.times import SECOND
+from onparity_core.protocol.records import Notice
+from onparity_core.values import limits
+from onparity_core.values.times import SECOND
 from tests.stories import (
     DAY,
     OFFICIALS,

@@ -4,8 +4,8 @@ from datetime import date, timedelta
 
 import pytest
 
-from onparity_core.events import Configure
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.events import Configure
 from onparity_performance.periods import Period, trading_days
 from tests.services.test_late_mail import reallocate
 from tests.services.test_roots import figure, reviewed, trade

@@ -9,9 +9,9 @@ import pytest
 from onparity.jobs.review import review_files
 from onparity.jobs.running import run
 from onparity.readers.options import ReadOptions
-from onparity_core.packing.objects import pack
-from onparity_core.settings_file import load_settings
-from onparity_core.times import SECOND, day_bounds
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.values.times import SECOND, day_bounds
 from onparity_performance.periods import Period, schedule, trading_days
 from onparity_performance.top100 import effective_from
 from tests.commands import onparity, rows

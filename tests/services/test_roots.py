@@ -10,14 +10,14 @@ import onparity as api
 from onparity.chain import Chain
 from onparity.live.embedded import EmbeddedServer
 from onparity.output.folder import Folder
-from onparity_core.errors import InputError
-from onparity_core.events import Configure, EndOfInput
-from onparity_core.packing.objects import pack
-from onparity_core.records import Notice
-from onparity_core.roots import by_convention
-from onparity_core.routing import partition_of
-from onparity_core.settings_file import load_settings
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.events import Configure, EndOfInput
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.records import Notice
+from onparity_core.protocol.routing import partition_of
+from onparity_core.rules.roots import by_convention
 from onparity_core.streams import courier, intake, scripts
+from onparity_core.values.errors import InputError
 from tests.commands import onparity, rows
 from tests.faults.in_thread import drain, export, found
 from tests.stories import DAY, START, buy, engage, parsed, restart, specialist, stamped, tell

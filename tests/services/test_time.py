@@ -9,12 +9,12 @@ import onparity as api
 from onparity.chain import Chain
 from onparity.live.embedded import EmbeddedServer
 from onparity.live.feeder import paced
-from onparity_core.errors import InputError
-from onparity_core.events import Configure, EndOfInput
-from onparity_core.packing.objects import pack
-from onparity_core.records import Trade
-from onparity_core.settings_file import load_settings
-from onparity_core.times import day_bounds, parse_time, trading_date
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.events import Configure, EndOfInput
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.records import Trade
+from onparity_core.values.errors import InputError
+from onparity_core.values.times import day_bounds, parse_time, trading_date
 from tests.commands import rows
 from tests.faults.in_thread import drain, export, found
 from tests.stories import (

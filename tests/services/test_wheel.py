@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from onparity_core.errors import InputError
+from onparity_core.values.errors import InputError
 from tests.stories import DAY, buy, sign, specialist, tell
 
 

@@ -1,7 +1,7 @@
 """Small markets for strategies to take part in."""
 
 import onparity
-from onparity_core.times import MILLISECOND, parse_time
+from onparity_core.values.times import MILLISECOND, parse_time
 
 XYZ, ABC = "XYZ300118C00050000", "ABC300118C00050000"
 START = parse_time("2026-01-05T10:00:00")

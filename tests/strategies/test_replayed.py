@@ -10,7 +10,7 @@ import pytest
 
 import onparity
 from onparity import InputError, OnparityWarning, replay
-from onparity_core.times import DAY, format_time
+from onparity_core.values.times import DAY, format_time
 from tests.commands import ROOT, contents, rows, simulated, write_events
 from tests.commands import onparity as command
 from tests.strategies.market import (

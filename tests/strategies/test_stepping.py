@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from onparity import Exchange, InputError, OnparityWarning, replay
-from onparity_core.times import DAY, parse_time
+from onparity_core.values.times import DAY, parse_time
 from tests.commands import CONFIG, EXAMPLE
 from tests.strategies.market import XYZ, Joiner, at, order, quote, scripted
 

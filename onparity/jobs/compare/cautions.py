@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from onparity.reports.compared import Compared, Scenario
-from onparity_core.settings_doubts import doubts_about
+from onparity_core.rules.settings_warnings import doubts_about
 
 
 def about_settings(scenarios: Sequence[Scenario]) -> list[str]:

@@ -28,10 +28,10 @@ from onparity.reports.outcome import Outcome
 from onparity.simulation.market import SimulatedMarket, packed
 from onparity.simulation.story import CONFIG
 from onparity.strategies.venue import Seating
-from onparity_core.errors import InputError, OnparityError
-from onparity_core.packing.codec import Batch
-from onparity_core.settings import Settings
-from onparity_core.settings_file import Table
+from onparity_core.parsing.settings_file import Table
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.rules.settings import Settings
+from onparity_core.values.errors import InputError, OnparityError
 
 log = logging.getLogger("onparity")
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from onparity.reports.compared import Scenario
-from onparity_core.errors import InputError, shown
-from onparity_core.settings_file import Table, read_settings
+from onparity_core.parsing.settings_file import Table, read_settings
+from onparity_core.values.errors import InputError, shown
 
 T = TypeVar("T")
 PROGRAMS = ("phlx-standard", "phlx-50", "phlx-80")

@@ -16,9 +16,9 @@ from onparity.reports.roster import Roster
 from onparity.simulation.flow import Flow
 from onparity.strategies.loading import copies_of
 from onparity.strategies.venue import Seating
-from onparity_core.packing import stored
-from onparity_core.packing.codec import Batch
-from onparity_core.settings import Settings
+from onparity_core.protocol.packing import stored
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.rules.settings import Settings
 
 
 class Job(Struct):

@@ -15,16 +15,16 @@ from onparity.live.child import free_port
 from onparity.live.fix import start_fix
 from onparity.live.session import private_exchange
 from onparity.output.claiming import claim
-from onparity_core.errors import OnparityError
-from onparity_core.events import Order
 from onparity_core.membership.file import changing
 from onparity_core.membership.logins import Login, hash_of, new_token
-from onparity_core.records import OrderReport
-from onparity_core.settings import Settings
+from onparity_core.protocol.events import Order
+from onparity_core.protocol.records import OrderReport
+from onparity_core.rules.settings import Settings
 from onparity_core.streams import intake
 from onparity_core.streams.entries import decode_entry
 from onparity_core.streams.exchange import Exchange
-from onparity_core.times import SECOND
+from onparity_core.values.errors import OnparityError
+from onparity_core.values.times import SECOND
 from onparity_fix.codec import FIX44, encode, format_time, frame
 
 NAME, SYMBOL, PRICE_MICROS = "LOAD", "LD891215C00050000", 2_000_000

@@ -16,8 +16,8 @@ from onparity.output.claiming import claim
 from onparity.reports.latency import Curve, plot_latency
 from onparity.simulation.story import CONFIG
 from onparity.simulation.workload import Workload
-from onparity_core.memory import rare_collections
-from onparity_core.settings_file import load_settings
+from onparity_core.machine.memory import rare_collections
+from onparity_core.parsing.settings_file import load_settings
 from onparity_core.streams import intake
 from onparity_core.streams.exchange import Exchange
 

@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable
 
 from onparity.simulation.workload import Workload
-from onparity_core.events import Order
-from onparity_core.packing.codec import Batch
-from onparity_core.times import SECOND
+from onparity_core.protocol.events import Order
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.values.times import SECOND
 
 TICK_S = 0.001
 BATCH_AT_MOST = 2000

@@ -12,9 +12,9 @@ from msgspec import Struct
 from onparity.jobs.load.schedule import send_on_schedule
 from onparity.live.draining import wait_until_processed
 from onparity.simulation.workload import Workload
-from onparity_core.events import Message
-from onparity_core.packing.codec import Batch
-from onparity_core.records import OrderReport, Trade
+from onparity_core.protocol.events import Message
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.records import OrderReport, Trade
 from onparity_core.streams import intake
 from onparity_core.streams.entries import decode_entry
 from onparity_core.streams.exchange import Exchange

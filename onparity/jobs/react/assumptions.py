@@ -9,7 +9,7 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
 
-from onparity_core.errors import InputError, nearest, shown
+from onparity_core.values.errors import InputError, nearest, shown
 
 ROOM = 30
 """The most traders that stand on one floor."""

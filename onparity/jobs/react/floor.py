@@ -12,13 +12,13 @@ from onparity.jobs.react.experience import Experience, standing_of
 from onparity.jobs.react.ledger import CENT, INFORMED, Ledger
 from onparity.jobs.react.quoters import ASK, BID, SIDES, SIGNS, SYMBOL, Quoter, Specialist, Trader
 from onparity.strategies.venue import Seating, Venue
-from onparity_core.errors import OnparityError
-from onparity_core.events import Clock, Message, Order, Reject, Side
-from onparity_core.packing.objects import pack
-from onparity_core.records import Trade
-from onparity_core.settings import Settings
-from onparity_core.ticks import LADDERS
-from onparity_core.times import MILLISECOND
+from onparity_core.protocol.events import Clock, Message, Order, Reject, Side
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.records import Trade
+from onparity_core.rules.settings import Settings
+from onparity_core.values.errors import OnparityError
+from onparity_core.values.ticks import LADDERS
+from onparity_core.values.times import MILLISECOND
 
 PRICE = 200
 """In cents. The option stays near it, where every ladder has one size of tick."""

@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from onparity_core.records import Trade
+from onparity_core.protocol.records import Trade
 
 CENT = 10_000
 """In the engine's millionths of a dollar."""

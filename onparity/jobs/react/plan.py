@@ -12,9 +12,9 @@ from onparity.jobs.compare.scenarios import SCENARIOS_AT_MOST, scenarios_of
 from onparity.jobs.react.assumptions import ABOUT, DEFAULTS, Assumptions
 from onparity.jobs.react.world import World
 from onparity.reports.reacted import Case
-from onparity_core.errors import InputError, nearest, shown
-from onparity_core.settings import Rules, Settings
-from onparity_core.settings_file import Table, differences, read_settings
+from onparity_core.parsing.settings_file import Table, differences, read_settings
+from onparity_core.rules.settings import Rules, Settings
+from onparity_core.values.errors import InputError, nearest, shown
 
 PROGRAM = "phlx-80"
 """It has no least size of order, so any entitlement that it is given holds for every order."""

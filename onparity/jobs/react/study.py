@@ -15,9 +15,9 @@ from onparity.jobs.react.world import World
 from onparity.output.claiming import claim
 from onparity.output.tables import Row
 from onparity.reports.reacted import Assumed, Figures, Point, Study
-from onparity_core import limits
-from onparity_core.errors import InputError, shown
-from onparity_core.settings_file import Table
+from onparity_core.parsing.settings_file import Table
+from onparity_core.values import limits
+from onparity_core.values.errors import InputError, shown
 
 log = logging.getLogger("onparity")
 

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import msgspec
 
 from onparity.jobs.react.world import Played, World, play
-from onparity_core.errors import OnparityError
+from onparity_core.values.errors import OnparityError
 
 DAYS_WORTH_A_PROCESS = 100
 

@@ -10,8 +10,8 @@ from onparity.jobs.react.floor import PRICE, Floor, tick_of
 from onparity.jobs.react.ledger import Ledger
 from onparity.jobs.react.quoters import SIDES
 from onparity.simulation.market import OPENING
-from onparity_core.settings import Settings
-from onparity_core.times import DAY, MILLISECOND, SECOND
+from onparity_core.rules.settings import Settings
+from onparity_core.values.times import DAY, MILLISECOND, SECOND
 
 _ROUND_NS = 45 * 60 * SECOND
 

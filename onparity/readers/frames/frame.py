@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from onparity.readers.frames.values import Content
-from onparity_core.errors import InputError
+from onparity_core.values.errors import InputError
 
 
 def _is(value: object, library: str, *classes: str) -> bool:

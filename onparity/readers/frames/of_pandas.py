@@ -8,7 +8,7 @@ import pandas as pd
 from onparity.readers.frames.spelling import TICK_NS, Spelling, of_times, of_times_of_day
 from onparity.readers.frames.values import Content, Numbers, Stretch, Values, stretches_of
 from onparity.readers.layouts import layout_of
-from onparity_core.vocabulary import plain_name, plain_names_of
+from onparity_core.parsing.synonyms import plain_name, plain_names_of
 
 _OF_ONE_TYPE = ("string", "bytes", "date", "time", "decimal", "integer", "boolean", "empty")
 """Among other objects some are equal that are spelled apart, as 1 and True are, or have no hash."""

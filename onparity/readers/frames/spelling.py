@@ -11,9 +11,9 @@ from functools import lru_cache
 from typing import Any
 
 from onparity.readers.options import ReadOptions
-from onparity_core.errors import InputError, shown
-from onparity_core.times import SECOND
-from onparity_core.vocabulary import plain_name, plain_names_of
+from onparity_core.parsing.synonyms import plain_name, plain_names_of
+from onparity_core.values.errors import InputError, shown
+from onparity_core.values.times import SECOND
 
 Spell = Callable[[Any], str]
 

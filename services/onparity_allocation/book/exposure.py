@@ -3,7 +3,7 @@
 from typing import final
 
 from onparity_allocation.book.interests import Ticket
-from onparity_core.symbols import shares_in
+from onparity_core.values.symbols import shares_in
 
 
 def value_micros(symbol: str, qty: int, price: int) -> int:

@@ -3,10 +3,10 @@
 from typing import final
 
 from onparity_allocation.book.switches import Switches
-from onparity_core.events import ClassEvent, Reject
-from onparity_core.machine import Machine
-from onparity_core.records import Notice
-from onparity_core.words import NoticeKind
+from onparity_core.machine.base import Machine
+from onparity_core.protocol.events import ClassEvent, Reject
+from onparity_core.protocol.records import Notice
+from onparity_core.protocol.words import NoticeKind
 
 
 @final

@@ -6,9 +6,9 @@ from mypy_extensions import i64
 
 from onparity_allocation.book.depth import NOTHING
 from onparity_allocation.division.interest import Interest
-from onparity_core.events import Side, TimeInForce
-from onparity_core.settings import Crowd
-from onparity_core.words import OrderState, Role
+from onparity_core.protocol.events import Side, TimeInForce
+from onparity_core.protocol.words import OrderState, Role
+from onparity_core.rules.settings import Crowd
 
 CROWD: Final = ""
 """The id of a feed quote, which stands for the whole modelled crowd."""

@@ -11,13 +11,13 @@ from onparity_allocation.book.floor import Floor
 from onparity_allocation.book.interests import ModelledCrowd, Ticket, key_of
 from onparity_allocation.book.order_ids import OrderIds
 from onparity_allocation.book.quote_fills import QuoteFills
-from onparity_core.events import Engage, Event, Reject, about
-from onparity_core.records import Notice
-from onparity_core.settings import Settings
-from onparity_core.terms import Terms
-from onparity_core.ticks import LADDERS
-from onparity_core.times import MILLISECOND, NEVER
-from onparity_core.words import NoticeKind, Rejected
+from onparity_core.protocol.events import Engage, Event, Reject, about
+from onparity_core.protocol.records import Notice
+from onparity_core.protocol.words import NoticeKind, Rejected
+from onparity_core.rules.settings import Settings
+from onparity_core.rules.terms import Terms
+from onparity_core.values.ticks import LADDERS
+from onparity_core.values.times import MILLISECOND, NEVER
 
 
 @final

@@ -4,7 +4,7 @@ from typing import final
 
 from onparity_allocation.book.post import Post
 from onparity_allocation.book.series import Series
-from onparity_core.symbols import class_of
+from onparity_core.values.symbols import class_of
 
 
 @final

@@ -10,9 +10,9 @@ from onparity_allocation.book.post import Post
 from onparity_allocation.book.side import BookSide
 from onparity_allocation.book.stops import Stops
 from onparity_allocation.book.window import Window
-from onparity_core.packing.rows import Best, Name
-from onparity_core.records import OrderReport, Step
-from onparity_core.words import Cancelled, OrderState
+from onparity_core.protocol.packing.rows import Best, Name
+from onparity_core.protocol.records import OrderReport, Step
+from onparity_core.protocol.words import Cancelled, OrderState
 
 
 @final

@@ -13,7 +13,7 @@ from onparity_allocation.book.depth import NOTHING, Depth
 from onparity_allocation.book.interests import ModelledCrowd, Quoted, Ticket
 from onparity_allocation.division.crowd import Orders
 from onparity_allocation.division.interest import Interest, by_place, in_time_order
-from onparity_core.words import OrderState
+from onparity_core.protocol.words import OrderState
 
 ANY_PRICE: Final[i64] = NOTHING - 1
 AT_MARKET: Final[i64] = 1 - NOTHING

@@ -8,7 +8,7 @@ from mypy_extensions import i64
 from onparity_allocation.book.depth import NOTHING, Depth
 from onparity_allocation.book.interests import Ticket
 from onparity_allocation.division.interest import by_place
-from onparity_core.words import OrderState
+from onparity_core.protocol.words import OrderState
 
 
 @final

@@ -2,7 +2,7 @@
 
 from typing import Final, final
 
-from onparity_core.symbols import class_of
+from onparity_core.values.symbols import class_of
 
 _SERIES: Final = "series "
 

@@ -6,7 +6,7 @@ from typing import final
 from mypy_extensions import i64
 
 from onparity_allocation.book.interests import Ticket
-from onparity_core.events import Cancel, Cross, Quote, Replace, Resolve
+from onparity_core.protocol.events import Cancel, Cross, Quote, Replace, Resolve
 
 Request = Cancel | Replace | Resolve | Cross
 

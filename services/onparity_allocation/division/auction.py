@@ -6,7 +6,7 @@ from onparity_allocation.division import shares
 from onparity_allocation.division.deal import Deal
 from onparity_allocation.division.interest import Award, Interest
 from onparity_allocation.division.workings import Working
-from onparity_core.words import Basis, Role
+from onparity_core.protocol.words import Basis, Role
 
 AGAINST_ONE: Final = 50
 AGAINST_MORE: Final = 40

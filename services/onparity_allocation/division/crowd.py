@@ -4,7 +4,7 @@ from typing import final
 
 from onparity_allocation.division.interest import Interest, earlier, in_time_order
 from onparity_allocation.division.line import Line
-from onparity_core.words import Role
+from onparity_core.protocol.words import Role
 
 
 class Orders:

@@ -4,7 +4,7 @@ from typing import final
 
 from onparity_allocation.division.interest import Award, Interest
 from onparity_allocation.division.workings import STEPS, Working
-from onparity_core.words import Basis
+from onparity_core.protocol.words import Basis
 
 
 @final

@@ -4,7 +4,7 @@ from typing import final
 
 from mypy_extensions import i64
 
-from onparity_core.words import Basis, Role
+from onparity_core.protocol.words import Basis, Role
 
 
 class Interest:

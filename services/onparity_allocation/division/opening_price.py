@@ -2,7 +2,7 @@
 
 from typing import final
 
-from onparity_core.ticks import Ladder
+from onparity_core.values.ticks import Ladder
 
 Sizes = list[tuple[int, int]]
 """Limits, each with its contracts. 0 is at the market."""

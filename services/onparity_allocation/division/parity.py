@@ -14,8 +14,8 @@ from onparity_allocation.division.deal import Deal
 from onparity_allocation.division.interest import Award, Interest, in_time_order
 from onparity_allocation.division.line import Line
 from onparity_allocation.division.workings import Working
-from onparity_core.terms import Terms
-from onparity_core.words import Basis, Role
+from onparity_core.protocol.words import Basis, Role
+from onparity_core.rules.terms import Terms
 
 
 def divide(

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from onparity_core.terms import Entitlement, Share
-from onparity_core.words import Basis
+from onparity_core.protocol.words import Basis
+from onparity_core.rules.terms import Entitlement, Share
 
 # Each step's number in docs/rules/.
 STEPS = {

@@ -8,7 +8,7 @@ from onparity_allocation.book.window import Window
 from onparity_allocation.division.auction import divide_auction
 from onparity_allocation.division.interest import Award, Interest, in_time_order
 from onparity_allocation.trading import matching, windows
-from onparity_core.words import Basis, Role
+from onparity_core.protocol.words import Basis, Role
 
 
 def fill(series: Series, window: Window) -> None:

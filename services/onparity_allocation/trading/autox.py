@@ -9,10 +9,10 @@ from onparity_allocation.book.post import Post
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import BookSide
 from onparity_allocation.trading import matching
-from onparity_core.messages import AutoFill, Method
-from onparity_core.symbols import is_option
-from onparity_core.times import NEVER, SECOND
-from onparity_core.words import Manual, NoticeKind, Role
+from onparity_core.protocol.messages import AutoFill, Method
+from onparity_core.protocol.words import Manual, NoticeKind, Role
+from onparity_core.values.symbols import is_option
+from onparity_core.values.times import NEVER, SECOND
 
 
 @final

@@ -3,9 +3,9 @@
 from onparity_allocation.book.post import Post
 from onparity_allocation.book.register import Register
 from onparity_allocation.trading import quotes
-from onparity_core.committee import by_whom
-from onparity_core.events import Committee
-from onparity_core.words import NoticeKind, Role
+from onparity_core.protocol.events import Committee
+from onparity_core.protocol.words import NoticeKind, Role
+from onparity_core.rules.committee import by_whom
 
 
 def announce(post: Post, decision: Committee) -> None:

@@ -6,9 +6,9 @@ from onparity_allocation.book.series import Series
 from onparity_allocation.book.window import Window
 from onparity_allocation.division.interest import Award, Interest
 from onparity_allocation.trading import matching, orders, windows
-from onparity_core.events import Cross, Order
-from onparity_core.prices import format_price
-from onparity_core.words import Basis, Rejected, Role
+from onparity_core.protocol.events import Cross, Order
+from onparity_core.protocol.words import Basis, Rejected, Role
+from onparity_core.values.prices import format_price
 
 SMALL_CROSS: Final = 50
 

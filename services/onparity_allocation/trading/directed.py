@@ -2,7 +2,7 @@
 
 from onparity_allocation.book.interests import Ticket
 from onparity_allocation.book.series import Series
-from onparity_core.words import NoticeKind
+from onparity_core.protocol.words import NoticeKind
 
 
 def note_arrival(series: Series, ticket: Ticket) -> None:

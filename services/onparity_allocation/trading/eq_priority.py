@@ -8,8 +8,8 @@ from onparity_allocation.book.window import Window
 from onparity_allocation.division.interest import Award, Interest
 from onparity_allocation.division.shares import equally
 from onparity_allocation.trading import matching, windows
-from onparity_core.symbols import is_option
-from onparity_core.words import Basis, Cancelled, Manual, Role
+from onparity_core.protocol.words import Basis, Cancelled, Manual, Role
+from onparity_core.values.symbols import is_option
 
 ROUND_LOT: Final = 100
 

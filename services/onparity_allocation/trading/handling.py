@@ -3,7 +3,7 @@
 from onparity_allocation.book.interests import Ticket
 from onparity_allocation.book.series import Series
 from onparity_allocation.trading import autox, directed, eq_priority, matching, pre_open
-from onparity_core.words import Cancelled, Manual, OrderState
+from onparity_core.protocol.words import Cancelled, Manual, OrderState
 
 
 def handle(series: Series, ticket: Ticket, may_announce: bool = True) -> None:

@@ -4,9 +4,9 @@ from onparity_allocation.book.floor import Floor
 from onparity_allocation.book.post import Post
 from onparity_allocation.book.register import Register
 from onparity_allocation.trading import mass_cancel
-from onparity_core import limits
-from onparity_core.events import Event, Kill, LiftKill, MassCancel, Reject, SignOff, about
-from onparity_core.words import Cancelled, NoticeKind, Rejected
+from onparity_core.protocol.events import Event, Kill, LiftKill, MassCancel, Reject, SignOff, about
+from onparity_core.protocol.words import Cancelled, NoticeKind, Rejected
+from onparity_core.values import limits
 
 
 def pull(register: Register, floor: Floor, posts: list[Post], act: Kill) -> None:

@@ -8,8 +8,8 @@ from onparity_allocation.book.register import Register
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.window import Request, Window
 from onparity_allocation.trading import turns
-from onparity_core.events import Cross, MassCancel, MemberQuote, Quote, Side
-from onparity_core.words import Cancelled, Rejected
+from onparity_core.protocol.events import Cross, MassCancel, MemberQuote, Quote, Side
+from onparity_core.protocol.words import Cancelled, Rejected
 
 
 def take_out(register: Register, post: Post, request: MassCancel, reason: Cancelled) -> None:

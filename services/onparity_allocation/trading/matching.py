@@ -12,9 +12,9 @@ from onparity_allocation.division.crowd import Crowd, Orders
 from onparity_allocation.division.interest import Award, Interest
 from onparity_allocation.division.parity import divide
 from onparity_allocation.trading import quote_limit, reserve
-from onparity_core.events import Side
-from onparity_core.messages import CrowdFill, Method, Part
-from onparity_core.words import Basis, Cancelled, OrderState, Role
+from onparity_core.protocol.events import Side
+from onparity_core.protocol.messages import CrowdFill, Method, Part
+from onparity_core.protocol.words import Basis, Cancelled, OrderState, Role
 
 _NO_ORDERS: Final = Orders()
 _LAST_PLACE: Final[i64] = NOTHING

@@ -10,8 +10,8 @@ from onparity_allocation.division.interest import Award, Interest, by_place, in_
 from onparity_allocation.division.opening_price import Opening
 from onparity_allocation.division.parity import divide
 from onparity_allocation.trading import handling, matching, pre_open, quotes, reserve
-from onparity_core.events import Side
-from onparity_core.words import Basis
+from onparity_core.protocol.events import Side
+from onparity_core.protocol.words import Basis
 
 
 def open_series(series: Series, reference: int) -> None:

@@ -3,9 +3,9 @@
 from onparity_allocation.book.interests import Ticket, key_of
 from onparity_allocation.book.series import Series
 from onparity_allocation.trading import handling, matching, member_limits, price_band
-from onparity_core import limits
-from onparity_core.events import Cancel, Order, Replace, Resolve
-from onparity_core.words import Cancelled, OrderState, Rejected, Role
+from onparity_core.protocol.events import Cancel, Order, Replace, Resolve
+from onparity_core.protocol.words import Cancelled, OrderState, Rejected, Role
+from onparity_core.values import limits
 
 
 def accept(series: Series, order: Order) -> Ticket | None:

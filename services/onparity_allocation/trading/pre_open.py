@@ -5,7 +5,7 @@ from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import AT_MARKET, BookSide
 from onparity_allocation.division.opening_price import Opening, Sizes, opening_price
 from onparity_allocation.trading import matching
-from onparity_core.symbols import expiry_of
+from onparity_core.values.symbols import expiry_of
 
 
 def gather(series: Series, ticket: Ticket) -> None:

@@ -1,8 +1,8 @@
 """A limit that is too far through the NBBO is taken for a mistake."""
 
 from onparity_allocation.book.series import Series
-from onparity_core.prices import DOLLAR, format_price
-from onparity_core.settings import PriceBand
+from onparity_core.rules.settings import PriceBand
+from onparity_core.values.prices import DOLLAR, format_price
 
 
 def breach(series: Series, band: PriceBand, buys: bool, price: int) -> str:

@@ -2,7 +2,7 @@
 
 from onparity_allocation.book.post import Post
 from onparity_allocation.book.quote_fills import QuoteFills
-from onparity_core.times import SECOND
+from onparity_core.values.times import SECOND
 
 
 def count(post: Post, member: str, qty: int) -> None:

@@ -3,8 +3,8 @@
 from onparity_allocation.book.floor import Floor
 from onparity_allocation.book.register import Register
 from onparity_allocation.trading import mass_cancel
-from onparity_core.events import MassCancel
-from onparity_core.words import Cancelled, NoticeKind
+from onparity_core.protocol.events import MassCancel
+from onparity_core.protocol.words import Cancelled, NoticeKind
 
 
 def pull(register: Register, floor: Floor) -> None:

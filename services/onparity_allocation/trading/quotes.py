@@ -7,11 +7,11 @@ from onparity_allocation.book.post import Post
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import BookSide
 from onparity_allocation.trading import matching, quote_limit, waking
-from onparity_core.events import Side, SignOff, SignOn
-from onparity_core.packing.rows import Best, QuoteRow
-from onparity_core.prices import format_price
-from onparity_core.symbols import expiry_of
-from onparity_core.words import NoticeKind, Role
+from onparity_core.protocol.events import Side, SignOff, SignOn
+from onparity_core.protocol.packing.rows import Best, QuoteRow
+from onparity_core.protocol.words import NoticeKind, Role
+from onparity_core.values.prices import format_price
+from onparity_core.values.symbols import expiry_of
 
 
 def take_away(series: Series, best: Best) -> None:

@@ -3,7 +3,7 @@
 from onparity_allocation.book.interests import Ticket
 from onparity_allocation.book.series import Series
 from onparity_allocation.division.interest import Award, by_place
-from onparity_core.words import Basis, OrderState, Role
+from onparity_core.protocol.words import Basis, OrderState, Role
 
 
 def spent_in(awards: list[Award]) -> list[Ticket]:

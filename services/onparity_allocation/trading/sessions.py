@@ -6,11 +6,11 @@ from onparity_allocation.book.register import Register
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.switches import class_and_symbol, scope_of
 from onparity_allocation.trading import opening, timers, turns
-from onparity_core import limits
-from onparity_core.committee import by_whom
-from onparity_core.events import Engage, Open, PreOpen, Reject
-from onparity_core.trading_days import SHORT_NOTICE, is_short_notice
-from onparity_core.words import NoticeKind, Rejected
+from onparity_core.protocol.events import Engage, Open, PreOpen, Reject
+from onparity_core.protocol.words import NoticeKind, Rejected
+from onparity_core.rules.committee import by_whom
+from onparity_core.values import limits
+from onparity_core.values.trading_days import SHORT_NOTICE, is_short_notice
 
 
 def engage(register: Register, floor: Floor, posts: list[Post], act: Engage) -> None:

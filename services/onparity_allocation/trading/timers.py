@@ -8,9 +8,9 @@ from onparity_allocation.book.order_ids import OrderIds
 from onparity_allocation.book.post import Post
 from onparity_allocation.book.register import Register
 from onparity_allocation.trading import autox, quote_pulls, turns
-from onparity_core.packing.rows import Best
-from onparity_core.symbols import expiry_of
-from onparity_core.words import Cancelled
+from onparity_core.protocol.packing.rows import Best
+from onparity_core.protocol.words import Cancelled
+from onparity_core.values.symbols import expiry_of
 
 
 def advance(register: Register, post: Post, ts: i64, seq: i64) -> None:

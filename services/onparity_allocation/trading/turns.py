@@ -4,11 +4,11 @@ from onparity_allocation.book.interests import Ticket
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.window import Request, Window
 from onparity_allocation.trading import auction, crosses, eq_priority, handling, orders, quotes
-from onparity_core import limits
-from onparity_core.events import Cancel, Cross, Event, Order, Quote, Replace
-from onparity_core.packing.objects import fill_row, quote_of
-from onparity_core.packing.rows import Best, Names, QuoteRow
-from onparity_core.words import Cancelled, Manual, OrderState, Rejected
+from onparity_core.protocol.events import Cancel, Cross, Event, Order, Quote, Replace
+from onparity_core.protocol.packing.objects import fill_row, quote_of
+from onparity_core.protocol.packing.rows import Best, Names, QuoteRow
+from onparity_core.protocol.words import Cancelled, Manual, OrderState, Rejected
+from onparity_core.values import limits
 
 
 def take_away(series: Series, best: Best) -> None:

@@ -6,7 +6,7 @@ from onparity_allocation.book.interests import Ticket
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import BookSide
 from onparity_allocation.trading import matching
-from onparity_core.words import OrderState
+from onparity_core.protocol.words import OrderState
 
 
 def wake(series: Series) -> None:

@@ -4,11 +4,11 @@ from mypy_extensions import i64
 
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.window import Window
-from onparity_core import limits
-from onparity_core.events import Improve
-from onparity_core.prices import format_price
-from onparity_core.ticks import off_tick
-from onparity_core.words import OrderState, Rejected, Role
+from onparity_core.protocol.events import Improve
+from onparity_core.protocol.words import OrderState, Rejected, Role
+from onparity_core.values import limits
+from onparity_core.values.prices import format_price
+from onparity_core.values.ticks import off_tick
 
 
 def announce(series: Series, window: Window, lasts_ns: i64) -> None:

@@ -9,11 +9,11 @@ from typing import Generic, NamedTuple, TypeVar
 
 import msgspec
 
-from onparity_core.errors import BadValueError, OnparityError
 from onparity_core.history import tables
 from onparity_core.history.tables import Key, Table
-from onparity_core.records import OrderReport, Trade
-from onparity_core.times import NEVER
+from onparity_core.protocol.records import OrderReport, Trade
+from onparity_core.values.errors import BadValueError, OnparityError
+from onparity_core.values.times import NEVER
 
 T = TypeVar("T")
 

@@ -10,8 +10,8 @@ from typing import Literal
 
 import msgspec
 
-from onparity_core.records import OrderReport, Trade
-from onparity_core.symbols import class_of
+from onparity_core.protocol.records import OrderReport, Trade
+from onparity_core.values.symbols import class_of
 
 FORMAT = 1
 """The version of these tables, and of the archive's index, which holds them."""

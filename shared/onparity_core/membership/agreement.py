@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 from msgspec.structs import replace
 
-from onparity_core.committee import has_chair
-from onparity_core.events import Committee, Engage, Input, Reliability, Sent
 from onparity_core.membership.logins import Login
 from onparity_core.membership.roster import Roster
+from onparity_core.protocol.events import Committee, Engage, Input, Reliability, Sent
+from onparity_core.rules.committee import has_chair
 
 AGREE_WITHIN_S = 120
 WAITING_AT_MOST = 10_000

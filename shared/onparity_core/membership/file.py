@@ -11,8 +11,8 @@ from pathlib import Path
 
 import msgspec
 
-from onparity_core.errors import InputError
 from onparity_core.membership.logins import Login
+from onparity_core.values.errors import InputError
 
 _HEADING = "# Written by `onparity members`. It holds each token's hash, and no token.\n"
 

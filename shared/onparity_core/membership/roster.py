@@ -4,9 +4,9 @@ import logging
 import threading
 from pathlib import Path
 
-from onparity_core.errors import InputError
 from onparity_core.membership.file import read_logins
 from onparity_core.membership.logins import Login, hash_of
+from onparity_core.values.errors import InputError
 
 log = logging.getLogger("onparity")
 

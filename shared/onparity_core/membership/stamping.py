@@ -2,14 +2,14 @@
 
 from typing import Final
 
-from onparity_core import events
-from onparity_core.errors import BadValueError
-from onparity_core.events import PlainEvent, Reject, Sent
-from onparity_core.fields import Fields
 from onparity_core.membership.logins import ForbiddenError, Login, Right, source_of
-from onparity_core.parsing import FIELD_NAMES, make_event, type_and_given
-from onparity_core.symbols import parse_name
-from onparity_core.unread import Unread
+from onparity_core.parsing.fields import Fields
+from onparity_core.parsing.reading import FIELD_NAMES, make_event, type_and_given
+from onparity_core.parsing.unread import Unread
+from onparity_core.protocol import events
+from onparity_core.protocol.events import PlainEvent, Reject, Sent
+from onparity_core.values.errors import BadValueError
+from onparity_core.values.symbols import parse_name
 
 NEEDS: Final[dict[type[events.Event], tuple[str, tuple[Right, ...]]]] = {
     events.Order: ("order", ("orders",)),

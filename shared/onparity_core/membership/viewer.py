@@ -9,11 +9,11 @@ from typing import Final, TypeVar, cast
 
 from msgspec.structs import replace
 
-from onparity_core import views
-from onparity_core.events import Message, Reject
 from onparity_core.membership.logins import ForbiddenError, Login, source_of
-from onparity_core.records import Bbo, Nbbo, Notice, OrderReport, Standing, Trade
-from onparity_core.words import NoticeKind, Rejected
+from onparity_core.protocol import views
+from onparity_core.protocol.events import Message, Reject
+from onparity_core.protocol.records import Bbo, Nbbo, Notice, OrderReport, Standing, Trade
+from onparity_core.protocol.words import NoticeKind, Rejected
 
 M = TypeVar("M", bound=Message)
 

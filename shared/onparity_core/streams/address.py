@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
 
-from onparity_core.errors import InputError
+from onparity_core.values.errors import InputError
 
 log = logging.getLogger("onparity")
 

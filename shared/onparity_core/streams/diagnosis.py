@@ -10,8 +10,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from typing import Any, NamedTuple
 
-from onparity_core.errors import InputError, OnparityError
-from onparity_core.measures import Measure
+from onparity_core.machine.measures import Measure
 from onparity_core.streams import fix_hold, scripts
 from onparity_core.streams.entries import Entry
 from onparity_core.streams.errand import Errand
@@ -20,6 +19,7 @@ from onparity_core.streams.fix_hold import FixHold
 from onparity_core.streams.layout import READS, RECORDS
 from onparity_core.streams.metrics import Status
 from onparity_core.streams.nodes import Info
+from onparity_core.values.errors import InputError, OnparityError
 
 SILENCE_S = 3
 STALLED_S = 5

@@ -11,12 +11,12 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 from prometheus_client import make_wsgi_app
 from prometheus_client.exposition import ThreadingWSGIServer
 
-from onparity_core.errors import InputError
-from onparity_core.measures import Measure
+from onparity_core.machine.measures import Measure
 from onparity_core.streams.diagnosis import Examiner
 from onparity_core.streams.errand import Errand
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.metrics import Reading, Status, registry_of
+from onparity_core.values.errors import InputError
 
 DIAGNOSIS_S = 1
 """A scrape waits so long for a new diagnosis, and then makes do with the last."""

@@ -3,17 +3,17 @@
 import logging
 from typing import NamedTuple
 
-from onparity_core import limits
-from onparity_core.errors import BadValueError, OnparityError
-from onparity_core.events import Message, Reject
-from onparity_core.json_lines import parse_json
-from onparity_core.packing import stored
-from onparity_core.packing.codec import Batch
-from onparity_core.packing.objects import pack
-from onparity_core.parsing import malformed, parse_event
+from onparity_core.parsing.json_lines import parse_json
+from onparity_core.parsing.reading import malformed, parse_event
+from onparity_core.parsing.unread import Unread
+from onparity_core.protocol.events import Message, Reject
+from onparity_core.protocol.packing import stored
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.words import Rejected
 from onparity_core.streams.layout import FORMAT
-from onparity_core.unread import Unread
-from onparity_core.words import Rejected
+from onparity_core.values import limits
+from onparity_core.values.errors import BadValueError, OnparityError
 
 Entry = tuple[bytes, dict[bytes, bytes]]
 

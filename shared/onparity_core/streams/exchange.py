@@ -9,14 +9,14 @@ from typing import NamedTuple
 import msgspec
 from redis.exceptions import ResponseError
 
-from onparity_core.errors import DataLostError, InputError
-from onparity_core.settings import Settings
-from onparity_core.settings_file import differences
+from onparity_core.parsing.settings_file import differences
+from onparity_core.protocol.views import Tally
+from onparity_core.rules.settings import Settings
 from onparity_core.streams import refusals, scripts
 from onparity_core.streams.connection import Server, log
 from onparity_core.streams.layout import FORMAT, NAMESPACE, PARTITIONS_AT_MOST, READS, Keys
 from onparity_core.streams.metrics import Status
-from onparity_core.views import Tally
+from onparity_core.values.errors import DataLostError, InputError
 
 
 def check_format(version: bytes | None, what: str) -> None:

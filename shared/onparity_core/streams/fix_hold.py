@@ -7,9 +7,9 @@ has read. The archive trims no further, whether or not an acceptor is running.
 import time
 from dataclasses import dataclass
 
-from onparity_core.errors import OnparityError
 from onparity_core.streams.exchange import Exchange, Ledger
 from onparity_core.streams.scripts import Script
+from onparity_core.values.errors import OnparityError
 
 STREAMS = ("reports", "trades", "reviews")
 LAPSE_S = 4.0

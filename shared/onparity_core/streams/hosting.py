@@ -10,7 +10,7 @@ from contextlib import suppress
 
 import uvloop
 
-from onparity_core.memory import rare_collections
+from onparity_core.machine.memory import rare_collections
 from onparity_core.streams.endpoint import Endpoint
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.metrics import Status

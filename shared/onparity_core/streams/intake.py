@@ -6,16 +6,16 @@ import threading
 import time
 from collections.abc import Iterable
 
-from onparity_core.errors import OnparityError
-from onparity_core.events import Message
-from onparity_core.packing.codec import Batch
-from onparity_core.packing.cutting import in_pieces
-from onparity_core.packing.objects import pack
-from onparity_core.packing.stored import encode_batch
-from onparity_core.routing import figures_apart, split
+from onparity_core.protocol.events import Message
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.cutting import in_pieces
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.packing.stored import encode_batch
+from onparity_core.protocol.routing import figures_apart, split
 from onparity_core.streams import scripts
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.scripts import Script
+from onparity_core.values.errors import OnparityError
 
 BACKLOG_EVENTS = 500_000
 """Senders wait, or are told to, while a partition has this much unread."""

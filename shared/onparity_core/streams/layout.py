@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from onparity_core.errors import InputError, shown
+from onparity_core.values.errors import InputError, shown
 
 FORMAT = 2
 """The version of entries, checkpoints and snapshots."""

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from prometheus_client import CollectorRegistry, Histogram, Metric
 from prometheus_client.registry import Collector
 
-from onparity_core.measures import Measure
+from onparity_core.machine.measures import Measure
 
 
 class Described(NamedTuple):

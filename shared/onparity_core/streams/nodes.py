@@ -8,8 +8,8 @@ from redis import Redis, RedisCluster, exceptions
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from onparity_core.errors import InputError
 from onparity_core.streams.refusals import is_unreached
+from onparity_core.values.errors import InputError
 
 Info = dict[str, Any]
 """A node's answer to `INFO`."""

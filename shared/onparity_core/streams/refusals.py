@@ -2,7 +2,7 @@
 
 from redis import exceptions
 
-from onparity_core.errors import InputError, OnparityError
+from onparity_core.values.errors import InputError, OnparityError
 
 ERRORS = (exceptions.RedisError, exceptions.RedisClusterException)
 

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from onparity_core.events import Message
-from onparity_core.machine import Machine, Partition
+from onparity_core.machine.base import Machine, Partition
+from onparity_core.protocol.events import Message
 from onparity_core.streams.entries import Decoded, Entry, decode_entry, is_past
 from onparity_core.streams.exchange import Exchange, check_format
 

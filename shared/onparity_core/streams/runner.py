@@ -14,11 +14,10 @@ from typing import Any
 
 import msgspec
 
-from onparity_core.errors import DataLostError
-from onparity_core.machine import Machine
-from onparity_core.packing.codec import Batch
-from onparity_core.packing.objects import pack
-from onparity_core.packing.stored import encode_batch
+from onparity_core.machine.base import Machine
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.packing.stored import encode_batch
 from onparity_core.streams import courier, scripts
 from onparity_core.streams.connection import Line
 from onparity_core.streams.entries import Decoded, Entry, decode_entry, is_past
@@ -28,6 +27,7 @@ from onparity_core.streams.metrics import Meter, Status
 from onparity_core.streams.replica import Replica
 from onparity_core.streams.scripts import Script
 from onparity_core.streams.subscription import READ_ENTRIES, read_on, subscribed
+from onparity_core.values.errors import DataLostError
 
 log = logging.getLogger("onparity")
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from redis import exceptions
 
-from onparity_core.errors import InputError
 from onparity_core.streams.address import Address
 from onparity_core.streams.nodes import client_of
+from onparity_core.values.errors import InputError
 
 TIMEOUT_S = 1
 ASK_EVERY_S = 0.5

@@ -3,7 +3,7 @@
 import sqlite3
 
 from onparity_core.history import tables
-from onparity_core.records import OrderReport, Trade
+from onparity_core.protocol.records import OrderReport, Trade
 from onparity_core.streams.entries import Entry, decode_entry
 from onparity_core.streams.exchange import Exchange
 

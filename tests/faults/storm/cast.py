@@ -6,12 +6,12 @@ from onparity.chain import SERVICES
 from onparity.jobs import export as export_job
 from onparity.jobs.configure import change_settings
 from onparity.live.feeder import Feeder
-from onparity_core.errors import OnparityError
-from onparity_core.events import EndOfInput
-from onparity_core.packing.objects import pack
+from onparity_core.protocol.events import EndOfInput
+from onparity_core.protocol.packing.objects import pack
 from onparity_core.streams.connection import FOREVER, Server
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.runner import Runner
+from onparity_core.values.errors import OnparityError
 from tests.faults.in_thread import export
 from tests.faults.storm.turns import Killed
 from tests.faults.storm.weather import missed

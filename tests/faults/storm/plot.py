@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from onparity.chain import Chain
 from onparity.output.folder import Folder
-from onparity_core.events import Configure, EndOfInput
-from onparity_core.packing.objects import pack
-from onparity_core.settings import Settings
-from onparity_core.settings_file import load_settings
-from onparity_core.symbols import class_of
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.events import Configure, EndOfInput
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.rules.settings import Settings
+from onparity_core.values.symbols import class_of
 from tests.commands import contents
 from tests.model.wild_input import SECOND, Wild
 from tests.stories import parsed

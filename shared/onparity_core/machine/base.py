@@ -1,0 +1,171 @@
+"""What a service is: a deterministic state machine. Batches in, batches out, and a snapshot."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Any, ClassVar, Self, final
+
+from onparity_core.machine.measures import Measure, Totals
+from onparity_core.machine.snapshots import Snapshot, decode_state, encode_state
+from onparity_core.protocol.events import Committee, Configure, Message, Reject
+from onparity_core.protocol.packing.codec import AWAY, MESSAGE, QUOTE, Batch, Reader, Writer
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.packing.rows import BestRow, Names, QuoteRow
+from onparity_core.protocol.words import Rejected
+from onparity_core.rules.committee import Ruling, as_ruled
+from onparity_core.rules.settings import Settings
+
+Handlers = dict[type[Message], Callable[[Any], object]]
+
+
+@final
+class Partition:
+    def __init__(self, number: int = 0, of: int = 1) -> None:
+        self.number, self.of = number, of
+        self.leads = number == 0
+        """Market-wide events reach every partition. Only the leader counts and announces them."""
+
+
+class Machine(Names):
+    """What it says depends on its settings and input alone, never on how that is cut up."""
+
+    name: ClassVar[str]
+    reads: ClassVar[str]
+    writes: ClassVar[tuple[str, ...]]
+    state_type: ClassVar[Any]
+
+    def __init__(self, settings: Settings, partition: Partition) -> None:
+        super().__init__()
+        self.settings = self._given_settings = settings
+        """As they are in force, with the committee's rulings."""
+        self._rulings: dict[str, Ruling] = {}
+        self.partition = partition
+        # People read the tape from any point, so each of its batches names its own series.
+        self.outputs = {stream: Writer(lasting=stream != "tape") for stream in self.writes}
+        self.predates_mail = False
+        """Whether it is replaying input that was first handled by a release without mail."""
+        self.received = 0
+        """When the batch in hand entered the exchange, as stored with it. 0 if that is unknown."""
+        self._totals: dict[str, Totals] = {}
+        self._reader = Reader(self)
+        self._handlers: Handlers = {Configure: self._on_configure, **self.handlers()}
+
+    def take(self, batch: Batch, received: int = 0) -> None:
+        """Handles the next batch of its input, whose messages it may change."""
+        reader, self.received = self._reader, received
+        reader.open(batch if reader.can_read(batch) else _without_rows(batch))
+        while kind := reader.next():
+            if kind == QUOTE:
+                self.on_quote(reader.quote)
+            elif kind == AWAY:
+                self.on_away(reader.change)
+            else:
+                assert kind == MESSAGE, "a record came in as input"
+                self.on_message(reader.message)
+
+    def give(self, least_messages: int = 0) -> dict[str, Batch]:
+        """What it has written on each stream, unless that has fewer messages than this as yet."""
+        return {
+            stream: out.take()
+            for stream, out in self.outputs.items()
+            if out.count and out.messages_held() >= least_messages
+        }
+
+    def renumber(self) -> None:
+        """Announces its series anew, so that its readers need nothing that came before."""
+        for out in self.outputs.values():
+            out.renumber()
+
+    def on_quote(self, quote: QuoteRow) -> None:
+        raise AssertionError(f"{self.name} takes no quotes")
+
+    def on_away(self, away: BestRow) -> None:
+        raise AssertionError(f"{self.name} takes no away prices")
+
+    def on_message(self, message: Message) -> None:
+        handler = self._handlers.get(type(message))
+        if handler is None:
+            self.otherwise(message)
+        else:
+            handler(message)
+
+    def _on_configure(self, change: Configure) -> None:
+        self._given_settings = Settings.decode(change.settings)
+        self.settings = as_ruled(self._given_settings, self._rulings)
+        self.otherwise(change)
+        self.reconfigured()
+
+    def obey(self, decision: Committee) -> None:
+        """Changes `self.settings`, for a service to which the decision matters."""
+        name = decision.option_class
+        self._rulings[name] = self._rulings.get(name, Ruling()).after(decision)
+        self.settings = as_ruled(self._given_settings, self._rulings)
+
+    def snapshot(self) -> bytes:
+        counts = [
+            (metric, label, count)
+            for metric, totals in self._totals.items()
+            for label, count in totals.by_label.items()
+        ]
+        return Snapshot(
+            settings=self._given_settings.encode(),
+            counts=counts,
+            state=encode_state(self.save()),
+            symbols=self._reader.symbols,
+            rulings=self._rulings,
+        ).encode()
+
+    @classmethod
+    def restore(cls, snapshot: bytes, partition: Partition) -> Self:
+        saved = Snapshot.decode(snapshot)
+        machine = cls(Settings.decode(saved.settings), partition)
+        machine._rulings = saved.rulings
+        machine.settings = as_ruled(machine._given_settings, saved.rulings)
+        for metric, label, count in saved.counts:
+            machine.totals(metric).add(label, count)
+        machine._reader.learn(saved.symbols)
+        machine.load(decode_state(saved.state, cls.state_type))
+        return machine
+
+    def totals(self, metric: str) -> Totals:
+        return self._totals.setdefault(metric, Totals())
+
+    def measures(self) -> list[Measure]:
+        return [
+            Measure(metric, (str(label),) if label else (), count)
+            for metric, totals in self._totals.items()
+            for label, count in totals.by_label.items()
+        ] + self.gauges()
+
+    def gauges(self) -> list[Measure]:
+        return []
+
+    def tally(self) -> bytes:
+        """Figures for the run's summary, which are committed with every step."""
+        return b""
+
+    @abstractmethod
+    def handlers(self) -> Handlers: ...
+
+    @abstractmethod
+    def otherwise(self, message: Message) -> None:
+        """Passes on, or lets go, a message that is for another service."""
+
+    @abstractmethod
+    def reconfigured(self) -> None:
+        """Applies `self.settings` to the classes already known."""
+
+    @abstractmethod
+    def save(self) -> Any:
+        """Its state as a `state_type`."""
+
+    @abstractmethod
+    def load(self, state: Any) -> None: ...
+
+
+def _without_rows(batch: Batch) -> Batch:
+    """After an entry that could not be decoded, a number could stand for any series."""
+    rows = len(batch) - len(batch.messages)
+    detail = f"{rows:,} quotes are of series that an undecodable entry may have announced"
+    return pack(
+        [Reject(0, Rejected.UNDECODABLE, detail), *batch.messages] if rows else batch.messages
+    )

@@ -1,0 +1,62 @@
+"""What can be asked of the services. The gateway asks its own copies, and changes nothing."""
+
+from abc import abstractmethod
+from datetime import date
+
+from onparity_core.machine.base import Machine
+from onparity_core.protocol import views
+from onparity_core.protocol.records import Review
+
+
+class ShowsMarkets(Machine):
+    @abstractmethod
+    def markets(self, symbol: str) -> list[views.MarketQuote]:
+        """The away markets' quotes in a series."""
+
+    @abstractmethod
+    def flags(self) -> list[views.Flag]:
+        """The markets that are left out."""
+
+
+class ShowsBooks(Machine):
+    @abstractmethod
+    def nbbo(self, symbol: str) -> views.NbboView | None: ...
+
+    @abstractmethod
+    def book(self, symbol: str) -> views.Book | None: ...
+
+    @abstractmethod
+    def due(self, option_class: str) -> int:
+        """When its next window or pause ends. Only an event that late brings that about."""
+
+    @abstractmethod
+    def day_of(self, option_class: str) -> date | None:
+        """The trading day of its latest event."""
+
+    @abstractmethod
+    def classes(self) -> list[str]:
+        """Those that have a series today."""
+
+    @abstractmethod
+    def series(self, option_class: str) -> list[views.NbboView]: ...
+
+    @abstractmethod
+    def live_orders(self, order_id: str) -> list[views.LiveOrder]:
+        """Those with this id, of which each member can have one in each class."""
+
+    @abstractmethod
+    def held(self) -> list[views.LiveOrder]: ...
+
+    @abstractmethod
+    def flags(self) -> list[views.Flag]:
+        """The features that are off."""
+
+
+class ShowsWheels(Machine):
+    @abstractmethod
+    def wheel(self, option_class: str) -> views.WheelView | None: ...
+
+
+class ShowsReviews(Machine):
+    @abstractmethod
+    def reviews(self) -> list[Review]: ...

@@ -1,0 +1,85 @@
+"""From a user's fields to a quote's row, and what holds for a quote's sides in every format."""
+
+from typing import Final, final
+
+from mypy_extensions import i64
+
+from onparity_core.parsing.fields import Field, one_of, parse_flag, parse_seq, parse_size
+from onparity_core.protocol.events import MemberRole
+from onparity_core.protocol.packing.rows import Names, QuoteRow
+from onparity_core.values.errors import BadValueError
+from onparity_core.values.prices import parse_price
+from onparity_core.values.symbols import parse_name, parse_symbol, parse_upper
+from onparity_core.values.times import parse_time
+
+NO_SIZE: Final = -1
+"""Stands for a size that was left out."""
+
+TS: Final = Field("ts", parse_time)
+SEQ: Final = Field("seq", parse_seq, None)
+SOURCE: Final = Field("source", parse_name, "", repeats=True)
+SYMBOL: Final = Field("symbol", parse_symbol, repeats=True)
+MARKET: Final = Field("market", parse_upper, repeats=True)
+MEMBER: Final = Field("member", parse_name, "", repeats=True)
+ROLE: Final = Field("role", one_of(MemberRole), "trader", repeats=True)
+CLOSING: Final = Field("closing", parse_flag, False, repeats=True)
+_BID: Final = Field("bid", parse_price, 0, repeats=True)
+_BID_SIZE: Final = Field("bid_size", parse_size, NO_SIZE, repeats=True)
+_ASK: Final = Field("ask", parse_price, 0, repeats=True)
+_ASK_SIZE: Final = Field("ask_size", parse_size, NO_SIZE, repeats=True)
+
+ENVELOPE: Final = (TS, SEQ, SOURCE)
+"""What every type of event has, before its own fields."""
+QUOTE_FIELDS: Final = (SYMBOL, MARKET, _BID, _BID_SIZE, _ASK, _ASK_SIZE, MEMBER, ROLE, CLOSING)
+
+
+@final
+class QuoteParser:
+    """Gives each quote's series and market one of these names."""
+
+    def __init__(self, names: Names) -> None:
+        self._series = SYMBOL.then(names.series_named)
+        self._market = MARKET.then(names.market_named)
+
+    def read(self, row: QuoteRow, given: tuple[object, ...], line: i64) -> None:
+        """Fills the row from what was given for `ENVELOPE` and `QUOTE_FIELDS`, in their order."""
+        ts, seq, source, symbol, market, bid, bid_size, ask, ask_size, member, role, closing = given
+        row.seq, row.numbered, row.source = line, False, ""
+        if seq is not None or source is not None:
+            number, sender = SEQ.value_of(seq), SOURCE.value_of(source)
+            if number is not None:
+                row.seq, row.numbered, row.source = number, True, sender
+        row.series = self._series.value_of(symbol)
+        row.market = self._market.value_of(market)
+        row.bid, row.bid_size = _BID.value_of(bid), _BID_SIZE.value_of(bid_size)
+        row.ask, row.ask_size = _ASK.value_of(ask), _ASK_SIZE.value_of(ask_size)
+        row.member, row.specialist, row.closing = "", False, False
+        if member is not None or role is not None or closing is not None:
+            set_member(row, MEMBER.value_of(member), ROLE.value_of(role), CLOSING.value_of(closing))
+        row.ts = TS.value_of(ts)
+        require_size("bid", row.bid, row.bid_size)
+        require_size("ask", row.ask, row.ask_size)
+        set_sides(row, row.bid, row.bid_size, row.ask, row.ask_size)
+
+
+def require_size(side: str, price: i64, size: int) -> None:
+    """Only a side with no price may leave its size out."""
+    if price and size == NO_SIZE:
+        raise BadValueError(f"{side} has a price but no {side}_size")
+
+
+def set_sides(row: QuoteRow, bid: i64, bid_size: int, ask: i64, ask_size: int) -> None:
+    """A zero price or a zero size withdraws that side."""
+    if not (bid and bid_size):
+        bid, bid_size = 0, 0
+    if not (ask and ask_size):
+        ask, ask_size = 0, 0
+    row.bid, row.bid_size = bid, bid_size
+    row.ask, row.ask_size = ask, ask_size
+
+
+def set_member(row: QuoteRow, member: str, role: str, closing: bool) -> None:
+    """A quote with no member is a market's own, and has no standing in the crowd."""
+    row.member = member
+    row.specialist = bool(member) and role == "specialist"
+    row.closing = bool(member) and closing

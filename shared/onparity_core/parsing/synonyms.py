@@ -1,0 +1,133 @@
+"""The names and words that users have for ours. Tables, JSON, HTTP and XADD share them."""
+
+import re
+from difflib import get_close_matches
+from functools import lru_cache
+
+from onparity_core.values import limits
+
+NAMES = {
+    "type": "type event event_type",
+    "order_type": "order_type ord_type price_type",
+    "ts": "ts timestamp datetime quote_datetime sip_timestamp",
+    "date": "date trade_date day",
+    "time": "time time_m",
+    "seq": "seq sequence sequence_number seq_num",
+    "symbol": "symbol option_symbol osi ticker series instrument sym root underlying",
+    "expiry": "expiration expiry expiration_date",
+    "strike": "strike strike_price",
+    "right": "right option_type put_call call_put cp_flag type",
+    "market": "market exchange venue ex exch participant",
+    "bid": "bid bid_price bid_px best_bid",
+    "bid_size": "bid_size bidsiz bid_sz bid_qty bid_quantity",
+    "ask": "ask ask_price ask_px offer offer_price ofr best_ask",
+    "ask_size": "ask_size asksiz ask_sz ask_qty ask_quantity offer_size ofrsiz",
+    "id": "id order_id cl_ord_id client_order_id order",
+    "side": "side buy_sell direction action",
+    "qty": "qty quantity order_qty size contracts",
+    "price": "price limit limit_price px order_price limit_px lmt lmt_price lmt_px",
+    "origin": "origin capacity",
+    "tif": "tif time_in_force",
+    "class": "class option_class",
+    "effective": "effective effective_date",
+    "stop": "stop stop_price stop_px trigger_price",
+    "display": "display display_qty display_size display_quantity max_floor",
+    "iso": "iso intermarket_sweep",
+    "open_close": "open_close position_effect",
+}
+"""Each field's names, the surest first. A field that is not here has only its own."""
+
+NO_VALUE = frozenset(("", "na", "n/a", "#n/a", "null", "none", "<na>", ".", "-"))
+RIGHTS = {"C": "C", "CALL": "C", "P": "P", "PUT": "P"}
+
+
+def plain_name(text: str) -> str:
+    """`Bid Size`, `bid_size` and `BIDSIZE` are one name."""
+    return re.sub(r"[^a-z0-9]", "", text.lower())
+
+
+def names_of(*fields: str) -> dict[str, str]:
+    return {field: NAMES.get(field, field) for field in fields}
+
+
+@lru_cache(maxsize=256)
+def plain_names_of(field: str) -> tuple[str, ...]:
+    return tuple(map(plain_name, NAMES.get(field, field).split()))
+
+
+def _words(**meanings: str) -> dict[str, str]:
+    return {plain_name(word): ours for ours, words in meanings.items() for word in words.split()}
+
+
+def _with_effects(verbs: str) -> str:
+    """Brokers add to the side whether it opens or closes a position."""
+    effects = ["", *"open close to_open to_close opening closing".split()]
+    return " ".join(verb + effect for verb in verbs.split() for effect in effects)
+
+
+# "Long" alone is missing on purpose: it is as often the position that a sale closes.
+SIDES = _words(
+    buy=_with_effects("buy bought") + " b bot bo bc bto btc cover buy_cover buy_to_cover buy_long"
+    " bought_to_cover buy_minus",
+    sell=_with_effects("sell sold") + " s sld so sc sto stc ss sse ssx short sshort sell_short"
+    " sold_short short_sell short_sale short_exempt sell_short_exempt sell_long sell_plus",
+)
+ORIGINS = _words(customer="c cust agency", firm="f principal trader rot market_maker")
+EFFECTS = _words(open="o to_open opening", close="c to_close closing")
+TIMES_IN_FORCE = _words(
+    day="gfd good_for_day",
+    ioc="immediate_or_cancel",
+    fok="fill_or_kill",
+    gtc=" ".join(
+        f"good_{till}_{end}"
+        for till in ("til", "till", "until")
+        for end in ("cancel", "canceled", "cancelled")
+    ),
+)
+TYPES = _words(order="new new_order")
+PRICINGS = _words(limit="limit lmt limit_order", market="market mkt market_order")
+FIX_PRICINGS = {"1": "market", "2": "limit"}
+STOP_PRICINGS = _words(market="stop stp stop_market stop_loss", limit="stop_limit stp_lmt")
+FIX_STOP_PRICINGS = {"3": "market", "4": "limit"}
+
+_CONDITIONAL = re.compile("stop|stp|trail|touch|peg|close|open|^(mit|lit|moc|loc|moo|loo)$")
+_LIMIT = re.compile("(?<!de)limit|lmt|stop|trigger")
+_PRICE = re.compile("price|premium|preis|prix|precio|prezzo|preco|prijs|kurs|px$|^px")
+_SHORT_FOR_PRICE = frozenset("p pr prc pris px lim lp cost rate level debit credit pay".split())
+_ALONE_FOR_PRICE = ("", "44", "tag44", "at", "max", "min", "cap", "ceiling", "worst", "target")
+"""A name with no Latin letter in it, or none at all, could be anything. FIX's price is tag 44."""
+_ANOTHER_PRICE = re.compile("strike|underl|spot|fill(?!orkill)|avg|average|exec|last|mark|mid")
+
+
+def is_conditional(order_type: str) -> bool:
+    """Whether such an order waits for something, as a stop order does."""
+    return bool(_CONDITIONAL.search(plain_name(order_type)))
+
+
+def could_name_a_limit(name: str) -> bool:
+    return bool(_LIMIT.search(plain_name(name)))
+
+
+@lru_cache(maxsize=1024)
+def could_name_a_price(name: str) -> bool:
+    """An order's own price, that is, and not its strike or what it was filled at."""
+    plain = plain_name(name)[: limits.NAME_LENGTH]
+    if could_name_a_limit(plain) or plain in _ALONE_FOR_PRICE:
+        return True
+    if _ANOTHER_PRICE.search(plain):
+        return False
+    words = [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)[:8]]
+    return bool(
+        _PRICE.search(plain)
+        or _SHORT_FOR_PRICE.intersection(words)
+        or any(get_close_matches(word, ("price", "limit"), cutoff=0.8) for word in words)
+    )
+
+
+def is_blank(value: object) -> bool:
+    return value is None or (isinstance(value, str) and not value)
+
+
+def is_no_value(value: object) -> bool:
+    """Blank, or a mark such as `#N/A`."""
+    return value is None or (isinstance(value, str) and value.strip().lower() in NO_VALUE)

@@ -1,0 +1,37 @@
+"""What the input held and no event took, kept so that it can be said once."""
+
+from collections.abc import Iterable
+
+from onparity_core.values import limits
+from onparity_core.values.errors import shown
+
+_NAMES_KEPT = 100
+
+
+class Unread:
+    def __init__(self) -> None:
+        self.names: dict[str, None] = {}
+        self.no_values = 0
+        """How many values such as `n/a` were taken as empty."""
+        self._told = 0
+
+    def add(self, names: Iterable[str]) -> None:
+        for name in names:
+            if len(self.names) < _NAMES_KEPT:
+                self.names[name.strip()[: limits.NAME_LENGTH]] = None
+
+    def new_names(self) -> str:
+        """Those that no earlier call gave, as they stand in a message."""
+        if len(self.names) == self._told:
+            return ""
+        names = list(self.names)
+        fresh, self._told = names[self._told :], len(names)
+        return ", ".join(map(shown, fresh))
+
+    def notes(self) -> list[str]:
+        """For the end of a run."""
+        notes = [f"fields or columns not read: {names}"] if (names := self.new_names()) else []
+        if count := self.no_values:
+            cells = "1 cell" if count == 1 else f"{count:,} cells"
+            notes.append(f"took {cells} of 'n/a' or the like as empty")
+        return notes

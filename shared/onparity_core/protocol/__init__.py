@@ -1,0 +1,1 @@
+"""What travels on the streams, and how it is packed and routed."""

@@ -1,0 +1,48 @@
+"""Batches of input, cut shorter or gathered into longer runs."""
+
+from collections.abc import Iterable, Iterator
+
+from onparity_core.protocol.packing.codec import QUOTE, Batch, Reader, Writer
+from onparity_core.protocol.packing.rows import Names
+
+
+def gathered(batches: Iterable[Batch], run_events: int) -> Iterator[list[Batch]]:
+    """Several at a time, so that whoever makes them and whoever takes them each has a long run.
+
+    A failure of the maker comes after the batches that were made before it.
+    """
+    run: list[Batch] = []
+    events = 0
+    try:
+        for batch in batches:
+            run.append(batch)
+            events += len(batch)
+            if events >= run_events:
+                yield run
+                run, events = [], 0
+    except Exception:
+        yield run
+        raise
+    yield run
+
+
+def in_pieces(batch: Batch, events: int) -> list[Batch]:
+    """Each of at most so many events."""
+    return cut(batch, list(range(events, len(batch), events)))
+
+
+def cut(batch: Batch, places: list[int]) -> list[Batch]:
+    """The pieces that end before each of these rising places, and the piece after the last."""
+    if not places:
+        return [batch]
+    reader, writer, pieces, read = Reader(Names()), Writer(), [], 0
+    reader.open(batch)
+    for end in [*places, len(batch)]:
+        while read < end:
+            if reader.next() == QUOTE:
+                writer.quote(reader.quote)
+            else:
+                writer.send(reader.message)
+            read += 1
+        pieces.append(writer.take())
+    return pieces

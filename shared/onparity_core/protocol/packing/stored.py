@@ -1,0 +1,62 @@
+"""A batch as bytes, for a stream entry or a file: MessagePack after its checksum."""
+
+from typing import Any
+from zlib import crc32
+
+import msgspec
+
+from onparity_core.protocol import events, messages, records
+from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.values.errors import BadValueError
+
+_Fed = events.Input | events.EndOfInput | events.Configure | messages.Mail
+_Any = (
+    _Fed
+    | messages.DayChange
+    | messages.AwayBest
+    | messages.HomeFlag
+    | messages.AutoFill
+    | messages.CrowdFill
+    | records.Nbbo
+    | records.Bbo
+    | records.OrderReport
+    | records.Trade
+    | records.Notice
+    | records.Standing
+)
+_encode = msgspec.msgpack.Encoder().encode
+
+
+def encode_batch(batch: Batch) -> bytes:
+    body = _encode(
+        (batch.count, batch.rows, batch.messages, batch.first_number, batch.symbols, batch.words)
+    )
+    return crc32(body).to_bytes(4) + body
+
+
+class Decoder:
+    """Raises `ValueError` for bytes that are no batch, or that hold other kinds of message."""
+
+    def __init__(self, kinds: Any) -> None:
+        self._parts = msgspec.msgpack.Decoder(
+            tuple[int, bytes, list[kinds], int, list[str], list[str]]
+        )
+        self._list = msgspec.msgpack.Decoder(list[kinds])
+
+    def decode(self, stored: bytes) -> Batch:
+        """Rows are read with no check of their own, so the checksum vouches for them."""
+        body = memoryview(stored)[4:]
+        if crc32(body).to_bytes(4) != stored[:4]:
+            raise BadValueError("its checksum is wrong")
+        return Batch(*self._parts.decode(body))
+
+    def decode_format_1(self, stored: bytes) -> Batch:
+        """That format is a list of messages, quotes and all."""
+        try:
+            return pack(self._list.decode(stored))
+        except OverflowError as error:
+            raise BadValueError(str(error)) from None
+
+
+INPUT, ANY = Decoder(_Fed), Decoder(_Any)

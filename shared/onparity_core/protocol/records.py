@@ -1,0 +1,128 @@
+"""What the exchange publishes. Each record is a row of an output file."""
+
+from datetime import date
+from typing import Literal
+
+from msgspec import Struct, field
+
+from onparity_core.protocol.events import Message, Side
+from onparity_core.protocol.messages import Method
+from onparity_core.protocol.words import Basis, NoticeKind, Role
+
+Step = Literal[
+    "accepted",
+    "announced",
+    "manual",
+    "traded",
+    "rested",
+    "routed",
+    "held",
+    "replaced",
+    "cancelled",
+    "waiting",
+    "triggered",
+]
+Status = Literal["open", "met", "not_met", "incomplete"]
+
+
+class Nbbo(Message, tag=50):
+    ts: int
+    seq: int
+    symbol: str
+    bid: int
+    bid_size: int
+    bid_market: str
+    ask: int
+    ask_size: int
+    ask_market: str
+
+
+class Bbo(Message, tag=51):
+    ts: int
+    symbol: str
+    bid: int
+    bid_size: int
+    ask: int
+    ask_size: int
+
+
+class OrderReport(Message, tag=52):
+    ts: int
+    order: str
+    symbol: str
+    side: Side
+    event: Step
+    qty: int
+    price: int
+    reason: str
+    """A `Manual`, a `Cancelled` or a `Method`, as the step has it."""
+    market: str
+    nbbo_bid: int
+    nbbo_ask: int
+    member: str = ""
+    account: str = ""
+
+
+class Trade(Message, tag=53):
+    trade: str
+    ts: int
+    symbol: str
+    side: Side
+    price: int
+    qty: int
+    order: str
+    contra: str
+    role: Role
+    method: Method
+    basis: Basis
+    nbbo_bid: int
+    nbbo_ask: int
+    quoted: int
+    member: str = ""
+    contra_member: str = ""
+    account: str = ""
+    contra_account: str = ""
+    order_role: Role | None = None
+    """Of the incoming side. Earlier releases wrote none."""
+    fee: int = 0
+    """What the incoming side pays for all of `qty`, in millionths of a dollar."""
+    contra_fee: int = 0
+
+
+class Notice(Message, tag=54):
+    ts: int
+    kind: NoticeKind
+    market: str
+    option_class: str
+    detail: str
+
+
+class Review(Struct, frozen=True):
+    """One class in one review period. Shares are fractions of 1, over days with an OCC figure."""
+
+    option_class: str = field(name="class")
+    period_start: date
+    review_date: date
+    days: int
+    missing_days: tuple[date, ...]
+    exchange_volume: int
+    occ_volume: int
+    share: float | None
+    mean_daily_share: float | None
+    status: Status
+    threshold: float
+    program: str
+    unmatched_volume: int
+    """The part of `exchange_volume` that traded on days with no OCC figure."""
+    days_left: int
+    needed_share: float | None
+    """What the days left must average, if OCC's daily volume stays as it was."""
+
+
+class Standing(Message, tag=55):
+    """A class's open reviews, and the closed ones that have just changed."""
+
+    option_class: str
+    reviews: list[Review]
+    restated: bool
+    """The periods themselves moved, so these replace all earlier reviews of the class."""

@@ -1,0 +1,1 @@
+"""The settings, the programs, and what follows from them for a class."""

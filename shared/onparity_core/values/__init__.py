@@ -1,0 +1,1 @@
+"""Prices, times, symbols and limits, with their errors."""

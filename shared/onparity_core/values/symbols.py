@@ -1,0 +1,88 @@
+"""Names: ids, markets, OSI option symbols and their classes."""
+
+import re
+from datetime import date
+from functools import lru_cache
+from typing import Final
+from unicodedata import normalize
+
+from onparity_core.values import limits
+from onparity_core.values.errors import BadValueError, shown
+
+SHARES_PER_CONTRACT: Final = 100
+
+_OSI = re.compile(r"(?:O:)?([A-Z0-9.]{1,6}) *(\d{6}[CP]\d{8})", re.ASCII)
+_OSI_TAIL = 15
+# Polygon marks a preferred share, a right or a when-issued share with a small letter.
+_MARKED_TICKER = re.compile(r"[A-Z]+p[A-Z]w?|[A-Z]{2,}(?:[pr]w?|w)")
+
+
+def parse_name(value: object) -> str:
+    """An id, member or account: short printable text, kept as it is written."""
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise BadValueError(f"{shown(value)} is not text")
+    name = str(value).strip()
+    if not name:
+        raise BadValueError("is empty")
+    if len(name) > limits.NAME_LENGTH:
+        raise BadValueError(f"{shown(name)} is longer than {limits.NAME_LENGTH} characters")
+    if "\ufffd" in name:
+        raise BadValueError(f"{shown(name)} is not UTF-8: name the file's own with --encoding")
+    if not name.isprintable():
+        raise BadValueError(f"{shown(name)} holds a character that cannot be printed")
+    return name
+
+
+@lru_cache(maxsize=1 << 12)
+def parse_upper(value: object) -> str:
+    """A market or a class, in upper case and in Unicode's plainest spelling.
+
+    A ticker such as BCpC keeps its small letter, since BCPC is another security.
+    """
+    if isinstance(value, str) and _MARKED_TICKER.fullmatch(value.strip()):
+        return parse_name(value)
+    return parse_name(normalize("NFKC", value).upper() if isinstance(value, str) else value)
+
+
+@lru_cache(maxsize=1 << 18)
+def parse_symbol(value: object) -> str:
+    """An OSI symbol in its compact form, or any other symbol in upper case."""
+    symbol = parse_upper.__wrapped__(value)
+    if parts := _OSI.fullmatch(symbol):
+        symbol = parts[1] + parts[2]
+        try:
+            expiry_of(symbol)
+        except ValueError:
+            raise BadValueError(f"{shown(value)} expires on no real date") from None
+    return symbol
+
+
+@lru_cache(maxsize=1 << 18)
+def class_of(symbol: str) -> str:
+    """An option's root. Any other symbol is a class of its own."""
+    return symbol[:-_OSI_TAIL] if _OSI.fullmatch(symbol) else symbol
+
+
+def is_option(symbol: str) -> bool:
+    return class_of(symbol) != symbol
+
+
+def shares_in(symbol: str) -> int:
+    """For each one of a quantity. A stock's size counts as it is."""
+    return SHARES_PER_CONTRACT if is_option(symbol) else 1
+
+
+def expiry_of(symbol: str) -> date:
+    """An option's last day. A stock has none, which is `date.max`."""
+    if not is_option(symbol):
+        return date.max
+    digits = symbol[-_OSI_TAIL:]
+    year = int(digits[:2])
+    return date(year + (1900 if year >= 90 else 2000), int(digits[2:4]), int(digits[4:6]))
+
+
+def osi_symbol(root: str, expiry: date, right: str, strike_micros: int) -> str:
+    thousandths, finer = divmod(strike_micros, 1000)
+    if finer or not 0 < thousandths < 10**8 or right not in ("C", "P"):
+        raise BadValueError("has a strike or a right that no option has")
+    return f"{root}{expiry:%y%m%d}{right}{thousandths:08d}"
