@@ -16,8 +16,8 @@ from benchmarks.goals import Goal
 from onparity import replay
 from onparity.jobs.replay import rows_of
 from onparity.readers.events import read_events
-from onparity.readers.frames.frame import Frame
 from onparity.readers.options import ReadOptions
+from onparity.readers.sources.frames.frame import Frame
 from onparity_core.protocol.packing.objects import unpack
 
 QUOTES = 1_000_000

@@ -9,7 +9,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from onparity.output.positions import CHECKPOINT
+from onparity.output.positions.keeping import CHECKPOINT
 from onparity_core.history.index import INDEX_FILES
 
 ROOT = Path(__file__).parent.parent

@@ -14,10 +14,10 @@ import pytest
 
 from onparity.cli import COMMANDS
 from onparity.jobs.running import run
-from onparity.output.files import FILES, POSITIONS, REVIEWS
+from onparity.output.tables.files import FILES, POSITIONS, REVIEWS
 from onparity.readers.events import read_events
-from onparity.readers.layouts import FORMATS
 from onparity.readers.options import ReadOptions
+from onparity.readers.vendors.layouts import FORMATS
 from onparity_allocation import STEPS
 from onparity_core.parsing.reading import EVENT_TYPES
 from onparity_core.parsing.settings_file import load_settings

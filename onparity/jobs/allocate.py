@@ -116,7 +116,7 @@ def _warn_of_idle_entitlement(program: Program, rules: Rules, doubted: set[str])
 
 def answers_in(path: Path, settings: Settings) -> Iterator[Answer]:
     """To each line of a file. A line that is no question is logged and passed over."""
-    from onparity.readers.source import open_sources
+    from onparity.readers.sources.source import open_sources
     from onparity_core.parsing.json_lines import json_object
 
     answered, doubted = False, set[str]()

@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from onparity.chain import Chain
-from onparity.readers.columns import Columns
 from onparity.readers.options import ReadOptions
-from onparity.readers.quotes import QuoteReader
-from onparity.readers.recognise import recognise
-from onparity.readers.sheet import Sheet
-from onparity.readers.source import open_sources
+from onparity.readers.rows.quotes import QuoteReader
+from onparity.readers.rows.recognise import recognise
+from onparity.readers.rows.sheet import Sheet
+from onparity.readers.sources.columns import Columns
+from onparity.readers.sources.source import open_sources
 from onparity_core.protocol.events import Quote, Reject
 from onparity_core.protocol.packing.objects import quote_of
 from onparity_core.protocol.packing.rows import QuoteRow

@@ -1,6 +1,6 @@
 """What suggests that a run was not the one that was meant."""
 
-from onparity.output.summary import Summary
+from onparity.output.tables.summary import Summary
 
 
 def about_home(summary: Summary, home: str | None, option: str) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 from onparity.live.draining import wait_until_processed
 from onparity.live.exporter import Exporter
 from onparity.output.folder import Folder
-from onparity.output.summary import Summary
+from onparity.output.tables.summary import Summary
 from onparity_core.streams.exchange import Exchange
 from onparity_core.values.errors import DataLostError, OnparityError
 

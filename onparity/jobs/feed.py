@@ -12,7 +12,7 @@ import msgspec
 
 from onparity.jobs.inputs import Inputs
 from onparity.live.feeder import Feeder, paced
-from onparity.readers.source import files_in
+from onparity.readers.sources.source import files_in
 from onparity_core.protocol.events import EndOfInput, Reject
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.protocol.words import Rejected

@@ -6,8 +6,8 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from onparity.output.kinds import TABLES, Kind, Kinds, kinds_in
-from onparity.output.tables import Row
+from onparity.output.tables.kinds import TABLES, Kind, Kinds, kinds_in
+from onparity.output.tables.reading import Row
 from onparity_core.values.errors import InputError, shown
 
 __all__ = ["TABLES", "comparison_as_frame", "table_as_frame"]

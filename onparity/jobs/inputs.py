@@ -5,11 +5,11 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from onparity.readers.account import RowAccount
 from onparity.readers.events import read_events
-from onparity.readers.frames.frame import Frame, is_frame
 from onparity.readers.options import ReadOptions
-from onparity.readers.source import STAND_INS
+from onparity.readers.sources.account import RowAccount
+from onparity.readers.sources.frames.frame import Frame, is_frame
+from onparity.readers.sources.source import STAND_INS
 from onparity.simulation.flow import QUOTES_PER_ORDER, Flow
 from onparity_core.protocol.packing.codec import Batch
 from onparity_core.rules.settings import Settings

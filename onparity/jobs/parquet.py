@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
-from onparity.output.kinds import TABLES
+from onparity.output.tables.kinds import TABLES
 from onparity.readers.events import refuse_overwriting
-from onparity.readers.frames.frame import Frame
+from onparity.readers.sources.frames.frame import Frame
 from onparity_core.values.errors import InputError
 
 
@@ -23,7 +23,7 @@ def parquet_beside(out: Path, wanted: bool, inputs: Sequence[Path | Frame] = ())
             "Parquet output needs the parquet extra: pip install '.[parquet]' in onparity's folder"
         )
     refuse_overwriting(inputs, paths)
-    from onparity.output.as_parquet import write_parquet
+    from onparity.output.frames.as_parquet import write_parquet
 
     yield
     try:

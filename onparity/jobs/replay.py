@@ -7,9 +7,9 @@ from pathlib import Path
 
 from onparity.jobs.inputs import Inputs
 from onparity.jobs.running import check_usable, run
-from onparity.output.claiming import ROWS_FILE
-from onparity.output.summary import Summary
-from onparity.output.tables import Row, read_table
+from onparity.output.archive.claiming import ROWS_FILE
+from onparity.output.tables.reading import Row, read_table
+from onparity.output.tables.summary import Summary
 from onparity.reports.roster import Roster
 from onparity.strategies.venue import Seating
 from onparity_core.rules.settings import Settings

@@ -7,12 +7,12 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from onparity.readers.frames.frame import Frame
 from onparity.readers.options import ReadOptions
-from onparity.readers.recognise import recognise, sources_in
-from onparity.readers.sheet import Sheet
-from onparity.readers.source import files_in
-from onparity.readers.volumes import Day, Figures, read_figures
+from onparity.readers.rows.recognise import recognise, sources_in
+from onparity.readers.rows.sheet import Sheet
+from onparity.readers.rows.volumes import Day, Figures, read_figures
+from onparity.readers.sources.frames.frame import Frame
+from onparity.readers.sources.source import files_in
 from onparity_core.protocol.events import Reject
 from onparity_core.protocol.records import Review
 from onparity_core.rules.roots import counts_toward

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from onparity.chain import Chain
 from onparity.output.folder import Folder
-from onparity.output.summary import Summary
+from onparity.output.tables.summary import Summary
 from onparity.strategies.venue import Seating, Venue
 from onparity_core.machine.memory import rare_collections
 from onparity_core.protocol.packing.codec import Batch

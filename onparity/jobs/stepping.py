@@ -6,9 +6,9 @@ from decimal import Decimal
 from msgspec import Struct
 
 from onparity.chain import Chain
-from onparity.output.files import FILES, REVIEWS
-from onparity.output.rows import Lines, review_lines
-from onparity.output.tables import Row, rows_in
+from onparity.output.tables.files import FILES, REVIEWS
+from onparity.output.tables.lines import Lines, review_lines
+from onparity.output.tables.reading import Row, rows_in
 from onparity.simulation.market import OPENING
 from onparity.strategies import news
 from onparity.strategies.seat import nanoseconds, series_of

@@ -5,7 +5,7 @@ import time
 from collections import deque
 
 from onparity.output.folder import Folder
-from onparity.output.summary import Summary
+from onparity.output.tables.summary import Summary
 from onparity_core.protocol.views import Tally
 from onparity_core.streams import scripts
 from onparity_core.streams.entries import decode_entry

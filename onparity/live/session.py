@@ -10,7 +10,7 @@ from onparity.live.exporter import Exporter
 from onparity.live.feeder import Feeder
 from onparity.live.supervisor import Supervisor
 from onparity.output.folder import Folder
-from onparity.output.summary import Summary
+from onparity.output.tables.summary import Summary
 from onparity_core.protocol.events import EndOfInput
 from onparity_core.protocol.packing.codec import Batch
 from onparity_core.protocol.packing.cutting import gathered

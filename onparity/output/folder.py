@@ -7,15 +7,15 @@ from typing import IO, Any, Self
 
 import msgspec
 
-from onparity.output import counting
-from onparity.output.claiming import claim
-from onparity.output.files import FILES, REVIEWS
-from onparity.output.indexing import Indexer, remove_index
-from onparity.output.mark import Written, check_size, read_mark, replace, write_mark
-from onparity.output.positions import Positions
-from onparity.output.rows import Lines, review_lines
-from onparity.output.summary import Summary
-from onparity.output.widening import widen
+from onparity.output.archive.claiming import claim
+from onparity.output.archive.indexing import Indexer, remove_index
+from onparity.output.archive.manifest import Written, check_size, read_mark, replace, write_mark
+from onparity.output.archive.widening import widen
+from onparity.output.positions.keeping import Positions
+from onparity.output.tables import counting
+from onparity.output.tables.files import FILES, REVIEWS
+from onparity.output.tables.lines import Lines, review_lines
+from onparity.output.tables.summary import Summary
 from onparity_core.protocol.events import Message, Reject
 from onparity_core.protocol.packing.codec import Batch
 from onparity_core.protocol.records import Nbbo, Notice, OrderReport, Review, Standing, Trade

@@ -5,21 +5,21 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
-from onparity.output.claiming import earlier_files
-from onparity.output.files import EVERY_TABLE
-from onparity.readers.account import RowAccount
-from onparity.readers.disorder import Disorder, noting_gaps
-from onparity.readers.event_rows import EventReader
-from onparity.readers.frames.frame import Frame
+from onparity.output.archive.claiming import earlier_files
+from onparity.output.tables.files import EVERY_TABLE
 from onparity.readers.options import ReadOptions
-from onparity.readers.ordering import BATCH_EVENTS, Batches, merge_by_time
-from onparity.readers.quotes import QuoteReader
-from onparity.readers.recognise import JsonLines, recognise, sources_in
-from onparity.readers.sheet import Sheet
-from onparity.readers.sorting import sort_by_time
-from onparity.readers.source import DamagedError, files_in, is_support_file
-from onparity.readers.vendor_columns import is_usual
-from onparity.readers.volumes import Figures, read_figures
+from onparity.readers.rows.event_rows import EventReader
+from onparity.readers.rows.quotes import QuoteReader
+from onparity.readers.rows.recognise import JsonLines, recognise, sources_in
+from onparity.readers.rows.sheet import Sheet
+from onparity.readers.rows.volumes import Figures, read_figures
+from onparity.readers.sorting.by_time import sort_by_time
+from onparity.readers.sorting.disorder import Disorder, noting_gaps
+from onparity.readers.sorting.ordering import BATCH_EVENTS, Batches, merge_by_time
+from onparity.readers.sources.account import RowAccount
+from onparity.readers.sources.frames.frame import Frame
+from onparity.readers.sources.source import DamagedError, files_in, is_support_file
+from onparity.readers.vendors.usual_columns import is_usual
 from onparity_core.parsing.json_lines import LinePacker
 from onparity_core.parsing.unread import Unread
 from onparity_core.protocol.events import Reject

@@ -13,10 +13,10 @@ from pathlib import Path
 from sys import intern
 from typing import NamedTuple
 
-from onparity.output.files import FILES, POSITIONS
-from onparity.output.midpoints import has_midpoint
-from onparity.output.reading_back import micros_in, nbbo_between, records_between
-from onparity.output.tables import read_table
+from onparity.output.tables.files import FILES, POSITIONS
+from onparity.output.tables.midpoints import has_midpoint
+from onparity.output.tables.reading import read_table
+from onparity.output.tables.reading_back import micros_in, nbbo_between, records_between
 from onparity_core.protocol.records import Nbbo, Trade
 from onparity_core.values.prices import DOLLAR
 from onparity_core.values.symbols import shares_in

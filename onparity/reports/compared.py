@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from msgspec import Struct
 
-from onparity.output.tables import Row
+from onparity.output.tables.reading import Row
 from onparity.reports.outcome import MARKET_MAKERS, Outcome
 from onparity_core.rules.settings import Settings
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from onparity.output.tables import Row
+from onparity.output.tables.reading import Row
 
 
 @dataclass

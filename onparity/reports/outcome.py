@@ -7,8 +7,8 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct
 
-from onparity.output.summary import RESTING, Summary
-from onparity.output.tables import Row, read_table
+from onparity.output.tables.reading import Row, read_table
+from onparity.output.tables.summary import RESTING, Summary
 from onparity.reports.order_flow import OrderFlow
 from onparity.reports.profits import Profits, positions_in
 from onparity.reports.roster import Roster

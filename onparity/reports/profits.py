@@ -6,8 +6,8 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from onparity.output.files import POSITIONS
-from onparity.output.tables import Row, read_table
+from onparity.output.tables.files import POSITIONS
+from onparity.output.tables.reading import Row, read_table
 
 UNNAMED = "(orders with no member)"
 

@@ -6,8 +6,8 @@ from math import hypot, inf, sqrt
 from statistics import fmean, stdev
 from typing import NamedTuple
 
-from onparity.output.summary import Summary
-from onparity.output.tables import Row
+from onparity.output.tables.reading import Row
+from onparity.output.tables.summary import Summary
 from onparity.reports.compared import Compared, Scenario
 from onparity.reports.outcome import Outcome
 from onparity_core.rules.settings import Settings

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from onparity.output.tables import Row
+from onparity.output.tables.reading import Row
 from onparity_core.protocol.events import Cross, Improve, Message, Sent, SignOn
 from onparity_core.protocol.packing.codec import QUOTE, Batch, Reader
 from onparity_core.protocol.packing.rows import Names, QuoteRow

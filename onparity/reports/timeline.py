@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from onparity.output.tables import Row, read_series, read_table
+from onparity.output.tables.reading import Row, read_series, read_table
 from onparity_core.values.symbols import class_of
 
 T = TypeVar("T")

@@ -12,7 +12,7 @@ from onparity.jobs.running import run
 from onparity.live.child import free_port
 from onparity.readers.events import read_events
 from onparity.readers.options import ReadOptions
-from onparity.readers.ordering import batched
+from onparity.readers.sorting.ordering import batched
 from onparity.simulation import story
 from onparity.simulation.flow import Flow
 from onparity.simulation.market import SimulatedMarket, packed

@@ -12,8 +12,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from onparity.output.files import FILES
 from onparity.output.folder import Folder
+from onparity.output.tables.files import FILES
 from onparity_core.values.errors import InputError
 from tests.commands import contents
 from tests.faults.storm.disk import Disk

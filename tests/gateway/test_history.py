@@ -10,8 +10,8 @@ import pytest
 
 from onparity.chain import SERVICES, Chain
 from onparity.live.exporter import Exporter
+from onparity.output.archive.indexing import remove_index
 from onparity.output.folder import Folder
-from onparity.output.indexing import remove_index
 from onparity_core.history import pages
 from onparity_core.history.index import INDEX, INDEX_FILES
 from onparity_core.protocol.records import OrderReport, Trade

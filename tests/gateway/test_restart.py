@@ -2,7 +2,7 @@
 
 import pytest
 
-from onparity.output.indexing import remove_index
+from onparity.output.archive.indexing import remove_index
 from onparity_gateway.records import PAGE_ENTRIES
 from tests.faults.in_thread import export
 from tests.gateway.test_archived import send

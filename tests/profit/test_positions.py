@@ -8,7 +8,7 @@ import pytest
 
 from onparity import replay
 from onparity.chain import Chain
-from onparity.output.tables import read_table
+from onparity.output.tables.reading import read_table
 from onparity_core.parsing.settings_file import differences, load_settings
 from onparity_core.protocol.events import Configure
 from onparity_core.protocol.records import Trade

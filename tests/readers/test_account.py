@@ -7,9 +7,9 @@ from contextlib import ExitStack
 import pytest
 
 from onparity import replay
-from onparity.readers.account import RowAccount
 from onparity.readers.events import read_events
 from onparity.readers.options import ReadOptions
+from onparity.readers.sources.account import RowAccount
 from onparity_core.protocol.events import OccVolume, Reject
 from onparity_core.protocol.packing.objects import unpack
 from onparity_core.values.symbols import parse_symbol

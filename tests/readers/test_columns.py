@@ -4,8 +4,8 @@ from random import Random
 
 import pytest
 
-from onparity.readers.columns import each
-from onparity.readers.plain_rows import plain_rows
+from onparity.readers.sources.columns import each
+from onparity.readers.sources.plain_rows import plain_rows
 from onparity_core.values.spans import COMPILED
 from tests.readers.reading import events_in
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pytest
 
 from onparity import InputError, compare, replay, review
-from onparity.readers.frames.frame import Frame
+from onparity.readers.sources.frames.frame import Frame
 from tests.readers.reading import SAMPLES, read
 
 CALL = "XYZ260116C00050000"

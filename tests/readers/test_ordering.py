@@ -6,8 +6,8 @@ from random import Random
 
 import pytest
 
-from onparity.readers.ordering import batched, merge_by_time
-from onparity.readers.sorting import sort_by_time
+from onparity.readers.sorting.by_time import sort_by_time
+from onparity.readers.sorting.ordering import batched, merge_by_time
 from onparity_core.protocol.events import Cancel, MemberQuote, Quote, Reject, Sent
 from onparity_core.protocol.packing.objects import pack, unpack
 

@@ -18,11 +18,11 @@ from onparity.jobs.compare.scenarios import scenarios_of
 from onparity.jobs.compare.worker import Job, work, write_spool
 from onparity.jobs.inputs import Inputs
 from onparity.jobs.running import check_usable
-from onparity.output.claiming import claim, earlier_files
-from onparity.output.rows import line_of
-from onparity.output.tables import Row
+from onparity.output.archive.claiming import claim, earlier_files
+from onparity.output.tables.lines import line_of
+from onparity.output.tables.reading import Row
 from onparity.readers.events import refuse_overwriting
-from onparity.readers.ordering import BATCH_EVENTS, batched
+from onparity.readers.sorting.ordering import BATCH_EVENTS, batched
 from onparity.reports.compared import Compared, Scenario
 from onparity.reports.outcome import Outcome
 from onparity.simulation.market import SimulatedMarket, packed

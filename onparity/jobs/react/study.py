@@ -12,8 +12,8 @@ from onparity.jobs.react.plan import Planned, plan_of
 from onparity.jobs.react.sensitivity import FINALISTS, Sensitivity
 from onparity.jobs.react.worker import play_all
 from onparity.jobs.react.world import World
-from onparity.output.claiming import claim
-from onparity.output.tables import Row
+from onparity.output.archive.claiming import claim
+from onparity.output.tables.reading import Row
 from onparity.reports.reacted import Assumed, Figures, Point, Study
 from onparity_core.parsing.settings_file import Table
 from onparity_core.values import limits

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from random import Random
 
-from onparity.output.indexing import remove_index
+from onparity.output.archive.indexing import remove_index
 from onparity_core.history.index import INDEX_FILES
 from tests.faults.storm.weather import Fault
 

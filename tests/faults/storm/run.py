@@ -20,7 +20,7 @@ import pytest
 
 from onparity.live import exporter
 from onparity.live.embedded import EmbeddedServer
-from onparity.output.tables import read_table
+from onparity.output.tables.reading import read_table
 from onparity_core.streams import courier, nodes, replica, runner
 from onparity_core.streams.connection import Server
 from onparity_core.streams.exchange import Exchange

@@ -1,0 +1,1 @@
+"""What lets a folder be taken up again: its manifest, its index and its upgrades."""

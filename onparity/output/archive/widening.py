@@ -1,0 +1,44 @@
+"""Gives the files of an earlier release's archive the columns that have been added since.
+
+A widened copy is synced, the mark notes its size beside the old one, and only then does the copy
+take the file's place. So wherever a crash comes, the file's header tells which size is true.
+"""
+
+import os
+from pathlib import Path
+
+from onparity.output.archive.manifest import Written, check_size, draft_of, sync_folder, write_mark
+from onparity.output.tables.files import FILES
+from onparity.output.tables.reading import rows_between
+from onparity_core.values.errors import InputError
+
+
+def widen(folder: Path, written: Written) -> None:
+    for name, header in FILES.values():
+        if not (size := written.sizes.get(name, 0)):
+            continue
+        path = folder / name
+        check_size(path, size)
+        with path.open("rb") as file:
+            found = file.readline(4096).decode(errors="replace").removesuffix("\n")
+        if found != header:
+            if not header.startswith(f"{found},"):
+                raise InputError(f"{path} has columns that this release does not write")
+            written.widened[name] = _write_draft(path, size, header)
+            write_mark(folder, written)
+            draft_of(path).replace(path)
+        if name in written.widened:
+            sync_folder(folder)
+            written.sizes[name] = written.widened.pop(name)
+
+
+def _write_draft(path: Path, size: int, header: str) -> int:
+    commas = header.count(",")
+    with draft_of(path).open("wb") as draft:
+        draft.write(f"{header}\n".encode())
+        for row in rows_between(path, 0, size):
+            unquoted = b"".join(row.split(b'"')[::2])
+            draft.write(row[:-1] + b"," * (commas - unquoted.count(b",")) + b"\n")
+        draft.flush()
+        os.fsync(draft.fileno())
+        return draft.tell()

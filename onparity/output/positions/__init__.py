@@ -1,0 +1,1 @@
+"""What each member holds, and its profit."""

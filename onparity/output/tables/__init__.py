@@ -1,0 +1,1 @@
+"""The output tables: their columns, written and read back."""

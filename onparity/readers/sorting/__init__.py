@@ -1,0 +1,1 @@
+"""Batches in time order: sorted, merged and checked."""

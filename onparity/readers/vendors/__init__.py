@@ -1,0 +1,1 @@
+"""What each vendor calls its columns, markets and units."""
