@@ -8,6 +8,7 @@ order is accounted for in reports.
 from datetime import date
 from typing import Any, ClassVar, cast, final
 
+from onparity_allocation.auctions import windows
 from onparity_allocation.book.floor import Floor
 from onparity_allocation.book.post import Post
 from onparity_allocation.book.register import Register
@@ -15,17 +16,9 @@ from onparity_allocation.book.series import Series
 from onparity_allocation.book.switches import class_and_symbol
 from onparity_allocation.book.window import Request
 from onparity_allocation.saved import State
+from onparity_allocation.sessions import committee, switching, timers
 from onparity_allocation.snapshot import load_post, save_post
-from onparity_allocation.trading import (
-    committee,
-    kill_switch,
-    mass_cancel,
-    quote_pulls,
-    sessions,
-    timers,
-    turns,
-    windows,
-)
+from onparity_allocation.trading import kill_switch, mass_cancel, quote_pulls, turns
 from onparity_allocation.views import book_of, nbbo_of, order_of
 from onparity_core.machine.base import Handlers, Partition
 from onparity_core.machine.measures import Measure
@@ -164,13 +157,13 @@ class AllocationService(ShowsBooks):
             self.otherwise(clock)
 
     def _on_engage(self, engage: events.Engage) -> None:
-        sessions.engage(self._register, self._floor, self._reach_posts(engage), engage)
+        switching.engage(self._register, self._floor, self._reach_posts(engage), engage)
 
     def _on_pre_open(self, act: events.PreOpen) -> None:
-        sessions.pre_open(self._register, self._floor, self._reach_posts(act), act)
+        switching.pre_open(self._register, self._floor, self._reach_posts(act), act)
 
     def _on_open(self, act: events.Open) -> None:
-        sessions.open_trading(self._register, self._floor, self._reach_posts(act), act)
+        switching.open_trading(self._register, self._floor, self._reach_posts(act), act)
 
     def _on_committee(self, decision: events.Committee) -> None:
         [post] = self._reach_posts(decision)
@@ -200,7 +193,7 @@ class AllocationService(ShowsBooks):
         timers.end_day(register, post, change.day)
         post.configure(self.settings)
         self.otherwise(change)
-        sessions.apply_announced(register, post)
+        switching.apply_announced(register, post)
 
     def _on_end_of_input(self, end: events.EndOfInput) -> None:
         for post in self._register.posts.values():

@@ -1,10 +1,10 @@
 """The book and its orders as people read them."""
 
+from onparity_allocation.auctions import pre_open
 from onparity_allocation.book.interests import Ticket
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import AT_MARKET, BookSide
 from onparity_allocation.division.interest import Interest, by_place
-from onparity_allocation.trading import pre_open
 from onparity_core.protocol import views
 from onparity_core.values.prices import format_price
 

@@ -1,1 +1,1 @@
-"""What happens to an order or a quote."""
+"""An order's life, and when each event gets its turn."""

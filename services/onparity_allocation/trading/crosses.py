@@ -2,10 +2,12 @@
 
 from typing import Final
 
+from onparity_allocation.auctions import windows
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.window import Window
 from onparity_allocation.division.interest import Award, Interest
-from onparity_allocation.trading import matching, orders, windows
+from onparity_allocation.execution import matching
+from onparity_allocation.trading import orders
 from onparity_core.protocol.events import Cross, Order
 from onparity_core.protocol.words import Basis, Rejected, Role
 from onparity_core.values.prices import format_price

@@ -1,8 +1,9 @@
 """Where an order goes in its turn: to wait, to the book, to AUTO-X or to manual handling."""
 
+from onparity_allocation.auctions import eq_priority, pre_open
 from onparity_allocation.book.interests import Ticket
 from onparity_allocation.book.series import Series
-from onparity_allocation.trading import autox, directed, eq_priority, matching, pre_open
+from onparity_allocation.execution import autox, directed, matching
 from onparity_core.protocol.words import Cancelled, Manual, OrderState
 
 

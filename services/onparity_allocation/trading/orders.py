@@ -2,7 +2,9 @@
 
 from onparity_allocation.book.interests import Ticket, key_of
 from onparity_allocation.book.series import Series
-from onparity_allocation.trading import handling, matching, member_limits, price_band
+from onparity_allocation.execution import matching
+from onparity_allocation.risk import member_limits, price_band
+from onparity_allocation.trading import handling
 from onparity_core.protocol.events import Cancel, Order, Replace, Resolve
 from onparity_core.protocol.words import Cancelled, OrderState, Rejected, Role
 from onparity_core.values import limits

@@ -1,9 +1,11 @@
 """When each event gets its turn: at once, after the order in hand, or when a window closes."""
 
+from onparity_allocation.auctions import auction, eq_priority
 from onparity_allocation.book.interests import Ticket
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.window import Request, Window
-from onparity_allocation.trading import auction, crosses, eq_priority, handling, orders, quotes
+from onparity_allocation.execution import quotes
+from onparity_allocation.trading import crosses, handling, orders
 from onparity_core.protocol.events import Cancel, Cross, Event, Order, Quote, Replace
 from onparity_core.protocol.packing.objects import fill_row, quote_of
 from onparity_core.protocol.packing.rows import Best, Names, QuoteRow

@@ -5,7 +5,7 @@ from mypy_extensions import i64
 from onparity_allocation.book.interests import Ticket
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import BookSide
-from onparity_allocation.trading import matching
+from onparity_allocation.execution import matching
 from onparity_core.protocol.words import OrderState
 
 

@@ -8,7 +8,7 @@ from onparity_allocation.book.interests import Quoted, Ticket
 from onparity_allocation.book.post import Post
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import BookSide
-from onparity_allocation.trading import matching
+from onparity_allocation.execution import matching
 from onparity_core.protocol.messages import AutoFill, Method
 from onparity_core.protocol.words import Manual, NoticeKind, Role
 from onparity_core.values.symbols import is_option

@@ -3,7 +3,7 @@
 from onparity_allocation.book.exposure import value_micros
 from onparity_allocation.book.interests import Ticket
 from onparity_allocation.book.series import Series
-from onparity_allocation.trading import valuation
+from onparity_allocation.risk import valuation
 from onparity_core.protocol.words import Rejected
 from onparity_core.values.prices import DOLLAR, format_price
 

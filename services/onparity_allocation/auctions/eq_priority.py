@@ -2,12 +2,13 @@
 
 from typing import Final
 
+from onparity_allocation.auctions import windows
 from onparity_allocation.book.interests import Ticket
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.window import Window
 from onparity_allocation.division.interest import Award, Interest
 from onparity_allocation.division.shares import equally
-from onparity_allocation.trading import matching, windows
+from onparity_allocation.execution import matching
 from onparity_core.protocol.words import Basis, Cancelled, Manual, Role
 from onparity_core.values.symbols import is_option
 

@@ -4,7 +4,7 @@ from onparity_allocation.book.interests import Quoted, Ticket
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import AT_MARKET, BookSide
 from onparity_allocation.division.opening_price import Opening, Sizes, opening_price
-from onparity_allocation.trading import matching
+from onparity_allocation.execution import matching
 from onparity_core.values.symbols import expiry_of
 
 

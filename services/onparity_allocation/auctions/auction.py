@@ -2,12 +2,13 @@
 
 from mypy_extensions import i64
 
+from onparity_allocation.auctions import windows
 from onparity_allocation.book.interests import Ticket
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.window import Window
 from onparity_allocation.division.auction import divide_auction
 from onparity_allocation.division.interest import Award, Interest, in_time_order
-from onparity_allocation.trading import matching, windows
+from onparity_allocation.execution import matching
 from onparity_core.protocol.words import Basis, Role
 
 

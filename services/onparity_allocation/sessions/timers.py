@@ -7,7 +7,8 @@ from mypy_extensions import i64
 from onparity_allocation.book.order_ids import OrderIds
 from onparity_allocation.book.post import Post
 from onparity_allocation.book.register import Register
-from onparity_allocation.trading import autox, quote_pulls, turns
+from onparity_allocation.execution import autox
+from onparity_allocation.trading import quote_pulls, turns
 from onparity_core.protocol.packing.rows import Best
 from onparity_core.protocol.words import Cancelled
 from onparity_core.values.symbols import expiry_of

@@ -6,7 +6,8 @@ from onparity_allocation.book.interests import CrossingQuote, Quoted
 from onparity_allocation.book.post import Post
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import BookSide
-from onparity_allocation.trading import matching, quote_limit, waking
+from onparity_allocation.execution import matching, waking
+from onparity_allocation.risk import quote_limit
 from onparity_core.protocol.events import Side, SignOff, SignOn
 from onparity_core.protocol.packing.rows import Best, QuoteRow
 from onparity_core.protocol.words import NoticeKind, Role

@@ -11,7 +11,8 @@ from onparity_allocation.book.side import BookSide
 from onparity_allocation.division.crowd import Crowd, Orders
 from onparity_allocation.division.interest import Award, Interest
 from onparity_allocation.division.parity import divide
-from onparity_allocation.trading import quote_limit, reserve
+from onparity_allocation.execution import reserve
+from onparity_allocation.risk import quote_limit
 from onparity_core.protocol.events import Side
 from onparity_core.protocol.messages import CrowdFill, Method, Part
 from onparity_core.protocol.words import Basis, Cancelled, OrderState, Role

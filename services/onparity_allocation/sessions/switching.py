@@ -5,7 +5,8 @@ from onparity_allocation.book.post import Post
 from onparity_allocation.book.register import Register
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.switches import class_and_symbol, scope_of
-from onparity_allocation.trading import opening, timers, turns
+from onparity_allocation.sessions import opening, timers
+from onparity_allocation.trading import turns
 from onparity_core.protocol.events import Engage, Open, PreOpen, Reject
 from onparity_core.protocol.words import NoticeKind, Rejected
 from onparity_core.rules.committee import by_whom

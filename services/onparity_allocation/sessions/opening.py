@@ -2,6 +2,7 @@
 
 from mypy_extensions import i64
 
+from onparity_allocation.auctions import pre_open
 from onparity_allocation.book.interests import Ticket
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import AT_MARKET, BookSide
@@ -9,7 +10,8 @@ from onparity_allocation.division.crowd import Crowd, Orders
 from onparity_allocation.division.interest import Award, Interest, by_place, in_time_order
 from onparity_allocation.division.opening_price import Opening
 from onparity_allocation.division.parity import divide
-from onparity_allocation.trading import handling, matching, pre_open, quotes, reserve
+from onparity_allocation.execution import matching, quotes, reserve
+from onparity_allocation.trading import handling
 from onparity_core.protocol.events import Side
 from onparity_core.protocol.words import Basis
 

@@ -2,7 +2,7 @@
 
 from onparity_allocation.book.post import Post
 from onparity_allocation.book.register import Register
-from onparity_allocation.trading import quotes
+from onparity_allocation.execution import quotes
 from onparity_core.protocol.events import Committee
 from onparity_core.protocol.words import NoticeKind, Role
 from onparity_core.rules.committee import by_whom

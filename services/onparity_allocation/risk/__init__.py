@@ -1,0 +1,1 @@
+"""The limits that an order or a quote must stay within."""
