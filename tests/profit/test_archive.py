@@ -48,7 +48,7 @@ def archive(path, batches=(), durable=True):
 @pytest.mark.parametrize("checkpoint", ["none", "kept", "torn", "ahead"])
 def test_it_goes_on_from_its_mark(tmp_path, monkeypatch, checkpoint):
     if checkpoint != "none":
-        monkeypatch.setattr(positions, "CHECKPOINT_BYTES", 1)
+        monkeypatch.setattr(keeping, "CHECKPOINT_BYTES", 1)
     parts, path = wild_records(), tmp_path / "resumed"
     whole = archive(tmp_path / "whole", [batch for part in parts for batch in part])
     for part in parts:
@@ -64,7 +64,7 @@ def test_it_goes_on_from_its_mark(tmp_path, monkeypatch, checkpoint):
 
 
 def test_what_a_checkpoint_covers_is_not_read_again(tmp_path, monkeypatch):
-    monkeypatch.setattr(positions, "CHECKPOINT_BYTES", 1)
+    monkeypatch.setattr(keeping, "CHECKPOINT_BYTES", 1)
     before = archive(tmp_path, wild_records(1)[0])
     for name in ("nbbo.csv", "trades.csv"):
         header, _, body = (tmp_path / name).read_bytes().partition(b"\n")
