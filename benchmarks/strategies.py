@@ -30,10 +30,10 @@ def rate(events, strategy):
     """Of the input's own events, through to the files."""
     workload = Workload()
     given = list(map(as_received, batches(workload, events)))
-    seating = seating_of({"BOT": strategy()} if strategy else None, 1)
+    participants = seating_of({"BOT": strategy()} if strategy else None, 1)
     with tempfile.TemporaryDirectory() as out, warnings.catch_warnings(action="ignore"):
         began = time.perf_counter()
-        replay(given, workload.settings, Path(out), seating=seating)
+        replay(given, workload.settings, Path(out), participants=participants)
         return events / (time.perf_counter() - began)
 
 

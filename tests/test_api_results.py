@@ -18,7 +18,7 @@ from nbclient import NotebookClient
 
 from onparity import InputError, OnparityWarning, Strategy, allocate, compare, replay, review
 from onparity.api.results import Rows
-from onparity.jobs.progress import Line
+from onparity.jobs.progress import ProgressLine
 from onparity.output.tables.kinds import TABLES
 
 AT = {"ts": "2026-01-05T10:00:00.000000001", "symbol": "XYZ260116C00050000"}
@@ -206,8 +206,8 @@ def test_progress_is_for_a_long_run_on_a_terminal(
     capsys, monkeypatch, terminal, after_s, wanted, shown
 ):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
-    monkeypatch.setattr(Line, "after_s", after_s)
-    monkeypatch.setattr(Line, "every_s", 0.01)
+    monkeypatch.setattr(ProgressLine, "after_s", after_s)
+    monkeypatch.setattr(ProgressLine, "every_s", 0.01)
     replay([QUOTE], strategies={"BOT": Slow}, progress=wanted)
     said = capsys.readouterr().err
     assert said.endswith("\r\x1b[K") if shown else not said

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping
 
-from onparity.jobs.doubts import about_home
+from onparity.jobs.run_warnings import about_home
 from onparity.jobs.values import Summary
 from onparity_core.values.errors import OnparityWarning
 

@@ -94,7 +94,7 @@ def replay(
         Run(out),
         load_settings(config_of(config), home=home, program=program, seed=seed),
     )
-    seating = seating_of(strategies, latency_ms)
+    participants = seating_of(strategies, latency_ms)
     with (
         showing_progress(progress) as watch,
         as_files(sources, write_events) as files,
@@ -103,7 +103,7 @@ def replay(
         density = density_of(flow, quotes_per_order)
         inputs = Inputs(files, options_of(reading), home, density, watch)
         summary = replay_job(
-            inputs, settings, run.folder, partitions, services, redis, report, seating
+            inputs, settings, run.folder, partitions, services, redis, report, participants
         )
     run.summary = json.loads((run.folder / "summary.json").read_bytes())
     run.summary["rows"] = inputs.account.fields()
@@ -167,12 +167,12 @@ def compare(
     from onparity.jobs.compare.comparison import compare as compare_job
     from onparity.jobs.react.study import react as react_job
 
-    comparison, seating = Comparison(out), seating_of(strategies, latency_ms)
+    comparison, participants = Comparison(out), seating_of(strategies, latency_ms)
     listed = programs.split(",") if isinstance(programs, str) else programs
     rules = [each if isinstance(each, str) else Path(each) for each in listed]
     if react:
         usual = flow == "none" and (quotes_per_order, latency_ms) == (QUOTES_PER_ORDER, LATENCY_MS)
-        if sources or seating or reading or not usual:
+        if sources or participants or reading or not usual:
             raise InputError("react makes its own quotes, orders and strategies: give it no input")
         with showing_progress(progress):
             rows = react_job(
@@ -194,7 +194,14 @@ def compare(
         density = density_of(flow if files else "synthetic", quotes_per_order)
         inputs = Inputs(files, options_of(reading), home, density, watch)
         compared = compare_job(
-            inputs, rules, vary or {}, config_of(config), seed, seeds, comparison.folder, seating
+            inputs,
+            rules,
+            vary or {},
+            config_of(config),
+            seed,
+            seeds,
+            comparison.folder,
+            participants,
         )
     comparison.rows = Rows(each.row() for each in compared)
     summary, scenario = compared[0].outcome.summary, compared[0].scenario

@@ -8,10 +8,10 @@ from threading import Event, Thread
 from typing import Any
 
 from onparity.jobs.inputs import Batches
-from onparity.jobs.progress import Line, Progress
+from onparity.jobs.progress import Progress, ProgressLine
 
 
-class _NotebookLine(Line):
+class _NotebookLine(ProgressLine):
     def __init__(self) -> None:
         self._handle: Any = None
 
@@ -27,11 +27,11 @@ class _NotebookLine(Line):
         self.show("")
 
 
-def _line() -> Line | None:
+def _line() -> ProgressLine | None:
     shell = sys.modules["IPython"].get_ipython() if "IPython.display" in sys.modules else None
     if hasattr(shell, "kernel"):
         return _NotebookLine()
-    return Line() if sys.stderr and sys.stderr.isatty() else None
+    return ProgressLine() if sys.stderr and sys.stderr.isatty() else None
 
 
 @contextmanager

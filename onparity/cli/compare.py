@@ -82,7 +82,7 @@ def compare(
         flags.seed,
         1 if seeds is None else seeds,
         out,
-        bots.seating(),
+        bots.participants(),
     )
     table = display.table(
         "Rules", "Contracts>", "Specialist>", "Traders>", "Customers>", "Break-even>"

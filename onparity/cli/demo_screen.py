@@ -9,7 +9,7 @@ from rich.live import Live
 from rich.text import Text
 
 from onparity.cli import display
-from onparity.jobs.demo import NOTICES, Latest, started
+from onparity.jobs.demo import NOTICES, Highlights, started
 from onparity_core.rules.settings import Settings
 from onparity_core.values.prices import format_price
 from onparity_core.values.times import NEW_YORK, SECOND
@@ -42,7 +42,7 @@ def run_demo(
         print('\nThe demo is over. For an hour of it: make demo DEMO="--seconds 3600"')
 
 
-def _fitted(console: Console, latest: Latest, heading: str) -> RenderableType:
+def _fitted(console: Console, latest: Highlights, heading: str) -> RenderableType:
     """As much as the terminal has room for. All of it is shown at the end, when it can scroll."""
     for notices, tables in (NOTICES, TABLES), (NOTICES, 2), (2, 2), (1, 2), (NOTICES, 0), (1, 0):
         screen = _render(latest, heading, notices, tables)
@@ -51,7 +51,7 @@ def _fitted(console: Console, latest: Latest, heading: str) -> RenderableType:
     return screen
 
 
-def _render(latest: Latest, heading: str, notices: int, tables: int) -> RenderableType:
+def _render(latest: Highlights, heading: str, notices: int, tables: int) -> RenderableType:
     parts: list[RenderableType] = [Text(heading), ""]
     if latest.is_pre_open:
         parts.append("Before the opening: orders gather, and nothing trades.")

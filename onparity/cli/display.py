@@ -11,7 +11,7 @@ from rich.console import Console, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from onparity.jobs.doubts import about_home
+from onparity.jobs.run_warnings import about_home
 from onparity.jobs.values import Summary
 from onparity_core.protocol.records import Review
 

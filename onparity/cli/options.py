@@ -17,7 +17,7 @@ from onparity_core.values.errors import InputError
 
 if TYPE_CHECKING:
     from onparity.jobs.inputs import Inputs
-    from onparity.jobs.strategies import Seating
+    from onparity.jobs.strategies import Participants
     from onparity.jobs.values import ReadOptions
     from onparity_core.streams.exchange import Exchange
 
@@ -188,7 +188,7 @@ class StrategyFlags:
         float, Option(metavar="N", help="How long a strategy's actions take to arrive.")
     ] = 1
 
-    def seating(self) -> "Seating | None":
+    def participants(self) -> "Participants | None":
         from onparity.jobs.strategies import named, seating_of
 
         return seating_of(named(self.strategy or []), self.latency_ms)

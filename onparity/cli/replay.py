@@ -45,10 +45,10 @@ def replay(
     from onparity.jobs.parquet import parquet_beside
 
     settings, began, inputs = flags.load(), time.monotonic(), reading.inputs(files, flags.home)
-    seating = bots.seating()
+    participants = bots.participants()
     with parquet_beside(out, parquet, files):
         summary = job.replay(
-            inputs, settings, out, partitions or 1, services, redis, report, seating
+            inputs, settings, out, partitions or 1, services, redis, report, participants
         )
     display.report(summary, settings.home)
     print(inputs.account)

@@ -44,7 +44,7 @@ def status(
         was_holding = fix_hold.retire(exchange)
         print("FIX is retired." if was_holding else "No records were being kept for FIX.")
     found = Examiner(exchange).diagnose()
-    if found.ledgers:
+    if found.all_checkpoints:
         _show(found)
     # A service that is working through a backlog is working.
     for problem in found.problems:
@@ -60,15 +60,15 @@ def _show(found: "Diagnosis") -> None:
 
     states = dict.fromkeys(found.alive, "running") | dict.fromkeys(found.stalled, "stalled")
     table = display.table("Partition>", "Service", "State", "Events read>", "Waiting>", "Starts>")
-    for partition, ledger in enumerate(found.ledgers):
+    for partition, checkpoints in enumerate(found.all_checkpoints):
         for name in READS:
             table.add_row(
                 str(partition),
                 name,
                 states.get((partition, name), "down"),
-                f"{ledger.count(f'{name}.events'):,}",
-                f"{ledger.waiting(name):,}",
-                str(ledger.count(f"{name}.epoch")),
+                f"{checkpoints.count(f'{name}.events'):,}",
+                f"{checkpoints.waiting(name):,}",
+                str(checkpoints.count(f"{name}.epoch")),
             )
     display.console().print(table)
     waiting, archive = f"{found.unarchived():,}", found.archive() or "none"

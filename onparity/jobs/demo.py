@@ -26,7 +26,7 @@ from onparity_core.protocol.records import Notice, Trade
 from onparity_core.rules.settings import Settings
 from onparity_core.streams.exchange import Exchange
 
-__all__ = ["CONFIG", "NOTICES", "Demo", "Latest", "started"]
+__all__ = ["CONFIG", "NOTICES", "Demo", "Highlights", "started"]
 
 log = logging.getLogger("onparity")
 
@@ -35,7 +35,7 @@ BEATS_PER_SCREEN = 5
 BEATS_PER_TRIM = 300
 
 
-class Latest(Folder):
+class Highlights(Folder):
     """An output folder that also remembers the latest of what goes into it."""
 
     def __init__(self, path: Path) -> None:
@@ -65,7 +65,7 @@ class Demo:
     settings: Settings
     exchange: Exchange
     supervisor: Supervisor
-    latest: Latest
+    latest: Highlights
     directions: list[str]
     """A line for each address to visit. The console's is the last."""
 
@@ -78,7 +78,7 @@ class Demo:
         feeder, exporter = Feeder(exchange, "demo", check), Exporter(exchange, latest)
         market = SimulatedMarket(settings.seed, start=time.time_ns(), home=settings.home, live=True)
         beats = story.in_real_time(story.tell(settings, market, seconds, story_seconds))
-        seen = dict(latest.written.positions)
+        seen = dict(latest.manifest.positions)
         with suppress(KeyboardInterrupt):
             for beat, batch in enumerate(beats):
                 feeder.send(batch)
@@ -87,7 +87,7 @@ class Demo:
                     exporter.copy()
                     if beat % BEATS_PER_TRIM == 0:
                         exporter.trim(seen)
-                        seen = dict(latest.written.positions)
+                        seen = dict(latest.manifest.positions)
                     latest.summary.set_input(exchange.tallies())
                     show(seconds - beat / story.BEATS_PER_SECOND, market.lagging)
             feeder.send(pack([EndOfInput()]))
@@ -102,7 +102,7 @@ def started(
 ) -> Iterator[Demo]:
     with ExitStack() as stack:
         latest = stack.enter_context(
-            Latest(out or Path(stack.enter_context(tempfile.TemporaryDirectory())))
+            Highlights(out or Path(stack.enter_context(tempfile.TemporaryDirectory())))
         )
         log.info("starting the embedded server and the services")
         exchange, supervisor = stack.enter_context(

@@ -8,7 +8,7 @@ from typing import TypeVar
 B = TypeVar("B", bound=Sized)
 
 
-class Line:
+class ProgressLine:
     """Where progress is shown. This one is rewritten in place, on a terminal."""
 
     after_s: float = 1
@@ -21,7 +21,7 @@ class Line:
         print(end="\x1b[K", file=sys.stderr, flush=True)
 
 
-class LogLine(Line):
+class LogLine(ProgressLine):
     after_s = every_s = 5
 
     def show(self, text: str) -> None:
@@ -32,7 +32,7 @@ class LogLine(Line):
 
 
 class Progress:
-    def __init__(self, line: Line) -> None:
+    def __init__(self, line: ProgressLine) -> None:
         self._line, self._began = line, time.monotonic()
         self._due = self._began + line.after_s
         self._events = 0
@@ -64,7 +64,7 @@ class Progress:
 
 def with_progress(batches: Iterable[B]) -> Iterator[B]:
     """Counts events on stderr: in place on a terminal, and every few seconds in a log."""
-    progress = Progress(Line() if sys.stderr.isatty() else LogLine())
+    progress = Progress(ProgressLine() if sys.stderr.isatty() else LogLine())
     try:
         for batch in progress.counting(batches):
             progress.tick()

@@ -10,8 +10,8 @@ from onparity.jobs.running import check_usable, run
 from onparity.output.archive.claiming import ROWS_FILE
 from onparity.output.tables.reading import Row, read_table
 from onparity.output.tables.summary import Summary
-from onparity.reports.roster import Roster
-from onparity.strategies.venue import Seating
+from onparity.reports.roster import CrowdRoster
+from onparity.strategies.venue import Participants
 from onparity_core.rules.settings import Settings
 from onparity_core.streams.layout import PARTITIONS_AT_MOST
 from onparity_core.values.errors import InputError
@@ -25,17 +25,17 @@ def replay(
     services: bool,
     redis: str | None,
     report: bool,
-    seating: Seating | None = None,
+    participants: Participants | None = None,
 ) -> Summary:
     if not 1 <= partitions <= PARTITIONS_AT_MOST:
         raise InputError(f"partitions go from 1 to {PARTITIONS_AT_MOST}")
-    roster = Roster(settings, seating.strategies if seating else ())
+    roster = CrowdRoster(settings, participants.strategies if participants else ())
     with ExitStack() as stack:
         batches = inputs.watch(inputs.with_flow(inputs.read(settings, stack, out), settings))
         if report:
             batches = roster.watch(batches)
-            seating = seating and replace(seating, witness=roster.note)
-        summary = run(batches, settings, out, partitions, services, redis, seating)
+            participants = participants and replace(participants, witness=roster.note)
+        summary = run(batches, settings, out, partitions, services, redis, participants)
     (out / ROWS_FILE).write_text(json.dumps(inputs.account.fields(), indent=2) + "\n")
     if report:
         _write_report(inputs, settings, roster, out)
@@ -47,7 +47,7 @@ def rows_of(folder: Path, table: str) -> list[Row]:
     return list(read_table(folder / f"{table}.csv"))
 
 
-def _write_report(inputs: Inputs, settings: Settings, roster: Roster, out: Path) -> None:
+def _write_report(inputs: Inputs, settings: Settings, roster: CrowdRoster, out: Path) -> None:
     from onparity.reports.outcome import outcome_of
     from onparity.reports.pages import Origin, write_run_report
     from onparity.reports.timeline import timeline_of

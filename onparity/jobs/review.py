@@ -17,7 +17,7 @@ from onparity_core.protocol.events import Reject
 from onparity_core.protocol.records import Review
 from onparity_core.rules.roots import counts_toward
 from onparity_core.rules.settings import Settings
-from onparity_core.rules.settings_warnings import doubts_about
+from onparity_core.rules.settings_warnings import settings_warnings
 from onparity_core.values.errors import InputError
 from onparity_performance import Ranked, Volumes, rank_classes, reviews_of
 
@@ -62,7 +62,7 @@ def top_classes(
     volumes = _by_class(_latest(paths, "volumes", "", options))
     warnings: list[str] = []
     ranking = rank_classes(volumes, day, settings, warnings.append)
-    said_on_loading = doubts_about(settings)
+    said_on_loading = settings_warnings(settings)
     for warning in warnings:
         if warning not in said_on_loading:
             options.note(warning)

@@ -6,7 +6,7 @@ from pathlib import Path
 from onparity.chain import Chain
 from onparity.output.folder import Folder
 from onparity.output.tables.summary import Summary
-from onparity.strategies.venue import Seating, Venue
+from onparity.strategies.venue import Participants, Venue
 from onparity_core.machine.memory import rare_collections
 from onparity_core.protocol.packing.codec import Batch
 from onparity_core.protocol.packing.cutting import gathered
@@ -24,9 +24,9 @@ def run(
     partitions: int = 1,
     services: bool = False,
     redis: str | None = None,
-    seating: Seating | None = None,
+    participants: Participants | None = None,
 ) -> Summary:
-    if (services or redis) and seating:
+    if (services or redis) and participants:
         raise InputError("a replay with strategies runs in one process; `onparity trade` runs live")
     if services or redis:
         from onparity.live.session import private_exchange, run_through
@@ -40,7 +40,7 @@ def run(
             return run_through(exchange, supervisor.check, batches, folder)
     with Folder(out) as folder, rare_collections():
         machines = Chain(settings, partitions)
-        here = Venue(machines, settings, seating) if seating else machines
+        here = Venue(machines, settings, participants) if participants else machines
         for some in gathered(batches, RUN_EVENTS):
             for records in here.run(*some):
                 folder.write(records)

@@ -11,8 +11,8 @@ from onparity.output.tables.lines import Lines, review_lines
 from onparity.output.tables.reading import Row, rows_in
 from onparity.simulation.market import OPENING
 from onparity.strategies import news
-from onparity.strategies.seat import nanoseconds, series_of
-from onparity.strategies.venue import Seating, Venue
+from onparity.strategies.context import nanoseconds, series_of
+from onparity.strategies.venue import Participants, Venue
 from onparity_core.machine.queries import ShowsBooks
 from onparity_core.parsing.json_lines import json_object
 from onparity_core.parsing.reading import malformed, parse_event
@@ -78,9 +78,11 @@ class Caused(Struct):
 
 
 class Stepper:
-    def __init__(self, settings: Settings, seating: Seating | None, start: object) -> None:
+    def __init__(
+        self, settings: Settings, participants: Participants | None, start: object
+    ) -> None:
         self._chain = Chain(settings)
-        self._venue = Venue(self._chain, settings, seating or Seating({}, 0))
+        self._venue = Venue(self._chain, settings, participants or Participants({}, 0))
         try:
             self.now = OPENING if start is None else parse_time(start)
         except BadValueError as error:

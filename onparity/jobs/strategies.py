@@ -4,11 +4,11 @@ import os
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 
+from onparity.strategies.context import nanoseconds
 from onparity.strategies.loading import load, strategies_of, strategy_of
 from onparity.strategies.news import Auction, Fill, Nbbo, Notice, OrderReport, Reject, Trade
-from onparity.strategies.seat import nanoseconds
 from onparity.strategies.strategy import Strategy
-from onparity.strategies.venue import Seating
+from onparity.strategies.venue import Participants
 from onparity_core.values.errors import InputError, shown
 
 __all__ = [
@@ -18,8 +18,8 @@ __all__ = [
     "Nbbo",
     "Notice",
     "OrderReport",
+    "Participants",
     "Reject",
-    "Seating",
     "Strategy",
     "Trade",
     "load",
@@ -31,9 +31,9 @@ __all__ = [
 LATENCY_MS = 1.0
 
 
-def seating_of(strategies: Mapping[str, object] | None, latency_ms: float) -> Seating | None:
+def seating_of(strategies: Mapping[str, object] | None, latency_ms: float) -> Participants | None:
     latency_ns = nanoseconds(latency_ms, "the latency")
-    return Seating(strategies_of(strategies), latency_ns) if strategies else None
+    return Participants(strategies_of(strategies), latency_ns) if strategies else None
 
 
 def named(specs: Sequence[str]) -> dict[str, Strategy]:
@@ -57,12 +57,12 @@ def trade(
     seed: int,
 ) -> dict[str, int]:
     """Gives the strategy's positions when it has stopped."""
+    from onparity.strategies.client import GatewayClient
     from onparity.strategies.member import Member
-    from onparity.strategies.wire import Wire
 
     if seconds is not None and not seconds > 0:
         raise InputError("seconds must be above 0")
-    with closing(Wire(url, token or os.environ.get("ONPARITY_TOKEN"))) as wire:
+    with closing(GatewayClient(url, token or os.environ.get("ONPARITY_TOKEN"))) as wire:
         live = Member(strategy_of(strategy), wire, member, seed)
         live.run(None if seconds is None else float(seconds))
-    return dict(sorted(live.seat.positions.items()))
+    return dict(sorted(live.context.positions.items()))

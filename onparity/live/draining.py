@@ -18,12 +18,12 @@ def wait_until_processed(
 
     def wait_for(partition: int, service: str, counter: str, goal: int) -> None:
         done, moved_at = -1, time.monotonic()
-        while (now_done := (ledger := exchange.ledger(partition)).count(counter)) < goal:
+        while (now_done := (checkpoints := exchange.checkpoints(partition)).count(counter)) < goal:
             if now_done != done:
                 done, moved_at = now_done, time.monotonic()
             elif time.monotonic() - moved_at > patience_s:
                 raise OnparityError(
-                    ledger.text("alarm")
+                    checkpoints.text("alarm")
                     or f"the {service} service of partition {partition} has left "
                     f"{goal - done} entries unread for {patience_s:g} s: is it running?"
                 )
@@ -34,11 +34,14 @@ def wait_until_processed(
     for _ in range(MAIL_ROUNDS):
         for service, stream in READS.items():
             for partition in partitions:
-                goal = exchange.ledger(partition).count(f"{stream}.entries")
+                goal = exchange.checkpoints(partition).count(f"{stream}.entries")
                 if stream == "input":
                     goal = max(goal, exchange.entries_added(partition))
                 wait_for(partition, service, f"{service}.entries", goal)
-        before, carried = carried, [ledger.count("mail.entries") for ledger in exchange.ledgers()]
+        before, carried = (
+            carried,
+            [checkpoints.count("mail.entries") for checkpoints in exchange.all_checkpoints()],
+        )
         if carried == before:
             return
         for partition in partitions:

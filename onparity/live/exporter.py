@@ -9,7 +9,7 @@ from onparity.output.tables.summary import Summary
 from onparity_core.protocol.views import Tally
 from onparity_core.streams import scripts
 from onparity_core.streams.entries import decode_entry
-from onparity_core.streams.exchange import Exchange, Ledger
+from onparity_core.streams.exchange import Checkpoints, Exchange
 from onparity_core.streams.layout import RECORDS
 from onparity_core.values.errors import DataLostError
 
@@ -30,7 +30,7 @@ _HELD_BY = {
 class Exporter:
     def __init__(self, exchange: Exchange, folder: Folder) -> None:
         self._exchange, self._server, self._folder = exchange, exchange.server, folder
-        self._positions = folder.written.positions
+        self._positions = folder.manifest.positions
         self._is_the_archive = False
         self._trimmed: dict[str, tuple[int, str]] = {}
 
@@ -40,26 +40,28 @@ class Exporter:
         if indexed:
             self._folder.keep_index()
         here = str(self._folder.path.resolve())
-        for partition, ledger in enumerate(self._exchange.ledgers()):
-            if ledger.text("archive") not in ("", here) and not self._folder.is_archive:
-                log.warning("records went to %s so far, and now go here", ledger.text("archive"))
+        for partition, checkpoints in enumerate(self._exchange.all_checkpoints()):
+            if checkpoints.text("archive") not in ("", here) and not self._folder.is_archive:
+                log.warning(
+                    "records went to %s so far, and now go here", checkpoints.text("archive")
+                )
             self._server.write("HSET", self._exchange.keys(partition)("ledger"), "archive", here)
 
     def copy(self) -> int:
         """Writes the records that had been committed when it was called. Gives how many entries."""
         return sum(
-            self._copy_stream(partition, stream, ledger)
-            for partition, ledger in enumerate(self._exchange.ledgers(confirmed=True))
+            self._copy_stream(partition, stream, checkpoints)
+            for partition, checkpoints in enumerate(self._exchange.all_checkpoints(confirmed=True))
             for stream in RECORDS
         )
 
-    def _copy_stream(self, partition: int, stream: str, ledger: Ledger) -> int:
+    def _copy_stream(self, partition: int, stream: str, checkpoints: Checkpoints) -> int:
         key, name = self._exchange.keys(partition)(stream), f"{partition}:{stream}"
         start, cursor = self._positions.get(name, (0, "0-0"))
-        done, last = start, ledger.count(f"{stream}.entries")
+        done, last = start, checkpoints.count(f"{stream}.entries")
         if last < done:
             raise self._lost(partition, f"fewer entries of {stream} than were already exported")
-        if stream == "tape" and ledger.count("tape.dropped"):
+        if stream == "tape" and checkpoints.count("tape.dropped"):
             # An earlier release's archive does not remember that it began after them.
             self._folder.note_tape_gap(partition, self._exchange.partitions, at_start=True)
         while done < last:
@@ -80,13 +82,13 @@ class Exporter:
         return done - start
 
     def _explain_gap(self, partition: int, stream: str, last_missing: int) -> None:
-        ledger = self._exchange.ledger(partition)
-        if last_missing <= ledger.count(f"{stream}.archived"):
-            moved = _HELD_BY[stream], ledger.text("archive")
+        checkpoints = self._exchange.checkpoints(partition)
+        if last_missing <= checkpoints.count(f"{stream}.archived"):
+            moved = _HELD_BY[stream], checkpoints.text("archive")
             log.warning("earlier %s are not here: they moved to %s", *moved)
             if stream == "trades":
                 log.warning("positions.csv counts only the trades that are here")
-        elif stream == "tape" and (dropped := ledger.count("tape.dropped")):
+        elif stream == "tape" and (dropped := checkpoints.count("tape.dropped")):
             log.warning(
                 "nbbo.csv and bbo.csv lack their first %s rows, which passed --tape-rows",
                 f"{dropped:,}",

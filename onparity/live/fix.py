@@ -13,9 +13,9 @@ from onparity.live.supervisor import Supervisor
 from onparity_core.machine.measures import Measure
 from onparity_core.membership.roster import Roster
 from onparity_core.streams import fix_hold
-from onparity_core.streams.errand import Errand
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.metrics import Status
+from onparity_core.streams.single_flight import SingleFlight
 from onparity_core.values.errors import InputError, OnparityError
 
 log = logging.getLogger("onparity")
@@ -40,7 +40,7 @@ class _Standing:
     """How this copy stands. Each commit renews the lease, so a copy that is stuck shows as down."""
 
     def __init__(self, exchange: Exchange, instance: str) -> None:
-        self._instance, self._asking = instance, Errand(lambda: fix_hold.holder(exchange))
+        self._instance, self._asking = instance, SingleFlight(lambda: fix_hold.holder(exchange))
         self.has_taken_over = False
 
     def statuses(self) -> list[Status]:

@@ -9,7 +9,13 @@ import msgspec
 
 from onparity.output.archive.claiming import claim
 from onparity.output.archive.indexing import Indexer, remove_index
-from onparity.output.archive.manifest import Written, check_size, read_mark, replace, write_mark
+from onparity.output.archive.manifest import (
+    ArchiveManifest,
+    check_size,
+    read_manifest,
+    replace,
+    write_manifest,
+)
 from onparity.output.archive.widening import widen
 from onparity.output.positions.keeping import Positions
 from onparity.output.tables import counting
@@ -33,16 +39,19 @@ _COUNTERS: dict[type[Message], Callable[[Summary, Any], None]] = {
 class Folder:
     def __init__(self, path: Path, exchange: str = "") -> None:
         """Starts the files afresh, unless they are this exchange's archive, which goes on."""
-        self.path, self.written = path, read_mark(path, exchange) or Written(exchange=exchange)
-        self.summary = self.written.summary
+        self.path, self.manifest = (
+            path,
+            read_manifest(path, exchange) or ArchiveManifest(exchange=exchange),
+        )
+        self.summary = self.manifest.summary
         self._files: dict[type[Message], IO[bytes]] = {}
         self._index: Indexer | None = None
         claim(path, "replay")
         try:
-            widen(path, self.written)
+            widen(path, self.manifest)
             for kind, (name, header) in FILES.items():
                 self._files[kind] = self._open(name, header)
-            self.positions = Positions(path, self.written)
+            self.positions = Positions(path, self.manifest)
             self._lines = Lines(self.positions.midpoints)
             if self.is_archive:
                 self.keep_index()
@@ -52,7 +61,7 @@ class Folder:
             raise InputError(f"cannot write in {path}: {error.strerror}") from None
 
     def _open(self, name: str, header: str) -> IO[bytes]:
-        file, size = (self.path / name).open("ab"), self.written.sizes.get(name, 0)
+        file, size = (self.path / name).open("ab"), self.manifest.sizes.get(name, 0)
         check_size(self.path / name, size)
         file.truncate(size)
         if not size:
@@ -70,11 +79,11 @@ class Folder:
 
     def keep_index(self) -> None:
         """For a folder that is to be an archive, while it holds nothing past its mark."""
-        self._index = self._index or Indexer(self.path, self.written)
+        self._index = self._index or Indexer(self.path, self.manifest)
 
     @property
     def is_archive(self) -> bool:
-        return bool(self.written.sizes)
+        return bool(self.manifest.sizes)
 
     def write(self, records: Batch) -> None:
         if len(records.messages) < len(records):
@@ -96,25 +105,25 @@ class Folder:
 
     def note_tape_gap(self, partition: int, partitions: int, at_start: bool = False) -> None:
         """Rows of a partition's tape are missing here, or else from before all that it holds."""
-        self.written.partitions = partitions
+        self.manifest.partitions = partitions
         if at_start:
-            self.written.tape_gaps.setdefault(partition, 0)
+            self.manifest.tape_gaps.setdefault(partition, 0)
         else:
             tape = self._files[Nbbo]
             tape.flush()
-            self.written.tape_gaps[partition] = os.fstat(tape.fileno()).st_size
+            self.manifest.tape_gaps[partition] = os.fstat(tape.fileno()).st_size
             self.positions.midpoints.forget(partition, partitions)
 
     def _update_reviews(self, standing: Standing) -> None:
-        earlier = [] if standing.restated else self.written.reviews.get(standing.option_class, [])
+        earlier = [] if standing.restated else self.manifest.reviews.get(standing.option_class, [])
         by_period = {
             (review.review_date, review.period_start): review
             for review in [*(r for r in earlier if r.status != "open"), *standing.reviews]
         }
-        self.written.reviews[standing.option_class] = [by_period[key] for key in sorted(by_period)]
+        self.manifest.reviews[standing.option_class] = [by_period[key] for key in sorted(by_period)]
 
     def reviews(self) -> list[Review]:
-        by_class = self.written.reviews
+        by_class = self.manifest.reviews
         return [review for name in sorted(by_class) for review in by_class[name]]
 
     def finish(self, tallies: list[Tally]) -> Summary:
@@ -138,10 +147,10 @@ class Folder:
         for kind, file in self._files.items():
             file.flush()
             os.fsync(file.fileno())
-            self.written.sizes[FILES[kind].name] = os.fstat(file.fileno()).st_size
-        write_mark(self.path, self.written)
+            self.manifest.sizes[FILES[kind].name] = os.fstat(file.fileno()).st_size
+        write_manifest(self.path, self.manifest)
         if self._index:
-            self._index.commit(self.written)
+            self._index.commit(self.manifest)
         else:
             self.keep_index()
         self.positions.checkpoint_if_due()

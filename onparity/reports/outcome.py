@@ -11,7 +11,7 @@ from onparity.output.tables.reading import Row, read_table
 from onparity.output.tables.summary import RESTING, Summary
 from onparity.reports.order_flow import OrderFlow
 from onparity.reports.profits import Profits, positions_in
-from onparity.reports.roster import Roster
+from onparity.reports.roster import CrowdRoster
 from onparity_core.values.symbols import class_of, shares_in
 
 MARKET_MAKERS = ("specialist", "trader")
@@ -97,7 +97,7 @@ def ratio(part: float, whole: float) -> float | None:
     return part / whole if whole else None
 
 
-def outcome_of(folder: Path, roster: Roster) -> Outcome:
+def outcome_of(folder: Path, roster: CrowdRoster) -> Outcome:
     outcome = Outcome(msgspec.json.decode((folder / "summary.json").read_bytes(), type=Summary))
     roster.note_reallocations(read_table(folder / "notices.csv"))
     for member, role in sorted(roster.crowd()):
@@ -121,7 +121,7 @@ def outcome_of(folder: Path, roster: Roster) -> Outcome:
     return outcome
 
 
-def _way_of(trade: Row, roster: Roster) -> str:
+def _way_of(trade: Row, roster: CrowdRoster) -> str:
     if trade["method"] != "improved":
         return str(trade["method"])
     is_auction = (
@@ -133,7 +133,7 @@ def _way_of(trade: Row, roster: Roster) -> str:
     return "cross" if is_auction else "crowd"
 
 
-def _contra_of(trade: Row, roster: Roster) -> str:
+def _contra_of(trade: Row, roster: CrowdRoster) -> str:
     role, member = trade["role"], str(trade["contra_member"])
     is_quote = trade["contra"] == member and roster.has(class_of(trade["symbol"]), member)
     return TRADERS_ORDERS if role == "trader" and not is_quote else RESTING.get(role, member)

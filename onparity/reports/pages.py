@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from onparity.reports import charts
-from onparity.reports.aftermath import HORIZONS_S, aftermath_of
 from onparity.reports.compared import Compared, growth, span
+from onparity.reports.markouts import HORIZONS_S, markouts_of
 from onparity.reports.outcome import Outcome
 from onparity.reports.profits import UNNAMED, leading
 from onparity.reports.templating import templates
@@ -122,14 +122,14 @@ def write_run_report(
     folder: Path, outcome: Outcome, timeline: Timeline | None, settings: Settings, origin: Origin
 ) -> None:
     members = _members_in([outcome])
-    aftermath = aftermath_of(folder, members["members"])
+    markouts = markouts_of(folder, members["members"])
     # Orders with no member are the other side of everyone, and would flatten the rest.
     named = [name for name in leading([outcome.profits], LINES_DRAWN + 1) if name]
     drawn = named[: max(LINES_DRAWN, len(members["strategies"]))] or [""]
-    profit_chart = aftermath and charts.profit_over_time(
-        aftermath.times(),
+    profit_chart = markouts and charts.profit_over_time(
+        markouts.times(),
         [
-            (_member_name(name), aftermath.profit(name), name in members["strategies"])
+            (_member_name(name), markouts.profit(name), name in members["strategies"])
             for name in drawn
         ],
     )
@@ -142,7 +142,7 @@ def write_run_report(
         origin=origin,
         timeline=timeline,
         timeline_chart=timeline and charts.nbbo_over_time(timeline),
-        aftermath=aftermath,
+        markouts=markouts,
         horizons=HORIZONS_S,
         profit_chart=profit_chart,
         **members,

@@ -24,7 +24,7 @@ class _Member:
     """The modelled specialist, who is gone once another is seated."""
 
 
-class Roster:
+class CrowdRoster:
     def __init__(self, settings: Settings, strategies: Iterable[str] = ()) -> None:
         self.auctions: set[tuple[str, str, str, str]] = set()
         """Symbol, member, id and side of each firm's cross, whose fills look like eQPriority's."""

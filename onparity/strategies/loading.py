@@ -8,7 +8,7 @@ from copy import deepcopy
 from inspect import signature
 from pathlib import Path
 
-from onparity.strategies.seat import member_of
+from onparity.strategies.context import member_of
 from onparity.strategies.strategy import Strategy
 from onparity_core.values.errors import InputError, shown
 

@@ -9,11 +9,11 @@ from contextlib import contextmanager
 from math import inf
 from typing import Any
 
-from onparity.strategies.audience import Audience
-from onparity.strategies.footprint import Footprint
-from onparity.strategies.seat import Scene, member_of
+from onparity.strategies.callbacks import CallbackDispatcher
+from onparity.strategies.client import GatewayClient, Json
+from onparity.strategies.context import SharedContext, member_of
+from onparity.strategies.outstanding import Outstanding
 from onparity.strategies.strategy import Strategy
-from onparity.strategies.wire import Json, Wire
 from onparity_core.protocol import events
 from onparity_core.protocol.records import Nbbo, OrderReport
 from onparity_core.protocol.words import Rejected
@@ -31,27 +31,29 @@ _STOPS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
 
 
 class Member:
-    def __init__(self, strategy: Strategy, wire: Wire, name: str | None, seed: int) -> None:
-        self._wire, overview = wire, wire.overview()
+    def __init__(
+        self, strategy: Strategy, client: GatewayClient, name: str | None, seed: int
+    ) -> None:
+        self._client, overview = client, client.overview()
         self.name = _name_of(overview["login"], name)
         self._warned_of: set[str] = set()
-        self._scene = Scene(overview["home"], seed)
-        self._audience = Audience({self.name: strategy}, self._scene, f"{_run_id()}-")
-        self.seat = self._audience.seats[self.name]
+        self._shared = SharedContext(overview["home"], seed)
+        self._dispatcher = CallbackDispatcher({self.name: strategy}, self._shared, f"{_run_id()}-")
+        self.context = self._dispatcher.contexts[self.name]
         self._known_time = parse_time(overview["time"]) if overview["time"] else time.time_ns()
         self._known_at = time.monotonic_ns()
-        self._footprint = Footprint()
+        self._outstanding = Outstanding()
 
     def run(self, seconds: float | None) -> None:
         """However it ends, it tries to leave nothing in the market."""
         deadline = time.monotonic() + (inf if seconds is None else seconds)
-        self._wire.listen()
+        self._client.listen()
         try:
             with _asked_to_stop() as stopping:
                 self._start()
                 while (left_s := deadline - time.monotonic()) > 0 and not stopping.is_set():
                     self._turn(min(left_s, _POLL_S))
-            self._audience.call_all("on_end")
+            self._dispatcher.call_all("on_end")
             self._send()
         except BaseException:
             try:
@@ -66,42 +68,42 @@ class Member:
 
     def _start(self) -> None:
         now = self._tick()
-        self._audience.start()
+        self._dispatcher.start()
         self._send()
-        for name in self._wire.overview()["classes"]:
-            if self.seat.watches(name):
-                self._audience.tell(self._wire.nbbos(name, now))
+        for name in self._client.overview()["classes"]:
+            if self.context.watches(name):
+                self._dispatcher.tell(self._client.nbbos(name, now))
         self._send()
 
     def _turn(self, wait_s: float) -> None:
-        timers = self._scene.timers
+        timers = self._shared.timers
         until_timer_s = max(timers.next_due() - self._tick(), 0) / SECOND
         self._hear(min(wait_s, until_timer_s))
-        while timers.next_due() <= self._scene.now:
-            seat, name = timers.pop(self._scene.now)
-            self._audience.call(seat, "on_timer", name)
+        while timers.next_due() <= self._shared.now:
+            context, name = timers.pop(self._shared.now)
+            self._dispatcher.call(context, "on_timer", name)
         self._send()
 
     def _hear(self, wait_s: float) -> bool:
         """Whether any of it was about its own orders."""
-        records, is_own = self._wire.read(wait_s, self._tick), False
+        records, is_own = self._client.read(wait_s, self._tick), False
         for record in records:
             if isinstance(record, OrderReport) and record.member == self.name:
-                self._footprint.follow(record)
+                self._outstanding.follow(record)
                 is_own = True
             elif isinstance(record, events.Reject) and record.member == self.name:
-                self._footprint.drop_rejected(record)
+                self._outstanding.drop_rejected(record)
                 if record.reason not in self._warned_of:
                     self._warned_of.add(record.reason)
                     log.warning("rejected as %s: %s", record.reason, record.detail)
             if not isinstance(record, Nbbo):
                 self._learn_time(getattr(record, "ts", 0))
         self._tick()
-        self._audience.tell(each for each in records if self._is_watched(each))
+        self._dispatcher.tell(each for each in records if self._is_watched(each))
         return is_own
 
     def _is_watched(self, record: events.Message) -> bool:
-        return not isinstance(record, Nbbo) or self.seat.watches(class_of(record.symbol))
+        return not isinstance(record, Nbbo) or self.context.watches(class_of(record.symbol))
 
     def _learn_time(self, ts: int) -> None:
         if ts > self._tick():
@@ -109,28 +111,28 @@ class Member:
 
     def _tick(self) -> int:
         """The exchange's time as last heard, and the wall clock's since."""
-        self._scene.now = self._known_time + time.monotonic_ns() - self._known_at
-        return self._scene.now
+        self._shared.now = self._known_time + time.monotonic_ns() - self._known_at
+        return self._shared.now
 
     def _send(self) -> None:
-        actions, self._scene.actions = self._scene.actions, []
+        actions, self._shared.actions = self._shared.actions, []
         for first in range(0, len(actions), EVENTS_A_POST):
             some = [action for _, action in actions[first : first + EVENTS_A_POST]]
             may_have_arrived = True
             try:
-                self._wire.post([action.fields for action in some])
+                self._client.post([action.fields for action in some])
             except InputError:
                 may_have_arrived = False
                 raise
             finally:
                 if may_have_arrived:
-                    self._footprint.add(action.event for action in some)
+                    self._outstanding.add(action.event for action in some)
 
     def _withdraw(self) -> None:
-        undoing = [fields | {"member": self.name} for fields in self._footprint.undoing()]
+        undoing = [fields | {"member": self.name} for fields in self._outstanding.undoing()]
         try:
             for first in range(0, len(undoing), EVENTS_A_POST):
-                self._wire.post(undoing[first : first + EVENTS_A_POST])
+                self._client.post(undoing[first : first + EVENTS_A_POST])
         except OnparityError as error:
             raise type(error)(f"{self.name} may still have quotes and orders: {error}") from None
 
@@ -140,7 +142,7 @@ class Member:
         while time.monotonic() < min(quiet_from + LAST_REPORTS_S, give_up):
             if self._hear(_POLL_S):
                 quiet_from = time.monotonic()
-        if unsent := len(self._scene.actions):
+        if unsent := len(self._shared.actions):
             log.info("%d actions after the end were not sent", unsent)
 
 

@@ -6,7 +6,7 @@ from random import Random
 from typing import Any, Generic, TypeVar
 
 from onparity.strategies import news
-from onparity.strategies.seat import Seat, nanoseconds, series_of
+from onparity.strategies.context import StrategyContext, nanoseconds, series_of
 from onparity_core.protocol.events import MemberRole, Side
 from onparity_core.values.errors import InputError
 from onparity_core.values.symbols import class_of
@@ -15,10 +15,10 @@ Price = Decimal | float | str
 T = TypeVar("T")
 
 
-class _FromSeat(Generic[T]):
+class _FromContext(Generic[T]):
     """A property that gives way if a subclass keeps something of its own under that name."""
 
-    def __init__(self, ask: Callable[[Seat], T]) -> None:
+    def __init__(self, ask: Callable[[StrategyContext], T]) -> None:
         self._ask = ask
 
     def __get__(self, strategy: "Strategy | None", owner: type) -> T:
@@ -36,18 +36,18 @@ class Strategy:
     role: MemberRole = "trader"
     """Of its quotes. The `specialist` setting, and a live exchange with logins, overrule it."""
 
-    member = _FromSeat[str](lambda seat: seat.member)
+    member = _FromContext[str](lambda context: context.member)
     """The name that it trades under."""
-    home = _FromSeat[str](lambda seat: seat.scene.home)
+    home = _FromContext[str](lambda context: context.shared.home)
     """The exchange's name among the markets."""
-    now = _FromSeat[int](lambda seat: seat.scene.now)
+    now = _FromContext[int](lambda context: context.shared.now)
     """The exchange's time, in nanoseconds since 1970."""
-    positions = _FromSeat[dict[str, int]](lambda seat: dict(seat.positions))
+    positions = _FromContext[dict[str, int]](lambda context: dict(context.positions))
     """Contracts held, by series."""
-    random = _FromSeat[Random](lambda seat: seat.random)
+    random = _FromContext[Random](lambda context: context.random)
     """Seeded by the run's seed and the member's name, so that a run repeats."""
 
-    _onparity_seat: Seat | None = None
+    _onparity_context: StrategyContext | None = None
 
     def on_start(self) -> None:
         """Before the first event."""
@@ -88,20 +88,20 @@ class Strategy:
         ask_size: int | None = None,
     ) -> None:
         """Replaces its quote in a series. A side with no price is withdrawn."""
-        seat = self._seated()
+        context = self._seated()
         for side, price, size in (("bid", bid, bid_size), ("ask", ask, ask_size)):
             if price is not None and size is None:
-                raise InputError(f"{seat.member}: quote: {side} needs {side}_size")
+                raise InputError(f"{context.member}: quote: {side} needs {side}_size")
         fields = {
             "symbol": symbol,
-            "market": seat.scene.home,
+            "market": context.shared.home,
             "role": self.role,
             "bid": 0 if bid is None else bid,
             "bid_size": 0 if bid is None else bid_size,
             "ask": 0 if ask is None else ask,
             "ask_size": 0 if ask is None else ask_size,
         }
-        seat.act("quote", fields)
+        context.act("quote", fields)
 
     def order(
         self, symbol: str, side: Side, qty: int, price: Price | None = None, **terms: Any
@@ -115,8 +115,8 @@ class Strategy:
 
     def cancel(self, id: str, *, symbol: str | None = None) -> None:
         """`symbol` is needed only for an order that this strategy did not send."""
-        seat = self._seated()
-        seat.act("cancel", {"symbol": symbol or seat.symbol_of(id), "id": id})
+        context = self._seated()
+        context.act("cancel", {"symbol": symbol or context.symbol_of(id), "id": id})
 
     def replace(
         self,
@@ -128,8 +128,8 @@ class Strategy:
         symbol: str | None = None,
     ) -> None:
         """Changes an order's whole size, its price or its stop. The id stays."""
-        seat, changes = self._seated(), {"qty": qty, "price": price, "stop": stop}
-        seat.act("replace", {"symbol": symbol or seat.symbol_of(id), "id": id, **changes})
+        context, changes = self._seated(), {"qty": qty, "price": price, "stop": stop}
+        context.act("replace", {"symbol": symbol or context.symbol_of(id), "id": id, **changes})
 
     def improve(self, auction: news.Auction, price: Price, qty: int | None = None) -> None:
         """Offers a better price to an order that was announced, by default for all of it."""
@@ -147,12 +147,14 @@ class Strategy:
 
     def set_timer(self, ms: float, name: str = "timer", *, repeat: bool = False) -> None:
         """Calls `on_timer(name)` after so many milliseconds. It replaces a timer of that name."""
-        seat, wait_ns = self._seated(), nanoseconds(ms, "a timer", least_ms=1)
-        seat.scene.timers.start(seat, name, seat.scene.now + wait_ns, wait_ns if repeat else 0)
+        context, wait_ns = self._seated(), nanoseconds(ms, "a timer", least_ms=1)
+        context.shared.timers.start(
+            context, name, context.shared.now + wait_ns, wait_ns if repeat else 0
+        )
 
     def cancel_timer(self, name: str = "timer") -> None:
-        seat = self._seated()
-        seat.scene.timers.stop(seat, name)
+        context = self._seated()
+        context.shared.timers.stop(context, name)
 
     def position(self, symbol: str) -> int:
         """Contracts bought less contracts sold, in this run."""
@@ -160,14 +162,14 @@ class Strategy:
 
     def nbbo(self, symbol: str) -> news.Nbbo | None:
         """The latest of the day in a series that it watches, if there has been one."""
-        scene, symbol = self._seated().scene, series_of(symbol)
-        return scene.nbbos.get(symbol) if scene.is_current(class_of(symbol), scene.now) else None
+        shared, symbol = self._seated().shared, series_of(symbol)
+        return shared.nbbos.get(symbol) if shared.is_current(class_of(symbol), shared.now) else None
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy is not seated."""
         return {name: kept for name, kept in vars(self).items() if name != "_onparity_seat"}
 
-    def _seated(self) -> Seat:
-        if self._onparity_seat is None:
+    def _seated(self) -> StrategyContext:
+        if self._onparity_context is None:
             raise InputError("a strategy can act only once it runs: begin in on_start")
-        return self._onparity_seat
+        return self._onparity_context

@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 from onparity.chain import Chain
 from onparity.strategies import news
-from onparity.strategies.audience import Audience
-from onparity.strategies.seat import Action, Scene, Seat
-from onparity.strategies.sieve import WHOLE_MARKET, Sieve
+from onparity.strategies.callbacks import CallbackDispatcher
+from onparity.strategies.context import Action, SharedContext, StrategyContext
 from onparity.strategies.strategy import Strategy
+from onparity.strategies.subscriptions import WHOLE_MARKET, SubscriptionFilter
 from onparity_core.protocol.events import Clock, EndOfInput, Message, Quote, class_named
 from onparity_core.protocol.packing.codec import Batch
 from onparity_core.protocol.packing.objects import pack
@@ -31,12 +31,12 @@ ANSWERS_IN_A_ROW = 10_000
 ACTIONS_OF_ONE_CAUSE = 200_000
 _ANY_NUMBER = 1 << 62
 
-_Quoted = Collection[tuple[Seat, str]]
+_Quoted = Collection[tuple[StrategyContext, str]]
 """Who quotes in which series, among the events of one step."""
 
 
 @dataclass(frozen=True)
-class Seating:
+class Participants:
     strategies: Mapping[str, Strategy]
     latency_ns: int
     witness: Callable[[Batch], None] | None = None
@@ -55,21 +55,21 @@ class _Round(NamedTuple):
     """What the strategies did on hearing of one instant."""
 
     due: int
-    actions: list[tuple[Seat, Action]]
+    actions: list[tuple[StrategyContext, Action]]
     cause: _Cause
     depth: int
 
 
 class Venue:
-    def __init__(self, chain: Chain, settings: Settings, seating: Seating) -> None:
-        self._chain, self._seating = chain, seating
-        self._scene = Scene(settings.home, settings.seed)
-        self._scene.is_current = chain.is_current
-        self._audience = Audience(seating.strategies, self._scene)
-        self._sieve = Sieve(self._audience.classes())
+    def __init__(self, chain: Chain, settings: Settings, participants: Participants) -> None:
+        self._chain, self._participants = chain, participants
+        self._shared = SharedContext(settings.home, settings.seed)
+        self._shared.is_current = chain.is_current
+        self._dispatcher = CallbackDispatcher(participants.strategies, self._shared)
+        self._subscriptions = SubscriptionFilter(self._dispatcher.classes())
         self._rounds: deque[_Round] = deque()
-        self._quotes_on_the_way: Counter[tuple[Seat, str]] = Counter()
-        self._held: dict[tuple[Seat, str], news.Nbbo] = {}
+        self._quotes_on_the_way: Counter[tuple[StrategyContext, str]] = Counter()
+        self._held: dict[tuple[StrategyContext, str], news.Nbbo] = {}
         self._alarms: list[tuple[int, str]] = []
         """When an auction, a window or a pause may end in a class."""
         self._alarm_of: dict[str, int] = {}
@@ -78,53 +78,53 @@ class Venue:
 
     @property
     def now(self) -> int:
-        return self._scene.now
+        return self._shared.now
 
     def run(self, *batches: Batch) -> Iterator[Batch]:
         """As `Chain.run`."""
-        sieve, scene = self._sieve, self._scene
+        subscriptions, shared = self._subscriptions, self._shared
         for batch in batches:
-            sieve.open(batch)
-            while sieve.left:
+            subscriptions.open(batch)
+            while subscriptions.left:
                 if self._is_leaping:
                     self._is_leaping = False
-                    yield from self._take(sieve.cut(NEVER, 1))
-                elif len(piece := sieve.cut(self._horizon(), _ANY_NUMBER)):
+                    yield from self._take(subscriptions.cut(NEVER, 1))
+                elif len(piece := subscriptions.cut(self._horizon(), _ANY_NUMBER)):
                     yield from self._take(piece)
-                elif not scene.now:
-                    scene.now = sieve.upcoming
-                    self._audience.start()
+                elif not shared.now:
+                    shared.now = subscriptions.upcoming
+                    self._dispatcher.start()
                     self._dispatch()
-                elif sieve.upcoming - scene.now > LEAP:
+                elif subscriptions.upcoming - shared.now > LEAP:
                     yield from self._leap()
                 else:
                     yield from self._do_next()
-                while self._next_due() <= scene.now and not self._is_leaping:
+                while self._next_due() <= shared.now and not self._is_leaping:
                     yield from self._do_next()
 
     def finish(self) -> Iterator[Batch]:
         """Ends the input. Actions on their way still arrive, but no timer fires after it."""
         yield from self._settle()
-        if self._scene.now:
-            self._audience.call_all("on_end")
+        if self._shared.now:
+            self._dispatcher.call_all("on_end")
             self._dispatch()
         if self._rounds:
             yield from self._settle()
-        for seat in self._audience.seats.values():
-            if unseen := sorted((seat.classes or set()) - self._alarm_of.keys()):
-                message = f"{seat.member} watches {', '.join(unseen)}, which the input never has"
+        for context in self._dispatcher.contexts.values():
+            if unseen := sorted((context.classes or set()) - self._alarm_of.keys()):
+                message = f"{context.member} watches {', '.join(unseen)}, which the input never has"
                 warnings.warn(message, OnparityWarning, stacklevel=2)
 
     def _settle(self) -> Iterator[Batch]:
         """An auction that an action starts must end too, and may be answered in turn."""
-        cause, depth = _Cause(self._scene.now), 0
+        cause, depth = _Cause(self._shared.now), 0
         while True:
             yield from self._land_all()
             watched: list[Message] = []
             yield from self._exchange(pack([EndOfInput()]), watched)
             closes = [each.ts for each in watched if isinstance(each, OrderReport)]
-            self._scene.now = max([self._scene.now, *closes])
-            self._audience.tell(watched)
+            self._shared.now = max([self._shared.now, *closes])
+            self._dispatcher.tell(watched)
             self._dispatch(cause, depth := depth + 1)
             if not self._rounds:
                 return
@@ -136,69 +136,69 @@ class Venue:
 
     def _horizon(self) -> int:
         """Input before this time needs nothing done first."""
-        now = self._scene.now
+        now = self._shared.now
         return min(self._next_due(), now + LEAP + 1) if now else 1
 
     def _next_due(self) -> int:
         return min(
             self._alarms[0][0] if self._alarms else NEVER,
             self._rounds[0].due if self._rounds else NEVER,
-            self._scene.timers.next_due(),
+            self._shared.timers.next_due(),
         )
 
     def _do_next(self) -> Iterator[Batch]:
-        due, scene = self._next_due(), self._scene
+        due, shared = self._next_due(), self._shared
         if self._alarms and self._alarms[0][0] == due:
             yield from self._ring()
         elif self._rounds and self._rounds[0].due == due:
             yield from self._land()
         else:
-            scene.now = max(scene.now, due)
-            seat, name = scene.timers.pop(scene.now)
-            self._audience.call(seat, "on_timer", name)
+            shared.now = max(shared.now, due)
+            context, name = shared.timers.pop(shared.now)
+            self._dispatcher.call(context, "on_timer", name)
             self._dispatch()
 
     def _take(self, piece: Batch) -> Iterator[Batch]:
-        self._scene.now = max(self._scene.now, self._sieve.latest)
+        self._shared.now = max(self._shared.now, self._subscriptions.latest)
         yield from self._step(piece)
-        if self._sieve.ended_in is not None:
-            self._set_alarm(self._sieve.ended_in)
+        if self._subscriptions.ended_in is not None:
+            self._set_alarm(self._subscriptions.ended_in)
         self._dispatch()
 
     def _leap(self) -> Iterator[Batch]:
         """The exchange believes so late a time only if the very next event bears it out."""
         yield from self._land_all()
-        latest, piece = self._sieve.latest, self._sieve.cut(NEVER, 1)
-        self._sieve.latest, self._is_leaping = latest, True
+        latest, piece = self._subscriptions.latest, self._subscriptions.cut(NEVER, 1)
+        self._subscriptions.latest, self._is_leaping = latest, True
         yield from self._take(piece)
 
     def _land(self) -> Iterator[Batch]:
         due, actions, cause, depth = self._rounds.popleft()
-        now = self._scene.now = max(self._scene.now, due)
-        quoted: dict[tuple[Seat, str], None] = {}
-        for seat, (_, event) in actions:
+        now = self._shared.now = max(self._shared.now, due)
+        quoted: dict[tuple[StrategyContext, str], None] = {}
+        for context, (_, event) in actions:
             event.ts = now
             if isinstance(event, Quote):
-                quoted[seat, event.symbol] = None
-                self._quotes_on_the_way[seat, event.symbol] -= 1
+                quoted[context, event.symbol] = None
+                self._quotes_on_the_way[context, event.symbol] -= 1
         names = dict.fromkeys(class_named(event) for _, (_, event) in actions)
         batch = pack(event for _, (_, event) in actions)
-        if self._seating.witness:
-            self._seating.witness(batch)
+        if self._participants.witness:
+            self._participants.witness(batch)
         yield from self._step(batch, quoted)
         for key in quoted:
             if not self._quotes_on_the_way[key] and (nbbo := self._held.pop(key, None)):
-                self._audience.call(key[0], "on_nbbo", nbbo)
+                self._dispatcher.call(key[0], "on_nbbo", nbbo)
         for name in names:
             self._set_alarm(name)
         self._dispatch(cause, depth + 1)
 
-    def _holds(self, quoted: _Quoted, seat: Seat, nbbo: news.Nbbo) -> bool:
+    def _holds(self, quoted: _Quoted, context: StrategyContext, nbbo: news.Nbbo) -> bool:
         """A strategy is not shown the echo of a quote that it has already replaced.
 
         One that joins the NBBO would join that echo, and its two quotes would take turns for ever.
         """
-        key = seat, nbbo.symbol
+        key = context, nbbo.symbol
         if key in quoted and self._quotes_on_the_way[key]:
             self._held[key] = nbbo
             return True
@@ -210,26 +210,28 @@ class Venue:
         yield from self._exchange(events, watched)
         if watched:
             holds = partial(self._holds, quoted) if quoted or self._held else None
-            self._audience.tell(watched, holds)
+            self._dispatcher.tell(watched, holds)
 
     def _exchange(self, events: Batch, watched: list[Message]) -> Iterator[Batch]:
         for records in self._chain.run(events):
-            self._sieve.pick(records, watched)
+            self._subscriptions.pick(records, watched)
             yield records
 
     def _dispatch(self, cause: _Cause | None = None, depth: int = 0) -> None:
         """Sends off what the strategies have just done."""
-        scene = self._scene
-        if not (actions := scene.actions):
+        shared = self._shared
+        if not (actions := shared.actions):
             return
-        scene.actions, cause = [], cause or _Cause(scene.now)
+        shared.actions, cause = [], cause or _Cause(shared.now)
         cause.actions += len(actions) if depth else 0
         if depth >= ANSWERS_IN_A_ROW or cause.actions > ACTIONS_OF_ONE_CAUSE:
             raise _loop(actions, cause, depth)
-        for seat, (_, event) in actions:
+        for context, (_, event) in actions:
             if isinstance(event, Quote):
-                self._quotes_on_the_way[seat, event.symbol] += 1
-        self._rounds.append(_Round(scene.now + self._seating.latency_ns, actions, cause, depth))
+                self._quotes_on_the_way[context, event.symbol] += 1
+        self._rounds.append(
+            _Round(shared.now + self._participants.latency_ns, actions, cause, depth)
+        )
 
     def _set_alarm(self, name: str) -> None:
         for each in list(self._alarm_of) if name == WHOLE_MARKET else [name]:
@@ -245,14 +247,14 @@ class Venue:
             return
         self._alarm_of[name] = NEVER
         if self._chain.books_of(name).due(name) <= due:
-            now = self._scene.now = max(self._scene.now, due)
+            now = self._shared.now = max(self._shared.now, due)
             yield from self._step(pack([Clock(now, 0, name)]))
             self._dispatch()
         self._set_alarm(name)
 
 
-def _loop(actions: list[tuple[Seat, Action]], cause: _Cause, depth: int) -> InputError:
-    members = " and ".join(dict.fromkeys(seat.member for seat, _ in actions))
+def _loop(actions: list[tuple[StrategyContext, Action]], cause: _Cause, depth: int) -> InputError:
+    members = " and ".join(dict.fromkeys(context.member for context, _ in actions))
     last = actions[-1][1].fields
     return InputError(
         f"a loop of {members}: from {format_time(cause.ts)}, {cause.actions:,} actions in "

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from onparity_core.protocol.events import (
     Cancel,
@@ -43,7 +43,7 @@ class SavedKind(Struct, array_like=True, gc=False):
     directed_rank: int
 
 
-class SavedTicket(SavedInterest):
+class SavedOrder(SavedInterest):
     symbol: str
     side: Side
     qty: int
@@ -87,13 +87,13 @@ class SavedSeries(Struct, array_like=True):
     stops_due: tuple[str, ...] = ()
 
 
-class SavedPost(Struct):
+class SavedClass(Struct):
     name: str
     day: date
     now: int
     seq: int
     series: list[SavedSeries]
-    tickets: list[SavedTicket]
+    orders: list[SavedOrder] = field(name="tickets")
     orders_today: int
     ids: dict[str, bytes]
     specialist: str
@@ -110,10 +110,10 @@ class SavedPost(Struct):
     quote_fills: dict[str, list[tuple[int, int]]] = {}
 
 
-class State(Struct):
+class SavedAllocation(Struct):
     disengaged: dict[tuple[str, str], str]
     home_flags: list[tuple[str, str, str]]
-    posts: list[SavedPost]
+    classes: list[SavedClass] = field(name="posts")
     reopened: list[str] = []
     pre_open: bool = False
     killed: list[str] = []

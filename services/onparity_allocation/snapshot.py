@@ -1,21 +1,21 @@
 """A class's post, with its series and orders, saved and loaded."""
 
-from onparity_allocation.book.interests import Quoted, Ticket
+from onparity_allocation.book.class_state import ClassState
+from onparity_allocation.book.interests import LiveOrder, Quoted
+from onparity_allocation.book.listings import Listings
 from onparity_allocation.book.order_ids import OrderIds
-from onparity_allocation.book.post import Post
 from onparity_allocation.book.quote_fills import QuoteFills
-from onparity_allocation.book.register import Register
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.stops import Stops
 from onparity_allocation.book.window import Window
 from onparity_allocation.division.interest import Interest, by_place
 from onparity_allocation.saved import (
+    SavedClass,
     SavedInterest,
     SavedKind,
-    SavedPost,
+    SavedOrder,
     SavedQuote,
     SavedSeries,
-    SavedTicket,
     SavedWindow,
 )
 from onparity_core.protocol.packing.objects import away_of, best_of
@@ -23,51 +23,55 @@ from onparity_core.protocol.packing.rows import Names
 from onparity_core.protocol.words import OrderState, Role
 
 
-def save_post(register: Register, post: Post) -> SavedPost:
-    return SavedPost(
-        name=post.name,
-        day=post.day,
-        now=post.now,
-        seq=post.seq,
-        series=[_save_series(series) for series in register.series_at(post)],
-        tickets=[_save_ticket(ticket) for ticket in post.tickets.values()],
-        orders_today=post.ids.count,
-        ids=post.ids.save(),
-        specialist=post.specialist,
-        modelled=post.modelled,
-        windows=post.windows,
-        recent=list(post.recent),
-        paused_until=post.paused_until,
-        id_marks=post.ids.save_marks(),
-        pre_open=post.pre_open,
-        announced=post.announced,
-        turns=post.turns,
-        told_undirected=post.told_undirected,
-        quote_fills={member: list(each.fills) for member, each in post.quote_fills.items()},
+def save_class(listings: Listings, klass: ClassState) -> SavedClass:
+    return SavedClass(
+        name=klass.name,
+        day=klass.day,
+        now=klass.now,
+        seq=klass.seq,
+        series=[_save_series(series) for series in listings.series_at(klass)],
+        orders=[_save_order(order) for order in klass.orders.values()],
+        orders_today=klass.ids.count,
+        ids=klass.ids.save(),
+        specialist=klass.specialist,
+        modelled=klass.modelled,
+        windows=klass.windows,
+        recent=list(klass.recent),
+        paused_until=klass.paused_until,
+        id_marks=klass.ids.save_marks(),
+        pre_open=klass.pre_open,
+        announced=klass.announced,
+        turns=klass.turns,
+        told_undirected=klass.told_undirected,
+        quote_fills={member: list(each.fills) for member, each in klass.quote_fills.items()},
     )
 
 
-def load_post(register: Register, post: Post, saved: SavedPost, names: Names) -> None:
-    post.now, post.seq = saved.now, saved.seq
-    post.ids = OrderIds(saved.orders_today, saved.ids, saved.id_marks)
-    post.specialist, post.modelled, post.windows = saved.specialist, saved.modelled, saved.windows
-    post.pre_open, post.announced = saved.pre_open, saved.announced
-    post.turns, post.told_undirected = saved.turns, saved.told_undirected
-    post.quote_fills = {member: QuoteFills(fills) for member, fills in saved.quote_fills.items()}
-    post.pause_until(saved.paused_until)
-    post.recent.extend(saved.recent)
-    post.recent_contracts = sum(fill[1] for fill in saved.recent)
-    for saved_ticket in saved.tickets:
-        post.keep(_load_ticket(saved_ticket))
+def load_class(listings: Listings, klass: ClassState, saved: SavedClass, names: Names) -> None:
+    klass.now, klass.seq = saved.now, saved.seq
+    klass.ids = OrderIds(saved.orders_today, saved.ids, saved.id_marks)
+    klass.specialist, klass.modelled, klass.windows = (
+        saved.specialist,
+        saved.modelled,
+        saved.windows,
+    )
+    klass.pre_open, klass.announced = saved.pre_open, saved.announced
+    klass.turns, klass.told_undirected = saved.turns, saved.told_undirected
+    klass.quote_fills = {member: QuoteFills(fills) for member, fills in saved.quote_fills.items()}
+    klass.pause_until(saved.paused_until)
+    klass.recent.extend(saved.recent)
+    klass.recent_contracts = sum(fill[1] for fill in saved.recent)
+    for saved_order in saved.orders:
+        klass.keep(_load_order(saved_order))
     for each in saved.series:
-        _load_series(register.listed(each.away.symbol), each, names)
-    for ticket in sorted(post.tickets.values(), key=by_place):
-        series = register.series[ticket.symbol]
-        if ticket.state is OrderState.RESTING:
-            series.own(ticket).add(ticket)
-            series.note_arrival(ticket.place)
-        elif ticket.state is OrderState.STOP:
-            series.add_stop(ticket)
+        _load_series(listings.listed(each.away.symbol), each, names)
+    for order in sorted(klass.orders.values(), key=by_place):
+        series = listings.series[order.symbol]
+        if order.state is OrderState.RESTING:
+            series.own(order).add(order)
+            series.note_arrival(order.place)
+        elif order.state is OrderState.STOP:
+            series.add_stop(order)
 
 
 def _save_series(series: Series) -> SavedSeries:
@@ -94,7 +98,7 @@ def _load_series(series: Series, saved: SavedSeries, names: Names) -> None:
     series.read_switches()
     if saved.stops_due:
         series.stops, series.has_stops_due = Stops(), True
-        series.stops.due.extend([series.post.tickets[name] for name in saved.stops_due])
+        series.stops.due.extend([series.klass.orders[name] for name in saved.stops_due])
     for quote in saved.bids.values():
         series.bids.put_up(_load_quote(quote))
     for quote in saved.offers.values():
@@ -105,26 +109,26 @@ def _load_series(series: Series, saved: SavedSeries, names: Names) -> None:
     nbbo.bid_market = names.market_named(bid_market)
     nbbo.ask_market = names.market_named(ask_market)
     if saved.window is not None:
-        series.window = _load_window(saved.window, series.post.tickets)
+        series.window = _load_window(saved.window, series.klass.orders)
 
 
 def _save_window(window: Window) -> SavedWindow:
     saved = SavedWindow(
-        window.ticket.key, window.rank, window.offers, [], window.firm, window.firm_account
+        window.order.key, window.rank, window.offers, [], window.firm, window.firm_account
     )
     for seq, waiter in window.waiting:
-        if isinstance(waiter, Ticket):
+        if isinstance(waiter, LiveOrder):
             saved.waiting.append((seq, waiter.key, None))
         else:
             saved.waiting.append((seq, "", waiter))
     return saved
 
 
-def _load_window(saved: SavedWindow, tickets: dict[str, Ticket]) -> Window:
-    window = Window(tickets[saved.order], saved.rank, saved.firm, saved.firm_account)
+def _load_window(saved: SavedWindow, orders: dict[str, LiveOrder]) -> Window:
+    window = Window(orders[saved.order], saved.rank, saved.firm, saved.firm_account)
     window.offers = saved.offers
     for seq, order_id, event in saved.waiting:
-        window.waiting.append((seq, tickets[order_id] if event is None else event))
+        window.waiting.append((seq, orders[order_id] if event is None else event))
     return window
 
 
@@ -158,42 +162,42 @@ def _load_quote(saved: SavedQuote) -> Quoted:
     return quote
 
 
-def _save_ticket(ticket: Ticket) -> SavedTicket:
-    return SavedTicket(
-        *_standing(ticket),
-        symbol=ticket.symbol,
-        side=ticket.side,
-        qty=ticket.qty,
-        price=ticket.price,
-        tif=ticket.tif,
-        account=ticket.account,
-        facilitator=ticket.facilitator,
-        state=ticket.state,
-        kind=_save_kind(ticket),
-        member=ticket.member,
-        valued_at=ticket.valued_at,
+def _save_order(order: LiveOrder) -> SavedOrder:
+    return SavedOrder(
+        *_standing(order),
+        symbol=order.symbol,
+        side=order.side,
+        qty=order.qty,
+        price=order.price,
+        tif=order.tif,
+        account=order.account,
+        facilitator=order.facilitator,
+        state=order.state,
+        kind=_save_kind(order),
+        member=order.member,
+        valued_at=order.valued_at,
     )
 
 
-def _save_kind(ticket: Ticket) -> SavedKind | None:
-    has_figures = ticket.turn or ticket.stop or ticket.display
-    if ticket.routes and not (has_figures or ticket.post_only or ticket.iso or ticket.directed_to):
+def _save_kind(order: LiveOrder) -> SavedKind | None:
+    has_figures = order.turn or order.stop or order.display
+    if order.routes and not (has_figures or order.post_only or order.iso or order.directed_to):
         return None
     return SavedKind(
-        turn=ticket.turn,
-        stop=ticket.stop,
-        display=ticket.display,
-        hidden=ticket.hidden,
-        post_only=ticket.post_only,
-        iso=ticket.iso,
-        routes=ticket.routes,
-        directed_to=ticket.directed_to,
-        directed_rank=ticket.directed_rank,
+        turn=order.turn,
+        stop=order.stop,
+        display=order.display,
+        hidden=order.hidden,
+        post_only=order.post_only,
+        iso=order.iso,
+        routes=order.routes,
+        directed_to=order.directed_to,
+        directed_rank=order.directed_rank,
     )
 
 
-def _load_ticket(saved: SavedTicket) -> Ticket:
-    ticket = Ticket(
+def _load_order(saved: SavedOrder) -> LiveOrder:
+    order = LiveOrder(
         saved.id,
         saved.role,
         symbol=saved.symbol,
@@ -203,13 +207,13 @@ def _load_ticket(saved: SavedTicket) -> Ticket:
         tif=saved.tif,
         place=saved.place,
     )
-    _stand(ticket, saved)
-    ticket.assign(saved.member, saved.account)
-    ticket.facilitator, ticket.state = saved.facilitator, saved.state
-    ticket.valued_at = saved.valued_at
+    _stand(order, saved)
+    order.assign(saved.member, saved.account)
+    order.facilitator, order.state = saved.facilitator, saved.state
+    order.valued_at = saved.valued_at
     if (kind := saved.kind) is not None:
-        ticket.turn, ticket.stop, ticket.post_only = kind.turn, kind.stop, kind.post_only
-        ticket.display, ticket.hidden = kind.display, kind.hidden
-        ticket.iso, ticket.routes = kind.iso, kind.routes
-        ticket.directed_to, ticket.directed_rank = kind.directed_to, kind.directed_rank
-    return ticket
+        order.turn, order.stop, order.post_only = kind.turn, kind.stop, kind.post_only
+        order.display, order.hidden = kind.display, kind.hidden
+        order.iso, order.routes = kind.iso, kind.routes
+        order.directed_to, order.directed_rank = kind.directed_to, kind.directed_rank
+    return order

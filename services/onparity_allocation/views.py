@@ -1,7 +1,7 @@
 """The book and its orders as people read them."""
 
 from onparity_allocation.auctions import pre_open
-from onparity_allocation.book.interests import Ticket
+from onparity_allocation.book.interests import LiveOrder
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import AT_MARKET, BookSide
 from onparity_allocation.division.interest import Interest, by_place
@@ -28,7 +28,7 @@ def book_of(series: Series) -> views.Book:
         bid_size=bids[0].size if has_bid else 0,
         ask=offers[0].price if has_ask else None,
         ask_size=offers[0].size if has_ask else 0,
-        market=series.post.floor.home.text,
+        market=series.klass.partition.home.text,
         reliable=series.quotes_count,
     )
     return views.Book(series.text, home, nbbo_of(series), bids, offers)
@@ -57,14 +57,14 @@ def _level(book: BookSide, rank: int) -> views.PriceLevel:
     return views.PriceLevel(price, size, holders)
 
 
-def order_of(ticket: Ticket) -> views.LiveOrder:
-    return views.LiveOrder(
-        order=ticket.id,
-        symbol=ticket.symbol,
-        side=ticket.side,
-        qty=ticket.qty,
-        left=ticket.left(),
-        price=views.price_or_none(ticket.price),
-        state=ticket.state,
-        member=ticket.member,
+def order_of(order: LiveOrder) -> views.OrderView:
+    return views.OrderView(
+        order=order.id,
+        symbol=order.symbol,
+        side=order.side,
+        qty=order.qty,
+        left=order.left(),
+        price=views.price_or_none(order.price),
+        state=order.state,
+        member=order.member,
     )

@@ -22,15 +22,15 @@ from onparity_core.streams import intake
 from onparity_core.streams.exchange import Exchange
 from onparity_core.values.errors import shown
 from onparity_core.values.times import SECOND
-from onparity_fix.codec import FIX42, FIX44, Message
+from onparity_fix.codec import FIX42, FIX44, FixMessage
 from onparity_fix.following import Follower
+from onparity_fix.inbound import InboundTranslator
 from onparity_fix.link import Link
 from onparity_fix.metrics import Metrics
 from onparity_fix.reporting import Reporter
-from onparity_fix.saved import Kept, Numbers
+from onparity_fix.saved import Kept, SavedSession
 from onparity_fix.session import Session, logon_fault
 from onparity_fix.store import Store
-from onparity_fix.taking import Taker
 
 log = logging.getLogger("onparity")
 
@@ -52,7 +52,7 @@ class Acceptor:
         self._home = settings.home
         self._sessions = {each.login.name: Session(each, self._home) for each in store.numbers}
         self._reporter = Reporter(store.blotter, store.progress.reports)
-        self._taker = Taker(store.blotter, self._reporter, Rates(), settings)
+        self._inbound = InboundTranslator(store.blotter, self._reporter, Rates(), settings)
         self._follower = Follower(exchange, store.progress.places)
         self._selector = selectors.DefaultSelector()
         self._links: list[Link] = []
@@ -62,7 +62,7 @@ class Acceptor:
     def serve(self, listener: socket.socket) -> None:
         listener.setblocking(False)
         self._selector.register(listener, selectors.EVENT_READ)
-        self._selector.register(self._follower.bell, selectors.EVENT_READ)
+        self._selector.register(self._follower.wakeup, selectors.EVENT_READ)
         self._set_time(time.time_ns())
         for session in self._sessions.values():
             self._part_with(session)
@@ -72,10 +72,10 @@ class Acceptor:
                 is_writing = any(link.has_more() for link in self._links)
                 ready = self._selector.select(WRITING_POLL_S if is_writing else IDLE_POLL_S)
                 links = [key.data for key, _ in ready if key.data]
-                is_knocking = any(key.fileobj is listener for key, _ in ready)
-                self._step(links, listener if is_knocking else None, time.time_ns())
+                is_accepting = any(key.fileobj is listener for key, _ in ready)
+                self._step(links, listener if is_accepting else None, time.time_ns())
 
-    def _step(self, ready: list[Link], knocking: socket.socket | None, now: int) -> None:
+    def _step(self, ready: list[Link], accepting: socket.socket | None, now: int) -> None:
         chores_due = abs(now - self._chores_at) > CHORES_EVERY_NS
         if ready or chores_due:
             self._set_time(now)
@@ -83,8 +83,8 @@ class Acceptor:
         # Sessions first, so that one which has just closed is free for its next connection.
         for link in sorted(ready, key=lambda link: link.session is None):
             self._read(link, now)
-        if knocking:
-            self._accept(knocking, now)
+        if accepting:
+            self._accept(accepting, now)
         for page in self._follower.pages():
             self._reporter.take(self._store.records(page), now)
         for link in self._links:
@@ -93,10 +93,10 @@ class Acceptor:
                 self._see_off(link)
         # Records that nobody is told of can wait: after a crash they are only read again.
         has_news = any(each.out or each.held or each.fresh for each in self._sessions.values())
-        if has_news or self._taker.events or ready or chores_due or self._has_farewells():
+        if has_news or self._inbound.events or ready or chores_due or self._has_farewells():
             self._store.progress.reports = self._reporter.reports
-            self._store.commit(self._sessions, self._taker.events)
-            self._taker.events = []
+            self._store.commit(self._sessions, self._inbound.events)
+            self._inbound.events = []
         for link in list(self._links):
             self._write(link, now)
         if chores_due:
@@ -110,13 +110,13 @@ class Acceptor:
         """As at the gateway, an event's time is the present, or else the recording's."""
         self._is_live = self._is_live or self._exchange.is_live()
         recorded = 0 if self._is_live else max(each.latest() for each in self._exchange.tallies())
-        self._taker.now, self._taker.exchange_time = now, recorded or now
+        self._inbound.now, self._inbound.exchange_time = now, recorded or now
 
     def _do_chores(self, now: int) -> None:
         self._chores_at = now
         self._store.hold_records()
-        self._taker.is_overloaded = intake.is_overloaded(self._exchange)
-        self._taker.settings = self._exchange.settings() or self._taker.settings
+        self._inbound.is_overloaded = intake.is_overloaded(self._exchange)
+        self._inbound.settings = self._exchange.settings() or self._inbound.settings
         connected = sum(each.is_on for each in self._sessions.values())
         self.metrics.sessions.set(connected)
         self._store.show_sessions(connected)
@@ -153,12 +153,12 @@ class Acceptor:
         if messages and not (link.session or link.ended):
             self._log_on(link, messages.pop(0), now)
         if link.session:
-            self._taker.take(link.session, messages, now)
+            self._inbound.take(link.session, messages, now)
         if link.session is None and link.parser.garbled:
             link.ended = link.ended or "refused"
         self._see_off(link)
 
-    def _log_on(self, link: Link, message: Message, now: int) -> None:
+    def _log_on(self, link: Link, message: FixMessage, now: int) -> None:
         """A refusal changes nothing and is not answered, so guessing harms no member."""
         name, tags = message.tags.get(49, ""), message.tags
         login = self._roster.login_with(tags.get(554) or tags.get(96, ""))
@@ -171,7 +171,7 @@ class Acceptor:
             log.warning("fix: refused %s: %s", shown(name), fault)
             link.ended = "refused"
 
-    def _admit(self, link: Link, login: Login, message: Message, now: int) -> str:
+    def _admit(self, link: Link, login: Login, message: FixMessage, now: int) -> str:
         session, resets = self._sessions.get(login.name), message.tags.get(141) == "Y"
         if message.version not in (FIX42, FIX44):
             return f"BeginString is not {FIX42} or {FIX44}"
@@ -179,7 +179,7 @@ class Acceptor:
             return "it is connected already"
         if session is None or session.numbers.login.member != login.member:
             index = session.numbers.index if session else len(self._sessions) + 1
-            session = Session(Numbers(login, index, message.version), self._home)
+            session = Session(SavedSession(login, index, message.version), self._home)
             self._sessions[login.name], session.was_reset = session, True
         unseen = self._unseen(session) if resets else []
         if message.version != session.numbers.version and (unseen or not resets):
@@ -205,7 +205,7 @@ class Acceptor:
         session.hang_up()
         if session.numbers.cancels_on_disconnect:
             session.numbers.cancels_on_disconnect = False
-            self._taker.cancel_orders_of(session)
+            self._inbound.cancel_orders_of(session)
 
     def _write(self, link: Link, now: int) -> None:
         if session := link.session:

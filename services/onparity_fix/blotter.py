@@ -6,19 +6,19 @@ from typing import Final, final
 
 from msgspec.msgpack import encode
 
-from onparity_fix.orders import Order, key_of
+from onparity_fix.orders import FixOrder, key_of
 
 ENDED_KEPT: Final = 100_000
 
 
 @final
 class Blotter:
-    def __init__(self, orders: Iterable[Order]) -> None:
-        self.orders: dict[str, Order] = {}
+    def __init__(self, orders: Iterable[FixOrder]) -> None:
+        self.orders: dict[str, FixOrder] = {}
         self._changed: set[str] = set()
-        self.awaited: dict[int, Order] = {}
+        self.awaited: dict[int, FixOrder] = {}
         """By the `seq` of each order and request that the exchange has yet to answer."""
-        self._by_later_id: dict[str, Order] = {}
+        self._by_later_id: dict[str, FixOrder] = {}
         self._ended: OrderedDict[str, None] = OrderedDict()
         for order in sorted(orders, key=lambda order: order.ts):
             self.add(order)
@@ -27,16 +27,16 @@ class Blotter:
                 self._by_later_id[key_of(order.member, order.symbol, later)] = order
         self._changed.clear()
 
-    def get(self, member: str, symbol: str, order_id: str) -> Order | None:
+    def get(self, member: str, symbol: str, order_id: str) -> FixOrder | None:
         """By the exchange's id."""
         return self.orders.get(key_of(member, symbol, order_id))
 
-    def find(self, member: str, symbol: str, any_id: str) -> Order | None:
+    def find(self, member: str, symbol: str, any_id: str) -> FixOrder | None:
         """By any ClOrdID that it has had."""
         key = key_of(member, symbol, any_id)
         return self._by_later_id.get(key) or self.orders.get(key)
 
-    def add(self, order: Order) -> None:
+    def add(self, order: FixOrder) -> None:
         key = order.key
         self._forget(key)
         # An order sent another way may take a live order's later ClOrdID, and must not hide it.
@@ -47,11 +47,11 @@ class Blotter:
             self.awaited[order.seq] = order
         self.touch(order)
 
-    def rename(self, order: Order, new_id: str) -> None:
+    def rename(self, order: FixOrder, new_id: str) -> None:
         order.later_ids.append(new_id)
         self._by_later_id[key_of(order.member, order.symbol, new_id)] = order
 
-    def touch(self, order: Order) -> None:
+    def touch(self, order: FixOrder) -> None:
         key = order.key
         self._changed.add(key)
         if not order.is_live() and self.orders.get(key) is order:

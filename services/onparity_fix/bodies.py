@@ -9,19 +9,19 @@ from onparity_core.values.prices import DOLLAR, format_price
 from onparity_core.values.symbols import class_of, is_option
 from onparity_fix.codec import FIX42, encode, format_time, to_bytes
 from onparity_fix.dialect import parts_of
-from onparity_fix.orders import Order
+from onparity_fix.orders import FixOrder
 
 FILL: Final = "F"
 STATUS: Final = "I"
 TOO_LATE, UNKNOWN_ORDER, OUR_CHOICE = 0, 1, 2
 
 
-def order_id(order: Order) -> str:
+def order_id(order: FixOrder) -> str:
     """A member's ids are unique only within a class."""
     return "NONE" if order.status == "8" else f"{order.option_class}:{order.id}"
 
 
-def execution(order: Order, version: str, kind: str, exec_id: int, ts: int) -> bytes:
+def execution(order: FixOrder, version: str, kind: str, exec_id: int, ts: int) -> bytes:
     """No value here can hold the separator: each is a number, a name, or from such a field."""
     is_42, status, qty, filled = version == FIX42, order.status, order.qty, order.filled
     exec_type = status if is_42 and kind in (FILL, STATUS) else kind
@@ -73,7 +73,7 @@ def _instrument(symbol: str, in_parts: bool, is_42: bool) -> bytes:
 
 
 def cancel_reject(
-    order: Order | None, kind: str, new_id: str, old_id: str, reason: int, why: str
+    order: FixOrder | None, kind: str, new_id: str, old_id: str, reason: int, why: str
 ) -> bytes:
     return encode(
         (37, order_id(order) if order else "NONE"),

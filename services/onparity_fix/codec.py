@@ -34,7 +34,7 @@ class TooLongError(Exception):
 
 
 @final
-class Message:
+class FixMessage:
     def __init__(self, version: str, pairs: Pairs) -> None:
         self.version, self.pairs = version, pairs
         self.tags: dict[int, str] = {}
@@ -62,7 +62,7 @@ class Parser:
         self._rest = b""
         self.garbled = 0
 
-    def feed(self, data: bytes) -> list[Message]:
+    def feed(self, data: bytes) -> list[FixMessage]:
         data, at, messages = self._rest + data, 0, []
         while True:
             head = _HEAD.search(data, at)
@@ -79,7 +79,7 @@ class Parser:
                 break
             is_whole = data[end : end + _TRAILER_BYTES] == _trailer(data[at:end])
             if is_whole and (pairs := _pairs(data[head.end() : end])):
-                messages.append(Message(head[1].decode(), pairs))
+                messages.append(FixMessage(head[1].decode(), pairs))
                 at = end + _TRAILER_BYTES
             else:
                 self.garbled += 1

@@ -8,7 +8,7 @@ from typing import Final, TypeVar
 from onparity_core.values.errors import BadValueError, shown
 from onparity_core.values.prices import parse_price
 from onparity_core.values.symbols import expiry_of, is_option, osi_symbol, parse_symbol
-from onparity_fix.codec import Message
+from onparity_fix.codec import FixMessage
 
 T = TypeVar("T")
 Tags = dict[int, str]
@@ -57,7 +57,7 @@ def choice(tags: Tags, tag: int, meanings: dict[str, T]) -> T:
     return meanings[tags[tag]]
 
 
-def refuse_repeats(message: Message) -> None:
+def refuse_repeats(message: FixMessage) -> None:
     if len(message.tags) < len(message.pairs):
         read = [tag for tag, _ in message.pairs if tag in _READ]
         if len(read) > len(set(read)):
@@ -170,7 +170,7 @@ def amounts_of(tags: Tags) -> dict[str, object]:
     return amounts
 
 
-def groups(message: Message, count: int, first: int) -> list[Tags]:
+def groups(message: FixMessage, count: int, first: int) -> list[Tags]:
     """The entries that each begin with `first`. The last takes in the rest of the message."""
     entries: list[Tags] = []
     stated, underlying = 0, ""

@@ -9,7 +9,7 @@ from contextlib import suppress
 from queue import Queue
 from typing import Final, NamedTuple
 
-from onparity_core.streams.connection import Line
+from onparity_core.streams.connection import DirectConnection
 from onparity_core.streams.entries import Entry, entries_of
 from onparity_core.streams.exchange import Exchange
 
@@ -20,7 +20,7 @@ PAGES_AHEAD: Final = 16
 BLOCK_MS: Final = 500
 
 
-class Page(NamedTuple):
+class StreamPage(NamedTuple):
     name: str
     """`PARTITION:STREAM`"""
     stream: str
@@ -31,19 +31,19 @@ class Follower:
     def __init__(self, exchange: Exchange, places: dict[str, tuple[int, str]]) -> None:
         self._exchange = exchange
         self._starts = {name: place[1].encode() for name, place in places.items()}
-        self._read: Queue[Page | Exception] = Queue(PAGES_AHEAD)
-        self.bell, self._rope = socket.socketpair()
-        self.bell.setblocking(False)
-        self._rope.setblocking(False)
+        self._read: Queue[StreamPage | Exception] = Queue(PAGES_AHEAD)
+        self.wakeup, self._waker = socket.socketpair()
+        self.wakeup.setblocking(False)
+        self._waker.setblocking(False)
 
     def start(self) -> None:
         for partition in range(self._exchange.partitions):
             threading.Thread(target=self._follow, args=(partition,), daemon=True).start()
 
-    def pages(self) -> list[Page]:
+    def pages(self) -> list[StreamPage]:
         """Those that have been read. A trade never comes before its order's steps."""
         with suppress(BlockingIOError):
-            self.bell.recv(4096)
+            self.wakeup.recv(4096)
         pages = []
         for _ in range(self._read.qsize()):
             if isinstance(page := self._read.get(), Exception):
@@ -54,7 +54,7 @@ class Follower:
     def _follow(self, partition: int) -> None:
         server, keys = self._exchange.server, self._exchange.keys(partition)
         after = {keys(stream): self._starts[f"{partition}:{stream}"] for stream in STREAMS}
-        line = Line(server, keys("reports"))
+        line = DirectConnection(server, keys("reports"))
         try:
             while True:
                 found = self._wait(line, after)
@@ -65,20 +65,20 @@ class Follower:
                         entries = server.confirmed("xrange", key, *span, PAGE_ENTRIES)
                     if entries:
                         after[key] = entries[-1][0]
-                        self._hand_over(Page(f"{partition}:{stream}", stream, entries))
+                        self._hand_over(StreamPage(f"{partition}:{stream}", stream, entries))
                     if len(entries) == PAGE_ENTRIES:
                         break
         except Exception as error:
             self._hand_over(error)
 
-    def _wait(self, line: Line, after: dict[str, bytes]) -> dict[bytes, list[Entry]]:
+    def _wait(self, line: DirectConnection, after: dict[str, bytes]) -> dict[bytes, list[Entry]]:
         how = "COUNT", PAGE_ENTRIES, "BLOCK", BLOCK_MS, "STREAMS"
         if reply := line.ask("XREAD", *how, *after, *after.values()):
             return {key: entries_of(entries) for key, entries in reply}
         # Either the streams are quiet or the line is down, and this way mends it.
         return dict(self._exchange.server.call("xread", after, PAGE_ENTRIES, BLOCK_MS) or ())
 
-    def _hand_over(self, page: Page | Exception) -> None:
+    def _hand_over(self, page: StreamPage | Exception) -> None:
         self._read.put(page)
         with suppress(BlockingIOError):
-            self._rope.send(b".")
+            self._waker.send(b".")

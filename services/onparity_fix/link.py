@@ -5,7 +5,7 @@ import ssl
 from typing import Final
 
 from onparity_core.values.times import SECOND
-from onparity_fix.codec import Message, Parser, TooLongError
+from onparity_fix.codec import FixMessage, Parser, TooLongError
 from onparity_fix.session import Session
 
 READ_BYTES: Final = 65_536
@@ -24,7 +24,7 @@ class Link:
         """Why it is to be closed."""
         self._opened = self._moved = now
 
-    def read(self) -> list[Message]:
+    def read(self) -> list[FixMessage]:
         try:
             if data := self.socket.recv(READ_BYTES):
                 return self.parser.feed(data)

@@ -12,7 +12,7 @@ def key_of(member: str, symbol: str, order_id: str) -> str:
 
 
 @final
-class Order:
+class FixOrder:
     def __init__(
         self, member: str, id: str, symbol: str, side: str, qty: int, price: int, ts: int
     ) -> None:
@@ -67,8 +67,8 @@ class Order:
         )
 
 
-def restored(old: SavedOrder) -> Order:
-    order = Order(old.member, old.id, old.symbol, old.side, old.qty, old.price, old.ts)
+def restored(old: SavedOrder) -> FixOrder:
+    order = FixOrder(old.member, old.id, old.symbol, old.side, old.qty, old.price, old.ts)
     order.login, order.seq, order.account = old.login, old.seq, old.account
     order.status, order.filled, order.value_micros = old.status, old.filled, old.value_micros
     order.stop, order.in_parts, order.terms = old.stop, old.in_parts, old.terms

@@ -7,9 +7,9 @@ from onparity_core.membership.viewer import Viewer
 from onparity_core.values.errors import BadValueError
 from onparity_fix import bodies, dialect
 from onparity_fix.blotter import Blotter
-from onparity_fix.codec import FIX42, Message, encode
+from onparity_fix.codec import FIX42, FixMessage, encode
 from onparity_fix.dialect import SIDES, Tags
-from onparity_fix.orders import Order
+from onparity_fix.orders import FixOrder
 from onparity_fix.reporting import Reporter
 from onparity_fix.session import Session
 
@@ -17,7 +17,7 @@ from onparity_fix.session import Session
 class RefusedError(BadValueError):
     """With FIX's own code for the reason."""
 
-    def __init__(self, why: str, code: int, order: Order | None = None) -> None:
+    def __init__(self, why: str, code: int, order: FixOrder | None = None) -> None:
         super().__init__(why)
         self.code, self.order = code, order
 
@@ -27,7 +27,7 @@ class Refuser:
     def __init__(self, blotter: Blotter, reporter: Reporter) -> None:
         self._blotter, self._reporter = blotter, reporter
 
-    def refuse(self, session: Session, message: Message, error: Exception, now: int) -> None:
+    def refuse(self, session: Session, message: FixMessage, error: Exception, now: int) -> None:
         kind, tags, why = message.kind, message.tags, str(error)
         refused = error if isinstance(error, RefusedError) else None
         if kind in "FG":
@@ -45,7 +45,7 @@ class Refuser:
             ids = [value for tag, value in message.pairs if tag == 11]
             sides = [value for tag, value in message.pairs if tag == 54]
             for name, side in list(zip(ids, sides))[: 2 if kind == "s" else 1]:
-                order = Order("", name, tags[55], SIDES.get(side, "sell"), 0, 0, 0)
+                order = FixOrder("", name, tags[55], SIDES.get(side, "sell"), 0, 0, 0)
                 order.status = "8"
                 self._reporter.answer(
                     session, order, bodies.STATUS if kind == "H" else "8", more, now
@@ -54,12 +54,12 @@ class Refuser:
             self.refuse_whole(session, message, 0, why, now)
 
     def refuse_whole(
-        self, session: Session, message: Message, code: int, why: str, now: int
+        self, session: Session, message: FixMessage, code: int, why: str, now: int
     ) -> None:
         about = (45, message.seq), (372, message.kind)
         session.send("j", encode(*about, (380, code), (58, why)), now)
 
-    def _named_in(self, session: Session, tags: Tags) -> Order | None:
+    def _named_in(self, session: Session, tags: Tags) -> FixOrder | None:
         """So that a refused change still tells the order's true status."""
         login = session.numbers.login
         try:

@@ -11,7 +11,7 @@ from onparity_core.values.prices import format_price
 from onparity_fix import bodies
 from onparity_fix.blotter import Blotter
 from onparity_fix.codec import encode
-from onparity_fix.orders import Order
+from onparity_fix.orders import FixOrder
 from onparity_fix.saved import Request
 from onparity_fix.session import Session
 
@@ -67,7 +67,7 @@ class Reporter:
                     for seen in Viewer(session.numbers.login).records([record]):
                         session.send("B", bodies.news(seen), self._now)
 
-    def answer(self, session: Session, order: Order, kind: str, more: bytes, now: int) -> None:
+    def answer(self, session: Session, order: FixOrder, kind: str, more: bytes, now: int) -> None:
         """A report for one who asked."""
         self.reports += 1
         body = bodies.execution(order, session.numbers.version, kind, self.reports, now)
@@ -94,7 +94,7 @@ class Reporter:
             status = "C" if step.reason in _LAPSED else "4"
             self._end(order, status, step.ts, step.reason, self._answered(order, asked))
 
-    def _on_accepted(self, step: OrderReport, order: Order | None) -> None:
+    def _on_accepted(self, step: OrderReport, order: FixOrder | None) -> None:
         if order is None or not _is_awaited_as(order, step):
             if step.member not in self._of_member:
                 return
@@ -163,21 +163,21 @@ class Reporter:
             side.status = "8"
             self._tell(side, "8", reject.ts or self._now, more)
 
-    def _sides_of(self, order: Order) -> list[Order]:
+    def _sides_of(self, order: FixOrder) -> list[FixOrder]:
         contra = self._contra_of(order)
         return [order] if contra is None else [order, contra]
 
-    def _contra_of(self, order: Order) -> Order | None:
+    def _contra_of(self, order: FixOrder) -> FixOrder | None:
         return self._blotter.get(order.member, order.symbol, order.contra) if order.contra else None
 
-    def _answered(self, order: Order, kind: str) -> Request | None:
+    def _answered(self, order: FixOrder, kind: str) -> Request | None:
         """The exchange answers an order's requests in turn."""
         if not order.requests or order.requests[0].kind != kind:
             return None
         self._blotter.awaited.pop(order.requests[0].seq, None)
         return order.requests.pop(0)
 
-    def _fill(self, order: Order, fill: OrderReport | Trade, right: Right = "orders") -> None:
+    def _fill(self, order: FixOrder, fill: OrderReport | Trade, right: Right = "orders") -> None:
         qty, price = fill.qty, fill.price
         order.filled += qty
         order.value_micros += qty * price
@@ -186,7 +186,7 @@ class Reporter:
         self._tell(order, bodies.FILL, fill.ts, more, right=right)
 
     def _end(
-        self, order: Order, status: str, ts: int, why: str, asked: Request | None = None
+        self, order: FixOrder, status: str, ts: int, why: str, asked: Request | None = None
     ) -> None:
         order.status = status
         self._tell(order, status, ts, encode((58, why)), asked)
@@ -195,7 +195,7 @@ class Reporter:
 
     def _tell(
         self,
-        order: Order,
+        order: FixOrder,
         kind: str,
         ts: int,
         more: bytes,
@@ -218,7 +218,7 @@ class Reporter:
                 session.send("8", body + more, self._now)
 
 
-def _is_awaited_as(order: Order, step: OrderReport) -> bool:
+def _is_awaited_as(order: FixOrder, step: OrderReport) -> bool:
     return (
         order.status == "A"
         and order.symbol == step.symbol
@@ -228,8 +228,8 @@ def _is_awaited_as(order: Order, step: OrderReport) -> bool:
     )
 
 
-def _stand_in(of: OrderReport | Trade, member: str, name: str, side: str, account: str) -> Order:
+def _stand_in(of: OrderReport | Trade, member: str, name: str, side: str, account: str) -> FixOrder:
     """For what did not come by FIX as an order, which is known only by this record."""
-    order = Order(member, name, of.symbol, side, of.qty, of.price, of.ts)
+    order = FixOrder(member, name, of.symbol, side, of.qty, of.price, of.ts)
     order.account, order.status = account, "0"
     return order

@@ -9,7 +9,7 @@ from onparity_core.membership.logins import Login
 FORMAT: Final = 1
 
 
-class Numbers(Struct, array_like=True):
+class SavedSession(Struct, array_like=True):
     """A login's session, which outlasts its connections."""
 
     login: Login
@@ -67,7 +67,7 @@ class SavedOrder(Struct, array_like=True):
     crossed: int
 
 
-class Progress(Struct, array_like=True):
+class SavedProgress(Struct, array_like=True):
     step: int = 0
     reports: int = 0
     """The last ExecID."""

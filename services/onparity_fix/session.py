@@ -8,8 +8,8 @@ writing `out`, and answers `wanted` by calling `resend`.
 from typing import Final, final
 
 from onparity_core.values.times import SECOND
-from onparity_fix.codec import Message, encode, format_time, frame, parse_time
-from onparity_fix.saved import Kept, Numbers
+from onparity_fix.codec import FixMessage, encode, format_time, frame, parse_time
+from onparity_fix.saved import Kept, SavedSession
 
 SKEW_NS: Final = 120 * SECOND
 HEARTBEAT_AT_MOST_S: Final = 3600
@@ -25,7 +25,7 @@ _STANDARD: Final = frozenset(
 )
 
 
-def logon_fault(message: Message, home: str, now: int) -> str:
+def logon_fault(message: FixMessage, home: str, now: int) -> str:
     """Why a connection's first message opens no session, whoever sent it."""
     sent = parse_time(message.tags.get(52, ""))
     if message.kind != "A":
@@ -45,7 +45,7 @@ def logon_fault(message: Message, home: str, now: int) -> str:
 
 @final
 class Session:
-    def __init__(self, numbers: Numbers, home: str) -> None:
+    def __init__(self, numbers: SavedSession, home: str) -> None:
         self.numbers, self.home, self.name = numbers, home, numbers.login.name
         self.is_on = False
         self.out: list[bytes] = []
@@ -60,7 +60,7 @@ class Session:
         self._tested = False
         self._gap_ends = self._asked = 0
 
-    def log_on(self, message: Message, now: int, unseen: list[Kept]) -> None:
+    def log_on(self, message: FixMessage, now: int, unseen: list[Kept]) -> None:
         """Of a Logon that has no fault and the right password. A reset carries `unseen` over."""
         numbers, number, resets = self.numbers, message.seq, message.tags.get(141) == "Y"
         if resets:
@@ -85,7 +85,7 @@ class Session:
             numbers.next_out += len(unseen)
             self.wanted = 2, numbers.next_out - 1
 
-    def receive(self, message: Message, now: int) -> bool:
+    def receive(self, message: FixMessage, now: int) -> bool:
         """Whether it is the next message for the application. If so its number is used."""
         numbers, number, kind = self.numbers, message.seq, message.kind
         self._heard, self._tested = now, False
@@ -157,11 +157,11 @@ class Session:
         numbers.away_from = numbers.away_from or unsent
         self.is_on, self.wanted, self.held = False, None, []
 
-    def reject(self, message: Message, reason: int, tag: int, why: str, now: int) -> None:
+    def reject(self, message: FixMessage, reason: int, tag: int, why: str, now: int) -> None:
         about = (45, message.seq), (371, tag or ""), (372, message.kind[:8])
         self.send("3", encode(*about, (373, reason), (58, why)), now)
 
-    def _is_ours(self, message: Message, now: int) -> bool:
+    def _is_ours(self, message: FixMessage, now: int) -> bool:
         tags, numbers = message.tags, self.numbers
         sent = parse_time(tags.get(52, ""))
         if message.version != numbers.version or message.seq < 0:
@@ -180,7 +180,7 @@ class Session:
         self.log_out(why, now)
         return False
 
-    def _is_sound(self, message: Message, now: int) -> bool:
+    def _is_sound(self, message: FixMessage, now: int) -> bool:
         tags = message.tags
         if message.has_empty:
             empty = next(tag for tag, value in message.pairs if not value)
@@ -193,7 +193,7 @@ class Session:
             return True
         return False
 
-    def _take(self, message: Message, now: int) -> bool:
+    def _take(self, message: FixMessage, now: int) -> bool:
         kind = message.kind
         if kind in _STANDARD or kind.startswith("U"):
             return True
@@ -211,13 +211,13 @@ class Session:
             self.reject(message, _BAD_TYPE, 35, "no such MsgType", now)
         return False
 
-    def _move_on(self, message: Message, now: int) -> None:
+    def _move_on(self, message: FixMessage, now: int) -> None:
         if message.number(36) < self.numbers.next_in:
             self.reject(message, _BAD_VALUE, 36, "NewSeqNo is too low", now)
         else:
             self.numbers.next_in = message.number(36)
 
-    def _serve(self, message: Message, now: int) -> None:
+    def _serve(self, message: FixMessage, now: int) -> None:
         first, last = message.number(7), message.number(16)
         written = self.numbers.next_out - 1 - len(self.held)
         if first < 1 or last < 0 or 0 < last < first:

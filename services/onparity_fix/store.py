@@ -17,15 +17,15 @@ from onparity_core.protocol.packing.cutting import in_pieces
 from onparity_core.protocol.packing.objects import pack, unpack
 from onparity_core.protocol.routing import split
 from onparity_core.streams import intake
-from onparity_core.streams.connection import Line
+from onparity_core.streams.connection import DirectConnection
 from onparity_core.streams.entries import Entry, decode_entry
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.scripts import Script
 from onparity_core.values.errors import InputError, OnparityError
 from onparity_fix.blotter import Blotter
-from onparity_fix.following import STREAMS, Page
+from onparity_fix.following import STREAMS, StreamPage
 from onparity_fix.orders import restored
-from onparity_fix.saved import FORMAT, Kept, Numbers, Progress, SavedOrder
+from onparity_fix.saved import FORMAT, Kept, SavedOrder, SavedProgress, SavedSession
 from onparity_fix.session import Session
 
 log = logging.getLogger("onparity")
@@ -82,7 +82,7 @@ class Store:
         self._exchange, self._server, self._instance = exchange, exchange.server, instance
         self._keys = exchange.keys(0)
         self._own = [self._keys("fix", "state"), self._keys("fix", "lease")]
-        self._line = Line(self._server, self._own[0])
+        self._line = DirectConnection(self._server, self._own[0])
         if (version := int(self._server.call("hget", self._own[0], "format") or 0)) > FORMAT:
             raise InputError(f"the FIX sessions have format {version}: upgrade onparity to read it")
         while not (epoch := self._server.run(_ACQUIRE, self._own, instance)):
@@ -90,7 +90,7 @@ class Store:
         self._epoch = epoch
         state: dict[bytes, bytes] = self._server.call("hgetall", self._own[0])
         self.numbers = [
-            decode(v, type=Numbers) for k, v in state.items() if k.startswith(b"login:")
+            decode(v, type=SavedSession) for k, v in state.items() if k.startswith(b"login:")
         ]
         self.blotter = Blotter(
             restored(decode(v, type=SavedOrder))
@@ -98,7 +98,9 @@ class Store:
             if k.startswith(b"order:")
         )
         saved = state.get(b"progress")
-        self.progress = decode(saved, type=Progress) if saved else Progress(places=self._ends())
+        self.progress = (
+            decode(saved, type=SavedProgress) if saved else SavedProgress(places=self._ends())
+        )
         self._saved: dict[str, bytes] = {}
         self._held: dict[str, tuple[int, str]] = {}
         self._deliver([(to, stored.INPUT.decode(batch)) for to, batch in self.progress.outbox])
@@ -107,10 +109,13 @@ class Store:
     def _ends(self) -> dict[str, tuple[int, str]]:
         places = {}
         for partition in range(self._exchange.partitions):
-            ledger, keys = self._exchange.ledger(partition), self._exchange.keys(partition)
+            checkpoints, keys = (
+                self._exchange.checkpoints(partition),
+                self._exchange.keys(partition),
+            )
             for stream in STREAMS:
                 last = self._server.confirmed("xrevrange", keys(stream), "+", "-", 1)
-                place = ledger.count(f"{stream}.entries"), "0-0"
+                place = checkpoints.count(f"{stream}.entries"), "0-0"
                 places[f"{partition}:{stream}"] = _place(last[0]) if last else place
         return places
 
@@ -154,7 +159,7 @@ class Store:
         found = (each for _, fields in page for each in decode(fields[b"kept"], type=list[Kept]))
         return [each for each in found if each.number >= first]
 
-    def records(self, page: Page) -> list[Message]:
+    def records(self, page: StreamPage) -> list[Message]:
         """Moves its place past them."""
         places, name, found = self.progress.places, page.name, list[Message]()
         for entry in page.entries:
@@ -173,8 +178,8 @@ class Store:
         for name, place in self.progress.places.items():
             if self._held.get(name) != place:
                 partition, stream = name.split(":")
-                ledger = self._exchange.keys(int(partition))("ledger")
-                self._server.write("HSET", ledger, f"{stream}.fix", place[1])
+                checkpoints = self._exchange.keys(int(partition))("ledger")
+                self._server.write("HSET", checkpoints, f"{stream}.fix", place[1])
                 self._held[name] = place
 
 

@@ -20,7 +20,7 @@ from onparity_core.streams.exchange import Exchange
 from onparity_core.values.errors import InputError, OnparityError
 from onparity_gateway import queries, reading, streaming, writing
 from onparity_gateway.access import HEADERS, Access
-from onparity_gateway.desk import Desk
+from onparity_gateway.context import GatewayContext
 from onparity_gateway.shapes import Refusal
 from onparity_gateway.spec import openapi_document
 
@@ -65,10 +65,10 @@ def _viewer(request: Request[Any, Any, Any]) -> Viewer:
     return viewer
 
 
-def make_app(desk: Desk) -> Litestar:
+def make_app(context: GatewayContext) -> Litestar:
     routes = [writing.post_events, streaming.stream, *reading.ROUTES]
     provided = {
-        "desk": Provide(lambda: desk, sync_to_thread=False),
+        "context": Provide(lambda: context, sync_to_thread=False),
         "viewer": Provide(_viewer, sync_to_thread=False),
     }
     described = OpenAPIConfig("onparity", "1", use_handler_docstrings=True, path="/schema")
@@ -81,7 +81,7 @@ def make_app(desk: Desk) -> Litestar:
     return Litestar(
         [*routes, openapi, *(_page(path, *file) for path, file in CONSOLE.items())],
         dependencies=provided,
-        guards=[desk.access.guard, queries.refuse_unknown],
+        guards=[context.access.guard, queries.refuse_unknown],
         exception_handlers={
             OnparityError: _unavailable,
             ForbiddenError: _forbidden,
@@ -96,12 +96,12 @@ def make_app(desk: Desk) -> Litestar:
 class _Server(uvicorn.Server):
     """Ends what is open at the stop. Uvicorn would cancel each request, and log a traceback."""
 
-    def __init__(self, config: uvicorn.Config, desk: Desk) -> None:
+    def __init__(self, config: uvicorn.Config, context: GatewayContext) -> None:
         super().__init__(config)
-        self._desk = desk
+        self._context = context
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-        self._desk.is_stopping = True
+        self._context.is_stopping = True
         asyncio.get_running_loop().call_later(GRACE_S, self._hang_up)
         await super().shutdown(sockets)
 
@@ -119,14 +119,14 @@ def serve(
         listener = socket.create_server((access.host, port), family=family, backlog=CONNECTIONS)
     except OSError as error:
         raise InputError(f"cannot listen on {access.host}:{port}: {error.strerror}") from None
-    desk = Desk(exchange, services, access)
-    desk.start()
+    context = GatewayContext(exchange, services, access)
+    context.start()
     config = uvicorn.Config(
-        make_app(desk),
+        make_app(context),
         log_level="error",
         access_log=False,
         server_header=False,
         limit_concurrency=CONNECTIONS,
         timeout_graceful_shutdown=GRACE_S + 1,
     )
-    _Server(config, desk).run([listener])
+    _Server(config, context).run([listener])

@@ -18,7 +18,7 @@ from onparity_core.history.pages import LIMIT_AT_MOST, Page, Wanted
 from onparity_core.history.tables import Table
 from onparity_core.protocol.records import OrderReport, Trade
 from onparity_core.rules.settings import Settings
-from onparity_core.streams.exchange import Exchange, Ledger
+from onparity_core.streams.exchange import Checkpoints, Exchange
 from onparity_core.streams.unarchived import START, GoneError, Position, Unarchived
 from onparity_core.values.errors import BadValueError, OnparityError
 from onparity_core.values.times import NEVER, day_bounds, parse_date
@@ -82,7 +82,7 @@ class History:
 
         Gives whether there is more.
         """
-        if not self._is_wanted or _archive_of(self._exchange.ledgers()):
+        if not self._is_wanted or _archive_of(self._exchange.all_checkpoints()):
             return False
         is_behind = False
         for stream in STREAMS:
@@ -124,17 +124,24 @@ class History:
         )
 
     def _databases(self, stream: Table, stack: ExitStack) -> list[sqlite3.Connection]:
-        ledgers, unarchived = self._exchange.ledgers(confirmed=True), self._unarchived[stream]
-        after: list[Position] = [(each.count(f"{stream}.archived"), START[1]) for each in ledgers]
+        all_checkpoints, unarchived = (
+            self._exchange.all_checkpoints(confirmed=True),
+            self._unarchived[stream],
+        )
+        after: list[Position] = [
+            (each.count(f"{stream}.archived"), START[1]) for each in all_checkpoints
+        ]
         archived = []
-        if folder := _archive_of(ledgers):
+        if folder := _archive_of(all_checkpoints):
             try:
                 db = stack.enter_context(closing(index.connect(Path(folder), "ro")))
                 db.execute("BEGIN")
                 reach = index.reach_of(db)
                 if reach.exchange != self._exchange.id:
                     raise ValueError("it is another exchange's")
-                after = [reach.positions.get(f"{n}:{stream}", START) for n in range(len(ledgers))]
+                after = [
+                    reach.positions.get(f"{n}:{stream}", START) for n in range(len(all_checkpoints))
+                ]
                 archived.append(db)
             except (sqlite3.Error, OSError, ValueError) as error:
                 if any(number for number, _ in after):
@@ -143,13 +150,15 @@ class History:
                         f" ({error}): it needs that folder at that path, and `onparity export"
                         " --trim` or `--follow` builds the index"
                     ) from None
-        if not unarchived.hold(after, [each.count(f"{stream}.entries") for each in ledgers]):
+        if not unarchived.hold(
+            after, [each.count(f"{stream}.entries") for each in all_checkpoints]
+        ):
             raise BehindError(f"the gateway is still reading the {stream} in Redis: ask again")
         return [*archived, unarchived.db]
 
 
-def _archive_of(ledgers: list[Ledger]) -> str:
-    return ledgers[0].text("archive")
+def _archive_of(all_checkpoints: list[Checkpoints]) -> str:
+    return all_checkpoints[0].text("archive")
 
 
 def _check(limit: int) -> None:

@@ -13,7 +13,7 @@ from onparity_core.values.symbols import class_of
 from onparity_core.values.times import parse_date
 from onparity_gateway import latest, shapes
 from onparity_gateway.access import AsViewer
-from onparity_gateway.desk import AtDesk
+from onparity_gateway.context import InContext
 from onparity_gateway.queries import Limit, OfClass
 
 T = TypeVar("T")
@@ -24,7 +24,7 @@ After = Annotated[str, QueryParameter(description="The `Next-Page` header of the
 
 @get("/orders/{order:path}", sync_to_thread=True)
 def order_status(
-    desk: AtDesk,
+    context: InContext,
     viewer: AsViewer,
     order: FromPath[str],
     option_class: OfClass = "",
@@ -35,20 +35,20 @@ def order_status(
     order, option_class = order.removeprefix("/"), option_class.upper()
     member = viewer.confined_to(member)
     if not date:
-        if reports := desk.recent.life_of(order, member, option_class):
+        if reports := context.recent.life_of(order, member, option_class):
             return shapes.order_status(reports)
-        for old in desk.mirrors.allocation.everywhere(lambda books: books.live_orders(order)):
+        for old in context.mirrors.allocation.everywhere(lambda books: books.live_orders(order)):
             if option_class in ("", class_of(old.symbol)) and member in ("", old.member):
                 terms = old.symbol, old.side, old.qty, old.left, old.price, old.state, old.member
                 return shapes.OrderStatus(order, *terms, old.qty - old.left, [])
-    if reports := _asked(lambda: desk.history.life_of(order, member, option_class, _day(date))):
+    if reports := _asked(lambda: context.history.life_of(order, member, option_class, _day(date))):
         return shapes.order_status(reports)
     raise NotFoundException("no order has this id; if it was rejected, /rejects says why")
 
 
 @get("/orders", sync_to_thread=True)
 def orders(
-    desk: AtDesk,
+    context: InContext,
     viewer: AsViewer,
     option_class: OfClass = "",
     member: OfMember = "",
@@ -58,13 +58,13 @@ def orders(
 ) -> Response[list[shapes.OrderStatus]]:
     """A page of orders, newest first."""
     member, name = viewer.confined_to(member), option_class.upper()
-    page = _asked(lambda: desk.history.orders(member, name, _day(date), limit, after))
+    page = _asked(lambda: context.history.orders(member, name, _day(date), limit, after))
     return _paged([shapes.order_status(life) for life in page.items], page.next)
 
 
 @get("/trades", sync_to_thread=True, response_headers=[latest.PARTIAL])
 def trades(
-    desk: AtDesk,
+    context: InContext,
     viewer: AsViewer,
     option_class: OfClass = "",
     member: OfMember = "",
@@ -75,9 +75,9 @@ def trades(
     """The latest trades, newest first. With a member or a date, a page of all that there were."""
     member, name = member and viewer.confined_to(member), option_class.upper()
     if member or date or after:
-        page = _asked(lambda: desk.history.trades(member, name, _day(date), limit, after))
+        page = _asked(lambda: context.history.trades(member, name, _day(date), limit, after))
         return _paged(list(map(shapes.trade, viewer.records(page.items))), page.next)
-    found, is_whole = desk.latest.trades()
+    found, is_whole = context.latest.trades()
     found = [trade for trade in found if name in ("", class_of(trade.symbol))][:limit]
     return latest.answer(list(map(shapes.trade, viewer.records(found))), limit, is_whole)
 

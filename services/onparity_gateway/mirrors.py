@@ -32,7 +32,9 @@ class _Mirror(Generic[M]):
 
     def ask(self, question: Callable[[M], T]) -> T:
         with self._lock:
-            events = self._exchange.ledger(self._partition).count(f"{self._service.name}.events")
+            events = self._exchange.checkpoints(self._partition).count(
+                f"{self._service.name}.events"
+            )
             cheap = events - self._events <= ALWAYS_FOLLOWED_EVENTS
             if self._replica is None or cheap or time.monotonic() >= self._rests_until:
                 began = time.thread_time()
@@ -46,13 +48,13 @@ class _Mirror(Generic[M]):
         name, replica = self._service.name, self._replica
         self._replica = None
         for _ in range(5):
-            ledger = self._exchange.ledger(self._partition, confirmed=True)
-            if replica is None or replica.entries < ledger.count(f"{name}.snapshot_entries"):
+            checkpoints = self._exchange.checkpoints(self._partition, confirmed=True)
+            if replica is None or replica.entries < checkpoints.count(f"{name}.snapshot_entries"):
                 replica = Replica(self._exchange, self._service, self._partition)
-            if replica.entries >= ledger.count(f"{name}.entries"):
+            if replica.entries >= checkpoints.count(f"{name}.entries"):
                 return replica
             before = replica.entries
-            for _ in replica.catch_up(ledger.text(f"{name}.cursor").encode()):
+            for _ in replica.catch_up(checkpoints.text(f"{name}.cursor").encode()):
                 pass
             if replica.entries > before:
                 return replica

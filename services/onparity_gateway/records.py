@@ -22,7 +22,7 @@ STREAM_OF: dict[type, str] = {Trade: "trades", Notice: "reviews", Reject: "repor
 _POSITION = r"(\d{1,18})@(\d{1,18}-\d{1,18})"
 
 
-class Cursor:
+class StreamCursor:
     """A place in every record stream of every partition: each last entry's number and id."""
 
     def __init__(self, exchange: Exchange, places: list[tuple[int, str]]) -> None:
@@ -32,18 +32,18 @@ class Cursor:
         """By stream: how often entries were passed over unread, at the start or in a gap."""
 
     @classmethod
-    def at_end(cls, exchange: Exchange, back: int = 0) -> "Cursor":
+    def at_end(cls, exchange: Exchange, back: int = 0) -> "StreamCursor":
         """At the end, or before the last entries that hold about `back` records."""
-        cursor, ledgers = cls(exchange, []), exchange.ledgers()
+        cursor, all_checkpoints = cls(exchange, []), exchange.all_checkpoints()
         for partition, stream in cursor._streams:
             key, wanted = exchange.keys(partition)(stream), 0 if stream == "tape" else back
-            written = ledgers[partition].count(f"{stream}.entries")
+            written = all_checkpoints[partition].count(f"{stream}.entries")
             cursor._places.append(_look_back(exchange, key, wanted, written))
             cursor.skips[stream] += cursor._places[-1][0] > 0
         return cursor
 
     @classmethod
-    def parse(cls, exchange: Exchange, text: str) -> "Cursor | None":
+    def parse(cls, exchange: Exchange, text: str) -> "StreamCursor | None":
         parts = [re.fullmatch(_POSITION, part, re.ASCII) for part in text.split(",")]
         places = [(int(part[1]), part[2]) for part in parts if part]
         fits = len(places) == len(parts) == exchange.partitions * len(RECORDS)
@@ -54,9 +54,9 @@ class Cursor:
 
     def read(self, streams: set[str]) -> Iterator[tuple[Sequence[Message], bool]]:
         """A page of each stream: each entry's records, and whether some before it are gone."""
-        ledgers = self._exchange.ledgers()
+        all_checkpoints = self._exchange.all_checkpoints()
         for index, (partition, stream) in enumerate(self._streams):
-            written = ledgers[partition].count(f"{stream}.entries")
+            written = all_checkpoints[partition].count(f"{stream}.entries")
             if stream in streams and self._places[index][0] != written:
                 yield from self._read_stream(index)
 
@@ -66,7 +66,7 @@ class Cursor:
         ask = partial(exchange.server.confirmed, "xrange", key, f"({entry_id}", "+", PAGE_ENTRIES)
         if not (page := ask()):
             # What was counted for good before a look that finds nothing is gone for good.
-            written = exchange.ledger(partition, confirmed=True).count(f"{stream}.entries")
+            written = exchange.checkpoints(partition, confirmed=True).count(f"{stream}.entries")
             if not (page := ask()) and written != number:
                 self._places[index] = written, entry_id
                 self.skips[stream] += 1
@@ -103,7 +103,7 @@ class Recent:
     """The latest trades, notices and rejects, and the lives of the latest orders."""
 
     def __init__(self, exchange: Exchange) -> None:
-        self._cursor = Cursor.at_end(exchange, back=REPORTS_KEPT // 4)
+        self._cursor = StreamCursor.at_end(exchange, back=REPORTS_KEPT // 4)
         self._pages_behind = BACK_ENTRIES // PAGE_ENTRIES
         """At most, of those that were written before the start."""
         self._lock = threading.Lock()

@@ -100,7 +100,7 @@ class OrderStep(Struct):
     account: str
 
 
-class OrderStatus(views.LiveOrder):
+class OrderStatus(views.OrderView):
     """`state` is `resting`, `held`, `stop`, `waiting`, `filled`, `routed` or `cancelled`."""
 
     filled: int

@@ -15,8 +15,8 @@ from onparity_core.membership.viewer import Viewer
 from onparity_core.values.errors import OnparityError
 from onparity_gateway import shapes
 from onparity_gateway.access import AsViewer
-from onparity_gateway.desk import AtDesk, Desk
-from onparity_gateway.records import Cursor
+from onparity_gateway.context import GatewayContext, InContext
+from onparity_gateway.records import StreamCursor
 
 TOPICS = {
     "trades": "trades",
@@ -33,7 +33,7 @@ KEEP_ALIVE_POLLS = 100
 
 @get("/stream", media_type="text/event-stream")
 async def stream(
-    desk: AtDesk,
+    context: InContext,
     viewer: AsViewer,
     topics: Annotated[str, QueryParameter(description=f"Any of {', '.join(TOPICS)}.")] = "",
     after: Annotated[str, HeaderParameter(name="Last-Event-ID", description="Resume here.")] = "",
@@ -46,39 +46,39 @@ async def stream(
     wanted = set(topics.split(",")) if topics else TOPICS.keys() - {"nbbo"}
     if not wanted <= TOPICS.keys():
         raise ValidationException(f"topics are {', '.join(TOPICS)}")
-    if full := _no_room(desk, viewer):
+    if full := _no_room(context, viewer):
         raise TooManyRequestsException(full, headers={"Retry-After": "1"})
     cursor = (
-        Cursor.parse(desk.exchange, after)
+        StreamCursor.parse(context.exchange, after)
         if after
-        else await sync_to_thread(Cursor.at_end, desk.exchange)
+        else await sync_to_thread(StreamCursor.at_end, context.exchange)
     )
     if cursor is None:
         raise ValidationException("Last-Event-ID is not one of this exchange's")
-    return Stream(_events(desk, viewer, cursor, wanted), media_type="text/event-stream")
+    return Stream(_events(context, viewer, cursor, wanted), media_type="text/event-stream")
 
 
-def _no_room(desk: Desk, viewer: Viewer) -> str:
+def _no_room(context: GatewayContext, viewer: Viewer) -> str:
     login = viewer.login
-    if login and desk.listeners[login.name] >= login.streams:
+    if login and context.listeners[login.name] >= login.streams:
         return f"{login.name} is limited to {login.streams} open streams"
     most = LISTENERS_WITH_LOGINS if login else LISTENERS
-    return f"{most} streams are open" if desk.listeners.total() >= most else ""
+    return f"{most} streams are open" if context.listeners.total() >= most else ""
 
 
 async def _events(
-    desk: Desk, viewer: Viewer, cursor: Cursor, wanted: set[str]
+    context: GatewayContext, viewer: Viewer, cursor: StreamCursor, wanted: set[str]
 ) -> AsyncIterator[bytes]:
     # Streams that were asked for at the same moment all found room.
-    if _no_room(desk, viewer):
+    if _no_room(context, viewer):
         return
     name = viewer.login.name if viewer.login else ""
-    desk.listeners[name] += 1
+    context.listeners[name] += 1
     try:
         while True:
             yield f"id: {cursor}\n\n".encode()
             for _ in range(KEEP_ALIVE_POLLS):
-                if desk.is_stopping or (still := desk.access.renewed(viewer)) is None:
+                if context.is_stopping or (still := context.access.renewed(viewer)) is None:
                     return
                 if page := await sync_to_thread(next_page, still, cursor, wanted):
                     yield page
@@ -87,10 +87,10 @@ async def _events(
     except OnparityError:
         return
     finally:
-        desk.listeners[name] -= 1
+        context.listeners[name] -= 1
 
 
-def next_page(viewer: Viewer, cursor: Cursor, wanted: set[str]) -> bytes:
+def next_page(viewer: Viewer, cursor: StreamCursor, wanted: set[str]) -> bytes:
     """The events that are waiting, if any. It moves the cursor past them."""
     page = []
     for batch, gap in cursor.read({TOPICS[topic] for topic in wanted}):

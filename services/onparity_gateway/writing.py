@@ -25,7 +25,7 @@ from onparity_core.values.errors import BadValueError
 from onparity_core.values.times import SECOND, format_time
 from onparity_gateway import shapes
 from onparity_gateway.access import AsViewer, unknown_token
-from onparity_gateway.desk import AtDesk, Desk
+from onparity_gateway.context import GatewayContext, InContext
 
 log = logging.getLogger("onparity")
 
@@ -48,43 +48,45 @@ _UNREAD = Unread()
 
 @post("/events", status_code=202, opt={"writes": True}, request_max_body_size=BODY_BYTES)
 async def post_events(
-    request: Request[Any, Any, Any], desk: AtDesk, viewer: AsViewer
+    request: Request[Any, Any, Any], context: InContext, viewer: AsViewer
 ) -> Response[shapes.Receipt]:
     """Sends one event, an array of them, or JSON Lines.
 
     The answer comes once they are in Redis. An event with no `ts` gets the exchange's time. After
     an error or no answer, events that have a `source` and a `seq` can safely be sent again.
     """
-    body, may_control = await request.body(), desk.access.may_control(request)
+    body, may_control = await request.body(), context.access.may_control(request)
     # A body can be long in coming, and its login removed meanwhile.
-    if (sender := desk.access.renewed(viewer)) is None:
+    if (sender := context.access.renewed(viewer)) is None:
         raise unknown_token()
     if sender.login and not sender.login.has(*stamping.SENDING):
         raise ForbiddenError(f"{sender.login.name} may only look")
-    receipt = await sync_to_thread(_take, desk, body, sender.login, may_control)
+    receipt = await sync_to_thread(_take, context, body, sender.login, may_control)
     return Response(receipt, status_code=202 if receipt.accepted or receipt.waiting else 400)
 
 
-def _take(desk: Desk, body: bytes, login: Login | None, may_control: bool) -> shapes.Receipt:
-    if intake.is_overloaded(desk.exchange):
+def _take(
+    context: GatewayContext, body: bytes, login: Login | None, may_control: bool
+) -> shapes.Receipt:
+    if intake.is_overloaded(context.exchange):
         raise TooManyRequestsException("the services are behind", headers={"Retry-After": "1"})
     texts = _split(body.removeprefix(b"\xef\xbb\xbf"))
     if len(texts) > EVENTS_A_POST:
         raise HTTPException(f"more than {EVENTS_A_POST:,} events", status_code=413)
     if login:
-        desk.access.rates.charge(login, "events", len(texts))
-    batch = list(_parse(desk, texts, login))
+        context.access.rates.charge(login, "events", len(texts))
+    batch = list(_parse(context, texts, login))
     if names := _UNREAD.new_names():
         log.warning("fields of posted events not read: %s", names)
     plain = (each.event if isinstance(each, Sent) else each for each in batch)
     posted, waiting = len(batch), 0
-    if login and desk.agreements:
+    if login and context.agreements:
         sources = {each.source for each in batch if isinstance(each, Sent)}
-        desk.access.rates.count_sources(login.member, sources)
-        batch, waiting = desk.agreements.settle(login, batch)
+        context.access.rates.count_sources(login.member, sources)
+        batch, waiting = context.agreements.settle(login, batch)
     elif not may_control and any(isinstance(event, CONTROLS) for event in plain):
         raise PermissionDeniedException("controls need the control token; nothing was sent")
-    intake.send(desk.exchange, batch)
+    intake.send(context.exchange, batch)
     rejected = [shapes.rejected(each) for each in batch if isinstance(each, Reject)]
     return shapes.Receipt(posted - waiting - len(rejected), rejected, waiting)
 
@@ -97,9 +99,9 @@ def _split(body: bytes) -> list[bytes]:
     return list(map(bytes, whole)) if isinstance(whole, list) else [body]
 
 
-def _parse(desk: Desk, texts: list[bytes], login: Login | None) -> Iterator[Input]:
-    now, furthest = cache(desk.clock.now), time.time_ns() + AHEAD_AT_MOST_NS
-    home = (desk.exchange.settings() or Settings()).home if login else ""
+def _parse(context: GatewayContext, texts: list[bytes], login: Login | None) -> Iterator[Input]:
+    now, furthest = cache(context.clock.now), time.time_ns() + AHEAD_AT_MOST_NS
+    home = (context.exchange.settings() or Settings()).home if login else ""
     for number, text in enumerate(texts, 1):
         if not text.strip():
             continue
@@ -111,11 +113,11 @@ def _parse(desk: Desk, texts: list[bytes], login: Login | None) -> Iterator[Inpu
             if login:
                 event = stamping.read_event(login, fields, number, _UNREAD)
                 stamping.stamp(login, event, home, now())
-                _refuse_a_login_for_a_member(desk, event)
+                _refuse_a_login_for_a_member(context, event)
             else:
                 event = parse_event(fields, number, _UNREAD)
             # Time never goes back, so one mistyped hour would make the next hour's quotes late.
-            if desk.clock.live and event.ts > furthest:
+            if context.clock.live and event.ts > furthest:
                 raise BadValueError(f"ts {format_time(event.ts)} is in the future")
             yield event
         except BadValueError as error:
@@ -127,9 +129,9 @@ def _parse(desk: Desk, texts: list[bytes], login: Login | None) -> Iterator[Inpu
             raise ForbiddenError(f"posted event {number}: {error}; nothing was sent") from None
 
 
-def _refuse_a_login_for_a_member(desk: Desk, sent: Input) -> None:
+def _refuse_a_login_for_a_member(context: GatewayContext, sent: Input) -> None:
     """An official would take the member for stopped, and it would trade on."""
-    event, roster = sent.event if isinstance(sent, Sent) else sent, desk.access.roster
+    event, roster = sent.event if isinstance(sent, Sent) else sent, context.access.roster
     if roster is None or not isinstance(event, events.Kill | events.MassCancel):
         return
     if firm := roster.firm_of(event.member):

@@ -33,7 +33,7 @@ class SavedFlags(Struct):
     scopes: dict[tuple[str, str], dict[str, str]] = {}
 
 
-class State(Struct):
+class SavedBoards(Struct):
     arrivals: int
     markets: dict[str, None]
     flags: SavedFlags

@@ -26,7 +26,7 @@ from onparity_core.values.times import MILLISECOND
 from onparity_nbbo import snapshot
 from onparity_nbbo.board import Board, Market
 from onparity_nbbo.flags import Flags
-from onparity_nbbo.saved import SavedFlags, State
+from onparity_nbbo.saved import SavedBoards, SavedFlags
 from onparity_nbbo.watch import Silence, Watch
 
 
@@ -35,7 +35,7 @@ class NbboService(ShowsMarkets):
     name: ClassVar[str] = "nbbo"
     reads: ClassVar[str] = "quotes"
     writes: ClassVar[tuple[str, ...]] = ("markets",)
-    state_type: ClassVar[Any] = State
+    state_type: ClassVar[Any] = SavedBoards
 
     def __init__(self, settings: Settings, partition: Partition) -> None:
         self._arrivals: i64 = 0
@@ -240,7 +240,7 @@ class NbboService(ShowsMarkets):
             self._configure(watch)
 
     def save(self) -> Any:
-        return State(
+        return SavedBoards(
             arrivals=self._arrivals,
             markets=dict.fromkeys(self._markets),
             flags=SavedFlags(self._flags.scopes),
@@ -250,7 +250,7 @@ class NbboService(ShowsMarkets):
             },
         )
 
-    def load(self, state: State) -> None:
+    def load(self, state: SavedBoards) -> None:
         self._arrivals, self._flags = state.arrivals, Flags(state.flags.scopes)
         for market in state.markets:
             self.market_named(market)

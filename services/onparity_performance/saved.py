@@ -5,7 +5,7 @@ from datetime import date
 from msgspec import Struct
 
 from onparity_core.protocol.events import Committee, Configure, OccVolume
-from onparity_core.protocol.messages import DayChange, Lent
+from onparity_core.protocol.messages import DayChange, VolumeTransfer
 from onparity_core.protocol.records import Review
 from onparity_core.rules.settings import Settings
 from onparity_performance.periods import Period
@@ -16,12 +16,12 @@ class Waiting(Struct):
     """A figure that waits for its roll call, or what happened in its class after it."""
 
     call: int
-    event: OccVolume | DayChange | Lent | Committee | Configure
+    event: OccVolume | DayChange | VolumeTransfer | Committee | Configure
     """A `DayChange` names the day that ended. A `Configure` is empty, and only marks a place."""
     settings: int = -1
     """Which of the earlier settings it came under, if they have changed since."""
     borrowed: bool = False
-    """Whether a `Lent` is another root's, or if empty a turn to publish the totals."""
+    """Whether a `VolumeTransfer` is another root's, or if empty a turn to publish the totals."""
 
 
 class Era(Struct):
@@ -65,7 +65,7 @@ class Account(Struct):
     """The time, `seq` and class of the figure behind each of `listed_under`."""
 
 
-class State(Struct):
+class SavedAccounts(Struct):
     accounts: dict[str, Account]
     unpublished: dict[str, None]
     published_at: int

@@ -24,9 +24,9 @@ from onparity_core.protocol.messages import (
     CrowdFill,
     DayChange,
     Fill,
-    Lent,
     Present,
     RollCall,
+    VolumeTransfer,
 )
 from onparity_core.protocol.records import Notice, Review
 from onparity_core.protocol.routing import partition_of
@@ -35,11 +35,11 @@ from onparity_core.values import limits
 from onparity_core.values.symbols import is_option
 from onparity_core.values.times import SECOND
 from onparity_performance.eras import shares_contracts
-from onparity_performance.lending import Lender, forget_old_loans
 from onparity_performance.requirement import Volumes
 from onparity_performance.reviewing import Reviewer
-from onparity_performance.saved import Account, State, Waiting
-from onparity_performance.waiting import Queue
+from onparity_performance.saved import Account, SavedAccounts, Waiting
+from onparity_performance.transfers import Transfers, forget_old_transfers
+from onparity_performance.waiting import RollCallQueue
 
 CLASSES_MEASURED = 200
 
@@ -49,7 +49,7 @@ class PerformanceService(ShowsReviews):
     name: ClassVar[str] = "performance"
     reads: ClassVar[str] = "fills"
     writes: ClassVar[tuple[str, ...]] = ("reviews", "mail")
-    state_type: ClassVar[Any] = State
+    state_type: ClassVar[Any] = SavedAccounts
 
     def __init__(self, settings: Settings, partition: Partition) -> None:
         super().__init__(settings, partition)
@@ -58,14 +58,14 @@ class PerformanceService(ShowsReviews):
         self._published_at = 0
         self._counted_toward: dict[str, str] = {}
         """By root, as worked out since anything but contracts last came."""
-        self._lender = Lender(settings, self._reviewer, self._mail, partition.of > 1)
-        self._queue = Queue(self._reviewer, self._lender, partition.of)
+        self._transfers = Transfers(settings, self._reviewer, self._mail, partition.of > 1)
+        self._queue = RollCallQueue(self._reviewer, self._transfers, partition.of)
 
     def handlers(self) -> Handlers:
         return {
             AutoFill: self._on_fill,
             CrowdFill: self._on_fill,
-            Lent: self._on_lent,
+            VolumeTransfer: self._on_transfer,
             OccVolume: self._on_occ_volume,
             RollCall: self._on_roll_call,
             Present: self._on_present,
@@ -77,7 +77,7 @@ class PerformanceService(ShowsReviews):
         }
 
     def on_message(self, message: Message) -> None:
-        if not isinstance(message, (Fill, Lent)):
+        if not isinstance(message, (Fill, VolumeTransfer)):
             self._counted_toward.clear()
         super().on_message(message)
 
@@ -101,18 +101,18 @@ class PerformanceService(ShowsReviews):
         if not root.is_option and is_option(fill.symbol):
             root.is_option = True
             self._counted_toward.clear()
-            self._lender.recount(root)
+            self._transfers.recount(root)
         underlying = self._counted_toward.get(fill.option_class)
         if underlying is None:
-            underlying = self._lender.underlying(root, root.today)
+            underlying = self._transfers.underlying(root, root.today)
             self._counted_toward[fill.option_class] = underlying
-        self._lender.credit(root, underlying, root.today, fill.qty)
+        self._transfers.credit(root, underlying, root.today, fill.qty)
 
-    def _on_lent(self, lent: Lent) -> None:
+    def _on_transfer(self, lent: VolumeTransfer) -> None:
         account = self._account(lent.option_class)
         account.now = max(account.now, lent.ts)
         if lent.qty:
-            self._queue.add_loan(account, lent)
+            self._queue.add_transfer(account, lent)
         else:
             self._queue.publish_totals(account)
 
@@ -121,7 +121,7 @@ class PerformanceService(ShowsReviews):
         account.now = max(account.now, figure.ts)
         if account.lent and figure.day >= account.kept_from:
             # A figure of its own brings a root's contracts back before it is judged.
-            self._lender.recount(account, {figure.day: figure.volume})
+            self._transfers.recount(account, {figure.day: figure.volume})
         if self.predates_mail:
             self._reviewer.take_figure(account, figure)
             return
@@ -136,12 +136,12 @@ class PerformanceService(ShowsReviews):
                 self._list_under(self._account(name), figure)
         if call.number:
             self._mail(Present(figure.ts, 0, figure.option_class, call.number, here.number))
-            self._lender.publish_loans()
+            self._transfers.publish_transfers()
         elif (
-            figure.option_class in self._lender.last_figures
-            or len(self._lender.last_figures) < limits.CLASSES
+            figure.option_class in self._transfers.last_figures
+            or len(self._transfers.last_figures) < limits.CLASSES
         ):
-            self._lender.last_figures[figure.option_class] = figure.ts, figure.seq
+            self._transfers.last_figures[figure.option_class] = figure.ts, figure.seq
 
     def _list_under(self, root: Account, figure: OccVolume) -> None:
         """Of two figures that claim a root's day, the later holds, whichever came first by mail."""
@@ -155,8 +155,8 @@ class PerformanceService(ShowsReviews):
             self._reviewer.settings = self._queue.settings_of(root)
             self._reviewer.began_to_share(root)
             self._reviewer.settings = self.settings
-        self._lender.recount(root)
-        forget_old_loans(root, figure.day)
+        self._transfers.recount(root)
+        forget_old_transfers(root, figure.day)
 
     def _on_present(self, answer: Present) -> None:
         account = self._account(answer.option_class)
@@ -169,8 +169,8 @@ class PerformanceService(ShowsReviews):
         end = DayChange(change.ts, change.seq, change.option_class, ended)
         account.waiting.append(Waiting(0, end))
         self._queue.release(account)
-        self._lender.publish_loans()
-        forget_old_loans(account, change.day)
+        self._transfers.publish_transfers()
+        forget_old_transfers(account, change.day)
 
     def _on_clock(self, clock: Clock) -> None:
         """A live run's clock is frequent, so the running totals go out once a minute."""
@@ -179,7 +179,7 @@ class PerformanceService(ShowsReviews):
             self._publish_all(clock)
 
     def _publish_all(self, _: Message) -> None:
-        self._lender.publish_loans()
+        self._transfers.publish_transfers()
         waiting = {name: None for name, account in self._accounts.items() if account.waiting}
         for name in self._reviewer.unpublished | waiting:
             self._queue.publish_totals(self._accounts[name])
@@ -193,38 +193,38 @@ class PerformanceService(ShowsReviews):
         accounts = list(self._accounts.values())
         self._change_settings(accounts, Configure(b""))
         for account in accounts:
-            self._lender.recount(account)
+            self._transfers.recount(account)
 
     def _change_settings(self, accounts: list[Account], change: Committee | Configure) -> None:
         if not any(account.waiting for account in self._accounts.values()):
             self._queue.earlier_settings.clear()
-        self._lender.settings = self.settings
+        self._transfers.settings = self.settings
         self._queue.change_settings(accounts, change)
 
     def save(self) -> Any:
-        return State(
+        return SavedAccounts(
             self._accounts,
             self._reviewer.unpublished,
             self._published_at,
             self._queue.earlier_settings,
-            self._lender.borrowers,
-            self._lender.last_figures,
+            self._transfers.borrowers,
+            self._transfers.last_figures,
         )
 
-    def load(self, state: State) -> None:
+    def load(self, state: SavedAccounts) -> None:
         self._accounts, self._reviewer.unpublished = state.accounts, state.unpublished
         self._published_at, self._queue.earlier_settings = (
             state.published_at,
             state.earlier_settings,
         )
-        self._reviewer.settings = self._lender.settings = self.settings
-        self._lender.last_figures, self._lender.borrowers = (
+        self._reviewer.settings = self._transfers.settings = self.settings
+        self._transfers.last_figures, self._transfers.borrowers = (
             state.last_figures,
             state.borrowers or {},
         )
         if state.borrowers is None:
             for root in [state.accounts[name] for name in state.unpublished]:
-                self._lender.borrowers.update({name: root.now for name, _ in root.lent.values()})
+                self._transfers.borrowers.update({name: root.now for name, _ in root.lent.values()})
 
     def gauges(self) -> list[Measure]:
         """The latest period's share, for the classes with the most cleared volume."""

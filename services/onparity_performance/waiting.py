@@ -3,22 +3,22 @@
 from typing import final
 
 from onparity_core.protocol.events import Committee, Configure, OccVolume
-from onparity_core.protocol.messages import DayChange, Lent
+from onparity_core.protocol.messages import DayChange, VolumeTransfer
 from onparity_core.rules.settings import Settings
 from onparity_performance.eras import end_era, shares_contracts
-from onparity_performance.lending import Lender
 from onparity_performance.reviewing import Reviewer
 from onparity_performance.saved import Account, Waiting
+from onparity_performance.transfers import Transfers
 
 
 @final
-class Queue:
-    def __init__(self, reviewer: Reviewer, lender: Lender, partitions: int) -> None:
-        self._reviewer, self._lender, self._partitions = reviewer, lender, partitions
+class RollCallQueue:
+    def __init__(self, reviewer: Reviewer, transfers: Transfers, partitions: int) -> None:
+        self._reviewer, self._transfers, self._partitions = reviewer, transfers, partitions
         self.earlier_settings: list[Settings] = []
         """Those under which something that still waits came."""
 
-    def add_loan(self, account: Account, lent: Lent) -> None:
+    def add_transfer(self, account: Account, lent: VolumeTransfer) -> None:
         """Another partition may run ahead. Its later trades wait behind the earlier figures."""
         waiting = account.waiting
         place = max([0, *[n for n, each in enumerate(waiting, 1) if _came_before(each, lent)]])
@@ -33,7 +33,7 @@ class Queue:
             self._reviewer.settings = self.settings_of(account)
             due = account.waiting.pop(0)
             self._apply(account, due)
-            self._reviewer.settings = self._lender.settings
+            self._reviewer.settings = self._transfers.settings
             following = account.waiting[0].settings if account.waiting else -1
             if following != due.settings and due.settings >= 0 and account.reviews:
                 self._reviewer.unpublished[account.volumes.option_class] = None
@@ -41,19 +41,19 @@ class Queue:
     def settings_of(self, account: Account) -> Settings:
         """Those that the class has reached."""
         earlier = account.waiting[0].settings if account.waiting else -1
-        return self._lender.settings if earlier < 0 else self.earlier_settings[earlier]
+        return self._transfers.settings if earlier < 0 else self.earlier_settings[earlier]
 
     def _apply(self, account: Account, due: Waiting) -> None:
         event, reviewer = due.event, self._reviewer
-        if isinstance(event, Lent) and due.borrowed and not event.qty:
+        if isinstance(event, VolumeTransfer) and due.borrowed and not event.qty:
             reviewer.publish_totals(account, event.day)
-        elif isinstance(event, Lent) and due.borrowed:
+        elif isinstance(event, VolumeTransfer) and due.borrowed:
             self._borrow(account, event)
-        elif isinstance(event, Lent):
+        elif isinstance(event, VolumeTransfer):
             if event.qty:
                 reviewer.count(account, event.day, event.qty, event.ts)
-            if self._lender.underlying(account, event.day) != event.option_class:
-                self._lender.recount(account)
+            if self._transfers.underlying(account, event.day) != event.option_class:
+                self._transfers.recount(account)
         elif isinstance(event, DayChange):
             reviewer.end_day(account, event.day, event.ts)
         elif isinstance(event, OccVolume):
@@ -65,7 +65,7 @@ class Queue:
                 reviewer.settings = new
                 reviewer.reallocated(account, event.day, event.ts)
 
-    def _borrow(self, account: Account, lent: Lent) -> None:
+    def _borrow(self, account: Account, lent: VolumeTransfer) -> None:
         if lent.day >= account.kept_from:
             shared = shares_contracts(account)
             account.borrowed[lent.day] = account.borrowed.get(lent.day, 0) + lent.qty
@@ -78,14 +78,14 @@ class Queue:
         if not account.waiting:
             self._reviewer.publish_totals(account, account.today)
             return
-        turn = Lent(account.now, 0, account.volumes.option_class, account.today, 0)
+        turn = VolumeTransfer(account.now, 0, account.volumes.option_class, account.today, 0)
         if account.waiting[-1].event != turn:
             account.waiting.append(Waiting(0, turn, borrowed=True))
 
     def change_settings(self, accounts: list[Account], change: Committee | Configure) -> None:
         """Each class takes the change in its turn, behind the figures that came before it."""
         self.earlier_settings.append(self._reviewer.settings)
-        self._reviewer.settings = self._lender.settings
+        self._reviewer.settings = self._transfers.settings
         for account in accounts:
             account.waiting.append(Waiting(0, change))
             for each in account.waiting:
@@ -94,11 +94,11 @@ class Queue:
             self.release(account)
 
 
-def _came_before(waiting: Waiting, loan: Lent) -> bool:
+def _came_before(waiting: Waiting, transfer: VolumeTransfer) -> bool:
     """A loan's `seq` is that of the last figure before it, which settles a tie in time."""
     event = waiting.event
-    if isinstance(event, Configure) or (isinstance(event, Lent) and not event.qty):
+    if isinstance(event, Configure) or (isinstance(event, VolumeTransfer) and not event.qty):
         return False
-    if event.ts != loan.ts:
-        return event.ts < loan.ts
-    return waiting.borrowed or (isinstance(event, OccVolume) and 0 < event.seq == loan.seq)
+    if event.ts != transfer.ts:
+        return event.ts < transfer.ts
+    return waiting.borrowed or (isinstance(event, OccVolume) and 0 < event.seq == transfer.seq)

@@ -31,7 +31,7 @@ class SavedSender(Struct, array_like=True):
     leapt: int = -1
 
 
-class State(Struct):
+class SavedClocks(Struct):
     tally: Tally
     floor: int
     classes: dict[str, SavedClock]

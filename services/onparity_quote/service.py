@@ -25,12 +25,12 @@ from onparity_core.values import limits
 from onparity_core.values.prices import format_price
 from onparity_core.values.times import LEAP, SECOND
 from onparity_core.values.trading_days import SHORT_NOTICE
-from onparity_quote import checks, leaps, snapshot
+from onparity_quote import checks, future_timestamps, snapshot
+from onparity_quote.admitted import Admitted
 from onparity_quote.clocks import ClassClock
-from onparity_quote.register import Register
-from onparity_quote.saved import SavedSender, State
+from onparity_quote.saved import SavedClocks, SavedSender
 from onparity_quote.senders import Sender, sender_of
-from onparity_quote.stamps import Market, Series
+from onparity_quote.stamps import HeardMarket, StampedSeries
 
 
 @final
@@ -38,10 +38,10 @@ class QuoteService(Machine):
     name: ClassVar[str] = "quote"
     reads: ClassVar[str] = "input"
     writes: ClassVar[tuple[str, ...]] = ("quotes",)
-    state_type: ClassVar[Any] = State
+    state_type: ClassVar[Any] = SavedClocks
 
     def __init__(self, settings: Settings, partition: Partition) -> None:
-        self._register = Register(settings, partition)
+        self._admitted = Admitted(settings, partition)
         self._senders: dict[str, Sender] = {}
         self._events = self._quotes = self._orders = 0
         self._now: i64 = 0
@@ -85,14 +85,14 @@ class QuoteService(Machine):
         }
 
     def series_named(self, symbol: str) -> Name:
-        return self._register.series_of(symbol)
+        return self._admitted.series_of(symbol)
 
     def market_named(self, market: str) -> Name:
-        return self._register.market_of(market)
+        return self._admitted.market_of(market)
 
     def otherwise(self, message: Message) -> None:
         if self._held is not None and isinstance(message, events.EndOfInput | events.Configure):
-            self._release(leaps.stands_alone(self._held, self._now))
+            self._release(future_timestamps.stands_alone(self._held, self._now))
         self._out.send(message)
 
     def on_quote(self, quote: QuoteRow) -> None:
@@ -106,10 +106,10 @@ class QuoteService(Machine):
     def _on_timed(self, event: events.Event) -> None:
         now, held = self._now, self._held
         if held is not None:
-            believed = leaps.bears_out(held, event)
+            believed = future_timestamps.bears_out(held, event)
             self._release(believed)
             now = held.ts if believed else now
-        if event.ts - now > LEAP and leaps.is_leap(event.ts, now, self.received):
+        if event.ts - now > LEAP and future_timestamps.is_leap(event.ts, now, self.received):
             self._held = event
         else:
             self._timed[type(event)](event)
@@ -120,29 +120,29 @@ class QuoteService(Machine):
         if believed:
             self._timed[type(held)](held)
         elif self.partition.leads or events.class_named(held):
-            self._on_reject(about(held, leaps.refusal(held)))
+            self._on_reject(about(held, future_timestamps.refusal(held)))
 
     def _take_quote(self, quote: QuoteRow) -> None:
         self._quotes += 1
-        register, series = self._register, cast(Series, quote.series)
-        clock, market = series.clock, cast(Market, quote.market)
+        admitted, series = self._admitted, cast(StampedSeries, quote.series)
+        clock, market = series.clock, cast(HeardMarket, quote.market)
         quote.source = ""
         if quote.member and market.text != self.settings.home:
             quote.member = ""
         fault = (
             (checks.check_member_quote(quote, clock.rules) if quote.member else None)
-            or register.check_series(series, quote.seq)
-            or register.check_market(market, quote.seq)
+            or admitted.check_series(series, quote.seq)
+            or admitted.check_market(market, quote.seq)
             or series.check_stamp(quote, series.slot_of(market, quote.member))
         )
         self._events += 1
-        if reject := register.check_class(clock, quote.seq) or fault:
+        if reject := admitted.check_class(clock, quote.seq) or fault:
             self._out.send(about(quote_of(quote), reject))
             return
-        register.list_class(clock)
+        admitted.list_class(clock)
         self._advance(clock, quote.ts, quote.seq)
-        register.list_series(series)
-        register.list_market(market)
+        admitted.list_series(series)
+        admitted.list_market(market)
         slot = series.slot_of(market, quote.member)
         series.stamp(slot, quote.member, quote.ts)
         if quote.numbered:
@@ -187,22 +187,24 @@ class QuoteService(Machine):
         if seq > sender.seq + 1 and self.partition.leads:
             detail = f"{source} skipped {sender.seq + 1} to {seq - 1}"
             self._out.send(Notice(ts, NoticeKind.GAP, "", "", detail))
-        doubted = not sender.day_ends and leaps.is_leap(ts, self._now, self.received)
+        doubted = not sender.day_ends and future_timestamps.is_leap(ts, self._now, self.received)
         sender.accept(seq, ts, self.settings.day_starts, doubted)
         return None
 
     def _on_order(self, order: events.Order) -> None:
-        series = self._register.series_of(order.symbol)
+        series = self._admitted.series_of(order.symbol)
         self._enter(series, order, checks.check_order(order, series.clock.rules))
 
     def _on_cross(self, cross: events.Cross) -> None:
-        series = self._register.series_of(cross.symbol)
+        series = self._admitted.series_of(cross.symbol)
         self._enter(series, cross, checks.check_cross(cross, series.clock.rules))
 
-    def _enter(self, series: Series, order: events.SeriesEvent, fault: Reject | None) -> None:
+    def _enter(
+        self, series: StampedSeries, order: events.SeriesEvent, fault: Reject | None
+    ) -> None:
         self._orders += 1
         clock, seq = series.clock, order.seq
-        if not self._admit(clock, order, fault or self._register.check_series(series, seq)):
+        if not self._admit(clock, order, fault or self._admitted.check_series(series, seq)):
             return
         self._advance(clock, order.ts, seq)
         if expired := series.check_expiry(seq):
@@ -210,41 +212,41 @@ class QuoteService(Machine):
             self._out.send(about(order, expired))
         else:
             self._pass_on(clock, order)
-            self._register.list_series(series)
+            self._admitted.list_series(series)
 
     def _on_request(self, request: events.SeriesEvent) -> None:
-        clock = self._register.series_of(request.symbol).clock
+        clock = self._admitted.series_of(request.symbol).clock
         if self._admit(clock, request, None):
             self._pass_on(clock, request)
 
     def _on_replace(self, replace: events.Replace) -> None:
-        clock = self._register.series_of(replace.symbol).clock
+        clock = self._admitted.series_of(replace.symbol).clock
         if self._admit(clock, replace, checks.check_replace(replace, clock.rules)):
             self._pass_on(clock, replace)
 
     def _on_improve(self, offer: events.Improve) -> None:
-        clock = self._register.series_of(offer.symbol).clock
+        clock = self._admitted.series_of(offer.symbol).clock
         if self._admit(clock, offer, checks.check_improve(offer, clock.rules)):
             self._pass_on(clock, offer)
 
     def _on_control(self, control: events.ClassEvent) -> None:
         fault = checks.check_control(control)
         if control.option_class:
-            clock = self._register.clock_of(control.option_class)
+            clock = self._admitted.clock_of(control.option_class)
             if self._admit(clock, control, fault):
                 self._pass_on(clock, control)
         elif self._admit_everywhere(control, fault):
             self._out.send(control)
 
     def _on_committee(self, decision: events.Committee) -> None:
-        clock = self._register.clock_of(decision.option_class)
+        clock = self._admitted.clock_of(decision.option_class)
         if self._admit(clock, decision, checks.check_control(decision)):
             self._advance(clock, decision.ts, decision.seq)
             decision.day = clock.day
             self._pass_on(clock, decision)
 
     def _on_sign(self, sign: events.SignOn | events.SignOff) -> None:
-        clock = self._register.clock_of(sign.option_class)
+        clock = self._admitted.clock_of(sign.option_class)
         if not self._admit(clock, sign, None):
             return
         if isinstance(sign, events.SignOff):
@@ -259,25 +261,25 @@ class QuoteService(Machine):
 
     def _on_occ_volume(self, figure: events.OccVolume) -> None:
         """OCC's figure is about a day and no part of one, so it moves no clock."""
-        if self._held is not None and leaps.bears_out(self._held, figure):
+        if self._held is not None and future_timestamps.bears_out(self._held, figure):
             self._release(True)
-        clock = self._register.clock_of(figure.option_class)
-        if self._admit(clock, figure, leaps.check_figure(figure)):
+        clock = self._admitted.clock_of(figure.option_class)
+        if self._admit(clock, figure, future_timestamps.check_figure(figure)):
             self._out.send(figure)
 
     def _on_end_of_day(self, end: events.EndOfDay) -> None:
         self._admit_everywhere(end, None)
-        for clock in self._register.classes.values():
+        for clock in self._admitted.classes.values():
             self._change_day(clock, end.seq, clock.day)
 
     def _admit(self, clock: ClassClock, event: events.Event, fault: Reject | None) -> bool:
         """Counts an event of this class. One that is rejected does nothing else."""
         self._events += 1
-        reject = self._register.check_class(clock, event.seq) or fault
+        reject = self._admitted.check_class(clock, event.seq) or fault
         if reject is not None:
             self._out.send(about(event, reject))
             return False
-        self._register.list_class(clock)
+        self._admitted.list_class(clock)
         return True
 
     def _admit_everywhere(self, event: events.Event, fault: Reject | None) -> bool:
@@ -287,13 +289,13 @@ class QuoteService(Machine):
                 self._out.send(about(event, fault))
         if fault is not None:
             return False
-        register = self._register
-        if event.ts > register.floor:
-            register.floor = event.ts
-        event.ts = register.floor
-        self._now = max(self._now, register.floor)
-        for clock in register.classes.values():
-            self._advance(clock, register.floor, event.seq)
+        admitted = self._admitted
+        if event.ts > admitted.floor:
+            admitted.floor = event.ts
+        event.ts = admitted.floor
+        self._now = max(self._now, admitted.floor)
+        for clock in admitted.classes.values():
+            self._advance(clock, admitted.floor, event.seq)
         return True
 
     def _pass_on(self, clock: ClassClock, event: events.Event) -> None:
@@ -314,14 +316,14 @@ class QuoteService(Machine):
 
     def _change_day(self, clock: ClassClock, seq: int, day: date) -> None:
         if clock.symbols:
-            self._register.forget_series(clock)
+            self._admitted.forget_series(clock)
             self.renumber()
         clock.start_day(day)
         self._out.send(DayChange(ts=clock.now, seq=seq, option_class=clock.name, day=day))
 
     def reconfigured(self) -> None:
-        changes_step_up = self.settings.steps_up_otherwise_than(self._register.settings)
-        self._register.configure(self.settings)
+        changes_step_up = self.settings.steps_up_otherwise_than(self._admitted.settings)
+        self._admitted.configure(self.settings)
         if self.partition.leads and self._now:
             detail = "new settings hold from here on"
             if changes_step_up:
@@ -334,7 +336,7 @@ class QuoteService(Machine):
             quotes=self._quotes,
             orders=self._orders,
             now=self._now,
-            heard={name: market.heard for name, market in self._register.markets.items()},
+            heard={name: market.heard for name, market in self._admitted.markets.items()},
         )
 
     def tally(self) -> bytes:
@@ -343,17 +345,17 @@ class QuoteService(Machine):
     def gauges(self) -> list[Measure]:
         return [
             Measure("quote_age_seconds", (name,), int(self._now - market.heard) / SECOND)
-            for name, market in self._register.markets.items()
+            for name, market in self._admitted.markets.items()
         ]
 
     def save(self) -> Any:
-        register = self._register
-        return State(
+        admitted = self._admitted
+        return SavedClocks(
             tally=self._tally(),
-            floor=register.floor,
+            floor=admitted.floor,
             classes={
-                name: snapshot.save_class(register, clock)
-                for name, clock in register.classes.items()
+                name: snapshot.save_class(admitted, clock)
+                for name, clock in admitted.classes.items()
             },
             senders={
                 name: SavedSender(each.seq, each.day_ends, each.restarted, each.leapt)
@@ -362,16 +364,16 @@ class QuoteService(Machine):
             held=cast(events.PlainEvent | None, self._held),
         )
 
-    def load(self, state: State) -> None:
-        tally, register = state.tally, self._register
+    def load(self, state: SavedClocks) -> None:
+        tally, admitted = state.tally, self._admitted
         self._events, self._quotes, self._orders = tally.events, tally.quotes, tally.orders
-        self._now, register.floor = tally.latest(), state.floor
+        self._now, admitted.floor = tally.latest(), state.floor
         for name, ts in tally.heard.items():
-            market = register.market_of(name)
+            market = admitted.market_of(name)
             market.heard = ts
-            register.list_market(market)
+            admitted.list_market(market)
         for saved in state.classes.values():
-            snapshot.load_class(register, saved)
+            snapshot.load_class(admitted, saved)
         for name, each in state.senders.items():
             self._senders[name] = Sender(each.seq, each.day_ends, each.restarted, each.leapt)
         self._held = state.held

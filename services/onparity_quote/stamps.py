@@ -16,7 +16,7 @@ from onparity_quote.clocks import ClassClock
 
 
 @final
-class Market(Name):
+class HeardMarket(Name):
     def __init__(self, name: str, index: i64) -> None:
         super().__init__(name, listed=False)
         self.index = index
@@ -25,7 +25,7 @@ class Market(Name):
 
 
 @final
-class Series(Name):
+class StampedSeries(Name):
     """Each quoter has a slot: a market its index, and a member one after all the markets'."""
 
     def __init__(self, symbol: str, clock: ClassClock) -> None:
@@ -38,7 +38,7 @@ class Series(Name):
         self.member_slots: dict[str, int] | None = None
         self._quoters = 0
 
-    def slot_of(self, market: Market, member: str) -> i64:
+    def slot_of(self, market: HeardMarket, member: str) -> i64:
         """For a member who has not quoted, the next that is free."""
         if not member:
             return market.index

@@ -25,5 +25,5 @@ class SavedWheel(Struct):
     trades: int
 
 
-class State(Struct):
+class SavedWheels(Struct):
     wheels: dict[str, SavedWheel]

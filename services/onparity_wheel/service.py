@@ -16,7 +16,7 @@ from onparity_core.rules.fees import micros_by_role
 from onparity_core.rules.settings import Settings
 from onparity_core.values import limits
 from onparity_wheel.rotation import Wheel
-from onparity_wheel.saved import State
+from onparity_wheel.saved import SavedWheels
 from onparity_wheel.snapshot import load_wheel, save_wheel
 
 
@@ -25,7 +25,7 @@ class WheelService(ShowsWheels):
     name: ClassVar[str] = "wheel"
     reads: ClassVar[str] = "fills"
     writes: ClassVar[tuple[str, ...]] = ("trades",)
-    state_type: ClassVar[Any] = State
+    state_type: ClassVar[Any] = SavedWheels
 
     def __init__(self, settings: Settings, partition: Partition) -> None:
         super().__init__(settings, partition)
@@ -127,9 +127,9 @@ class WheelService(ShowsWheels):
             wheel.configure(self.settings, wheel.today.date)
 
     def save(self) -> Any:
-        return State({name: save_wheel(wheel) for name, wheel in self._wheels.items()})
+        return SavedWheels({name: save_wheel(wheel) for name, wheel in self._wheels.items()})
 
-    def load(self, state: State) -> None:
+    def load(self, state: SavedWheels) -> None:
         for name, saved in state.wheels.items():
             self._wheels[name] = load_wheel(saved, self.settings)
 

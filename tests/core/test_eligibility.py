@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from onparity_core.parsing.settings_file import read_settings
-from onparity_core.rules.settings_warnings import doubts_about
+from onparity_core.rules.settings_warnings import settings_warnings
 from tests.commands import onparity
 from tests.stories import SYMBOL
 
@@ -15,7 +15,7 @@ THREE = {"A": UNIT, "B": UNIT, "C": UNIT}
 
 
 def doubts(**table):
-    return doubts_about(read_settings(table))
+    return settings_warnings(read_settings(table))
 
 
 def test_a_unit_may_choose_half_rounded_up():

@@ -45,5 +45,5 @@ def test_it_does_not_set_back_the_count_of_delivered_mail(server, monkeypatch):
     intake.send(exchange, parsed([figure]))
     for copy in copies:
         copy.poll()
-    ledger = exchange.ledger(0)
-    assert (ledger.count("mail.entries"), ledger.count("mail.archived")) == (2, 2)
+    checkpoints = exchange.checkpoints(0)
+    assert (checkpoints.count("mail.entries"), checkpoints.count("mail.archived")) == (2, 2)

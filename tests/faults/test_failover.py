@@ -85,14 +85,14 @@ def test_what_no_replica_has_is_neither_acknowledged_nor_shown(server, tmp_path,
         exchange, sender = found(proxy), Exchange(Server(server.url)).join()
         run = stack.enter_context(running(exchange, ["quote"]))
         intake.send(sender, parsed([quote("PHLX", 2, 3), buy("KEPT", 1)]))
-        eventually(lambda: exchange.ledger(0, confirmed=True).count("quote.entries"))
+        eventually(lambda: exchange.checkpoints(0, confirmed=True).count("quote.entries"))
         cut_off(server, [replica])
         with pytest.raises(OnparityError, match="0 of 1 replicas"):
             intake.send(sender, parsed([buy("LOST", 1)]))
         with pytest.raises(OnparityError, match="0 of 1 replicas"):
             export(sender, tmp_path)
         time.sleep(0.3)
-        assert sender.ledger(0).count("quote.entries") == 1
+        assert sender.checkpoints(0).count("quote.entries") == 1
 
         client_at(replica.port).replicaof("NO", "ONE")
         replica_of(stack, replica.port)

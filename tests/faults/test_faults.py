@@ -135,7 +135,7 @@ def test_faults_change_nothing(tmp_path):
         active.jobs.pop("the archive").child.stop()
         havoc.rest(1)
         onparity("export", "--redis", server.url, "--out", tmp_path / "archive", "--trim")
-        starts = sum(exchange.ledger(0).count(f"{name}.epoch") for name in READS)
+        starts = sum(exchange.checkpoints(0).count(f"{name}.epoch") for name in READS)
     print(f"\n{dict(struck)}; {proxy.replies_lost} replies lost; {starts} starts and takeovers")
     assert proxy.replies_lost
     assert contents(tmp_path / "archive") == contents(tmp_path / "quiet")

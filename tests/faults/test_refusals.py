@@ -129,7 +129,7 @@ def test_a_right_lost_on_the_way_leaves_no_half_commit_and_no_alarm(server, tmp_
         intake.send(found(server), parsed(TRADE))
         with pytest.raises(InputError, match=f"lacks {command.upper()}"):
             run.result(20)
-    assert (exchange.ledger(0).count("quotes.entries"), exchange.alarm()) == (0, "")
+    assert (exchange.checkpoints(0).count("quotes.entries"), exchange.alarm()) == (0, "")
     drain(found(server))
     assert export(found(server), tmp_path).trades == 1
 
@@ -140,7 +140,10 @@ def test_a_service_stands_by_while_an_alarm_stands_in_any_partition(server, capl
     intake.send(exchange, parsed(TRADE))
     with running(exchange):
         eventually(lambda: caplog.text.count("standing by") == 10)
-        assert [ledger.count("quote.epoch") for ledger in exchange.ledgers()] == [0, 0]
+        assert [checkpoints.count("quote.epoch") for checkpoints in exchange.all_checkpoints()] == [
+            0,
+            0,
+        ]
         exchange.clear_alarms()
         wait_until_processed(exchange, 20)
     assert export(exchange, tmp_path).trades == 1

@@ -74,7 +74,7 @@ def test_the_tape_keeps_its_newest_rows_and_the_export_says_so(exchange, tmp_pat
         for n in range(1, 9):
             send(exchange, quote("A", n, 20))
             wait_until_processed(exchange, 20)
-        eventually(lambda: exchange.ledger(0).count("tape.dropped") == 5)
+        eventually(lambda: exchange.checkpoints(0).count("tape.dropped") == 5)
     export(exchange, tmp_path)
     assert [row["bid"] for row in rows(tmp_path / "nbbo.csv")] == ["6.00", "7.00", "8.00"]
     assert "lack their first 5 rows" in caplog.text
@@ -87,9 +87,9 @@ def test_a_standby_waits_for_the_lease_and_then_takes_over(exchange, monkeypatch
         wait_until_processed(exchange, 20)
     with running(exchange, instance="second"):
         trades(exchange, 1, "C")
-        assert exchange.ledger(0).count("quote.epoch") == 1
+        assert exchange.checkpoints(0).count("quote.epoch") == 1
         wait_until_processed(exchange, 20)
-    assert exchange.ledger(0).count("quote.epoch") == 2
+    assert exchange.checkpoints(0).count("quote.epoch") == 2
     assert export(exchange, tmp_path).trades == 3
 
 
@@ -145,7 +145,7 @@ def test_nothing_is_fed_to_the_running_services_of_an_earlier_release(exchange):
     assert not client.exists(INPUT)
     client.delete("onparity:{0}:lease:quote")
     trades(exchange, 1)
-    assert exchange.ledger(0).count("format") == FORMAT
+    assert exchange.checkpoints(0).count("format") == FORMAT
 
 
 LOSSES = {
@@ -234,10 +234,10 @@ def test_a_feeder_waits_while_any_service_is_far_behind(exchange):
     with running(exchange, ["quote", "nbbo"]):
         thread.start()
         assert waited.wait(20)
-        assert exchange.ledger(0).count("input.events") == 20_000
+        assert exchange.checkpoints(0).count("input.events") == 20_000
     with running(exchange):
         thread.join(20)
-    assert exchange.ledger(0).count("input.events") == 30_000
+    assert exchange.checkpoints(0).count("input.events") == 30_000
 
 
 def test_a_feed_goes_on_where_it_stopped_in_each_partition(server, tmp_path):

@@ -53,10 +53,10 @@ def test_committed_events_reach_each_partition_once_after_a_crash(exchange, monk
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(intake, "append", crash)
         store.commit({}, [Cancel(1, 1, root, "1") for root in ("A", "D")])
-    assert [each.count("input.events") for each in exchange.ledgers()] == [1, 0]
+    assert [each.count("input.events") for each in exchange.all_checkpoints()] == [1, 0]
     Store(exchange, "same")
     Store(exchange, "same")
-    assert [each.count("input.events") for each in exchange.ledgers()] == [1, 1]
+    assert [each.count("input.events") for each in exchange.all_checkpoints()] == [1, 1]
     with pytest.raises(OnparityError, match="taken over"):
         store.commit({}, [])
 

@@ -115,7 +115,9 @@ def test_on_a_cluster_while_its_own_slot_moves(stack, members, tmp_path):
     peer = copy.log_on()
     for root in ROOTS:
         trades(peer, root)
-    assert all(ledger.count("trades.events") == 1 for ledger in exchange.ledgers())
+    assert all(
+        checkpoints.count("trades.events") == 1 for checkpoints in exchange.all_checkpoints()
+    )
     key, ports = exchange.keys(0)("fix", "state"), [node.port for node in nodes]
     source = ports.index(exchange.server.client.get_node_from_key(key).port)
     move_slot(key, clients[source], clients[source - 1], ports[source - 1], clients)
@@ -238,7 +240,7 @@ def test_a_start_that_finds_its_port_taken_holds_no_records(server, members):
         where = "--redis", server.url, "--fix-port", other.getsockname()[1], "--metrics-port", 0
         done = onparity("serve", "fix", "--members", members, *where, status=2)
     assert "cannot listen" in done.stderr
-    assert not fix_hold.places(exchange.ledger(0))
+    assert not fix_hold.places(exchange.checkpoints(0))
 
 
 def test_a_stopped_acceptor_is_shown_and_retired(server, tmp_path, capsys, monkeypatch):

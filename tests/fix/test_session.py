@@ -7,7 +7,7 @@ import pytest
 from onparity_core.membership.logins import Login, hash_of
 from onparity_core.values.times import SECOND
 from onparity_fix.codec import Parser, TooLongError, encode, frame
-from onparity_fix.saved import Numbers
+from onparity_fix.saved import SavedSession
 from onparity_fix.session import Session, logon_fault
 from tests.fix.wire import brief, framed, stamp, tags_of, written
 
@@ -22,7 +22,7 @@ def parsed(kind, number, text="", **options):
 
 def logged_on(next_in=1, next_out=1, number=1, more=""):
     login = Login("A", "A", ("orders",), hash_of("t"))
-    session = Session(Numbers(login, 1, "FIX.4.4", next_in, next_out), "PHLX")
+    session = Session(SavedSession(login, 1, "FIX.4.4", next_in, next_out), "PHLX")
     session.log_on(parsed("A", number, f"98=0|108=30{more}"), NOW, [])
     return session
 

@@ -95,7 +95,11 @@ def record_large(folder, seed, partitions=1, days_turn=False):
 def run_only(exchange, services):
     with running(exchange, services) as run:
         deadline = time.monotonic() + 20
-        while any(ledger.waiting(name) for ledger in exchange.ledgers() for name in services):
+        while any(
+            checkpoints.waiting(name)
+            for checkpoints in exchange.all_checkpoints()
+            for name in services
+        ):
             assert not run.done(), run.result()
             assert time.monotonic() < deadline
             time.sleep(0.01)

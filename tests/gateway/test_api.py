@@ -17,7 +17,7 @@ from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.intake import BACKLOG_EVENTS
 from onparity_gateway import Access
 from onparity_gateway.app import make_app
-from onparity_gateway.desk import Desk
+from onparity_gateway.context import GatewayContext
 from tests.commands import EXAMPLE, ROOT, contents, eventually, onparity, service_pid
 from tests.gateway.conftest import TOKEN, gateway_of_up
 from tests.stories import about, buy, flag, quote, sell, specialist
@@ -270,7 +270,9 @@ def test_a_recorded_day_gets_no_clock(tmp_path):
 
 def test_beyond_loopback_reads_need_the_token_too(gateway):
     """The app as it would be on every interface, called with no socket at all."""
-    desk = Desk(Exchange(Server(gateway.redis)).join(), SERVICES, Access(TOKEN, host="0.0.0.0"))
+    desk = GatewayContext(
+        Exchange(Server(gateway.redis)).join(), SERVICES, Access(TOKEN, host="0.0.0.0")
+    )
     with TestClient(make_app(desk)) as client:
         paths = "/", "/health", "/trades", "/metrics", "/stream"
         assert [client.get(path).status_code for path in paths] == [200, 200, 401, 401, 401]

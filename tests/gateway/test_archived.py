@@ -9,7 +9,7 @@ from onparity.jobs import export as job
 from onparity.live import exporter
 from onparity_core.membership.viewer import Viewer
 from onparity_core.streams import intake
-from onparity_gateway.records import Cursor
+from onparity_gateway.records import StreamCursor
 from onparity_gateway.streaming import next_page
 from tests.commands import EXAMPLE, rows
 from tests.faults.in_thread import export
@@ -47,19 +47,19 @@ def test_a_reader_gets_every_record_or_a_gap(watched, tmp_path, emptied_before):
     if emptied_before:
         trade(watched, "old")
         export(exchange, tmp_path, trim=True)
-    prompt, slow, slower = (Cursor.at_end(exchange) for _ in range(3))
+    prompt, slow, slower = (StreamCursor.at_end(exchange) for _ in range(3))
     assert told(prompt) == []
     trade(watched, "A")
     assert told(prompt) == ["A"]
     export(exchange, tmp_path, trim=True)
     assert (told(prompt), told(slow), told(slow)) == ([], ["gap"], [])
-    resumed = Cursor.parse(exchange, str(slow))
+    resumed = StreamCursor.parse(exchange, str(slow))
     trade(watched, "B")
     assert (told(prompt), told(resumed), told(slower)) == (["B"], ["B"], ["gap", "B"])
 
 
 def test_a_reader_that_is_ahead_of_a_rolled_back_server_gets_a_gap(watched):
-    cursor = Cursor.parse(watched.exchange, "0@0-0,7@1-0,0@0-0,0@0-0")
+    cursor = StreamCursor.parse(watched.exchange, "0@0-0,7@1-0,0@0-0,0@0-0")
     assert told(cursor) == ["gap"]
     trade(watched, "A")
     assert told(cursor) == ["A"]
@@ -71,9 +71,9 @@ def test_the_archives_summary_keeps_up_and_is_whole_at_the_stop(watched, tmp_pat
 
     def between_rounds():
         yield send(watched, quote("CBOE", 2, 3))
-        entries = watched.exchange.ledger(0).count("tape.entries")
+        entries = watched.exchange.checkpoints(0).count("tape.entries")
         yield send(watched, quote("CBOE", 2, 3))
-        assert watched.exchange.ledger(0).count("tape.entries") == entries
+        assert watched.exchange.checkpoints(0).count("tape.entries") == entries
         assert summary()["quotes"] == 2
         trade(watched, "last")
         raise KeyboardInterrupt

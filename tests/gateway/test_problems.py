@@ -20,7 +20,7 @@ from onparity_core.streams.runner import Runner
 from onparity_core.values.errors import OnparityError
 from onparity_gateway import Access
 from onparity_gateway.app import make_app
-from onparity_gateway.desk import Desk
+from onparity_gateway.context import GatewayContext
 from tests.commands import eventually
 from tests.faults.in_thread import export, found
 from tests.faults.test_cluster import form_cluster
@@ -38,7 +38,7 @@ class Watched:
         assert all(each.start() for each in self.runners)
 
     def open_gateway(self):
-        app = make_app(Desk(self.exchange, SERVICES, Access("token")))
+        app = make_app(GatewayContext(self.exchange, SERVICES, Access("token")))
         self.gateway = TestClient(app, base_url="http://127.0.0.1")
 
     def trade(self):

@@ -42,7 +42,7 @@ def archive(path, batches=(), durable=True):
         folder.finish([])
         if durable:
             folder.make_durable()
-    return (path / "keeping.csv").read_bytes()
+    return (path / "positions.csv").read_bytes()
 
 
 @pytest.mark.parametrize("checkpoint", ["none", "kept", "torn", "ahead"])
@@ -82,7 +82,7 @@ def test_an_archive_from_before_members_were_recorded(tmp_path):
         old = first_columns((tmp_path / name).read_bytes(), columns)
         mark["sizes"][name] = (tmp_path / name).write_bytes(old)
     (tmp_path / "archive.json").write_text(json.dumps(mark))
-    (tmp_path / "keeping.csv").unlink()
+    (tmp_path / "positions.csv").unlink()
     assert archive(tmp_path) == expected
 
 
@@ -101,7 +101,7 @@ def send(exchange, *events):
 
 def marks(path):
     return {
-        (r["member"], r["symbol"]): (r["mark"], r["profit"]) for r in rows(path / "keeping.csv")
+        (r["member"], r["symbol"]): (r["mark"], r["profit"]) for r in rows(path / "positions.csv")
     }
 
 
@@ -125,7 +125,7 @@ def test_a_mark_that_was_dropped_from_the_tape_is_left_empty(server, tmp_path, c
             ("M", late): ("3.10", "0.90"),
             ("M", whole): ("5.00", "0.00"),
         }
-    assert "keeping.csv has no mark for 1 series" in caplog.text
+    assert "positions.csv has no mark for 1 series" in caplog.text
 
 
 def test_an_archive_that_missed_a_stretch_trusts_no_mark_from_before_it(server, tmp_path, caplog):
@@ -139,4 +139,4 @@ def test_an_archive_that_missed_a_stretch_trusts_no_mark_from_before_it(server, 
         assert marks(tmp_path / "first")["M", "A"] == ("", "")
     for what in ("NBBO and BBO rows", "order reports and rejects", "trades"):
         assert f"earlier {what} are not here" in caplog.text
-    assert "keeping.csv counts only the trades that are here" in caplog.text
+    assert "positions.csv counts only the trades that are here" in caplog.text

@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 from onparity import replay
-from onparity.reports import aftermath
+from onparity.reports import markouts
 from onparity_core.values.times import SECOND, parse_time
 from tests.commands import rows
 from tests.model.wild_input import Wild
@@ -59,12 +59,12 @@ def one_day(seed):
 
 @pytest.mark.parametrize(("seed", "trades_a_pass"), [(0, 10**6), (1, 37), (2, 10**6), (3, 100)])
 def test_profit_over_time_and_the_moves_after_fills(monkeypatch, seed, trades_a_pass):
-    monkeypatch.setattr(aftermath, "TRADES_A_PASS", trades_a_pass)
-    monkeypatch.setattr(aftermath, "STEPS", 40)
+    monkeypatch.setattr(markouts, "TRADES_A_PASS", trades_a_pass)
+    monkeypatch.setattr(markouts, "STEPS", 40)
     run = wild_run(seed, partitions=2)[0] if seed % 2 else one_day(seed)
     written, tape = plain.written(run.folder), plain.tape(run.folder)
     members = sorted({member for member, _ in written})[:4]
-    found = aftermath.aftermath_of(run.folder, members)
+    found = markouts.markouts_of(run.folder, members)
     both = rows(run.folder / "trades.csv") + rows(run.folder / "nbbo.csv")
     assert found.end == max(parse_time(row["ts"]) for row in both)
 
@@ -88,7 +88,7 @@ def test_profit_over_time_and_the_moves_after_fills(monkeypatch, seed, trades_a_
                 mark = (marks.get(symbol) or [price])[-1]
                 profit += (ts < until) * (qty * plain.shares(symbol) * (mark - price) - fee)
             assert drawn == float(profit)
-        for seconds, move in zip(aftermath.HORIZONS_S, found.moves[member]):
+        for seconds, move in zip(markouts.HORIZONS_S, found.moves[member]):
             contracts = moved = 0
             for ts, trade, symbol, qty, _ in fills:
                 met = plain.midpoint(trade["nbbo_bid"], trade["nbbo_ask"])

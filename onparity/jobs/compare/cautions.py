@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from onparity.reports.compared import Compared, Scenario
-from onparity_core.rules.settings_warnings import doubts_about
+from onparity_core.rules.settings_warnings import settings_warnings
 
 
 def about_settings(scenarios: Sequence[Scenario]) -> list[str]:
-    cautions = [doubt for each in scenarios for doubt in doubts_about(each.settings)]
+    cautions = [doubt for each in scenarios for doubt in settings_warnings(each.settings)]
     if scenarios[0].setting == "guarantee":
         cautions.append(
             "guarantee is autox_size, the contracts of an order that execute automatically; "

@@ -27,7 +27,7 @@ from onparity.reports.compared import Compared, Scenario
 from onparity.reports.outcome import Outcome
 from onparity.simulation.market import SimulatedMarket, packed
 from onparity.simulation.story import CONFIG
-from onparity.strategies.venue import Seating
+from onparity.strategies.venue import Participants
 from onparity_core.parsing.settings_file import Table
 from onparity_core.protocol.packing.codec import Batch
 from onparity_core.rules.settings import Settings
@@ -47,7 +47,7 @@ def compare(
     seed: int | None,
     seeds: int,
     out: Path,
-    seating: Seating | None = None,
+    participants: Participants | None = None,
 ) -> list[Compared]:
     from onparity.reports.pages import Origin, write_comparison_report
 
@@ -62,7 +62,7 @@ def compare(
         events = inputs.read(first, stack) if inputs.files else simulated_quotes(first)
         claim(out, "comparison")
         density = inputs.quotes_per_order
-        compared = run_all(inputs.watch(events), scenarios, out, density, seeds, seating)
+        compared = run_all(inputs.watch(events), scenarios, out, density, seeds, participants)
     check_usable(compared[0].outcome.summary)
     write_rows(out / "compare.csv", [each.row() for each in compared])
     cautions += _said(about_outcomes(compared))
@@ -89,7 +89,7 @@ def run_all(
     out: Path,
     quotes_per_order: float | None,
     seeds: int,
-    seating: Seating | None = None,
+    participants: Participants | None = None,
 ) -> list[Compared]:
     """With `quotes_per_order` each run adds synthetic orders, which are the same for a seed."""
     first = scenarios[0].settings
@@ -108,7 +108,11 @@ def run_all(
         ]
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             # Another process could not import a strategy that was written in a notebook.
-            done = (work(job, seating) for job in jobs) if seating else pool.map(_run_job, jobs)
+            done = (
+                (work(job, participants) for job in jobs)
+                if participants
+                else pool.map(_run_job, jobs)
+            )
             by_scenario = list(batched(done, seeds))
     compared: list[Compared] = []
     for scenario, outcomes in zip(scenarios, by_scenario):

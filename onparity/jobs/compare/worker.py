@@ -12,10 +12,10 @@ from msgspec import Struct
 
 from onparity.jobs.running import run
 from onparity.reports.outcome import Outcome, outcome_of
-from onparity.reports.roster import Roster
+from onparity.reports.roster import CrowdRoster
 from onparity.simulation.flow import Flow
 from onparity.strategies.loading import copies_of
-from onparity.strategies.venue import Seating
+from onparity.strategies.venue import Participants
 from onparity_core.protocol.packing import stored
 from onparity_core.protocol.packing.codec import Batch
 from onparity_core.rules.settings import Settings
@@ -43,14 +43,16 @@ def _read_spool(path: Path) -> Iterator[Batch]:
             yield stored.INPUT.decode(file.read(int.from_bytes(size)))
 
 
-def work(job: Job, seating: Seating | None = None) -> Outcome:
-    roster = Roster(job.settings, seating.strategies if seating else ())
+def work(job: Job, participants: Participants | None = None) -> Outcome:
+    roster = CrowdRoster(job.settings, participants.strategies if participants else ())
     events: Iterable[Batch] = roster.watch(_read_spool(Path(job.spool)))
     if job.flow:
         events = Flow(job.flow, job.quotes_per_order).over(events)
-    if seating:
-        seating = Seating(copies_of(seating.strategies), seating.latency_ns, roster.note)
-    run(events, job.settings, Path(job.out), seating=seating)
+    if participants:
+        participants = Participants(
+            copies_of(participants.strategies), participants.latency_ns, roster.note
+        )
+    run(events, job.settings, Path(job.out), participants=participants)
     return outcome_of(Path(job.out), roster)
 
 

@@ -35,7 +35,7 @@ _ACCEPTANCE = re.compile(rb"\x0111=(\d+)\x0117=\d+\x01150=0\x01")
 _REFUSAL = re.compile(rb"\x0158=([^\x01]*)")
 
 
-class Way(msgspec.Struct):
+class Timing(msgspec.Struct):
     name: str
     rate: int
     """Orders a second, from the first one sent to the last one accepted."""
@@ -44,7 +44,7 @@ class Way(msgspec.Struct):
     order_to_report_ms: Latency
 
 
-def load_fix(rate: int, seconds: float, out: Path) -> list[Way]:
+def load_fix(rate: int, seconds: float, out: Path) -> list[Timing]:
     """Sells and buys take turns at one price, so that every order trades."""
     claim(out, "load-test")
     settings, token, port = Settings(), new_token(), free_port()
@@ -68,7 +68,7 @@ def load_fix(rate: int, seconds: float, out: Path) -> list[Way]:
 
 def _time(
     name: str, send: Callable[[range], None], accepted: Iterator[int], rate: int, seconds: float
-) -> Way:
+) -> Timing:
     count, began = max(round(rate * seconds), 1), time.time_ns()
     answered: dict[int, int] = {}
 
@@ -94,7 +94,7 @@ def _time(
             raise OnparityError(f"orders by {name} were not all answered: {error}") from None
     took_s = max((max(answered.values()) - began) / SECOND, count / rate)
     waits = (at - began - number * SECOND // rate for number, at in answered.items())
-    return Way(name, round(count / took_s), count, twice, Latency.of(waits))
+    return Timing(name, round(count / took_s), count, twice, Latency.of(waits))
 
 
 class _Direct:

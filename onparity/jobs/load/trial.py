@@ -108,7 +108,7 @@ def run_trial(
         intake.send(exchange, batch)
         if time.monotonic() - checked_at > LAG_EVERY_S:
             checked_at = time.monotonic()
-            lags.append(max(ledger.backlog() for ledger in exchange.ledgers()))
+            lags.append(max(checkpoints.backlog() for checkpoints in exchange.all_checkpoints()))
             check()
         return lags[-1] < intake.BACKLOG_EVENTS
 

@@ -4,7 +4,7 @@ from onparity.jobs.react.assumptions import Assumptions
 from onparity.jobs.react.quoters import Trader
 
 
-class Crowd:
+class Population:
     def __init__(self, assumed: Assumptions, traders: list[Trader]) -> None:
         self.present: list[Trader] = []
         self._assumed, self._absent = assumed, traders

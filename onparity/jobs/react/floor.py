@@ -7,11 +7,11 @@ from random import Random
 from onparity.chain import Chain
 from onparity.jobs.react.assumptions import ROOM, Assumptions
 from onparity.jobs.react.brokers import Demand, Queue
-from onparity.jobs.react.crowd import Crowd
+from onparity.jobs.react.crowd import Population
 from onparity.jobs.react.experience import Experience, standing_of
-from onparity.jobs.react.ledger import CENT, INFORMED, Ledger
 from onparity.jobs.react.quoters import ASK, BID, SIDES, SIGNS, SYMBOL, Quoter, Specialist, Trader
-from onparity.strategies.venue import Seating, Venue
+from onparity.jobs.react.totals import CENT, INFORMED, Totals
+from onparity.strategies.venue import Participants, Venue
 from onparity_core.protocol.events import Clock, Message, Order, Reject, Side
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.protocol.records import Trade
@@ -31,15 +31,15 @@ def tick_of(settings: Settings) -> float:
 
 class Floor:
     def __init__(self, name: str, settings: Settings, assumed: Assumptions, pays: bool) -> None:
-        self.ledger = Ledger()
+        self.totals = Totals()
         self._assumed, self._pays, self._tick = assumed, pays, tick_of(settings)
         self._experiences = own, shared = Experience(assumed), Experience(assumed)
         self.specialist = Specialist(assumed, self._tick, own)
         traders = [Trader(assumed, self._tick, shared) for _ in range(ROOM)]
         seats: dict[str, Quoter] = {f"{name}-{n}": each for n, each in enumerate(traders, 1)}
         seats[f"{name}-SPEC"] = self.specialist
-        self._venue = Venue(Chain(settings), settings, Seating(seats, latency_ns=0))
-        self._crowd = Crowd(assumed, traders)
+        self._venue = Venue(Chain(settings), settings, Participants(seats, latency_ns=0))
+        self._crowd = Population(assumed, traders)
         self._quoters: list[Quoter] = []
         self._random = Random(f"{settings.seed} {name} informed")
         self._queues = [
@@ -77,16 +77,16 @@ class Floor:
             shown = SIGNS[side] * round(100 * float(price) / self._tick) if price else None
             self._best[side] = self.specialist.prices[side] if shown is None else shown
         self.specialist.match(self._best)
-        self.ledger.rounds += 1
-        self.ledger.spreads += (self._best[BID] + self._best[ASK]) * self._tick
+        self.totals.rounds += 1
+        self.totals.spreads += (self._best[BID] + self._best[ASK]) * self._tick
         return [self._cost(side) for side in SIDES]
 
     def trade(self, now: int, demands: list[Demand]) -> None:
         orders = [
             order for side in SIDES for order in self._draw(now + MILLISECOND, side, demands[side])
         ]
-        self.ledger.orders += len(orders)
-        self.ledger.ordered += sum(order.qty for order in orders)
+        self.totals.orders += len(orders)
+        self.totals.ordered += sum(order.qty for order in orders)
         for quoter in self._quoters:
             quoter.filled = [0, 0]
         self._run([Clock(now, 0, ""), *orders])
@@ -97,14 +97,14 @@ class Floor:
             quoter.adapt(best_margin)
 
     def end_day(self) -> None:
-        assumed, ledger, specialist = self._assumed, self.ledger, self.specialist
+        assumed, totals, specialist = self._assumed, self.totals, self.specialist
         traders, paid = self._crowd.present, specialist.payment * self._sent_today
-        ledger.days += 1
-        ledger.payments += paid
-        ledger.specialist_profit += specialist.earned - paid
-        ledger.trader_profit += sum(trader.earned - assumed.trader_cost for trader in traders)
-        ledger.trader_days += len(traders)
-        ledger.stayers += self._crowd.review(min(quoter.margin for quoter in self._quoters))
+        totals.days += 1
+        totals.payments += paid
+        totals.specialist_profit += specialist.earned - paid
+        totals.trader_profit += sum(trader.earned - assumed.trader_cost for trader in traders)
+        totals.trader_days += len(traders)
+        totals.stayers += self._crowd.review(min(quoter.margin for quoter in self._quoters))
         for experience in self._experiences:
             experience.fade()
         if self._pays:
@@ -157,6 +157,6 @@ class Floor:
         for records in self._venue.run(pack(events)):
             for record in records.messages:
                 if type(record) is Trade:
-                    self.ledger.enter(record, self._value)
+                    self.totals.enter(record, self._value)
                 elif type(record) is Reject:
                     raise OnparityError(f"the exchange refused the model's event: {record.detail}")

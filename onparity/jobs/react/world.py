@@ -7,8 +7,8 @@ from msgspec import Struct
 from onparity.jobs.react.assumptions import Assumptions
 from onparity.jobs.react.brokers import ROUNDS_A_DAY, Demand, appeal
 from onparity.jobs.react.floor import PRICE, Floor, tick_of
-from onparity.jobs.react.ledger import Ledger
 from onparity.jobs.react.quoters import SIDES
+from onparity.jobs.react.totals import Totals
 from onparity.simulation.market import OPENING
 from onparity_core.rules.settings import Settings
 from onparity_core.values.times import DAY, MILLISECOND, SECOND
@@ -25,8 +25,8 @@ class World(Struct):
 class Played(Struct):
     """The second half of the days, by when the start should be forgotten."""
 
-    home: Ledger
-    away: Ledger
+    home: Totals
+    away: Totals
     """Of one of the other markets, which are all alike."""
 
 
@@ -40,7 +40,7 @@ def play(world: World) -> Played:
     for day in range(assumed.days):
         for floor in floors:
             if day == assumed.days // 2:
-                floor.ledger = Ledger()
+                floor.totals = Totals()
             floor.start_day()
         for number in range(ROUNDS_A_DAY):
             # Profit is against the value, so all that matters of it is its place between ticks.
@@ -50,7 +50,7 @@ def play(world: World) -> Played:
             floor.end_day()
     for floor in floors:
         floor.close()
-    return Played(home.ledger, away.ledger)
+    return Played(home.totals, away.totals)
 
 
 def _play_round(home: Floor, away: Floor, assumed: Assumptions, now: int, value: float) -> None:

@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
-from onparity.output.archive.manifest import MARK
+from onparity.output.archive.manifest import MANIFEST
 from onparity.output.tables.files import EVERY_TABLE, FILES
 from onparity_core.values.errors import InputError
 
@@ -31,12 +31,12 @@ _TAIL_BYTES = 1 << 16
 def claim(folder: Path, kind: Kind) -> None:
     try:
         earlier = {each: files for each, find in _FINDERS.items() if (files := find(folder))}
-        if (folder / MARK).is_file() and kind != "replay":
+        if (folder / MANIFEST).is_file() and kind != "replay":
             raise InputError(f"{folder} is a live exchange's archive: choose another folder")
         for each, files in earlier.items():
             if each != kind:
                 _set_aside(folder, each, files)
-            elif (folder / MARK).is_file():
+            elif (folder / MANIFEST).is_file():
                 # The archive's tables go on, and what was made from them falls behind.
                 _remove(folder, _made_from_tables(folder))
             else:
@@ -92,7 +92,7 @@ def _of_a_comparison(folder: Path) -> list[Path]:
         names = {row.get("folder") for row in csv.DictReader(file)}
     scenarios = [each for each in sorted(folder.iterdir()) if each.name in names]
     runs = [run for each in scenarios for run in (each, *each.glob("seed-*"))]
-    files = [file for run in runs if not (run / MARK).exists() for file in _of_a_replay(run)]
+    files = [file for run in runs if not (run / MANIFEST).exists() for file in _of_a_replay(run)]
     return [*files, *_page(folder), folder / "compare.csv"]
 
 

@@ -12,7 +12,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from onparity.output.archive.manifest import Written
+from onparity.output.archive.manifest import ArchiveManifest
 from onparity.output.tables.files import FILES
 from onparity.output.tables.reading_back import records_between
 from onparity_core.history import index, tables
@@ -32,14 +32,14 @@ _ADDERS: dict[type[Message], Callable[[sqlite3.Connection, Any], None]] = {
 
 
 class Indexer:
-    def __init__(self, folder: Path, written: Written) -> None:
+    def __init__(self, folder: Path, manifest: ArchiveManifest) -> None:
         """Brings the index level with the mark, which `written` must be the same as."""
         self._folder = folder
         with self._reporting():
-            self._open(written)
+            self._open(manifest)
 
-    def _open(self, written: Written) -> None:
-        reach = self._usable_reach(written)
+    def _open(self, manifest: ArchiveManifest) -> None:
+        reach = self._usable_reach(manifest)
         if reach is None:
             remove_index(self._folder)
         self._db = db = index.connect(self._folder, "rwc")
@@ -53,18 +53,18 @@ class Indexer:
                 index.create(db)
             for kind, add in _ADDERS.items():
                 name = FILES[kind].name
-                start, end = reach.sizes.get(name, 0) if reach else 0, written.sizes.get(name, 0)
+                start, end = reach.sizes.get(name, 0) if reach else 0, manifest.sizes.get(name, 0)
                 if start < end:
                     log.info("indexing %s bytes of %s", f"{end - start:,}", name)
                     records = records_between(kind, self._folder, start, end)
                     while batch := list(islice(records, BATCH_ROWS)):
                         add(db, batch)
-            index.commit(db, Reach(written.exchange, written.positions, written.sizes))
+            index.commit(db, Reach(manifest.exchange, manifest.positions, manifest.sizes))
         except BaseException:
             db.close()
             raise
 
-    def _usable_reach(self, written: Written) -> Reach | None:
+    def _usable_reach(self, manifest: ArchiveManifest) -> Reach | None:
         if not (self._folder / INDEX).exists():
             return None
         try:
@@ -73,22 +73,22 @@ class Indexer:
         except (sqlite3.DatabaseError, ValueError) as error:
             log.warning("%s is made anew: %s", self._folder / INDEX, error)
             return None
-        is_ahead = any(size > written.sizes.get(name, 0) for name, size in reach.sizes.items())
-        return None if is_ahead or reach.exchange != written.exchange else reach
+        is_ahead = any(size > manifest.sizes.get(name, 0) for name, size in reach.sizes.items())
+        return None if is_ahead or reach.exchange != manifest.exchange else reach
 
     def add(self, kind: type[Message], records: list[Any]) -> None:
         if kind in _ADDERS:
             with self._reporting():
                 _ADDERS[kind](self._db, records)
 
-    def commit(self, written: Written) -> None:
+    def commit(self, manifest: ArchiveManifest) -> None:
         """Once the mark is on disk."""
         with self._reporting():
             if (self._folder / INDEX).exists():
-                index.commit(self._db, Reach(written.exchange, written.positions, written.sizes))
+                index.commit(self._db, Reach(manifest.exchange, manifest.positions, manifest.sizes))
             else:
                 self._db.close()
-                self._open(written)
+                self._open(manifest)
 
     def close(self) -> None:
         """Leaves the log's files, without which a reader that may not write could not begin.

@@ -11,10 +11,10 @@ from onparity_core.protocol.records import Review
 from onparity_core.streams.layout import FORMAT
 from onparity_core.values.errors import InputError
 
-MARK = "archive.json"
+MANIFEST = "archive.json"
 
 
-class Written(Struct):
+class ArchiveManifest(Struct):
     """All that is known of what the files hold. An archive keeps it beside them."""
 
     format: int = FORMAT
@@ -32,28 +32,28 @@ class Written(Struct):
     """Of the exchange, once there is a gap."""
 
 
-def read_mark(folder: Path, exchange: str) -> Written | None:
-    if not (folder / MARK).is_file():
+def read_manifest(folder: Path, exchange: str) -> ArchiveManifest | None:
+    if not (folder / MANIFEST).is_file():
         return None
     try:
-        written = msgspec.json.decode((folder / MARK).read_bytes(), type=Written)
+        manifest = msgspec.json.decode((folder / MANIFEST).read_bytes(), type=ArchiveManifest)
     except (OSError, ValueError) as error:
-        raise InputError(f"{folder / MARK} cannot be read: {error}") from None
-    if written.format > FORMAT:
-        raise InputError(f"{folder / MARK} has format {written.format}: upgrade onparity")
-    if written.exchange != exchange:
+        raise InputError(f"{folder / MANIFEST} cannot be read: {error}") from None
+    if manifest.format > FORMAT:
+        raise InputError(f"{folder / MANIFEST} has format {manifest.format}: upgrade onparity")
+    if manifest.exchange != exchange:
         raise InputError(f"{folder} is the archive of another exchange: choose another folder")
-    written.format = FORMAT
-    return written
+    manifest.format = FORMAT
+    return manifest
 
 
-def write_mark(folder: Path, written: Written) -> None:
-    replace(folder / MARK, msgspec.json.encode(written), durably=True)
+def write_manifest(folder: Path, manifest: ArchiveManifest) -> None:
+    replace(folder / MANIFEST, msgspec.json.encode(manifest), durably=True)
 
 
 def check_size(path: Path, size: int) -> None:
     if size and (not path.exists() or path.stat().st_size < size):
-        raise InputError(f"{path} is shorter than {MARK} says that it should be")
+        raise InputError(f"{path} is shorter than {MANIFEST} says that it should be")
 
 
 def draft_of(path: Path) -> Path:

@@ -7,15 +7,21 @@ take the file's place. So wherever a crash comes, the file's header tells which 
 import os
 from pathlib import Path
 
-from onparity.output.archive.manifest import Written, check_size, draft_of, sync_folder, write_mark
+from onparity.output.archive.manifest import (
+    ArchiveManifest,
+    check_size,
+    draft_of,
+    sync_folder,
+    write_manifest,
+)
 from onparity.output.tables.files import FILES
 from onparity.output.tables.reading import rows_between
 from onparity_core.values.errors import InputError
 
 
-def widen(folder: Path, written: Written) -> None:
+def widen(folder: Path, manifest: ArchiveManifest) -> None:
     for name, header in FILES.values():
-        if not (size := written.sizes.get(name, 0)):
+        if not (size := manifest.sizes.get(name, 0)):
             continue
         path = folder / name
         check_size(path, size)
@@ -24,12 +30,12 @@ def widen(folder: Path, written: Written) -> None:
         if found != header:
             if not header.startswith(f"{found},"):
                 raise InputError(f"{path} has columns that this release does not write")
-            written.widened[name] = _write_draft(path, size, header)
-            write_mark(folder, written)
+            manifest.widened[name] = _write_draft(path, size, header)
+            write_manifest(folder, manifest)
             draft_of(path).replace(path)
-        if name in written.widened:
+        if name in manifest.widened:
             sync_folder(folder)
-            written.sizes[name] = written.widened.pop(name)
+            manifest.sizes[name] = manifest.widened.pop(name)
 
 
 def _write_draft(path: Path, size: int, header: str) -> int:

@@ -10,7 +10,7 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct
 
-from onparity.output.archive.manifest import Written, replace
+from onparity.output.archive.manifest import ArchiveManifest, replace
 from onparity.output.positions.holdings import Holdings, Saved
 from onparity.output.positions.old_trades import OldTrades
 from onparity.output.tables.files import FILES, POSITIONS
@@ -41,9 +41,9 @@ class _Checkpoint(Struct):
 
 
 class Positions:
-    def __init__(self, folder: Path, written: Written) -> None:
+    def __init__(self, folder: Path, manifest: ArchiveManifest) -> None:
         """Comes level with the mark, which `written` must be the same as."""
-        self._folder, self._written = folder, written
+        self._folder, self._manifest = folder, manifest
         self.rows = 0
         """In the file, as it was last written."""
         self._has_warned = False
@@ -52,13 +52,13 @@ class Positions:
         self.holdings, self.midpoints = Holdings(start.holdings), Midpoints()
         for symbol, halves in start.midpoints.items():
             self.midpoints.of(symbol).halves = halves
-        if written.sizes:
-            self._read_trades(start.trades_size, written.sizes)
+        if manifest.sizes:
+            self._read_trades(start.trades_size, manifest.sizes)
             self._read_tape(start.nbbo_size)
 
     def _usable_checkpoint(self) -> tuple[_Checkpoint, int]:
-        path, sizes = self._folder / CHECKPOINT, self._written.sizes
-        fresh = _Checkpoint(self._written.exchange, _HEADERS)
+        path, sizes = self._folder / CHECKPOINT, self._manifest.sizes
+        fresh = _Checkpoint(self._manifest.exchange, _HEADERS)
         try:
             content = path.read_bytes()
             found = msgspec.json.decode(content, type=_Checkpoint)
@@ -81,13 +81,13 @@ class Positions:
         self.holdings.has_old_trades = False
 
     def _read_tape(self, start: int) -> None:
-        written = self._written
-        for gap, partition in sorted((at, number) for number, at in written.tape_gaps.items()):
+        manifest = self._manifest
+        for gap, partition in sorted((at, number) for number, at in manifest.tape_gaps.items()):
             if gap >= start:
                 self._read_midpoints(start, gap)
-                self.midpoints.forget(partition, written.partitions)
+                self.midpoints.forget(partition, manifest.partitions)
                 start = gap
-        self._read_midpoints(start, written.sizes[_NBBO])
+        self._read_midpoints(start, manifest.sizes[_NBBO])
 
     def _read_midpoints(self, start: int, end: int) -> None:
         if start < end:
@@ -119,20 +119,20 @@ class Positions:
     def _mark(self, symbol: str) -> int:
         if halves := self.midpoints.of(symbol).halves:
             return halves
-        gaps = self._written.tape_gaps
-        if gaps and partition_of(class_of(symbol), self._written.partitions) in gaps:
+        gaps = self._manifest.tape_gaps
+        if gaps and partition_of(class_of(symbol), self._manifest.partitions) in gaps:
             return 0
         return 2 * self.holdings.by_symbol[symbol].last_price
 
     def checkpoint_if_due(self) -> None:
         """Once the mark is on disk. It need not be synced, as the files can stand in for it."""
-        sizes = self._written.sizes[_TRADES], self._written.sizes[_NBBO]
+        sizes = self._manifest.sizes[_TRADES], self._manifest.sizes[_NBBO]
         due = max(CHECKPOINT_BYTES, CHECKPOINT_RATIO * self._checkpoint_bytes)
         if sum(sizes) - self._checkpoint_at >= due:
             self._name_old_members()
             state = self.holdings.save(), self.midpoints.known()
             content = msgspec.json.encode(
-                _Checkpoint(self._written.exchange, _HEADERS, *sizes, *state)
+                _Checkpoint(self._manifest.exchange, _HEADERS, *sizes, *state)
             )
             replace(self._folder / CHECKPOINT, content)
             self._checkpoint_at, self._checkpoint_bytes = sum(sizes), len(content)

@@ -7,7 +7,7 @@ from typing import TypeVar
 from onparity.readers.options import ReadOptions
 from onparity.readers.sources.account import RowAccount
 from onparity.readers.sources.cells import AmbiguousError, Dates, Numbers
-from onparity.readers.sources.columns import Cells, Column, Columns, Rows, Same, rows_of
+from onparity.readers.sources.columns import Column, Columns, ListedColumn, RowBlock, Same, rows_of
 from onparity.readers.sources.table import Table
 from onparity.readers.vendors.layouts import Layout
 from onparity.readers.vendors.theta_units import V2_UNITS
@@ -84,7 +84,7 @@ class Sheet:
             account.add(RowAccount(count, count - rejected, rejected))
             yield parts
 
-    def _made(self, make: Callable[[Sequence[int], Columns], T], rows: Rows) -> T:
+    def _made(self, make: Callable[[Sequence[int], Columns], T], rows: RowBlock) -> T:
         columns = self._columns(rows)
         made = make(rows.lines, columns)
         if self.numbers.met_no_value:
@@ -94,7 +94,7 @@ class Sheet:
                 self.no_values += sum(map(cells.count, marks))
         return made
 
-    def _rows(self, rows: Rows) -> list[tuple[int, list[str]]]:
+    def _rows(self, rows: RowBlock) -> list[tuple[int, list[str]]]:
         """Those that hold data. The others go into the account."""
         kept = []
         for line, row in zip(rows.lines, rows.each()):
@@ -128,13 +128,13 @@ class Sheet:
         except AmbiguousError as error:
             raise InputError(f"{self.table.where(line)}: {error}") from None
 
-    def _columns(self, rows: Rows) -> Columns:
+    def _columns(self, rows: RowBlock) -> Columns:
         if not (rows.lines and rows.fit(self._width)):
             raise BadValueError("the rows are not all as wide as the header")
         columns = {field: rows.column(place) for field, place in self.places.items()}
         if self.in_v2_units:
             for field in V2_UNITS.keys() & columns.keys():
-                columns[field] = Cells(list(map(V2_UNITS[field], columns[field].cells())))
+                columns[field] = ListedColumn(list(map(V2_UNITS[field], columns[field].cells())))
         return columns
 
     def symbol_columns(self, columns: Columns, count: int) -> list[Column]:

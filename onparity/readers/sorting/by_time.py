@@ -6,10 +6,10 @@ from typing import Final, final
 
 from mypy_extensions import i64
 
-from onparity.readers.sorting.cursor import Cursor
+from onparity.readers.sorting.cursor import BatchCursor
 from onparity.readers.sorting.disorder import MONTH
 from onparity.readers.sorting.ordering import BATCH_EVENTS, Batches, batched, merge_by_time
-from onparity.readers.sorting.spool import Page, Spool
+from onparity.readers.sorting.spool import Extent, Spool
 from onparity_core.protocol.events import Reject
 from onparity_core.protocol.packing.codec import Batch, Writer
 from onparity_core.protocol.packing.objects import pack, unpack
@@ -48,7 +48,7 @@ class _Runs:
     def __init__(self, spool: Spool, run_events: int) -> None:
         self._spool = spool
         self._run_events = run_events
-        self._runs: list[list[Page]] = []
+        self._runs: list[list[Extent]] = []
         self._last: _When = (0, 0)
         self.earliest, self.latest = NEVER, 0
         self._held: list[Batch] = []
@@ -84,7 +84,7 @@ class _Runs:
 
 def _span(batches: list[Batch], names: Names) -> tuple[_When, _When] | None:
     """The first event's time and the last's, or None if the events are out of order."""
-    cursor = Cursor(names)
+    cursor = BatchCursor(names)
     cursor.reader.open(batches[0])
     cursor.skim()
     ts, seq = cursor.ts, cursor.seq
@@ -101,10 +101,10 @@ def _span(batches: list[Batch], names: Names) -> tuple[_When, _When] | None:
 def _sorted(batches: list[Batch], names: Names) -> list[Batch]:
     times: list[int] = []
     numbers: list[int] = []
-    cursors: list[Cursor] = []
+    cursors: list[BatchCursor] = []
     places: list[int] = []
     for batch in batches:
-        cursor = Cursor(names)
+        cursor = BatchCursor(names)
         cursor.reader.open(batch)
         place: i64 = 0
         while cursor.skim():

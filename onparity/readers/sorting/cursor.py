@@ -10,7 +10,7 @@ from onparity_core.protocol.packing.rows import Names
 
 
 @final
-class Cursor:
+class BatchCursor:
     """Holds one event, row or message, and knows its time and number. A reject's are 0."""
 
     def __init__(self, names: Names) -> None:

@@ -6,7 +6,7 @@ from typing import Final, final
 
 from mypy_extensions import i64
 
-from onparity.readers.sorting.cursor import Cursor
+from onparity.readers.sorting.cursor import BatchCursor
 from onparity.readers.sorting.ordering import Batches
 from onparity_core.protocol.events import (
     Event,
@@ -35,7 +35,7 @@ class Disorder:
     def __init__(self, name: str, batches: Batches, reads_ahead: bool, merged: bool) -> None:
         self._name, self._batches, self._reads_ahead = name, batches, reads_ahead
         self._merged = merged
-        self._cursor = Cursor(Names())
+        self._cursor = BatchCursor(Names())
         self._next: Batch | None = None
         self._window: list[Message] = []
         """The batch in hand and the next, once a time in it is in doubt."""
@@ -119,7 +119,7 @@ class Disorder:
 
 def noting_gaps(name: str, batches: Batches, note: Callable[[str], None]) -> Batches:
     """Sorting hides a mistyped date at one end of a table, where it shows only as a gap."""
-    cursor, gaps = Cursor(Names()), list[str]()
+    cursor, gaps = BatchCursor(Names()), list[str]()
     last: i64 = 0
     last_seq: i64 = 0
     for batch in batches:

@@ -6,7 +6,7 @@ from typing import Final, TypeVar, final
 
 from mypy_extensions import i64
 
-from onparity.readers.sorting.cursor import Cursor
+from onparity.readers.sorting.cursor import BatchCursor
 from onparity_core.protocol.packing.codec import Batch, Writer
 from onparity_core.protocol.packing.rows import Names
 
@@ -53,7 +53,7 @@ class _Stream:
     """One of the streams, with its next event in hand."""
 
     def __init__(self, batches: Batches, rank: int, by_number: bool, names: Names) -> None:
-        self.cursor = Cursor(names)
+        self.cursor = BatchCursor(names)
         self.untouched: Batch | None = None
         """The batch in hand, while none of it has been taken."""
         self._batches = batches

@@ -13,7 +13,7 @@ _decoder: msgspec.msgpack.Decoder[Any] = msgspec.msgpack.Decoder(
 )
 
 
-class Page(NamedTuple):
+class Extent(NamedTuple):
     start: int
     row_bytes: int
     other_bytes: int
@@ -25,11 +25,11 @@ class Spool:
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
 
-    def put(self, batch: Batch) -> Page:
+    def put(self, batch: Batch) -> Extent:
         other = msgspec.msgpack.encode((batch.count, batch.messages, batch.symbols, batch.words))
-        return Page(self._file.tell(), self._file.write(batch.rows), self._file.write(other))
+        return Extent(self._file.tell(), self._file.write(batch.rows), self._file.write(other))
 
-    def read(self, pages: Iterable[Page]) -> Iterator[Batch]:
+    def read(self, pages: Iterable[Extent]) -> Iterator[Batch]:
         for page in pages:
             self._file.seek(page.start)
             rows = self._file.read(page.row_bytes)

@@ -50,7 +50,7 @@ class Column:
 
 
 @final
-class Cells(Column):
+class ListedColumn(Column):
     def __init__(self, cells: list[str]) -> None:
         self._cells = cells
 
@@ -77,7 +77,7 @@ Columns = dict[str, Column]
 """A block of rows, field by field."""
 
 
-class Rows:
+class RowBlock:
     """A block of rows, and the line on which each starts."""
 
     def __init__(self, lines: Sequence[int]) -> None:
@@ -97,7 +97,7 @@ class Rows:
 
 
 @final
-class SplitRows(Rows):
+class SplitRows(RowBlock):
     """All the cells, row after row, so that a column of even rows is one slice."""
 
     def __init__(self, lines: Sequence[int], cells: list[str], widths: list[int]) -> None:
@@ -110,7 +110,7 @@ class SplitRows(Rows):
         return [self._cells[start:end] for start, end in bounds]
 
     def column(self, place: int) -> Column:
-        return Cells(self._cells[place :: self._widths[0]])
+        return ListedColumn(self._cells[place :: self._widths[0]])
 
     def fit(self, width: int) -> bool:
         widest = max(self._widths, default=0)
@@ -119,7 +119,7 @@ class SplitRows(Rows):
         return not any(any(self.column(place).cells()) for place in range(width, widest))
 
 
-def rows_of(lines: Sequence[int], rows: Sequence[Sequence[str]]) -> Rows:
+def rows_of(lines: Sequence[int], rows: Sequence[Sequence[str]]) -> RowBlock:
     return SplitRows(lines, list(chain.from_iterable(rows)), list(map(len, rows)))
 
 

@@ -9,7 +9,7 @@ from librt.strings import read_u64_le
 from librt.vecs import append, vec
 from mypy_extensions import i32, i64, u64
 
-from onparity.readers.sources.columns import Coded, Column, Rows, SpanReader
+from onparity.readers.sources.columns import Coded, Column, RowBlock, SpanReader
 from onparity_core.values import limits
 
 _NEWLINE: Final = 10
@@ -21,7 +21,7 @@ _SCATTER: Final = 0x1E3779B97F4A7C15
 """An odd number with irregular bits, which spreads keys over a table."""
 
 
-def plain_rows(text: str, first: int, delimiter: str, width: i64) -> Rows | None:
+def plain_rows(text: str, first: int, delimiter: str, width: i64) -> RowBlock | None:
     """Of whole lines with no quotation marks. None unless all are ASCII, and of this width."""
     if not text.isascii() or "\0" in text:
         return None
@@ -61,7 +61,7 @@ def _marked(word: u64, byte: u64) -> u64:
 
 
 @final
-class _PlainRows(Rows):
+class _PlainRows(RowBlock):
     def __init__(
         self, text: str, data: bytes, ends: vec[i32], first: int, count: i64, width: i64
     ) -> None:

@@ -43,7 +43,7 @@ class DamagedError(InputError):
     """A file breaks off, or is corrupt from here on."""
 
 
-class Lines(NamedTuple):
+class TextLines(NamedTuple):
     first: int
     """The line number of the first."""
     text: list[str]
@@ -96,10 +96,10 @@ class Source(io.RawIOBase):
         unmarked = ("utf-16-be" if self.head[:1] == b"\0" else "utf-16-le") if zeros else "utf-8"
         return whole_lines(self.chunks(), marked or encoding or unmarked)
 
-    def lines(self, encoding: str | None) -> Iterator[Lines]:
+    def lines(self, encoding: str | None) -> Iterator[TextLines]:
         number = 1
         for lines in map(lines_in, self.text(encoding)):
-            yield Lines(number, lines)
+            yield TextLines(number, lines)
             number += len(lines)
 
 

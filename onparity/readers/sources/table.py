@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 
 from onparity.readers.sources.account import RowAccount
-from onparity.readers.sources.columns import Rows, SplitRows, rows_of
+from onparity.readers.sources.columns import RowBlock, SplitRows, rows_of
 from onparity.readers.sources.frames.values import Stretch
 from onparity.readers.sources.plain_rows import plain_rows
-from onparity.readers.sources.source import Lines, lines_in
+from onparity.readers.sources.source import TextLines, lines_in
 from onparity.readers.sources.typed_rows import TypedRows
 from onparity_core.parsing.synonyms import plain_name
 from onparity_core.values import limits
@@ -28,7 +28,7 @@ class Table:
         name: str,
         header: list[str],
         delimiter: str,
-        rows: Iterator[Rows],
+        rows: Iterator[RowBlock],
         is_frame: bool = False,
     ) -> None:
         self.name, self.delimiter, self._is_frame = name, delimiter, is_frame
@@ -40,7 +40,7 @@ class Table:
         self.is_empty = not self._first.lines
         self._rest = rows
 
-    def _first_filled(self, blocks: Iterator[Rows]) -> tuple[Rows, list[list[str]]]:
+    def _first_filled(self, blocks: Iterator[RowBlock]) -> tuple[RowBlock, list[list[str]]]:
         for rows in blocks:
             if not all(map(self.is_filler, listed := rows.each())):
                 return rows, listed
@@ -59,7 +59,7 @@ class Table:
     def sample(self, columns: Sequence[int]) -> list[str]:
         return [row[c].strip() for row in self._sampled for c in columns if c < len(row)]
 
-    def blocks(self) -> Iterator[Rows]:
+    def blocks(self) -> Iterator[RowBlock]:
         return chain([self._first], self._rest)
 
     def is_filler(self, row: list[str]) -> bool:
@@ -67,7 +67,7 @@ class Table:
         return not any(map(str.strip, row)) or [plain_name(cell) for cell in row] == self.header
 
 
-def typed_blocks(stretches: Iterator[Stretch]) -> Iterator[Rows]:
+def typed_blocks(stretches: Iterator[Stretch]) -> Iterator[RowBlock]:
     """Rows are numbered as they would be in a CSV file, so that both give the same events."""
     line = _FIRST_LINE
     for length, columns in stretches:
@@ -86,21 +86,21 @@ def find_header(line: str, is_known: Callable[[list[str]], object]) -> tuple[lis
     return None
 
 
-def split_rows(blocks: Iterator[str], first: int, delimiter: str, width: int) -> Iterator[Rows]:
+def split_rows(blocks: Iterator[str], first: int, delimiter: str, width: int) -> Iterator[RowBlock]:
     """Of blocks of whole lines, which start at line `first`."""
-    held = Lines(first, [])
+    held = TextLines(first, [])
     for block in blocks:
         text = "\n".join([*held.text, block])
         if rows := _unquoted_rows(text, held.first, delimiter, width):
-            held = Lines(held.first + len(rows.lines), [])
+            held = TextLines(held.first + len(rows.lines), [])
         else:
-            lines = Lines(held.first, lines_in(text))
+            lines = TextLines(held.first, lines_in(text))
             rows, held = _quoted_rows(lines, delimiter, width, more_to_come=True)
         yield rows
     yield _quoted_rows(held, delimiter, width, more_to_come=False)[0]
 
 
-def _unquoted_rows(text: str, first: int, delimiter: str, width: int) -> Rows | None:
+def _unquoted_rows(text: str, first: int, delimiter: str, width: int) -> RowBlock | None:
     if not text or '"' in text:
         return None
     if COMPILED and (rows := plain_rows(text, first, delimiter, width)):
@@ -114,8 +114,8 @@ def _unquoted_rows(text: str, first: int, delimiter: str, width: int) -> Rows | 
 
 
 def _quoted_rows(
-    block: Lines, delimiter: str, width: int, more_to_come: bool
-) -> tuple[Rows, Lines]:
+    block: TextLines, delimiter: str, width: int, more_to_come: bool
+) -> tuple[RowBlock, TextLines]:
     """Rows, and the lines at the end that may yet turn out to be one.
 
     A quoted cell may run over several lines, but a stray quote must not swallow the next rows.
@@ -136,7 +136,7 @@ def _quoted_rows(
         numbers.append(block.first + at)
         rows.append(row)
         at += taken
-    return rows_of(numbers, rows), Lines(block.first + at, lines[at:])
+    return rows_of(numbers, rows), TextLines(block.first + at, lines[at:])
 
 
 def _split(line: str, delimiter: str) -> list[str]:

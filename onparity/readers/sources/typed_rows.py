@@ -5,7 +5,7 @@ from typing import Final, final
 from librt.vecs import vec
 from mypy_extensions import i64
 
-from onparity.readers.sources.columns import Coded, Column, Rows, Same, SpanReader
+from onparity.readers.sources.columns import Coded, Column, RowBlock, Same, SpanReader
 from onparity.readers.sources.frames.values import Values
 
 _MINUTE: Final = 60_000_000_000
@@ -13,7 +13,7 @@ _UNSEEN: Final = -1
 
 
 @final
-class TypedRows(Rows):
+class TypedRows(RowBlock):
     """As many rows of these columns as there are `lines`, from the row `start` on."""
 
     def __init__(self, lines: range, columns: list[Values], start: int) -> None:

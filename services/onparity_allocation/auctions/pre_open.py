@@ -1,6 +1,6 @@
 """Before an opening: orders gather on a book that may be crossed, and nothing trades."""
 
-from onparity_allocation.book.interests import Quoted, Ticket
+from onparity_allocation.book.interests import LiveOrder, Quoted
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import AT_MARKET, BookSide
 from onparity_allocation.division.opening_price import Opening, Sizes, opening_price
@@ -8,18 +8,18 @@ from onparity_allocation.execution import matching
 from onparity_core.values.symbols import expiry_of
 
 
-def gather(series: Series, ticket: Ticket) -> None:
+def gather(series: Series, order: LiveOrder) -> None:
     """An account must not open against itself, so what it has within reach is cancelled now."""
-    book = series.facing(ticket)
-    if ticket.own and ticket.waits():
-        while (rank := book.best_of(ticket.own)) <= book.reach(ticket.price):
-            matching.cancel_own(series, book, ticket.own, rank)
-    matching.rest(series, ticket)
+    book = series.facing(order)
+    if order.own and order.waits():
+        while (rank := book.best_of(order.own)) <= book.reach(order.price):
+            matching.cancel_own(series, book, order.own, rank)
+    matching.rest(series, order)
 
 
 def indication(series: Series, reference: int = 0) -> Opening | None:
     """How the series would open now. It changes nothing."""
-    if series.post.day > expiry_of(series.text):
+    if series.klass.day > expiry_of(series.text):
         return None
     bid: int = series.away.bid
     ask: int = series.away.ask
@@ -27,7 +27,7 @@ def indication(series: Series, reference: int = 0) -> Opening | None:
         bid = ask = 0
     reference = reference or ((bid + ask) // 2 if bid and ask else series.last_price)
     buys, sells = _sizes(series, series.bids), _sizes(series, series.offers)
-    return opening_price(buys, sells, series.post.rules.ladder, reference, (bid, ask))
+    return opening_price(buys, sells, series.klass.rules.ladder, reference, (bid, ask))
 
 
 def quotes_in(series: Series, book: BookSide) -> list[Quoted]:
@@ -44,5 +44,5 @@ def _sizes(series: Series, book: BookSide) -> Sizes:
         (0 if rank == AT_MARKET else book.price(rank), size) for rank, size in book.contracts()
     ]
     for quote in quotes_in(series, book):
-        sizes.append((book.price(quote.rank), quote.whole_size(series.post.rules.crowd)))
+        sizes.append((book.price(quote.rank), quote.whole_size(series.klass.rules.crowd)))
     return sizes

@@ -2,7 +2,7 @@
 
 from typing import final
 
-from onparity_allocation.book.interests import Ticket
+from onparity_allocation.book.interests import LiveOrder
 from onparity_core.values.symbols import shares_in
 
 
@@ -23,11 +23,11 @@ class Exposure:
         """One order's contracts and value."""
         return self._counted.get(key, (0, 0))
 
-    def recount(self, ticket: Ticket) -> None:
-        old_qty, old_micros = self._counted.pop(ticket.key, (0, 0))
-        qty = ticket.left()
-        micros = value_micros(ticket.symbol, qty, max(ticket.valued_at, ticket.price))
+    def recount(self, order: LiveOrder) -> None:
+        old_qty, old_micros = self._counted.pop(order.key, (0, 0))
+        qty = order.left()
+        micros = value_micros(order.symbol, qty, max(order.valued_at, order.price))
         self.qty += qty - old_qty
         self.micros += micros - old_micros
         if qty:
-            self._counted[ticket.key] = qty, micros
+            self._counted[order.key] = qty, micros

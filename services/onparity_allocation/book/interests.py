@@ -8,7 +8,7 @@ from onparity_allocation.book.depth import NOTHING
 from onparity_allocation.division.interest import Interest
 from onparity_core.protocol.events import Side, TimeInForce
 from onparity_core.protocol.words import OrderState, Role
-from onparity_core.rules.settings import Crowd
+from onparity_core.rules.settings import CrowdSettings
 
 CROWD: Final = ""
 """The id of a feed quote, which stands for the whole modelled crowd."""
@@ -19,7 +19,7 @@ def key_of(member: str, name: str) -> str:
     return f"{member}\t{name}" if member else name
 
 
-class Taker(Interest):
+class Incoming(Interest):
     """Whatever can trade against the book. Its `size` is what is left of its `qty`."""
 
     def __init__(
@@ -41,12 +41,12 @@ class Taker(Interest):
 
 
 @final
-class CrossingQuote(Taker):
+class CrossingQuote(Incoming):
     """A member whose quote meets another's, and so trades as a limit order. It gets no reports."""
 
 
 @final
-class Ticket(Taker):
+class LiveOrder(Incoming):
     """A live order."""
 
     def __init__(
@@ -88,7 +88,7 @@ class Ticket(Taker):
 class ModelledCrowd:
     """Who stands behind a home quote that names no member."""
 
-    def __init__(self, setting: Crowd, seated: str) -> None:
+    def __init__(self, setting: CrowdSettings, seated: str) -> None:
         self.specialist = seated or setting.specialist
         self.traders = [name for name in setting.trader_names() if name != seated]
         self.min_size = setting.min_size

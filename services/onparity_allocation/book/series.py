@@ -4,9 +4,9 @@ from typing import final
 
 from mypy_extensions import i64
 
+from onparity_allocation.book.class_state import ClassState
 from onparity_allocation.book.depth import NOTHING
-from onparity_allocation.book.interests import Taker, Ticket
-from onparity_allocation.book.post import Post
+from onparity_allocation.book.interests import Incoming, LiveOrder
 from onparity_allocation.book.side import BookSide
 from onparity_allocation.book.stops import Stops
 from onparity_allocation.book.window import Window
@@ -17,15 +17,15 @@ from onparity_core.protocol.words import Cancelled, OrderState
 
 @final
 class Series(Name):
-    def __init__(self, post: Post, symbol: str) -> None:
+    def __init__(self, klass: ClassState, symbol: str) -> None:
         super().__init__(symbol, listed=False)
-        self.post = post
+        self.klass = klass
         self.away = Best()
         self.bbo = Best()
         self.nbbo = Best()
         """These two are as last published."""
         self.bids, self.offers = BookSide(-1), BookSide(1)
-        self.quotes_count = post.floor.quotes_count(post.name, symbol)
+        self.quotes_count = klass.partition.quotes_count(klass.name, symbol)
         self.arrival: i64 = 0
         """Home's time, for ties in the NBBO: its last quote, or its last order at the best."""
         self.latest: i64 = 0
@@ -36,12 +36,12 @@ class Series(Name):
         self._buy_stop, self._sell_stop = NOTHING, -NOTHING
         """No stop is nearer than these, which is all that a quote has to look at."""
         self.has_stops_due = False
-        self.pre_open = post.pre_open
+        self.pre_open = klass.pre_open
         self.halted = self.is_open = self.autox_on = self.step_up_on = False
         self.read_switches()
 
     def read_switches(self) -> None:
-        switches, name = self.post.floor.switches, self.post.name
+        switches, name = self.klass.partition.switches, self.klass.name
         self.halted = switches.is_off("trading", name, self.text)
         self.autox_on = not switches.is_off("autox", name, self.text)
         self.step_up_on = not switches.is_off("step_up", name, self.text)
@@ -50,31 +50,31 @@ class Series(Name):
     def is_frozen(self) -> bool:
         return self.window is not None and self.window.freezes
 
-    def own(self, taker: Taker) -> BookSide:
-        return self.bids if taker.buys else self.offers
+    def own(self, incoming: Incoming) -> BookSide:
+        return self.bids if incoming.buys else self.offers
 
-    def facing(self, taker: Taker) -> BookSide:
-        return self.offers if taker.buys else self.bids
+    def facing(self, incoming: Incoming) -> BookSide:
+        return self.offers if incoming.buys else self.bids
 
-    def away_rank(self, taker: Taker) -> i64:
+    def away_rank(self, incoming: Incoming) -> i64:
         """The best away price that it could trade at, as a rank of the side that it faces."""
-        if taker.iso:
+        if incoming.iso:
             return NOTHING
-        return self.offers.rank(self.away.ask) if taker.buys else self.bids.rank(self.away.bid)
+        return self.offers.rank(self.away.ask) if incoming.buys else self.bids.rank(self.away.bid)
 
-    def away_market(self, taker: Taker) -> str:
-        return (self.away.ask_market if taker.buys else self.away.bid_market).text
+    def away_market(self, incoming: Incoming) -> str:
+        return (self.away.ask_market if incoming.buys else self.away.bid_market).text
 
     def report(
-        self, ticket: Ticket, step: Step, qty: int, price: i64, reason: str = "", market: str = ""
+        self, order: LiveOrder, step: Step, qty: int, price: i64, reason: str = "", market: str = ""
     ) -> None:
         """A step in an order's life, with the NBBO as it stood when the event in hand arrived."""
-        self.post.floor.reports.send(
+        self.klass.partition.reports.send(
             OrderReport(
-                ts=self.post.now,
-                order=ticket.id,
+                ts=self.klass.now,
+                order=order.id,
                 symbol=self.text,
-                side=ticket.side,
+                side=order.side,
                 event=step,
                 qty=qty,
                 price=price,
@@ -82,8 +82,8 @@ class Series(Name):
                 market=market,
                 nbbo_bid=self.nbbo.bid,
                 nbbo_ask=self.nbbo.ask,
-                member=ticket.member,
-                account=ticket.account,
+                member=order.member,
+                account=order.account,
             )
         )
 
@@ -91,56 +91,56 @@ class Series(Name):
         if place > self.latest:
             self.latest = place
 
-    def renew(self, ticket: Ticket) -> None:
+    def renew(self, order: LiveOrder) -> None:
         """Puts an order behind all who have had their turn, though no event has brought it."""
-        self.post.turns += 1
-        ticket.place, ticket.turn = self.latest, self.post.turns
+        self.klass.turns += 1
+        order.place, order.turn = self.latest, self.klass.turns
 
-    def book(self, ticket: Ticket) -> None:
-        post, book = self.post, self.own(ticket)
-        rank = book.rank_of(ticket)
-        ticket.state, ticket.since, ticket.directed_rank = OrderState.RESTING, post.now, NOTHING
-        ticket.directed_to = ""
-        if ticket.display and ticket.size > ticket.display:
-            ticket.size, ticket.hidden = ticket.display, ticket.size - ticket.display
-        book.join(ticket, rank, post.rules.parity_window_ns)
-        book.add(ticket)
+    def book(self, order: LiveOrder) -> None:
+        klass, book = self.klass, self.own(order)
+        rank = book.rank_of(order)
+        order.state, order.since, order.directed_rank = OrderState.RESTING, klass.now, NOTHING
+        order.directed_to = ""
+        if order.display and order.size > order.display:
+            order.size, order.hidden = order.display, order.size - order.display
+        book.join(order, rank, klass.rules.parity_window_ns)
+        book.add(order)
         if rank == book.best(self.quotes_count):
-            self.arrival = ticket.place
+            self.arrival = order.place
 
-    def withdraw(self, ticket: Ticket) -> None:
+    def withdraw(self, order: LiveOrder) -> None:
         """Takes an order off the book or out of the stops, whole, but keeps it live."""
-        left = ticket.left()
-        if ticket.state is OrderState.RESTING:
-            self.own(ticket).reduce(ticket, ticket.size)
-        elif ticket.state is OrderState.STOP:
+        left = order.left()
+        if order.state is OrderState.RESTING:
+            self.own(order).reduce(order, order.size)
+        elif order.state is OrderState.STOP:
             assert self.stops is not None
-            self.stops.remove(ticket)
-        ticket.size, ticket.hidden, ticket.state = left, 0, OrderState.WORKING
+            self.stops.remove(order)
+        order.size, order.hidden, order.state = left, 0, OrderState.WORKING
 
-    def reduce(self, ticket: Ticket, qty: int) -> None:
+    def reduce(self, order: LiveOrder, qty: int) -> None:
         """Takes contracts off a live order, and forgets it with the last.
 
         A reserve order whose shown size is used up is off the book, with the rest as its size.
         """
-        if ticket.state is OrderState.RESTING:
-            self.own(ticket).reduce(ticket, qty)
+        if order.state is OrderState.RESTING:
+            self.own(order).reduce(order, qty)
         else:
-            ticket.size -= qty
-        if not ticket.size and ticket.hidden:
-            ticket.size, ticket.hidden, ticket.state = ticket.hidden, 0, OrderState.WORKING
-        elif not ticket.size:
-            self.post.forget(ticket)
-        self.post.recount(ticket)
+            order.size -= qty
+        if not order.size and order.hidden:
+            order.size, order.hidden, order.state = order.hidden, 0, OrderState.WORKING
+        elif not order.size:
+            self.klass.forget(order)
+        self.klass.recount(order)
 
-    def cancel(self, ticket: Ticket, reason: Cancelled) -> None:
-        self.withdraw(ticket)
-        self.report(ticket, "cancelled", ticket.size, ticket.price, reason)
-        self.reduce(ticket, ticket.size)
+    def cancel(self, order: LiveOrder, reason: Cancelled) -> None:
+        self.withdraw(order)
+        self.report(order, "cancelled", order.size, order.price, reason)
+        self.reduce(order, order.size)
 
-    def add_stop(self, ticket: Ticket) -> None:
+    def add_stop(self, order: LiveOrder) -> None:
         stops = self.stops = self.stops or Stops()
-        stops.add(ticket)
+        stops.add(order)
         self._buy_stop, self._sell_stop = stops.nearest()
 
     def check_stops(self) -> None:
@@ -167,16 +167,16 @@ class Series(Name):
         bid, ask, bbo = self.bids.price(bid_rank), self.offers.price(ask_rank), self.bbo
         if bid != bbo.bid or bid_size != bbo.bid_size or ask != bbo.ask or ask_size != bbo.ask_size:
             bbo.bid, bbo.bid_size, bbo.ask, bbo.ask_size = bid, bid_size, ask, ask_size
-            self.post.floor.tape.bbo(self.post.now, self, bbo)
+            self.klass.partition.tape.bbo(self.klass.now, self, bbo)
         self.publish_nbbo()
 
     def publish_nbbo(self) -> None:
         """Home against the best of the rest: by price, then size, then the earlier quote."""
-        post, home, away, nbbo = self.post, self.bbo, self.away, self.nbbo
+        klass, home, away, nbbo = self.klass, self.bbo, self.away, self.nbbo
         bids = home if home.bid > away.bid or self._wins_tie_on_bid() else away
         asks = home if _asks_less(home, away) or self._wins_tie_on_ask() else away
-        bid_market = post.floor.home if bids is home else away.bid_market
-        ask_market = post.floor.home if asks is home else away.ask_market
+        bid_market = klass.partition.home if bids is home else away.bid_market
+        ask_market = klass.partition.home if asks is home else away.ask_market
         if (
             bids.bid != nbbo.bid
             or bids.bid_size != nbbo.bid_size
@@ -187,7 +187,7 @@ class Series(Name):
         ):
             nbbo.bid, nbbo.bid_size, nbbo.bid_market = bids.bid, bids.bid_size, bid_market
             nbbo.ask, nbbo.ask_size, nbbo.ask_market = asks.ask, asks.ask_size, ask_market
-            post.floor.tape.nbbo(post.now, post.seq, self, nbbo)
+            klass.partition.tape.nbbo(klass.now, klass.seq, self, nbbo)
             self.check_stops()
 
     def _wins_tie_on_bid(self) -> bool:

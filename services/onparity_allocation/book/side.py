@@ -10,7 +10,7 @@ from librt.vecs import append, remove, vec
 from mypy_extensions import i64
 
 from onparity_allocation.book.depth import NOTHING, Depth
-from onparity_allocation.book.interests import ModelledCrowd, Quoted, Ticket
+from onparity_allocation.book.interests import LiveOrder, ModelledCrowd, Quoted
 from onparity_allocation.division.crowd import Orders
 from onparity_allocation.division.interest import Interest, by_place, in_time_order
 from onparity_core.protocol.words import OrderState
@@ -27,20 +27,20 @@ class Level(Orders):
     def __init__(self, rank: i64) -> None:
         super().__init__()
         self.rank = rank
-        self.accounts: dict[str, dict[str, Ticket]] = {}
+        self.accounts: dict[str, dict[str, LiveOrder]] = {}
 
     def has_customers(self) -> bool:
         return self.booked.count + self.customers.count > 0
 
-    def next_in_time(self) -> Ticket:
-        return cast(Ticket, self.earliest())
+    def next_in_time(self) -> LiveOrder:
+        return cast(LiveOrder, self.earliest())
 
-    def tickets(self) -> list[Ticket]:
+    def orders(self) -> list[LiveOrder]:
         """In time order."""
         merged: list[Interest] = []
         for line in self.lines():
             merged = in_time_order(merged, line.front(line.count))
-        return [cast(Ticket, who) for who in merged]
+        return [cast(LiveOrder, who) for who in merged]
 
 
 @final
@@ -71,9 +71,9 @@ class BookSide:
             return 0
         return rank * self.sign
 
-    def rank_of(self, ticket: Ticket) -> i64:
-        if ticket.price:
-            return ticket.price * self.sign
+    def rank_of(self, order: LiveOrder) -> i64:
+        if order.price:
+            return order.price * self.sign
         return AT_MARKET
 
     def reach(self, limit: i64) -> i64:
@@ -190,61 +190,61 @@ class BookSide:
         if not quote.size:
             self.take_down(quote)
 
-    def add(self, ticket: Ticket) -> None:
+    def add(self, order: LiveOrder) -> None:
         if self._resting is None:
             self._resting = _Resting()
-        resting, rank = self._resting, self.rank_of(ticket)
+        resting, rank = self._resting, self.rank_of(order)
         level = self.level_at(rank)
         if level is None:
             level = resting.levels[rank] = Level(rank)
             if rank < self.best_order:
                 self.best_order, self.best_level = rank, level
-        level.append(ticket)
-        resting.depth.change(rank, ticket.left())
-        if account := ticket.own:
-            level.accounts.setdefault(account, {})[ticket.id] = ticket
-            resting.depth_by_account.setdefault(account, Depth()).change(rank, ticket.left())
+        level.append(order)
+        resting.depth.change(rank, order.left())
+        if account := order.own:
+            level.accounts.setdefault(account, {})[order.id] = order
+            resting.depth_by_account.setdefault(account, Depth()).change(rank, order.left())
 
-    def reduce(self, ticket: Ticket, qty: int) -> None:
+    def reduce(self, order: LiveOrder, qty: int) -> None:
         """Takes contracts off a resting order, and the order off the book with the last shown."""
-        resting, rank = self._resting, self.rank_of(ticket)
+        resting, rank = self._resting, self.rank_of(order)
         level = self.level_at(rank)
         assert resting is not None and level is not None, "the order is not resting"
         if not qty:
             return
-        level.line_of(ticket).reduce(ticket, qty)
-        if not ticket.size:
-            qty += ticket.hidden
+        level.line_of(order).reduce(order, qty)
+        if not order.size:
+            qty += order.hidden
         resting.depth.change(rank, -qty)
-        if ticket.own:
-            _reduce_account(resting, level, ticket, qty, not ticket.size)
-        if not ticket.size and level.setter is ticket:
+        if order.own:
+            _reduce_account(resting, level, order, qty, not order.size)
+        if not order.size and level.setter is order:
             level.setter = None
         if not level.size():
             self._drop(resting, level)
 
-    def show(self, ticket: Ticket, size: int) -> None:
+    def show(self, order: LiveOrder, size: int) -> None:
         """Changes how much of a resting order shows, and nothing else."""
-        level = self.level_at(self.rank_of(ticket))
+        level = self.level_at(self.rank_of(order))
         assert level is not None, "the order is not resting"
-        ticket.hidden += ticket.size - size
-        level.line_of(ticket).reduce(ticket, ticket.size - size)
+        order.hidden += order.size - size
+        level.line_of(order).reduce(order, order.size - size)
 
-    def take_level(self, rank: i64) -> list[Ticket]:
+    def take_level(self, rank: i64) -> list[LiveOrder]:
         """Takes all the orders at a price off the book, whole, and gives them in time order."""
         resting, level = self._resting, self.level_at(rank)
         if resting is None or level is None:
             return []
-        tickets, contracts = level.tickets(), 0
-        for ticket in tickets:
-            ticket.size, ticket.hidden, ticket.state = ticket.left(), 0, OrderState.WORKING
-            ticket.ahead = ticket.behind = None
-            contracts += ticket.size
-            if ticket.own:
-                _reduce_account(resting, level, ticket, ticket.size, True)
+        orders, contracts = level.orders(), 0
+        for order in orders:
+            order.size, order.hidden, order.state = order.left(), 0, OrderState.WORKING
+            order.ahead = order.behind = None
+            contracts += order.size
+            if order.own:
+                _reduce_account(resting, level, order, order.size, True)
         resting.depth.change(rank, -contracts)
         self._drop(resting, level)
-        return tickets
+        return orders
 
     def _drop(self, resting: _Resting, level: Level) -> None:
         del resting.levels[level.rank]
@@ -253,12 +253,14 @@ class BookSide:
             self.best_level = resting.levels.get(self.best_order)
 
 
-def _reduce_account(resting: _Resting, level: Level, ticket: Ticket, qty: int, gone: bool) -> None:
-    account = ticket.own
+def _reduce_account(
+    resting: _Resting, level: Level, order: LiveOrder, qty: int, gone: bool
+) -> None:
+    account = order.own
     depth = resting.depth_by_account[account]
     depth.change(level.rank, -qty)
     if gone:
-        del level.accounts[account][ticket.id]
+        del level.accounts[account][order.id]
         if not level.accounts[account]:
             del level.accounts[account]
         if depth.best() == NOTHING:

@@ -6,7 +6,7 @@ from typing import final
 from mypy_extensions import i64
 
 from onparity_allocation.book.depth import NOTHING, Depth
-from onparity_allocation.book.interests import Ticket
+from onparity_allocation.book.interests import LiveOrder
 from onparity_allocation.division.interest import by_place
 from onparity_core.protocol.words import OrderState
 
@@ -18,25 +18,25 @@ class _Waiting:
     def __init__(self, sign: i64) -> None:
         self._sign = sign
         self._ranks = Depth()
-        self._tickets: dict[int, dict[str, Ticket]] = {}
+        self._orders: dict[int, dict[str, LiveOrder]] = {}
         self.nearest = NOTHING
 
-    def add(self, ticket: Ticket) -> None:
-        rank = ticket.stop * self._sign
-        self._tickets.setdefault(rank, {})[ticket.key] = ticket
+    def add(self, order: LiveOrder) -> None:
+        rank = order.stop * self._sign
+        self._orders.setdefault(rank, {})[order.key] = order
         self._ranks.change(rank, 1)
         self.nearest = min(self.nearest, rank)
 
-    def remove(self, ticket: Ticket) -> None:
-        rank = ticket.stop * self._sign
-        del self._tickets[rank][ticket.key]
-        if not self._tickets[rank]:
-            del self._tickets[rank]
+    def remove(self, order: LiveOrder) -> None:
+        rank = order.stop * self._sign
+        del self._orders[rank][order.key]
+        if not self._orders[rank]:
+            del self._orders[rank]
         self._ranks.change(rank, -1)
         self.nearest = self._ranks.best()
 
-    def take_nearest(self) -> list[Ticket]:
-        reached = list(self._tickets.pop(self.nearest).values())
+    def take_nearest(self) -> list[LiveOrder]:
+        reached = list(self._orders.pop(self.nearest).values())
         self._ranks.change(self.nearest, -len(reached))
         self.nearest = self._ranks.best()
         return reached
@@ -46,18 +46,18 @@ class _Waiting:
 class Stops:
     def __init__(self) -> None:
         self._buys, self._sells = _Waiting(1), _Waiting(-1)
-        self.set_off: list[Ticket] = []
+        self.set_off: list[LiveOrder] = []
         """By the order or the quote in hand."""
-        self.due: deque[Ticket] = deque()
+        self.due: deque[LiveOrder] = deque()
         """Set off earlier, and waiting their turn."""
 
-    def add(self, ticket: Ticket) -> None:
-        ticket.state = OrderState.STOP
-        (self._buys if ticket.buys else self._sells).add(ticket)
+    def add(self, order: LiveOrder) -> None:
+        order.state = OrderState.STOP
+        (self._buys if order.buys else self._sells).add(order)
 
-    def remove(self, ticket: Ticket) -> None:
-        (self._buys if ticket.buys else self._sells).remove(ticket)
-        ticket.state = OrderState.WORKING
+    def remove(self, order: LiveOrder) -> None:
+        (self._buys if order.buys else self._sells).remove(order)
+        order.state = OrderState.WORKING
 
     def nearest(self) -> tuple[i64, i64]:
         """The lowest buyer's stop and the highest seller's, or prices that nothing reaches."""
@@ -72,7 +72,7 @@ class Stops:
 
     def line_up(self) -> None:
         """Those set off together go in order of entry, behind any set off before."""
-        for ticket in sorted(self.set_off, key=by_place):
-            ticket.state = OrderState.WAITING
-            self.due.append(ticket)
+        for order in sorted(self.set_off, key=by_place):
+            order.state = OrderState.WAITING
+            self.due.append(order)
         self.set_off = []

@@ -5,7 +5,7 @@ from typing import final
 
 from mypy_extensions import i64
 
-from onparity_allocation.book.interests import Ticket
+from onparity_allocation.book.interests import LiveOrder
 from onparity_core.protocol.events import Cancel, Cross, Quote, Replace, Resolve
 
 Request = Cancel | Replace | Resolve | Cross
@@ -13,13 +13,13 @@ Request = Cancel | Replace | Resolve | Cross
 
 @final
 class Window:
-    def __init__(self, ticket: Ticket, rank: i64, firm: str = "", firm_account: str = "") -> None:
-        self.ticket, self.rank = ticket, rank
+    def __init__(self, order: LiveOrder, rank: i64, firm: str = "", firm_account: str = "") -> None:
+        self.order, self.rank = order, rank
         self.firm = firm
         """The one that has brought the order to an auction. eQPriority has none."""
         self.firm_account = firm_account
         self.freezes = not firm
         self.offers: dict[str, tuple[int, int]] = {}
         """Each improver's rank and size, in time order."""
-        self.waiting: deque[tuple[int, Ticket | Quote | Request]] = deque()
+        self.waiting: deque[tuple[int, LiveOrder | Quote | Request]] = deque()
         """Each with its sequence number."""

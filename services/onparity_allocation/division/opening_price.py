@@ -9,7 +9,7 @@ Sizes = list[tuple[int, int]]
 
 
 @final
-class Stretch:
+class TickRange:
     """Neighbouring ticks at which the same orders would trade."""
 
     def __init__(self, low: int, high: int, demand: int, supply: int) -> None:
@@ -20,7 +20,7 @@ class Stretch:
 
 @final
 class Opening:
-    def __init__(self, price: int, stretch: Stretch) -> None:
+    def __init__(self, price: int, stretch: TickRange) -> None:
         self.price, self.qty, self.imbalance = price, stretch.qty, stretch.imbalance
 
 
@@ -48,7 +48,7 @@ def opening_price(
     return Opening(price, next(each for each in tied if price <= each.high))
 
 
-def _stretches(buys: Sizes, sells: Sizes, ladder: Ladder, low: int, high: int) -> list[Stretch]:
+def _stretches(buys: Sizes, sells: Sizes, ladder: Ladder, low: int, high: int) -> list[TickRange]:
     """Going up from `low`, buyers drop out above their limits, and sellers come in at theirs."""
     changes: dict[int, list[int]] = {low: [sum([size for _, size in buys]), 0]}
     for limit, size in buys:
@@ -62,11 +62,11 @@ def _stretches(buys: Sizes, sells: Sizes, ladder: Ladder, low: int, high: int) -
     stretches, demand, supply = [], 0, 0
     for start, end in zip(starts, ends):
         demand, supply = demand + changes[start][0], supply + changes[start][1]
-        stretches.append(Stretch(start, end, demand, supply))
+        stretches.append(TickRange(start, end, demand, supply))
     return stretches
 
 
-def _among_tied(tied: list[Stretch], ladder: Ladder, reference: int) -> int:
+def _among_tied(tied: list[TickRange], ladder: Ladder, reference: int) -> int:
     """They lie side by side, since the imbalance only falls as the price rises."""
     low, high = tied[0].low, tied[-1].high
     if tied[-1].imbalance > 0:

@@ -4,8 +4,8 @@ from typing import final
 
 from mypy_extensions import i64
 
-from onparity_allocation.book.interests import Quoted, Ticket
-from onparity_allocation.book.post import Post
+from onparity_allocation.book.class_state import ClassState
+from onparity_allocation.book.interests import LiveOrder, Quoted
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import BookSide
 from onparity_allocation.execution import matching
@@ -22,25 +22,25 @@ class Automatic:
         self.price, self.specialist, self.quoted = price, specialist, quoted
 
 
-def decide(series: Series, ticket: Ticket) -> Automatic | Manual:
+def decide(series: Series, order: LiveOrder) -> Automatic | Manual:
     """For a marketable order: its automatic execution, or the reason why it goes manual.
 
     The tests come in the order of the table in docs/rules/arrival.md. The first that fits decides.
     """
-    post, rules, nbbo = series.post, series.post.rules, series.nbbo
-    book, away = series.facing(ticket), series.away_rank(ticket)
-    if ticket.role is Role.FIRM or ticket.role is Role.TRADER or ticket.facilitator:
+    klass, rules, nbbo = series.klass, series.klass.rules, series.nbbo
+    book, away = series.facing(order), series.away_rank(order)
+    if order.role is Role.FIRM or order.role is Role.TRADER or order.facilitator:
         return Manual.NOT_ELIGIBLE
     if not (rules.autox_takes_shares or is_option(series.text)):
         return Manual.NOT_ELIGIBLE
-    if post.is_paused() or not (series.autox_on and rules.autox_size(series.text)):
+    if klass.is_paused() or not (series.autox_on and rules.autox_size(series.text)):
         return Manual.AUTOX_OFF
-    if post.specialist_is_killed():  # The wheel cannot do without the specialist.
+    if klass.specialist_is_killed():  # The wheel cannot do without the specialist.
         return Manual.AUTOX_OFF
     if not series.quotes_count:
-        if ticket.price or away >= book.best_order:
+        if order.price or away >= book.best_order:
             return Manual.NO_RELIABLE_QUOTE
-        specialist = post.acting_specialist()
+        specialist = klass.acting_specialist()
         return Automatic("step_up", price=book.price(away), specialist=specialist, quoted=0)
     quote = _specialist_quote(book)
     if quote is None:
@@ -75,53 +75,53 @@ def _leads(quote: Quoted, other: Quoted) -> bool:
     return quote.rank < other.rank or (quote.rank == other.rank and quote.place < other.place)
 
 
-def execute(series: Series, ticket: Ticket, automatic: Automatic) -> None:
+def execute(series: Series, order: LiveOrder, automatic: Automatic) -> None:
     """Fills up to the AUTO-X size, whatever size is quoted, and uses no quoted size up."""
-    post = series.post
-    qty = min(ticket.size, post.rules.autox_size(series.text))
-    post.floor.fills.send(
+    klass = series.klass
+    qty = min(order.size, klass.rules.autox_size(series.text))
+    klass.partition.fills.send(
         AutoFill(
-            ts=post.now,
-            option_class=post.name,
+            ts=klass.now,
+            option_class=klass.name,
             symbol=series.text,
-            side=ticket.side,
+            side=order.side,
             price=automatic.price,
             qty=qty,
-            order=ticket.id,
+            order=order.id,
             method=automatic.method,
             nbbo_bid=series.nbbo.bid,
             nbbo_ask=series.nbbo.ask,
             specialist=automatic.specialist,
-            order_qty=ticket.qty,
+            order_qty=order.qty,
             quoted=automatic.quoted,
-            owner=(ticket.member, ticket.account),
+            owner=(order.member, order.account),
         )
     )
     series.note_trade(automatic.price)
-    matching.fill(series, ticket, qty, automatic.price, automatic.method)
-    _count_toward_limit(post, qty)
+    matching.fill(series, order, qty, automatic.price, automatic.method)
+    _count_toward_limit(klass, qty)
 
 
-def _count_toward_limit(post: Post, qty: int) -> None:
+def _count_toward_limit(klass: ClassState, qty: int) -> None:
     """Pauses AUTO-X once it has executed more than `autox_limit` allows."""
-    limit = post.rules.autox_limit
+    limit = klass.rules.autox_limit
     if limit is None:
         return
     span = limit.seconds * SECOND
-    post.recent.append((post.now, qty))
-    post.recent_contracts += qty
-    while post.recent[0][0] <= post.now - span:
-        post.recent_contracts -= post.recent.popleft()[1]
-    if post.recent_contracts > limit.contracts:
-        post.notice(
+    klass.recent.append((klass.now, qty))
+    klass.recent_contracts += qty
+    while klass.recent[0][0] <= klass.now - span:
+        klass.recent_contracts -= klass.recent.popleft()[1]
+    if klass.recent_contracts > limit.contracts:
+        klass.notice(
             NoticeKind.DISENGAGED,
-            f"autox, for {limit.seconds} s: {post.recent_contracts} contracts in "
+            f"autox, for {limit.seconds} s: {klass.recent_contracts} contracts in "
             f"{limit.seconds} s is over the limit of {limit.contracts}",
         )
-        post.pause_until(post.now + span)
+        klass.pause_until(klass.now + span)
 
 
-def end_pause(post: Post) -> None:
-    post.pause_until(NEVER)
-    held_off = ", but officials keep it off" * post.floor.switches.is_off("autox", post.name)
-    post.notice(NoticeKind.ENGAGED, f"autox: the pause is over{held_off}")
+def end_pause(klass: ClassState) -> None:
+    klass.pause_until(NEVER)
+    held_off = ", but officials keep it off" * klass.partition.switches.is_off("autox", klass.name)
+    klass.notice(NoticeKind.ENGAGED, f"autox: the pause is over{held_off}")

@@ -2,8 +2,8 @@
 
 from mypy_extensions import i64
 
+from onparity_allocation.book.class_state import ClassState
 from onparity_allocation.book.interests import CrossingQuote, Quoted
-from onparity_allocation.book.post import Post
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import BookSide
 from onparity_allocation.execution import matching, waking
@@ -28,35 +28,39 @@ def take_away(series: Series, best: Best) -> None:
 
 
 def take_quote(series: Series, quote: QuoteRow) -> None:
-    post = series.post
+    klass = series.klass
     if not quote.member:
         role = Role.CROWD
-        if post.modelled is None:
-            seat_modelled_traders(post)
-    elif quote.member == post.rules.specialist or (quote.specialist and not post.rules.specialist):
-        role, post.specialist = Role.SPECIALIST, quote.member
+        if klass.modelled is None:
+            seat_modelled_traders(klass)
+    elif quote.member == klass.rules.specialist or (
+        quote.specialist and not klass.rules.specialist
+    ):
+        role, klass.specialist = Role.SPECIALIST, quote.member
     else:
         role = Role.TRADER
     series.arrival = quote.arrival
     series.note_arrival(quote.arrival)
-    _requote(post, series.bids, quote, role, -quote.bid, quote.bid_size)
-    _requote(post, series.offers, quote, role, quote.ask, quote.ask_size)
+    _requote(klass, series.bids, quote, role, -quote.bid, quote.bid_size)
+    _requote(klass, series.offers, quote, role, quote.ask, quote.ask_size)
     settle(series)
 
 
-def seat_modelled_traders(post: Post) -> None:
+def seat_modelled_traders(klass: ClassState) -> None:
     """Signs on to the wheel as many as the settings have, and any more than that off."""
-    seated, wanted = post.modelled or [], post.rules.crowd.traders
-    post.modelled = wanted
+    seated, wanted = klass.modelled or [], klass.rules.crowd.traders
+    klass.modelled = wanted
     if seated == wanted:
         return
     for name in [name for name in seated if name not in wanted]:
-        post.floor.fills.send(SignOff(post.now, post.seq, post.name, member=name))
+        klass.partition.fills.send(SignOff(klass.now, klass.seq, klass.name, member=name))
     for name in [name for name in wanted if name not in seated]:
-        post.floor.fills.send(SignOn(post.now, post.seq, post.name, member=name))
+        klass.partition.fills.send(SignOn(klass.now, klass.seq, klass.name, member=name))
 
 
-def _requote(post: Post, book: BookSide, quote: QuoteRow, role: Role, rank: i64, size: int) -> None:
+def _requote(
+    klass: ClassState, book: BookSide, quote: QuoteRow, role: Role, rank: i64, size: int
+) -> None:
     """A smaller size keeps its place in time. A larger size or a new price arrives anew."""
     quoted = book.quote_of(quote.member)
     if not size:
@@ -66,12 +70,12 @@ def _requote(post: Post, book: BookSide, quote: QuoteRow, role: Role, rank: i64,
     if quoted is None:
         quoted = Quoted(quote.member, role)
         book.put_up(quoted)
-    arrives_anew = quoted.rank != rank or quoted.would_grow(size, post.rules.crowd)
+    arrives_anew = quoted.rank != rank or quoted.would_grow(size, klass.rules.crowd)
     quoted.role, quoted.closing, quoted.members = role, quote.closing, None
     quoted.rank, quoted.size, quoted.shown = rank, size, size
     if arrives_anew:
-        quoted.place, quoted.since = quote.arrival, post.now
-        book.join(quoted, rank, post.rules.parity_window_ns)
+        quoted.place, quoted.since = quote.arrival, klass.now
+        book.join(quoted, rank, klass.rules.parity_window_ns)
 
 
 def settle(series: Series) -> None:
@@ -104,23 +108,23 @@ def _uncross(series: Series, bid: i64, ask: i64) -> None:
 
 def _enter(series: Series, quote: Quoted, own: BookSide, facing: BookSide) -> bool:
     """Gives whether the quote traded at its own price."""
-    post, price, reach = series.post, own.price(quote.rank), -quote.rank
+    klass, price, reach = series.klass, own.price(quote.rank), -quote.rank
     side: Side = "buy" if own is series.bids else "sell"
     meets_a_quote, traded = facing.best_quote() <= reach, False
-    if meets_a_quote and not series.halted and post.day <= expiry_of(series.text):
-        for who in quote.stands_for(post.rules.crowd):
-            taker = CrossingQuote(
+    if meets_a_quote and not series.halted and klass.day <= expiry_of(series.text):
+        for who in quote.stands_for(klass.rules.crowd):
+            incoming = CrossingQuote(
                 who.id, who.role, side=side, qty=who.size, price=price, place=quote.place
             )
-            traded = matching.sweep(series, taker) == reach or traded
-            if post.rules.protects_members:
-                quote_limit.count(post, quote.id, who.size - taker.size)
-            who.size = taker.size
+            traded = matching.sweep(series, incoming) == reach or traded
+            if klass.rules.protects_members:
+                quote_limit.count(klass, quote.id, who.size - incoming.size)
+            who.size = incoming.size
     own.put_up(quote)
     own.recount(quote)
     if quote.size and (meets_a_quote or series.halted) and facing.best(with_quotes=True) <= reach:
         own.take_down(quote)
-        post.notice(
+        klass.notice(
             NoticeKind.WITHDRAWN,
             f"{series.text}: {quote.id or 'the crowd'} would lock the book at "
             f"{format_price(price)}, and may not {side} there",

@@ -1,37 +1,37 @@
 """Reserve orders: hidden size trades after all that shows at a price, and a refill arrives anew."""
 
-from onparity_allocation.book.interests import Ticket
+from onparity_allocation.book.interests import LiveOrder
 from onparity_allocation.book.series import Series
 from onparity_allocation.division.interest import Award, by_place
 from onparity_core.protocol.words import Basis, OrderState, Role
 
 
-def spent_in(awards: list[Award]) -> list[Ticket]:
+def spent_in(awards: list[Award]) -> list[LiveOrder]:
     """The orders whose shown size these awards have used up, and that had more, in time order."""
-    spent: dict[str, Ticket] = {}
+    spent: dict[str, LiveOrder] = {}
     for award in awards:
         who = award.to
-        if isinstance(who, Ticket) and who.size and who.state is OrderState.WORKING:
+        if isinstance(who, LiveOrder) and who.size and who.state is OrderState.WORKING:
             spent[who.key] = who
     return sorted(spent.values(), key=by_place)
 
 
-def hidden_awards(spent: list[Ticket], qty: int) -> list[Award]:
+def hidden_awards(spent: list[LiveOrder], qty: int) -> list[Award]:
     """Customers first, and otherwise in time order."""
     awards: list[Award] = []
-    for ticket in sorted(spent, key=_is_controlled):
-        if share := min(ticket.size, qty):
-            awards.append(Award(ticket, share, Basis.RESERVE))
+    for order in sorted(spent, key=_is_controlled):
+        if share := min(order.size, qty):
+            awards.append(Award(order, share, Basis.RESERVE))
             qty -= share
     return awards
 
 
-def _is_controlled(ticket: Ticket) -> bool:
-    return ticket.role is Role.FIRM or ticket.role is Role.TRADER
+def _is_controlled(order: LiveOrder) -> bool:
+    return order.role is Role.FIRM or order.role is Role.TRADER
 
 
-def refill(series: Series, spent: list[Ticket]) -> None:
-    for ticket in spent:
-        if ticket.size:
-            series.renew(ticket)
-            series.book(ticket)
+def refill(series: Series, spent: list[LiveOrder]) -> None:
+    for order in spent:
+        if order.size:
+            series.renew(order)
+            series.book(order)

@@ -2,7 +2,7 @@
 
 from mypy_extensions import i64
 
-from onparity_allocation.book.interests import Ticket
+from onparity_allocation.book.interests import LiveOrder
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import BookSide
 from onparity_allocation.execution import matching
@@ -21,26 +21,26 @@ def _wake_side(series: Series, own: BookSide, facing: BookSide, away_price: i64)
         away, home = facing.rank(away_price), facing.best(series.quotes_count)
         if min(away, home) > -own.best_order:
             return
-        ticket = own.best_level.next_in_time()
-        if ticket.iso and home > -own.best_order:
+        order = own.best_level.next_in_time()
+        if order.iso and home > -own.best_order:
             _wake_behind_sweeps(series, own, away)
             return
-        _work(series, own, ticket)
+        _work(series, own, order)
 
 
 def _wake_behind_sweeps(series: Series, own: BookSide, away: i64) -> None:
     """An intermarket sweep may rest through an away price. The orders behind it may not."""
     for level in own.levels_within(-away):
-        for ticket in level.tickets():
-            if not ticket.iso:
-                _work(series, own, ticket)
+        for order in level.orders():
+            if not order.iso:
+                _work(series, own, order)
 
 
-def _work(series: Series, own: BookSide, ticket: Ticket) -> None:
+def _work(series: Series, own: BookSide, order: LiveOrder) -> None:
     """A reserve order takes with its whole size, and what is left of it keeps its place."""
-    shown = ticket.size
-    if ticket.hidden:
-        own.show(ticket, ticket.left())
-    matching.work(series, ticket)
-    if ticket.size > shown and ticket.state is OrderState.RESTING:
-        own.show(ticket, shown)
+    shown = order.size
+    if order.hidden:
+        own.show(order, order.left())
+    matching.work(series, order)
+    if order.size > shown and order.state is OrderState.RESTING:
+        own.show(order, shown)

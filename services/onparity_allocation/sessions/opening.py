@@ -3,7 +3,7 @@
 from mypy_extensions import i64
 
 from onparity_allocation.auctions import pre_open
-from onparity_allocation.book.interests import Ticket
+from onparity_allocation.book.interests import LiveOrder
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import AT_MARKET, BookSide
 from onparity_allocation.division.crowd import Crowd, Orders
@@ -24,8 +24,8 @@ def open_series(series: Series, reference: int) -> None:
         _trade(series, opening)
     left = _take_marketable(series)
     quotes.settle(series)
-    for ticket in left:
-        handling.handle(series, ticket, may_announce=False)
+    for order in left:
+        handling.handle(series, order, may_announce=False)
         series.publish()
 
 
@@ -35,12 +35,12 @@ def _trade(series: Series, opening: Opening) -> None:
     light, heavy = (series.bids, series.offers) if side == "buy" else (series.offers, series.bids)
     # Both are chosen first, as a fill on one side would unlock a quote on the other.
     light_members, heavy_members = _members(series, light), _members(series, heavy)
-    takers = _fill_side(series, light, light_members, opening)
+    incomings = _fill_side(series, light, light_members, opening)
     contras = _fill_side(series, heavy, heavy_members, opening)
     index, given = 0, 0
-    for taker in takers:
+    for incoming in incomings:
         parts: list[Award] = []
-        wanted = taker.qty
+        wanted = incoming.qty
         while wanted:
             contra = contras[index]
             qty = min(wanted, contra.qty - given)
@@ -48,14 +48,14 @@ def _trade(series: Series, opening: Opening) -> None:
             wanted, given = wanted - qty, given + qty
             if given == contra.qty:
                 index, given = index + 1, 0
-        matching.enter(series, taker.to, side, opening.price, parts, "opening")
+        matching.enter(series, incoming.to, side, opening.price, parts, "opening")
 
 
 def _members(series: Series, book: BookSide) -> dict[int, list[Interest]]:
     """Those behind the quotes, by rank and in time order."""
     members: dict[int, list[Interest]] = {}
     for quote in sorted(pre_open.quotes_in(series, book), key=by_place):
-        behind = quote.stands_for(series.post.rules.crowd)
+        behind = quote.stands_for(series.klass.rules.crowd)
         members.setdefault(quote.rank, []).extend([who for who in behind if who.size])
     return members
 
@@ -86,7 +86,7 @@ def _divide_last(
     series: Series, book: BookSide, rank: i64, quoting: list[Interest], qty: int, opening: Opening
 ) -> list[Award]:
     """By the class's program, as if the whole opening were one order that came last."""
-    crowd, terms = Crowd(book.level_at(rank) or Orders(), quoting), series.post.rules.terms
+    crowd, terms = Crowd(book.level_at(rank) or Orders(), quoting), series.klass.rules.terms
     awards = divide(terms, crowd, qty, order_qty=opening.qty, order_place=series.latest)
     matching.fill_all(series, awards, opening.price, "opening")
     book.traded(rank)
@@ -97,7 +97,7 @@ def _divide_last(
     return awards + hidden
 
 
-def _take_marketable(series: Series) -> list[Ticket]:
+def _take_marketable(series: Series) -> list[LiveOrder]:
     """Takes off the book the orders that could still trade, and gives them in time order."""
     bids, offers = series.bids, series.offers
     taken = bids.take_level(AT_MARKET) + offers.take_level(AT_MARKET)
@@ -109,8 +109,8 @@ def _take_marketable(series: Series) -> list[Ticket]:
         for level in book.levels_within(-home):
             taken += book.take_level(level.rank)
         for level in book.levels_within(-away):
-            for ticket in level.tickets():
-                if not ticket.iso:
-                    series.withdraw(ticket)
-                    taken.append(ticket)
+            for order in level.orders():
+                if not order.iso:
+                    series.withdraw(order)
+                    taken.append(order)
     return sorted(taken, key=by_place)

@@ -16,26 +16,26 @@ SMALL_CROSS: Final = 50
 
 
 def cross(series: Series, event: Cross) -> None:
-    post = series.post
+    klass = series.klass
     if refusal := _refusal(series, event):
         detail = f"cross {event.id} at {format_price(event.price)}: {refusal[1]}"
-        post.reject(event, refusal[0], detail)
+        klass.reject(event, refusal[0], detail)
         return
-    order = Order(event.ts, event.seq, event.symbol, event.id, event.side, event.qty, event.price)
-    order.arrival, order.member, order.account = event.arrival, event.member, event.account
-    ticket = orders.accept(series, order)
-    if ticket is None:
+    entered = Order(event.ts, event.seq, event.symbol, event.id, event.side, event.qty, event.price)
+    entered.arrival, entered.member, entered.account = event.arrival, event.member, event.account
+    order = orders.accept(series, entered)
+    if order is None:
         return
-    series.note_arrival(ticket.place)
+    series.note_arrival(order.place)
     if event.contra_origin == "firm":
-        rank = series.facing(ticket).rank(event.price)
-        window = Window(ticket, rank, event.contra, event.contra_account)
-        windows.announce(series, window, post.rules.auction_ns)
+        rank = series.facing(order).rank(event.price)
+        window = Window(order, rank, event.contra, event.contra_account)
+        windows.announce(series, window, klass.rules.auction_ns)
     else:
         contra = Award(Interest(event.contra, Role.CUSTOMER, event.qty), event.qty, Basis.CROSS)
         contra.to.member, contra.to.account = event.member, event.contra_account
-        matching.record(series, ticket, event.price, [contra], "cross")
-    post.floor.orders_by_handling.add("auction" if event.contra_origin == "firm" else "cross")
+        matching.record(series, order, event.price, [contra], "cross")
+    klass.partition.orders_by_handling.add("auction" if event.contra_origin == "firm" else "cross")
 
 
 def _refusal(series: Series, event: Cross) -> tuple[Rejected, str] | None:
@@ -54,8 +54,8 @@ def _refusal(series: Series, event: Cross) -> tuple[Rejected, str] | None:
     if event.contra_origin == "customer":
         return None
     if series.window is not None:
-        return Rejected.AUCTION_RUNNING, f"order {series.window.ticket.id} is being auctioned"
-    is_narrow = bid > 0 and bid < ask <= series.post.rules.ladder.step(bid, 1)
+        return Rejected.AUCTION_RUNNING, f"order {series.window.order.id} is being auctioned"
+    is_narrow = bid > 0 and bid < ask <= series.klass.rules.ladder.step(bid, 1)
     if event.qty < SMALL_CROSS and is_narrow and price == (ask if event.side == "buy" else bid):
         why = f"under {SMALL_CROSS} contracts must better a market that is one tick wide"
         return Rejected.MUST_IMPROVE, why

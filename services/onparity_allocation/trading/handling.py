@@ -1,82 +1,82 @@
 """Where an order goes in its turn: to wait, to the book, to AUTO-X or to manual handling."""
 
 from onparity_allocation.auctions import eq_priority, pre_open
-from onparity_allocation.book.interests import Ticket
+from onparity_allocation.book.interests import LiveOrder
 from onparity_allocation.book.series import Series
 from onparity_allocation.execution import autox, directed, matching
 from onparity_core.protocol.words import Cancelled, Manual, OrderState
 
 
-def handle(series: Series, ticket: Ticket, may_announce: bool = True) -> None:
-    ticket.state = OrderState.WORKING
-    series.note_arrival(ticket.place)
-    way = _set_aside(series, ticket) or _send_on(series, ticket, may_announce)
-    series.post.floor.orders_by_handling.add(way)
+def handle(series: Series, order: LiveOrder, may_announce: bool = True) -> None:
+    order.state = OrderState.WORKING
+    series.note_arrival(order.place)
+    way = _set_aside(series, order) or _send_on(series, order, may_announce)
+    series.klass.partition.orders_by_handling.add(way)
 
 
-def _set_aside(series: Series, ticket: Ticket) -> str:
+def _set_aside(series: Series, order: LiveOrder) -> str:
     """Deals with an order that is not to trade now, and gives how. Empty for any other."""
-    if ticket.stop:
-        series.report(ticket, "waiting", ticket.size, ticket.stop, "stop")
-        series.add_stop(ticket)
+    if order.stop:
+        series.report(order, "waiting", order.size, order.stop, "stop")
+        series.add_stop(order)
         series.check_stops()
         return "stop"
-    if ticket.directed_to:
-        directed.note_arrival(series, ticket)
-    is_marketable = not ticket.price or matching.is_marketable(series, ticket)
-    if ticket.post_only and is_marketable:
-        series.cancel(ticket, Cancelled.POST_ONLY)
+    if order.directed_to:
+        directed.note_arrival(series, order)
+    is_marketable = not order.price or matching.is_marketable(series, order)
+    if order.post_only and is_marketable:
+        series.cancel(order, Cancelled.POST_ONLY)
         return "book"
     if series.pre_open:
-        pre_open.gather(series, ticket)
+        pre_open.gather(series, order)
         return "pre_open"
     if is_marketable:
         return ""
-    matching.rest(series, ticket)
+    matching.rest(series, order)
     return "book"
 
 
-def _send_on(series: Series, ticket: Ticket, may_announce: bool) -> str:
+def _send_on(series: Series, order: LiveOrder, may_announce: bool) -> str:
     """A marketable order: to eQPriority, the book, AUTO-X or manual handling. Gives which."""
-    if may_announce and eq_priority.applies(series, ticket):
-        reason = eq_priority.announce(series, ticket)
+    if may_announce and eq_priority.applies(series, order):
+        reason = eq_priority.announce(series, order)
         if reason is None:
             return "eq_priority"
-        go_manual(series, ticket, reason)
+        go_manual(series, order, reason)
         return "manual"
-    if not series.post.rules.terms.has_autox:
-        _work_or_kill(series, ticket)
+    if not series.klass.rules.terms.has_autox:
+        _work_or_kill(series, order)
         return "book"
-    decision = autox.decide(series, ticket)
+    decision = autox.decide(series, order)
     if isinstance(decision, autox.Automatic):
-        _execute(series, ticket, decision)
+        _execute(series, order, decision)
         return decision.method
-    go_manual(series, ticket, decision)
+    go_manual(series, order, decision)
     return "manual"
 
 
-def _execute(series: Series, ticket: Ticket, automatic: autox.Automatic) -> None:
-    beyond = ticket.size - series.post.rules.autox_size(series.text)
-    if ticket.tif == "fok" and beyond > 0 and not matching.can_fill(series, ticket, beyond):
-        series.cancel(ticket, Cancelled.FOK)
+def _execute(series: Series, order: LiveOrder, automatic: autox.Automatic) -> None:
+    beyond = order.size - series.klass.rules.autox_size(series.text)
+    if order.tif == "fok" and beyond > 0 and not matching.can_fill(series, order, beyond):
+        series.cancel(order, Cancelled.FOK)
         return
-    autox.execute(series, ticket, automatic)
-    if ticket.size:
-        go_manual(series, ticket, Manual.OVER_GUARANTEE)
+    autox.execute(series, order, automatic)
+    if order.size:
+        go_manual(series, order, Manual.OVER_GUARANTEE)
 
 
-def go_manual(series: Series, ticket: Ticket, reason: Manual) -> None:
-    series.post.floor.manual_orders.add(reason)
-    series.report(ticket, "manual", ticket.size, ticket.price, reason)
-    if series.post.rules.holds_manual_orders and ticket.waits():
-        ticket.state = OrderState.HELD
-        series.report(ticket, "held", ticket.size, ticket.price, reason)
+def go_manual(series: Series, order: LiveOrder, reason: Manual) -> None:
+    series.klass.partition.manual_orders.add(reason)
+    series.report(order, "manual", order.size, order.price, reason)
+    if series.klass.rules.holds_manual_orders and order.waits():
+        order.state = OrderState.HELD
+        series.report(order, "held", order.size, order.price, reason)
     else:
-        _work_or_kill(series, ticket)
+        _work_or_kill(series, order)
 
 
-def _work_or_kill(series: Series, ticket: Ticket) -> None:
-    if ticket.tif == "fok" and not matching.can_fill(series, ticket, ticket.size):
-        series.cancel(ticket, Cancelled.FOK)
+def _work_or_kill(series: Series, order: LiveOrder) -> None:
+    if order.tif == "fok" and not matching.can_fill(series, order, order.size):
+        series.cancel(order, Cancelled.FOK)
     else:
-        matching.work(series, ticket)
+        matching.work(series, order)

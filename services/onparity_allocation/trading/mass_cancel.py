@@ -2,9 +2,9 @@
 
 from collections import deque
 
-from onparity_allocation.book.interests import Ticket
-from onparity_allocation.book.post import Post
-from onparity_allocation.book.register import Register
+from onparity_allocation.book.class_state import ClassState
+from onparity_allocation.book.interests import LiveOrder
+from onparity_allocation.book.listings import Listings
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.window import Request, Window
 from onparity_allocation.trading import turns
@@ -12,15 +12,15 @@ from onparity_core.protocol.events import Cross, MassCancel, MemberQuote, Quote,
 from onparity_core.protocol.words import Cancelled, Rejected
 
 
-def take_out(register: Register, post: Post, request: MassCancel, reason: Cancelled) -> None:
+def take_out(listings: Listings, klass: ClassState, request: MassCancel, reason: Cancelled) -> None:
     """Series by series in the order of their symbols, and in each the oldest order first."""
-    tickets: dict[str, list[Ticket]] = {}
-    for ticket in post.tickets.values():
-        if _takes_order(request, ticket.member, ticket.side):
-            tickets.setdefault(ticket.symbol, []).append(ticket)
-    in_scope = [each for each in register.series_at(post) if request.symbol in ("", each.text)]
+    orders: dict[str, list[LiveOrder]] = {}
+    for order in klass.orders.values():
+        if _takes_order(request, order.member, order.side):
+            orders.setdefault(order.symbol, []).append(order)
+    in_scope = [each for each in listings.series_at(klass) if request.symbol in ("", each.text)]
     for series in sorted(in_scope, key=lambda each: each.text):
-        _clear(series, tickets.get(series.text, []), request, reason)
+        _clear(series, orders.get(series.text, []), request, reason)
 
 
 def _takes_order(request: MassCancel, member: str, side: Side) -> bool:
@@ -31,21 +31,21 @@ def _takes_quote(request: MassCancel, side: Side) -> bool:
     return request.what != "orders" and request.side in (None, side)
 
 
-def _clear(series: Series, tickets: list[Ticket], request: MassCancel, reason: Cancelled) -> None:
+def _clear(series: Series, orders: list[LiveOrder], request: MassCancel, reason: Cancelled) -> None:
     """An announced order goes last, since the end of its window lets others trade."""
     window, stops = series.window, series.stops
     had_quotes = _take_quotes_down(series, request)
     if window is not None:
         _clear_window(series, window, request)
-    if tickets and stops is not None:
+    if orders and stops is not None:
         stops.line_up()
         stops.due = deque([t for t in stops.due if not _takes_order(request, t.member, t.side)])
-    for ticket in tickets:
-        if window is None or ticket is not window.ticket:
-            series.cancel(ticket, reason)
-    if window is not None and window.ticket in tickets:
+    for order in orders:
+        if window is None or order is not window.order:
+            series.cancel(order, reason)
+    if window is not None and window.order in orders:
         turns.close_window(series, reason)
-    elif tickets or had_quotes:
+    elif orders or had_quotes:
         series.publish()
         turns.run_stops(series)
 
@@ -61,18 +61,18 @@ def _take_quotes_down(series: Series, request: MassCancel) -> bool:
 
 
 def _clear_window(series: Series, window: Window, request: MassCancel) -> None:
-    if _takes_quote(request, "sell" if window.ticket.buys else "buy"):
+    if _takes_quote(request, "sell" if window.order.buys else "buy"):
         window.offers.pop(request.member, None)
     window.waiting = deque([each for each in window.waiting if _waits_on(series, each[1], request)])
 
 
-def _waits_on(series: Series, waiter: Ticket | Quote | Request, request: MassCancel) -> bool:
+def _waits_on(series: Series, waiter: LiveOrder | Quote | Request, request: MassCancel) -> bool:
     """A quote does, without the sides that are taken out."""
-    if isinstance(waiter, Ticket):
+    if isinstance(waiter, LiveOrder):
         return not _takes_order(request, waiter.member, waiter.side)
     if isinstance(waiter, Cross) and _takes_order(request, waiter.member, waiter.side):
         detail = f"cross {waiter.id} was taken out before its turn"
-        series.post.reject(waiter, Rejected.CANCELLED, detail)
+        series.klass.reject(waiter, Rejected.CANCELLED, detail)
         return False
     if isinstance(waiter, MemberQuote) and waiter.member == request.member:
         if _takes_quote(request, "buy"):

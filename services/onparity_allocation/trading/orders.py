@@ -1,6 +1,6 @@
 """An order's life: accepted, replaced, cancelled or resolved."""
 
-from onparity_allocation.book.interests import Ticket, key_of
+from onparity_allocation.book.interests import LiveOrder, key_of
 from onparity_allocation.book.series import Series
 from onparity_allocation.execution import matching
 from onparity_allocation.risk import member_limits, price_band
@@ -10,117 +10,117 @@ from onparity_core.protocol.words import Cancelled, OrderState, Rejected, Role
 from onparity_core.values import limits
 
 
-def accept(series: Series, order: Order) -> Ticket | None:
+def accept(series: Series, event: Order) -> LiveOrder | None:
     """The order's ticket, or None if it is rejected."""
-    post, order_id, key = series.post, order.id, key_of(order.member, order.id)
+    klass, order_id, key = series.klass, event.id, key_of(event.member, event.id)
     if series.halted:
-        what = post.name if post.floor.switches.is_off("trading", post.name) else series.text
-        post.reject(order, Rejected.HALTED, f"order {order_id}: {what} is halted")
-    elif series.pre_open and order.facilitator:
-        post.reject(order, Rejected.NOT_OPEN, f"order {order_id}: an opening facilitates none")
-    elif post.ids.count >= limits.ORDERS_A_DAY or len(post.tickets) >= limits.LIVE_ORDERS:
-        post.reject(order, Rejected.LIMIT, f"order {order_id}: {post.name} has too many orders")
-    elif key in post.tickets:
-        _reject_duplicate(series, order)
-    elif _passes(series, order, ticket := _ticket_for(series, order), checks_band=True):
-        if post.ids.claim(key):
-            post.keep(ticket)
-            post.recount(ticket)
-            series.report(ticket, "accepted", ticket.qty, ticket.price)
-            return ticket
-        _reject_duplicate(series, order)
+        what = klass.name if klass.partition.switches.is_off("trading", klass.name) else series.text
+        klass.reject(event, Rejected.HALTED, f"order {order_id}: {what} is halted")
+    elif series.pre_open and event.facilitator:
+        klass.reject(event, Rejected.NOT_OPEN, f"order {order_id}: an opening facilitates none")
+    elif klass.ids.count >= limits.ORDERS_A_DAY or len(klass.orders) >= limits.LIVE_ORDERS:
+        klass.reject(event, Rejected.LIMIT, f"order {order_id}: {klass.name} has too many orders")
+    elif key in klass.orders:
+        _reject_duplicate(series, event)
+    elif _passes(series, event, order := _order_for(series, event), checks_band=True):
+        if klass.ids.claim(key):
+            klass.keep(order)
+            klass.recount(order)
+            series.report(order, "accepted", order.qty, order.price)
+            return order
+        _reject_duplicate(series, event)
     return None
 
 
-def _reject_duplicate(series: Series, order: Order) -> None:
-    detail = f"order id {order.id} is taken in {series.post.name}"
-    series.post.reject(order, Rejected.DUPLICATE_ID, detail)
+def _reject_duplicate(series: Series, event: Order) -> None:
+    detail = f"order id {event.id} is taken in {series.klass.name}"
+    series.klass.reject(event, Rejected.DUPLICATE_ID, detail)
 
 
-def _ticket_for(series: Series, order: Order) -> Ticket:
-    ticket = Ticket(
-        order.id,
-        _role_of(order),
+def _order_for(series: Series, event: Order) -> LiveOrder:
+    order = LiveOrder(
+        event.id,
+        _role_of(event),
         symbol=series.text,
-        side=order.side,
-        qty=order.qty,
-        price=order.price,
-        tif=order.tif,
-        place=order.arrival,
+        side=event.side,
+        qty=event.qty,
+        price=event.price,
+        tif=event.tif,
+        place=event.arrival,
     )
-    ticket.assign(order.member, order.account)
-    ticket.facilitator = order.facilitator
-    ticket.stop, ticket.display, ticket.post_only = order.stop, order.display, order.post_only
-    ticket.iso, ticket.routes, ticket.directed_to = order.iso, order.route, order.directed_to
-    ticket.closing = ticket.role is Role.TRADER
-    return ticket
+    order.assign(event.member, event.account)
+    order.facilitator = event.facilitator
+    order.stop, order.display, order.post_only = event.stop, event.display, event.post_only
+    order.iso, order.routes, order.directed_to = event.iso, event.route, event.directed_to
+    order.closing = order.role is Role.TRADER
+    return order
 
 
-def _passes(series: Series, event: Order | Replace, ticket: Ticket, checks_band: bool) -> bool:
-    """Rejects the event if a protection refuses the ticket's terms."""
-    post, band = series.post, series.post.rules.price_band
+def _passes(series: Series, event: Order | Replace, order: LiveOrder, checks_band: bool) -> bool:
+    """Rejects the event if a protection refuses the order's terms."""
+    klass, band = series.klass, series.klass.rules.price_band
     refusal: tuple[Rejected, str] | None = None
-    if band is not None and checks_band and not ticket.stop:
-        breach = price_band.breach(series, band, ticket.buys, ticket.price)
+    if band is not None and checks_band and not order.stop:
+        breach = price_band.breach(series, band, order.buys, order.price)
         refusal = (Rejected.PRICE_BAND, breach) if breach else None
-    if refusal is None and post.rules.protects_members and ticket.member:
-        refusal = member_limits.refusal(series, ticket)
+    if refusal is None and klass.rules.protects_members and order.member:
+        refusal = member_limits.refusal(series, order)
     if refusal is not None:
-        post.reject(event, refusal[0], f"order {ticket.id}: {refusal[1]}")
+        klass.reject(event, refusal[0], f"order {order.id}: {refusal[1]}")
     return refusal is None
 
 
-def _role_of(order: Order) -> Role:
-    if order.origin == "firm":
+def _role_of(event: Order) -> Role:
+    if event.origin == "firm":
         # Phlx 1014(g)(i): only a trader stands in the crowd for an account of their own.
-        closes_in_person = order.open_close == "close" and order.via == "crowd"
+        closes_in_person = event.open_close == "close" and event.via == "crowd"
         return Role.TRADER if closes_in_person else Role.FIRM
-    return Role.BOOKED if order.via == "book" else Role.CUSTOMER
+    return Role.BOOKED if event.via == "book" else Role.CUSTOMER
 
 
 def cancel(series: Series, request: Cancel) -> None:
-    if ticket := _find(series, request, request.id, OrderState.RESTING):
-        series.cancel(ticket, Cancelled.REQUESTED)
+    if order := _find(series, request, request.id, OrderState.RESTING):
+        series.cancel(order, Cancelled.REQUESTED)
 
 
 def replace(series: Series, request: Replace) -> None:
-    ticket = _find(series, request, request.id, OrderState.RESTING)
-    if ticket is None:
+    order = _find(series, request, request.id, OrderState.RESTING)
+    if order is None:
         return
-    qty = ticket.qty if request.qty is None else request.qty
-    price, left = request.price or ticket.price, qty - (ticket.qty - ticket.left())
-    stop = request.stop or ticket.stop
-    if request.stop and not ticket.stop:
-        detail = f"order {ticket.id} is no stop order that waits, so it has no stop to change"
-        series.post.reject(request, Rejected.BAD_TERMS, detail)
+    qty = order.qty if request.qty is None else request.qty
+    price, left = request.price or order.price, qty - (order.qty - order.left())
+    stop = request.stop or order.stop
+    if request.stop and not order.stop:
+        detail = f"order {order.id} is no stop order that waits, so it has no stop to change"
+        series.klass.reject(request, Rejected.BAD_TERMS, detail)
     elif left <= 0:
-        series.cancel(ticket, Cancelled.REPLACED)
-    elif price == ticket.price and stop == ticket.stop and left <= ticket.left():
-        _shrink(series, ticket, left)
-        ticket.qty = qty
-        series.report(ticket, "replaced", qty, price)
+        series.cancel(order, Cancelled.REPLACED)
+    elif price == order.price and stop == order.stop and left <= order.left():
+        _shrink(series, order, left)
+        order.qty = qty
+        series.report(order, "replaced", qty, price)
     elif series.halted:
-        series.post.reject(request, Rejected.HALTED, f"order {ticket.id}: the class is halted")
-    elif _may_become(series, request, ticket, qty, price):
-        series.withdraw(ticket)
-        ticket.size, ticket.qty, ticket.price, ticket.stop = left, qty, price, stop
-        ticket.place, ticket.turn = request.arrival, 0
-        series.post.recount(ticket)
-        series.report(ticket, "replaced", qty, price)
+        series.klass.reject(request, Rejected.HALTED, f"order {order.id}: the class is halted")
+    elif _may_become(series, request, order, qty, price):
+        series.withdraw(order)
+        order.size, order.qty, order.price, order.stop = left, qty, price, stop
+        order.place, order.turn = request.arrival, 0
+        series.klass.recount(order)
+        series.report(order, "replaced", qty, price)
         series.publish()
-        handling.handle(series, ticket)
+        handling.handle(series, order)
 
 
-def _may_become(series: Series, request: Replace, ticket: Ticket, qty: int, price: int) -> bool:
+def _may_become(series: Series, request: Replace, order: LiveOrder, qty: int, price: int) -> bool:
     """Tries the new terms on a copy, and values the order anew if they pass."""
-    rules = series.post.rules
+    rules = series.klass.rules
     if rules.price_band is None and not rules.protects_members:
-        ticket.valued_at = 0
+        order.valued_at = 0
         return True
-    side, tif = ticket.side, ticket.tif
-    new = Ticket(
-        ticket.id,
-        ticket.role,
+    side, tif = order.side, order.tif
+    new = LiveOrder(
+        order.id,
+        order.role,
         symbol=series.text,
         side=side,
         qty=qty,
@@ -128,54 +128,54 @@ def _may_become(series: Series, request: Replace, ticket: Ticket, qty: int, pric
         tif=tif,
         place=0,
     )
-    new.assign(ticket.member, ticket.account)
-    new.size, new.stop = qty - (ticket.qty - ticket.left()), request.stop or ticket.stop
-    if not _passes(series, request, new, checks_band=price != ticket.price):
+    new.assign(order.member, order.account)
+    new.size, new.stop = qty - (order.qty - order.left()), request.stop or order.stop
+    if not _passes(series, request, new, checks_band=price != order.price):
         return False
-    ticket.valued_at = new.valued_at
+    order.valued_at = new.valued_at
     return True
 
 
-def _shrink(series: Series, ticket: Ticket, left: int) -> None:
+def _shrink(series: Series, order: LiveOrder, left: int) -> None:
     """A reserve order gives up hidden size first."""
-    book, shown = series.own(ticket), ticket.size
-    if ticket.hidden:
-        book.show(ticket, ticket.left())
-    series.reduce(ticket, ticket.size - left)
+    book, shown = series.own(order), order.size
+    if order.hidden:
+        book.show(order, order.left())
+    series.reduce(order, order.size - left)
     if left > shown:
-        book.show(ticket, shown)
+        book.show(order, shown)
 
 
 def resolve(series: Series, decision: Resolve) -> None:
-    post, ticket = series.post, _find(series, decision, decision.order, OrderState.HELD)
-    if ticket is None:
+    klass, order = series.klass, _find(series, decision, decision.order, OrderState.HELD)
+    if order is None:
         return
     if decision.action == "cancel":
-        series.cancel(ticket, Cancelled.RESOLVED)
+        series.cancel(order, Cancelled.RESOLVED)
     elif series.halted:
-        post.reject(decision, Rejected.HALTED, f"order {ticket.id}: the class is halted")
+        klass.reject(decision, Rejected.HALTED, f"order {order.id}: the class is halted")
     elif series.pre_open:
-        post.reject(decision, Rejected.NOT_OPEN, f"order {ticket.id}: the series has not opened")
+        klass.reject(decision, Rejected.NOT_OPEN, f"order {order.id}: the series has not opened")
     elif decision.action == "trade":
-        ticket.state, ticket.place, ticket.turn = OrderState.WORKING, decision.arrival, 0
-        series.note_arrival(ticket.place)
-        matching.work(series, ticket)
-    elif series.away_rank(ticket) <= series.facing(ticket).reach(ticket.price):
-        matching.route(series, ticket)
+        order.state, order.place, order.turn = OrderState.WORKING, decision.arrival, 0
+        series.note_arrival(order.place)
+        matching.work(series, order)
+    elif series.away_rank(order) <= series.facing(order).reach(order.price):
+        matching.route(series, order)
     else:
-        detail = f"order {ticket.id}: no away market is in its limit"
-        post.reject(decision, Rejected.NO_ROUTE, detail)
+        detail = f"order {order.id}: no away market is in its limit"
+        klass.reject(decision, Rejected.NO_ROUTE, detail)
 
 
 def _find(
     series: Series, request: Cancel | Replace | Resolve, order_id: str, state: OrderState
-) -> Ticket | None:
+) -> LiveOrder | None:
     """A stop that waits can be changed as a resting order can."""
-    ticket = series.post.ticket_of(request.member, order_id)
-    if ticket is not None and ticket.symbol == series.text:
-        found = OrderState.RESTING if ticket.state is OrderState.STOP else ticket.state
+    order = series.klass.order_of(request.member, order_id)
+    if order is not None and order.symbol == series.text:
+        found = OrderState.RESTING if order.state is OrderState.STOP else order.state
         if found is state:
-            return ticket
+            return order
     reason = Rejected.NOT_HELD if state is OrderState.HELD else Rejected.NOT_RESTING
-    series.post.reject(request, reason, f"order {order_id} is not {state} in {series.text}")
+    series.klass.reject(request, reason, f"order {order_id} is not {state} in {series.text}")
     return None

@@ -1,7 +1,7 @@
 """When each event gets its turn: at once, after the order in hand, or when a window closes."""
 
 from onparity_allocation.auctions import auction, eq_priority
-from onparity_allocation.book.interests import Ticket
+from onparity_allocation.book.interests import LiveOrder
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.window import Request, Window
 from onparity_allocation.execution import quotes
@@ -27,15 +27,15 @@ def take_quote(series: Series, quote: QuoteRow) -> None:
         window.waiting.append((quote.seq, waiter))
 
 
-def take_order(series: Series, order: Order) -> None:
+def take_order(series: Series, event: Order) -> None:
     window = series.window
     if window is None or not window.freezes:
-        if ticket := orders.accept(series, order):
-            _handle(series, ticket)
+        if order := orders.accept(series, event):
+            _handle(series, order)
             run_stops(series)
-    elif _has_room(series, window, order) and (ticket := orders.accept(series, order)):
-        ticket.state = OrderState.WAITING
-        window.waiting.append((order.seq, ticket))
+    elif _has_room(series, window, event) and (order := orders.accept(series, event)):
+        order.state = OrderState.WAITING
+        window.waiting.append((event.seq, order))
 
 
 def take_request(series: Series, request: Request) -> None:
@@ -79,19 +79,19 @@ def run_stops(series: Series, look: bool = False) -> None:
     series.has_stops_due = len(stops.due) > 0
 
 
-def _trigger(series: Series, ticket: Ticket) -> None:
-    ticket.stop = 0
-    series.report(ticket, "triggered", ticket.size, ticket.price)
-    series.renew(ticket)
-    _handle(series, ticket)
+def _trigger(series: Series, order: LiveOrder) -> None:
+    order.stop = 0
+    series.report(order, "triggered", order.size, order.price)
+    series.renew(order)
+    _handle(series, order)
 
 
-def _handle(series: Series, ticket: Ticket) -> None:
+def _handle(series: Series, order: LiveOrder) -> None:
     """Only one that has waited for its turn can meet a halt."""
     if series.halted:
-        series.cancel(ticket, Cancelled.HALTED)
+        series.cancel(order, Cancelled.HALTED)
     else:
-        handling.handle(series, ticket)
+        handling.handle(series, order)
         series.publish()
 
 
@@ -99,52 +99,52 @@ def _leaves_quote_alone(series: Series, request: Request) -> bool:
     """Whether it cancels a stop, or an order that rests behind the frozen quote."""
     if not isinstance(request, Cancel):
         return False
-    ticket = series.post.ticket_of(request.member, request.id)
-    if ticket is None or ticket.state is not OrderState.RESTING:
-        return ticket is not None and ticket.state is OrderState.STOP
-    book = series.own(ticket)
-    return book.rank(ticket.price) > book.best(series.quotes_count)
+    order = series.klass.order_of(request.member, request.id)
+    if order is None or order.state is not OrderState.RESTING:
+        return order is not None and order.state is OrderState.STOP
+    book = series.own(order)
+    return book.rank(order.price) > book.best(series.quotes_count)
 
 
 def _has_room(series: Series, window: Window, event: Event) -> bool:
     if len(window.waiting) < limits.WAITING_BEHIND_WINDOW:
         return True
-    detail = f"too many events wait behind order {window.ticket.id}"
-    series.post.reject(event, Rejected.LIMIT, detail)
+    detail = f"too many events wait behind order {window.order.id}"
+    series.klass.reject(event, Rejected.LIMIT, detail)
     return False
 
 
 def close_window(series: Series, cancelled: Cancelled | None = None) -> None:
     """Fills the announced order unless it is `cancelled`, then lets in all that waited."""
-    post, window = series.post, series.window
+    klass, window = series.klass, series.window
     assert window is not None, "no window is open"
-    del post.windows[series.text]
-    post.reset_timer()
-    series.window, ticket = None, window.ticket
-    ticket.state = OrderState.WORKING
+    del klass.windows[series.text]
+    klass.reset_timer()
+    series.window, order = None, window.order
+    order.state = OrderState.WORKING
     if cancelled is not None:
-        series.cancel(ticket, cancelled)
+        series.cancel(order, cancelled)
     elif series.halted:
-        series.cancel(ticket, Cancelled.HALTED)
+        series.cancel(order, Cancelled.HALTED)
     elif window.firm:
         auction.fill(series, window)
     else:
         eq_priority.fill(series, window)
-        if ticket.size:
-            handling.go_manual(series, ticket, Manual.EQ_BALANCE)
+        if order.size:
+            handling.go_manual(series, order, Manual.EQ_BALANCE)
     settle(series)
-    cause = post.seq
+    cause = klass.seq
     _let_in(series, window)
-    post.seq = cause
+    klass.seq = cause
 
 
 def _let_in(series: Series, closed: Window) -> None:
     """If one of those who waited freezes the quote again, the rest wait on behind that."""
     while closed.waiting and not series.is_frozen():
-        series.post.seq, waiter = closed.waiting.popleft()
+        series.klass.seq, waiter = closed.waiting.popleft()
         if isinstance(waiter, Quote):
             take_quote(series, fill_row(QuoteRow(), waiter, Names()))
-        elif isinstance(waiter, Ticket):
+        elif isinstance(waiter, LiveOrder):
             _handle(series, waiter)
             run_stops(series)
         else:

@@ -41,11 +41,11 @@ class ShowsBooks(Machine):
     def series(self, option_class: str) -> list[views.NbboView]: ...
 
     @abstractmethod
-    def live_orders(self, order_id: str) -> list[views.LiveOrder]:
+    def live_orders(self, order_id: str) -> list[views.OrderView]:
         """Those with this id, of which each member can have one in each class."""
 
     @abstractmethod
-    def held(self) -> list[views.LiveOrder]: ...
+    def held(self) -> list[views.OrderView]: ...
 
     @abstractmethod
     def flags(self) -> list[views.Flag]:

@@ -58,7 +58,7 @@ class Viewer:
             return list(records)
         return [cast(M, seen) for record in records if (seen := self._record(record)) is not None]
 
-    def orders(self, orders: Iterable[views.LiveOrder]) -> list[views.LiveOrder]:
+    def orders(self, orders: Iterable[views.OrderView]) -> list[views.OrderView]:
         return [order for order in orders if self._owns(order.member)]
 
     def flags(self, flags: Iterable[views.Flag]) -> list[views.Flag]:

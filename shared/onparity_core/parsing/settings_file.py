@@ -14,7 +14,7 @@ from msgspec import Struct, inspect
 
 from onparity_core.rules.programs import PROGRAMS, Program
 from onparity_core.rules.settings import Fees, MemberRules, Rules, SeriesRules, Settings
-from onparity_core.rules.settings_warnings import doubts_about
+from onparity_core.rules.settings_warnings import settings_warnings
 from onparity_core.values import limits
 from onparity_core.values.errors import BadValueError, InputError, nearest, shown
 from onparity_core.values.symbols import parse_name, parse_symbol, parse_upper
@@ -34,7 +34,7 @@ log = logging.getLogger("onparity")
 def load_settings(config: Path | Table | None = None, **overrides: Any) -> Settings:
     """As `read_settings`, with a warning for each setting that may not do what was meant."""
     settings = read_settings(config, **overrides)
-    for doubt in doubts_about(settings):
+    for doubt in settings_warnings(settings):
         log.warning("%s", doubt)
     return settings
 

@@ -74,7 +74,7 @@ class CrowdFill(Fill, tag=34):
     """Of the incoming side. Earlier releases wrote none."""
 
 
-class Lent(ClassEvent, tag=35):
+class VolumeTransfer(ClassEvent, tag=35):
     """Another root's contracts count toward this class, or if negative no longer do.
 
     With none at all, it says that those before it are due to be published.
@@ -99,5 +99,5 @@ class Present(ClassEvent, tag=37):
     partition: int
 
 
-Mail = Lent | RollCall | Present
+Mail = VolumeTransfer | RollCall | Present
 """What a partition tells others. It enters their input, behind all that they were sent before."""

@@ -92,7 +92,7 @@ class Book(Struct):
     offers: list[PriceLevel]
 
 
-class LiveOrder(Struct):
+class OrderView(Struct):
     order: str
     symbol: str
     side: str

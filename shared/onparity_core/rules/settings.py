@@ -20,7 +20,7 @@ Ceiling = Annotated[int, Meta(ge=0, le=limits.VOLUME)]
 Kind = Literal["equity_option", "index_option", "common_stock", "index_share", "other_security"]
 
 
-class Crowd(Struct, frozen=True):
+class CrowdSettings(Struct, frozen=True):
     """Who stands behind a home quote that names no member."""
 
     specialist: str = "SPEC"
@@ -83,7 +83,7 @@ class Rules(Struct, frozen=True):
     threshold: Decimal = Decimal("0.10")
     share_by: Literal["totals", "daily_mean"] = "totals"
     on_stale: Literal["advise", "exclude"] = "advise"
-    crowd: Crowd = Crowd()
+    crowd: CrowdSettings = CrowdSettings()
     allocated_on: date | None = None
     listed_on: date | None = None
     extended: bool = False

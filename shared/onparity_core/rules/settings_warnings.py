@@ -14,7 +14,7 @@ _WHEELS_WITH_A_PERCENTAGE = ("entitlement", "daily-share")
 _TOP_100_PROGRAMS = ("phlx-50", "phlx-80", "phlx-top100")
 
 
-def doubts_about(settings: Settings) -> list[str]:
+def settings_warnings(settings: Settings) -> list[str]:
     """A line for each. What a class only inherits from the defaults is said once."""
     doubts = [doubt for program in settings.programs.values() for doubt in _of_program(program)]
     of_defaults = _of_class(settings, "", settings.defaults)

@@ -171,7 +171,7 @@ class Server:
         self.client.close()
 
 
-class Line:
+class DirectConnection:
     """One connection, held for one thread and one key's node. It costs half of the client's way.
 
     It mends nothing. After any error `ask` gives None, and the caller goes through `Server`.

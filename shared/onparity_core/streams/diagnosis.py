@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 from onparity_core.machine.measures import Measure
 from onparity_core.streams import fix_hold, scripts
 from onparity_core.streams.entries import Entry
-from onparity_core.streams.errand import Errand
-from onparity_core.streams.exchange import Exchange, Ledger
+from onparity_core.streams.exchange import Checkpoints, Exchange
 from onparity_core.streams.fix_hold import FixHold
 from onparity_core.streams.layout import READS, RECORDS
 from onparity_core.streams.metrics import Status
 from onparity_core.streams.nodes import Info
+from onparity_core.streams.single_flight import SingleFlight
 from onparity_core.values.errors import InputError, OnparityError
 
 SILENCE_S = 3
@@ -87,7 +87,7 @@ class Diagnosis:
     problems: list[Problem] = field(default_factory=list)
     nodes: list[Node] = field(default_factory=list)
     replicas_required: int = 0
-    ledgers: list[Ledger] = field(default_factory=list)
+    all_checkpoints: list[Checkpoints] = field(default_factory=list)
     alive: dict[tuple[int, str], Status] = field(default_factory=dict)
     """By partition and service."""
     stalled: set[tuple[int, str]] = field(default_factory=set)
@@ -96,17 +96,21 @@ class Diagnosis:
     """Never a problem: the exchange works without FIX."""
 
     def archive(self) -> str:
-        return self.ledgers[0].text("archive")
+        return self.all_checkpoints[0].text("archive")
 
     def unarchived(self) -> int:
         """Entries of trades, reports and reviews."""
         streams = [stream for stream in RECORDS if stream != "tape"]
-        return sum(_unarchived(ledger, stream) for ledger in self.ledgers for stream in streams)
+        return sum(
+            _unarchived(checkpoints, stream)
+            for checkpoints in self.all_checkpoints
+            for stream in streams
+        )
 
     def measures(self) -> Iterator[Measure]:
         causes = {problem.cause for problem in self.problems}
         yield from (Measure("problem", (cause.value,), cause in causes) for cause in Cause)
-        if not self.ledgers:
+        if not self.all_checkpoints:
             return
         yield Measure("data_loss_alarm", (), Cause.DATA_LOST in causes)
         yield Measure("archive_claimed", (), bool(self.archive()))
@@ -131,7 +135,7 @@ class Examiner:
         self._exchange = copy(exchange)
         self._server = self._exchange.server = copy(exchange.server)
         self._server.patience_s = 0
-        self._reading, self._writing = Errand(self._read), Errand(self._write)
+        self._reading, self._writing = SingleFlight(self._read), SingleFlight(self._write)
 
     def diagnose(self) -> Diagnosis:
         reading, writing = self._reading.start(), self._writing.start()
@@ -185,32 +189,34 @@ class Examiner:
         exchange, now = self._exchange, 0.0
         found = Diagnosis(replicas_required=self._server.replicas)
         found.alive = {(s.partition, s.service): s for s in self._ask(exchange.statuses)}
-        found.ledgers = [self._ask(exchange.ledger, n) for n in range(exchange.partitions)]
+        found.all_checkpoints = [
+            self._ask(exchange.checkpoints, n) for n in range(exchange.partitions)
+        ]
         for name, key in self._holders().items():
             info = self._ask(self._info, key)
             found.nodes.append(Node.described(name, info))
             now = info["server_time_usec"] / 1e6
         found.problems += _node_problems(found)
-        for partition, ledger in enumerate(found.ledgers):
-            if alarm := ledger.text("alarm"):
+        for partition, checkpoints in enumerate(found.all_checkpoints):
+            if alarm := checkpoints.text("alarm"):
                 found.problems.append(Problem(Cause.DATA_LOST, alarm))
             for name in READS:
                 self._examine_service(found, partition, name, now)
             for stream in RECORDS:
-                if _unarchived(ledger, stream) and (stream != "tape" or found.archive()):
-                    cursor = ledger.text(f"{stream}.archived_cursor") or "0-0"
+                if _unarchived(checkpoints, stream) and (stream != "tape" or found.archive()):
+                    cursor = checkpoints.text(f"{stream}.archived_cursor") or "0-0"
                     waited_s = self._waited_s(partition, stream, cursor, now)
                     found.archive_lag_s = max(found.archive_lag_s, waited_s)
-        found.fix = self._examine_fix(found.ledgers, now)
+        found.fix = self._examine_fix(found.all_checkpoints, now)
         return found
 
-    def _examine_fix(self, ledgers: list[Ledger], now: float) -> FixHold:
+    def _examine_fix(self, all_checkpoints: list[Checkpoints], now: float) -> FixHold:
         fix = FixHold(is_up=bool(self._ask(fix_hold.holder, self._exchange)))
-        for partition, ledger in enumerate(ledgers):
-            for stream, place in fix_hold.places(ledger).items():
+        for partition, checkpoints in enumerate(all_checkpoints):
+            for stream, place in fix_hold.places(checkpoints).items():
                 fix.is_holding = True
                 if entry := self._next_entry(partition, stream, place):
-                    written = ledger.count(f"{stream}.entries")
+                    written = checkpoints.count(f"{stream}.entries")
                     fix.lag_entries += max(written - int(entry[1].get(b"i", written)) + 1, 0)
                     fix.lag_s = max(fix.lag_s, _age_s(entry, now))
         return fix
@@ -223,7 +229,7 @@ class Examiner:
         if status is None:
             found.problems.append(Problem(Cause.DOWN, f"{title} is down"))
             return
-        cursor = found.ledgers[partition].text(f"{name}.cursor") or "0-0"
+        cursor = found.all_checkpoints[partition].text(f"{name}.cursor") or "0-0"
         stuck_s = now - status.read_at
         if stuck_s > STALLED_S:
             stuck_s = min(stuck_s, self._waited_s(partition, READS[name], cursor, now))
@@ -249,8 +255,8 @@ def _age_s(entry: Entry, now: float) -> float:
     return max(now - int(entry[0].partition(b"-")[0]) / 1000, 0)
 
 
-def _unarchived(ledger: Ledger, stream: str) -> int:
-    return ledger.count(f"{stream}.entries") - ledger.count(f"{stream}.archived")
+def _unarchived(checkpoints: Checkpoints, stream: str) -> int:
+    return checkpoints.count(f"{stream}.entries") - checkpoints.count(f"{stream}.archived")
 
 
 def _node_problems(found: Diagnosis) -> Iterator[Problem]:

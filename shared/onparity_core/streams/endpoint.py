@@ -13,9 +13,9 @@ from prometheus_client.exposition import ThreadingWSGIServer
 
 from onparity_core.machine.measures import Measure
 from onparity_core.streams.diagnosis import Examiner
-from onparity_core.streams.errand import Errand
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.metrics import Reading, Status, registry_of
+from onparity_core.streams.single_flight import SingleFlight
 from onparity_core.values.errors import InputError
 
 DIAGNOSIS_S = 1
@@ -32,7 +32,7 @@ class Endpoint:
         """`statuses` says how this process's services stand, and must not hang."""
         self._statuses, self._examiner = statuses, Examiner(exchange)
         self._measures: list[Measure] = []
-        self._examining = Errand(self._examine)
+        self._examining = SingleFlight(self._examine)
         self.registry = registry_of(self._read)
         self._metrics = make_wsgi_app(self.registry)
 

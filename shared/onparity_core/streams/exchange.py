@@ -24,7 +24,7 @@ def check_format(version: bytes | None, what: str) -> None:
         raise InputError(f"{what} has format {int(version or 0)}: upgrade onparity to read it")
 
 
-class Ledger(NamedTuple):
+class Checkpoints(NamedTuple):
     """One partition's counters at one moment. `scripts` says what they are."""
 
     fields: dict[bytes, bytes]
@@ -179,18 +179,18 @@ class Exchange:
             with suppress(*refusals.ERRORS):
                 self.server.client.expire(key, 10)
 
-    def ledger(self, partition: int, confirmed: bool = False) -> Ledger:
+    def checkpoints(self, partition: int, confirmed: bool = False) -> Checkpoints:
         """With `confirmed`, no failover can take back what it counts."""
         ask = self.server.confirmed if confirmed else self.server.call
-        ledger = Ledger(ask("hgetall", self.keys(partition)("ledger")))
-        check_format(ledger.fields.get(b"format"), "the checkpoint")
-        return ledger
+        checkpoints = Checkpoints(ask("hgetall", self.keys(partition)("ledger")))
+        check_format(checkpoints.fields.get(b"format"), "the checkpoint")
+        return checkpoints
 
-    def ledgers(self, confirmed: bool = False) -> list[Ledger]:
-        return [self.ledger(partition, confirmed) for partition in range(self.partitions)]
+    def all_checkpoints(self, confirmed: bool = False) -> list[Checkpoints]:
+        return [self.checkpoints(partition, confirmed) for partition in range(self.partitions)]
 
     def tallies(self) -> list[Tally]:
-        return [ledger.tally() for ledger in self.ledgers()]
+        return [checkpoints.tally() for checkpoints in self.all_checkpoints()]
 
     def statuses(self) -> list[Status]:
         """Of the services that are alive. A status lapses with its lease."""
@@ -221,10 +221,12 @@ class Exchange:
 
     def alarm(self) -> str:
         """The first that stands in any partition, if one does."""
-        alarms = (self.ledger(partition).text("alarm") for partition in self._with_ledgers())
+        alarms = (
+            self.checkpoints(partition).text("alarm") for partition in self._with_checkpoints()
+        )
         return next(filter(None, alarms), "")
 
-    def _with_ledgers(self) -> range:
+    def _with_checkpoints(self) -> range:
         """An alarm can outlast the exchange's record, and with it the number of partitions."""
         return range(self.partitions or PARTITIONS_AT_MOST)
 
@@ -233,7 +235,7 @@ class Exchange:
             raise DataLostError(alarm)
 
     def clear_alarms(self) -> None:
-        for partition in self._with_ledgers():
+        for partition in self._with_checkpoints():
             self.server.write("HDEL", self.keys(partition)("ledger"), "alarm")
 
     def erase(self) -> None:

@@ -7,7 +7,7 @@ has read. The archive trims no further, whether or not an acceptor is running.
 import time
 from dataclasses import dataclass
 
-from onparity_core.streams.exchange import Exchange, Ledger
+from onparity_core.streams.exchange import Checkpoints, Exchange
 from onparity_core.streams.scripts import Script
 from onparity_core.values.errors import OnparityError
 
@@ -37,9 +37,9 @@ def holder(exchange: Exchange) -> str:
     return str((exchange.server.call("get", exchange.keys(0)("fix", "lease")) or b"").decode())
 
 
-def places(ledger: Ledger) -> dict[str, str]:
+def places(checkpoints: Checkpoints) -> dict[str, str]:
     """By stream. Empty if no acceptor has run, or FIX was retired."""
-    return {stream: place for stream in STREAMS if (place := ledger.text(f"{stream}.fix"))}
+    return {stream: place for stream in STREAMS if (place := checkpoints.text(f"{stream}.fix"))}
 
 
 def retire(exchange: Exchange) -> bool:
@@ -49,7 +49,10 @@ def retire(exchange: Exchange) -> bool:
         if time.monotonic() > deadline:
             raise OnparityError("a FIX acceptor is running: stop it, and any standby, first")
         time.sleep(0.1)
-    was_holding, fields = any(map(places, exchange.ledgers())), [f"{s}.fix" for s in STREAMS]
+    was_holding, fields = (
+        any(map(places, exchange.all_checkpoints())),
+        [f"{s}.fix" for s in STREAMS],
+    )
     for partition in range(exchange.partitions):
         exchange.server.write("HDEL", exchange.keys(partition)("ledger"), *fields)
     return was_holding

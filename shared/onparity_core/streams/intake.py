@@ -81,4 +81,4 @@ def send(exchange: Exchange, events: Batch | Iterable[Message]) -> None:
 
 
 def is_overloaded(exchange: Exchange, backlog: int = BACKLOG_EVENTS) -> bool:
-    return any(ledger.backlog() >= backlog for ledger in exchange.ledgers())
+    return any(checkpoints.backlog() >= backlog for checkpoints in exchange.all_checkpoints())

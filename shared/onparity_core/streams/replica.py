@@ -25,7 +25,7 @@ class Replica:
             self.machine = service(exchange.first_settings(), where)
         self.entries = int(saved.get(b"entries", 0))
         self.cursor: bytes = saved.get(b"cursor", b"0-0")
-        before_mail = exchange.ledger(partition).text(f"{service.name}.before_mail")
+        before_mail = exchange.checkpoints(partition).text(f"{service.name}.before_mail")
         self._before_mail = int(before_mail) if before_mail else math.inf
         self.owed: list[Message] = []
         """Mail for the entries that a release without mail handled."""

@@ -19,7 +19,7 @@ from onparity_core.protocol.packing.codec import Batch
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.protocol.packing.stored import encode_batch
 from onparity_core.streams import courier, scripts
-from onparity_core.streams.connection import Line
+from onparity_core.streams.connection import DirectConnection
 from onparity_core.streams.entries import Decoded, Entry, decode_entry, is_past
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import READS
@@ -93,7 +93,7 @@ class Runner:
         self._keys = keys = exchange.keys(partition)
         self._input = keys(service.reads)
         self._own_keys = [keys("ledger"), self._input]
-        self._line = Line(self._server, self._input)
+        self._line = DirectConnection(self._server, self._input)
         self._lease_keys = [keys("lease", service.name), keys("status", service.name)]
         self._output_keys = {stream: keys(stream) for stream in service.writes}
         self._epoch = self._entries = self._lag_entries = self._unsaved = 0
@@ -157,9 +157,12 @@ class Runner:
         self._run(scripts.RELEASE, self._lease_keys, checked=False)
 
     def _recover(self) -> None:
-        name, ledger = self._service.name, self._exchange.ledger(self._partition, confirmed=True)
-        self._entries = ledger.count(f"{name}.entries")
-        self._cursor = (ledger.text(f"{name}.cursor") or "0-0").encode()
+        name, checkpoints = (
+            self._service.name,
+            self._exchange.checkpoints(self._partition, confirmed=True),
+        )
+        self._entries = checkpoints.count(f"{name}.entries")
+        self._cursor = (checkpoints.text(f"{name}.cursor") or "0-0").encode()
         replica = Replica(self._exchange, self._service, self._partition)
         self._machine, self._unsaved = replica.machine, 0
         self._beat()

@@ -8,7 +8,7 @@ from faststream import AckPolicy
 from faststream.message import StreamMessage
 from faststream.redis import RedisBroker, RedisClusterBroker, StreamSub
 
-from onparity_core.streams.connection import Line, Server, log
+from onparity_core.streams.connection import DirectConnection, Server, log
 from onparity_core.streams.entries import Entry, entries_of
 from onparity_core.streams.nodes import TIMEOUT_S
 
@@ -28,7 +28,7 @@ async def _entries(message: StreamMessage[Any]) -> list[Entry]:
     return list(zip(message.raw_message["message_ids"], message.raw_message["data"]))
 
 
-def read_on(line: Line, stream: str, last: Entry) -> list[Entry]:
+def read_on(line: DirectConnection, stream: str, last: Entry) -> list[Entry]:
     """Entries that are waiting or come within a moment, at a fraction of a subscriber's cost."""
     count = min(READ_BYTES // (sum(map(len, last[1].values())) + 1) + 1, READ_ON_ENTRIES)
     reply = line.ask("XREAD", "COUNT", count, "BLOCK", MOMENT_MS, "STREAMS", stream, last[0])

@@ -81,7 +81,7 @@ def storm(url, seed, size):
             turns.run()
         failure = turns.failure or _difference(archive, quiet, partitions)
         failure = failure or _unindexed(exchange, archive)
-        mail = sum(ledger.count("mail.entries") for ledger in exchange.ledgers())
+        mail = sum(checkpoints.count("mail.entries") for checkpoints in exchange.all_checkpoints())
     if failure:
         failure.add_note(f"to repeat it: python -m {__spec__.name} {seed} --size {size}")
     seen = Counter(

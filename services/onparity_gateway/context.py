@@ -30,7 +30,7 @@ FOLLOW_EVERY_S = 0.2
 """No longer than the clock trails, so that it hears of a window before that is due to close."""
 
 
-class Desk:
+class GatewayContext:
     def __init__(
         self, exchange: Exchange, services: Mapping[str, type[Machine]], access: Access
     ) -> None:
@@ -68,7 +68,7 @@ class Desk:
         ]
 
 
-AtDesk = NamedDependency[Desk]
+InContext = NamedDependency[GatewayContext]
 """A route's parameter that the app fills in."""
 
 

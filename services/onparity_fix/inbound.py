@@ -15,9 +15,9 @@ from onparity_core.values.symbols import class_of, is_option, parse_name
 from onparity_core.values.times import trading_date
 from onparity_fix import bodies, dialect
 from onparity_fix.blotter import Blotter
-from onparity_fix.codec import FIX42, Message, encode
+from onparity_fix.codec import FIX42, FixMessage, encode
 from onparity_fix.dialect import SIDES, Tags, choice, need
-from onparity_fix.orders import Order
+from onparity_fix.orders import FixOrder
 from onparity_fix.refusing import RefusedError, Refuser
 from onparity_fix.reporting import Reporter, seq_of
 from onparity_fix.saved import Request
@@ -45,7 +45,7 @@ _USUAL_TERMS: Final[dict[str, object]] = {
 
 
 @final
-class Taker:
+class InboundTranslator:
     def __init__(self, blotter: Blotter, reporter: Reporter, rates: Rates, settings: Settings):
         self._blotter, self._reporter, self._rates = blotter, reporter, rates
         self._refuser = Refuser(blotter, reporter)
@@ -53,7 +53,7 @@ class Taker:
         self.events: list[events.Message] = []
         self.now = self.exchange_time = 0
         self.is_overloaded = False
-        self._handlers: dict[str, Callable[[Session, Message], None]] = {
+        self._handlers: dict[str, Callable[[Session, FixMessage], None]] = {
             "D": self._order,
             "F": self._change,
             "G": self._change,
@@ -64,12 +64,12 @@ class Taker:
             "Z": self._quote_cancel,
         }
 
-    def take(self, session: Session, messages: list[Message], now: int) -> None:
+    def take(self, session: Session, messages: list[FixMessage], now: int) -> None:
         for message in messages:
             if session.receive(message, now):
                 self._take(session, message)
 
-    def _take(self, session: Session, message: Message) -> None:
+    def _take(self, session: Session, message: FixMessage) -> None:
         """All of a message is sent on, or none of it."""
         kind = message.kind
         if kind == "j":
@@ -101,14 +101,16 @@ class Taker:
             if (order.login, order.member) == (login.name, login.member) and order.is_live()
         ]
 
-    def _event(self, session: Session, message: Message, fields: dict[str, object]) -> events.Event:
+    def _event(
+        self, session: Session, message: FixMessage, fields: dict[str, object]
+    ) -> events.Event:
         login, seq = session.numbers.login, seq_of(session, message.kind, message.seq)
         fields["ts"], fields["member"] = self.exchange_time, login.member
         event = stamping.read_event(login, fields, seq, _UNREAD)
         stamping.stamp(login, event, session.home, self.exchange_time)
         return event
 
-    def _order(self, session: Session, message: Message) -> None:
+    def _order(self, session: Session, message: FixMessage) -> None:
         tags = message.tags
         dialect.refuse_repeats(message)
         terms, symbol = dialect.terms_of(tags), dialect.symbol_of(tags)
@@ -127,7 +129,7 @@ class Taker:
         self._blotter.add(order)
         self.events.append(event)
 
-    def _cross(self, session: Session, message: Message) -> None:
+    def _cross(self, session: Session, message: FixMessage) -> None:
         tags, sides = message.tags, dialect.groups(message, 552, 54)
         if sorted(choice(side, 54, SIDES) for side in sides) != ["buy", "sell"]:
             raise BadValueError("a cross has one buyer and one seller")
@@ -169,10 +171,10 @@ class Taker:
 
     def _new(
         self, session: Session, event: events.Order | events.Cross, name: str, side: str, tags: Tags
-    ) -> Order:
+    ) -> FixOrder:
         if self._is_taken(event.member, event.symbol, name):
             raise RefusedError(f"duplicate_id: {name} is taken in {class_of(event.symbol)}", 6)
-        order = Order(event.member, name, event.symbol, side, event.qty, event.price, event.ts)
+        order = FixOrder(event.member, name, event.symbol, side, event.qty, event.price, event.ts)
         order.login, order.in_parts = session.name, not is_option(tags[55])
         return order
 
@@ -185,7 +187,7 @@ class Taker:
             self.exchange_time, starts
         )
 
-    def _change(self, session: Session, message: Message) -> None:
+    def _change(self, session: Session, message: FixMessage) -> None:
         tags, login = message.tags, session.numbers.login
         dialect.refuse_repeats(message)
         symbol, new_id = dialect.symbol_of(tags), parse_name(tags[11])
@@ -218,7 +220,7 @@ class Taker:
         self._blotter.touch(order)
         self.events.append(event)
 
-    def _status(self, session: Session, message: Message) -> None:
+    def _status(self, session: Session, message: FixMessage) -> None:
         tags, login = message.tags, session.numbers.login
         member = Viewer(login).confined_to(login.member)
         order = self._blotter.find(member, dialect.symbol_of(tags), tags[11])
@@ -227,7 +229,7 @@ class Taker:
         more = encode((790, "" if message.version == FIX42 else tags.get(790, "")))
         self._reporter.answer(session, order, bodies.STATUS, more, self.now)
 
-    def _quotes(self, session: Session, message: Message) -> None:
+    def _quotes(self, session: Session, message: FixMessage) -> None:
         entries = dialect.groups(message, 295, 299)
         quotes = [
             self._event(session, message, dialect.quote_of(each, session.home)) for each in entries
@@ -235,7 +237,7 @@ class Taker:
         self.events += quotes
         session.send("b", encode((117, message.tags[117]), (297, 0)), self.now)
 
-    def _mass_cancel(self, session: Session, message: Message) -> None:
+    def _mass_cancel(self, session: Session, message: FixMessage) -> None:
         tags = message.tags
         dialect.refuse_repeats(message)
         fields = dialect.scope_of(tags, choice(tags, 530, dialect.ORDER_SCOPES))
@@ -246,7 +248,7 @@ class Taker:
             about = (11, tags[11]), (37, tags[11]), (530, tags[530])
             session.send("r", encode(*about, (531, tags[530])), self.now)
 
-    def _quote_cancel(self, session: Session, message: Message) -> None:
+    def _quote_cancel(self, session: Session, message: FixMessage) -> None:
         tags = message.tags
         scope = choice(tags, 298, dialect.QUOTE_SCOPES)
         # QuickFIX wants an entry even for all, and FIX gives this symbol for none.
@@ -257,7 +259,7 @@ class Taker:
         session.send("b", encode((117, tags.get(117, "")), (297, tags[298])), self.now)
 
 
-def _check_replace(order: Order, event: events.Replace, tags: Tags) -> None:
+def _check_replace(order: FixOrder, event: events.Replace, tags: Tags) -> None:
     had = _USUAL_TERMS | order.terms
     changed = [name for name, value in dialect.terms_of(tags).items() if had.get(name) != value]
     if order.price and not event.price:
@@ -266,7 +268,7 @@ def _check_replace(order: Order, event: events.Replace, tags: Tags) -> None:
         raise RefusedError(f"a replace cannot change {changed[0]}", bodies.OUR_CHOICE, order)
 
 
-def _events_in(message: Message) -> int:
+def _events_in(message: FixMessage) -> int:
     entry = _ENTRY_TAGS.get(message.kind)
     return max(1, sum(tag == entry for tag, _ in message.pairs)) if entry else 1
 

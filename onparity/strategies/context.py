@@ -27,7 +27,7 @@ class Action(NamedTuple):
     event: events.Event
 
 
-class Scene:
+class SharedContext:
     """What all the seats at one exchange have in common."""
 
     def __init__(self, home: str, seed: int) -> None:
@@ -36,50 +36,50 @@ class Scene:
         self.nbbos: dict[str, Nbbo] = {}
         self.is_current: Callable[[str, int], bool] = lambda option_class, now: True
         """Whether the class's day has not ended by then. A live exchange's clock sees to that."""
-        self.actions: list[tuple[Seat, Action]] = []
+        self.actions: list[tuple[StrategyContext, Action]] = []
         """In the order made, until whoever runs the strategies takes them."""
         self.timers = Timers()
 
 
 class Timers:
     def __init__(self) -> None:
-        self._heap: list[tuple[int, int, Seat, str]] = []
-        self._running: dict[tuple[Seat, str], tuple[int, int]] = {}
+        self._heap: list[tuple[int, int, StrategyContext, str]] = []
+        self._running: dict[tuple[StrategyContext, str], tuple[int, int]] = {}
         """Each one's number in the heap, and its period if it repeats."""
         self._count = 0
 
-    def start(self, seat: "Seat", name: str, due: int, period_ns: int) -> None:
-        if len(self._running) >= TIMERS and (seat, name) not in self._running:
-            raise InputError(f"{seat.member}: at most {TIMERS:,} timers run at once")
+    def start(self, context: "StrategyContext", name: str, due: int, period_ns: int) -> None:
+        if len(self._running) >= TIMERS and (context, name) not in self._running:
+            raise InputError(f"{context.member}: at most {TIMERS:,} timers run at once")
         self._count += 1
-        self._running[seat, name] = self._count, period_ns
-        heapq.heappush(self._heap, (due, self._count, seat, name))
+        self._running[context, name] = self._count, period_ns
+        heapq.heappush(self._heap, (due, self._count, context, name))
 
-    def stop(self, seat: "Seat", name: str) -> None:
-        self._running.pop((seat, name), None)
+    def stop(self, context: "StrategyContext", name: str) -> None:
+        self._running.pop((context, name), None)
 
     def next_due(self) -> int:
         while self._heap:
-            due, number, seat, name = self._heap[0]
-            if self._running.get((seat, name), (0, 0))[0] == number:
+            due, number, context, name = self._heap[0]
+            if self._running.get((context, name), (0, 0))[0] == number:
                 return due
             heapq.heappop(self._heap)
         return NEVER
 
-    def pop(self, now: int) -> tuple["Seat", str]:
+    def pop(self, now: int) -> tuple["StrategyContext", str]:
         """The one that `next_due` was about."""
-        _, _, seat, name = heapq.heappop(self._heap)
-        if period_ns := self._running.pop((seat, name))[1]:
-            self.start(seat, name, now + period_ns, period_ns)
-        return seat, name
+        _, _, context, name = heapq.heappop(self._heap)
+        if period_ns := self._running.pop((context, name))[1]:
+            self.start(context, name, now + period_ns, period_ns)
+        return context, name
 
 
-class Seat:
-    def __init__(self, member: str, classes: object, scene: Scene, id_prefix: str) -> None:
-        self.member, self.scene = member, scene
+class StrategyContext:
+    def __init__(self, member: str, classes: object, shared: SharedContext, id_prefix: str) -> None:
+        self.member, self.shared = member, shared
         self.classes = classes_of(member, classes)
         self.positions: dict[str, int] = {}
-        self.random = Random(f"{scene.seed} {member}")
+        self.random = Random(f"{shared.seed} {member}")
         self._id_prefix = id_prefix
         self._symbols: OrderedDict[str, str] = OrderedDict()
         self._actions = self._orders = 0
@@ -94,14 +94,14 @@ class Seat:
         fields = {name: _plain(value) for name, value in fields.items() if value is not None}
         fields["type"], fields["member"] = kind, self.member
         try:
-            event = parse_event(fields | {"ts": self.scene.now}, self._actions)
+            event = parse_event(fields | {"ts": self.shared.now}, self._actions)
         except BadValueError as error:
             raise InputError(f"{self.member}: {kind}: {error}") from None
         if is_option(name := events.class_named(event)):
             raise InputError(f"{self.member}: {kind} takes a class, such as {class_of(name)}")
         if not self.watches(name):
             raise InputError(f"{self.member} cannot act in {name}, which is not in its classes")
-        self.scene.actions.append((self, Action(fields, event)))
+        self.shared.actions.append((self, Action(fields, event)))
         return event
 
     def order(self, fields: dict[str, Any]) -> str:

@@ -22,7 +22,7 @@ class _Series(Name):
 
 
 @final
-class Sieve(Names):
+class SubscriptionFilter(Names):
     def __init__(self, classes: frozenset[str] | None) -> None:
         super().__init__()
         self.latest: i64 = 0

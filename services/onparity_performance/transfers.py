@@ -5,18 +5,18 @@ from datetime import date, timedelta
 from typing import final
 
 from onparity_core.protocol.events import Message, OccVolume
-from onparity_core.protocol.messages import Lent
+from onparity_core.protocol.messages import VolumeTransfer
 from onparity_core.rules.roots import counts_toward
 from onparity_core.rules.settings import Settings
 from onparity_performance.reviewing import CORRECTABLE_FOR, Reviewer
 from onparity_performance.saved import Account, Waiting
 
-LOANS_KEPT_FOR = CORRECTABLE_FOR + timedelta(days=184)
+TRANSFERS_KEPT_FOR = CORRECTABLE_FOR + timedelta(days=184)
 """A review's six months, and the time for which it can be corrected."""
 
 
 @final
-class Lender:
+class Transfers:
     def __init__(
         self,
         settings: Settings,
@@ -46,7 +46,7 @@ class Lender:
         if total := root.lent.pop(day, ("", 0))[1] + qty:
             root.lent[day] = underlying, total
         ts, seq = self.last_figures.get(underlying, (0, 0))
-        self._mail(Lent(root.now, seq if ts == root.now else 0, underlying, day, qty))
+        self._mail(VolumeTransfer(root.now, seq if ts == root.now else 0, underlying, day, qty))
         if self._has_mail:
             self.borrowers[underlying] = root.now
 
@@ -55,10 +55,12 @@ class Lender:
             self._reviewer.count(root, day, qty, root.now)
             return
         last = root.waiting[-1]
-        if isinstance(last.event, Lent) and not last.borrowed and last.event.day == day:
+        if isinstance(last.event, VolumeTransfer) and not last.borrowed and last.event.day == day:
             last.event.qty += qty
         else:
-            root.waiting.append(Waiting(0, Lent(root.now, 0, root.volumes.option_class, day, qty)))
+            root.waiting.append(
+                Waiting(0, VolumeTransfer(root.now, 0, root.volumes.option_class, day, qty))
+            )
 
     def recount(self, root: Account, coming: dict[date, int] | None = None) -> None:
         """Moves the days that now count toward another class than they did."""
@@ -69,10 +71,10 @@ class Lender:
                 self.credit(root, before, day, -qty)
                 self.credit(root, underlying, day, qty)
 
-    def publish_loans(self) -> None:
+    def publish_transfers(self) -> None:
         """The underlying's partition may have passed this time before the contracts reached it."""
         for name, ts in self.borrowers.items():
-            self._mail(Lent(ts, 0, name, date.min, 0))
+            self._mail(VolumeTransfer(ts, 0, name, date.min, 0))
         self.borrowers.clear()
 
 
@@ -80,13 +82,13 @@ def _own_contracts(root: Account) -> dict[date, int]:
     """By day, those that count toward the class itself, or will once they have waited."""
     own = {day: qty - root.borrowed.get(day, 0) for day, qty in root.volumes.home.items()}
     for each in root.waiting:
-        if isinstance(each.event, Lent) and not each.borrowed:
+        if isinstance(each.event, VolumeTransfer) and not each.borrowed:
             own[each.event.day] = own.get(each.event.day, 0) + each.event.qty
     return own
 
 
-def forget_old_loans(root: Account, today: date) -> None:
-    horizon = today - LOANS_KEPT_FOR
-    root.lent = {day: loan for day, loan in root.lent.items() if day > horizon}
+def forget_old_transfers(root: Account, today: date) -> None:
+    horizon = today - TRANSFERS_KEPT_FOR
+    root.lent = {day: transfer for day, transfer in root.lent.items() if day > horizon}
     root.listed_under = {day: name for day, name in root.listed_under.items() if day > horizon}
     root.listed_by = {day: claim for day, claim in root.listed_by.items() if day > horizon}

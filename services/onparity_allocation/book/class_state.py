@@ -7,9 +7,9 @@ from typing import final
 from mypy_extensions import i64
 
 from onparity_allocation.book.exposure import Exposure
-from onparity_allocation.book.floor import Floor
-from onparity_allocation.book.interests import ModelledCrowd, Ticket, key_of
+from onparity_allocation.book.interests import LiveOrder, ModelledCrowd, key_of
 from onparity_allocation.book.order_ids import OrderIds
+from onparity_allocation.book.partition_state import PartitionState
 from onparity_allocation.book.quote_fills import QuoteFills
 from onparity_core.protocol.events import Engage, Event, Reject, about
 from onparity_core.protocol.records import Notice
@@ -60,18 +60,18 @@ class Rulebook:
 
 
 @final
-class Post:
-    def __init__(self, floor: Floor, settings: Settings, name: str, day: date) -> None:
-        self.floor, self.name, self.day = floor, name, day
+class ClassState:
+    def __init__(self, partition: PartitionState, settings: Settings, name: str, day: date) -> None:
+        self.partition, self.name, self.day = partition, name, day
         self.rules = Rulebook(settings, name, day)
         self.now: i64 = 0
         self.seq: i64 = 0
         """Of the event in hand."""
         self.due: i64 = NEVER
         """When the next timer fires."""
-        self.tickets: dict[str, Ticket] = {}
+        self.orders: dict[str, LiveOrder] = {}
         """By key."""
-        self._owned: dict[str, list[Ticket]] = {}
+        self._owned: dict[str, list[LiveOrder]] = {}
         """Those that have a member, by id."""
         self.ids = OrderIds()
         self.specialist = ""
@@ -84,7 +84,7 @@ class Post:
         self.recent_contracts = 0
         self.paused_until: i64 = NEVER
         """The end of a pause of AUTO-X under `autox_limit`, if one is on."""
-        self.pre_open = floor.switches.pre_open
+        self.pre_open = partition.switches.pre_open
         """Whether a series that is yet to be heard of will be before its opening."""
         self.announced: list[Engage] = []
         self.turns: i64 = 0
@@ -96,51 +96,51 @@ class Post:
     def configure(self, settings: Settings) -> None:
         self.rules = Rulebook(settings, self.name, self.day)
 
-    def keep(self, ticket: Ticket) -> None:
-        self.tickets[ticket.key] = ticket
-        if ticket.member:
-            self._owned.setdefault(ticket.id, []).append(ticket)
+    def keep(self, order: LiveOrder) -> None:
+        self.orders[order.key] = order
+        if order.member:
+            self._owned.setdefault(order.id, []).append(order)
 
-    def forget(self, ticket: Ticket) -> None:
-        del self.tickets[ticket.key]
-        if ticket.member:
-            self._owned[ticket.id].remove(ticket)
-            if not self._owned[ticket.id]:
-                del self._owned[ticket.id]
+    def forget(self, order: LiveOrder) -> None:
+        del self.orders[order.key]
+        if order.member:
+            self._owned[order.id].remove(order)
+            if not self._owned[order.id]:
+                del self._owned[order.id]
 
     def exposure_of(self, member: str) -> Exposure:
         if member not in self._exposures:
             self._exposures[member] = Exposure()
-            for ticket in self.tickets.values():
-                if ticket.member == member:
-                    self.recount(ticket)
+            for order in self.orders.values():
+                if order.member == member:
+                    self.recount(order)
         return self._exposures[member]
 
-    def recount(self, ticket: Ticket) -> None:
+    def recount(self, order: LiveOrder) -> None:
         """After an order's size or price has changed."""
-        if self._exposures and ticket.member in self._exposures:
-            self._exposures[ticket.member].recount(ticket)
+        if self._exposures and order.member in self._exposures:
+            self._exposures[order.member].recount(order)
 
-    def tickets_named(self, order_id: str) -> list[Ticket]:
-        unowned = [self.tickets[order_id]] if order_id in self.tickets else []
+    def orders_named(self, order_id: str) -> list[LiveOrder]:
+        unowned = [self.orders[order_id]] if order_id in self.orders else []
         return unowned + self._owned.get(order_id, [])
 
-    def ticket_of(self, member: str, order_id: str) -> Ticket | None:
+    def order_of(self, member: str, order_id: str) -> LiveOrder | None:
         """With no member named it may be anyone's, if only one has that id."""
-        ticket = self.tickets.get(key_of(member, order_id))
-        if ticket is None and not member and len(self._owned.get(order_id, [])) == 1:
+        order = self.orders.get(key_of(member, order_id))
+        if order is None and not member and len(self._owned.get(order_id, [])) == 1:
             return self._owned[order_id][0]
-        return ticket
+        return order
 
     def is_closed(self) -> bool:
-        return self.pre_open or self.floor.switches.is_off("trading", self.name)
+        return self.pre_open or self.partition.switches.is_off("trading", self.name)
 
     def acting_specialist(self) -> str:
         """The one seated, or else who last quoted as specialist, or else the modelled crowd's."""
         return self.rules.specialist or self.specialist or self.rules.crowd.specialist
 
     def specialist_is_killed(self) -> bool:
-        return len(self.floor.killed) > 0 and self.acting_specialist() in self.floor.killed
+        return len(self.partition.killed) > 0 and self.acting_specialist() in self.partition.killed
 
     def specialist_matches(self) -> bool:
         return self.rules.specialist_matches and not self.specialist_is_killed()
@@ -160,7 +160,9 @@ class Post:
                 self.due = closes
 
     def notice(self, kind: NoticeKind, detail: str) -> None:
-        self.floor.fills.send(Notice(self.now, kind, self.floor.home.text, self.name, detail))
+        self.partition.fills.send(
+            Notice(self.now, kind, self.partition.home.text, self.name, detail)
+        )
 
     def reject(self, event: Event, reason: Rejected, detail: str) -> None:
-        self.floor.reject(about(event, Reject(event.seq, reason, detail)))
+        self.partition.reject(about(event, Reject(event.seq, reason, detail)))

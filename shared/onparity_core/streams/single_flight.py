@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 T = TypeVar("T")
 
 
-class Errand(Generic[T]):
+class SingleFlight(Generic[T]):
     """One run at a time, which all who ask meanwhile share. It does not hold up an exit."""
 
     def __init__(self, work: Callable[[], T]) -> None:

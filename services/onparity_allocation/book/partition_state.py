@@ -10,7 +10,7 @@ from onparity_core.protocol.words import NoticeKind
 
 
 @final
-class Floor:
+class PartitionState:
     def __init__(self, service: Machine) -> None:
         self.fills = service.outputs["fills"]
         self.reports = service.outputs["reports"]

@@ -52,7 +52,7 @@ class _Fill(NamedTuple):
 
 
 @dataclass
-class Aftermath:
+class Markouts:
     start: int
     end: int
     changes: dict[str, list[int]]
@@ -78,7 +78,7 @@ class Aftermath:
 
 
 class _Series:
-    def __init__(self, symbol: str, whole: Aftermath) -> None:
+    def __init__(self, symbol: str, whole: Markouts) -> None:
         self.fills: list[_Fill] = []
         self.due = ""
         """A row with a later time than this needs `catch_up` first."""
@@ -140,12 +140,12 @@ class _Series:
         return is_held and not 0 <= ask - bid < max(WIDE_MICROS, (bid + ask) // 4)
 
 
-def aftermath_of(folder: Path, members: list[str]) -> Aftermath | None:
+def markouts_of(folder: Path, members: list[str]) -> Markouts | None:
     """None if nothing traded."""
     span = _span(folder)
     if span is None:
         return None
-    whole = Aftermath(
+    whole = Markouts(
         *span,
         changes={member: [0] * STEPS for member in members},
         moves={member: [Move() for _ in HORIZONS_S] for member in members},
@@ -180,7 +180,7 @@ def _span(folder: Path) -> tuple[int, int] | None:
     return parse_time(first), parse_time(max(last, quoted.decode()))
 
 
-def _series_of(trades: Iterator[Trade], whole: Aftermath) -> dict[str, _Series]:
+def _series_of(trades: Iterator[Trade], whole: Markouts) -> dict[str, _Series]:
     series: dict[str, _Series] = {}
     for trade in trades:
         if trade.symbol not in series:

@@ -24,7 +24,7 @@ _TOPICS = "nbbo,trades,orders,rejects,notices"
 Json = dict[str, Any]
 
 
-class Wire:
+class GatewayClient:
     def __init__(self, url: str, token: str | None) -> None:
         if not url.startswith(("http://", "https://")):
             raise InputError("the exchange's address must be like http://127.0.0.1:8700")

@@ -18,7 +18,7 @@ class _Order:
     is_accepted: bool = False
 
 
-class Footprint:
+class Outstanding:
     def __init__(self) -> None:
         self._quoted: dict[str, None] = {}
         self._wheels: dict[str, None] = {}

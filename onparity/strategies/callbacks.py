@@ -9,7 +9,7 @@ from typing import Any
 from msgspec.structs import astuple
 
 from onparity.strategies import news
-from onparity.strategies.seat import Scene, Seat, classes_of, member_of
+from onparity.strategies.context import SharedContext, StrategyContext, classes_of, member_of
 from onparity.strategies.strategy import Strategy
 from onparity_core.membership.logins import Login
 from onparity_core.membership.viewer import Viewer
@@ -22,54 +22,58 @@ from onparity_core.values.times import format_time
 STRATEGIES = 1000
 CALLBACKS = tuple(name for name in vars(Strategy) if name.startswith("on_"))
 
-Holds = Callable[[Seat, news.Nbbo], bool]
+Holds = Callable[[StrategyContext, news.Nbbo], bool]
 
 
-class Audience:
-    def __init__(self, strategies: Mapping[str, Strategy], scene: Scene, run: str = "") -> None:
+class CallbackDispatcher:
+    def __init__(
+        self, strategies: Mapping[str, Strategy], shared: SharedContext, run: str = ""
+    ) -> None:
         """`run` goes into the ids of orders, to tell them from an earlier run's."""
         if len(strategies) > STRATEGIES:
             raise InputError(f"at most {STRATEGIES:,} strategies run at once")
         if len({id(each) for each in strategies.values()}) < len(strategies):
             raise InputError("one strategy object cannot be two members: make one for each")
-        self.scene = scene
+        self.shared = shared
         self._strategies = strategies
-        self.seats: dict[str, Seat] = {}
-        self._callbacks: dict[str, dict[Seat, Callable[..., None]]] = {k: {} for k in CALLBACKS}
+        self.contexts: dict[str, StrategyContext] = {}
+        self._callbacks: dict[str, dict[StrategyContext, Callable[..., None]]] = {
+            k: {} for k in CALLBACKS
+        }
         """Only those that a strategy overrides, so that nothing is made for the others."""
         for name, strategy in strategies.items():
             member = member_of(name)
-            seat = Seat(member, strategy.classes, scene, f"{member[:24]}-{run}")
-            self.seats[member] = strategy._onparity_seat = seat
+            context = StrategyContext(member, strategy.classes, shared, f"{member[:24]}-{run}")
+            self.contexts[member] = strategy._onparity_context = context
             _warn_of_misspellings(strategy)
             for callback, listeners in self._callbacks.items():
                 method = getattr(strategy, callback)
                 if getattr(method, "__func__", None) is not getattr(Strategy, callback):
-                    listeners[seat] = _plain_function(method, f"{member}'s {callback}")
+                    listeners[context] = _plain_function(method, f"{member}'s {callback}")
 
     def classes(self) -> frozenset[str] | None:
         """All that somebody watches. None is every class."""
-        named = [seat.classes for seat in self.seats.values()]
+        named = [context.classes for context in self.contexts.values()]
         return None if None in named else frozenset().union(*filter(None, named))
 
-    def call(self, seat: Seat, callback: str, *news: Any) -> None:
-        if method := self._callbacks[callback].get(seat):
+    def call(self, context: StrategyContext, callback: str, *news: Any) -> None:
+        if method := self._callbacks[callback].get(context):
             try:
                 method(*news)
             except Exception as error:
-                when = format_time(self.scene.now)
-                error.add_note(f"in {seat.member}'s {callback}{_place_of(error)}, at {when}")
+                when = format_time(self.shared.now)
+                error.add_note(f"in {context.member}'s {callback}{_place_of(error)}, at {when}")
                 raise
 
     def start(self) -> None:
         self.call_all("on_start")
-        for seat, strategy in zip(self.seats.values(), self._strategies.values()):
-            if classes_of(seat.member, strategy.classes) != seat.classes:
-                raise InputError(f"{seat.member} must set its classes before on_start")
+        for context, strategy in zip(self.contexts.values(), self._strategies.values()):
+            if classes_of(context.member, strategy.classes) != context.classes:
+                raise InputError(f"{context.member} must set its classes before on_start")
 
     def call_all(self, callback: str) -> None:
-        for seat in self._callbacks[callback]:
-            self.call(seat, callback)
+        for context in self._callbacks[callback]:
+            self.call(context, callback)
 
     def tell(self, records: Iterable[Message], holds: Holds | None = None) -> None:
         """Of one instant: order reports, then fills, and last the NBBO that they left.
@@ -85,7 +89,7 @@ class Audience:
                 trades.append(record)
             else:
                 others.append(record)
-        known = self.scene.nbbos
+        known = self.shared.nbbos
         fresh = [nbbo for nbbo in changes.values() if not _is_as(nbbo, known.get(nbbo.symbol))]
         known |= changes
         for record in others:
@@ -93,43 +97,43 @@ class Audience:
                 self._tell_report(record)
             elif isinstance(record, Notice):
                 self._tell_notice(record)
-            elif isinstance(record, Reject) and (seat := self.seats.get(record.member)):
-                self.call(seat, "on_reject", news.reject(record))
+            elif isinstance(record, Reject) and (context := self.contexts.get(record.member)):
+                self.call(context, "on_reject", news.reject(record))
         for trade in trades:
             self._tell_trade(trade)
         for nbbo in fresh:
-            for seat in self._watching("on_nbbo", class_of(nbbo.symbol)):
-                if not (holds and holds(seat, nbbo)):
-                    self.call(seat, "on_nbbo", nbbo)
+            for context in self._watching("on_nbbo", class_of(nbbo.symbol)):
+                if not (holds and holds(context, nbbo)):
+                    self.call(context, "on_nbbo", nbbo)
 
-    def _watching(self, callback: str, option_class: str) -> list[Seat]:
-        return [seat for seat in self._callbacks[callback] if seat.watches(option_class)]
+    def _watching(self, callback: str, option_class: str) -> list[StrategyContext]:
+        return [context for context in self._callbacks[callback] if context.watches(option_class)]
 
     def _tell_report(self, report: OrderReport) -> None:
-        owner, name = self.seats.get(report.member), class_of(report.symbol)
+        owner, name = self.contexts.get(report.member), class_of(report.symbol)
         if owner in self._callbacks["on_order"] and owner.watches(name):
             self.call(owner, "on_order", news.order_report(report))
         if report.event == "announced":
-            for seat in self._watching("on_auction", name):
-                if seat is not owner:
-                    self.call(seat, "on_auction", news.auction(report))
+            for context in self._watching("on_auction", name):
+                if context is not owner:
+                    self.call(context, "on_auction", news.auction(report))
 
     def _tell_notice(self, notice: Notice) -> None:
-        for seat in self._watching("on_notice", notice.option_class):
-            viewer = Viewer(Login(seat.member, seat.member, ("orders", "quotes"), ""))
+        for context in self._watching("on_notice", notice.option_class):
+            viewer = Viewer(Login(context.member, context.member, ("orders", "quotes"), ""))
             for seen in viewer.records([notice]):
-                self.call(seat, "on_notice", news.notice(seen))
+                self.call(context, "on_notice", news.notice(seen))
 
     def _tell_trade(self, trade: Trade) -> None:
         name = class_of(trade.symbol)
-        if trade.member in self.seats or trade.contra_member in self.seats:
+        if trade.member in self.contexts or trade.contra_member in self.contexts:
             for member, fill in news.fills(trade):
-                if (seat := self.seats.get(member)) and seat.watches(name):
+                if (context := self.contexts.get(member)) and context.watches(name):
                     bought = fill.qty if fill.side == "buy" else -fill.qty
-                    seat.positions[fill.symbol] = seat.positions.get(fill.symbol, 0) + bought
-                    self.call(seat, "on_fill", fill)
-        for seat in self._watching("on_trade", name):
-            self.call(seat, "on_trade", news.trade(trade))
+                    context.positions[fill.symbol] = context.positions.get(fill.symbol, 0) + bought
+                    self.call(context, "on_fill", fill)
+        for context in self._watching("on_trade", name):
+            self.call(context, "on_trade", news.trade(trade))
 
 
 def _is_as(nbbo: news.Nbbo, before: news.Nbbo | None) -> bool:

@@ -12,18 +12,18 @@ from onparity_core.rules.settings import Settings
 from onparity_core.values import limits
 from onparity_core.values.symbols import class_of
 from onparity_quote.clocks import ClassClock
-from onparity_quote.stamps import Market, Series
+from onparity_quote.stamps import HeardMarket, StampedSeries
 
 
 @final
-class Register:
+class Admitted:
     """Asking for one that is not there gives a new one, which is kept only once it is listed."""
 
     def __init__(self, settings: Settings, partition: Partition) -> None:
         self.settings, self._partition = settings, partition
         self.classes: dict[str, ClassClock] = {}
-        self.series: dict[str, Series] = {}
-        self.markets: dict[str, Market] = {}
+        self.series: dict[str, StampedSeries] = {}
+        self.markets: dict[str, HeardMarket] = {}
         self.floor: i64 = 0
         """The time of the last market-wide event, at which a new class starts."""
 
@@ -32,11 +32,11 @@ class Register:
             name, self.floor, self.settings.rules_for(name), self.settings.day_starts
         )
 
-    def series_of(self, symbol: str) -> Series:
-        return self.series.get(symbol) or Series(symbol, self.clock_of(class_of(symbol)))
+    def series_of(self, symbol: str) -> StampedSeries:
+        return self.series.get(symbol) or StampedSeries(symbol, self.clock_of(class_of(symbol)))
 
-    def market_of(self, name: str) -> Market:
-        return self.markets.get(name) or Market(name, index=len(self.markets))
+    def market_of(self, name: str) -> HeardMarket:
+        return self.markets.get(name) or HeardMarket(name, index=len(self.markets))
 
     def check_class(self, clock: ClassClock, seq: i64) -> Reject | None:
         if clock.listed:
@@ -49,13 +49,13 @@ class Register:
             return Reject(seq, Rejected.LIMIT, detail)
         return None
 
-    def check_series(self, series: Series, seq: i64) -> Reject | None:
+    def check_series(self, series: StampedSeries, seq: i64) -> Reject | None:
         if series.listed or len(self.series) < self.settings.max_series:
             return None
         detail = f"{series.text} is one series more than {self.settings.max_series:,}"
         return Reject(seq, Rejected.LIMIT, detail)
 
-    def check_market(self, market: Market, seq: i64) -> Reject | None:
+    def check_market(self, market: HeardMarket, seq: i64) -> Reject | None:
         if market.listed or len(self.markets) < limits.MARKETS:
             return None
         detail = f"{market.text} is one market more than {limits.MARKETS}"
@@ -65,12 +65,12 @@ class Register:
         if not clock.listed:
             clock.listed, self.classes[clock.name] = True, clock
 
-    def list_series(self, series: Series) -> None:
+    def list_series(self, series: StampedSeries) -> None:
         if not series.listed:
             series.listed, self.series[series.text] = True, series
             series.clock.symbols.append(series.text)
 
-    def list_market(self, market: Market) -> None:
+    def list_market(self, market: HeardMarket) -> None:
         if not market.listed:
             market.listed, self.markets[market.text] = True, market
 

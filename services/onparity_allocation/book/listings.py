@@ -1,0 +1,41 @@
+"""Every class's post, and the series that it has today."""
+
+from typing import final
+
+from onparity_allocation.book.class_state import ClassState
+from onparity_allocation.book.series import Series
+from onparity_core.values.symbols import class_of
+
+
+@final
+class Listings:
+    def __init__(self) -> None:
+        self.classes: dict[str, ClassState] = {}
+        self.series: dict[str, Series] = {}
+        self._by_class: dict[str, list[Series]] = {}
+
+    def add_class(self, klass: ClassState) -> None:
+        self.classes[klass.name], self._by_class[klass.name] = klass, []
+
+    def series_at(self, klass: ClassState) -> list[Series]:
+        return self._by_class[klass.name]
+
+    def find(self, symbol: str) -> Series:
+        """The listed series, or else an empty one that is not kept."""
+        return self.series.get(symbol) or Series(self.classes[class_of(symbol)], symbol)
+
+    def listed(self, symbol: str) -> Series:
+        series = self.find(symbol)
+        if not series.listed:
+            series.listed, self.series[symbol] = True, series
+            self._by_class[series.klass.name].append(series)
+        return series
+
+    def delist_idle(self, klass: ClassState) -> None:
+        """Keeps only the series that have a live order, or that their class has opened without."""
+        carried_over = {order.symbol for order in klass.orders.values()}
+        for series in self.series_at(klass):
+            if series.text not in carried_over and (klass.pre_open or not series.pre_open):
+                series.listed = False
+                del self.series[series.text]
+        self._by_class[klass.name] = [series for series in self.series_at(klass) if series.listed]
