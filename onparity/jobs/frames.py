@@ -44,7 +44,7 @@ def _frame(path: Path, backend: str, kinds: Kinds | None = None) -> Any:
             if find_spec(each)
         ]
         raise InputError(f"{backend} is not installed: pip install {backend}{''.join(others)}")
-    reader = import_module(f"onparity.output.as_{backend}")
+    reader = import_module(f"onparity.output.frames.as_{backend}")
     try:
         return reader.read_frame(path, kinds or kinds_in(path))
     except FileNotFoundError:
