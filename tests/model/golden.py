@@ -25,10 +25,11 @@ PARTS, PART_EVENTS = 4, 900
 COLUMNS = {
     "nbbo.csv": 10,
     "bbo.csv": 6,
-    "orders.csv": 11,
-    "trades.csv": 14,
+    "orders.csv": 13,
+    "trades.csv": 21,
+    "positions.csv": 7,
     "notices.csv": 5,
-    "rejects.csv": 3,
+    "rejects.csv": 6,
     "reviews.csv": 15,
 }
 """Those that a release adds after these are left out of the digests."""
