@@ -1,7 +1,8 @@
 """Every kind of event at once, over several classes and days, with all the timers running.
 
 The plain model has one class and one set of rules, so these hold the exchange against itself:
-contracts add up, and neither batching, restarts nor partitions change what happens.
+the book keeps what the reports leave, and neither batching, restarts nor partitions change what
+happens. `test_audit.py` checks the files that such weeks write.
 """
 
 import os
@@ -41,7 +42,7 @@ def random_settings(random):
 
     classes = {name: rules() for name in ("XYZ", "ABC", "DEF")}
     series = {random.choice(SYMBOLS): {"autox_size": 20, "step_up_ticks": 3}}
-    return load_settings({"classes": classes, "series": series, "programs": OWN_PROGRAMS})
+    return {"classes": classes, "series": series, "programs": OWN_PROGRAMS}
 
 
 def random_events(random):
@@ -130,8 +131,9 @@ def random_events(random):
 
 def live(seed, partitions=1, batch=10**6):
     random = Random(seed)
-    chain, events = Chain(random_settings(random), partitions), parsed(random_events(random))
-    events.insert(900, Configure(random_settings(random).encode()))
+    chain = Chain(load_settings(random_settings(random)), partitions)
+    events = parsed(random_events(random))
+    events.insert(900, Configure(load_settings(random_settings(random)).encode()))
     events += [EndOfInput(), *parsed([{"type": "clock", "at": 60 * DAY}])]
     records = []
     for start in range(0, len(events), batch):
@@ -154,20 +156,14 @@ def test_a_wild_week(seed):
         assert all(
             a.ts <= b.ts for a, b in pairwise(one) if class_of(a.symbol) == class_of(b.symbol)
         )
-    assert not any(best.bid > best.ask > 0 for best in told.of(Bbo))
 
     assert {"crowd", "improved", "opening", "cross"} <= {t.method for t in told.of(Trade)}
 
-    total, gone, in_ledger, reported = {}, Counter(), Counter(), Counter()
+    total, gone = {}, Counter()
     for report in told.of(OrderReport):
         if report.event in ("accepted", "replaced"):
             total[report.order] = report.qty
         gone[report.order] += report.qty * (report.event in ("traded", "routed", "cancelled"))
-        reported[report.order] += report.qty * (report.event == "traded")
-    for trade in told.of(Trade):
-        assert trade.qty > 0
-        in_ledger.update({name: trade.qty for name in (trade.order, trade.contra) if name in total})
-    assert in_ledger == reported
     allocation = chain.partitions[0][2]
     for order, qty in total.items():
         assert gone[order] + sum(each.left for each in allocation.live_orders(order)) == qty
