@@ -16,6 +16,8 @@ from tests.commands import eventually, rows, service_pid
 from tests.fix.wire import Peer, brief, stamp, written
 
 REPORT = 35, 11, 41, 150, 39, 32, 31, 14, 151, 102
+ANSWERS = {"D": "8", "F": "89", "G": "89", "H": "8", "s": "8", "i": "b", "q": "r", "Z": "b"}
+"""By MsgType, besides the two rejects that can answer any message."""
 
 
 def series(root):
@@ -259,13 +261,30 @@ def test_fuzz_every_message_is_answered_and_the_session_goes_on(venue):
     sound = order("FUZZ", "A", 1, 1, "1", "|41=A|117=Q|548=X|530=1|298=1|295=1|299=1|552=1")
     tags = 1, 11, 18, 38, 40, 41, 44, 54, 55, 59, 99, 111, 132, 134, 167, 200, 202, 295, 311, 541
     values = "0", "1", "2", "-1", "1e999", "nan", "9" * 5000, "é²", " ", "OPT", "20300118", "a\tb"
-    for _ in range(1500):
+    unanswered = {}
+    for number in range(1500):
         fields = dict(field.split("=") for field in sound.split("|"))
         fields |= {str(chance.choice(tags)): chance.choice(values) for _ in range(2)}
-        peer.send(chance.choice("DFGHsiqZ"), "|".join(map("=".join, fields.items())))
-    peer.send("1", "112=end")
-    while peer.read().get(112) != "end":
+        # Answers come in no fixed order, so each message needs a name for its answer to repeat.
+        kind, name = chance.choice("DFGHsiqZ"), f"M{number}"
+        fields["117"] = name
+        fields["11"] = name if fields["11"] == "A" else fields["11"] + name
+        unanswered[str(peer.number)] = kind, fields
+        peer.send(kind, "|".join(map("=".join, fields.items())))
+    sent = dict(unanswered)
+    by_name = {fields[tag]: seq for seq, (_, fields) in sent.items() for tag in ("11", "117")}
+    while unanswered:
+        try:
+            answer = peer.read()
+        except TimeoutError:
+            pytest.fail(f"no answer to {unanswered}")
+        seq = answer.get(45) or by_name[answer.get(11) or answer[117]]
+        assert answer[35] in ANSWERS[sent[seq][0]] + "3j", (sent[seq], answer)
+        unanswered.pop(seq, None)
+    peer.send("D", order("GOESON", "last", 1, 1, "1.00"))
+    while (answer := peer.read()).get(11) != "last":
         pass
+    assert brief(answer, 35, 39, 151) == "35=8 39=0 151=1"
 
 
 @pytest.mark.slow
