@@ -12,11 +12,14 @@ from litestar.testing import TestClient
 from redis import Redis
 
 from onparity.chain import SERVICES
+from onparity.live.draining import wait_until_processed
 from onparity_core.streams.connection import Server
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.intake import BACKLOG_EVENTS
+from onparity_core.times import SECOND, format_time
 from onparity_gateway import Access
 from onparity_gateway.app import make_app
+from onparity_gateway.clock import LiveClock
 from onparity_gateway.desk import Desk
 from tests.commands import EXAMPLE, ROOT, contents, eventually, onparity, service_pid
 from tests.gateway.conftest import TOKEN, gateway_of_up
@@ -157,16 +160,22 @@ def test_the_status_of_a_stop_a_reserve_and_a_cross(gateway):
     assert order(gateway, "k4", "filled")["steps"][-1]["reason"] == "cross"
 
 
-def test_an_auction_sent_by_xadd_closes_though_another_class_is_ahead_of_the_clock(gateway):
-    """The quote is stamped ahead, as one on a busy feed is, so no regular tick is sent."""
-    post(gateway, "AUC", quote("CBOE", 2, 2.2))
-    eventually(lambda: gateway.get("/exchange").json()["live"])
-    post(gateway, "BSY", quote("CBOE", 2, 2.2, ts=(ahead := time.time_ns() + 3 * 10**9)))
-    terms = {"id": "u1", "side": "buy", "qty": 60, "price": 2.1, "contra": "F"}
-    cross = about("cross", symbol="AUC", ts=time.time_ns(), contra_origin="firm", **terms)
-    Redis.from_url(gateway.redis).xadd("onparity:{0}:input", cross)
-    steps = order(gateway, "u1", "filled")["steps"]
-    assert time.time_ns() < ahead
+def test_an_auction_sent_by_xadd_closes_though_another_class_is_ahead_of_the_clock(tmp_path):
+    """The quote is stamped ahead for longer than a test can wait, so no regular tick is sent."""
+    with gateway_of_up(tmp_path) as gateway, Redis.from_url(gateway.redis) as redis:
+
+        def is_live_after_a_quote():
+            post(gateway, "AUC", quote("CBOE", 2, 2.2, ts=time.time_ns()))
+            return gateway.get("/exchange").json()["live"]
+
+        eventually(is_live_after_a_quote)
+        busy = {"ts": (ahead := time.time_ns() + 1800 * SECOND), "symbol": "BSY"}
+        redis.xadd("onparity:{0}:input", quote("CBOE", 2, 2.2) | busy)
+        eventually(lambda: gateway.get("/exchange").json()["time"] == format_time(ahead))
+        terms = {"id": "u1", "side": "buy", "qty": 60, "price": 2.1, "contra": "F"}
+        cross = about("cross", symbol="AUC", ts=time.time_ns(), contra_origin="firm", **terms)
+        redis.xadd("onparity:{0}:input", cross)
+        steps = order(gateway, "u1", "filled")["steps"]
     assert [step["event"] for step in steps] == ["accepted", "announced", "traded"]
 
 
@@ -251,11 +260,21 @@ def test_controls_can_have_a_token_of_their_own(tmp_path):
             assert gateway.post("/events", json=control, headers=official).status_code == 202
 
 
+def is_live_after_a_tick(exchange):
+    """A new clock is due at once, whereas nothing shows when the gateway's own has ticked."""
+    clock = LiveClock(exchange, announced=list)
+    clock.tick()
+    return clock.live
+
+
 def test_a_recorded_day_gets_no_clock(tmp_path):
     with gateway_of_up(tmp_path) as gateway:
-        time.sleep(1.2)
+        exchange = Exchange(Server(gateway.redis)).join()
+        assert not is_live_after_a_tick(exchange)
         onparity("feed", EXAMPLE, "--redis", gateway.redis)
-        time.sleep(1.2)
+        wait_until_processed(exchange, 60)
+        exchange.server.call("delete", exchange.keys(0)("recording"))  # As it expires after a feed.
+        assert not is_live_after_a_tick(exchange)
         onparity("export", "--redis", gateway.redis, "--out", tmp_path / "live", "--parquet")
         post(gateway, "XYZ260116C00050000", buy("later", 1))
         assert order(gateway, "later", "filled")["steps"][0]["ts"].startswith("2026-01-05")

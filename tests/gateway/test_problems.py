@@ -3,8 +3,10 @@
 import os
 import signal
 import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import patch
 
 import httpx
 import pytest
@@ -16,7 +18,7 @@ from onparity.cli.options import RedisFlags
 from onparity.cli.status import status
 from onparity.live.embedded import EmbeddedServer
 from onparity_core.errors import OnparityError
-from onparity_core.streams import connection, diagnosis, hosting, intake, runner
+from onparity_core.streams import connection, diagnosis, hosting, intake, metrics, runner
 from onparity_core.streams.runner import Runner
 from onparity_gateway import Access
 from onparity_gateway.app import make_app
@@ -26,6 +28,7 @@ from tests.faults.in_thread import export, found
 from tests.faults.test_cluster import form_cluster
 from tests.stories import buy, parsed, quote
 
+HOUR_S = 3600
 UP = 'onparity_service_up{partition="0",service="quote"} '
 
 
@@ -155,17 +158,32 @@ def test_each_node_of_a_cluster_that_holds_a_partition_is_examined(tmp_path):
         assert f":{nodes[0].port} is full" in full.text
 
 
-def test_only_a_service_that_leaves_entries_unread_is_stalled(watched, monkeypatch):
-    monkeypatch.setattr(diagnosis, "STALLED_S", 0.7)
-    time.sleep(0.8)
-    assert watched.is_well()
-    for _ in range(2):
-        watched.redis.xadd("onparity:{0}:input", {"event": "{}"})
-    assert watched.is_well()
-    time.sleep(0.8)
+@contextmanager
+def an_hour_ago():
+    """For the times that the services put in their statuses."""
+    clock = SimpleNamespace(time=lambda: time.time() - HOUR_S, monotonic=time.monotonic)
+    with patch.object(metrics, "time", clock):
+        yield
+
+
+def test_only_a_service_that_leaves_entries_unread_is_stalled(server, monkeypatch):
+    """Each time is the present or an hour ago, and so far from the limit on either side."""
+    monkeypatch.setattr(runner, "LEASE_MS", HOUR_S * 1000)
+    monkeypatch.setattr(diagnosis, "STALLED_S", HOUR_S / 2)
+    monkeypatch.setattr(diagnosis, "BEHIND_S", HOUR_S * 2)
+    with an_hour_ago():
+        watched = Watched(server)
+    watched.open_gateway()
+    assert watched.is_well(), "nothing waits"
+    old = f"{int(time.time() - HOUR_S) * 1000}-*"
+    for entry_id in (old, old, "*"):
+        watched.redis.xadd("onparity:{0}:input", {"event": "{}"}, entry_id)
     watched.says("stalled", "is stalled")
     watched.runners[0].poll(entries=1)
-    assert watched.is_well()
+    assert watched.is_well(), "an old entry waits, but the service has just read"
+    with an_hour_ago():
+        watched.runners[0].poll(entries=1)
+    assert watched.is_well(), "the service last read long ago, but only a new entry waits"
 
 
 def test_the_alarm_and_the_archives_lag(watched, tmp_path, capsys):
