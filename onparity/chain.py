@@ -9,7 +9,6 @@ from onparity_core.machine.base import Machine, Partition
 from onparity_core.machine.queries import ShowsBooks
 from onparity_core.protocol.events import EndOfInput, Message
 from onparity_core.protocol.packing.codec import Batch
-from onparity_core.protocol.packing.cutting import in_pieces
 from onparity_core.protocol.packing.objects import pack, unpack
 from onparity_core.protocol.routing import partition_of, split
 from onparity_core.protocol.views import Tally
@@ -25,8 +24,6 @@ SERVICES: dict[str, type[Machine]] = {
     for service in (QuoteService, NbboService, AllocationService, WheelService, PerformanceService)
 }
 _READ = {service.reads for service in SERVICES.values()}
-
-ORDERS_A_TURN = 64
 
 
 class Chain:
@@ -44,11 +41,10 @@ class Chain:
             shares = [split(batch, len(self.partitions)) for batch in waiting]
             waiting = []
             for number, machines in enumerate(self.partitions):
-                for turn in _turns([each[number] for each in shares]):
-                    written = _through(machines, turn)
-                    if "mail" in written:
-                        waiting.append(written.pop("mail"))
-                    yield from written.values()
+                written = _through(machines, [each[number] for each in shares])
+                if "mail" in written:
+                    waiting.append(written.pop("mail"))
+                yield from written.values()
 
     def step(self, events: Iterable[Message]) -> list[Message]:
         """As `run`, with each event and each record as an object."""
@@ -79,14 +75,3 @@ def _through(machines: list[Machine], events: list[Batch]) -> dict[str, Batch]:
             for stream, written in machine.give().items():
                 streams[stream] = [written]
     return {stream: batches[0] for stream, batches in streams.items() if stream not in _READ}
-
-
-def _turns(batches: list[Batch]) -> list[list[Batch]]:
-    """What each service takes before the next one runs.
-
-    Quotes go in one long turn, since a service's state has to come into the cache at each. Orders
-    go in short ones, so that they and their records have not left it.
-    """
-    if 2 * sum(len(batch.messages) for batch in batches) <= sum(len(batch) for batch in batches):
-        return [batches]
-    return [[piece] for batch in batches for piece in in_pieces(batch, ORDERS_A_TURN)]

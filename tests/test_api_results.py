@@ -19,7 +19,7 @@ from nbclient import NotebookClient
 from onparity import InputError, OnparityWarning, Strategy, allocate, compare, replay, review
 from onparity.api.results import Rows
 from onparity.jobs.progress import ProgressLine
-from onparity.output.tables.kinds import TABLES
+from onparity.output.tables.files import TABLES
 
 AT = {"ts": "2026-01-05T10:00:00.000000001", "symbol": "XYZ260116C00050000"}
 QUOTE = AT | {"type": "quote", "market": "PHLX", "bid": 2.15, "bid_size": 50}

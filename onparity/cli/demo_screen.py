@@ -62,9 +62,10 @@ def _render(latest: Highlights, heading: str, notices: int, tables: int) -> Rend
         )
     if latest.order:
         trade, wheel = latest.order[0], ", ".join(f"{t.contra} {t.qty}" for t in latest.order)
+        instead = "" if trade.quoted is None else f", not {format_price(trade.quoted)}"
         parts.append(
-            f"Latest step-up: {trade.side} {trade.symbol} at {format_price(trade.price)}, "
-            f"not {format_price(trade.quoted)}. The wheel: {wheel}."
+            f"Latest step-up: {trade.side} {trade.symbol} at {format_price(trade.price)}"
+            f"{instead}. The wheel: {wheel}."
         )
     for review in latest.reviews():
         parts.append(

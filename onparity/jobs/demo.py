@@ -21,7 +21,7 @@ from onparity.simulation.market import SimulatedMarket
 from onparity.simulation.story import CONFIG
 from onparity_core.protocol.events import EndOfInput
 from onparity_core.protocol.packing.codec import Batch
-from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.packing.objects import pack, trades_in
 from onparity_core.protocol.records import Notice, Trade
 from onparity_core.rules.settings import Settings
 from onparity_core.streams.exchange import Exchange
@@ -48,7 +48,7 @@ class Highlights(Folder):
 
     def write(self, records: Batch) -> None:
         super().write(records)
-        for record in records.messages:
+        for record in [*records.messages, *trades_in(records)]:
             if isinstance(record, Notice):
                 self.notices.append(record)
                 if record.kind in ("pre_open", "opened") and not record.option_class:

@@ -6,7 +6,8 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from onparity.output.tables.kinds import TABLES, Kind, Kinds, kinds_in
+from onparity.output.tables.cells import Kind, Kinds
+from onparity.output.tables.files import TABLES, kinds_in
 from onparity.output.tables.reading import Row
 from onparity_core.values.errors import InputError, shown
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
-from onparity.output.tables.kinds import TABLES
+from onparity.output.tables.files import TABLES
 from onparity.readers.events import refuse_overwriting
 from onparity.readers.sources.frames.frame import Frame
 from onparity_core.values.errors import InputError

@@ -69,12 +69,9 @@ class Caused(Struct):
             reviews = [r for each in messages if isinstance(each, Standing) for r in each.reviews]
             return rows_in(f"{REVIEWS.header}\n{review_lines(reviews)}")
         (kind, header), lines = _KINDS[table], Lines()
-        if table in ("nbbo", "bbo"):
-            for batch in self.batches:
-                lines.add_tape(batch)
-        else:
-            lines.add(kind, [each for each in messages if type(each) is kind])
-        return rows_in(f"{header}\n{lines.by_kind[kind].take().decode()}")
+        for batch in self.batches:
+            lines.add(batch)
+        return rows_in(f"{header}\n{lines.by_kind[kind].take()}")
 
 
 class Stepper:

@@ -1,9 +1,8 @@
 """A folder of output files. It can be closed at any point and taken up again from there."""
 
 import os
-from collections.abc import Callable
 from pathlib import Path
-from typing import IO, Any, Self
+from typing import IO, Self
 
 import msgspec
 
@@ -18,22 +17,16 @@ from onparity.output.archive.manifest import (
 )
 from onparity.output.archive.widening import widen
 from onparity.output.positions.keeping import Positions
-from onparity.output.tables import counting
+from onparity.output.recording import record
+from onparity.output.tables.counting import SummaryCounter
 from onparity.output.tables.files import FILES, REVIEWS
 from onparity.output.tables.lines import Lines, review_lines
 from onparity.output.tables.summary import Summary
-from onparity_core.protocol.events import Message, Reject
+from onparity_core.protocol.events import Message
 from onparity_core.protocol.packing.codec import Batch
-from onparity_core.protocol.records import Nbbo, Notice, OrderReport, Review, Standing, Trade
+from onparity_core.protocol.records import Nbbo, Review, Standing
 from onparity_core.protocol.views import Tally
 from onparity_core.values.errors import InputError
-
-_COUNTERS: dict[type[Message], Callable[[Summary, Any], None]] = {
-    Trade: counting.count_trades,
-    OrderReport: counting.count_reports,
-    Notice: counting.count_notices,
-    Reject: counting.count_rejects,
-}
 
 
 class Folder:
@@ -44,6 +37,7 @@ class Folder:
             read_manifest(path, exchange) or ArchiveManifest(exchange=exchange),
         )
         self.summary = self.manifest.summary
+        self._counter = SummaryCounter(self.summary)
         self._files: dict[type[Message], IO[bytes]] = {}
         self._index: Indexer | None = None
         claim(path, "replay")
@@ -86,22 +80,15 @@ class Folder:
         return bool(self.manifest.sizes)
 
     def write(self, records: Batch) -> None:
-        if len(records.messages) < len(records):
-            self._lines.add_tape(records)
-        for kind, alike in counting.by_kind(records.messages).items():
-            if kind is Standing:
-                for standing in alike:
-                    self._update_reviews(standing)
-            else:
-                self._lines.add(kind, alike)
-                _COUNTERS[kind](self.summary, alike)
-                if kind is Trade:
-                    self.positions.holdings.add(alike)
-                if self._index:
-                    self._index.add(kind, alike)
+        record(records, self._lines, self._counter, self.positions.holdings)
+        for message in records.messages:
+            if isinstance(message, Standing):
+                self._update_reviews(message)
+        if self._index:
+            self._index.add(records)
         for kind, cells in self._lines.by_kind.items():
             if lines := cells.take():
-                self._files[kind].write(lines)
+                self._files[kind].write(lines.encode())
 
     def note_tape_gap(self, partition: int, partitions: int, at_start: bool = False) -> None:
         """Rows of a partition's tape are missing here, or else from before all that it holds."""

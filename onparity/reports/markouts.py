@@ -14,11 +14,10 @@ from sys import intern
 from typing import NamedTuple
 
 from onparity.output.tables.files import FILES, POSITIONS
-from onparity.output.tables.midpoints import has_midpoint
 from onparity.output.tables.reading import read_table
-from onparity.output.tables.reading_back import micros_in, nbbo_between, records_between
+from onparity.output.tables.reading_back import nbbo_between, records_between
 from onparity_core.protocol.records import Nbbo, Trade
-from onparity_core.values.prices import DOLLAR
+from onparity_core.values.prices import DOLLAR, parse_price
 from onparity_core.values.symbols import shares_in
 from onparity_core.values.times import SECOND, format_time, parse_time
 
@@ -94,7 +93,7 @@ class _Series:
 
     def catch_up(self, now: int) -> None:
         """Settles all that came before `now`, while the NBBO in hand still held."""
-        whole, midpoint = self._whole, micros_in(self.bid) + micros_in(self.ask)
+        whole, midpoint = self._whole, parse_price(self.bid) + parse_price(self.ask)
         if midpoint:
             self.revalue(midpoint, self._step)
         self._take_fills(now, midpoint)
@@ -135,7 +134,7 @@ class _Series:
         return fills[at].ts + horizon if at < len(fills) else self._whole.end
 
     def is_doubtful(self) -> bool:
-        bid, ask = micros_in(self.bid), micros_in(self.ask)
+        bid, ask = parse_price(self.bid), parse_price(self.ask)
         is_held = any(position for position, _ in self._held.values())
         return is_held and not 0 <= ask - bid < max(WIDE_MICROS, (bid + ask) // 4)
 
@@ -186,7 +185,7 @@ def _series_of(trades: Iterator[Trade], whole: Markouts) -> dict[str, _Series]:
         if trade.symbol not in series:
             series[trade.symbol] = _Series(trade.symbol, whole)
         bid, ask = trade.nbbo_bid, trade.nbbo_ask
-        met, price = bid + ask if has_midpoint(bid, ask) else 0, 2 * trade.price
+        met, price = bid + ask if bid is not None and ask is not None else 0, 2 * trade.price
         qty = trade.qty if trade.side == "buy" else -trade.qty
         for member, bought, fee in (
             (trade.member, qty, trade.fee),

@@ -64,7 +64,7 @@ def _dollars(amount: Decimal) -> str:
 
 
 def _fee(dollars: Decimal) -> str:
-    return f"${format_price(int(abs(dollars) * DOLLAR)) or 0}{' rebate' if dollars < 0 else ''}"
+    return f"${format_price(int(abs(dollars) * DOLLAR)) if dollars else 0}{' rebate' if dollars < 0 else ''}"
 
 
 def _member_name(member: str) -> str:

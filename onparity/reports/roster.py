@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from onparity.output.tables.reading import Row
 from onparity_core.protocol.events import Cross, Improve, Message, Sent, SignOn
-from onparity_core.protocol.packing.codec import QUOTE, Batch, Reader
+from onparity_core.protocol.packing.codec import MESSAGE, QUOTE, Batch, Reader
 from onparity_core.protocol.packing.rows import Names, QuoteRow
 from onparity_core.rules.settings import Settings
 from onparity_core.values.symbols import class_of
@@ -46,9 +46,9 @@ class CrowdRoster:
         reader, home = self._reader, self._settings.home
         reader.open(batch)
         while kind := reader.next():
-            if kind != QUOTE:
+            if kind == MESSAGE:
                 self._note_message(reader.message)
-            elif reader.quote.market.text == home:
+            elif kind == QUOTE and reader.quote.market.text == home:
                 self._note_quote(reader.quote)
 
     def note_reallocations(self, notices: Iterable[Row]) -> None:

@@ -13,6 +13,8 @@ from mypy_extensions import i64
 
 from onparity_core.protocol.events import Cancel, Order, Side
 from onparity_core.protocol.packing.codec import QUOTE, Batch, Reader, Writer
+from onparity_core.protocol.packing.order_objects import fill_order
+from onparity_core.protocol.packing.order_rows import OrderRow
 from onparity_core.protocol.packing.rows import Names, QuoteRow
 from onparity_core.rules.settings import Settings
 from onparity_core.values.symbols import class_of
@@ -59,6 +61,7 @@ class Flow:
         self._random = Random(settings.seed)
         self._chance = 1 / quotes_per_order
         self._reader = Reader(Names())
+        self._row = OrderRow()
         self._series: dict[str, _Series] = {}
         self._cancels: list[tuple[int, int, Order]] = []
         self._next_cancel: i64 = NEVER
@@ -74,7 +77,7 @@ class Flow:
         reader.open(batch)
         while kind := reader.next():
             if kind != QUOTE:
-                writer.send(reader.message)
+                writer.copy(reader)
                 continue
             quote = reader.quote
             # An order beside a mistyped year would seem to bear it out.
@@ -86,12 +89,12 @@ class Flow:
                 self._start_day(quote.ts)
             while quote.ts >= self._next_cancel:
                 if cancel := self._cancel(quote.seq):
-                    writer.send(cancel)
+                    writer.order(fill_order(self._row, cancel))
             writer.quote(quote)
             series = self._series_of(quote.series.text)
             series.see(quote)
             if draw() < self._chance and (order := self._order(series, quote)):
-                writer.send(order)
+                writer.order(fill_order(self._row, order))
         return writer.take()
 
     def cancel_all(self) -> list[Cancel]:
@@ -150,4 +153,5 @@ class Flow:
 
 def _reached(order: Order, quote: QuoteRow) -> bool:
     """Whether the quote makes a resting order marketable, so that it needs no cancel."""
-    return 0 < quote.ask <= order.price if order.side == "buy" else quote.bid >= order.price
+    limit = order.price or 0
+    return 0 < quote.ask <= limit if order.side == "buy" else quote.bid >= limit

@@ -7,9 +7,9 @@ from itertools import count
 
 from onparity.simulation.flow import Flow
 from onparity.simulation.market import TICKS, SimulatedMarket, packed
-from onparity_core.protocol.events import Input, OccVolume, Open, Order, PreOpen, Reliability
+from onparity_core.protocol.events import Input, OccVolume, Open, PreOpen, Reliability
 from onparity_core.protocol.packing.codec import Batch
-from onparity_core.protocol.packing.objects import pack, unpack
+from onparity_core.protocol.packing.objects import orders_in, pack, unpack
 from onparity_core.rules.settings import Settings
 from onparity_core.values.symbols import class_of
 from onparity_core.values.times import trading_date
@@ -56,9 +56,8 @@ def tell(
             today, ordered = trading_date(ts), Counter()
         first: list[Input] = [] if beat else [PreOpen(market.start, 0, "")]
         controls: list[Input] = [Open(ts, seq, "", "", 0)] if beat == opens else []
-        for order in batch.messages:
-            if isinstance(order, Order):
-                ordered[class_of(order.symbol)] += order.qty
+        for order in orders_in(batch):
+            ordered[class_of(order.symbol)] += order.qty
         if now == int(LAGS_AT * beats):
             market.lagging, market.trend = laggard, (-1) ** telling * TREND / max(rounds, 10)
         elif now == int(EXCLUDED_AT * beats):

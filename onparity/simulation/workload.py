@@ -2,7 +2,6 @@
 
 from typing import Final, final
 
-from msgspec.structs import replace
 from mypy_extensions import i64
 
 from onparity.simulation import story
@@ -12,6 +11,8 @@ from onparity_core.parsing.settings_file import load_settings
 from onparity_core.protocol.events import Cancel, Order, Quote
 from onparity_core.protocol.packing.codec import Batch, Writer
 from onparity_core.protocol.packing.objects import fill_row, unpack
+from onparity_core.protocol.packing.order_objects import fill_order
+from onparity_core.protocol.packing.order_rows import OrderRow
 from onparity_core.protocol.packing.rows import Names, QuoteRow
 from onparity_core.rules.settings import Settings
 
@@ -54,20 +55,21 @@ class Workload:
                 writer.quote(event)
             else:
                 number = seq // size * 1_000_000 + int(event.id[1:])
-                writer.send(replace(event, ts=now, seq=seq, id=self._prefix + str(number).zfill(3)))
+                order_id, event.ts, event.seq = event.id, now, seq
+                event.id = self._prefix + str(number).zfill(3)
+                writer.order(event)
+                event.id = order_id
             now += step_ns
         self.taken += count
         return writer.take()
 
 
-def _loop(
-    market: SimulatedMarket, settings: Settings, quotes: int
-) -> list[QuoteRow | Order | Cancel]:
+def _loop(market: SimulatedMarket, settings: Settings, quotes: int) -> list[QuoteRow | OrderRow]:
     flow, names = Flow(settings, quotes_per_order=19), Names()
-    loop: list[QuoteRow | Order | Cancel] = []
+    loop: list[QuoteRow | OrderRow] = []
     for event in unpack(flow.add_to(packed(market.rows(), quotes))):
         if isinstance(event, Quote):
             loop.append(fill_row(QuoteRow(), event, names))
         elif isinstance(event, Order | Cancel):
-            loop.append(event)
-    return [*loop, *flow.cancel_all()]
+            loop.append(fill_order(OrderRow(), event))
+    return [*loop, *[fill_order(OrderRow(), cancel) for cancel in flow.cancel_all()]]

@@ -12,7 +12,7 @@ import msgspec
 
 from onparity_core.protocol import records
 from onparity_core.protocol.events import Message, Reject
-from onparity_core.protocol.words import Basis, NoticeKind, Rejected, Role
+from onparity_core.protocol.words import Basis, NoticeKind, PartyKind, Rejected, Role
 from onparity_core.values.errors import InputError, OnparityError
 from onparity_core.values.prices import parse_price
 from onparity_core.values.times import parse_time
@@ -21,6 +21,7 @@ PATIENCE_S = 10
 PAGES_WAITING = 10_000
 _TOPICS = "nbbo,trades,orders,rejects,notices"
 
+_KINDS = "order_kind", "contra_kind"
 Json = dict[str, Any]
 
 
@@ -157,10 +158,13 @@ class GatewayClient:
 
 def _records(page: Json) -> Iterator[Message]:
     for row in page.get("orders", ()):
-        yield records.OrderReport(**_numbers(row), nbbo_bid=0, nbbo_ask=0)
+        yield records.OrderReport(**_numbers(row), nbbo_bid=None, nbbo_ask=None)
     for row in page.get("trades", ()):
         words = {"role": Role(row["role"]), "basis": Basis(row["basis"])}
-        yield records.Trade(**_numbers(row | words), nbbo_bid=0, nbbo_ask=0, quoted=0)
+        kinds = {name: PartyKind(row[name]) if row.get(name) else None for name in _KINDS}
+        yield records.Trade(
+            **_numbers(row | words | kinds), nbbo_bid=None, nbbo_ask=None, quoted=None
+        )
     for row in page.get("rejects", ()):
         yield Reject(**_numbers(row | {"reason": Rejected(row["reason"])}))
     for row in page.get("notices", ()):
@@ -170,8 +174,8 @@ def _records(page: Json) -> Iterator[Message]:
 
 def _numbers(row: Json) -> Json:
     row["ts"] = parse_time(row["ts"]) if row["ts"] else 0
-    if "price" in row:
-        row["price"] = parse_price(row["price"] or 0)
+    if row.get("price"):
+        row["price"] = parse_price(row["price"])
     return row
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from msgspec import Struct
 
 from onparity_core.protocol import events, records
+from onparity_core.protocol.words import PartyKind
 from onparity_core.values.prices import format_price
 
 
@@ -106,32 +107,34 @@ class Notice(Keyed, frozen=True):
 
 
 @lru_cache(maxsize=1 << 16)
-def dollars(micros: int) -> Decimal | None:
-    return Decimal(format_price(micros)) if micros else None
+def dollars(micros: int | None) -> Decimal | None:
+    return None if micros is None else Decimal(format_price(micros))
 
 
 def nbbo(row: records.Nbbo) -> Nbbo:
     return Nbbo(
         ts=row.ts,
         symbol=row.symbol,
-        bid=dollars(row.bid),
+        bid=dollars(row.bid) if row.bid_size else None,
         bid_size=row.bid_size,
         bid_market=row.bid_market,
-        ask=dollars(row.ask),
+        ask=dollars(row.ask) if row.ask_size else None,
         ask_size=row.ask_size,
         ask_market=row.ask_market,
     )
 
 
 def fills(row: records.Trade) -> tuple[tuple[str, Fill], tuple[str, Fill]]:
-    """Each side's member and fill. A quote goes by its member's name, and has no order."""
+    """Each side's member and fill."""
     price, other = _price(row), _OTHER_SIDE[row.side]
 
-    def fill(member: str, name: str, side: events.Side) -> tuple[str, Fill]:
-        order = None if name == member else name
+    def fill(member: str, name: str, kind: PartyKind | None, side: events.Side) -> tuple[str, Fill]:
+        order = None if kind in (PartyKind.QUOTE, PartyKind.WHEEL) else name
         return member, Fill(row.ts, row.symbol, side, row.qty, price, order, row.trade, row.method)
 
-    return fill(row.member, row.order, row.side), fill(row.contra_member, row.contra, other)
+    return fill(row.member, row.order, row.order_kind, row.side), fill(
+        row.contra_member, row.contra, row.contra_kind, other
+    )
 
 
 def trade(row: records.Trade) -> Trade:

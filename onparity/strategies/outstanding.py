@@ -4,47 +4,35 @@ The member's other logins keep their orders.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any
 
 from onparity_core.protocol import events
 from onparity_core.protocol.records import OrderReport
 
 
-@dataclass
-class _Order:
-    size: int
-    traded: int = 0
-    is_accepted: bool = False
-
-
 class Outstanding:
     def __init__(self) -> None:
         self._quoted: dict[str, None] = {}
         self._wheels: dict[str, None] = {}
-        self._orders: dict[str, dict[str, _Order]] = {}
-        """By id, and then by series."""
+        self._orders: dict[str, dict[str, bool]] = {}
+        """By id, and then by series: whether the exchange has accepted it."""
 
     def add(self, sent: Iterable[events.Event]) -> None:
         for event in sent:
             if isinstance(event, events.Quote):
                 self._quoted[event.symbol] = None
             elif isinstance(event, events.Order):
-                self._orders.setdefault(event.id, {}).setdefault(event.symbol, _Order(event.qty))
+                self._orders.setdefault(event.id, {}).setdefault(event.symbol, False)
             elif isinstance(event, events.SignOn):
                 self._wheels[event.option_class] = None
             elif isinstance(event, events.SignOff):
                 self._wheels.pop(event.option_class, None)
 
     def follow(self, report: OrderReport) -> None:
-        if (order := self._orders.get(report.order, {}).get(report.symbol)) is None:
+        if report.symbol not in self._orders.get(report.order, {}):
             return
-        order.is_accepted = True
-        if report.event == "replaced":
-            order.size = report.qty
-        elif report.event == "traded":
-            order.traded += report.qty
-        if order.traded >= order.size or report.event in ("cancelled", "routed"):
+        self._orders[report.order][report.symbol] = True
+        if report.left == 0:
             del self._orders[report.order][report.symbol]
             if not self._orders[report.order]:
                 del self._orders[report.order]
@@ -52,7 +40,7 @@ class Outstanding:
     def drop_rejected(self, reject: events.Reject) -> None:
         """A reject names no series, so an id that is in use in two is kept for both."""
         alike = list(self._orders.get(reject.order, {}).values())
-        if len(alike) == 1 and not alike[0].is_accepted:
+        if alike == [False]:
             del self._orders[reject.order]
 
     def undoing(self) -> list[dict[str, Any]]:

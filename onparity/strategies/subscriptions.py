@@ -4,11 +4,22 @@ from typing import Final, cast, final
 
 from mypy_extensions import i64
 
-from onparity_core.protocol.events import Event, Message, Reject, Sent, class_named
-from onparity_core.protocol.packing.codec import MESSAGE, NBBO, QUOTE, Batch, Reader, Writer
+from onparity_core.protocol.events import Message, Reject, Sent, class_named
+from onparity_core.protocol.packing.codec import (
+    EXECUTION,
+    MESSAGE,
+    NBBO,
+    ORDER,
+    QUOTE,
+    REPORT,
+    Batch,
+    Reader,
+    Writer,
+)
 from onparity_core.protocol.packing.objects import nbbo_of
+from onparity_core.protocol.packing.order_objects import report_of, trades_of
 from onparity_core.protocol.packing.rows import NAMES_REMEMBERED, Name, Names
-from onparity_core.protocol.records import Notice, OrderReport, Trade
+from onparity_core.protocol.records import Notice
 from onparity_core.values.symbols import class_of
 
 WHOLE_MARKET: Final = ""
@@ -58,22 +69,23 @@ class SubscriptionFilter(Names):
         self.upcoming, self.ended_in = 0, None
         while self.left and self.ended_in is None and writer.count < most:
             place = reader.tell()
-            is_quote = reader.next() == QUOTE
-            ts: i64 = reader.quote.ts
-            if not is_quote:
-                ts = _time_of(reader.message)
+            kind = reader.next()
+            ts = reader.time()
             if ts >= before:
                 reader.seek(place)
                 self.upcoming = ts
                 break
-            if is_quote:
-                writer.quote(reader.quote)
+            writer.copy(reader)
+            if kind == QUOTE:
                 series = cast(_Series, reader.quote.series)
                 if series.is_watched:
                     self.ended_in = series.option_class
             else:
-                writer.send(reader.message)
-                name = _class_of_input(reader.message)
+                name = (
+                    class_of(reader.order.symbol)
+                    if kind == ORDER
+                    else _class_of_input(reader.message)
+                )
                 if self._watches(name):
                     self.ended_in = name
             self.left -= 1
@@ -88,21 +100,19 @@ class SubscriptionFilter(Names):
             if kind == NBBO:
                 if cast(_Series, reader.change.series).is_watched:
                     into.append(nbbo_of(reader.change))
+            elif kind == REPORT:
+                if cast(_Series, self.series_named(reader.report.symbol)).is_watched:
+                    into.append(report_of(reader.report))
+            elif kind == EXECUTION:
+                if self._watches(reader.execution.option_class):
+                    into.extend(trades_of(reader.execution))
             elif kind == MESSAGE and self._is_news(reader.message):
                 into.append(reader.message)
 
     def _is_news(self, record: Message) -> bool:
-        if isinstance(record, (Trade, OrderReport)):
-            return cast(_Series, self.series_named(record.symbol)).is_watched
         if isinstance(record, Notice):
             return self._watches(record.option_class)
         return isinstance(record, Reject)
-
-
-def _time_of(message: Message) -> i64:
-    if isinstance(message, Event):
-        return message.ts
-    return 0
 
 
 def _class_of_input(message: Message) -> str:

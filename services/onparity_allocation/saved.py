@@ -4,11 +4,13 @@ from datetime import date
 
 from msgspec import Struct, field
 
+from onparity_core.protocol import earlier
 from onparity_core.protocol.events import (
     Cancel,
     Cross,
     Engage,
     MemberQuote,
+    Order,
     Quote,
     Replace,
     Resolve,
@@ -17,6 +19,8 @@ from onparity_core.protocol.events import (
 )
 from onparity_core.protocol.messages import AwayBest
 from onparity_core.protocol.words import OrderState, Role
+
+_NOT_DIRECTED = 1 << 60
 
 
 class SavedInterest(Struct, array_like=True, gc=False):
@@ -30,7 +34,7 @@ class SavedInterest(Struct, array_like=True, gc=False):
 
 
 class SavedKind(Struct, array_like=True, gc=False):
-    """What only some orders have."""
+    """How formats 1 and 2 kept what only some orders have."""
 
     turn: int
     stop: int
@@ -43,18 +47,31 @@ class SavedKind(Struct, array_like=True, gc=False):
     directed_rank: int
 
 
+class SavedTerms(Struct, array_like=True, gc=False):
+    """What only some orders have."""
+
+    entered: Order | None
+    turn: int
+    stop: int | None
+    hidden: int
+    is_directed: bool
+    directed_rank: int
+
+
 class SavedOrder(SavedInterest):
     symbol: str
     side: Side
     qty: int
-    price: int
+    price: int | None
     tif: TimeInForce
     account: str
     facilitator: str
+    """With `kind`, only of formats 1 and 2."""
     state: OrderState
     kind: SavedKind | None = None
     member: str = ""
     valued_at: int = 0
+    terms: SavedTerms | None = None
 
 
 class SavedQuote(SavedInterest):
@@ -82,7 +99,7 @@ class SavedSeries(Struct, array_like=True):
     nbbo: tuple[int, int, str, int, int, str]
     window: SavedWindow | None
     latest: int = 0
-    last_price: int = 0
+    last_price: int | None = None
     pre_open: bool = False
     stops_due: tuple[str, ...] = ()
 
@@ -108,6 +125,7 @@ class SavedClass(Struct):
     turns: int = 0
     told_undirected: bool = False
     quote_fills: dict[str, list[tuple[int, int]]] = {}
+    executions: int = 0
 
 
 class SavedAllocation(Struct):
@@ -117,3 +135,26 @@ class SavedAllocation(Struct):
     reopened: list[str] = []
     pre_open: bool = False
     killed: list[str] = []
+
+
+def upgrade(state: SavedAllocation) -> None:
+    """From format 1 or 2."""
+    for klass in state.classes:
+        for order in klass.orders:
+            order.price = order.price or None
+            if order.kind or order.facilitator:
+                order.terms = _terms_of(order)
+        for series in klass.series:
+            series.last_price = series.last_price or None
+            for _, _, waiter in series.window.waiting if series.window else ():
+                earlier.upgrade(waiter)
+
+
+def _terms_of(order: SavedOrder) -> SavedTerms:
+    kind = order.kind or SavedKind(0, 0, 0, 0, False, False, True, "", _NOT_DIRECTED)
+    entered = Order(0, 0, order.symbol, order.id, order.side, order.qty, order.price)
+    entered.facilitator, entered.directed_to = order.facilitator, kind.directed_to
+    entered.display, entered.post_only = kind.display, kind.post_only
+    entered.iso, entered.route = kind.iso, kind.routes
+    stop, is_directed = kind.stop or None, bool(kind.directed_to)
+    return SavedTerms(entered, kind.turn, stop, kind.hidden, is_directed, kind.directed_rank)

@@ -14,10 +14,9 @@ from onparity_allocation.book.listings import Listings
 from onparity_allocation.book.partition_state import PartitionState
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.switches import class_and_symbol
-from onparity_allocation.book.window import Request
-from onparity_allocation.saved import SavedAllocation
+from onparity_allocation.saved import SavedAllocation, upgrade
 from onparity_allocation.sessions import committee, switching, timers
-from onparity_allocation.snapshot import load_class, save_class
+from onparity_allocation.snapshot import load_class, save_class, save_order
 from onparity_allocation.trading import kill_switch, mass_cancel, quote_pulls, turns
 from onparity_allocation.views import book_of, nbbo_of, order_of
 from onparity_core.machine.base import Handlers, Partition
@@ -26,7 +25,9 @@ from onparity_core.machine.queries import ShowsBooks
 from onparity_core.protocol import events, views
 from onparity_core.protocol.events import Message
 from onparity_core.protocol.messages import DayChange, HomeFlag
+from onparity_core.protocol.packing import order_objects
 from onparity_core.protocol.packing.objects import quote_of
+from onparity_core.protocol.packing.order_rows import OrderRow
 from onparity_core.protocol.packing.rows import BestRow, Name, QuoteRow
 from onparity_core.protocol.words import Cancelled, OrderState
 from onparity_core.rules.settings import Settings
@@ -49,11 +50,11 @@ class AllocationService(ShowsBooks):
 
     def handlers(self) -> Handlers:
         return {
-            events.Order: self._on_order,
+            events.Order: self._on_unpacked_order,
             events.Cross: self._on_cross,
-            events.Cancel: self._on_request,
+            events.Cancel: self._on_unpacked_order,
             events.Replace: self._on_replace,
-            events.Resolve: self._on_request,
+            events.Resolve: self._on_resolve,
             events.MassCancel: self._on_mass_cancel,
             events.Kill: self._on_kill,
             events.LiftKill: self._on_lift_kill,
@@ -92,6 +93,18 @@ class AllocationService(ShowsBooks):
             turns.take_quote(series, quote)
             self._pull_quotes()
 
+    def on_order(self, order: OrderRow) -> None:
+        listings, killed = self._listings, self._state.killed
+        series = listings.find(order.symbol) if order.is_cancel else listings.listed(order.symbol)
+        timers.advance(listings, series.klass, order.ts, order.seq)
+        if order.is_cancel:
+            turns.take_cancel(series, order)
+        elif killed and order.member in killed:
+            kill_switch.stops(series.klass, order_objects.order_of(order), order.member)
+        else:
+            turns.take_order(series, order)
+        self._pull_quotes()
+
     def on_message(self, message: Message) -> None:
         super().on_message(message)
         self._pull_quotes()
@@ -100,10 +113,8 @@ class AllocationService(ShowsBooks):
         if self._state.pulls_due:
             quote_pulls.pull(self._listings, self._state)
 
-    def _on_order(self, order: events.Order) -> None:
-        series = self._reach(self._listings.listed(order.symbol), order)
-        if not kill_switch.stops(series.klass, order, order.member):
-            turns.take_order(series, order)
+    def _on_unpacked_order(self, order: events.Order | events.Cancel) -> None:
+        self.on_order(order_objects.fill_order(OrderRow(), order))
 
     def _on_cross(self, cross: events.Cross) -> None:
         series = self._reach(self._listings.listed(cross.symbol), cross)
@@ -115,7 +126,7 @@ class AllocationService(ShowsBooks):
         if not kill_switch.stops(series.klass, request, request.member):
             turns.take_request(series, request)
 
-    def _on_request(self, request: Request) -> None:
+    def _on_resolve(self, request: events.Resolve) -> None:
         turns.take_request(self._reach(self._listings.find(request.symbol), request), request)
 
     def _on_mass_cancel(self, request: events.MassCancel) -> None:
@@ -217,6 +228,12 @@ class AllocationService(ShowsBooks):
                 save_class(self._listings, klass) for klass in self._listings.classes.values()
             ],
         )
+
+    def stored_form(self, item: Any) -> object:
+        return save_order(item)
+
+    def upgrade(self, state: SavedAllocation) -> None:
+        upgrade(state)
 
     def load(self, state: SavedAllocation) -> None:
         switches = self._state.switches

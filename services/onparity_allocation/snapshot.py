@@ -1,4 +1,7 @@
-"""A class's post, with its series and orders, saved and loaded."""
+"""A class, with its series and orders, saved and loaded."""
+
+from sys import intern
+from typing import cast
 
 from onparity_allocation.book.class_state import ClassState
 from onparity_allocation.book.interests import LiveOrder, Quoted
@@ -12,13 +15,15 @@ from onparity_allocation.division.interest import Interest, by_place
 from onparity_allocation.saved import (
     SavedClass,
     SavedInterest,
-    SavedKind,
     SavedOrder,
     SavedQuote,
     SavedSeries,
+    SavedTerms,
     SavedWindow,
 )
 from onparity_core.protocol.packing.objects import away_of, best_of
+from onparity_core.protocol.packing.order_objects import price_in_object, price_in_row
+from onparity_core.protocol.packing.order_rows import OrderRow
 from onparity_core.protocol.packing.rows import Names
 from onparity_core.protocol.words import OrderState, Role
 
@@ -30,7 +35,7 @@ def save_class(listings: Listings, klass: ClassState) -> SavedClass:
         now=klass.now,
         seq=klass.seq,
         series=[_save_series(series) for series in listings.series_at(klass)],
-        orders=[_save_order(order) for order in klass.orders.values()],
+        orders=cast(list[SavedOrder], list(klass.orders.values())),
         orders_today=klass.ids.count,
         ids=klass.ids.save(),
         specialist=klass.specialist,
@@ -42,13 +47,14 @@ def save_class(listings: Listings, klass: ClassState) -> SavedClass:
         pre_open=klass.pre_open,
         announced=klass.announced,
         turns=klass.turns,
+        executions=klass.executions,
         told_undirected=klass.told_undirected,
         quote_fills={member: list(each.fills) for member, each in klass.quote_fills.items()},
     )
 
 
 def load_class(listings: Listings, klass: ClassState, saved: SavedClass, names: Names) -> None:
-    klass.now, klass.seq = saved.now, saved.seq
+    klass.now, klass.seq, klass.executions = saved.now, saved.seq, saved.executions
     klass.ids = OrderIds(saved.orders_today, saved.ids, saved.id_marks)
     klass.specialist, klass.modelled, klass.windows = (
         saved.specialist,
@@ -62,7 +68,7 @@ def load_class(listings: Listings, klass: ClassState, saved: SavedClass, names: 
     klass.recent.extend(saved.recent)
     klass.recent_contracts = sum(fill[1] for fill in saved.recent)
     for saved_order in saved.orders:
-        klass.keep(_load_order(saved_order))
+        klass.keep(_load_order(saved_order, intern(saved_order.symbol)))
     for each in saved.series:
         _load_series(listings.listed(each.away.symbol), each, names)
     for order in sorted(klass.orders.values(), key=by_place):
@@ -85,7 +91,7 @@ def _save_series(series: Series) -> SavedSeries:
         nbbo=series.nbbo.sides(),
         window=None if series.window is None else _save_window(series.window),
         latest=series.latest,
-        last_price=series.last_price,
+        last_price=price_in_object(series.last_price),
         pre_open=series.pre_open,
         stops_due=() if series.stops is None else tuple([each.key for each in series.stops.due]),
     )
@@ -93,7 +99,7 @@ def _save_series(series: Series) -> SavedSeries:
 
 def _load_series(series: Series, saved: SavedSeries, names: Names) -> None:
     series.away, series.arrival = best_of(saved.away, names), saved.arrival
-    series.latest, series.last_price = saved.latest or saved.arrival, saved.last_price
+    series.latest, series.last_price = saved.latest or saved.arrival, price_in_row(saved.last_price)
     series.pre_open = saved.pre_open
     series.read_switches()
     if saved.stops_due:
@@ -162,58 +168,39 @@ def _load_quote(saved: SavedQuote) -> Quoted:
     return quote
 
 
-def _save_order(order: LiveOrder) -> SavedOrder:
+def save_order(order: LiveOrder) -> SavedOrder:
+    terms = None
+    if order.terms is not None or order.turn:
+        stop, directed = price_in_object(order.stop), order.is_directed
+        terms = SavedTerms(
+            order.terms, order.turn, stop, order.hidden, directed, order.directed_rank
+        )
     return SavedOrder(
         *_standing(order),
-        symbol=order.symbol,
-        side=order.side,
-        qty=order.qty,
-        price=order.price,
-        tif=order.tif,
-        account=order.account,
-        facilitator=order.facilitator,
-        state=order.state,
-        kind=_save_kind(order),
-        member=order.member,
-        valued_at=order.valued_at,
+        order.symbol,
+        order.side(),
+        order.qty,
+        price_in_object(order.price),
+        order.tif,
+        order.account,
+        "",
+        order.state,
+        None,
+        order.member,
+        order.valued_at,
+        terms,
     )
 
 
-def _save_kind(order: LiveOrder) -> SavedKind | None:
-    has_figures = order.turn or order.stop or order.display
-    if order.routes and not (has_figures or order.post_only or order.iso or order.directed_to):
-        return None
-    return SavedKind(
-        turn=order.turn,
-        stop=order.stop,
-        display=order.display,
-        hidden=order.hidden,
-        post_only=order.post_only,
-        iso=order.iso,
-        routes=order.routes,
-        directed_to=order.directed_to,
-        directed_rank=order.directed_rank,
-    )
-
-
-def _load_order(saved: SavedOrder) -> LiveOrder:
-    order = LiveOrder(
-        saved.id,
-        saved.role,
-        symbol=saved.symbol,
-        side=saved.side,
-        qty=saved.qty,
-        price=saved.price,
-        tif=saved.tif,
-        place=saved.place,
-    )
+def _load_order(saved: SavedOrder, symbol: str) -> LiveOrder:
+    row, terms = OrderRow(), saved.terms
+    row.id, row.member, row.account, row.tif = saved.id, saved.member, saved.account, saved.tif
+    row.buys, row.qty, row.price = saved.side == "buy", saved.qty, price_in_row(saved.price)
+    order = LiveOrder(row, saved.role, symbol)
     _stand(order, saved)
-    order.assign(saved.member, saved.account)
-    order.facilitator, order.state = saved.facilitator, saved.state
-    order.valued_at = saved.valued_at
-    if (kind := saved.kind) is not None:
-        order.turn, order.stop, order.post_only = kind.turn, kind.stop, kind.post_only
-        order.display, order.hidden = kind.display, kind.hidden
-        order.iso, order.routes = kind.iso, kind.routes
-        order.directed_to, order.directed_rank = kind.directed_to, kind.directed_rank
+    order.state, order.valued_at = saved.state, saved.valued_at
+    if terms is not None:
+        order.terms, order.turn, order.hidden = terms.entered, terms.turn, terms.hidden
+        order.stop, order.is_directed = price_in_row(terms.stop), terms.is_directed
+        order.directed_rank = terms.directed_rank
     return order

@@ -6,6 +6,7 @@ from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import AT_MARKET, BookSide
 from onparity_allocation.division.interest import Interest, by_place
 from onparity_core.protocol import views
+from onparity_core.protocol.packing.order_objects import price_in_object
 from onparity_core.values.prices import format_price
 
 LEVELS_SHOWN = 20
@@ -61,10 +62,10 @@ def order_of(order: LiveOrder) -> views.OrderView:
     return views.OrderView(
         order=order.id,
         symbol=order.symbol,
-        side=order.side,
+        side=order.side(),
         qty=order.qty,
         left=order.left(),
-        price=views.price_or_none(order.price),
+        price=views.price_or_none(price_in_object(order.price)),
         state=order.state,
         member=order.member,
     )

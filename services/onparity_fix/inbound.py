@@ -124,7 +124,7 @@ class InboundTranslator:
         fields.update(terms)
         event = cast(events.Order, self._event(session, message, fields))
         order = self._new(session, event, event.id, event.side, tags)
-        order.seq, order.stop, order.account = event.seq, event.stop, event.account
+        order.seq, order.stop, order.account = event.seq, event.stop or 0, event.account
         order.terms = terms
         self._blotter.add(order)
         self.events.append(event)
@@ -174,7 +174,9 @@ class InboundTranslator:
     ) -> FixOrder:
         if self._is_taken(event.member, event.symbol, name):
             raise RefusedError(f"duplicate_id: {name} is taken in {class_of(event.symbol)}", 6)
-        order = FixOrder(event.member, name, event.symbol, side, event.qty, event.price, event.ts)
+        order = FixOrder(
+            event.member, name, event.symbol, side, event.qty, event.price or 0, event.ts
+        )
         order.login, order.in_parts = session.name, not is_option(tags[55])
         return order
 
@@ -214,7 +216,7 @@ class InboundTranslator:
             _check_replace(order, event, tags)
             request.stop = event.stop or order.stop
             # The exchange refuses any stop for an order that has been set off.
-            event.stop = 0 if event.stop == order.stop else event.stop
+            event.stop = None if event.stop == order.stop else event.stop
         order.requests.append(request)
         self._blotter.awaited[event.seq] = order
         self._blotter.touch(order)

@@ -84,11 +84,13 @@ class Reporter:
             self._fill(order, step)
         elif event == "replaced":
             request = self._answered(order, "G")
-            order.qty, order.price = step.qty, step.price
+            order.qty, order.price = step.qty, step.price or 0
             order.stop = request.stop if request else order.stop
             self._tell(order, "5", step.ts, b"", request)
         elif event == "routed":
-            self._end(order, "4", step.ts, f"routed to {step.market} at {format_price(step.price)}")
+            self._end(
+                order, "4", step.ts, f"routed to {step.market} at {format_price(step.price or 0)}"
+            )
         elif event == "cancelled":
             asked = {"requested": "F", "replaced": "G"}.get(step.reason, "")
             status = "C" if step.reason in _LAPSED else "4"
@@ -178,7 +180,7 @@ class Reporter:
         return order.requests.pop(0)
 
     def _fill(self, order: FixOrder, fill: OrderReport | Trade, right: Right = "orders") -> None:
-        qty, price = fill.qty, fill.price
+        qty, price = fill.qty, fill.price or 0
         order.filled += qty
         order.value_micros += qty * price
         order.status = "2" if order.filled >= order.qty else "1"
@@ -224,12 +226,12 @@ def _is_awaited_as(order: FixOrder, step: OrderReport) -> bool:
         and order.symbol == step.symbol
         and order.side == step.side
         and order.qty == step.qty
-        and order.price == step.price
+        and order.price == (step.price or 0)
     )
 
 
 def _stand_in(of: OrderReport | Trade, member: str, name: str, side: str, account: str) -> FixOrder:
     """For what did not come by FIX as an order, which is known only by this record."""
-    order = FixOrder(member, name, of.symbol, side, of.qty, of.price, of.ts)
+    order = FixOrder(member, name, of.symbol, side, of.qty, of.price or 0, of.ts)
     order.account, order.status = account, "0"
     return order

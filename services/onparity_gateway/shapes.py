@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from msgspec import Struct, field
 
 from onparity_core.protocol import records, views
+from onparity_core.protocol.earlier import with_states
 from onparity_core.protocol.events import Message, Reject
 from onparity_core.protocol.views import price_or_none
+from onparity_core.protocol.words import OrderState
 from onparity_core.values.prices import format_price
 from onparity_core.values.times import format_time
 
@@ -84,6 +86,10 @@ class Trade(Struct):
     contra_member: str
     account: str
     contra_account: str
+    execution: str
+    order_kind: str
+    contra_kind: str
+    """`order`, `quote`, `wheel` or `arranged`. Both are empty for a side that may not be seen."""
 
 
 class OrderStep(Struct):
@@ -98,6 +104,8 @@ class OrderStep(Struct):
     market: str
     member: str
     account: str
+    left: int | None
+    """The order's contracts that are still to trade. Null if the step was stored without it."""
 
 
 class OrderStatus(views.OrderView):
@@ -120,12 +128,30 @@ def trade(t: records.Trade) -> Trade:
     how = t.order, t.contra, t.role, t.method, t.basis
     whose = t.member, t.contra_member, t.account, t.contra_account
     what = t.symbol, t.side, format_price(t.price), t.qty
-    return Trade(t.trade, format_time(t.ts), *what, *how, *whose)
+    return Trade(
+        t.trade,
+        format_time(t.ts),
+        *what,
+        *how,
+        *whose,
+        t.execution,
+        t.order_kind or "",
+        t.contra_kind or "",
+    )
 
 
 def order_step(r: records.OrderReport) -> OrderStep:
     what = r.event, r.qty, price_or_none(r.price), r.reason, r.market
-    return OrderStep(format_time(r.ts), r.order, r.symbol, r.side, *what, r.member, r.account)
+    return OrderStep(
+        format_time(r.ts),
+        r.order,
+        r.symbol,
+        r.side,
+        *what,
+        r.member,
+        r.account,
+        r.left if r.state else None,
+    )
 
 
 def notice(n: records.Notice) -> Notice:
@@ -160,37 +186,19 @@ def _nbbo(n: records.Nbbo) -> views.BestPrices:
     return views.best_prices(views.BestPrices, n.symbol, sides)
 
 
-_PLACES = {
-    "rested": "resting",
-    "held": "held",
-    "waiting": "stop",
-    "announced": "waiting",
-    "triggered": "waiting",
-}
-"""The state in which each of these steps leaves an order."""
-
-
 def order_status(reports: list[records.OrderReport]) -> OrderStatus:
     """From one order's reports, of which the first is `accepted`."""
-    first, last = reports[0], reports[-1]
-    terms = [report for report in reports if report.event in ("accepted", "replaced")][-1]
-    filled = sum(report.qty for report in reports if report.event == "traded")
-    left = 0 if last.event in ("routed", "cancelled") else terms.qty - filled
-    if left:
-        state = ["waiting", *(_PLACES[r.event] for r in reports if r.event in _PLACES)][-1]
-    else:
-        state = "filled" if last.event == "traded" else last.event
-    price, steps = price_or_none(terms.price), list(map(order_step, reports))
+    last = with_states(reports)[-1]
     return OrderStatus(
-        first.order,
-        first.symbol,
-        first.side,
-        terms.qty,
-        left,
-        price,
-        state,
-        first.member,
-        filled,
-        steps,
-        first.account,
+        last.order,
+        last.symbol,
+        last.side,
+        last.order_qty,
+        last.left,
+        price_or_none(last.limit),
+        str(OrderState.WAITING if last.state is OrderState.WORKING else last.state),
+        last.member,
+        last.filled,
+        list(map(order_step, reports)),
+        last.account,
     )

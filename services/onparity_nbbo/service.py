@@ -15,6 +15,7 @@ from onparity_core.machine.queries import ShowsMarkets
 from onparity_core.protocol import events, views
 from onparity_core.protocol.events import Clock, Message, Reject, Reliability
 from onparity_core.protocol.messages import DayChange, HomeFlag
+from onparity_core.protocol.packing.order_rows import OrderRow
 from onparity_core.protocol.packing.rows import Name, QuoteRow
 from onparity_core.protocol.records import Notice
 from onparity_core.protocol.words import NoticeKind, Rejected
@@ -103,6 +104,13 @@ class NbboService(ShowsMarkets):
             )
             self._apply_stale(watch, market.text, quote.ts, quote.seq, excluded=False)
 
+    def on_order(self, order: OrderRow) -> None:
+        if not order.is_cancel:
+            order.arrival = self._arrivals = self._arrivals + 1
+        if self._watching:
+            self._pass_time_in(class_of(order.symbol), order.ts, order.seq)
+        self._out.order(order)
+
     def _list(self, board: Board) -> None:
         board.listed, board.excluded = True, self._excluded(board)
         board.watch.symbols.append(board.text)
@@ -127,9 +135,12 @@ class NbboService(ShowsMarkets):
 
     def _pass_time(self, event: events.Event) -> None:
         if self._watching:
-            for watch in self._watches(events.class_named(event)):
-                if watch.silence is not None:
-                    self._find_stale(watch, watch.silence, event.ts, event.seq)
+            self._pass_time_in(events.class_named(event), event.ts, event.seq)
+
+    def _pass_time_in(self, option_class: str, ts: int, seq: int) -> None:
+        for watch in self._watches(option_class):
+            if watch.silence is not None:
+                self._find_stale(watch, watch.silence, ts, seq)
 
     def _watches(self, option_class: str) -> list[Watch]:
         return [self._classes[option_class]] if option_class else list(self._classes.values())
@@ -285,9 +296,9 @@ class NbboService(ShowsMarkets):
             return []
         return [
             views.MarketQuote(
-                bid=views.price_or_none(posted.bid),
+                bid=views.side_price(posted.bid, posted.bid_size),
                 bid_size=posted.bid_size,
-                ask=views.price_or_none(posted.ask),
+                ask=views.side_price(posted.ask, posted.ask_size),
                 ask_size=posted.ask_size,
                 market=posted.market.text,
                 reliable=posted.counts,

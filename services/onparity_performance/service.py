@@ -1,4 +1,4 @@
-"""Takes fills and OCC's figures. Gives each underlying's reviews, and notices about them.
+"""Takes executions and OCC's figures. Gives each underlying's reviews, and notices about them.
 
 A root such as SPXW lends its contracts to its underlying, which may live in another partition.
 So a figure is used only once every partition has answered a roll call, and has thereby lent all
@@ -20,14 +20,12 @@ from onparity_core.protocol.events import (
     OccVolume,
 )
 from onparity_core.protocol.messages import (
-    AutoFill,
-    CrowdFill,
     DayChange,
-    Fill,
     Present,
     RollCall,
     VolumeTransfer,
 )
+from onparity_core.protocol.packing.order_rows import Execution
 from onparity_core.protocol.records import Notice, Review
 from onparity_core.protocol.routing import partition_of
 from onparity_core.rules.settings import Settings
@@ -63,8 +61,6 @@ class PerformanceService(ShowsReviews):
 
     def handlers(self) -> Handlers:
         return {
-            AutoFill: self._on_fill,
-            CrowdFill: self._on_fill,
             VolumeTransfer: self._on_transfer,
             OccVolume: self._on_occ_volume,
             RollCall: self._on_roll_call,
@@ -77,7 +73,7 @@ class PerformanceService(ShowsReviews):
         }
 
     def on_message(self, message: Message) -> None:
-        if not isinstance(message, (Fill, VolumeTransfer)):
+        if not isinstance(message, VolumeTransfer):
             self._counted_toward.clear()
         super().on_message(message)
 
@@ -95,18 +91,18 @@ class PerformanceService(ShowsReviews):
         else:
             self.outputs["mail"].send(message)
 
-    def _on_fill(self, fill: Fill) -> None:
-        root = self._accounts[fill.option_class]
-        root.now = fill.ts
-        if not root.is_option and is_option(fill.symbol):
+    def on_execution(self, execution: Execution) -> None:
+        root = self._accounts[execution.option_class]
+        root.now = execution.ts
+        if not root.is_option and is_option(execution.symbol):
             root.is_option = True
             self._counted_toward.clear()
             self._transfers.recount(root)
-        underlying = self._counted_toward.get(fill.option_class)
+        underlying = self._counted_toward.get(execution.option_class)
         if underlying is None:
             underlying = self._transfers.underlying(root, root.today)
-            self._counted_toward[fill.option_class] = underlying
-        self._transfers.credit(root, underlying, root.today, fill.qty)
+            self._counted_toward[execution.option_class] = underlying
+        self._transfers.credit(root, underlying, root.today, execution.qty)
 
     def _on_transfer(self, lent: VolumeTransfer) -> None:
         account = self._account(lent.option_class)

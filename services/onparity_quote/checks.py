@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from mypy_extensions import i64
+
 from onparity_core.protocol.events import (
     Committee,
     Cross,
@@ -14,11 +16,14 @@ from onparity_core.protocol.events import (
     Reliability,
     Replace,
 )
+from onparity_core.protocol.packing.order_objects import price_in_row
+from onparity_core.protocol.packing.order_rows import OrderRow
 from onparity_core.protocol.packing.rows import QuoteRow
 from onparity_core.protocol.words import Rejected
 from onparity_core.rules.committee import CHAIRS, has_chair
-from onparity_core.rules.settings import Rules
+from onparity_core.values.prices import NO_PRICE
 from onparity_core.values.ticks import LADDERS, off_tick
+from onparity_quote.clocks import ClassClock
 
 # Phlx 1080(c)(i)(B), (D) and (E)
 TO_DISENGAGE_STEP_UP: Final = ("systems", "fast_market", "opra_delay")
@@ -26,71 +31,68 @@ TO_EXCLUDE: Final = (*TO_DISENGAGE_STEP_UP, "advised")
 TO_RESTORE: Final = ("phone", "surveillance", "message")
 
 
-def check_order(order: Order, rules: Rules) -> Reject | None:
-    if order.facilitator and order.qty < rules.facilitation_min:
-        least = rules.facilitation_min
+def check_order(order: OrderRow, clock: ClassClock) -> Reject | None:
+    terms = order.terms
+    if terms is None:
+        return _check_tick(order.seq, order.price, clock, "order", order.id)
+    if terms.facilitator and order.qty < (least := clock.rules.facilitation_min):
         detail = f"order {order.id} names a facilitator, which takes {least} contracts"
         return Reject(order.seq, Rejected.TOO_SMALL, detail)
-    if fault := _nonsense_in(order):
+    if fault := _nonsense_in(terms):
         return Reject(order.seq, Rejected.BAD_TERMS, f"order {order.id}: {fault}")
-    return _check_prices(order.seq, order.id, order.price, order.stop, rules)
+    return check_prices(terms, clock)
 
 
 def _nonsense_in(order: Order) -> str:
     """The first of its terms that the others defeat."""
     if order.post_only or order.display:
         term = "post_only" if order.post_only else "display"
-        if not order.price:
+        if order.price is None:
             return f"{term} is for an order that rests, so it needs a limit"
         if order.tif in ("ioc", "fok"):
             return f"{term} is for an order that rests, which one that is {order.tif} never does"
     if order.post_only and (order.iso or order.facilitator):
         return f"post_only never takes, so it cannot {'sweep' if order.iso else 'be facilitated'}"
-    if order.iso and not order.price:
+    if order.iso and order.price is None:
         return "an intermarket sweep needs a limit"
-    if order.iso and order.stop:
+    if order.iso and order.stop is not None:
         return "an intermarket sweep is sent with its other legs, so it cannot wait for a stop"
     if order.directed_to and order.facilitator:
         return "it cannot be both directed and facilitated"
     return ""
 
 
-def check_replace(replace: Replace, rules: Rules) -> Reject | None:
-    return _check_prices(replace.seq, replace.id, replace.price or 0, replace.stop, rules)
+def check_prices(order: Order | Replace, clock: ClassClock) -> Reject | None:
+    limit, stop = price_in_row(order.price), price_in_row(order.stop)
+    fault = _check_tick(order.seq, limit, clock, "order", order.id)
+    return fault or _check_tick(order.seq, stop, clock, "the stop of order", order.id)
 
 
-def _check_prices(seq: int, order_id: str, price: int, stop: int, rules: Rules) -> Reject | None:
-    fault = _check_tick(seq, price, rules, "order", order_id)
-    if fault is None and stop:
-        return _check_tick(seq, stop, rules, "the stop of order", order_id)
-    return fault
-
-
-def check_cross(cross: Cross, rules: Rules) -> Reject | None:
+def check_cross(cross: Cross, clock: ClassClock) -> Reject | None:
     """An auction goes in pennies, whatever the class's ticks."""
     if cross.contra == cross.id:
         return Reject(cross.seq, Rejected.BAD_TERMS, f"cross {cross.id} is its own contra")
     if cross.contra_origin == "firm" and LADDERS["penny"].holds(cross.price):
         return None
-    return _check_tick(cross.seq, cross.price, rules, "cross", cross.id)
+    return _check_tick(cross.seq, cross.price, clock, "cross", cross.id)
 
 
-def check_improve(offer: Improve, rules: Rules) -> Reject | None:
+def check_improve(offer: Improve, clock: ClassClock) -> Reject | None:
     """Only the allocation service knows whether the window is one that takes pennies."""
     if LADDERS["penny"].holds(offer.price):
         return None
-    return _check_tick(offer.seq, offer.price, rules, "the improvement of", offer.member)
+    return _check_tick(offer.seq, offer.price, clock, "the improvement of", offer.member)
 
 
-def check_member_quote(quote: QuoteRow, rules: Rules) -> Reject | None:
-    bid_off_tick = _check_tick(quote.seq, quote.bid, rules, "the bid of", quote.member)
-    return bid_off_tick or _check_tick(quote.seq, quote.ask, rules, "the offer of", quote.member)
+def check_member_quote(quote: QuoteRow, clock: ClassClock) -> Reject | None:
+    bid_off_tick = _check_tick(quote.seq, quote.bid, clock, "the bid of", quote.member)
+    return bid_off_tick or _check_tick(quote.seq, quote.ask, clock, "the offer of", quote.member)
 
 
-def _check_tick(seq: int, price: int, rules: Rules, what: str, name: str) -> Reject | None:
-    if LADDERS[rules.ticks].holds(price):
+def _check_tick(seq: i64, price: i64, clock: ClassClock, what: str, name: str) -> Reject | None:
+    if price == NO_PRICE or clock.ladder.holds(price):
         return None
-    return Reject(seq, Rejected.OFF_TICK, off_tick(f"{what} {name}", price, rules.ticks))
+    return Reject(seq, Rejected.OFF_TICK, off_tick(f"{what} {name}", price, clock.rules.ticks))
 
 
 def check_control(event: Event) -> Reject | None:

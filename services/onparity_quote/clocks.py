@@ -6,6 +6,7 @@ from typing import final
 from mypy_extensions import i64
 
 from onparity_core.rules.settings import Rules
+from onparity_core.values.ticks import LADDERS
 from onparity_core.values.times import day_bounds, trading_date
 
 
@@ -13,7 +14,7 @@ from onparity_core.values.times import day_bounds, trading_date
 class ClassClock:
     def __init__(self, name: str, now: i64, rules: Rules, day_starts: time) -> None:
         self.name = name
-        self.rules = rules
+        self.rules, self.ladder = rules, LADDERS[rules.ticks]
         self.day_starts = day_starts
         self.listed = False
         """Whether an event in the class has been admitted."""
@@ -32,6 +33,6 @@ class ClassClock:
         return max(self.day, trading_date(self.now, self.day_starts))
 
     def configure(self, rules: Rules, day_starts: time) -> None:
-        self.rules, self.day_starts = rules, day_starts
+        self.rules, self.ladder, self.day_starts = rules, LADDERS[rules.ticks], day_starts
         if self.day_ends:
             self.day_ends = day_bounds(self.day, day_starts)[1]

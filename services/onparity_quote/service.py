@@ -12,10 +12,12 @@ from mypy_extensions import i64
 
 from onparity_core.machine.base import Handlers, Machine, Partition
 from onparity_core.machine.measures import Measure
-from onparity_core.protocol import events
+from onparity_core.protocol import earlier, events
 from onparity_core.protocol.events import Message, Reject, Sent, about
 from onparity_core.protocol.messages import DayChange
 from onparity_core.protocol.packing.objects import fill_row, quote_of
+from onparity_core.protocol.packing.order_objects import fill_order, order_of
+from onparity_core.protocol.packing.order_rows import OrderRow
 from onparity_core.protocol.packing.rows import Name, QuoteRow
 from onparity_core.protocol.records import Notice
 from onparity_core.protocol.views import Tally
@@ -64,9 +66,9 @@ class QuoteService(Machine):
         return {
             events.Quote: self._on_unpacked_quote,
             events.MemberQuote: self._on_unpacked_quote,
-            events.Order: self._on_order,
+            events.Order: self._on_unpacked_order,
             events.Cross: self._on_cross,
-            events.Cancel: self._on_request,
+            events.Cancel: self._on_unpacked_order,
             events.Resolve: self._on_request,
             events.Replace: self._on_replace,
             events.Improve: self._on_improve,
@@ -103,6 +105,12 @@ class QuoteService(Machine):
         else:
             self._take_quote(quote)
 
+    def on_order(self, order: OrderRow) -> None:
+        if order.ts - self._now > LEAP or self._held is not None:
+            self._on_timed(order_of(order))
+        else:
+            self._take_order(order)
+
     def _on_timed(self, event: events.Event) -> None:
         now, held = self._now, self._held
         if held is not None:
@@ -130,16 +138,14 @@ class QuoteService(Machine):
         if quote.member and market.text != self.settings.home:
             quote.member = ""
         fault = (
-            (checks.check_member_quote(quote, clock.rules) if quote.member else None)
+            (checks.check_member_quote(quote, clock) if quote.member else None)
             or admitted.check_series(series, quote.seq)
             or admitted.check_market(market, quote.seq)
             or series.check_stamp(quote, series.slot_of(market, quote.member))
         )
-        self._events += 1
-        if reject := admitted.check_class(clock, quote.seq) or fault:
+        if reject := self._count(clock, quote.seq, fault):
             self._out.send(about(quote_of(quote), reject))
             return
-        admitted.list_class(clock)
         self._advance(clock, quote.ts, quote.seq)
         admitted.list_series(series)
         admitted.list_market(market)
@@ -148,7 +154,7 @@ class QuoteService(Machine):
         if quote.numbered:
             series.numbers[slot] = quote.seq
         market.heard = quote.ts = clock.now
-        if quote.bid > quote.ask > 0:
+        if quote.bid > quote.ask and quote.bid_size and quote.ask_size:
             self._withdraw_crossed(quote, clock)
         self._out.quote(quote)
 
@@ -191,28 +197,45 @@ class QuoteService(Machine):
         sender.accept(seq, ts, self.settings.day_starts, doubted)
         return None
 
-    def _on_order(self, order: events.Order) -> None:
+    def _on_unpacked_order(self, order: events.Order | events.Cancel) -> None:
+        self._take_order(fill_order(OrderRow(), order))
+
+    def _take_order(self, order: OrderRow) -> None:
         series = self._admitted.series_of(order.symbol)
-        self._enter(series, order, checks.check_order(order, series.clock.rules))
+        if order.is_cancel:
+            reject = self._count(series.clock, order.seq, None)
+        else:
+            fault = checks.check_order(order, series.clock)
+            reject = self._enter(series, order.ts, order.seq, fault)
+        if reject is not None:
+            self._out.send(about(order_of(order), reject))
+            return
+        self._advance(series.clock, order.ts, order.seq)
+        order.ts = series.clock.now
+        self._out.order(order)
 
     def _on_cross(self, cross: events.Cross) -> None:
         series = self._admitted.series_of(cross.symbol)
-        self._enter(series, cross, checks.check_cross(cross, series.clock.rules))
+        fault = checks.check_cross(cross, series.clock)
+        if reject := self._enter(series, cross.ts, cross.seq, fault):
+            self._out.send(about(cross, reject))
+        else:
+            self._pass_on(series.clock, cross)
 
     def _enter(
-        self, series: StampedSeries, order: events.SeriesEvent, fault: Reject | None
-    ) -> None:
+        self, series: StampedSeries, ts: i64, seq: i64, fault: Reject | None
+    ) -> Reject | None:
+        """Counts an order or a cross, and lists its series. Gives its reject, if it has one."""
         self._orders += 1
-        clock, seq = series.clock, order.seq
-        if not self._admit(clock, order, fault or self._admitted.check_series(series, seq)):
-            return
-        self._advance(clock, order.ts, seq)
+        clock = series.clock
+        if reject := self._count(clock, seq, fault or self._admitted.check_series(series, seq)):
+            return reject
+        self._advance(clock, ts, seq)
         if expired := series.check_expiry(seq):
-            self._pass_on(clock, events.Clock(order.ts, seq, clock.name))
-            self._out.send(about(order, expired))
-        else:
-            self._pass_on(clock, order)
-            self._admitted.list_series(series)
+            self._pass_on(clock, events.Clock(ts, seq, clock.name))
+            return expired
+        self._admitted.list_series(series)
+        return None
 
     def _on_request(self, request: events.SeriesEvent) -> None:
         clock = self._admitted.series_of(request.symbol).clock
@@ -221,12 +244,12 @@ class QuoteService(Machine):
 
     def _on_replace(self, replace: events.Replace) -> None:
         clock = self._admitted.series_of(replace.symbol).clock
-        if self._admit(clock, replace, checks.check_replace(replace, clock.rules)):
+        if self._admit(clock, replace, checks.check_prices(replace, clock)):
             self._pass_on(clock, replace)
 
     def _on_improve(self, offer: events.Improve) -> None:
         clock = self._admitted.series_of(offer.symbol).clock
-        if self._admit(clock, offer, checks.check_improve(offer, clock.rules)):
+        if self._admit(clock, offer, checks.check_improve(offer, clock)):
             self._pass_on(clock, offer)
 
     def _on_control(self, control: events.ClassEvent) -> None:
@@ -273,14 +296,18 @@ class QuoteService(Machine):
             self._change_day(clock, end.seq, clock.day)
 
     def _admit(self, clock: ClassClock, event: events.Event, fault: Reject | None) -> bool:
-        """Counts an event of this class. One that is rejected does nothing else."""
-        self._events += 1
-        reject = self._admitted.check_class(clock, event.seq) or fault
+        reject = self._count(clock, event.seq, fault)
         if reject is not None:
             self._out.send(about(event, reject))
-            return False
-        self._admitted.list_class(clock)
-        return True
+        return reject is None
+
+    def _count(self, clock: ClassClock, seq: i64, fault: Reject | None) -> Reject | None:
+        """Counts an event of this class. One that is rejected does nothing else."""
+        self._events += 1
+        reject = self._admitted.check_class(clock, seq) or fault
+        if reject is None:
+            self._admitted.list_class(clock)
+        return reject
 
     def _admit_everywhere(self, event: events.Event, fault: Reject | None) -> bool:
         if self.partition.leads:
@@ -363,6 +390,9 @@ class QuoteService(Machine):
             },
             held=cast(events.PlainEvent | None, self._held),
         )
+
+    def upgrade(self, state: SavedClocks) -> None:
+        earlier.upgrade(state.held)
 
     def load(self, state: SavedClocks) -> None:
         tally, admitted = state.tally, self._admitted

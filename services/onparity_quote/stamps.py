@@ -1,6 +1,5 @@
 """When each market, or home member, last quoted a series. That tells a late quote."""
 
-from datetime import date
 from typing import final
 
 from librt.vecs import append, vec
@@ -31,7 +30,8 @@ class StampedSeries(Name):
     def __init__(self, symbol: str, clock: ClassClock) -> None:
         super().__init__(symbol, listed=False)
         self.clock = clock
-        self._expiry: date | None = None
+        self._trades_until: i64 = 0
+        """The end of a day on which it was found not to have expired."""
         self.times = vec[i64]()
         """By slot. 0 is for one that has not quoted."""
         self.numbers = vec[i64]()
@@ -67,8 +67,10 @@ class StampedSeries(Name):
         self.member_slots, self._quoters = None, 0
 
     def check_expiry(self, seq: i64) -> Reject | None:
-        expiry = self._expiry = self._expiry or expiry_of(self.text)
-        if self.clock.day <= expiry:
+        if self._trades_until == self.clock.day_ends:
+            return None
+        if self.clock.day <= (expiry := expiry_of(self.text)):
+            self._trades_until = self.clock.day_ends
             return None
         return Reject(seq, Rejected.EXPIRED, f"{self.text} expired on {expiry}")
 

@@ -4,8 +4,8 @@ from datetime import date
 from hashlib import sha256
 from typing import Final, final
 
-from onparity_core.protocol.messages import Part
-from onparity_core.protocol.words import Basis, Role
+from onparity_core.protocol.packing.order_rows import Part, Party
+from onparity_core.protocol.words import Basis, PartyKind, Role
 from onparity_core.rules.programs import WheelName
 from onparity_core.rules.settings import Rules, Settings
 from onparity_core.rules.terms import Share, Terms
@@ -104,12 +104,12 @@ class Wheel:
     def assign(self, qty: int, order_qty: int, lot: int) -> list[Part]:
         traders, today, terms = self.traders, self.today, self.way.terms
         if not traders:
-            return [(self.specialist, Role.SPECIALIST, qty, Basis.WHEEL_ALONE)]
+            return [_part(self.specialist, Role.SPECIALIST, qty, Basis.WHEEL_ALONE)]
         share = terms.entitlement.share(len(traders), order_qty)
         split = self.way.rotation == "entitlement" and share[0] > 0
         parts: list[Part] = []
         if split and (entitled := terms.portion(qty, share)):
-            parts.append((self.specialist, Role.SPECIALIST, entitled, Basis.WHEEL_ENTITLEMENT))
+            parts.append(_part(self.specialist, Role.SPECIALIST, entitled, Basis.WHEEL_ENTITLEMENT))
             qty -= entitled
         while qty:
             size = min(lot, qty)
@@ -120,10 +120,10 @@ class Wheel:
             if not split:
                 self._count_shared_lot(share, to_specialist)
             if to_specialist:
-                parts.append((self.specialist, Role.SPECIALIST, size, Basis.WHEEL_TURN))
+                parts.append(_part(self.specialist, Role.SPECIALIST, size, Basis.WHEEL_TURN))
             else:
                 traders.append(traders.pop(0))
-                parts.append((traders[-1], Role.TRADER, size, Basis.WHEEL_TURN))
+                parts.append(_part(traders[-1], Role.TRADER, size, Basis.WHEEL_TURN))
         return parts
 
     def _is_specialists_turn(self, share: Share) -> bool:
@@ -150,3 +150,7 @@ class Wheel:
             today.ahead = (on + today.turns % 2) // 2 if rotation == "two-turns" else on
         else:
             today.ahead = max(today.ahead - 1, 0)
+
+
+def _part(member: str, role: Role, qty: int, basis: Basis) -> Part:
+    return Part(Party(PartyKind.WHEEL, member, member, "", role), qty, basis)

@@ -1,6 +1,6 @@
-"""Takes fills and sign-ons. Gives the one complete trade ledger: a row for each contra party.
+"""Takes executions and sign-ons. Gives each execution whole, with its trades' numbers and fees.
 
-Crowd fills arrive with their parties named. Automatic fills get theirs from the wheel here.
+An automatic execution gets its contra parties from the wheel here. The others come with theirs.
 """
 
 from typing import Any, ClassVar, final
@@ -9,8 +9,8 @@ from onparity_core.machine.base import Handlers, Partition
 from onparity_core.machine.queries import ShowsWheels
 from onparity_core.protocol import views
 from onparity_core.protocol.events import Committee, Message, SignOff, SignOn
-from onparity_core.protocol.messages import AutoFill, CrowdFill, DayChange, Owner, Part
-from onparity_core.protocol.records import Trade
+from onparity_core.protocol.messages import DayChange
+from onparity_core.protocol.packing.order_rows import Execution, Party
 from onparity_core.protocol.words import Role
 from onparity_core.rules.fees import micros_by_role
 from onparity_core.rules.settings import Settings
@@ -30,14 +30,12 @@ class WheelService(ShowsWheels):
     def __init__(self, settings: Settings, partition: Partition) -> None:
         super().__init__(settings, partition)
         self._wheels: dict[str, Wheel] = {}
-        self._fees: dict[str, dict[Role | None, int]] = {}
-        self._ledger = self.outputs["trades"]
+        self._fees: dict[str, dict[Role, int]] = {}
+        self._trades = self.outputs["trades"]
         self._contracts = self.totals("contracts")
 
     def handlers(self) -> Handlers:
         return {
-            AutoFill: self._on_auto_fill,
-            CrowdFill: self._on_crowd_fill,
             SignOn: lambda on: self._wheels[on.option_class].sign_on(on.member),
             SignOff: lambda off: self._wheels[off.option_class].sign_off(off.member),
             Committee: self._on_committee,
@@ -47,62 +45,23 @@ class WheelService(ShowsWheels):
     def otherwise(self, message: Message) -> None:
         """The rest of the stream is the performance service's."""
 
-    def _on_auto_fill(self, fill: AutoFill) -> None:
-        wheel = self._wheels[fill.option_class]
-        wheel.seat(fill.specialist)
-        parts = wheel.assign(fill.qty, fill.order_qty, wheel.way.lot)
-        contracts = wheel.today.contracts
-        for member, _role, qty, _basis in parts:
-            contracts[member] = contracts.get(member, 0) + qty
-        self._enter(wheel, fill, parts, (), fill.quoted, Role.CUSTOMER)
+    def on_execution(self, execution: Execution) -> None:
+        wheel, fees = self._wheels[execution.option_class], self._fees_in(execution.option_class)
+        if not execution.parts:
+            wheel.seat(execution.specialist)
+            execution.parts = wheel.assign(execution.qty, execution.order_qty, wheel.way.lot)
+            contracts = wheel.today.contracts
+            for part in execution.parts:
+                contracts[part.party.id] = contracts.get(part.party.id, 0) + part.qty
+        execution.first_trade = wheel.trades + 1
+        wheel.trades += len(execution.parts)
+        execution.fee = fees[_as_published(execution.incoming)] if execution.has_role else 0
+        for part in execution.parts:
+            part.fee = fees[_as_published(part.party)]
+            self._contracts.add(part.party.role, part.qty)
+        self._trades.execution(execution)
 
-    def _on_crowd_fill(self, fill: CrowdFill) -> None:
-        wheel = self._wheels[fill.option_class]
-        self._enter(wheel, fill, fill.parts, fill.contra_owners, 0, fill.role)
-
-    def _enter(
-        self,
-        wheel: Wheel,
-        fill: AutoFill | CrowdFill,
-        parts: list[Part],
-        owners: tuple[Owner, ...],
-        quoted: int,
-        order_role: Role | None,
-    ) -> None:
-        """With no `owners`, those who are no orders are members under their own names."""
-        fees = self._fees_in(wheel.option_class)
-        for index, (contra, role, qty, basis) in enumerate(parts):
-            is_order = role is Role.CUSTOMER or role is Role.FIRM
-            member, account = owners[index] if owners else ("" if is_order else contra, "")
-            wheel.trades += 1
-            self._contracts.add(role, qty)
-            self._ledger.send(
-                Trade(
-                    trade=f"{wheel.option_class}-{wheel.trades}",
-                    ts=fill.ts,
-                    symbol=fill.symbol,
-                    side=fill.side,
-                    price=fill.price,
-                    qty=qty,
-                    order=fill.order,
-                    contra=contra,
-                    role=role,
-                    method=fill.method,
-                    basis=basis,
-                    nbbo_bid=fill.nbbo_bid,
-                    nbbo_ask=fill.nbbo_ask,
-                    quoted=quoted,
-                    member=fill.owner[0],
-                    contra_member=member,
-                    account=fill.owner[1],
-                    contra_account=account,
-                    order_role=order_role,
-                    fee=qty * fees[order_role],
-                    contra_fee=qty * fees[role],
-                )
-            )
-
-    def _fees_in(self, option_class: str) -> dict[Role | None, int]:
+    def _fees_in(self, option_class: str) -> dict[Role, int]:
         fees = self._fees.get(option_class)
         if fees is None:
             rules = self.settings.rules_for(option_class)
@@ -149,6 +108,13 @@ class WheelService(ShowsWheels):
             lot=wheel.way.lot,
             specialist=wheel.specialist,
             traders=traders,
-            next=trial[-1][0],
+            next=trial[-1].party.id,
             contracts_today=wheel.today.contracts,
         )
+
+
+def _as_published(party: Party) -> Role:
+    """Sets its role as trades have it, which do not tell a booked customer from another."""
+    if party.role is Role.BOOKED:
+        party.role = Role.CUSTOMER
+    return party.role

@@ -18,6 +18,7 @@ from onparity.output.archive.claiming import claim
 from onparity_core.membership.file import changing
 from onparity_core.membership.logins import Login, hash_of, new_token
 from onparity_core.protocol.events import Order
+from onparity_core.protocol.packing.objects import unpack
 from onparity_core.protocol.records import OrderReport
 from onparity_core.rules.settings import Settings
 from onparity_core.streams import intake
@@ -115,7 +116,7 @@ class _Direct:
             for _, entries in self._exchange.server.call("xread", {key: cursor}, 100, 100):
                 cursor, heard = entries[-1][0], time.monotonic()
                 for entry in entries:
-                    for record in decode_entry(entry, "reports", 0).batch.messages:
+                    for record in unpack(decode_entry(entry, "reports", 0).batch):
                         if isinstance(record, OrderReport) and record.event == "accepted":
                             yield int(record.order)
         raise TimeoutError("timed out")

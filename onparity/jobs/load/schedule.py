@@ -4,8 +4,8 @@ import time
 from collections.abc import Callable
 
 from onparity.simulation.workload import Workload
-from onparity_core.protocol.events import Order
 from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.objects import orders_in
 from onparity_core.values.times import SECOND
 
 TICK_S = 0.001
@@ -30,7 +30,7 @@ def send_on_schedule(
         )
         if count > 0:
             batch = workload.take(count, began + sent * SECOND // rate, SECOND // rate)
-            due.update({each.id: each.ts for each in batch.messages if type(each) is Order})
+            due.update({each.id: each.ts for each in orders_in(batch)})
             sent += count
             if not send(batch):
                 break

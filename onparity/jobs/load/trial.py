@@ -14,6 +14,7 @@ from onparity.live.draining import wait_until_processed
 from onparity.simulation.workload import Workload
 from onparity_core.protocol.events import Message
 from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.objects import unpack
 from onparity_core.protocol.records import OrderReport, Trade
 from onparity_core.streams import intake
 from onparity_core.streams.entries import decode_entry
@@ -82,7 +83,7 @@ class _Listener:
             for key, entries in read:
                 cursors[key.decode()] = entries[-1][0]
                 for entry in entries:
-                    self._note(decode_entry(entry, "records", 0).batch.messages, now)
+                    self._note(unpack(decode_entry(entry, "records", 0).batch), now)
             if was_finished and not read:
                 return
 

@@ -13,7 +13,7 @@ from onparity.jobs.react.quoters import ASK, BID, SIDES, SIGNS, SYMBOL, Quoter, 
 from onparity.jobs.react.totals import CENT, INFORMED, Totals
 from onparity.strategies.venue import Participants, Venue
 from onparity_core.protocol.events import Clock, Message, Order, Reject, Side
-from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.packing.objects import pack, trades_in
 from onparity_core.protocol.records import Trade
 from onparity_core.rules.settings import Settings
 from onparity_core.values.errors import OnparityError
@@ -155,7 +155,7 @@ class Floor:
 
     def _run(self, events: list[Message]) -> None:
         for records in self._venue.run(pack(events)):
-            for record in records.messages:
+            for record in [*trades_in(records), *records.messages]:
                 if type(record) is Trade:
                     self.totals.enter(record, self._value)
                 elif type(record) is Reject:

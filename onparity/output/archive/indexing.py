@@ -18,6 +18,7 @@ from onparity.output.tables.reading_back import records_between
 from onparity_core.history import index, tables
 from onparity_core.history.index import INDEX, INDEX_FILES, Reach
 from onparity_core.protocol.events import Message
+from onparity_core.protocol.packing.codec import Batch
 from onparity_core.protocol.records import OrderReport, Trade
 from onparity_core.values.errors import OnparityError
 
@@ -51,6 +52,7 @@ class Indexer:
             )
             if reach is None:
                 index.create(db)
+            db.execute(f"PRAGMA user_version = {tables.FORMAT}")
             for kind, add in _ADDERS.items():
                 name = FILES[kind].name
                 start, end = reach.sizes.get(name, 0) if reach else 0, manifest.sizes.get(name, 0)
@@ -76,10 +78,9 @@ class Indexer:
         is_ahead = any(size > manifest.sizes.get(name, 0) for name, size in reach.sizes.items())
         return None if is_ahead or reach.exchange != manifest.exchange else reach
 
-    def add(self, kind: type[Message], records: list[Any]) -> None:
-        if kind in _ADDERS:
-            with self._reporting():
-                _ADDERS[kind](self._db, records)
+    def add(self, records: Batch) -> None:
+        with self._reporting():
+            tables.add(self._db, records)
 
     def commit(self, manifest: ArchiveManifest) -> None:
         """Once the mark is on disk."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from onparity.output.tables.kinds import Kind, Kinds
+from onparity.output.tables.cells import Kind, Kinds
 from onparity.output.tables.reading import plain_text
 
 _NUMBERS: dict[Kind, str] = {"whole": "float64", "price": "float64", "money": "float64"}

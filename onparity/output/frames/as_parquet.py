@@ -9,7 +9,8 @@ from pyarrow import compute, csv, parquet
 
 from onparity.output.archive.claiming import SIGNATURE
 from onparity.output.archive.manifest import draft_of
-from onparity.output.tables.kinds import GUARDED, Kind, Kinds, kinds_in
+from onparity.output.tables.cells import GUARDED, Kind, Kinds
+from onparity.output.tables.files import kinds_in
 
 GROUP_ROWS = 100_000
 _TYPES: dict[Kind, Any] = {

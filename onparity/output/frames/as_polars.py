@@ -4,7 +4,7 @@ from pathlib import Path
 
 import polars as pl
 
-from onparity.output.tables.kinds import GUARDED, Kind, Kinds
+from onparity.output.tables.cells import GUARDED, Kind, Kinds
 
 _NUMBERS = {"whole": pl.Int64, "price": pl.Float64, "money": pl.Float64, "float": pl.Float64}
 

@@ -2,8 +2,9 @@
 
 from typing import final
 
-from onparity.output.tables.cells import as_text, dollars_cell
-from onparity_core.protocol.records import Trade
+from onparity.output.tables import columns
+from onparity.output.tables.cells import Cells
+from onparity_core.protocol.packing.order_rows import Execution
 from onparity_core.values.symbols import shares_in
 
 Saved = dict[str, tuple[int, dict[str, tuple[int, int, int]]]]
@@ -58,30 +59,33 @@ class Holdings:
             for symbol, holders in self.by_symbol.items()
         }
 
-    def add(self, trades: list[Trade]) -> None:
-        for trade in trades:
-            holders = self.by_symbol.get(trade.symbol)
-            if holders is None:
-                holders = self.by_symbol[trade.symbol] = Holders()
-            price, bought = trade.price, trade.qty if trade.side == "buy" else -trade.qty
-            holders.last_price = price
-            holders.add(trade.member, bought, price, trade.fee)
-            holders.add(trade.contra_member, -bought, price, trade.contra_fee)
-            if trade.order_role is None:
-                self.has_old_trades = True
+    def add(self, execution: Execution) -> None:
+        holders = self.by_symbol.get(execution.symbol)
+        if holders is None:
+            holders = self.by_symbol[execution.symbol] = Holders()
+        price = holders.last_price = int(execution.price)
+        sign, qty = 1 if execution.buys else -1, execution.qty
+        holders.add(execution.incoming.member, sign * qty, price, qty * int(execution.fee))
+        for part in execution.parts:
+            holders.add(part.party.member, -sign * part.qty, price, part.qty * int(part.fee))
+        if not execution.has_role:
+            self.has_old_trades = True
 
-    def lines(self, marks: dict[str, int]) -> list[str]:
+    def lines(self, marks: dict[str, int]) -> str:
         """By member and symbol. A mark is in halves of a millionth, and 0 if it is not known."""
         by_member: dict[str, list[str]] = {}
         for symbol in sorted(self.by_symbol):
-            mark, shares, symbol_cell = marks[symbol], shares_in(symbol), as_text(symbol)
-            mark_cell = dollars_cell(mark) if mark else ""
-            for member, held in self.by_symbol[symbol].by_member.items():
-                cash, fees, profit = -2 * held.cost * shares, 2 * held.fees, ""
+            for member in self.by_symbol[symbol].by_member:
+                by_member.setdefault(member, []).append(symbol)
+        cells, row = Cells(), columns.Position()
+        for member in sorted(by_member):
+            for symbol in by_member[member]:
+                held, mark = self.by_symbol[symbol].by_member[member], marks[symbol]
+                row.member, row.symbol, row.contracts = member, symbol, held.position
+                shares = shares_in(symbol)
+                row.cash, row.mark, row.fees = -2 * held.cost * shares, mark or None, 2 * held.fees
+                row.profit = None
                 if mark or not held.position:
-                    profit = dollars_cell(cash + held.position * mark * shares - fees)
-                by_member.setdefault(member, []).append(
-                    f"{as_text(member)},{symbol_cell},{held.position},{dollars_cell(cash)},"
-                    f"{mark_cell},{dollars_cell(fees)},{profit}\n"
-                )
-        return [line for member in sorted(by_member) for line in by_member[member]]
+                    row.profit = row.cash + held.position * mark * shares - row.fees
+                columns.positions(cells, row)
+        return cells.take()

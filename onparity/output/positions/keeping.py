@@ -15,9 +15,11 @@ from onparity.output.positions.holdings import Holdings, Saved
 from onparity.output.positions.old_trades import OldTrades
 from onparity.output.tables.files import FILES, POSITIONS
 from onparity.output.tables.midpoints import Midpoints
-from onparity.output.tables.reading_back import micros_in, nbbo_between, records_between
+from onparity.output.tables.reading_back import nbbo_between, records_between
+from onparity_core.protocol.packing.order_objects import execution_row
 from onparity_core.protocol.records import Nbbo, OrderReport, Trade
 from onparity_core.protocol.routing import partition_of
+from onparity_core.values.prices import parse_price
 from onparity_core.values.symbols import class_of
 
 log = logging.getLogger("onparity")
@@ -77,7 +79,7 @@ class Positions:
         for trade in records_between(Trade, self._folder, start, sizes[_TRADES]):
             if trade.order_role is None:
                 old.name_members(trade)
-            self.holdings.add([trade])
+            self.holdings.add(execution_row(trade))
         self.holdings.has_old_trades = False
 
     def _read_tape(self, start: int) -> None:
@@ -94,7 +96,7 @@ class Positions:
             rows = nbbo_between(self._folder, start, end)
             latest = {symbol: (bid, ask) for _, symbol, bid, ask in rows if bid}
             for symbol, (bid, ask) in latest.items():
-                self.midpoints.of(symbol).halves = micros_in(bid) + micros_in(ask)
+                self.midpoints.of(symbol).halves = parse_price(bid) + parse_price(ask)
 
     def _name_old_members(self) -> None:
         """Old trades can wait in Redis over an upgrade, and only the files tell whose they are."""
@@ -107,8 +109,8 @@ class Positions:
         self._name_old_members()
         marks = {symbol: self._mark(symbol) for symbol in self.holdings.by_symbol}
         lines = self.holdings.lines(marks)
-        replace(self._folder / POSITIONS.name, f"{POSITIONS.header}\n{''.join(lines)}".encode())
-        self.rows = len(lines)
+        replace(self._folder / POSITIONS.name, f"{POSITIONS.header}\n{lines}".encode())
+        self.rows = lines.count("\n")
         if not self._has_warned and (unknown := sum(not mark for mark in marks.values())):
             self._has_warned = True
             log.warning(

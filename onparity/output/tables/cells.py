@@ -1,20 +1,24 @@
 """Values as the cells of a CSV file."""
 
-from typing import Final, final
+from typing import Final, Literal, final
 
-from librt.strings import BytesWriter
+from librt.strings import StringWriter
 from librt.vecs import vec
 from mypy_extensions import i64
 
-from onparity_core.values.prices import format_price
+from onparity_core.values.prices import NO_PRICE, format_price
 from onparity_core.values.times import format_time
 
 FORMULA_STARTS: Final = ("=", "+", "-", "@", "\t", "\r")
+GUARDED: Final = f"^'([{''.join(FORMULA_STARTS).replace('-', '')}-])"
+"""Finds the apostrophe that keeps text from being a formula, and captures what follows it."""
+Kind = Literal["text", "time", "price", "money", "whole", "float", "date", "dates"]
+Kinds = dict[str, Kind]
 _PRICES_REMEMBERED: Final = 4093
 _COMMA: Final = 0x2C
 _NEWLINE: Final = 0x0A
-_LEADING: Final = [b"%d" % number for number in range(1000)]
-_PADDED: Final = [b"%03d" % number for number in range(1000)]
+_LEADING: Final = [str(number) for number in range(1000)]
+_PADDED: Final = [f"{number:03d}" for number in range(1000)]
 
 
 def as_text(value: str) -> str:
@@ -38,69 +42,101 @@ def dollars_cell(halves: int) -> str:
 
 @final
 class Cells:
-    """Lines in the making, a cell at a time."""
+    """Lines in the making, a cell at a time. Each method takes its column's name and a value."""
 
     def __init__(self) -> None:
-        self._out = BytesWriter()
-        self._prices = vec[i64]([0] * _PRICES_REMEMBERED)
-        self._price_cells = [b""] * _PRICES_REMEMBERED
+        self.columns: Kinds | None = None
+        """If set, it gets each column's name and kind."""
+        self._out = StringWriter()
+        self._in_line = False
+        self._prices = vec[i64]()
+        self._price_cells: list[str] = []
         """The last price that fell in each slot, and how it is written."""
         self._second: i64 = -1
-        self._clock = b""
+        self._clock = ""
         """That second, written up to its decimal point."""
 
-    def take(self) -> bytes:
-        lines = self._out.getvalue()
-        self._out.truncate(0)
+    def take(self) -> str:
+        lines, self._out = self._out.getvalue(), StringWriter()
         return lines
 
     def end_line(self) -> None:
-        self._out[len(self._out) - 1] = _NEWLINE
+        self._out.append(_NEWLINE)
+        self._in_line = False
 
-    def ready(self, cell: bytes) -> None:
-        self._out.write(cell)
-        self._out.append(_COMMA)
+    def _start(self, column: str, kind: Kind) -> StringWriter:
+        if self.columns is not None:
+            self.columns[column] = kind
+        if self._in_line:
+            self._out.append(_COMMA)
+        self._in_line = True
+        return self._out
 
-    def text(self, value: str) -> None:
-        self.ready(as_text(value).encode())
+    def text(self, column: str, value: str) -> None:
+        out = self._start(column, "text")
+        if value:
+            out.write(as_text(value))
 
-    def word(self, value: str) -> None:
-        """One of the exchange's own, which needs no care."""
-        self.ready(value.encode())
+    def word(self, column: str, value: str) -> None:
+        """Text that needs no care: one of the exchange's own words, or what `as_text` gave."""
+        self._start(column, "text").write(value)
 
-    def number(self, number: i64) -> None:
-        _write_digits(self._out, number)
-        self._out.append(_COMMA)
+    def numbered(self, column: str, head: str, mark: str, number: i64) -> None:
+        """An id such as `XYZ-12`. With the number 0 there is none."""
+        out = self._start(column, "text")
+        if number and head.isalnum():
+            out.write(head)
+            out.write(mark)
+            _write_digits(out, number)
+        elif number:
+            out.write(as_text(f"{head}{mark}{number}"))
 
-    def size(self, size: i64) -> None:
-        """A side with no price has no size either."""
+    def number(self, column: str, number: i64) -> None:
+        _write_digits(self._start(column, "whole"), number)
+
+    def size(self, column: str, size: i64) -> None:
+        out = self._start(column, "whole")
         if size:
-            _write_digits(self._out, size)
-        self._out.append(_COMMA)
+            _write_digits(out, size)
 
-    def price(self, micros: i64) -> None:
+    def price(self, column: str, micros: i64, size: i64 = 1) -> None:
+        """A side with no size has no price either."""
+        out = self._start(column, "price")
+        if micros == NO_PRICE or not size:
+            return
+        if not self._price_cells:
+            self._prices = vec[i64]([NO_PRICE] * _PRICES_REMEMBERED)
+            self._price_cells = [""] * _PRICES_REMEMBERED
         slot = micros % _PRICES_REMEMBERED
         if self._prices[slot] != micros:
-            self._prices[slot], self._price_cells[slot] = micros, format_price(micros).encode()
-        self.ready(self._price_cells[slot])
+            self._prices[slot], self._price_cells[slot] = micros, format_price(micros)
+        out.write(self._price_cells[slot])
 
-    def amount(self, micros: int) -> None:
-        self.ready(dollars_cell(2 * micros).encode() if micros else b"0.00")
+    def money(self, column: str, halves: int | None) -> None:
+        out = self._start(column, "money")
+        if halves is not None:
+            out.write(dollars_cell(halves))
 
-    def time(self, ts: i64) -> None:
-        second, part, out = ts // 1_000_000_000, ts % 1_000_000_000, self._out
+    def time(self, column: str, ts: i64) -> None:
+        """0 is for one that is not known."""
+        out, second, part = self._start(column, "time"), ts // 1_000_000_000, ts % 1_000_000_000
+        if not ts:
+            return
         if second != self._second:
-            self._second, self._clock = second, format_time(ts).encode()[: -len("123456789Z")]
+            self._second, self._clock = second, format_time(ts)[: -len("123456789Z")]
         out.write(self._clock)
         out.write(_PADDED[part // 1_000_000])
         out.write(_PADDED[part // 1000 % 1000])
         out.write(_PADDED[part % 1000])
-        out.write(b"Z,")
+        out.write("Z")
+
+    def other(self, column: str, kind: Kind, value: object) -> None:
+        self._start(column, kind).write("" if value is None else str(value))
 
 
-def _write_digits(out: BytesWriter, number: i64) -> None:
+def _write_digits(out: StringWriter, number: i64) -> None:
     if number < 1000:
-        out.write(_LEADING[number] if number >= 0 else b"%d" % number)
+        out.write(_LEADING[number] if number >= 0 else str(number))
     else:
         _write_digits(out, number // 1000)
         out.write(_PADDED[number % 1000])

@@ -1,55 +1,49 @@
 """Adds records to a run's summary."""
 
-from typing import Any, Final
+from typing import Final, final
 
 from onparity.output.tables.summary import RESTING, Summary
 from onparity_core.protocol.events import Message, Reject
-from onparity_core.protocol.records import Notice, OrderReport, Trade
+from onparity_core.protocol.packing.order_rows import Execution, ReportRow
+from onparity_core.protocol.records import Notice
 from onparity_core.protocol.words import Rejected
 
 FIRST_REJECTS: Final = 5
 MEMBERS_NAMED: Final = 10_000
 
 
-def by_kind(records: list[Message]) -> dict[type[Message], list[Any]]:
-    kinds: dict[type[Message], list[Any]] = {}
-    for record in records:
-        kinds.setdefault(type(record), []).append(record)
-    return kinds
+@final
+class SummaryCounter:
+    def __init__(self, summary: Summary) -> None:
+        self._summary = summary
+        self._members, self._roles = summary.contracts_by_member, summary.contracts_by_role
+        self._methods = summary.contracts_by_method
 
+    def count_execution(self, execution: Execution) -> None:
+        for part in execution.parts:
+            party = part.party
+            member = RESTING.get(party.role) or party.member or party.id
+            if len(self._members) >= MEMBERS_NAMED and member not in self._members:
+                member = "(others)"
+            _count(self._members, member, part.qty)
+            _count(self._roles, party.role, part.qty)
+        _count(self._methods, execution.method, execution.qty)
+        self._summary.trades += len(execution.parts)
+        self._summary.contracts += execution.qty
 
-def count_trades(summary: Summary, trades: list[Trade]) -> None:
-    members, methods = summary.contracts_by_member, summary.contracts_by_method
-    roles, contracts = summary.contracts_by_role, 0
-    for trade in trades:
-        qty, role = trade.qty, trade.role
-        member = RESTING.get(role) or trade.contra_member or trade.contra
-        if member not in members and len(members) >= MEMBERS_NAMED:
-            member = "(others)"
-        contracts += qty
-        _count(members, member, qty)
-        _count(methods, trade.method, qty)
-        _count(roles, role, qty)
-    summary.trades += len(trades)
-    summary.contracts += contracts
+    def count_report(self, report: ReportRow) -> None:
+        if report.event == "manual":
+            _count(self._summary.manual_by_reason, report.reason)
+        elif report.event == "routed":
+            self._summary.routed_contracts += report.qty
 
+    def count_message(self, record: Message) -> None:
+        if isinstance(record, Notice):
+            _count(self._summary.notices_by_kind, record.kind)
+        elif isinstance(record, Reject):
+            self._count_reject(self._summary, record)
 
-def count_reports(summary: Summary, reports: list[OrderReport]) -> None:
-    for report in reports:
-        step = report.event
-        if step == "manual":
-            _count(summary.manual_by_reason, report.reason)
-        elif step == "routed":
-            summary.routed_contracts += report.qty
-
-
-def count_notices(summary: Summary, notices: list[Notice]) -> None:
-    for notice in notices:
-        _count(summary.notices_by_kind, notice.kind)
-
-
-def count_rejects(summary: Summary, rejects: list[Reject]) -> None:
-    for reject in rejects:
+    def _count_reject(self, summary: Summary, reject: Reject) -> None:
         summary.rejects += 1
         _count(summary.rejects_by_reason, reject.reason)
         is_new = summary.rejects_by_reason[reject.reason] == 1

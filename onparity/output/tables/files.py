@@ -1,9 +1,20 @@
-"""The output files' names and headers."""
+"""The output files' names, and their columns as `columns` declares them."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+from typing import Any, NamedTuple
 
+from onparity.output.tables import columns
+from onparity.output.tables.cells import Cells, Kinds
 from onparity_core.protocol.events import Message, Reject
+from onparity_core.protocol.packing.order_rows import Execution, Part, ReportRow
+from onparity_core.protocol.packing.rows import BestRow
 from onparity_core.protocol.records import Bbo, Nbbo, Notice, OrderReport, Review, Trade
+from onparity_core.protocol.words import Basis, NoticeKind, Rejected
+
+KINDS: Kinds = {}
+"""A column's name has the same kind in every table."""
 
 
 class File(NamedTuple):
@@ -11,21 +22,37 @@ class File(NamedTuple):
     header: str
 
 
+def _file(write: Callable[[Cells, Any], None], blank: object) -> File:
+    cells = Cells()
+    kinds = cells.columns = Kinds()
+    write(cells, blank)
+    assert all(KINDS.get(name, kind) == kind for name, kind in kinds.items())
+    KINDS.update(kinds)
+    return File(f"{write.__name__}.csv", ",".join(kinds))
+
+
+def _blank_execution() -> Execution:
+    execution = Execution()
+    execution.parts = [Part(execution.incoming, 0, Basis.BOOKED)]
+    return execution
+
+
 FILES: dict[type[Message], File] = {
-    Nbbo: File("nbbo.csv", "seq,ts,symbol,bid,bid_size,bid_market,ask,ask_size,ask_market,state"),
-    Bbo: File("bbo.csv", "ts,symbol,bid,bid_size,ask,ask_size"),
-    OrderReport: File(
-        "orders.csv",
-        "ts,order,symbol,side,event,qty,price,reason,market,nbbo_bid,nbbo_ask,member,account",
-    ),
-    Trade: File(
-        "trades.csv",
-        "trade,ts,symbol,side,price,qty,order,contra,role,method,basis,nbbo_bid,nbbo_ask,quoted,"
-        "member,contra_member,account,contra_account,order_role,fee,contra_fee",
-    ),
-    Notice: File("notices.csv", "ts,kind,market,class,detail"),
-    Reject: File("rejects.csv", "seq,reason,detail,ts,member,order"),
+    Trade: _file(columns.trades, _blank_execution()),
+    OrderReport: _file(columns.orders, ReportRow()),
+    Nbbo: _file(columns.nbbo, BestRow()),
+    Bbo: _file(columns.bbo, BestRow()),
+    Notice: _file(columns.notices, Notice(0, NoticeKind.GAP, "", "", "")),
+    Reject: _file(columns.rejects, Reject(0, Rejected.LIMIT, "")),
 }
-POSITIONS = File("positions.csv", "member,symbol,position,cash,mark,fees,profit")
-REVIEWS = File("reviews.csv", ",".join(Review.__struct_encode_fields__))
+POSITIONS = _file(columns.positions, columns.Position())
+REVIEWS = _file(
+    columns.reviews, Review("", date.min, date.min, 0, (), 0, 0, 0, 0, "open", 0, "", 0, 0, 0)
+)
 EVERY_TABLE = (*FILES.values(), REVIEWS, POSITIONS)
+TABLES = tuple(table.name.removesuffix(".csv") for table in EVERY_TABLE)
+
+
+def kinds_in(path: Path) -> Kinds:
+    with path.open(encoding="utf-8") as file:
+        return {name: KINDS.get(name, "text") for name in file.readline().rstrip("\n").split(",")}

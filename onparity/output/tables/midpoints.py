@@ -4,13 +4,9 @@ from typing import final
 
 from mypy_extensions import i64
 
+from onparity_core.protocol.packing.rows import Best
 from onparity_core.protocol.routing import partition_of
 from onparity_core.values.symbols import class_of
-
-
-def has_midpoint(bid: i64, ask: i64) -> bool:
-    """Even if crossed: a stale bid that the market fell through must not hold the mark up."""
-    return bid > 0 and ask > 0
 
 
 @final
@@ -18,6 +14,11 @@ class Midpoint:
     def __init__(self) -> None:
         self.halves: i64 = 0
         """0 until the series has had one."""
+
+    def note(self, nbbo: Best) -> None:
+        """Even if crossed: a stale bid that the market fell through must not hold the mark up."""
+        if nbbo.bid_size and nbbo.ask_size:
+            self.halves = nbbo.bid + nbbo.ask
 
 
 @final

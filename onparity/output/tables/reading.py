@@ -9,8 +9,8 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from onparity.output.tables.cells import FORMULA_STARTS, as_text
-from onparity.output.tables.kinds import KINDS, Kind
+from onparity.output.tables.cells import FORMULA_STARTS, Kind, as_text
+from onparity.output.tables.files import KINDS
 from onparity_core.values.errors import InputError
 
 Row = dict[str, Any]

@@ -6,36 +6,41 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from onparity.output.tables.files import FILES
+from onparity.output.tables.cells import Kind
+from onparity.output.tables.files import FILES, KINDS
 from onparity.output.tables.reading import plain_text, rows_between
+from onparity_core.protocol.earlier import with_kinds
 from onparity_core.protocol.events import Message
-from onparity_core.protocol.records import Nbbo
-from onparity_core.protocol.words import Role
+from onparity_core.protocol.records import Nbbo, Trade
+from onparity_core.protocol.words import Basis, Role
 from onparity_core.values.errors import InputError
-from onparity_core.values.prices import DOLLAR, parse_price
+from onparity_core.values.prices import DOLLAR
 from onparity_core.values.times import parse_time
 
-
-def micros_in(cell: str) -> int:
-    return parse_price(cell) if cell else 0
-
-
-_PARSERS: dict[str, Callable[[str], object]] = {
-    "ts": parse_time,
-    "qty": int,
+_PARSERS: dict[Kind, Callable[[str], object]] = {
+    "text": plain_text,
+    "time": parse_time,
+    "whole": int,
+    "price": lambda cell: int(Decimal(cell) * DOLLAR) if cell else None,
+    "money": lambda cell: int(Decimal(cell or 0) * DOLLAR),
+}
+_WORDS: dict[str, Callable[[str], object]] = {
+    "role": Role,
     "order_role": lambda cell: Role(cell) if cell else None,
-    **dict.fromkeys(("price", "nbbo_bid", "nbbo_ask", "quoted"), micros_in),
-    **dict.fromkeys(("fee", "contra_fee"), lambda cell: int(Decimal(cell or 0) * DOLLAR)),
+    "basis": Basis,
 }
 
 
 def records_between(kind: type[Message], folder: Path, start: int, end: int) -> Iterator[Any]:
     """Trades or order reports, from these bytes of their file."""
     path = folder / FILES[kind].name
-    columns = [(name, _PARSERS.get(name, plain_text)) for name in FILES[kind].header.split(",")]
+    columns = [
+        (name, _WORDS.get(name) or _PARSERS[KINDS[name]]) for name in FILES[kind].header.split(",")
+    ]
     try:
         for row in csv.reader(map(bytes.decode, rows_between(path, start, end))):
-            yield kind(**{name: parse(cell) for (name, parse), cell in zip(columns, row)})
+            record = kind(**{name: parse(cell) for (name, parse), cell in zip(columns, row)})
+            yield with_kinds(record) if isinstance(record, Trade) else record
     except (ValueError, TypeError, ArithmeticError, csv.Error) as error:
         raise InputError(f"{path} has a row that cannot be read: {error}") from None
 

@@ -123,6 +123,6 @@ def _sorted(batches: list[Batch], names: Names) -> list[Batch]:
             cursor = cursors[index]
             cursor.reader.seek(places[index])
             cursor.advance()
-            cursor.copy_to(writer)
+            writer.copy(cursor.reader)
         ordered.append(writer.take())
     return ordered

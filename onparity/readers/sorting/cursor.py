@@ -4,8 +4,7 @@ from typing import final
 
 from mypy_extensions import i64
 
-from onparity_core.protocol.events import Event
-from onparity_core.protocol.packing.codec import END, QUOTE, Reader, Writer
+from onparity_core.protocol.packing.codec import END, Reader
 from onparity_core.protocol.packing.rows import Names
 
 
@@ -17,7 +16,6 @@ class BatchCursor:
         self.reader = Reader(names)
         self.ts: i64 = 0
         self.seq: i64 = 0
-        self._kind: i64 = END
 
     def advance(self) -> bool:
         """Takes up the batch's next event, if there is one."""
@@ -27,21 +25,7 @@ class BatchCursor:
         """Likewise, but for its time and number alone: it cannot be copied."""
         return self._hold(self.reader.skim())
 
-    def holds_message(self) -> bool:
-        return self._kind != QUOTE
-
-    def copy_to(self, writer: Writer) -> None:
-        if self._kind == QUOTE:
-            writer.quote(self.reader.quote)
-        else:
-            writer.send(self.reader.message)
-
     def _hold(self, kind: i64) -> bool:
-        self._kind = kind
-        if kind == QUOTE:
-            self.ts = self.reader.quote.ts
-            self.seq = self.reader.quote.seq
-        elif kind != END:
-            message = self.reader.message
-            self.ts, self.seq = (message.ts, message.seq) if isinstance(message, Event) else (0, 0)
+        if kind != END:
+            self.ts, self.seq = self.reader.time(), self.reader.seq()
         return kind != END

@@ -17,7 +17,7 @@ from onparity_core.protocol.events import (
     about,
     class_named,
 )
-from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.codec import MESSAGE, Batch
 from onparity_core.protocol.packing.objects import pack, unpack
 from onparity_core.protocol.packing.rows import Names
 from onparity_core.protocol.words import Rejected
@@ -64,7 +64,7 @@ class Disorder:
         place: i64 = 0
         while cursor.skim():
             ts = cursor.ts
-            if cursor.holds_message() and _timed(cursor.reader.message) is None:
+            if cursor.reader.kind == MESSAGE and _timed(cursor.reader.message) is None:
                 pass
             elif ts < self._latest:
                 self._first_behind = self._first_behind if self._behind else cursor.seq

@@ -96,7 +96,7 @@ def _fill(writer: Writer, heap: list[_Stream]) -> Batch | None:
             if not runners_up or first.all_before(min(runners_up)):
                 return first.untouched
             first.untouched = None
-        first.cursor.copy_to(writer)
+        writer.copy(first.cursor.reader)
         _restore(heap, first.cursor.advance() or first.open_next())
     return None
 

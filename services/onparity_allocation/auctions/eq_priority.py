@@ -8,7 +8,8 @@ from onparity_allocation.book.series import Series
 from onparity_allocation.book.window import Window
 from onparity_allocation.division.interest import Award, Interest
 from onparity_allocation.division.shares import equally
-from onparity_allocation.execution import matching
+from onparity_allocation.execution import fills
+from onparity_allocation.execution.plan import can_fill, plan_at
 from onparity_core.protocol.words import Basis, Cancelled, Manual, Role
 from onparity_core.values.symbols import is_option
 
@@ -24,7 +25,7 @@ def announce(series: Series, order: LiveOrder) -> Manual | None:
     """Opens a window for a marketable order, or gives the reason why it goes manual instead."""
     klass, book = series.klass, series.facing(order)
     rank = book.best(series.quotes_count)
-    if order.facilitator:
+    if order.facilitator():
         return Manual.NOT_ELIGIBLE
     if rank > book.reach(order.price):
         return Manual.AWAY_BETTER if series.quotes_count else Manual.NO_RELIABLE_QUOTE
@@ -49,14 +50,14 @@ def fill(series: Series, window: Window) -> None:
         ]
         awards = _among_improvers(series, window, improvers)
         if awards:
-            matching.record(series, order, book.price(rank), awards, "improved")
+            fills.trade_off_book(series, order, book.price(rank), awards, "improved")
         for award in awards:
             if quoted := quoting.get(award.to.id):
                 quoted.size = max(quoted.size - award.qty, 0)
     for quote in book.quotes_at(window.rank):
         book.recount(quote)
     if order.size and window.rank <= away:
-        matching.trade_at(series, order, window.rank)
+        fills.apply(series, order, plan_at(series, order, window.rank, order.size), "crowd")
 
 
 def _among_improvers(series: Series, window: Window, improvers: list[Interest]) -> list[Award]:
@@ -86,7 +87,7 @@ def _can_fill(
         return True
     if window.rank <= series.away_rank(order):
         needed += sum(min(offers[m][1], who.size) for m, who in quoting.items() if m in offers)
-    return matching.can_fill(series, order, needed)
+    return can_fill(series, order, needed)
 
 
 def _quoting(series: Series, window: Window) -> dict[str, Interest]:

@@ -5,6 +5,8 @@ from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import AT_MARKET, BookSide
 from onparity_allocation.division.opening_price import Opening, Sizes, opening_price
 from onparity_allocation.execution import matching
+from onparity_core.protocol.packing.order_objects import price_in_object
+from onparity_core.protocol.words import Cancelled
 from onparity_core.values.symbols import expiry_of
 
 
@@ -13,19 +15,26 @@ def gather(series: Series, order: LiveOrder) -> None:
     book = series.facing(order)
     if order.own and order.waits():
         while (rank := book.best_of(order.own)) <= book.reach(order.price):
-            matching.cancel_own(series, book, order.own, rank)
+            level = book.level_at(rank)
+            assert level is not None
+            for own in list(level.accounts[order.own].values()):
+                series.cancel(own, Cancelled.SELF_TRADE)
     matching.rest(series, order)
 
 
-def indication(series: Series, reference: int = 0) -> Opening | None:
+def indication(series: Series, reference: int | None = None) -> Opening | None:
     """How the series would open now. It changes nothing."""
     if series.klass.day > expiry_of(series.text):
         return None
-    bid: int = series.away.bid
-    ask: int = series.away.ask
-    if bid > ask > 0:
-        bid = ask = 0
-    reference = reference or ((bid + ask) // 2 if bid and ask else series.last_price)
+    bid: int | None = series.away.bid if series.away.bid_size else None
+    ask: int | None = series.away.ask if series.away.ask_size else None
+    if bid is not None and ask is not None:
+        if bid > ask:
+            bid = ask = None
+        elif reference is None:
+            reference = (bid + ask) // 2
+    if reference is None:
+        reference = price_in_object(series.last_price)
     buys, sells = _sizes(series, series.bids), _sizes(series, series.offers)
     return opening_price(buys, sells, series.klass.rules.ladder, reference, (bid, ask))
 
@@ -41,7 +50,7 @@ def quotes_in(series: Series, book: BookSide) -> list[Quoted]:
 
 def _sizes(series: Series, book: BookSide) -> Sizes:
     sizes: Sizes = [
-        (0 if rank == AT_MARKET else book.price(rank), size) for rank, size in book.contracts()
+        (None if rank == AT_MARKET else book.price(rank), size) for rank, size in book.contracts()
     ]
     for quote in quotes_in(series, book):
         sizes.append((book.price(quote.rank), quote.whole_size(series.klass.rules.crowd)))

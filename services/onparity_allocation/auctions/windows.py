@@ -44,8 +44,7 @@ def _is_inside(series: Series, window: Window, rank: i64) -> bool:
     own = series.own(window.order)
     if window.freezes:
         return -own.best(series.quotes_count) < rank < window.rank
-    national = series.nbbo.bid if window.order.buys else series.nbbo.ask
-    return -own.rank(national) <= rank <= window.rank
+    return -own.rank_in(series.nbbo) <= rank <= window.rank
 
 
 def role_of(series: Series, member: str) -> Role:

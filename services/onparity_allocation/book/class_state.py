@@ -1,4 +1,4 @@
-"""A trading post: where one class trades. It holds what the class's series have in common."""
+"""What one class's series have in common."""
 
 from collections import deque
 from datetime import date
@@ -11,7 +11,9 @@ from onparity_allocation.book.interests import LiveOrder, ModelledCrowd, key_of
 from onparity_allocation.book.order_ids import OrderIds
 from onparity_allocation.book.partition_state import PartitionState
 from onparity_allocation.book.quote_fills import QuoteFills
+from onparity_allocation.division.interest import by_place
 from onparity_core.protocol.events import Engage, Event, Reject, about
+from onparity_core.protocol.packing.order_rows import OrderRow
 from onparity_core.protocol.records import Notice
 from onparity_core.protocol.words import NoticeKind, Rejected
 from onparity_core.rules.settings import Settings
@@ -71,8 +73,9 @@ class ClassState:
         """When the next timer fires."""
         self.orders: dict[str, LiveOrder] = {}
         """By key."""
-        self._owned: dict[str, list[LiveOrder]] = {}
-        """Those that have a member, by id."""
+        self._orders_by_member: dict[str, int] = {}
+        """How many each has, of the members who have any."""
+        self.executions: i64 = 0
         self.ids = OrderIds()
         self.specialist = ""
         self.modelled: list[str] | None = None
@@ -99,14 +102,14 @@ class ClassState:
     def keep(self, order: LiveOrder) -> None:
         self.orders[order.key] = order
         if order.member:
-            self._owned.setdefault(order.id, []).append(order)
+            self._orders_by_member[order.member] = self._orders_by_member.get(order.member, 0) + 1
 
     def forget(self, order: LiveOrder) -> None:
         del self.orders[order.key]
         if order.member:
-            self._owned[order.id].remove(order)
-            if not self._owned[order.id]:
-                del self._owned[order.id]
+            self._orders_by_member[order.member] -= 1
+            if not self._orders_by_member[order.member]:
+                del self._orders_by_member[order.member]
 
     def exposure_of(self, member: str) -> Exposure:
         if member not in self._exposures:
@@ -122,14 +125,16 @@ class ClassState:
             self._exposures[order.member].recount(order)
 
     def orders_named(self, order_id: str) -> list[LiveOrder]:
-        unowned = [self.orders[order_id]] if order_id in self.orders else []
-        return unowned + self._owned.get(order_id, [])
+        """Of any member or of none, the oldest first."""
+        keys = [key_of(member, order_id) for member in ["", *self._orders_by_member]]
+        return sorted([self.orders[key] for key in keys if key in self.orders], key=by_place)
 
     def order_of(self, member: str, order_id: str) -> LiveOrder | None:
         """With no member named it may be anyone's, if only one has that id."""
         order = self.orders.get(key_of(member, order_id))
-        if order is None and not member and len(self._owned.get(order_id, [])) == 1:
-            return self._owned[order_id][0]
+        if order is None and not member and self._orders_by_member:
+            named = self.orders_named(order_id)
+            return named[0] if len(named) == 1 else None
         return order
 
     def is_closed(self) -> bool:
@@ -163,6 +168,9 @@ class ClassState:
         self.partition.fills.send(
             Notice(self.now, kind, self.partition.home.text, self.name, detail)
         )
+
+    def reject_order(self, order: OrderRow, reason: Rejected, detail: str) -> None:
+        self.partition.reject(Reject(order.seq, reason, detail, order.ts, order.member, order.id))
 
     def reject(self, event: Event, reason: Rejected, detail: str) -> None:
         self.partition.reject(about(event, Reject(event.seq, reason, detail)))

@@ -26,7 +26,17 @@ class Depth:
         self._root: _Rung | None = None
 
     def change(self, rank: i64, by: i64) -> None:
-        self._root = _changed(self._root, rank, by)
+        found = self._root
+        while found is not None and found.rank != rank:
+            found = found.better if rank < found.rank else found.worse
+        if found is None or not found.size + by:
+            self._root = _changed(self._root, rank, by)
+            return
+        found.size += by
+        rung = self._root
+        while rung is not None:
+            rung.total += by
+            rung = None if rung is found else rung.better if rank < rung.rank else rung.worse
 
     def best(self) -> i64:
         return NOTHING if self._root is None else _best(self._root).rank
@@ -68,14 +78,13 @@ def _collect(rung: _Rung | None, found: list[tuple[int, int]]) -> None:
 
 
 def _changed(rung: _Rung | None, rank: i64, by: i64) -> _Rung | None:
+    """The tree with a rank added, or with all of one taken out."""
     if rung is None:
         return _Rung(rank, by)
     if rank < rung.rank:
         rung.better = _changed(rung.better, rank, by)
     elif rank > rung.rank:
         rung.worse = _changed(rung.worse, rank, by)
-    elif rung.size + by:
-        rung.size += by
     elif rung.better is None or rung.worse is None:
         return rung.worse if rung.better is None else rung.better
     else:

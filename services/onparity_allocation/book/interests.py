@@ -6,9 +6,12 @@ from mypy_extensions import i64
 
 from onparity_allocation.book.depth import NOTHING
 from onparity_allocation.division.interest import Interest
-from onparity_core.protocol.events import Side, TimeInForce
-from onparity_core.protocol.words import OrderState, Role
+from onparity_core.protocol.events import Order, Side, TimeInForce
+from onparity_core.protocol.packing.order_objects import price_in_row
+from onparity_core.protocol.packing.order_rows import OrderRow
+from onparity_core.protocol.words import OrderState, PartyKind, Role
 from onparity_core.rules.settings import CrowdSettings
+from onparity_core.values.prices import NO_PRICE
 
 CROWD: Final = ""
 """The id of a feed quote, which stands for the whole modelled crowd."""
@@ -23,65 +26,72 @@ class Incoming(Interest):
     """Whatever can trade against the book. Its `size` is what is left of its `qty`."""
 
     def __init__(
-        self, id: str, role: Role, *, side: Side, qty: int, price: i64, place: i64
+        self, kind: PartyKind, id: str, role: Role, *, buys: bool, qty: int, price: i64, place: i64
     ) -> None:
-        super().__init__(id, role, qty, place=place)
-        self.side: Side = side
-        self.buys = side == "buy"
+        super().__init__(id, role, qty, place=place, kind=kind)
+        self.buys = buys
         self.qty = qty
         self.price = price
-        """0 is at the market."""
+        """Its limit, or `NO_PRICE` at the market."""
         self.own = ""
         """Its account among all members', which never trades with itself."""
-        self.facilitator = ""
-        self.iso = False
-        self.directed_to = ""
+        self.terms: Order | None = None
+        """The order as it came, if it has any of the terms that few do."""
         self.directed_rank = NOTHING
-        """Where that member quoted at the NBBO when it came, if they did."""
+        """Where the member to whom it is directed quoted at the NBBO when it came, if they did."""
 
+    def has_limit(self) -> bool:
+        return self.price != NO_PRICE
 
-@final
-class CrossingQuote(Incoming):
-    """A member whose quote meets another's, and so trades as a limit order. It gets no reports."""
+    def is_sweep(self) -> bool:
+        return self.terms is not None and self.terms.iso
+
+    def facilitator(self) -> str:
+        return "" if self.terms is None else self.terms.facilitator
 
 
 @final
 class LiveOrder(Incoming):
-    """A live order."""
-
-    def __init__(
-        self,
-        id: str,
-        role: Role,
-        *,
-        symbol: str,
-        side: Side,
-        qty: int,
-        price: i64,
-        tif: TimeInForce,
-        place: i64,
-    ) -> None:
-        super().__init__(id, role, side=side, qty=qty, price=price, place=place)
-        self.key, self.member = id, ""
+    def __init__(self, row: OrderRow, role: Role, symbol: str) -> None:
+        super().__init__(
+            PartyKind.ORDER,
+            row.id,
+            role,
+            buys=row.buys,
+            qty=row.qty,
+            price=row.price,
+            place=row.arrival,
+        )
+        self.member, self.account, self.key = row.member, row.account, key_of(row.member, row.id)
+        self.own = row.account and key_of(row.member, row.account)
+        self.closing = role is Role.TRADER
         self.symbol = symbol
-        self.tif: TimeInForce = tif
+        self.tif: TimeInForce = row.tif
         self.state = OrderState.WORKING
-        self.stop: i64 = 0
         self.valued_at: i64 = 0
         """The price at which its member's limits took it, if they did."""
-        self.display = 0
-        self.post_only = False
-        self.routes = True
-
-    def assign(self, member: str, account: str) -> None:
-        self.member, self.account, self.key = member, account, key_of(member, self.id)
-        self.own = account and key_of(member, account)
+        self.stop: i64 = NO_PRICE
+        """Until it is set off."""
+        self.is_directed = False
+        """Until it rests."""
+        if row.terms is not None:
+            self.terms, self.stop = row.terms, price_in_row(row.terms.stop)
+            self.is_directed = bool(row.terms.directed_to)
 
     def left(self) -> int:
         return self.size + self.hidden
 
+    def side(self) -> Side:
+        return "buy" if self.buys else "sell"
+
     def waits(self) -> bool:
         return self.tif == "day" or self.tif == "gtc"
+
+    def has_stop(self) -> bool:
+        return self.stop != NO_PRICE
+
+    def is_post_only(self) -> bool:
+        return self.terms is not None and self.terms.post_only
 
 
 @final

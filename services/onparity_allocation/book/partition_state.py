@@ -5,6 +5,7 @@ from typing import final
 from onparity_allocation.book.switches import Switches
 from onparity_core.machine.base import Machine
 from onparity_core.protocol.events import ClassEvent, Reject
+from onparity_core.protocol.packing.order_rows import Execution, ReportRow
 from onparity_core.protocol.records import Notice
 from onparity_core.protocol.words import NoticeKind
 
@@ -15,6 +16,8 @@ class PartitionState:
         self.fills = service.outputs["fills"]
         self.reports = service.outputs["reports"]
         self.tape = service.outputs["tape"]
+        self.report, self.execution = ReportRow(), Execution()
+        """Filled anew for each one that is written."""
         self.home = service.market_named(service.settings.home)
         self.orders_by_handling = service.totals("orders")
         self.manual_orders = service.totals("manual_orders")

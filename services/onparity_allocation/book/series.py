@@ -10,9 +10,11 @@ from onparity_allocation.book.interests import Incoming, LiveOrder
 from onparity_allocation.book.side import BookSide
 from onparity_allocation.book.stops import Stops
 from onparity_allocation.book.window import Window
+from onparity_core.protocol.packing.order_rows import NO_REQUEST, ReportRow
 from onparity_core.protocol.packing.rows import Best, Name
-from onparity_core.protocol.records import OrderReport, Step
+from onparity_core.protocol.records import Step
 from onparity_core.protocol.words import Cancelled, OrderState
+from onparity_core.values.prices import NO_PRICE
 
 
 @final
@@ -30,7 +32,7 @@ class Series(Name):
         """Home's time, for ties in the NBBO: its last quote, or its last order at the best."""
         self.latest: i64 = 0
         """The place of the latest quote or order that has had its turn at home."""
-        self.last_price: i64 = 0
+        self.last_price: i64 = NO_PRICE
         self.window: Window | None = None
         self.stops: Stops | None = None
         self._buy_stop, self._sell_stop = NOTHING, -NOTHING
@@ -58,34 +60,52 @@ class Series(Name):
 
     def away_rank(self, incoming: Incoming) -> i64:
         """The best away price that it could trade at, as a rank of the side that it faces."""
-        if incoming.iso:
+        if incoming.is_sweep():
             return NOTHING
-        return self.offers.rank(self.away.ask) if incoming.buys else self.bids.rank(self.away.bid)
+        return self.facing(incoming).rank_in(self.away)
 
     def away_market(self, incoming: Incoming) -> str:
         return (self.away.ask_market if incoming.buys else self.away.bid_market).text
 
     def report(
-        self, order: LiveOrder, step: Step, qty: int, price: i64, reason: str = "", market: str = ""
+        self,
+        order: LiveOrder,
+        step: Step,
+        qty: int,
+        price: i64,
+        reason: str = "",
+        request: i64 = NO_REQUEST,
     ) -> None:
-        """A step in an order's life, with the NBBO as it stood when the event in hand arrived."""
-        self.klass.partition.reports.send(
-            OrderReport(
-                ts=self.klass.now,
-                order=order.id,
-                symbol=self.text,
-                side=order.side,
-                event=step,
-                qty=qty,
-                price=price,
-                reason=reason,
-                market=market,
-                nbbo_bid=self.nbbo.bid,
-                nbbo_ask=self.nbbo.ask,
-                member=order.member,
-                account=order.account,
-            )
-        )
+        """A step that leaves the order live, as it now stands."""
+        row = self.draft(order, step, qty, price, reason)
+        row.request = request
+        self.klass.partition.reports.report(row)
+
+    def draft(self, order: LiveOrder, step: Step, qty: int, price: i64, reason: str) -> ReportRow:
+        """A report yet to be written, with the NBBO as it stood when the event in hand arrived."""
+        row = self.klass.partition.report
+        row.ts, row.symbol = self.klass.now, self.text
+        row.order, row.member, row.account = order.id, order.member, order.account
+        row.buys, row.event, row.qty, row.price = order.buys, step, qty, price
+        row.reason, row.market, row.request, row.execution = reason, "", NO_REQUEST, 0
+        row.nbbo_bid, row.nbbo_ask = self.nbbo_bid(), self.nbbo_ask()
+        row.state, row.order_qty, row.left = order.state, order.qty, order.left()
+        row.filled, row.limit, row.stop = order.qty - row.left, order.price, order.stop
+        return row
+
+    def nbbo_bid(self) -> i64:
+        if self.nbbo.bid_size:
+            return self.nbbo.bid
+        return NO_PRICE
+
+    def nbbo_ask(self) -> i64:
+        if self.nbbo.ask_size:
+            return self.nbbo.ask
+        return NO_PRICE
+
+    def nbbo_is_normal(self) -> bool:
+        """Neither locked nor crossed."""
+        return self.bids.rank_in(self.nbbo) + self.offers.rank_in(self.nbbo) > 0
 
     def note_arrival(self, place: i64) -> None:
         if place > self.latest:
@@ -100,9 +120,9 @@ class Series(Name):
         klass, book = self.klass, self.own(order)
         rank = book.rank_of(order)
         order.state, order.since, order.directed_rank = OrderState.RESTING, klass.now, NOTHING
-        order.directed_to = ""
-        if order.display and order.size > order.display:
-            order.size, order.hidden = order.display, order.size - order.display
+        order.is_directed = False
+        if order.terms is not None and 0 < (display := order.terms.display) < order.size:
+            order.size, order.hidden = display, order.size - display
         book.join(order, rank, klass.rules.parity_window_ns)
         book.add(order)
         if rank == book.best(self.quotes_count):
@@ -133,10 +153,17 @@ class Series(Name):
             self.klass.forget(order)
         self.klass.recount(order)
 
-    def cancel(self, order: LiveOrder, reason: Cancelled) -> None:
+    def cancel(self, order: LiveOrder, reason: Cancelled, request: i64 = NO_REQUEST) -> None:
+        row = self.draft(order, "cancelled", order.left(), order.price, reason)
+        row.request = request
+        self.end(order, row, OrderState.CANCELLED)
+
+    def end(self, order: LiveOrder, report: ReportRow, state: OrderState) -> None:
+        """Takes all that is left of an order away, and writes its last report."""
         self.withdraw(order)
-        self.report(order, "cancelled", order.size, order.price, reason)
         self.reduce(order, order.size)
+        report.state, report.left = state, 0
+        self.klass.partition.reports.report(report)
 
     def add_stop(self, order: LiveOrder) -> None:
         stops = self.stops = self.stops or Stops()
@@ -145,14 +172,14 @@ class Series(Name):
 
     def check_stops(self) -> None:
         if self.is_open:
-            self._reach_stops(self.nbbo.bid, self.nbbo.ask)
+            self._reach_stops(-self.bids.rank_in(self.nbbo), self.offers.rank_in(self.nbbo))
 
     def note_trade(self, price: i64) -> None:
         self.last_price = price
         self._reach_stops(price, price)
 
     def _reach_stops(self, up_to: i64, down_to: i64) -> None:
-        if up_to >= self._buy_stop or 0 < down_to <= self._sell_stop:
+        if up_to >= self._buy_stop or down_to <= self._sell_stop:
             assert self.stops is not None
             self.stops.reach(up_to, down_to)
             self._buy_stop, self._sell_stop = self.stops.nearest()
@@ -173,8 +200,14 @@ class Series(Name):
     def publish_nbbo(self) -> None:
         """Home against the best of the rest: by price, then size, then the earlier quote."""
         klass, home, away, nbbo = self.klass, self.bbo, self.away, self.nbbo
-        bids = home if home.bid > away.bid or self._wins_tie_on_bid() else away
-        asks = home if _asks_less(home, away) or self._wins_tie_on_ask() else away
+        bids = (
+            home if self._leads(self.bids, home.bid_size, away.bid_size, away.bid_arrival) else away
+        )
+        asks = (
+            home
+            if self._leads(self.offers, home.ask_size, away.ask_size, away.ask_arrival)
+            else away
+        )
         bid_market = klass.partition.home if bids is home else away.bid_market
         ask_market = klass.partition.home if asks is home else away.ask_market
         if (
@@ -190,17 +223,10 @@ class Series(Name):
             klass.partition.tape.nbbo(klass.now, klass.seq, self, nbbo)
             self.check_stops()
 
-    def _wins_tie_on_bid(self) -> bool:
-        home, away = self.bbo, self.away
-        return home.bid == away.bid and self._wins(home.bid_size, away.bid_size, away.bid_arrival)
-
-    def _wins_tie_on_ask(self) -> bool:
-        home, away = self.bbo, self.away
-        return home.ask == away.ask and self._wins(home.ask_size, away.ask_size, away.ask_arrival)
-
-    def _wins(self, size: int, away_size: int, away_arrival: i64) -> bool:
+    def _leads(self, side: BookSide, size: int, away_size: int, away_arrival: i64) -> bool:
+        if not size:
+            return False
+        rank, away_rank = side.rank_in(self.bbo), side.rank_in(self.away)
+        if rank != away_rank:
+            return rank < away_rank
         return size > away_size or (size == away_size and self.arrival < away_arrival)
-
-
-def _asks_less(one: Best, other: Best) -> bool:
-    return one.ask > 0 and (one.ask < other.ask or other.ask == 0)

@@ -13,7 +13,9 @@ from onparity_allocation.book.depth import NOTHING, Depth
 from onparity_allocation.book.interests import LiveOrder, ModelledCrowd, Quoted
 from onparity_allocation.division.crowd import Orders
 from onparity_allocation.division.interest import Interest, by_place, in_time_order
+from onparity_core.protocol.packing.rows import Best
 from onparity_core.protocol.words import OrderState
+from onparity_core.values.prices import NO_PRICE
 
 ANY_PRICE: Final[i64] = NOTHING - 1
 AT_MARKET: Final[i64] = 1 - NOTHING
@@ -64,7 +66,15 @@ class BookSide:
         self._resting: _Resting | None = None
 
     def rank(self, price: i64) -> i64:
-        return price * self.sign if price else NOTHING
+        return price * self.sign
+
+    def rank_in(self, best: Best) -> i64:
+        """Of this side of the away markets' best prices, or of the NBBO."""
+        if self.sign > 0 and best.ask_size:
+            return best.ask
+        if self.sign < 0 and best.bid_size:
+            return -best.bid
+        return NOTHING
 
     def price(self, rank: i64) -> i64:
         if rank == NOTHING:
@@ -72,13 +82,15 @@ class BookSide:
         return rank * self.sign
 
     def rank_of(self, order: LiveOrder) -> i64:
-        if order.price:
+        if order.has_limit():
             return order.price * self.sign
         return AT_MARKET
 
     def reach(self, limit: i64) -> i64:
         """The worst rank here that an order with this limit may trade at."""
-        return limit * self.sign if limit else ANY_PRICE
+        if limit == NO_PRICE:
+            return ANY_PRICE
+        return limit * self.sign
 
     def best_quote(self) -> i64:
         best = NOTHING
@@ -89,6 +101,17 @@ class BookSide:
 
     def best(self, with_quotes: bool) -> i64:
         return min(self.best_order, self.best_quote()) if with_quotes else self.best_order
+
+    def after(self, rank: i64, with_quotes: bool) -> i64:
+        """The next worse rank at which there is anything."""
+        found = NOTHING
+        if self._resting is not None:
+            found = self._resting.depth.after(rank)
+        if with_quotes:
+            for quote in self.quotes:
+                if rank < quote.rank < found:
+                    found = quote.rank
+        return found
 
     def top(self, with_quotes: bool) -> tuple[i64, int]:
         """The best rank, and all the size at it."""
@@ -156,6 +179,8 @@ class BookSide:
 
     def members_at(self, rank: i64, crowd: ModelledCrowd) -> list[Interest]:
         """Those who quote a price and have size left, in time order."""
+        if not len(self.quotes):
+            return []
         quotes = self.quotes_at(rank)
         if len(quotes) > 1:
             quotes.sort(key=by_place)
@@ -167,12 +192,12 @@ class BookSide:
         for quote in self.quotes:
             if quote.rank == rank and quote is not newcomer:
                 newcomer.first = False
-                if quote.first and newcomer.since - quote.since <= window_ns:
+                if loses_turn(quote, newcomer.since, window_ns):
                     quote.lose_turn()
         level = self.level_at(rank)
         if level is not None:
             newcomer.first = False
-            if level.setter is not None and newcomer.since - level.setter.since <= window_ns:
+            if level.setter is not None and loses_turn(level.setter, newcomer.since, window_ns):
                 level.setter.first = False
 
     def traded(self, rank: i64) -> None:
@@ -180,9 +205,10 @@ class BookSide:
         level = self.level_at(rank)
         if level is not None and level.setter is not None:
             level.setter.first, level.setter = False, None
-        for quote in self.quotes_at(rank):
-            quote.lose_turn()
-            self.recount(quote)
+        if len(self.quotes):
+            for quote in self.quotes_at(rank):
+                quote.lose_turn()
+                self.recount(quote)
 
     def recount(self, quote: Quoted) -> None:
         if quote.members is not None:
@@ -251,6 +277,11 @@ class BookSide:
         if level is self.best_level:
             self.best_order = resting.depth.best()
             self.best_level = resting.levels.get(self.best_order)
+
+
+def loses_turn(who: Interest, joined: i64, window_ns: i64) -> bool:
+    """Whether one who set a price is no longer first there, if another joins at this time."""
+    return who.first and joined - who.since <= window_ns
 
 
 def _reduce_account(

@@ -64,10 +64,10 @@ class Stops:
         return self._buys.nearest, -self._sells.nearest
 
     def reach(self, up_to: i64, down_to: i64) -> None:
-        """Sets off buyers' stops up to one price, and sellers' down to another, if not 0."""
+        """Sets off buyers' stops up to one price, and sellers' down to another."""
         while self._buys.nearest <= up_to:
             self.set_off += self._buys.take_nearest()
-        while down_to and self._sells.nearest <= -down_to:
+        while self._sells.nearest <= -down_to:
             self.set_off += self._sells.take_nearest()
 
     def line_up(self) -> None:

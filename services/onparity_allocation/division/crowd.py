@@ -74,14 +74,19 @@ class Crowd:
         """The specialist, the traders and any facilitator, in time order."""
         self.directed: Interest | None = None
         """The member to whom the order is directed, if that counts at this price."""
+        self.not_first: list[Interest] | None = None
+        """Those who set the price, and whose turn this very order takes away."""
 
     def first_at_price(self) -> Interest | None:
         setter = self.orders.setter
-        first = setter if setter is not None and setter.first else None
+        first = setter if setter is not None and self._is_first(setter) else None
         for who in self.members:
-            if who.first:
+            if self._is_first(who):
                 return earlier(first, who)
         return first
+
+    def _is_first(self, who: Interest) -> bool:
+        return who.first and (self.not_first is None or who not in self.not_first)
 
 
 def crowd_of(listed: list[Interest]) -> Crowd:

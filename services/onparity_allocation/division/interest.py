@@ -4,10 +4,11 @@ from typing import final
 
 from mypy_extensions import i64
 
-from onparity_core.protocol.words import Basis, Role
+from onparity_core.protocol.packing.order_rows import Party
+from onparity_core.protocol.words import Basis, PartyKind, Role
 
 
-class Interest:
+class Interest(Party):
     def __init__(
         self,
         id: str,
@@ -17,11 +18,9 @@ class Interest:
         closing: bool = False,
         first: bool = False,
         place: i64 = 0,
+        kind: PartyKind = PartyKind.QUOTE,
     ) -> None:
-        self.id = id
-        self.member, self.account = id, ""
-        """Whose it is. One who quotes goes by the member's own name."""
-        self.role = role
+        super().__init__(kind, id, id, "", role)
         self.size = size
         self.closing = closing
         self.first = first

@@ -22,6 +22,11 @@ class Line:
         while ahead is not None and precedes(who, ahead):
             ahead, behind = ahead.ahead, ahead
         who.ahead, who.behind = ahead, behind
+        self.put_back(who)
+
+    def put_back(self, who: Interest) -> None:
+        """Between the neighbours that it has. The last to be set aside goes back first."""
+        ahead, behind = who.ahead, who.behind
         if ahead is None:
             self.head = who
         else:
@@ -36,15 +41,19 @@ class Line:
 
     def reduce(self, who: Interest, qty: int) -> None:
         """Takes contracts off someone, who leaves the line with the last of them."""
-        self._unindex(who)
-        who.size -= qty
-        self.size -= qty
-        if who.size:
-            self._index(who)
+        if qty == who.size:
+            self.set_aside(who)
+            who.size, who.ahead, who.behind = 0, None, None
         else:
-            self._remove(who)
+            self._unindex(who)
+            who.size -= qty
+            self.size -= qty
+            self._index(who)
 
-    def _remove(self, who: Interest) -> None:
+    def set_aside(self, who: Interest) -> None:
+        """Takes someone out of the line, who still knows their neighbours."""
+        self._unindex(who)
+        self.size -= who.size
         ahead, behind = who.ahead, who.behind
         if ahead is None:
             self.head = behind
@@ -54,7 +63,6 @@ class Line:
             self._tail = ahead
         else:
             behind.ahead = ahead
-        who.ahead = who.behind = None
         self.count -= 1
 
     def front(self, count: int) -> list[Interest]:

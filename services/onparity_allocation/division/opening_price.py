@@ -4,8 +4,8 @@ from typing import final
 
 from onparity_core.values.ticks import Ladder
 
-Sizes = list[tuple[int, int]]
-"""Limits, each with its contracts. 0 is at the market."""
+Sizes = list[tuple[int | None, int]]
+"""Limits, each with its contracts. None is at the market."""
 
 
 @final
@@ -25,17 +25,25 @@ class Opening:
 
 
 def opening_price(
-    buys: Sizes, sells: Sizes, ladder: Ladder, reference: int, away: tuple[int, int]
+    buys: Sizes,
+    sells: Sizes,
+    ladder: Ladder,
+    reference: int | None,
+    away: tuple[int | None, int | None],
 ) -> Opening | None:
-    """None if nothing can trade. `away` is the bid and offer to stay within, or 0 for none."""
-    limits = [limit for limit, _ in buys + sells if limit]
-    if not (limits or reference):
-        return None
-    reference = reference or (min(limits) + max(limits)) // 2
+    """None if nothing can trade. `away` is the bid and offer to stay within, where there are any."""
+    limits = [limit for limit, _ in buys + sells if limit is not None]
+    if reference is None:
+        if not limits:
+            return None
+        reference = (min(limits) + max(limits)) // 2
     low, high = ladder.ceiling(min([*limits, reference])), ladder.floor(max([*limits, reference]))
-    if low > high:  # All lies between two ticks.
-        low, high = max(high, ladder.low), low
-    low, high = max(low, ladder.ceiling(away[0])), min(high, ladder.floor(away[1] or high))
+    if low > high:  # All lies between two ticks. What is above zero opens above zero.
+        low, high = high or low, low
+    if (bid := away[0]) is not None:
+        low = max(low, ladder.ceiling(bid))
+    if (ask := away[1]) is not None:
+        high = min(high, ladder.floor(ask))
     if low > high:
         return None
     stretches = _stretches(buys, sells, ladder, low, high)
@@ -52,11 +60,12 @@ def _stretches(buys: Sizes, sells: Sizes, ladder: Ladder, low: int, high: int) -
     """Going up from `low`, buyers drop out above their limits, and sellers come in at theirs."""
     changes: dict[int, list[int]] = {low: [sum([size for _, size in buys]), 0]}
     for limit, size in buys:
-        if limit:
+        if limit is not None:
             above = ladder.step(ladder.floor(limit), 1)
             changes.setdefault(max(above, low), [0, 0])[0] -= size
     for limit, size in sells:
-        changes.setdefault(max(ladder.ceiling(limit), low), [0, 0])[1] += size
+        start = low if limit is None else max(ladder.ceiling(limit), low)
+        changes.setdefault(start, [0, 0])[1] += size
     starts = sorted([price for price in changes if price <= high])
     ends = [ladder.step(price, -1) for price in starts[1:]] + [high]
     stretches, demand, supply = [], 0, 0

@@ -8,9 +8,10 @@ from onparity_allocation.book.class_state import ClassState
 from onparity_allocation.book.interests import LiveOrder, Quoted
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import BookSide
-from onparity_allocation.execution import matching
-from onparity_core.protocol.messages import AutoFill, Method
+from onparity_allocation.execution import fills
+from onparity_core.protocol.messages import Method
 from onparity_core.protocol.words import Manual, NoticeKind, Role
+from onparity_core.values.prices import NO_PRICE
 from onparity_core.values.symbols import is_option
 from onparity_core.values.times import NEVER, SECOND
 
@@ -29,7 +30,7 @@ def decide(series: Series, order: LiveOrder) -> Automatic | Manual:
     """
     klass, rules, nbbo = series.klass, series.klass.rules, series.nbbo
     book, away = series.facing(order), series.away_rank(order)
-    if order.role is Role.FIRM or order.role is Role.TRADER or order.facilitator:
+    if order.role is Role.FIRM or order.role is Role.TRADER or order.facilitator():
         return Manual.NOT_ELIGIBLE
     if not (rules.autox_takes_shares or is_option(series.text)):
         return Manual.NOT_ELIGIBLE
@@ -38,10 +39,10 @@ def decide(series: Series, order: LiveOrder) -> Automatic | Manual:
     if klass.specialist_is_killed():  # The wheel cannot do without the specialist.
         return Manual.AUTOX_OFF
     if not series.quotes_count:
-        if order.price or away >= book.best_order:
+        if order.has_limit() or away >= book.best_order:
             return Manual.NO_RELIABLE_QUOTE
         specialist = klass.acting_specialist()
-        return Automatic("step_up", price=book.price(away), specialist=specialist, quoted=0)
+        return Automatic("step_up", price=book.price(away), specialist=specialist, quoted=NO_PRICE)
     quote = _specialist_quote(book)
     if quote is None:
         return Manual.NO_SPECIALIST_QUOTE
@@ -49,7 +50,7 @@ def decide(series: Series, order: LiveOrder) -> Automatic | Manual:
     if book.best(with_quotes=True) < quote.rank or (level is not None and level.has_customers()):
         return Manual.BOOK_PRIORITY
     step_up_ticks = rules.step_up_ticks(series.text)
-    if step_up_ticks and nbbo.bid >= nbbo.ask > 0:
+    if step_up_ticks and not series.nbbo_is_normal():
         return Manual.LOCKED if nbbo.bid == nbbo.ask else Manual.CROSSED
     specialist, price = quote.id or rules.crowd.specialist, book.price(quote.rank)
     if away >= quote.rank:
@@ -79,26 +80,11 @@ def execute(series: Series, order: LiveOrder, automatic: Automatic) -> None:
     """Fills up to the AUTO-X size, whatever size is quoted, and uses no quoted size up."""
     klass = series.klass
     qty = min(order.size, klass.rules.autox_size(series.text))
-    klass.partition.fills.send(
-        AutoFill(
-            ts=klass.now,
-            option_class=klass.name,
-            symbol=series.text,
-            side=order.side,
-            price=automatic.price,
-            qty=qty,
-            order=order.id,
-            method=automatic.method,
-            nbbo_bid=series.nbbo.bid,
-            nbbo_ask=series.nbbo.ask,
-            specialist=automatic.specialist,
-            order_qty=order.qty,
-            quoted=automatic.quoted,
-            owner=(order.member, order.account),
-        )
-    )
-    series.note_trade(automatic.price)
-    matching.fill(series, order, qty, automatic.price, automatic.method)
+    execution = fills.begin(series, order, order.buys, automatic.price, automatic.method)
+    execution.qty, execution.order_qty = qty, order.qty
+    execution.specialist, execution.quoted = automatic.specialist, automatic.quoted
+    fills.publish(series, execution, [])
+    fills.fill(series, execution, order, qty, rests=False)
     _count_toward_limit(klass, qty)
 
 

@@ -5,7 +5,7 @@ from onparity_allocation.book.series import Series
 from onparity_core.protocol.words import NoticeKind
 
 
-def note_arrival(series: Series, order: LiveOrder) -> None:
+def note_arrival(series: Series, order: LiveOrder, member: str) -> None:
     klass, book = series.klass, series.facing(order)
     if not klass.rules.terms.takes_directed:
         if not klass.told_undirected:
@@ -13,7 +13,7 @@ def note_arrival(series: Series, order: LiveOrder) -> None:
             klass.notice(NoticeKind.UNDIRECTED, f"directed_to has no effect under {program}")
         klass.told_undirected = True
         return
-    rank = book.rank(series.nbbo.ask if order.buys else series.nbbo.bid)
+    rank = book.rank_in(series.nbbo)
     quoting = book.members_at(rank, klass.rules.crowd) if series.quotes_count else []
-    if any(who.id == order.directed_to for who in quoting):
+    if any(who.id == member for who in quoting):
         order.directed_rank = rank

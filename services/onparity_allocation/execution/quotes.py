@@ -3,14 +3,14 @@
 from mypy_extensions import i64
 
 from onparity_allocation.book.class_state import ClassState
-from onparity_allocation.book.interests import CrossingQuote, Quoted
+from onparity_allocation.book.interests import Incoming, Quoted
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import BookSide
 from onparity_allocation.execution import matching, waking
 from onparity_allocation.risk import quote_limit
-from onparity_core.protocol.events import Side, SignOff, SignOn
+from onparity_core.protocol.events import SignOff, SignOn
 from onparity_core.protocol.packing.rows import Best, QuoteRow
-from onparity_core.protocol.words import NoticeKind, Role
+from onparity_core.protocol.words import NoticeKind, PartyKind, Role
 from onparity_core.values.prices import format_price
 from onparity_core.values.symbols import expiry_of
 
@@ -20,7 +20,11 @@ def take_away(series: Series, best: Best) -> None:
     away, home = series.away, series.bbo
     away.set_bid(best.bid, best.bid_size, best.bid_market, best.bid_arrival)
     away.set_ask(best.ask, best.ask_size, best.ask_market, best.ask_arrival)
-    if 0 < away.ask <= home.bid or 0 < home.ask <= away.bid:
+    bids, offers = series.bids, series.offers
+    if (
+        offers.rank_in(away) + bids.rank_in(home) <= 0
+        or offers.rank_in(home) + bids.rank_in(away) <= 0
+    ):
         waking.wake(series)
         series.publish()
     else:
@@ -109,12 +113,18 @@ def _uncross(series: Series, bid: i64, ask: i64) -> None:
 def _enter(series: Series, quote: Quoted, own: BookSide, facing: BookSide) -> bool:
     """Gives whether the quote traded at its own price."""
     klass, price, reach = series.klass, own.price(quote.rank), -quote.rank
-    side: Side = "buy" if own is series.bids else "sell"
+    buys = own is series.bids
     meets_a_quote, traded = facing.best_quote() <= reach, False
     if meets_a_quote and not series.halted and klass.day <= expiry_of(series.text):
         for who in quote.stands_for(klass.rules.crowd):
-            incoming = CrossingQuote(
-                who.id, who.role, side=side, qty=who.size, price=price, place=quote.place
+            incoming = Incoming(
+                PartyKind.QUOTE,
+                who.id,
+                who.role,
+                buys=buys,
+                qty=who.size,
+                price=price,
+                place=quote.place,
             )
             traded = matching.sweep(series, incoming) == reach or traded
             if klass.rules.protects_members:
@@ -127,6 +137,6 @@ def _enter(series: Series, quote: Quoted, own: BookSide, facing: BookSide) -> bo
         klass.notice(
             NoticeKind.WITHDRAWN,
             f"{series.text}: {quote.id or 'the crowd'} would lock the book at "
-            f"{format_price(price)}, and may not {side} there",
+            f"{format_price(price)}, and may not {'buy' if buys else 'sell'} there",
         )
     return traded

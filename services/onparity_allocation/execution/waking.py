@@ -12,17 +12,17 @@ from onparity_core.protocol.words import OrderState
 def wake(series: Series) -> None:
     """Sends them against the book, best price then time."""
     if series.is_open and not series.is_frozen():
-        _wake_side(series, series.bids, series.offers, series.away.ask)
-        _wake_side(series, series.offers, series.bids, series.away.bid)
+        _wake_side(series, series.bids, series.offers)
+        _wake_side(series, series.offers, series.bids)
 
 
-def _wake_side(series: Series, own: BookSide, facing: BookSide, away_price: i64) -> None:
+def _wake_side(series: Series, own: BookSide, facing: BookSide) -> None:
     while own.best_level is not None:
-        away, home = facing.rank(away_price), facing.best(series.quotes_count)
+        away, home = facing.rank_in(series.away), facing.best(series.quotes_count)
         if min(away, home) > -own.best_order:
             return
         order = own.best_level.next_in_time()
-        if order.iso and home > -own.best_order:
+        if order.is_sweep() and home > -own.best_order:
             _wake_behind_sweeps(series, own, away)
             return
         _work(series, own, order)
@@ -32,7 +32,7 @@ def _wake_behind_sweeps(series: Series, own: BookSide, away: i64) -> None:
     """An intermarket sweep may rest through an away price. The orders behind it may not."""
     for level in own.levels_within(-away):
         for order in level.orders():
-            if not order.iso:
+            if not order.is_sweep():
                 _work(series, own, order)
 
 

@@ -14,9 +14,10 @@ def refusal(series: Series, order: LiveOrder) -> tuple[Rejected, str] | None:
     if rules.max_order_qty is not None and order.qty > rules.max_order_qty:
         return Rejected.TOO_LARGE, f"{order.qty} contracts are over {rules.max_order_qty}"
     if rules.max_order_dollars is not None or rules.max_open_dollars is not None:
-        order.valued_at = valuation.price_for(series, order)
-        if not order.valued_at:
+        price = valuation.price_for(series, order)
+        if price is None:
             return Rejected.TOO_LARGE, "it cannot be valued at the market now, so it needs a limit"
+        order.valued_at = abs(price)
     if over := _over(order, order.qty, 0, rules.max_order_dollars):
         return Rejected.TOO_LARGE, f"it is worth {over}"
     if rules.max_open_qty is None and rules.max_open_dollars is None:

@@ -1,7 +1,5 @@
 """The opening: all that can trade does so at one price, and what is left goes on as usual."""
 
-from mypy_extensions import i64
-
 from onparity_allocation.auctions import pre_open
 from onparity_allocation.book.interests import LiveOrder
 from onparity_allocation.book.series import Series
@@ -10,13 +8,13 @@ from onparity_allocation.division.crowd import Crowd, Orders
 from onparity_allocation.division.interest import Award, Interest, by_place, in_time_order
 from onparity_allocation.division.opening_price import Opening
 from onparity_allocation.division.parity import divide
-from onparity_allocation.execution import matching, quotes, reserve
+from onparity_allocation.execution import fills, quotes, reserve
+from onparity_allocation.execution.plan import Match
 from onparity_allocation.trading import handling
-from onparity_core.protocol.events import Side
 from onparity_core.protocol.words import Basis
 
 
-def open_series(series: Series, reference: int) -> None:
+def open_series(series: Series, reference: int | None) -> None:
     opening = pre_open.indication(series, reference)
     series.pre_open = False
     series.read_switches()
@@ -30,25 +28,39 @@ def open_series(series: Series, reference: int) -> None:
 
 
 def _trade(series: Series, opening: Opening) -> None:
-    """The lighter side fills whole, and stands in the ledger as the incoming orders."""
-    side: Side = "sell" if opening.imbalance > 0 else "buy"
-    light, heavy = (series.bids, series.offers) if side == "buy" else (series.offers, series.bids)
-    # Both are chosen first, as a fill on one side would unlock a quote on the other.
-    light_members, heavy_members = _members(series, light), _members(series, heavy)
-    incomings = _fill_side(series, light, light_members, opening)
-    contras = _fill_side(series, heavy, heavy_members, opening)
+    """The lighter side fills whole, and each of its orders is the incoming one of an execution.
+
+    An order on the heavier side has one report, which names the first execution that it is in.
+    """
+    buys = opening.imbalance <= 0
+    sides = (series.bids, series.offers) if buys else (series.offers, series.bids)
+    light, heavy = [_plan_side(series, book, opening) for book in sides]
+    contras = [award for match in heavy for award in match.all_awards()]
+    numbers: dict[Interest, int] = {}
     index, given = 0, 0
-    for incoming in incomings:
+    for incoming in [award for match in light for award in match.all_awards()]:
+        execution = fills.begin(series, incoming.to, buys, opening.price, "opening")
+        numbers.setdefault(incoming.to, execution.number)
         parts: list[Award] = []
         wanted = incoming.qty
         while wanted:
             contra = contras[index]
             qty = min(wanted, contra.qty - given)
             parts.append(Award(contra.to, qty, contra.basis))
+            numbers.setdefault(contra.to, execution.number)
             wanted, given = wanted - qty, given + qty
             if given == contra.qty:
                 index, given = index + 1, 0
-        matching.enter(series, incoming.to, side, opening.price, parts, "opening")
+        fills.publish(series, execution, parts)
+    for book, matches in zip(sides, (light, heavy)):
+        for match in matches:
+            if match.awards[0].basis is Basis.OPENING:
+                book.take_level(match.rank)
+            fills.fill_all(series, execution, match.awards, numbers)
+            book.traded(match.rank)
+            if match.spent:
+                fills.fill_all(series, execution, match.hidden or [], numbers)
+                reserve.refill(series, match.spent)
 
 
 def _members(series: Series, book: BookSide) -> dict[int, list[Interest]]:
@@ -60,41 +72,27 @@ def _members(series: Series, book: BookSide) -> dict[int, list[Interest]]:
     return members
 
 
-def _fill_side(
-    series: Series, book: BookSide, members: dict[int, list[Interest]], opening: Opening
-) -> list[Award]:
-    """Market orders first, then price by price, until one is too large and has to be divided."""
-    awards: list[Award] = []
-    left, resting = opening.qty, dict(book.contracts())
+def _plan_side(series: Series, book: BookSide, opening: Opening) -> list[Match]:
+    """Market orders first, then price by price, until one is too large and has to be divided.
+
+    That goes by the class's program, as if the whole opening were one order that came last.
+    """
+    matches: list[Match] = []
+    left, resting, members = opening.qty, dict(book.contracts()), _members(series, book)
     for rank in sorted({*resting, *members}):
-        quoting = members.get(rank, [])
-        whole = resting.get(rank, 0) + sum([who.size for who in quoting])
-        if whole > left:
-            return awards + _divide_last(series, book, rank, quoting, left, opening)
-        orders: list[Interest] = [*book.take_level(rank)]
-        filled = [Award(who, who.size, Basis.OPENING) for who in in_time_order(orders, quoting)]
-        matching.fill_all(series, filled, opening.price, "opening")
-        book.traded(rank)
-        awards += filled
-        left -= whole
+        level, quoting = book.level_at(rank), members.get(rank, [])
+        if resting.get(rank, 0) + sum([who.size for who in quoting]) > left:
+            crowd, terms = Crowd(level or Orders(), quoting), series.klass.rules.terms
+            awards = divide(terms, crowd, left, order_qty=opening.qty, order_place=series.latest)
+        else:
+            orders: list[Interest] = [] if level is None else [*level.orders()]
+            there = in_time_order(orders, quoting)
+            awards = [Award(who, who.size + who.hidden, Basis.OPENING) for who in there]
+        matches.append(Match(rank, awards, left))
+        left -= matches[-1].qty
         if not left:
             break
-    return awards
-
-
-def _divide_last(
-    series: Series, book: BookSide, rank: i64, quoting: list[Interest], qty: int, opening: Opening
-) -> list[Award]:
-    """By the class's program, as if the whole opening were one order that came last."""
-    crowd, terms = Crowd(book.level_at(rank) or Orders(), quoting), series.klass.rules.terms
-    awards = divide(terms, crowd, qty, order_qty=opening.qty, order_place=series.latest)
-    matching.fill_all(series, awards, opening.price, "opening")
-    book.traded(rank)
-    spent = reserve.spent_in(awards)
-    hidden = reserve.hidden_awards(spent, qty - sum([award.qty for award in awards]))
-    matching.fill_all(series, hidden, opening.price, "opening")
-    reserve.refill(series, spent)
-    return awards + hidden
+    return matches
 
 
 def _take_marketable(series: Series) -> list[LiveOrder]:
@@ -103,14 +101,14 @@ def _take_marketable(series: Series) -> list[LiveOrder]:
     taken = bids.take_level(AT_MARKET) + offers.take_level(AT_MARKET)
     best_bid, best_ask = bids.best(series.quotes_count), offers.best(series.quotes_count)
     for book, home, away in (
-        (bids, best_ask, offers.rank(series.away.ask)),
-        (offers, best_bid, bids.rank(series.away.bid)),
+        (bids, best_ask, offers.rank_in(series.away)),
+        (offers, best_bid, bids.rank_in(series.away)),
     ):
         for level in book.levels_within(-home):
             taken += book.take_level(level.rank)
         for level in book.levels_within(-away):
             for order in level.orders():
-                if not order.iso:
+                if not order.is_sweep():
                     series.withdraw(order)
                     taken.append(order)
     return sorted(taken, key=by_place)

@@ -116,7 +116,7 @@ def open_trading(
     else:
         partition.announce(act, NoticeKind.UNCHANGED, f"{act.symbol or 'trading'} is open already")
     for series in sorted(due, key=lambda each: each.text):
-        opening.open_series(series, act.reference)
+        opening.open_series(series, act.reference or None)
         turns.run_stops(series, look=True)
 
 

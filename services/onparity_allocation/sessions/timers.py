@@ -11,6 +11,7 @@ from onparity_allocation.execution import autox
 from onparity_allocation.trading import quote_pulls, turns
 from onparity_core.protocol.packing.rows import Best
 from onparity_core.protocol.words import Cancelled
+from onparity_core.values.prices import NO_PRICE
 from onparity_core.values.symbols import expiry_of
 
 
@@ -57,7 +58,7 @@ def end_day(listings: Listings, klass: ClassState, next_day: date) -> None:
     for series in listings.series_at(klass):
         series.bids.take_down_all()
         series.offers.take_down_all()
-        series.away, series.last_price = Best(), 0
+        series.away, series.last_price = Best(), NO_PRICE
         series.pre_open = series.pre_open or klass.pre_open
         series.read_switches()
         series.quotes_count = klass.partition.quotes_count(klass.name, series.text)

@@ -6,10 +6,13 @@ from onparity_allocation.auctions import windows
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.window import Window
 from onparity_allocation.division.interest import Award, Interest
-from onparity_allocation.execution import matching
+from onparity_allocation.execution import fills
 from onparity_allocation.trading import orders
 from onparity_core.protocol.events import Cross, Order
-from onparity_core.protocol.words import Basis, Rejected, Role
+from onparity_core.protocol.packing.order_objects import fill_order, price_in_object
+from onparity_core.protocol.packing.order_rows import OrderRow
+from onparity_core.protocol.views import price_or_none
+from onparity_core.protocol.words import Basis, PartyKind, Rejected, Role
 from onparity_core.values.prices import format_price
 
 SMALL_CROSS: Final = 50
@@ -23,7 +26,7 @@ def cross(series: Series, event: Cross) -> None:
         return
     entered = Order(event.ts, event.seq, event.symbol, event.id, event.side, event.qty, event.price)
     entered.arrival, entered.member, entered.account = event.arrival, event.member, event.account
-    order = orders.accept(series, entered)
+    order = orders.accept(series, fill_order(OrderRow(), entered))
     if order is None:
         return
     series.note_arrival(order.place)
@@ -32,20 +35,25 @@ def cross(series: Series, event: Cross) -> None:
         window = Window(order, rank, event.contra, event.contra_account)
         windows.announce(series, window, klass.rules.auction_ns)
     else:
-        contra = Award(Interest(event.contra, Role.CUSTOMER, event.qty), event.qty, Basis.CROSS)
-        contra.to.member, contra.to.account = event.member, event.contra_account
-        matching.record(series, order, event.price, [contra], "cross")
+        contra = Interest(event.contra, Role.CUSTOMER, event.qty, kind=PartyKind.ARRANGED)
+        contra.member, contra.account = event.member, event.contra_account
+        awards = [Award(contra, event.qty, Basis.CROSS)]
+        fills.trade_off_book(series, order, event.price, awards, "cross")
     klass.partition.orders_by_handling.add("auction" if event.contra_origin == "firm" else "cross")
 
 
 def _refusal(series: Series, event: Cross) -> tuple[Rejected, str] | None:
-    bid, ask, price = series.nbbo.bid, series.nbbo.ask, event.price
+    bid, ask, price = (
+        price_in_object(series.nbbo_bid()),
+        price_in_object(series.nbbo_ask()),
+        event.price,
+    )
     if series.halted:
         return Rejected.HALTED, "trading is halted"
     if series.pre_open:
         return Rejected.NOT_OPEN, "the series has not opened"
-    if price < bid or price > ask > 0:
-        nbbo = f"{format_price(bid) or 'no bid'} to {format_price(ask) or 'no offer'}"
+    if (bid is not None and price < bid) or (ask is not None and price > ask):
+        nbbo = f"{price_or_none(bid) or 'no bid'} to {price_or_none(ask) or 'no offer'}"
         return Rejected.OUTSIDE_NBBO, f"the NBBO is {nbbo}"
     for book in (series.bids, series.offers):
         level = book.level_at(book.rank(price))
@@ -55,7 +63,9 @@ def _refusal(series: Series, event: Cross) -> tuple[Rejected, str] | None:
         return None
     if series.window is not None:
         return Rejected.AUCTION_RUNNING, f"order {series.window.order.id} is being auctioned"
-    is_narrow = bid > 0 and bid < ask <= series.klass.rules.ladder.step(bid, 1)
+    is_narrow = (
+        bid is not None and ask is not None and bid < ask <= series.klass.rules.ladder.step(bid, 1)
+    )
     if event.qty < SMALL_CROSS and is_narrow and price == (ask if event.side == "buy" else bid):
         why = f"under {SMALL_CROSS} contracts must better a market that is one tick wide"
         return Rejected.MUST_IMPROVE, why

@@ -4,6 +4,7 @@ from onparity_allocation.auctions import eq_priority, pre_open
 from onparity_allocation.book.interests import LiveOrder
 from onparity_allocation.book.series import Series
 from onparity_allocation.execution import autox, directed, matching
+from onparity_allocation.execution.plan import can_fill
 from onparity_core.protocol.words import Cancelled, Manual, OrderState
 
 
@@ -16,15 +17,15 @@ def handle(series: Series, order: LiveOrder, may_announce: bool = True) -> None:
 
 def _set_aside(series: Series, order: LiveOrder) -> str:
     """Deals with an order that is not to trade now, and gives how. Empty for any other."""
-    if order.stop:
-        series.report(order, "waiting", order.size, order.stop, "stop")
+    if order.has_stop():
         series.add_stop(order)
+        series.report(order, "waiting", order.size, order.stop, "stop")
         series.check_stops()
         return "stop"
-    if order.directed_to:
-        directed.note_arrival(series, order)
-    is_marketable = not order.price or matching.is_marketable(series, order)
-    if order.post_only and is_marketable:
+    if order.is_directed and order.terms is not None:
+        directed.note_arrival(series, order, order.terms.directed_to)
+    is_marketable = not order.has_limit() or matching.is_marketable(series, order)
+    if is_marketable and order.is_post_only():
         series.cancel(order, Cancelled.POST_ONLY)
         return "book"
     if series.pre_open:
@@ -57,7 +58,7 @@ def _send_on(series: Series, order: LiveOrder, may_announce: bool) -> str:
 
 def _execute(series: Series, order: LiveOrder, automatic: autox.Automatic) -> None:
     beyond = order.size - series.klass.rules.autox_size(series.text)
-    if order.tif == "fok" and beyond > 0 and not matching.can_fill(series, order, beyond):
+    if order.tif == "fok" and beyond > 0 and not can_fill(series, order, beyond):
         series.cancel(order, Cancelled.FOK)
         return
     autox.execute(series, order, automatic)
@@ -76,7 +77,7 @@ def go_manual(series: Series, order: LiveOrder, reason: Manual) -> None:
 
 
 def _work_or_kill(series: Series, order: LiveOrder) -> None:
-    if order.tif == "fok" and not matching.can_fill(series, order, order.size):
+    if order.tif == "fok" and not can_fill(series, order, order.size):
         series.cancel(order, Cancelled.FOK)
     else:
         matching.work(series, order)

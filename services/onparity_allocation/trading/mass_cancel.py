@@ -16,7 +16,7 @@ def take_out(listings: Listings, klass: ClassState, request: MassCancel, reason:
     """Series by series in the order of their symbols, and in each the oldest order first."""
     orders: dict[str, list[LiveOrder]] = {}
     for order in klass.orders.values():
-        if _takes_order(request, order.member, order.side):
+        if _takes_order(request, order.member, order.side()):
             orders.setdefault(order.symbol, []).append(order)
     in_scope = [each for each in listings.series_at(klass) if request.symbol in ("", each.text)]
     for series in sorted(in_scope, key=lambda each: each.text):
@@ -39,7 +39,7 @@ def _clear(series: Series, orders: list[LiveOrder], request: MassCancel, reason:
         _clear_window(series, window, request)
     if orders and stops is not None:
         stops.line_up()
-        stops.due = deque([t for t in stops.due if not _takes_order(request, t.member, t.side)])
+        stops.due = deque([t for t in stops.due if not _takes_order(request, t.member, t.side())])
     for order in orders:
         if window is None or order is not window.order:
             series.cancel(order, reason)
@@ -69,7 +69,7 @@ def _clear_window(series: Series, window: Window, request: MassCancel) -> None:
 def _waits_on(series: Series, waiter: LiveOrder | Quote | Request, request: MassCancel) -> bool:
     """A quote does, without the sides that are taken out."""
     if isinstance(waiter, LiveOrder):
-        return not _takes_order(request, waiter.member, waiter.side)
+        return not _takes_order(request, waiter.member, waiter.side())
     if isinstance(waiter, Cross) and _takes_order(request, waiter.member, waiter.side):
         detail = f"cross {waiter.id} was taken out before its turn"
         series.klass.reject(waiter, Rejected.CANCELLED, detail)

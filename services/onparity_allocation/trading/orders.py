@@ -1,139 +1,118 @@
 """An order's life: accepted, replaced, cancelled or resolved."""
 
-from onparity_allocation.book.interests import LiveOrder, key_of
+from mypy_extensions import i64
+
+from onparity_allocation.book.interests import LiveOrder
 from onparity_allocation.book.series import Series
 from onparity_allocation.execution import matching
 from onparity_allocation.risk import member_limits, price_band
 from onparity_allocation.trading import handling
-from onparity_core.protocol.events import Cancel, Order, Replace, Resolve
+from onparity_core.protocol.events import Replace, Resolve
+from onparity_core.protocol.packing.order_rows import OrderRow
 from onparity_core.protocol.words import Cancelled, OrderState, Rejected, Role
 from onparity_core.values import limits
 
 
-def accept(series: Series, event: Order) -> LiveOrder | None:
-    """The order's ticket, or None if it is rejected."""
-    klass, order_id, key = series.klass, event.id, key_of(event.member, event.id)
+def accept(series: Series, row: OrderRow) -> LiveOrder | None:
+    """The order, now live, or None if it is rejected."""
+    klass, order = series.klass, LiveOrder(row, _role_of(row), series.text)
+    refusal: tuple[Rejected, str] | None = None
     if series.halted:
         what = klass.name if klass.partition.switches.is_off("trading", klass.name) else series.text
-        klass.reject(event, Rejected.HALTED, f"order {order_id}: {what} is halted")
-    elif series.pre_open and event.facilitator:
-        klass.reject(event, Rejected.NOT_OPEN, f"order {order_id}: an opening facilitates none")
+        refusal = Rejected.HALTED, f"order {order.id}: {what} is halted"
+    elif series.pre_open and order.facilitator():
+        refusal = Rejected.NOT_OPEN, f"order {order.id}: an opening facilitates none"
     elif klass.ids.count >= limits.ORDERS_A_DAY or len(klass.orders) >= limits.LIVE_ORDERS:
-        klass.reject(event, Rejected.LIMIT, f"order {order_id}: {klass.name} has too many orders")
-    elif key in klass.orders:
-        _reject_duplicate(series, event)
-    elif _passes(series, event, order := _order_for(series, event), checks_band=True):
-        if klass.ids.claim(key):
+        refusal = Rejected.LIMIT, f"order {order.id}: {klass.name} has too many orders"
+    elif order.key not in klass.orders:
+        refusal = _refusal(series, order, checks_band=True)
+        if refusal is None and klass.ids.claim(order.key):
             klass.keep(order)
             klass.recount(order)
-            series.report(order, "accepted", order.qty, order.price)
+            series.report(order, "accepted", order.qty, order.price, request=row.seq)
             return order
-        _reject_duplicate(series, event)
+    reason, detail = refusal or (
+        Rejected.DUPLICATE_ID,
+        f"order id {order.id} is taken in {klass.name}",
+    )
+    klass.reject_order(row, reason, detail)
     return None
 
 
-def _reject_duplicate(series: Series, event: Order) -> None:
-    detail = f"order id {event.id} is taken in {series.klass.name}"
-    series.klass.reject(event, Rejected.DUPLICATE_ID, detail)
-
-
-def _order_for(series: Series, event: Order) -> LiveOrder:
-    order = LiveOrder(
-        event.id,
-        _role_of(event),
-        symbol=series.text,
-        side=event.side,
-        qty=event.qty,
-        price=event.price,
-        tif=event.tif,
-        place=event.arrival,
-    )
-    order.assign(event.member, event.account)
-    order.facilitator = event.facilitator
-    order.stop, order.display, order.post_only = event.stop, event.display, event.post_only
-    order.iso, order.routes, order.directed_to = event.iso, event.route, event.directed_to
-    order.closing = order.role is Role.TRADER
-    return order
-
-
-def _passes(series: Series, event: Order | Replace, order: LiveOrder, checks_band: bool) -> bool:
-    """Rejects the event if a protection refuses the order's terms."""
-    klass, band = series.klass, series.klass.rules.price_band
+def _refusal(series: Series, order: LiveOrder, checks_band: bool) -> tuple[Rejected, str] | None:
+    """Why a protection refuses the order's terms, if one does."""
+    rules = series.klass.rules
     refusal: tuple[Rejected, str] | None = None
-    if band is not None and checks_band and not order.stop:
-        breach = price_band.breach(series, band, order.buys, order.price)
+    if rules.price_band is not None and checks_band and not order.has_stop():
+        breach = price_band.breach(series, rules.price_band, order)
         refusal = (Rejected.PRICE_BAND, breach) if breach else None
-    if refusal is None and klass.rules.protects_members and order.member:
+    if refusal is None and rules.protects_members and order.member:
         refusal = member_limits.refusal(series, order)
-    if refusal is not None:
-        klass.reject(event, refusal[0], f"order {order.id}: {refusal[1]}")
-    return refusal is None
+    return None if refusal is None else (refusal[0], f"order {order.id}: {refusal[1]}")
 
 
-def _role_of(event: Order) -> Role:
-    if event.origin == "firm":
+def _role_of(row: OrderRow) -> Role:
+    if row.is_firm:
         # Phlx 1014(g)(i): only a trader stands in the crowd for an account of their own.
-        closes_in_person = event.open_close == "close" and event.via == "crowd"
-        return Role.TRADER if closes_in_person else Role.FIRM
-    return Role.BOOKED if event.via == "book" else Role.CUSTOMER
+        closes = row.terms is not None and row.terms.open_close == "close"
+        return Role.TRADER if closes and row.in_crowd else Role.FIRM
+    return Role.CUSTOMER if row.in_crowd else Role.BOOKED
 
 
-def cancel(series: Series, request: Cancel) -> None:
-    if order := _find(series, request, request.id, OrderState.RESTING):
-        series.cancel(order, Cancelled.REQUESTED)
+def cancel(series: Series, request: OrderRow) -> None:
+    order = _find(series, request.member, request.id, OrderState.RESTING)
+    if order is None:
+        detail = _is_not(series, request.id, OrderState.RESTING)
+        series.klass.reject_order(request, Rejected.NOT_RESTING, detail)
+    else:
+        series.cancel(order, Cancelled.REQUESTED, request.seq)
 
 
 def replace(series: Series, request: Replace) -> None:
-    order = _find(series, request, request.id, OrderState.RESTING)
+    klass, order = series.klass, _find(series, request.member, request.id, OrderState.RESTING)
     if order is None:
+        klass.reject(request, Rejected.NOT_RESTING, _is_not(series, request.id, OrderState.RESTING))
         return
     qty = order.qty if request.qty is None else request.qty
-    price, left = request.price or order.price, qty - (order.qty - order.left())
-    stop = request.stop or order.stop
-    if request.stop and not order.stop:
+    price = order.price if request.price is None else request.price
+    stop = order.stop if request.stop is None else request.stop
+    left = qty - (order.qty - order.left())
+    if request.stop is not None and not order.has_stop():
         detail = f"order {order.id} is no stop order that waits, so it has no stop to change"
-        series.klass.reject(request, Rejected.BAD_TERMS, detail)
+        klass.reject(request, Rejected.BAD_TERMS, detail)
     elif left <= 0:
-        series.cancel(order, Cancelled.REPLACED)
+        series.cancel(order, Cancelled.REPLACED, request.seq)
     elif price == order.price and stop == order.stop and left <= order.left():
         _shrink(series, order, left)
         order.qty = qty
-        series.report(order, "replaced", qty, price)
+        series.report(order, "replaced", qty, price, request=request.seq)
     elif series.halted:
-        series.klass.reject(request, Rejected.HALTED, f"order {order.id}: the class is halted")
-    elif _may_become(series, request, order, qty, price):
+        klass.reject(request, Rejected.HALTED, f"order {order.id}: the class is halted")
+    elif refusal := _revalue(series, order, qty, price, stop):
+        klass.reject(request, refusal[0], refusal[1])
+    else:
         series.withdraw(order)
         order.size, order.qty, order.price, order.stop = left, qty, price, stop
         order.place, order.turn = request.arrival, 0
-        series.klass.recount(order)
-        series.report(order, "replaced", qty, price)
+        klass.recount(order)
+        series.report(order, "replaced", qty, price, request=request.seq)
         series.publish()
         handling.handle(series, order)
 
 
-def _may_become(series: Series, request: Replace, order: LiveOrder, qty: int, price: int) -> bool:
-    """Tries the new terms on a copy, and values the order anew if they pass."""
-    rules = series.klass.rules
-    if rules.price_band is None and not rules.protects_members:
-        order.valued_at = 0
-        return True
-    side, tif = order.side, order.tif
-    new = LiveOrder(
-        order.id,
-        order.role,
-        symbol=series.text,
-        side=side,
-        qty=qty,
-        price=price,
-        tif=tif,
-        place=0,
-    )
-    new.assign(order.member, order.account)
-    new.size, new.stop = qty - (order.qty - order.left()), request.stop or order.stop
-    if not _passes(series, request, new, checks_band=price != order.price):
-        return False
-    order.valued_at = new.valued_at
-    return True
+def _revalue(
+    series: Series, order: LiveOrder, qty: int, price: i64, stop: i64
+) -> tuple[Rejected, str] | None:
+    """Tries the new terms on a copy, and values the order anew unless they are refused."""
+    row = OrderRow()
+    row.id, row.member, row.account = order.id, order.member, order.account
+    row.buys, row.qty, row.price = order.buys, qty, price
+    new = LiveOrder(row, order.role, series.text)
+    new.size, new.stop = qty - (order.qty - order.left()), stop
+    refusal = _refusal(series, new, checks_band=price != order.price)
+    if refusal is None:
+        order.valued_at = new.valued_at
+    return refusal
 
 
 def _shrink(series: Series, order: LiveOrder, left: int) -> None:
@@ -147,11 +126,11 @@ def _shrink(series: Series, order: LiveOrder, left: int) -> None:
 
 
 def resolve(series: Series, decision: Resolve) -> None:
-    klass, order = series.klass, _find(series, decision, decision.order, OrderState.HELD)
+    klass, order = series.klass, _find(series, decision.member, decision.order, OrderState.HELD)
     if order is None:
-        return
-    if decision.action == "cancel":
-        series.cancel(order, Cancelled.RESOLVED)
+        klass.reject(decision, Rejected.NOT_HELD, _is_not(series, decision.order, OrderState.HELD))
+    elif decision.action == "cancel":
+        series.cancel(order, Cancelled.RESOLVED, decision.seq)
     elif series.halted:
         klass.reject(decision, Rejected.HALTED, f"order {order.id}: the class is halted")
     elif series.pre_open:
@@ -167,15 +146,14 @@ def resolve(series: Series, decision: Resolve) -> None:
         klass.reject(decision, Rejected.NO_ROUTE, detail)
 
 
-def _find(
-    series: Series, request: Cancel | Replace | Resolve, order_id: str, state: OrderState
-) -> LiveOrder | None:
+def _find(series: Series, member: str, order_id: str, state: OrderState) -> LiveOrder | None:
     """A stop that waits can be changed as a resting order can."""
-    order = series.klass.order_of(request.member, order_id)
-    if order is not None and order.symbol == series.text:
-        found = OrderState.RESTING if order.state is OrderState.STOP else order.state
-        if found is state:
-            return order
-    reason = Rejected.NOT_HELD if state is OrderState.HELD else Rejected.NOT_RESTING
-    series.klass.reject(request, reason, f"order {order_id} is not {state} in {series.text}")
-    return None
+    order = series.klass.order_of(member, order_id)
+    if order is None or order.symbol != series.text:
+        return None
+    found = OrderState.RESTING if order.state is OrderState.STOP else order.state
+    return order if found is state else None
+
+
+def _is_not(series: Series, order_id: str, state: OrderState) -> str:
+    return f"order {order_id} is not {state} in {series.text}"

@@ -1,16 +1,21 @@
 """When each event gets its turn: at once, after the order in hand, or when a window closes."""
 
+from typing import cast
+
 from onparity_allocation.auctions import auction, eq_priority
 from onparity_allocation.book.interests import LiveOrder
 from onparity_allocation.book.series import Series
-from onparity_allocation.book.window import Request, Window
+from onparity_allocation.book.window import Window
 from onparity_allocation.execution import quotes
 from onparity_allocation.trading import crosses, handling, orders
-from onparity_core.protocol.events import Cancel, Cross, Event, Order, Quote, Replace
+from onparity_core.protocol.events import Cancel, Cross, Event, Quote, Replace, Resolve
 from onparity_core.protocol.packing.objects import fill_row, quote_of
+from onparity_core.protocol.packing.order_objects import fill_order, order_of
+from onparity_core.protocol.packing.order_rows import OrderRow
 from onparity_core.protocol.packing.rows import Best, Names, QuoteRow
 from onparity_core.protocol.words import Cancelled, Manual, OrderState, Rejected
 from onparity_core.values import limits
+from onparity_core.values.prices import NO_PRICE
 
 
 def take_away(series: Series, best: Best) -> None:
@@ -27,23 +32,31 @@ def take_quote(series: Series, quote: QuoteRow) -> None:
         window.waiting.append((quote.seq, waiter))
 
 
-def take_order(series: Series, event: Order) -> None:
+def take_order(series: Series, row: OrderRow) -> None:
     window = series.window
     if window is None or not window.freezes:
-        if order := orders.accept(series, event):
+        if order := orders.accept(series, row):
             _handle(series, order)
             run_stops(series)
-    elif _has_room(series, window, event) and (order := orders.accept(series, event)):
+    elif _has_room(series, window, order_of(row)) and (order := orders.accept(series, row)):
         order.state = OrderState.WAITING
-        window.waiting.append((event.seq, order))
+        window.waiting.append((row.seq, order))
 
 
-def take_request(series: Series, request: Request) -> None:
+def take_cancel(series: Series, row: OrderRow) -> None:
     window = series.window
-    if window is None or not window.freezes or _leaves_quote_alone(series, request):
-        if isinstance(request, Cancel):
-            orders.cancel(series, request)
-        elif isinstance(request, Replace):
+    if window is None or not window.freezes or _leaves_quote_alone(series, row):
+        orders.cancel(series, row)
+        series.publish()
+        run_stops(series)
+    elif _has_room(series, window, waiter := cast(Cancel, order_of(row))):
+        window.waiting.append((row.seq, waiter))
+
+
+def take_request(series: Series, request: Replace | Cross | Resolve) -> None:
+    window = series.window
+    if window is None or not window.freezes:
+        if isinstance(request, Replace):
             orders.replace(series, request)
         elif isinstance(request, Cross):
             crosses.cross(series, request)
@@ -80,7 +93,7 @@ def run_stops(series: Series, look: bool = False) -> None:
 
 
 def _trigger(series: Series, order: LiveOrder) -> None:
-    order.stop = 0
+    order.stop = NO_PRICE
     series.report(order, "triggered", order.size, order.price)
     series.renew(order)
     _handle(series, order)
@@ -95,15 +108,13 @@ def _handle(series: Series, order: LiveOrder) -> None:
         series.publish()
 
 
-def _leaves_quote_alone(series: Series, request: Request) -> bool:
+def _leaves_quote_alone(series: Series, request: OrderRow) -> bool:
     """Whether it cancels a stop, or an order that rests behind the frozen quote."""
-    if not isinstance(request, Cancel):
-        return False
     order = series.klass.order_of(request.member, request.id)
     if order is None or order.state is not OrderState.RESTING:
         return order is not None and order.state is OrderState.STOP
     book = series.own(order)
-    return book.rank(order.price) > book.best(series.quotes_count)
+    return book.rank_of(order) > book.best(series.quotes_count)
 
 
 def _has_room(series: Series, window: Window, event: Event) -> bool:
@@ -147,6 +158,8 @@ def _let_in(series: Series, closed: Window) -> None:
         elif isinstance(waiter, LiveOrder):
             _handle(series, waiter)
             run_stops(series)
+        elif isinstance(waiter, Cancel):
+            take_cancel(series, fill_order(OrderRow(), waiter))
         else:
             take_request(series, waiter)
     if series.window is not None:

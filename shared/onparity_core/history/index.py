@@ -34,7 +34,7 @@ def create(db: sqlite3.Connection) -> None:
 def reach_of(db: sqlite3.Connection) -> Reach:
     """Raises `ValueError` for an index that cannot be used."""
     [(version,)] = db.execute("PRAGMA user_version")
-    if version not in (0, tables.FORMAT):
+    if version > tables.FORMAT:
         raise ValueError(f"it has format {version}, and this release reads {tables.FORMAT}")
     if not version or not (row := db.execute("SELECT body FROM reach").fetchone()):
         raise ValueError("it has not been built yet")

@@ -10,11 +10,18 @@ from typing import Literal
 
 import msgspec
 
+from onparity_core.protocol import earlier
+from onparity_core.protocol.packing.codec import EXECUTION, REPORT, Batch, Reader
+from onparity_core.protocol.packing.order_objects import report_of, trades_of
+from onparity_core.protocol.packing.rows import Names
 from onparity_core.protocol.records import OrderReport, Trade
 from onparity_core.values.symbols import class_of
 
-FORMAT = 1
-"""The version of these tables, and of the archive's index, which holds them."""
+FORMAT = 2
+"""The version of these tables, and of the archive's index, which holds them.
+
+Rows of format 1 stay among the others, and are upgraded as they are read.
+"""
 
 Table = Literal["trades", "reports"]
 """Each is named for the stream that fills it."""
@@ -39,6 +46,21 @@ CREATE INDEX reports_id ON reports (id, ts, name) WHERE id NOT NULL;
 _encode = msgspec.msgpack.Encoder().encode
 _decode_trade = msgspec.msgpack.Decoder(Trade).decode
 _decode_run = msgspec.msgpack.Decoder(list[OrderReport]).decode
+
+
+def add(db: Connection, records: Batch) -> None:
+    """The trades and the reports among them."""
+    reader, trades, reports = Reader(Names()), list[Trade](), list[OrderReport]()
+    if records.symbols:
+        return  # It is of the tape.
+    reader.open(records)
+    while kind := reader.next():
+        if kind == REPORT:
+            reports.append(report_of(reader.report))
+        elif kind == EXECUTION:
+            trades += trades_of(reader.execution)
+    add_trades(db, trades)
+    add_reports(db, reports)
 
 
 def add_trades(db: Connection, trades: list[Trade]) -> None:
@@ -94,7 +116,10 @@ def newest(
 
 def trade_at(db: Connection, row: int) -> Trade:
     [(body,)] = db.execute("SELECT body FROM trades WHERE rowid = ?", (row,))
-    return _decode_trade(body)
+    trade = _decode_trade(body)
+    if trade.order_kind is None:
+        earlier.upgrade(trade)
+    return trade
 
 
 def reports_from(db: Connection, key: Key, row: int) -> Iterator[OrderReport]:
@@ -104,4 +129,7 @@ def reports_from(db: Connection, key: Key, row: int) -> Iterator[OrderReport]:
         "WHERE ts >= ? AND name = ? AND rowid >= ? ORDER BY ts, rowid",
         (*key, row),
     ):
-        yield from _decode_run(body)
+        for report in _decode_run(body):
+            if report.state is None:
+                earlier.upgrade(report)
+            yield report

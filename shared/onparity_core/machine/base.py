@@ -5,10 +5,20 @@ from collections.abc import Callable
 from typing import Any, ClassVar, Self, final
 
 from onparity_core.machine.measures import Measure, Totals
-from onparity_core.machine.snapshots import Snapshot, decode_state, encode_state
+from onparity_core.machine.snapshots import Snapshot, decode_snapshot
 from onparity_core.protocol.events import Committee, Configure, Message, Reject
-from onparity_core.protocol.packing.codec import AWAY, MESSAGE, QUOTE, Batch, Reader, Writer
-from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.packing.codec import (
+    AWAY,
+    END,
+    EXECUTION,
+    MESSAGE,
+    ORDER,
+    QUOTE,
+    Batch,
+    Reader,
+    Writer,
+)
+from onparity_core.protocol.packing.order_rows import Execution, OrderRow
 from onparity_core.protocol.packing.rows import BestRow, Names, QuoteRow
 from onparity_core.protocol.words import Rejected
 from onparity_core.rules.committee import Ruling, as_ruled
@@ -52,23 +62,23 @@ class Machine(Names):
     def take(self, batch: Batch, received: int = 0) -> None:
         """Handles the next batch of its input, whose messages it may change."""
         reader, self.received = self._reader, received
-        reader.open(batch if reader.can_read(batch) else _without_rows(batch))
+        reader.open(batch if reader.can_read(batch) else _without_quotes(batch))
         while kind := reader.next():
             if kind == QUOTE:
                 self.on_quote(reader.quote)
             elif kind == AWAY:
                 self.on_away(reader.change)
+            elif kind == ORDER:
+                self.on_order(reader.order)
+            elif kind == EXECUTION:
+                self.on_execution(reader.execution)
             else:
                 assert kind == MESSAGE, "a record came in as input"
                 self.on_message(reader.message)
 
-    def give(self, least_messages: int = 0) -> dict[str, Batch]:
-        """What it has written on each stream, unless that has fewer messages than this as yet."""
-        return {
-            stream: out.take()
-            for stream, out in self.outputs.items()
-            if out.count and out.messages_held() >= least_messages
-        }
+    def give(self, least: int = 1) -> dict[str, Batch]:
+        """What it has written on each stream, unless that has fewer rows than this as yet."""
+        return {stream: out.take() for stream, out in self.outputs.items() if out.count >= least}
 
     def renumber(self) -> None:
         """Announces its series anew, so that its readers need nothing that came before."""
@@ -80,6 +90,12 @@ class Machine(Names):
 
     def on_away(self, away: BestRow) -> None:
         raise AssertionError(f"{self.name} takes no away prices")
+
+    def on_order(self, order: OrderRow) -> None:
+        raise AssertionError(f"{self.name} takes no orders")
+
+    def on_execution(self, execution: Execution) -> None:
+        raise AssertionError(f"{self.name} takes no executions")
 
     def on_message(self, message: Message) -> None:
         handler = self._handlers.get(type(message))
@@ -109,22 +125,32 @@ class Machine(Names):
         return Snapshot(
             settings=self._given_settings.encode(),
             counts=counts,
-            state=encode_state(self.save()),
+            state=self.save(),
             symbols=self._reader.symbols,
             rulings=self._rulings,
-        ).encode()
+            has_null_prices=True,
+        ).encode(self.stored_form)
 
     @classmethod
     def restore(cls, snapshot: bytes, partition: Partition) -> Self:
-        saved = Snapshot.decode(snapshot)
+        saved = decode_snapshot(snapshot, cls.state_type)
         machine = cls(Settings.decode(saved.settings), partition)
         machine._rulings = saved.rulings
         machine.settings = as_ruled(machine._given_settings, saved.rulings)
         for metric, label, count in saved.counts:
             machine.totals(metric).add(label, count)
         machine._reader.learn(saved.symbols)
-        machine.load(decode_state(saved.state, cls.state_type))
+        if not saved.has_null_prices:
+            machine.upgrade(saved.state)
+        machine.load(saved.state)
         return machine
+
+    def stored_form(self, item: Any) -> object:
+        """Of what `save` left as it is, so that many such forms never take memory at once."""
+        raise AssertionError(f"{self.name} cannot store {type(item).__name__}")
+
+    def upgrade(self, state: Any) -> None:
+        """Changes a state of format 1 or 2 into one of the present format."""
 
     def totals(self, metric: str) -> Totals:
         return self._totals.setdefault(metric, Totals())
@@ -162,10 +188,16 @@ class Machine(Names):
     def load(self, state: Any) -> None: ...
 
 
-def _without_rows(batch: Batch) -> Batch:
+def _without_quotes(batch: Batch) -> Batch:
     """After an entry that could not be decoded, a number could stand for any series."""
-    rows = len(batch) - len(batch.messages)
-    detail = f"{rows:,} quotes are of series that an undecodable entry may have announced"
-    return pack(
-        [Reject(0, Rejected.UNDECODABLE, detail), *batch.messages] if rows else batch.messages
-    )
+    reader, writer = Reader(Names()), Writer()
+    reader.learn([""] * batch.first_number)
+    reader.open(batch)
+    if lost := sum([kind in (QUOTE, AWAY) for kind in iter(reader.next, END)]):
+        detail = f"{lost:,} quotes are of series that an undecodable entry may have announced"
+        writer.send(Reject(0, Rejected.UNDECODABLE, detail))
+    reader.seek(0)
+    while kind := reader.next():
+        if kind not in (QUOTE, AWAY):
+            writer.copy(reader)
+    return writer.take()

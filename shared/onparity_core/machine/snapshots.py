@@ -1,32 +1,30 @@
 """The stored form of a snapshot. Each service's `saved` module has that of its own state."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
 
-from msgspec import Raw, Struct, msgpack
+from msgspec import Struct, msgpack
 
 from onparity_core.rules.committee import Ruling
 
+T = TypeVar("T")
 
-class Snapshot(Struct):
+
+class Snapshot(Struct, Generic[T]):
     settings: bytes
     counts: list[tuple[str, str, int]]
     """Metric, label and total."""
-    state: Raw
+    state: T
     symbols: list[str] = []
     """The series announced on its input, by number, since those entries are trimmed."""
     rulings: dict[str, Ruling] = {}
+    has_null_prices: bool = False
+    """Formats 1 and 2 wrote 0 for no price."""
 
-    def encode(self) -> bytes:
-        return msgpack.encode(self)
-
-    @staticmethod
-    def decode(encoded: bytes) -> "Snapshot":
-        return msgpack.decode(encoded, type=Snapshot)
+    def encode(self, stored_form: Callable[[Any], object]) -> bytes:
+        return msgpack.encode(self, enc_hook=stored_form)
 
 
-def encode_state(state: object) -> Raw:
-    return Raw(msgpack.encode(state))
-
-
-def decode_state(state: Raw, state_type: Any) -> Any:
-    return msgpack.decode(state, type=state_type)
+def decode_snapshot(encoded: bytes, state_type: Any) -> Snapshot[Any]:
+    snapshot: Snapshot[Any] = msgpack.decode(encoded, type=Snapshot[state_type])
+    return snapshot

@@ -99,9 +99,18 @@ class Viewer:
 
     def _trade(self, trade: Trade) -> Trade:
         if not self._owns(trade.member):
-            trade = replace(trade, order="", member="", account="", order_role=None, fee=0)
+            trade = replace(
+                trade, order="", member="", account="", order_role=None, order_kind=None, fee=0
+            )
         if not self._owns(trade.contra_member):
-            trade = replace(trade, contra="", contra_member="", contra_account="", contra_fee=0)
+            trade = replace(
+                trade,
+                contra="",
+                contra_member="",
+                contra_account="",
+                contra_kind=None,
+                contra_fee=0,
+            )
         return trade
 
     def _report(self, report: OrderReport) -> OrderReport | None:
@@ -109,7 +118,7 @@ class Viewer:
             return report
         if self._quotes and report.event == "announced":
             # The id stays, since an `improve` has to name it.
-            return replace(report, member="", account="")
+            return replace(report, member="", account="", limit=None, request=None)
         return None
 
     def _sent(self, reject: Reject) -> bool:

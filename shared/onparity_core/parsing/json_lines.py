@@ -20,6 +20,7 @@ from onparity_core.parsing.reading import (
 from onparity_core.parsing.unread import Unread
 from onparity_core.protocol.events import Input
 from onparity_core.protocol.packing.codec import Writer
+from onparity_core.protocol.packing.objects import Packer
 from onparity_core.protocol.packing.rows import Names, QuoteRow
 from onparity_core.values import limits
 from onparity_core.values.errors import BadValueError
@@ -72,6 +73,7 @@ class LinePacker:
         self._zone = zone
         """Of times that name none, if that is not New York."""
         self._writer = writer
+        self._packer = Packer(writer, Names())
         self._where = where
         self._unread = unread
         self._quotes = QuoteParser(Names())
@@ -111,7 +113,7 @@ class LinePacker:
             self._quotes.read(self._row, given, self._line)
             self._writer.quote(self._row)
         else:
-            self._writer.send(make_event(kind, given, self._line))
+            self._packer.add(make_event(kind, given, self._line))
 
 
 def _held(text: str) -> Any:

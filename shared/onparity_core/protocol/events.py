@@ -69,15 +69,15 @@ class Order(SeriesEvent, tag=3):
     id: str
     side: Side
     qty: int
-    price: int = 0
-    """0 is at the market."""
+    price: int | None = None
+    """None is at the market."""
     origin: Origin = "customer"
     tif: TimeInForce = "day"
     via: Via = "book"
     account: str = ""
     facilitator: str = ""
     arrival: int = 0
-    stop: int = 0
+    stop: int | None = None
     display: int = 0
     """0 shows it all."""
     post_only: bool = False
@@ -99,7 +99,7 @@ class Replace(SeriesEvent, tag=5):
     qty: int | None = None
     price: int | None = None
     arrival: int = 0
-    stop: int = 0
+    stop: int | None = None
     member: str = ""
 
 

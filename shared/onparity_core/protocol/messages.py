@@ -3,14 +3,9 @@
 from datetime import date
 from typing import Literal
 
-from onparity_core.protocol.events import ClassEvent, Message, OccVolume, SeriesEvent, Side
-from onparity_core.protocol.words import Basis, Role
+from onparity_core.protocol.events import ClassEvent, Message, OccVolume, SeriesEvent
 
 Method = Literal["auto", "step_up", "crowd", "improved", "opening", "cross"]
-Part = tuple[str, Role, int, Basis]
-"""A contra party, its role, its contracts and the rule step that gave them."""
-Owner = tuple[str, str]
-"""A member and an account. Either may be empty."""
 
 
 class DayChange(ClassEvent, tag=30):
@@ -38,40 +33,6 @@ class HomeFlag(ClassEvent, tag=32):
     symbol: str
     cause: Literal["official", "stale"]
     excluded: bool
-
-
-class Fill(Message):
-    """Contracts of one order, executed at one price."""
-
-    ts: int
-    option_class: str
-    symbol: str
-    side: Side
-    price: int
-    qty: int
-    order: str
-    method: Method
-    nbbo_bid: int
-    nbbo_ask: int
-
-
-class AutoFill(Fill, tag=33):
-    """A customer's automatic execution, whose contra parties the wheel has yet to name."""
-
-    specialist: str
-    order_qty: int
-    quoted: int
-    """The specialist's own price, which a step-up improves on; 0 if there was none."""
-    owner: Owner = ("", "")
-
-
-class CrowdFill(Fill, tag=34):
-    parts: list[Part]
-    owner: Owner = ("", "")
-    contra_owners: tuple[Owner, ...] = ()
-    """For each part. Earlier releases wrote none."""
-    role: Role | None = None
-    """Of the incoming side. Earlier releases wrote none."""
 
 
 class VolumeTransfer(ClassEvent, tag=35):

@@ -7,7 +7,7 @@ from msgspec import Struct, field
 
 from onparity_core.protocol.events import Message, Side
 from onparity_core.protocol.messages import Method
-from onparity_core.protocol.words import Basis, NoticeKind, Role
+from onparity_core.protocol.words import Basis, NoticeKind, OrderState, PartyKind, Role
 
 Step = Literal[
     "accepted",
@@ -47,23 +47,37 @@ class Bbo(Message, tag=51):
 
 
 class OrderReport(Message, tag=52):
+    """A step in an order's life, and the order as that step leaves it."""
+
     ts: int
     order: str
     symbol: str
     side: Side
     event: Step
     qty: int
-    price: int
+    price: int | None
     reason: str
     """A `Manual`, a `Cancelled` or a `Method`, as the step has it."""
     market: str
-    nbbo_bid: int
-    nbbo_ask: int
+    nbbo_bid: int | None
+    nbbo_ask: int | None
     member: str = ""
     account: str = ""
+    state: OrderState | None = None
+    """None if it was stored without the fields from here on. `earlier.with_states` gives them."""
+    order_qty: int = 0
+    filled: int = 0
+    left: int = 0
+    limit: int | None = None
+    stop: int | None = None
+    request: int | None = None
+    """The `seq` of the order, cancel, replace or resolve that it answers."""
+    execution: str = ""
 
 
 class Trade(Message, tag=53):
+    """One contra party's part in an execution."""
+
     trade: str
     ts: int
     symbol: str
@@ -75,9 +89,9 @@ class Trade(Message, tag=53):
     role: Role
     method: Method
     basis: Basis
-    nbbo_bid: int
-    nbbo_ask: int
-    quoted: int
+    nbbo_bid: int | None
+    nbbo_ask: int | None
+    quoted: int | None
     member: str = ""
     contra_member: str = ""
     account: str = ""
@@ -87,6 +101,11 @@ class Trade(Message, tag=53):
     fee: int = 0
     """What the incoming side pays for all of `qty`, in millionths of a dollar."""
     contra_fee: int = 0
+    execution: str = ""
+    """Empty if an earlier release made it."""
+    order_kind: PartyKind | None = None
+    contra_kind: PartyKind | None = None
+    """None if it was stored without them. `earlier.with_kinds` gives them."""
 
 
 class Notice(Message, tag=54):
@@ -126,3 +145,20 @@ class Standing(Message, tag=55):
     reviews: list[Review]
     restated: bool
     """The periods themselves moved, so these replace all earlier reviews of the class."""
+
+
+TRADE_MARK, EXECUTION_MARK = "-", "-E"
+"""Between the class and the number, in an id."""
+
+
+def trade_id(option_class: str, number: int) -> str:
+    return f"{option_class}{TRADE_MARK}{number}"
+
+
+def execution_id(option_class: str, number: int) -> str:
+    return f"{option_class}{EXECUTION_MARK}{number}" if number else ""
+
+
+def number_in(id: str) -> int:
+    """Of a trade or an execution, within its class."""
+    return int(id.rpartition("-")[2].removeprefix("E") or 0)

@@ -9,8 +9,9 @@ from msgspec.structs import replace
 
 from onparity_core.protocol.events import Message, OccVolume, Reject, Sent, class_named
 from onparity_core.protocol.messages import RollCall
-from onparity_core.protocol.packing.codec import QUOTE, Batch, Reader, Writer
+from onparity_core.protocol.packing.codec import ORDER, QUOTE, Batch, Reader, Writer
 from onparity_core.protocol.packing.objects import pack, unpack
+from onparity_core.protocol.packing.order_rows import OrderRow
 from onparity_core.protocol.packing.rows import Name, Names, QuoteRow
 from onparity_core.values.symbols import class_of
 from onparity_core.values.times import LEAP, day_bounds
@@ -31,6 +32,8 @@ def split(batch: Batch, partitions: int) -> list[Batch]:
     while kind := reader.next():
         if kind == QUOTE:
             router.route_quote(reader.quote)
+        elif kind == ORDER:
+            router.route_order(reader.order)
         else:
             router.route(reader.message)
     return [share.take() for share in router.shares]
@@ -69,6 +72,9 @@ class _Router(Names):
         self.shares[partition].quote(quote)
         if partition and quote.source:
             self._tell_leader(quote.ts, quote.seq, quote.source)
+
+    def route_order(self, order: OrderRow) -> None:
+        self.shares[partition_of(class_of(order.symbol), len(self.shares))].order(order)
 
     def route(self, message: Message) -> None:
         event = message.event if isinstance(message, Sent) and message.event else message

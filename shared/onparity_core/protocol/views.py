@@ -126,9 +126,15 @@ def nbbo_view(symbol: str, sides: Sides) -> NbboView:
 
 def best_prices(shape: type[B], symbol: str, sides: Sides) -> B:
     bid, bid_size, bid_market, ask, ask_size, ask_market = sides
-    prices = price_or_none(bid), bid_size, price_or_none(ask), ask_size
-    return shape(*prices, symbol, bid_market or None, ask_market or None, market_state(bid, ask))
+    prices = side_price(bid, bid_size), bid_size, side_price(ask, ask_size), ask_size
+    state = market_state(bid, bid_size, ask, ask_size)
+    return shape(*prices, symbol, bid_market or None, ask_market or None, state)
 
 
-def price_or_none(micros: int) -> str | None:
-    return format_price(micros) or None
+def side_price(micros: int, size: int) -> str | None:
+    """A side with no size has no price."""
+    return format_price(micros) if size else None
+
+
+def price_or_none(micros: int | None) -> str | None:
+    return None if micros is None else format_price(micros)

@@ -1,4 +1,7 @@
-"""The exchange's fixed words. Each is written in records and files as its name in lower case."""
+"""The exchange's fixed words. Each is written in records and files as its name in lower case.
+
+A packed row has a word's place in its list instead, so a new word goes last.
+"""
 
 from enum import StrEnum
 
@@ -15,6 +18,17 @@ class Role(StrEnum):
     """A feed's home quote, which stands for the whole modelled crowd."""
 
 
+class PartyKind(StrEnum):
+    """What a party to an execution traded with. Only an order also gets reports."""
+
+    ORDER = "order"
+    QUOTE = "quote"
+    """Or an offer to improve, or the specialist's match of an away price."""
+    WHEEL = "wheel"
+    ARRANGED = "arranged"
+    """The other side that came with the order: a cross's contra, or a facilitator."""
+
+
 class OrderState(StrEnum):
     WORKING = "working"
     RESTING = "resting"
@@ -22,6 +36,9 @@ class OrderState(StrEnum):
     WAITING = "waiting"
     STOP = "stop"
     """A stop order that has not been set off."""
+    FILLED = "filled"
+    ROUTED = "routed"
+    CANCELLED = "cancelled"
 
 
 class Basis(StrEnum):

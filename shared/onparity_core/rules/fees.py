@@ -5,13 +5,12 @@ from onparity_core.rules.settings import Fees
 from onparity_core.values.prices import DOLLAR
 
 
-def micros_by_role(fees: Fees) -> dict[Role | None, int]:
-    """For one contract, by the ledger's roles. A fill with no role predates any fee."""
+def micros_by_role(fees: Fees) -> dict[Role, int]:
+    """For one contract, by the ledger's roles."""
     return {
         Role.SPECIALIST: int(fees.specialist * DOLLAR),
         Role.TRADER: int(fees.trader * DOLLAR),
         Role.CUSTOMER: int(fees.customer * DOLLAR),
         Role.FIRM: int(fees.firm * DOLLAR),
         Role.FACILITATOR: int(fees.firm * DOLLAR),
-        None: 0,
     }

@@ -51,10 +51,12 @@ def decode_entry(entry: Entry, stream: str, ordinal: int) -> Decoded:
         raise OnparityError(f"{stream} holds format {int(version)}: upgrade onparity to read it")
     decoder = stored.INPUT if stream == "input" else stored.ANY
     try:
-        if version not in (_VERSION, b"1"):
+        if version == _VERSION:
+            batch = decoder.decode(fields[b"batch"])
+        elif version in (b"1", b"2"):
+            batch = decoder.decode_earlier(fields[b"batch"], int(version))
+        else:
             raise BadValueError(f"its format is not 1 to {FORMAT}")
-        decode = decoder.decode if version == _VERSION else decoder.decode_format_1
-        batch = decode(fields[b"batch"])
         return Decoded(batch, len(batch), int(fields[b"at"]))
     except (ValueError, KeyError, RecursionError) as error:
         fault = f"entry {entry_id.decode()} of {stream} cannot be decoded: {error}"

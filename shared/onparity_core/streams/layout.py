@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from onparity_core.values.errors import InputError, shown
 
-FORMAT = 2
+FORMAT = 3
 """The version of entries, checkpoints and snapshots."""
 
 NAMESPACE = "onparity"

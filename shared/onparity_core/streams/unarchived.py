@@ -3,7 +3,7 @@
 import sqlite3
 
 from onparity_core.history import tables
-from onparity_core.protocol.records import OrderReport, Trade
+from onparity_core.protocol.packing.objects import pack
 from onparity_core.streams.entries import Entry, decode_entry
 from onparity_core.streams.exchange import Exchange
 
@@ -93,12 +93,9 @@ class Unarchived:
         number = int(entry[1].get(b"i", 0))
         if number > done + 1:
             raise GoneError
-        records = decode_entry(entry, self._stream, 0).batch.messages if number > done else []
+        records = decode_entry(entry, self._stream, 0).batch if number > done else pack([])
         first = self._last_row() + 1
-        if self._stream == "trades":
-            tables.add_trades(self.db, [each for each in records if isinstance(each, Trade)])
-        else:
-            tables.add_reports(self.db, [each for each in records if isinstance(each, OrderReport)])
+        tables.add(self.db, records)
         if (last := self._last_row()) >= first:
             span = partition, number, first, last
             self.db.execute("INSERT INTO entries VALUES (?, ?, ?, ?)", span)

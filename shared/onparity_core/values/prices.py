@@ -4,11 +4,16 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
+from typing import Final
+
+from mypy_extensions import i64
 
 from onparity_core.values import limits
 from onparity_core.values.errors import BadValueError, shown
 
-DOLLAR = 1_000_000
+DOLLAR: Final = 1_000_000
+NO_PRICE: Final[i64] = -(1 << 60)
+"""In rows and in the book, what None is elsewhere. A price itself may be zero or negative."""
 
 _DECIMAL = re.compile(r"\+?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
 _FRACTION = re.compile(r"(?:([0-9]+)[ -]+)?([0-9]+)/([1-9][0-9]*)")
@@ -41,8 +46,6 @@ def _dollars(text: str) -> Fraction:
 
 @lru_cache(maxsize=1 << 16)
 def format_price(micros: int) -> str:
-    """An exact decimal with at least two places. No price, which is 0, is empty."""
-    if not micros:
-        return ""
-    dollars, part = divmod(micros, DOLLAR)
-    return f"{dollars}.{f'{part:06d}'.rstrip('0'):0<2}"
+    """An exact decimal with at least two places."""
+    dollars, part = divmod(abs(micros), DOLLAR)
+    return f"{'-' * (micros < 0)}{dollars}.{f'{part:06d}'.rstrip('0'):0<2}"

@@ -2,6 +2,8 @@
 
 from typing import Final, Literal, final
 
+from mypy_extensions import i64
+
 from onparity_core.values.prices import DOLLAR, format_price
 
 TickName = Literal["penny", "penny-nickel", "nickel-dime", "fractions", "sixteenths"]
@@ -52,7 +54,7 @@ def off_tick(what: str, price: int, ticks: str) -> str:
     return f"{what} at {format_price(price)} is not on a {ticks} tick"
 
 
-def market_state(bid: int, ask: int) -> str:
-    if bid < ask or not ask:
+def market_state(bid: i64, bid_size: int, ask: i64, ask_size: int) -> str:
+    if bid < ask or not (bid_size and ask_size):
         return "normal"
     return "locked" if bid == ask else "crossed"

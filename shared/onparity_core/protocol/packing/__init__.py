@@ -1,1 +1,1 @@
-"""Batches: quotes and best prices as packed rows, with all other messages in their places."""
+"""Batches: quotes, orders and what they cause as packed rows, with other messages among them."""

@@ -9,17 +9,24 @@ A row is a byte for its kind and then little-endian integers. `i` has 32 bits an
     BBO      series i, ts q, and for each side: price q, size q
     MESSAGE  nothing: it stands for the batch's next message
 
-A writer numbers each series when it first writes it, and announces the symbol in that batch alone,
-as an exchange's feed does. Markets, members and sources are few, so each batch lists its own.
+`ORDER`, `REPORT` and `EXECUTION` rows are as the `Writer`'s methods of those names list them. An
+order with unusual terms also takes the batch's next message.
+
+A writer numbers each quoted series when it first writes it, and announces the symbol in that batch
+alone, as an exchange's feed does. All other text is in the batch's own list of words.
 """
 
-from typing import Final, final
+from typing import Any, Final, cast, final
 
 from librt.strings import BytesWriter, read_i32_le, read_i64_le, write_i32_le, write_i64_le
 from mypy_extensions import i32, i64, u8
 
-from onparity_core.protocol.events import Message
+from onparity_core.protocol.events import Event, Message, Order, TimeInForce
+from onparity_core.protocol.messages import Method
+from onparity_core.protocol.packing.order_rows import Execution, OrderRow, Part, Party, ReportRow
 from onparity_core.protocol.packing.rows import NO_NAME, Best, BestRow, Name, Names, QuoteRow
+from onparity_core.protocol.records import Step
+from onparity_core.protocol.words import Basis, OrderState, PartyKind, Role
 
 END: Final = 0
 MESSAGE: Final = 1
@@ -27,12 +34,25 @@ QUOTE: Final = 2
 AWAY: Final = 3
 NBBO: Final = 4
 BBO: Final = 5
+ORDER: Final = 6
+REPORT: Final = 7
+EXECUTION: Final = 8
 
 _NUMBERED: Final = 1
 _ARRIVED: Final = 2
 _SIGNED: Final = 4
 _SPECIALIST: Final = 8
 _CLOSING: Final = 16
+_BUYS: Final = 1
+_CANCEL: Final = 2
+_FIRM: Final = 4
+_IN_CROWD: Final = 8
+_HAS_TERMS: Final = 16
+_HAS_ROLE: Final = 2
+_ROLES: Final = list(Role)
+_BASES: Final = list(Basis)
+_KINDS: Final = list(PartyKind)
+_STATES: Final[list[OrderState | None]] = [None, *OrderState]
 
 _UNASKED: Final = Name("", listed=False)
 _NO_MESSAGE: Final = Message()
@@ -58,7 +78,7 @@ class Batch:
         """Of the first of `symbols`. At 0 the numbering restarts, and the batch stands alone."""
         self.symbols = symbols
         self.words = words
-        """Markets, members and sources, numbered from 1."""
+        """Markets, members, ids and the like, numbered from 1."""
 
     def __len__(self) -> int:
         return self.count
@@ -74,14 +94,12 @@ class Writer:
         self._rows = BytesWriter()
         self._messages: list[Message] = []
         self._symbols: list[str] = []
-        self._words: dict[str, int] = {}
+        self._words: list[str] = []
+        self._word_numbers: dict[str, int] = {}
         self._first_number: i64 = 0
         self._series_numbering = object()
         self._word_numbering = object()
         self._renumbering = False
-
-    def messages_held(self) -> int:
-        return len(self._messages)
 
     def take(self) -> Batch:
         """All that was written since the last batch."""
@@ -91,12 +109,12 @@ class Writer:
             messages=self._messages,
             first_number=self._first_number,
             symbols=self._symbols,
-            words=list(self._words),
+            words=self._words,
         )
         self._first_number += len(self._symbols)
         self._rows.truncate(0)
         self.count, self._messages, self._symbols = 0, [], []
-        self._words, self._word_numbering = {}, object()
+        self._words, self._word_numbers, self._word_numbering = [], {}, object()
         if self._renumbering or not self._lasting:
             self.renumber()
         return batch
@@ -178,6 +196,109 @@ class Writer:
         write_i64_le(rows, best.ask)
         write_i64_le(rows, best.ask_size)
 
+    def order(self, order: OrderRow) -> None:
+        flags: u8 = (_BUYS if order.buys else 0) | (_FIRM if order.is_firm else 0)
+        flags |= _IN_CROWD if order.in_crowd else 0
+        if order.is_cancel:
+            flags = _CANCEL
+        elif order.terms is not None:
+            flags |= _HAS_TERMS
+            self._messages.append(order.terms)
+        rows = self._begin(ORDER, flags, order.ts)
+        write_i64_le(rows, order.seq)
+        self._put_word(order.symbol)
+        self._put_id(order.id)
+        self._put_word(order.member)
+        if not order.is_cancel:
+            self._put_word(order.account)
+            write_i32_le(rows, order.qty)
+            write_i64_le(rows, order.price)
+            self._put_word(order.tif)
+            write_i64_le(rows, order.arrival)
+
+    def report(self, report: ReportRow) -> None:
+        rows = self._begin(REPORT, _BUYS if report.buys else 0, report.ts)
+        self._put_id(report.order)
+        self._put_word(report.symbol)
+        self._put_word(report.event)
+        write_i32_le(rows, report.qty)
+        write_i64_le(rows, report.price)
+        self._put_word(report.reason)
+        self._put_word(report.market)
+        write_i64_le(rows, report.nbbo_bid)
+        write_i64_le(rows, report.nbbo_ask)
+        self._put_word(report.member)
+        self._put_word(report.account)
+        rows.append(_place_of(report.state, _STATES))
+        write_i32_le(rows, report.order_qty)
+        write_i32_le(rows, report.filled)
+        write_i32_le(rows, report.left)
+        write_i64_le(rows, report.limit)
+        write_i64_le(rows, report.stop)
+        write_i64_le(rows, report.request)
+        write_i64_le(rows, report.execution)
+
+    def execution(self, execution: Execution) -> None:
+        flags: u8 = (_BUYS if execution.buys else 0) | (_HAS_ROLE if execution.has_role else 0)
+        rows = self._begin(EXECUTION, flags, execution.ts)
+        write_i64_le(rows, execution.number)
+        self._put_word(execution.option_class)
+        self._put_word(execution.symbol)
+        write_i64_le(rows, execution.price)
+        write_i32_le(rows, execution.qty)
+        self._put_word(execution.method)
+        write_i64_le(rows, execution.nbbo_bid)
+        write_i64_le(rows, execution.nbbo_ask)
+        write_i32_le(rows, execution.order_qty)
+        self._put_word(execution.specialist)
+        write_i64_le(rows, execution.quoted)
+        write_i64_le(rows, execution.first_trade)
+        write_i64_le(rows, execution.fee)
+        self._put_party(execution.incoming)
+        write_i32_le(rows, len(execution.parts))
+        for part in execution.parts:
+            self._put_party(part.party)
+            write_i32_le(rows, part.qty)
+            rows.append(_place_of(part.basis, _BASES))
+            write_i64_le(rows, part.fee)
+
+    def copy(self, reader: "Reader") -> None:
+        """The event of the input that the reader has in hand."""
+        if reader.kind == QUOTE:
+            self.quote(reader.quote)
+        elif reader.kind == ORDER:
+            self.order(reader.order)
+        elif reader.kind == EXECUTION:
+            self.execution(reader.execution)
+        else:
+            assert reader.kind == MESSAGE, "a record came in as input"
+            self.send(reader.message)
+
+    def _begin(self, kind: u8, flags: u8, ts: i64) -> BytesWriter:
+        self.count += 1
+        rows = self._rows
+        rows.append(kind)
+        rows.append(flags)
+        write_i64_le(rows, ts)
+        return rows
+
+    def _put_party(self, party: Party) -> None:
+        self._rows.append(_place_of(party.kind, _KINDS))
+        self._put_id(party.id)
+        self._put_word(party.member)
+        self._put_word(party.account)
+        self._rows.append(_place_of(party.role, _ROLES))
+
+    def _put_word(self, word: str) -> None:
+        write_i32_le(self._rows, self._word(word))
+
+    def _put_id(self, id: str) -> None:
+        """Ids seldom repeat but at once, so looking one up would cost more than listing it."""
+        words = self._words
+        if not words or words[-1] is not id:
+            words.append(id)
+        write_i32_le(self._rows, len(words))
+
     def _series(self, name: Name) -> int:
         if name.numbering is not self._series_numbering:
             name.numbering = self._series_numbering
@@ -195,7 +316,18 @@ class Writer:
     def _word(self, word: str) -> int:
         if not word:
             return 0
-        return self._words.setdefault(word, len(self._words) + 1)
+        number = self._word_numbers.get(word)
+        if number is None:
+            self._words.append(word)
+            number = self._word_numbers[word] = len(self._words)
+        return number
+
+
+def _place_of(word: object, words: list[Any]) -> u8:
+    place: i64 = 0
+    while words[place] is not word:
+        place += 1
+    return u8(place)
 
 
 @final
@@ -203,7 +335,11 @@ class Reader:
     """Reads a stream's batches in turn. `next` gives a row's kind, and leaves the row in hand."""
 
     def __init__(self, names: Names) -> None:
+        self.kind: i64 = END
         self.quote = QuoteRow()
+        self.order = OrderRow()
+        self.report = ReportRow()
+        self.execution = Execution()
         self.change = BestRow()
         """For `AWAY`, `NBBO` and `BBO`. What such a row does not hold stays as it was."""
         self.message: Message = _NO_MESSAGE
@@ -240,23 +376,33 @@ class Reader:
     def next(self) -> i64:
         at = self._at
         if at == self._end:
+            self.kind = END
             return END
         rows = self._rows
-        kind: i64 = rows[at]
+        kind = self.kind = i64(rows[at])
         if kind == QUOTE:
             self._read_quote(rows, at)
         elif kind == AWAY:
             self._read_away(rows, at)
-        elif kind == MESSAGE:
-            self.message = self._messages[self._messages_read]
-            self._messages_read += 1
-            self._at = at + 1
         elif kind == NBBO:
             self._read_nbbo(rows, at)
-        else:
-            assert kind == BBO, "a row is of no known kind"
+        elif kind == BBO:
             self._read_bbo(rows, at)
+        else:
+            self._at = at + 1
+            self._read_other(kind)
         return kind
+
+    def _read_other(self, kind: i64) -> None:
+        if kind == ORDER:
+            self._read_order(self.order)
+        elif kind == REPORT:
+            self._read_report(self.report)
+        elif kind == EXECUTION:
+            self._read_execution(self.execution)
+        else:
+            assert kind == MESSAGE, "a row is of no known kind"
+            self.message = self._next_message()
 
     def skim(self) -> i64:
         """As `next`, but of a quote it reads only `ts` and `seq`."""
@@ -267,7 +413,23 @@ class Reader:
         self.quote.ts = read_i64_le(rows, at + 10)
         self.quote.seq = read_i64_le(rows, at + 18)
         self._at = at + 50 + (8 if flags & _ARRIVED else 0) + (8 if flags & _SIGNED else 0)
+        self.kind = QUOTE
         return QUOTE
+
+    def time(self) -> i64:
+        """Of the event of the input that is in hand. A reject's is 0, and so is its `seq` here."""
+        if self.kind == QUOTE:
+            return self.quote.ts
+        if self.kind == ORDER:
+            return self.order.ts
+        return self.message.ts if isinstance(self.message, Event) else 0
+
+    def seq(self) -> i64:
+        if self.kind == QUOTE:
+            return self.quote.seq
+        if self.kind == ORDER:
+            return self.order.seq
+        return self.message.seq if isinstance(self.message, Event) else 0
 
     def tell(self) -> i64:
         """The place of the next row, for `seek`. A batch starts at 0."""
@@ -344,6 +506,97 @@ class Reader:
         best.ask = read_i64_le(rows, at + 29)
         best.ask_size = read_i64_le(rows, at + 37)
         self._at = at + 45
+
+    def _read_order(self, order: OrderRow) -> None:
+        flags = self._u8()
+        order.is_cancel = flags & _CANCEL != 0
+        order.ts = self._i64()
+        order.seq = self._i64()
+        order.symbol = self._word()
+        order.id = self._word()
+        order.member = self._word()
+        if not order.is_cancel:
+            order.buys = flags & _BUYS != 0
+            order.is_firm = flags & _FIRM != 0
+            order.in_crowd = flags & _IN_CROWD != 0
+            order.account = self._word()
+            order.qty = self._i32()
+            order.price = self._i64()
+            order.tif = cast(TimeInForce, self._word())
+            order.arrival = self._i64()
+            order.terms = cast(Order, self._next_message()) if flags & _HAS_TERMS else None
+
+    def _read_report(self, report: ReportRow) -> None:
+        report.buys = self._u8() & _BUYS != 0
+        report.ts = self._i64()
+        report.order = self._word()
+        report.symbol = self._word()
+        report.event = cast(Step, self._word())
+        report.qty = self._i32()
+        report.price = self._i64()
+        report.reason = self._word()
+        report.market = self._word()
+        report.nbbo_bid = self._i64()
+        report.nbbo_ask = self._i64()
+        report.member = self._word()
+        report.account = self._word()
+        report.state = _STATES[self._u8()]
+        report.order_qty = self._i32()
+        report.filled = self._i32()
+        report.left = self._i32()
+        report.limit = self._i64()
+        report.stop = self._i64()
+        report.request = self._i64()
+        report.execution = self._i64()
+
+    def _read_execution(self, execution: Execution) -> None:
+        flags = self._u8()
+        execution.buys = flags & _BUYS != 0
+        execution.has_role = flags & _HAS_ROLE != 0
+        execution.ts = self._i64()
+        execution.number = self._i64()
+        execution.option_class = self._word()
+        execution.symbol = self._word()
+        execution.price = self._i64()
+        execution.qty = self._i32()
+        execution.method = cast(Method, self._word())
+        execution.nbbo_bid = self._i64()
+        execution.nbbo_ask = self._i64()
+        execution.order_qty = self._i32()
+        execution.specialist = self._word()
+        execution.quoted = self._i64()
+        execution.first_trade = self._i64()
+        execution.fee = self._i64()
+        execution.incoming = self._party()
+        execution.parts = [self._part() for _ in range(self._i32())]
+
+    def _part(self) -> Part:
+        part = Part(self._party(), self._i32(), _BASES[self._u8()])
+        part.fee = self._i64()
+        return part
+
+    def _party(self) -> Party:
+        kind = _KINDS[self._u8()]
+        return Party(kind, self._word(), self._word(), self._word(), _ROLES[self._u8()])
+
+    def _next_message(self) -> Message:
+        self._messages_read += 1
+        return self._messages[self._messages_read - 1]
+
+    def _u8(self) -> i64:
+        self._at += 1
+        return self._rows[self._at - 1]
+
+    def _i32(self) -> i64:
+        self._at += 4
+        return i64(read_i32_le(self._rows, self._at - 4))
+
+    def _i64(self) -> i64:
+        self._at += 8
+        return read_i64_le(self._rows, self._at - 8)
+
+    def _word(self) -> str:
+        return self._words[self._i32()]
 
     def _series_at(self, number: i32) -> Name:
         name = self._series[number]

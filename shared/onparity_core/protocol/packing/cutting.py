@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from onparity_core.protocol.packing.codec import QUOTE, Batch, Reader, Writer
+from onparity_core.protocol.packing.codec import Batch, Reader, Writer
 from onparity_core.protocol.packing.rows import Names
 
 
@@ -39,10 +39,8 @@ def cut(batch: Batch, places: list[int]) -> list[Batch]:
     reader.open(batch)
     for end in [*places, len(batch)]:
         while read < end:
-            if reader.next() == QUOTE:
-                writer.quote(reader.quote)
-            else:
-                writer.send(reader.message)
+            reader.next()
+            writer.copy(reader)
             read += 1
         pieces.append(writer.take())
     return pieces

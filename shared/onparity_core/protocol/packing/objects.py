@@ -1,12 +1,32 @@
-"""Between batches and lists of messages, for the edges where each quote is an object anyway."""
+"""Between batches and lists of messages, for the edges where each is an object anyway."""
 
 from collections.abc import Iterable
 
-from onparity_core.protocol.events import MemberQuote, Message, Quote, Sent
+from onparity_core.protocol.events import Cancel, MemberQuote, Message, Order, Quote, Sent
 from onparity_core.protocol.messages import AwayBest
-from onparity_core.protocol.packing.codec import AWAY, MESSAGE, NBBO, QUOTE, Batch, Reader, Writer
+from onparity_core.protocol.packing.codec import (
+    AWAY,
+    BBO,
+    EXECUTION,
+    NBBO,
+    ORDER,
+    QUOTE,
+    REPORT,
+    Batch,
+    Reader,
+    Writer,
+)
+from onparity_core.protocol.packing.order_objects import (
+    execution_row,
+    fill_order,
+    order_of,
+    report_of,
+    report_row,
+    trades_of,
+)
+from onparity_core.protocol.packing.order_rows import OrderRow
 from onparity_core.protocol.packing.rows import Best, BestRow, Name, Names, QuoteRow
-from onparity_core.protocol.records import Bbo, Nbbo
+from onparity_core.protocol.records import Bbo, Nbbo, OrderReport, Trade
 
 
 class Packer:
@@ -14,10 +34,13 @@ class Packer:
 
     def __init__(self, writer: Writer, names: Names) -> None:
         self._writer, self._names, self._row = writer, names, QuoteRow()
+        self._order = OrderRow()
 
     def add(self, message: Message) -> None:
         writer, names = self._writer, self._names
-        if isinstance(message, Quote):
+        if isinstance(message, (Order, Cancel)):
+            writer.order(fill_order(self._order, message))
+        elif isinstance(message, Quote):
             writer.quote(fill_row(self._row, message, names))
         elif isinstance(message, Sent) and isinstance(message.event, Quote):
             fill_row(self._row, message.event, names).source = message.source
@@ -30,6 +53,10 @@ class Packer:
             writer.nbbo(message.ts, message.seq, series, best_of(message, names))
         elif isinstance(message, Bbo):
             writer.bbo(message.ts, names.series_named(message.symbol), best_of(message, names))
+        elif isinstance(message, OrderReport):
+            writer.report(report_row(message))
+        elif isinstance(message, Trade):
+            writer.execution(execution_row(message))
         else:
             writer.send(message)
 
@@ -44,23 +71,51 @@ def pack(messages: Iterable[Message]) -> Batch:
 
 
 def unpack(batch: Batch) -> list[Message]:
-    """Of a batch that can be read alone."""
-    if len(batch.messages) == len(batch):
-        return list(batch.messages)
+    """Of a batch that can be read alone. An execution gives a trade for each of its parts."""
     reader, messages = Reader(Names()), list[Message]()
     reader.open(batch)
     while kind := reader.next():
-        if kind == MESSAGE:
-            messages.append(reader.message)
-        elif kind == QUOTE:
-            quote, source = quote_of(reader.quote), reader.quote.source
-            messages.append(Sent(quote.ts, quote.seq, source, quote) if source else quote)
-        elif kind == AWAY:
-            change = reader.change
-            messages.append(away_of(change.ts, change.seq, change.series, change.best))
+        if kind == EXECUTION:
+            messages.extend(trades_of(reader.execution))
         else:
-            messages.append(nbbo_of(reader.change) if kind == NBBO else _bbo_of(reader.change))
+            messages.append(message_in(reader))
     return messages
+
+
+def orders_in(batch: Batch) -> list[Order]:
+    """The new orders among the rows of a batch of input."""
+    reader, orders = Reader(Names()), list[Order]()
+    reader.open(batch)
+    while kind := reader.skim():
+        if kind == ORDER and isinstance(order := order_of(reader.order), Order):
+            orders.append(order)
+    return orders
+
+
+def trades_in(batch: Batch) -> list[Trade]:
+    reader, trades = Reader(Names()), list[Trade]()
+    reader.open(batch)
+    while kind := reader.next():
+        if kind == EXECUTION:
+            trades += trades_of(reader.execution)
+    return trades
+
+
+def message_in(reader: Reader) -> Message:
+    """The row in hand, unless it is an execution."""
+    kind, change = reader.kind, reader.change
+    if kind == REPORT:
+        return report_of(reader.report)
+    if kind == ORDER:
+        return order_of(reader.order)
+    if kind == QUOTE:
+        quote, source = quote_of(reader.quote), reader.quote.source
+        return Sent(quote.ts, quote.seq, source, quote) if source else quote
+    if kind == AWAY:
+        return away_of(change.ts, change.seq, change.series, change.best)
+    if kind == NBBO:
+        return nbbo_of(change)
+    return _bbo_of(change) if kind == BBO else reader.message
 
 
 def fill_row(row: QuoteRow, quote: Quote, names: Names) -> QuoteRow:

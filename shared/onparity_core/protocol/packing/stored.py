@@ -5,9 +5,8 @@ from zlib import crc32
 
 import msgspec
 
-from onparity_core.protocol import events, messages, records
+from onparity_core.protocol import earlier, events, messages, records
 from onparity_core.protocol.packing.codec import Batch
-from onparity_core.protocol.packing.objects import pack
 from onparity_core.values.errors import BadValueError
 
 _Fed = events.Input | events.EndOfInput | events.Configure | messages.Mail
@@ -16,8 +15,8 @@ _Any = (
     | messages.DayChange
     | messages.AwayBest
     | messages.HomeFlag
-    | messages.AutoFill
-    | messages.CrowdFill
+    | earlier.AutoFill
+    | earlier.CrowdFill
     | records.Nbbo
     | records.Bbo
     | records.OrderReport
@@ -51,10 +50,12 @@ class Decoder:
             raise BadValueError("its checksum is wrong")
         return Batch(*self._parts.decode(body))
 
-    def decode_format_1(self, stored: bytes) -> Batch:
-        """That format is a list of messages, quotes and all."""
+    def decode_earlier(self, stored: bytes, version: int) -> Batch:
+        """Format 1 is a list of messages, quotes and all."""
         try:
-            return pack(self._list.decode(stored))
+            if version == 1:
+                return earlier.repacked(self._list.decode(stored))
+            return earlier.upgraded(self.decode(stored))
         except OverflowError as error:
             raise BadValueError(str(error)) from None
 
