@@ -19,8 +19,9 @@ from onparity.readers.events import read_events
 from onparity.readers.options import ReadOptions
 from onparity.readers.vendors.layouts import FORMATS
 from onparity_allocation import STEPS
-from onparity_core.parsing.reading import EVENT_TYPES
+from onparity_core.parsing.kinds import parser_of
 from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.events import GIVEN_FIELDS
 from onparity_core.rules.programs import PROGRAMS, Program
 from onparity_core.rules.settings import MemberRules, Rules, Settings
 from onparity_core.streams.metrics import METRICS
@@ -121,8 +122,8 @@ def test_the_walk_through_the_code_names_what_is_there():
 
 
 def test_the_reference_has_every_event_column_format_metric_and_limit():
-    for kind, (_, fields) in EVENT_TYPES.items():
-        listed = " ".join(field.name + "?" * (not field.required) for field in fields)
+    for kind, fields in GIVEN_FIELDS.items():
+        listed = " ".join(field.name + "?" * (not parser_of(field).required) for field in fields)
         assert f"| `{kind}` | {f'`{listed}` ' if listed else ''}|" in REFERENCE
     for file in (*FILES.values(), POSITIONS, REVIEWS):
         assert re.search(f"`{file.name}` .*`{file.header.replace(',', ' ')}`", REFERENCE)

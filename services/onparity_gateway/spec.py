@@ -5,28 +5,10 @@ from typing import Any, Literal
 import msgspec
 from litestar import Litestar
 
-from onparity_core.parsing.reading import EVENT_TYPES
-from onparity_core.protocol import events
+from onparity_core.parsing.kinds import reading_of
+from onparity_core.protocol.events import GIVEN_FIELDS
 from onparity_gateway.shapes import Refusal
 
-_PRICE = str | float
-_FIELD_TYPES: dict[str, Any] = {
-    **dict.fromkeys(("bid", "ask", "price", "stop", "reference"), _PRICE),
-    **dict.fromkeys(("bid_size", "ask_size", "qty", "volume", "display"), int),
-    **dict.fromkeys(("closing", "reliable", "on", "post_only", "iso", "route"), bool),
-    **dict.fromkeys(("by", "roots"), list[str]),
-    "side": events.Side,
-    "role": events.MemberRole,
-    **dict.fromkeys(("origin", "contra_origin"), events.Origin),
-    "tif": events.TimeInForce,
-    "via": events.Via,
-    "feature": events.Feature,
-    "action": events.Action,
-    "open_close": events.Effect,
-    "what": events.Holdings,
-    "percent": str | float,
-}
-_OWN_FIELD_TYPES: dict[str, dict[str, Any]] = {"committee": {"action": events.Decision}}
 _ENVELOPE = [("ts", str | int), ("source", str), ("seq", int)]
 _REFUSALS = {
     "400": "A parameter is unknown, or its value is wrong",
@@ -40,9 +22,9 @@ _REFUSALS = {
 
 
 def _event_struct(kind: str) -> type:
-    fields, types = EVENT_TYPES[kind][1], _FIELD_TYPES | _OWN_FIELD_TYPES.get(kind, {})
-    typed = [(field.name, types.get(field.name, str)) for field in fields]
-    required = {field.name for field in fields if field.required}
+    fields = GIVEN_FIELDS[kind]
+    typed = [(field.name, reading_of(field).json_type) for field in fields]
+    required = {field.name for field in fields if field.default is msgspec.NODEFAULT}
     return msgspec.defstruct(
         f"{kind.title().replace('_', '')}Event",
         [
@@ -62,7 +44,7 @@ def _event_struct(kind: str) -> type:
 def openapi_document(app: Litestar) -> dict[str, Any]:
     document: dict[str, Any] = app.openapi_schema.to_schema()
     (refusal, *each_event), schemas = msgspec.json.schema_components(
-        [Refusal, *map(_event_struct, EVENT_TYPES)], ref_template="#/components/schemas/{name}"
+        [Refusal, *map(_event_struct, GIVEN_FIELDS)], ref_template="#/components/schemas/{name}"
     )
     document["components"]["schemas"] |= schemas
     document["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}

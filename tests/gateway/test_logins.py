@@ -19,7 +19,7 @@ from playwright.sync_api import expect
 from onparity.live.child import free_port
 from onparity_core.membership.file import changing
 from onparity_core.membership.logins import RIGHTS, Login, hash_of
-from onparity_core.parsing.reading import EVENT_TYPES
+from onparity_core.protocol.events import GIVEN_FIELDS
 from onparity_core.values.times import SECOND, parse_time
 from onparity_gateway import reading, streaming, writing
 from onparity_gateway.app import CONSOLE
@@ -195,9 +195,9 @@ SAMPLES = {
 }
 
 
-@pytest.mark.parametrize("kind", EVENT_TYPES)
+@pytest.mark.parametrize("kind", GIVEN_FIELDS)
 def test_every_right_against_every_event(floor, kind):
-    fields = {field.name for field in EVENT_TYPES[kind][1]}
+    fields = {field.name for field in GIVEN_FIELDS[kind]}
     for (sample, allowed), right in product(SAMPLES[kind], RIGHTS):
         event, may = sample | {"type": kind}, right in allowed.split()
         floor.post(right, event, status=202 if may else 403)

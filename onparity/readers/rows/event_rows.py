@@ -1,6 +1,7 @@
 """Rows of orders, or of any of our events, under our field names or their usual synonyms."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 from typing import Any
 
 from onparity.readers.rows.sheet import SYMBOL_FIELDS, Sheet, one
@@ -10,38 +11,24 @@ from onparity_core.parsing.reading import FIELD_NAMES, TRANSLATOR, parse_event
 from onparity_core.parsing.synonyms import NO_VALUE, RIGHTS
 from onparity_core.parsing.translation import TERMS, names_for
 from onparity_core.parsing.unread import Unread
-from onparity_core.parsing.unread_terms import OUR_TERMS, SCOPES, TRADING
-from onparity_core.protocol.events import Input, Reject
+from onparity_core.parsing.unread_terms import never_ignored
+from onparity_core.protocol.events import GIVEN_FIELDS, Input, Reject
 from onparity_core.protocol.packing.codec import Batch
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.values.errors import BadValueError, shown
 from onparity_core.values.symbols import is_option
 
-_NUMBERS = (
-    "bid",
-    "ask",
-    "bid_size",
-    "ask_size",
-    "price",
-    "qty",
-    "seq",
-    "volume",
-    "stop",
-    "display",
-    "reference",
-)
-_ODD = {
-    kind: frozenset(names).difference(FIELD_NAMES[kind])
-    for kinds, names in (
-        (TRADING, OUR_TERMS),
-        *(([kind], names) for kind, names in SCOPES.items()),
-        (["order"], ("bid", "ask", "action")),
-    )
-    for kind in kinds
+_NUMBERS = {"seq"} | {
+    field.name for fields in GIVEN_FIELDS.values() for field in fields if field.type is int
 }
+_ODD = {kind: frozenset(never_ignored(kind)).difference(FIELD_NAMES[kind]) for kind in FIELD_NAMES}
+_ODD["order"] |= {"bid", "ask", "action"}
 """Other events' columns that cannot be passed over. An order may have its price or side in one."""
 _ALWAYS_READ = ("type", "date", "time", "action", *SYMBOL_FIELDS)
-_DATED = {"occ_volume": "date", "engage": "effective"}
+_DATED = {
+    kind: [field.name for field in fields if field.type is date]
+    for kind, fields in GIVEN_FIELDS.items()
+}
 _RIGHT_IN_SYMBOL = -9
 
 
@@ -113,11 +100,12 @@ class EventReader:
             number = sheet.numbers.plain(fields[name])
             if number or not (kind == "order" and name in self._prices):
                 fields[name] = number
-        if (dated := _DATED.get(kind, "")) in fields:
-            fields[dated] = one(dated, sheet.dates.day, fields[dated])
+        for dated in _DATED[kind]:
+            if dated in fields:
+                fields[dated] = one(dated, sheet.dates.day, fields[dated])
         wanted = FIELD_NAMES[kind]
         self._kinds.add(kind)
-        odd = _ODD.get(kind, frozenset())
+        odd = _ODD[kind]
         if is_ours and odd.isdisjoint(fields):
             ours = {field: fields[field] for field in wanted if field in fields}
         else:

@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 from onparity_core.parsing.synonyms import names_of, plain_name
+from onparity_core.protocol.events import GIVEN_FIELDS
 
 
 class Layout(NamedTuple):
@@ -34,10 +35,9 @@ _MARKET = names_of("market")
 _SEQ = names_of("seq")
 _MEMBER = names_of("member", "role", "closing")
 _ORDER = names_of("id", "side", "qty")
-_ORDER_TERMS = names_of(
-    *"price origin tif via account facilitator".split(),
-    *"stop display post_only iso route directed_to open_close".split(),
-)
+_ORDER_TERMS = names_of(*(field.name for field in GIVEN_FIELDS["order"] if field.name != "member"))
+_EVERY_FIELD = names_of(*(field.name for fields in GIVEN_FIELDS.values() for field in fields))
+# This only fixes the order in which a note names unread columns. A new field need not be added.
 _CONTROLS = names_of(
     *"source class reliable reason by feature on action order volume roots".split(),
     *"effective reference contra contra_origin contra_account percent specialist what".split(),
@@ -57,7 +57,7 @@ def _events(needs: dict[str, str]) -> Layout:
         "a table of events",
         "events",
         needs,
-        orders | _MARKET | _SIDES | _MEMBER | _SEQ | _CONTROLS,
+        orders | _MARKET | _SIDES | _MEMBER | _SEQ | _CONTROLS | _EVERY_FIELD,
     )
 
 

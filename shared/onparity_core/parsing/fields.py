@@ -10,6 +10,7 @@ from typing import Any, Final, final, get_args
 from onparity_core.parsing.synonyms import plain_name
 from onparity_core.values import limits
 from onparity_core.values.errors import BadValueError, shown
+from onparity_core.values.symbols import parse_name
 
 Fields = Mapping[str, Any]
 Parser = Callable[[Any], Any]
@@ -59,6 +60,16 @@ def one_of(literal: object, synonyms: dict[str, str] | None = None) -> Parser:
         raise BadValueError(f"{shown(value)} is not one of {', '.join(words)}")
 
     return parse_word
+
+
+def list_of(parse: Callable[[object], str], least: int, most: int) -> Parser:
+    def parse_list(value: object) -> tuple[str, ...]:
+        names = value.split(",") if isinstance(value, str) else value
+        if not isinstance(names, list | tuple) or not least <= len(names) <= most:
+            raise BadValueError(f"must list {least} to {most} names")
+        return tuple([parse(parse_name(name)) for name in names])
+
+    return parse_list
 
 
 def parse_percent(value: object) -> Decimal:

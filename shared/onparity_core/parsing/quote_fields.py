@@ -4,33 +4,32 @@ from typing import Final, final
 
 from mypy_extensions import i64
 
-from onparity_core.parsing.fields import Field, one_of, parse_flag, parse_seq, parse_size
-from onparity_core.protocol.events import MemberRole
+from onparity_core.parsing.fields import Field, parse_seq
+from onparity_core.parsing.kinds import parser_of
+from onparity_core.protocol import events
 from onparity_core.protocol.packing.rows import Names, QuoteRow
 from onparity_core.values.errors import BadValueError
-from onparity_core.values.prices import parse_price
-from onparity_core.values.symbols import parse_name, parse_symbol, parse_upper
+from onparity_core.values.symbols import parse_name
 from onparity_core.values.times import parse_time
 
-NO_SIZE: Final = -1
-"""Stands for a size that was left out."""
+NO_SIZE: Final[int] = events.NO_SIZE
 
 TS: Final = Field("ts", parse_time)
 SEQ: Final = Field("seq", parse_seq, None)
 SOURCE: Final = Field("source", parse_name, "", repeats=True)
-SYMBOL: Final = Field("symbol", parse_symbol, repeats=True)
-MARKET: Final = Field("market", parse_upper, repeats=True)
-MEMBER: Final = Field("member", parse_name, "", repeats=True)
-ROLE: Final = Field("role", one_of(MemberRole), "trader", repeats=True)
-CLOSING: Final = Field("closing", parse_flag, False, repeats=True)
-_BID: Final = Field("bid", parse_price, 0, repeats=True)
-_BID_SIZE: Final = Field("bid_size", parse_size, NO_SIZE, repeats=True)
-_ASK: Final = Field("ask", parse_price, 0, repeats=True)
-_ASK_SIZE: Final = Field("ask_size", parse_size, NO_SIZE, repeats=True)
-
 ENVELOPE: Final = (TS, SEQ, SOURCE)
 """What every type of event has, before its own fields."""
-QUOTE_FIELDS: Final = (SYMBOL, MARKET, _BID, _BID_SIZE, _ASK, _ASK_SIZE, MEMBER, ROLE, CLOSING)
+
+_FIELDS: Final = {field.name: parser_of(field) for field in events.GIVEN_FIELDS["quote"]}
+SYMBOL: Final = _FIELDS["symbol"]
+MARKET: Final = _FIELDS["market"]
+MEMBER: Final = _FIELDS["member"]
+ROLE: Final = _FIELDS["role"]
+CLOSING: Final = _FIELDS["closing"]
+_BID: Final = _FIELDS["bid"]
+_BID_SIZE: Final = _FIELDS["bid_size"]
+_ASK: Final = _FIELDS["ask"]
+_ASK_SIZE: Final = _FIELDS["ask_size"]
 
 
 @final
@@ -42,7 +41,7 @@ class QuoteParser:
         self._market = MARKET.then(names.market_named)
 
     def read(self, row: QuoteRow, given: tuple[object, ...], line: i64) -> None:
-        """Fills the row from what was given for `ENVELOPE` and `QUOTE_FIELDS`, in their order."""
+        """Fills the row from what was given for `ENVELOPE` and a quote's fields, in order."""
         ts, seq, source, symbol, market, bid, bid_size, ask, ask_size, member, role, closing = given
         row.seq, row.numbered, row.source = line, False, ""
         if seq is not None or source is not None:

@@ -4,38 +4,25 @@ import re
 from difflib import get_close_matches
 from functools import lru_cache
 
+from onparity_core.protocol import events
 from onparity_core.values import limits
 
 NAMES = {
     "type": "type event event_type",
     "order_type": "order_type ord_type price_type",
     "ts": "ts timestamp datetime quote_datetime sip_timestamp",
-    "date": "date trade_date day",
     "time": "time time_m",
     "seq": "seq sequence sequence_number seq_num",
-    "symbol": "symbol option_symbol osi ticker series instrument sym root underlying",
     "expiry": "expiration expiry expiration_date",
     "strike": "strike strike_price",
     "right": "right option_type put_call call_put cp_flag type",
-    "market": "market exchange venue ex exch participant",
-    "bid": "bid bid_price bid_px best_bid",
-    "bid_size": "bid_size bidsiz bid_sz bid_qty bid_quantity",
-    "ask": "ask ask_price ask_px offer offer_price ofr best_ask",
-    "ask_size": "ask_size asksiz ask_sz ask_qty ask_quantity offer_size ofrsiz",
-    "id": "id order_id cl_ord_id client_order_id order",
-    "side": "side buy_sell direction action",
-    "qty": "qty quantity order_qty size contracts",
-    "price": "price limit limit_price px order_price limit_px lmt lmt_price lmt_px",
-    "origin": "origin capacity",
-    "tif": "tif time_in_force",
-    "class": "class option_class",
-    "effective": "effective effective_date",
-    "stop": "stop stop_price stop_px trigger_price",
-    "display": "display display_qty display_size display_quantity max_floor",
-    "iso": "iso intermarket_sweep",
-    "open_close": "open_close position_effect",
+} | {
+    field.name: f"{field.name} {field.also}"
+    for fields in events.GIVEN_FIELDS.values()
+    for field in fields
+    if field.also
 }
-"""Each field's names, the surest first. A field that is not here has only its own."""
+"""Each field's names, the surest first. Those written here are in no event's declaration."""
 
 NO_VALUE = frozenset(("", "na", "n/a", "#n/a", "null", "none", "<na>", ".", "-"))
 RIGHTS = {"C": "C", "CALL": "C", "P": "P", "PUT": "P"}
@@ -66,15 +53,13 @@ def _with_effects(verbs: str) -> str:
 
 
 # "Long" alone is missing on purpose: it is as often the position that a sale closes.
-SIDES = _words(
+_SIDES = _words(
     buy=_with_effects("buy bought") + " b bot bo bc bto btc cover buy_cover buy_to_cover buy_long"
     " bought_to_cover buy_minus",
     sell=_with_effects("sell sold") + " s sld so sc sto stc ss sse ssx short sshort sell_short"
     " sold_short short_sell short_sale short_exempt sell_short_exempt sell_long sell_plus",
 )
-ORIGINS = _words(customer="c cust agency", firm="f principal trader rot market_maker")
-EFFECTS = _words(open="o to_open opening", close="c to_close closing")
-TIMES_IN_FORCE = _words(
+_TIMES_IN_FORCE = _words(
     day="gfd good_for_day",
     ioc="immediate_or_cancel",
     fok="fill_or_kill",
@@ -84,6 +69,12 @@ TIMES_IN_FORCE = _words(
         for end in ("cancel", "canceled", "cancelled")
     ),
 )
+WORDS: dict[object, dict[str, str]] = {
+    events.Side: _SIDES,
+    events.Origin: _words(customer="c cust agency", firm="f principal trader rot market_maker"),
+    events.Effect: _words(open="o to_open opening", close="c to_close closing"),
+    events.TimeInForce: _TIMES_IN_FORCE,
+}
 TYPES = _words(order="new new_order")
 PRICINGS = _words(limit="limit lmt limit_order", market="market mkt market_order")
 FIX_PRICINGS = {"1": "market", "2": "limit"}

@@ -6,17 +6,11 @@ from functools import lru_cache
 
 from onparity_core.parsing.fields import Fields
 from onparity_core.parsing.synonyms import is_no_value, plain_name, plain_names_of
+from onparity_core.protocol.events import EVENT_TYPES, GIVEN_FIELDS
 from onparity_core.values import limits
 from onparity_core.values.errors import BadValueError, shown
 
-OUR_TERMS = ("stop", "display", "post_only", "iso", "route")
-TRADING = ("order", "replace", "cross", "improve", "quote")
-SCOPES: dict[str, tuple[str, ...]] = dict.fromkeys(
-    ("pre_open", "open", "committee", "engage", "kill", "lift_kill"),
-    ("symbol", "class", "effective"),
-) | {"mass_cancel": ("id", "order", "account", "price", "effective")}
-"""By type, the fields that a sender could expect to narrow it."""
-
+_OUR_TERMS = [field.name for field in GIVEN_FIELDS["order"] if field.restricts]
 _OTHERS_TERMS = frozenset(
     "allornone aon minqty minquantity minimumquantity fok fillorkill ioc immediateorcancel "
     "duration iceberg visibleqty visiblesize hidden trigger auxprice stoploss alo "
@@ -28,24 +22,31 @@ _OFF = re.compile(r"false|no?|day|\$?0+\.?0*")
 _ON = re.compile(r"true|y(es)?|1")
 
 
+def never_ignored(kind: str) -> list[str]:
+    """Those of our own fields that this type is refused beside, if it does not read them."""
+    declared = EVENT_TYPES[kind].declared
+    return [*(_OUR_TERMS if declared.trades else ()), *declared.narrowed_by]
+
+
 def refuse_unread_terms(kind: str, unread: Fields, types: Fields) -> None:
     """`types` are the fields that say what type of order it is."""
+    declared = EVENT_TYPES[kind].declared
     for name, value in types.items():
         if kind == "order" and _is_term(str(value)):
             raise BadValueError(f"{name.strip()} {shown(value)} is no type of order here")
     for name, value in unread.items():
         if is_no_value(value):
             continue
-        if kind in TRADING and _is_term(name) and not _is_usual(name, value):
+        if declared.trades and _is_term(name) and not _is_usual(name, value):
             raise BadValueError(f"{kind} cannot honour {shown(name.strip())}, so it is not taken")
-        if any(plain_name(name) in plain_names_of(each) for each in SCOPES.get(kind, ())):
+        if any(plain_name(name) in plain_names_of(each) for each in declared.narrowed_by):
             raise BadValueError(f"{kind} takes no {shown(name.strip())}, and would act without it")
 
 
 @lru_cache(maxsize=1024)
 def _is_term(name: str) -> bool:
     plain = plain_name(name)[: limits.NAME_LENGTH]
-    ours = any(plain in plain_names_of(term) for term in OUR_TERMS)
+    ours = any(plain in plain_names_of(term) for term in _OUR_TERMS)
     misspelt = plain != "top" and get_close_matches(plain, _MISSPELLABLE, cutoff=0.85)
     return ours or plain in _OTHERS_TERMS or plain in _ROUTES or bool(misspelt)
 

@@ -2,16 +2,21 @@
 
 These are also the stored form, each an array of its tag and fields, except that a batch holds its
 quotes as packed rows. A tag is never reused, and a new field goes last with a default.
+
+Each struct is its event's one declaration, in the terms of `declaring.py`. Parsing, rights, OpenAPI
+and the tables' columns are derived from those that `PlainEvent` lists.
 """
 
 from datetime import date
 from decimal import Decimal
-from typing import Literal
+from typing import Annotated, ClassVar, Literal, TypeVar, get_args
 
 from msgspec import Struct
 
+from onparity_core.protocol.declaring import Declared, Given, given_fields
 from onparity_core.protocol.words import Rejected
-from onparity_core.values.symbols import class_of
+from onparity_core.values.errors import BadValueError
+from onparity_core.values.symbols import class_of, is_option
 
 Side = Literal["buy", "sell"]
 MemberRole = Literal["specialist", "trader"]
@@ -24,143 +29,224 @@ Effect = Literal["open", "close"]
 Decision = Literal["cut", "end", "reinstate", "reallocate"]
 Holdings = Literal["all", "orders", "quotes"]
 
+NO_SIZE = -1
+"""Stands for a quote's size that was left out, until the quote is checked."""
+
+_T = TypeVar("_T")
+_Stamped = Annotated[_T, Given("stamped")]
+_AnyClass = Annotated[str, Given("upper", name="class", default="")]
+"""With no class, the event holds everywhere."""
+_NoClass = Annotated[str, Given("stamped", default="")]
+"""The event always holds everywhere."""
+_AnySymbol = Annotated[str, Given("symbol", default="")]
+_Member = Annotated[str, Given("member")]
+_Qty = Annotated[int, Given("qty", also="quantity order_qty size contracts")]
+_Limit = Annotated[int, Given("limit")]
+_Officials = Annotated[tuple[str, ...], Given("officials")]
+
+_SCOPE = ("symbol", "class", "effective")
+
 
 class Message(Struct, array_like=True, gc=False):
     """Anything that travels on a stream."""
 
 
 class Event(Message):
+    declared: ClassVar[Declared]
+
     ts: int
     seq: int
     """The sender's or the feed's sequence number, or else the line number."""
 
+    def validate(self) -> None:
+        """Once a user's fields are read: checks that they fit each other, and settles the scope."""
+
 
 class SeriesEvent(Event):
-    symbol: str
+    symbol: Annotated[
+        str, Given("symbol", also="option_symbol osi ticker series instrument sym root underlying")
+    ]
 
 
 class ClassEvent(Event):
-    option_class: str
+    option_class: Annotated[str, Given("upper", name="class", also="option_class")]
 
 
 class Quote(SeriesEvent, tag=1):
     """A market's bid and offer. A side with no quote has price and size 0."""
 
-    market: str
-    bid: int
-    bid_size: int
-    ask: int
-    ask_size: int
-    numbered: bool = False
+    declared = Declared("quote", ("feed",), title="a market's quote", trades=True)
+
+    market: Annotated[str, Given("upper", also="exchange venue ex exch participant")]
+    bid: Annotated[int, Given("price", also="bid_price bid_px best_bid", default=0)]
+    bid_size: Annotated[
+        int, Given("size", also="bidsiz bid_sz bid_qty bid_quantity", default=NO_SIZE)
+    ]
+    ask: Annotated[
+        int, Given("price", also="ask_price ask_px offer offer_price ofr best_ask", default=0)
+    ]
+    ask_size: Annotated[
+        int,
+        Given("size", also="asksiz ask_sz ask_qty ask_quantity offer_size ofrsiz", default=NO_SIZE),
+    ]
+    numbered: _Stamped[bool] = False
     """Whether `seq` is a sequence number, which orders quotes of the same instant."""
-    arrival: int = 0
+    arrival: _Stamped[int] = 0
     """Here and on orders: the event's place in line, stamped by the nbbo service."""
 
 
 class MemberQuote(Quote, tag=2):
     """One member's own quote at home."""
 
-    member: str = ""
+    declared = Declared("quote", ("quotes",), title="a member's quote", trades=True)
+
+    member: _Member = ""
     role: MemberRole = "trader"
     closing: bool = False
 
 
 class Order(SeriesEvent, tag=3):
-    id: str
-    side: Side
-    qty: int
-    price: int = 0
+    declared = Declared("order", ("orders",), trades=True)
+
+    id: Annotated[str, Given(also="order_id cl_ord_id client_order_id order")]
+    side: Annotated[Side, Given(also="buy_sell direction action")]
+    qty: _Qty
+    price: Annotated[
+        int,
+        Given(
+            "limit_or_market", also="limit limit_price px order_price limit_px lmt lmt_price lmt_px"
+        ),
+    ] = 0
     """0 is at the market."""
-    origin: Origin = "customer"
-    tif: TimeInForce = "day"
+    origin: Annotated[Origin, Given(also="capacity")] = "customer"
+    tif: Annotated[TimeInForce, Given(also="time_in_force")] = "day"
     via: Via = "book"
     account: str = ""
     facilitator: str = ""
-    arrival: int = 0
-    stop: int = 0
-    display: int = 0
+    arrival: _Stamped[int] = 0
+    stop: Annotated[int, Given("stop", also="stop_price stop_px trigger_price", restricts=True)] = 0
+    display: Annotated[
+        int,
+        Given("qty", also="display_qty display_size display_quantity max_floor", restricts=True),
+    ] = 0
     """0 shows it all."""
-    post_only: bool = False
-    iso: bool = False
-    route: bool = True
+    post_only: Annotated[bool, Given(restricts=True)] = False
+    iso: Annotated[bool, Given(also="intermarket_sweep", restricts=True)] = False
+    route: Annotated[bool, Given(restricts=True)] = True
     directed_to: str = ""
-    open_close: Effect = "open"
-    member: str = ""
+    open_close: Annotated[Effect, Given(also="position_effect")] = "open"
+    member: _Member = ""
     """Here and on what changes an order: whose it is. Ids and accounts are each member's own."""
 
 
 class Cancel(SeriesEvent, tag=4):
+    declared = Declared("cancel", ("orders",))
+
     id: str
-    member: str = ""
+    member: _Member = ""
 
 
 class Replace(SeriesEvent, tag=5):
+    declared = Declared("replace", ("orders",), trades=True)
+
     id: str
-    qty: int | None = None
-    price: int | None = None
-    arrival: int = 0
-    stop: int = 0
-    member: str = ""
+    qty: Annotated[int | None, Given("size")] = None
+    price: Annotated[int | None, Given("limit")] = None
+    arrival: _Stamped[int] = 0
+    stop: Annotated[int, Given("stop")] = 0
+    member: _Member = ""
+
+    def validate(self) -> None:
+        if self.qty is None and self.price is None and not self.stop:
+            raise BadValueError("a replace needs a new qty, price or stop")
 
 
 class Improve(SeriesEvent, tag=6):
+    declared = Declared("improve", ("quotes",), trades=True)
+
     order: str
-    member: str
-    price: int
-    qty: int
+    member: _Member
+    price: _Limit
+    qty: _Qty
 
 
 class Resolve(SeriesEvent, tag=7):
+    declared = Declared("resolve", ("official",))
+
     order: str
     action: Action
-    by: tuple[str, ...]
-    arrival: int = 0
-    member: str = ""
+    by: _Officials
+    arrival: _Stamped[int] = 0
+    member: _Member = ""
 
 
 class SignOn(ClassEvent, tag=8):
-    member: str
+    declared = Declared("sign_on", ("quotes", "official"))
+
+    member: _Member
 
 
 class SignOff(ClassEvent, tag=9):
-    member: str
+    declared = Declared("sign_off", ("quotes", "official"))
+
+    member: _Member
 
 
 class Reliability(ClassEvent, tag=10):
-    """An official's flag on a market. With no class it holds everywhere."""
+    """An official's flag on a market."""
 
-    symbol: str
-    market: str
+    declared = Declared("reliability", ("official",))
+
+    option_class: _AnyClass
+    symbol: _AnySymbol
+    market: Annotated[str, Given("upper")]
     reliable: bool
     reason: str
-    by: tuple[str, ...]
+    by: _Officials
+
+    def validate(self) -> None:
+        self.option_class = _class_for(self.option_class, self.symbol)
 
 
 class Engage(ClassEvent, tag=11):
-    """A feature is turned on or off. With no class it holds everywhere."""
+    """A feature is turned on or off."""
 
+    declared = Declared("engage", ("official",), narrowed_by=_SCOPE)
+
+    option_class: _AnyClass
     feature: Feature
     on: bool
-    reason: str
-    by: tuple[str, ...]
-    symbol: str = ""
-    effective: date | None = None
+    reason: Annotated[str, Given(default="")]
+    by: _Officials
+    symbol: _AnySymbol = ""
+    effective: Annotated[date | None, Given(also="effective_date")] = None
     """The trading day for which a change of the step-up is announced."""
+
+    def validate(self) -> None:
+        self.option_class, self.symbol = _scope(self.option_class, self.symbol)
+        if self.effective is not None and not (self.option_class and self.feature == "step_up"):
+            raise BadValueError("effective is for step_up, in a class or a series")
 
 
 class OccVolume(ClassEvent, tag=12):
-    day: date
-    volume: int
-    roots: tuple[str, ...] = ()
+    declared = Declared("occ_volume", ("feed",))
+
+    day: Annotated[date, Given(name="date", also="trade_date day")]
+    volume: Annotated[int, Given("volume")]
+    roots: Annotated[tuple[str, ...], Given("roots")] = ()
     """Those that OCC lists under this underlying."""
 
 
 class Clock(ClassEvent, tag=13):
     """Time passes: in every class, unless a service names one."""
 
+    declared = Declared("clock", ("official",))
+
+    option_class: _NoClass
+
 
 class EndOfDay(Event, tag=14):
-    pass
+    declared = Declared("end_of_day", ("official",))
 
 
 class EndOfInput(Message, tag=15):
@@ -186,82 +272,132 @@ class Reject(Message, tag=17):
 
 
 class PreOpen(ClassEvent, tag=19):
-    """Trading stops, and orders gather for an opening. With no class it holds everywhere."""
+    """Trading stops, and orders gather for an opening."""
+
+    declared = Declared("pre_open", ("official",), narrowed_by=_SCOPE)
+
+    option_class: _AnyClass
+
+    def validate(self) -> None:
+        _refuse_series(self.option_class)
 
 
 class Open(ClassEvent, tag=20):
-    symbol: str
-    reference: int
+    declared = Declared("open", ("official",), narrowed_by=_SCOPE)
+
+    option_class: _AnyClass
+    symbol: _AnySymbol
+    reference: Annotated[int, Given("limit", default=0)]
+
+    def validate(self) -> None:
+        self.option_class, self.symbol = _scope(self.option_class, self.symbol)
 
 
 class Cross(SeriesEvent, tag=21):
     """A customer's order, with its other side arranged."""
 
+    declared = Declared("cross", ("orders",), trades=True)
+
     id: str
     side: Side
-    qty: int
-    price: int
+    qty: _Qty
+    price: _Limit
     contra: str
     contra_origin: Origin
-    arrival: int = 0
-    member: str = ""
+    arrival: _Stamped[int] = 0
+    member: _Member = ""
     account: str = ""
     contra_account: str = ""
 
 
 class Committee(ClassEvent, tag=22):
+    declared = Declared("committee", ("official",), narrowed_by=_SCOPE)
+
     action: Decision
-    percent: Decimal | None
-    specialist: str
-    by: tuple[str, ...]
-    day: date | None = None
+    percent: Annotated[Decimal | None, Given("percent", default=None)]
+    specialist: Annotated[str, Given(default="")]
+    by: _Officials
+    day: _Stamped[date | None] = None
     """Its trading day, stamped by the quote service."""
+
+    def validate(self) -> None:
+        if (self.action == "cut") != (self.percent is not None):
+            raise BadValueError("a cut needs a percent, and no other action takes one")
+        if (self.action == "reallocate") != bool(self.specialist):
+            raise BadValueError("reallocate needs a specialist, and no other action takes one")
+        _refuse_series(self.option_class)
 
 
 class MassCancel(ClassEvent, tag=23):
-    """Takes out what a member has. With no class it holds everywhere."""
+    """Takes out what a member has."""
 
-    member: str
-    symbol: str = ""
+    declared = Declared(
+        "mass_cancel",
+        ("orders", "quotes", "official"),
+        narrowed_by=("id", "order", "account", "price", "effective"),
+    )
+
+    option_class: _AnyClass
+    member: _Member
+    symbol: _AnySymbol = ""
     side: Side | None = None
     what: Holdings = "all"
 
+    def validate(self) -> None:
+        self.option_class, self.symbol = _scope(self.option_class, self.symbol)
+
 
 class Kill(ClassEvent, tag=24):
-    """A member's kill switch is pulled. It holds everywhere, so it has no class."""
+    """A member's kill switch is pulled."""
 
-    member: str
-    by: tuple[str, ...] = ()
+    declared = Declared("kill", ("orders", "quotes", "official"), narrowed_by=_SCOPE)
+
+    option_class: _NoClass
+    member: _Member
+    by: _Officials = ()
 
 
 class LiftKill(ClassEvent, tag=25):
-    member: str
-    by: tuple[str, ...]
+    declared = Declared("lift_kill", ("official",), narrowed_by=_SCOPE)
+
+    option_class: _NoClass
+    member: _Member
+    by: _Officials
 
 
+# In the order in which OpenAPI lists them.
 PlainEvent = (
     Quote
     | MemberQuote
     | Order
+    | Cross
     | Cancel
     | Replace
+    | MassCancel
+    | Kill
+    | LiftKill
     | Improve
     | Resolve
     | SignOn
     | SignOff
     | Reliability
     | Engage
+    | PreOpen
+    | Open
+    | Committee
     | OccVolume
     | Clock
     | EndOfDay
-    | PreOpen
-    | Open
-    | Cross
-    | Committee
-    | MassCancel
-    | Kill
-    | LiftKill
 )
+DECLARED: dict[type[Message], Declared] = {
+    event: vars(event)["declared"] for event in get_args(PlainEvent)
+}
+"""Nobody may send an event that is not here."""
+EVENT_TYPES: dict[str, type[PlainEvent]] = {
+    event.declared.name: event for event in get_args(PlainEvent)
+}
+"""By name. Of the two quotes it has the member's, whose fields include the other's."""
+GIVEN_FIELDS = {name: given_fields(event) for name, event in EVENT_TYPES.items()}
 
 
 class Sent(Event, tag=18):
@@ -284,15 +420,35 @@ def class_named(event: Message) -> str:
     return event.option_class if isinstance(event, ClassEvent) else ""
 
 
+def needs_official(event: Event) -> bool:
+    """Whether no other right is enough to send it."""
+    declared = DECLARED.get(type(event))
+    return declared is None or declared.rights == ("official",)
+
+
 def about(event: Event, reject: Reject) -> Reject:
-    """The reject, with the event's time, sender and order. Officials send a `resolve`."""
+    """The reject, with the event's time, sender and order. An official's `member` is no sender."""
     if isinstance(event, Sent) and event.event is not None:
         event = event.event
     reject.ts = event.ts
-    if isinstance(event, Order | Cancel | Replace | Cross):
-        reject.member, reject.order = event.member, event.id
-    elif isinstance(event, MemberQuote | Improve | SignOn | SignOff | MassCancel | Kill):
-        reject.member = event.member
-    if isinstance(event, Improve | Resolve):
-        reject.order = event.order
+    if not needs_official(event):
+        reject.member = getattr(event, "member", reject.member)
+    reject.order = getattr(event, "id", getattr(event, "order", reject.order))
     return reject
+
+
+def _scope(option_class: str, symbol: str) -> tuple[str, str]:
+    """A symbol that is no option's is a stock's or a root, and so names its whole class."""
+    _refuse_series(option_class)
+    return _class_for(option_class, symbol), symbol if is_option(symbol) else ""
+
+
+def _refuse_series(option_class: str) -> None:
+    if is_option(option_class):
+        raise BadValueError(f"class {option_class} is one series of {class_of(option_class)}")
+
+
+def _class_for(option_class: str, symbol: str) -> str:
+    if symbol and option_class not in ("", class_of(symbol)):
+        raise BadValueError(f"symbol {symbol} is not in class {option_class}")
+    return class_of(symbol) if symbol else option_class
