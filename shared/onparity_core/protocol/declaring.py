@@ -84,9 +84,9 @@ def given_fields(event: type[Struct]) -> list[DeclaredField]:
 
 
 def _completed(field: structs.FieldInfo) -> DeclaredField:
-    held, given = (
-        get_args(field.type) if get_origin(field.type) is Annotated else (field.type, Given())
-    )
+    held, given = field.type, Given()
+    if get_origin(held) is Annotated:
+        held, given = get_args(held)
     if NoneType in get_args(held):
         held = get_args(held)[0]
     kind = given.kind or ("word" if get_origin(held) is Literal else _KIND_OF_TYPE.get(held))
