@@ -10,7 +10,8 @@ from typer import Argument, Option
 from onparity.cli.options import AsJson
 from onparity_core.membership import logins
 from onparity_core.membership.file import changing, read_logins
-from onparity_core.membership.logins import RIGHTS, Login, Right
+from onparity_core.membership.logins import RIGHTS, Login
+from onparity_core.protocol.declaring import Right
 from onparity_core.values.errors import InputError, shown
 
 

@@ -2,8 +2,8 @@
 
 from typing import Final, final
 
-from onparity_core.membership.logins import Right
 from onparity_core.membership.viewer import Viewer
+from onparity_core.protocol.declaring import Right
 from onparity_core.protocol.events import Message, Reject
 from onparity_core.protocol.records import Notice, OrderReport, Trade
 from onparity_core.protocol.words import Basis, Cancelled, NoticeKind, Rejected, Role

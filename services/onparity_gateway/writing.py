@@ -32,17 +32,6 @@ log = logging.getLogger("onparity")
 BODY_BYTES = 4 << 20
 EVENTS_A_POST = 20_000
 AHEAD_AT_MOST_NS = 60 * SECOND
-CONTROLS = (
-    events.Reliability,
-    events.Engage,
-    events.Resolve,
-    events.EndOfDay,
-    events.Clock,
-    events.PreOpen,
-    events.Open,
-    events.Committee,
-    events.LiftKill,
-)
 _UNREAD = Unread()
 
 
@@ -78,17 +67,21 @@ def _take(
     batch = list(_parse(context, texts, login))
     if names := _UNREAD.new_names():
         log.warning("fields of posted events not read: %s", names)
-    plain = (each.event if isinstance(each, Sent) else each for each in batch)
     posted, waiting = len(batch), 0
     if login and context.agreements:
         sources = {each.source for each in batch if isinstance(each, Sent)}
         context.access.rates.count_sources(login.member, sources)
         batch, waiting = context.agreements.settle(login, batch)
-    elif not may_control and any(isinstance(event, CONTROLS) for event in plain):
+    elif not may_control and any(map(_is_control, batch)):
         raise PermissionDeniedException("controls need the control token; nothing was sent")
     intake.send(context.exchange, batch)
     rejected = [shapes.rejected(each) for each in batch if isinstance(each, Reject)]
     return shapes.Receipt(posted - waiting - len(rejected), rejected, waiting)
+
+
+def _is_control(sent: Input) -> bool:
+    event = sent.event if isinstance(sent, Sent) else sent
+    return isinstance(event, events.Event) and events.needs_official(event)
 
 
 def _split(body: bytes) -> list[bytes]:

@@ -3,11 +3,12 @@
 import hashlib
 import re
 import secrets
-from typing import Annotated, Literal, get_args
+from typing import Annotated, get_args
 
 from msgspec import Meta, Struct
 
-Right = Literal["orders", "quotes", "feed", "official", "drop_copy"]
+from onparity_core.protocol.declaring import Right
+
 RIGHTS: tuple[Right, ...] = get_args(Right)
 EVENTS_A_SECOND, REQUESTS_A_SECOND, STREAMS = 1000, 200, 4
 

@@ -1,54 +1,21 @@
 """What a login may send, and what the exchange writes on it whatever the sender wrote."""
 
-from typing import Final
+from typing import Any, Final
 
-from onparity_core.membership.logins import ForbiddenError, Login, Right, source_of
+from onparity_core.membership.logins import ForbiddenError, Login, source_of
 from onparity_core.parsing.fields import Fields
 from onparity_core.parsing.reading import FIELD_NAMES, make_event, type_and_given
 from onparity_core.parsing.unread import Unread
 from onparity_core.protocol import events
-from onparity_core.protocol.events import PlainEvent, Reject, Sent
+from onparity_core.protocol.declaring import Declared
+from onparity_core.protocol.events import DECLARED, PlainEvent, Reject, Sent
 from onparity_core.values.errors import BadValueError
 from onparity_core.values.symbols import parse_name
 
-NEEDS: Final[dict[type[events.Event], tuple[str, tuple[Right, ...]]]] = {
-    events.Order: ("order", ("orders",)),
-    events.Cross: ("cross", ("orders",)),
-    events.Cancel: ("cancel", ("orders",)),
-    events.Replace: ("replace", ("orders",)),
-    events.MassCancel: ("mass_cancel", ("orders", "quotes", "official")),
-    events.Kill: ("kill", ("orders", "quotes", "official")),
-    events.LiftKill: ("lift_kill", ("official",)),
-    events.MemberQuote: ("a member's quote", ("quotes",)),
-    events.Improve: ("improve", ("quotes",)),
-    events.SignOn: ("sign_on", ("quotes", "official")),
-    events.SignOff: ("sign_off", ("quotes", "official")),
-    events.Quote: ("a market's quote", ("feed",)),
-    events.OccVolume: ("occ_volume", ("feed",)),
-    events.Resolve: ("resolve", ("official",)),
-    events.Reliability: ("reliability", ("official",)),
-    events.Engage: ("engage", ("official",)),
-    events.PreOpen: ("pre_open", ("official",)),
-    events.Open: ("open", ("official",)),
-    events.Committee: ("committee", ("official",)),
-    events.Clock: ("clock", ("official",)),
-    events.EndOfDay: ("end_of_day", ("official",)),
-}
-"""Each event's name, and the rights of which it needs one. Nobody may send one that is not here."""
-SENDING: Final = tuple(dict.fromkeys(right for _, rights in NEEDS.values() for right in rights))
+SENDING: Final = tuple({right for declared in DECLARED.values() for right in declared.rights})
 
+_UNDECLARED: Final = Declared("this", ())
 _Entered = events.Order | events.Cross
-_Trading = _Entered | events.Cancel | events.Replace | events.Improve
-_Signing = events.SignOn | events.SignOff | events.MassCancel | events.Kill
-"""What a member does for itself, and an official for anyone."""
-_Signed = (
-    events.Resolve
-    | events.Reliability
-    | events.Engage
-    | events.Committee
-    | events.Kill
-    | events.LiftKill
-)
 _MEMBER_AT: Final = {
     k: names.index("member") for k, names in FIELD_NAMES.items() if "member" in names
 }
@@ -74,16 +41,15 @@ def _or_else(given: tuple[object, ...], at: int | None, value: str) -> tuple[obj
 def stamp(login: Login, sent: PlainEvent | Sent, home: str, now: int) -> None:
     """Makes the event the login's own, or raises `ForbiddenError`."""
     event = sent.event if isinstance(sent, Sent) else sent
-    what, rights = NEEDS.get(type(event or sent), ("this", ()))
+    declared = DECLARED.get(type(event or sent), _UNDECLARED)
+    what, rights = declared.title or declared.name, declared.rights
     # Before the rights: such a login's quote is read as its member's, whichever market it names.
     if isinstance(event, events.Quote) and event.market != home and not login.has("feed"):
         raise ForbiddenError(f"a quote for another market, {event.market}, takes the right feed")
     if not login.has(*rights):
         raise ForbiddenError(f"{what} takes the right {' or '.join(rights)}")
-    if isinstance(event, _Signed):
-        if others := [name for name in event.by if name != login.name]:
-            raise ForbiddenError(f"{login.name} cannot decide for {others[0]}")
-        event.by = (login.name,)
+    if hasattr(event, "by"):
+        _sign(login, event)
     if isinstance(event, events.LiftKill) and event.member == login.member:
         raise ForbiddenError(f"{login.name} acts for {login.member}, so cannot lift its kill")
     if isinstance(event, events.MemberQuote):
@@ -91,8 +57,8 @@ def stamp(login: Login, sent: PlainEvent | Sent, home: str, now: int) -> None:
             raise ForbiddenError(f"a member quotes at {home}, and not for {event.market}")
         # The class's `specialist` setting, or the committee, says who that is.
         event.role = "trader"
-        _own(login, event, now)
-    elif isinstance(event, _Trading) or (isinstance(event, _Signing) and not login.has("official")):
+    # What an official may send, an official sends for any member.
+    if hasattr(event, "member") and not ("official" in rights and login.has("official")):
         _own(login, event, now)
         if isinstance(event, events.MassCancel):
             _confine(login, event)
@@ -103,7 +69,13 @@ def stamp(login: Login, sent: PlainEvent | Sent, home: str, now: int) -> None:
         sent.source, sent.ts = source_of(login.member, sent.source), min(sent.ts, event.ts)
 
 
-def _own(login: Login, event: _Trading | _Signing | events.MemberQuote, now: int) -> None:
+def _sign(login: Login, event: Any) -> None:
+    if others := [name for name in event.by if name != login.name]:
+        raise ForbiddenError(f"{login.name} cannot decide for {others[0]}")
+    event.by = (login.name,)
+
+
+def _own(login: Login, event: Any, now: int) -> None:
     if event.member not in ("", login.member):
         raise ForbiddenError(f"{login.name} acts for {login.member}, and not for {event.member}")
     # A later time would close others' auctions, and an earlier one slip into a parity window.
