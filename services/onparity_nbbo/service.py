@@ -50,22 +50,12 @@ class NbboService(ShowsMarkets):
 
     def handlers(self) -> Handlers:
         return {
+            **dict.fromkeys(events.DECLARED, self._on_timed_event),
             events.Order: self._on_arrival,
             events.Replace: self._on_arrival,
             events.Resolve: self._on_arrival,
             events.Cross: self._on_cross,
-            events.Cancel: self._on_timed_event,
-            events.Improve: self._on_timed_event,
-            events.SignOn: self._on_timed_event,
-            events.SignOff: self._on_timed_event,
-            events.Engage: self._on_timed_event,
-            events.MassCancel: self._on_timed_event,
-            events.Kill: self._on_timed_event,
-            events.LiftKill: self._on_timed_event,
-            events.PreOpen: self._on_timed_event,
-            events.Open: self._on_timed_event,
-            events.Committee: self._on_timed_event,
-            Clock: self._on_timed_event,
+            events.OccVolume: self.otherwise,  # It moves no clock.
             Reliability: self._on_reliability,
             DayChange: self._on_day_change,
         }

@@ -56,31 +56,25 @@ class QuoteService(Machine):
         return {
             Sent: self._on_sent,
             Reject: self._on_reject,
-            events.OccVolume: self._on_occ_volume,
             **dict.fromkeys(self._timed, self._on_timed),
+            events.OccVolume: self._on_occ_volume,
         }
 
     def _timed_handlers(self) -> Handlers:
-        return {
+        by_scope: Handlers = {
+            event: self._on_request if issubclass(event, events.SeriesEvent) else self._on_control
+            for event in events.DECLARED
+        }
+        return by_scope | {
             events.Quote: self._on_unpacked_quote,
             events.MemberQuote: self._on_unpacked_quote,
             events.Order: self._on_order,
             events.Cross: self._on_cross,
-            events.Cancel: self._on_request,
-            events.Resolve: self._on_request,
             events.Replace: self._on_replace,
             events.Improve: self._on_improve,
             events.SignOn: self._on_sign,
             events.SignOff: self._on_sign,
-            events.Reliability: self._on_control,
-            events.Engage: self._on_control,
-            events.MassCancel: self._on_control,
-            events.Kill: self._on_control,
-            events.LiftKill: self._on_control,
-            events.PreOpen: self._on_control,
-            events.Open: self._on_control,
             events.Committee: self._on_committee,
-            events.Clock: self._on_control,
             events.EndOfDay: self._on_end_of_day,
         }
 
