@@ -24,9 +24,10 @@ from onparity_core.protocol.packing.codec import Batch
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.protocol.records import Standing
 from onparity_core.rules.settings import Settings
+from onparity_core.values import mistyped_dates
 from onparity_core.values.errors import BadValueError, InputError
 from onparity_core.values.symbols import class_of
-from onparity_core.values.times import DAY, LEAP, format_time, parse_time
+from onparity_core.values.times import parse_time
 
 _KINDS = {name.removesuffix(".csv"): (kind, header) for kind, (name, header) in FILES.items()}
 
@@ -94,17 +95,15 @@ class Stepper:
         self._has_time = self._is_broken = False
 
     def send(self, lines: Iterable[bytes]) -> Caused:
-        """Each line is an event in JSON. If one leaps too far ahead, none is sent."""
+        """Each line is an event in JSON. If one is too far ahead, none is sent."""
         events, now, has_time = list[Input](), self.now, self._has_time
         for number, line in enumerate(lines, self._sent + 1):
             events.append(event := self._event_of(line, number, now))
             if isinstance(event, Reject):
                 continue
-            if has_time and event.ts - now > LEAP:
-                raise InputError(
-                    f"{format_time(event.ts)} is over {LEAP // DAY} days past the exchange's time, "
-                    f"{format_time(now)}: to begin there, give the Exchange that as its start"
-                )
+            if has_time and mistyped_dates.is_year_ahead(event.ts, now):
+                fault = mistyped_dates.past_the_exchange(event.ts, now)
+                raise InputError(f"{fault}: to begin there, give the Exchange that as its start")
             now, has_time = max(now, event.ts) if has_time else event.ts, True
         self.now, self._has_time, self._sent = now, has_time, self._sent + len(events)
         return self._collect(self._venue.run(pack(events)))

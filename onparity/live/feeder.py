@@ -11,8 +11,9 @@ from onparity_core.protocol.packing.objects import pack, unpack
 from onparity_core.protocol.routing import figures_apart, split
 from onparity_core.streams import intake
 from onparity_core.streams.exchange import Exchange
+from onparity_core.values import mistyped_dates
 from onparity_core.values.errors import DataLostError, OnparityError
-from onparity_core.values.times import LEAP, SECOND
+from onparity_core.values.times import SECOND
 
 log = logging.getLogger("onparity")
 
@@ -95,7 +96,8 @@ def paced(batches: Iterable[Batch], speed: float, skip: int = 0) -> Iterator[Bat
         for index, event in enumerate(events):
             if index < skip or not isinstance(event, Event):
                 continue
-            if origin is None or abs(event.ts - last) > LEAP:
+            earlier, later = sorted((last, event.ts))
+            if origin is None or mistyped_dates.is_year_ahead(later, earlier):
                 origin = event.ts, time.monotonic()
             last = event.ts
             due = origin[1] + (event.ts - origin[0]) / SECOND / speed

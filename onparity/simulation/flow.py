@@ -15,9 +15,10 @@ from onparity_core.protocol.events import Cancel, Order, Side
 from onparity_core.protocol.packing.codec import QUOTE, Batch, Reader, Writer
 from onparity_core.protocol.packing.rows import Names, QuoteRow
 from onparity_core.rules.settings import Settings
+from onparity_core.values import mistyped_dates
 from onparity_core.values.symbols import class_of
 from onparity_core.values.ticks import LADDERS
-from onparity_core.values.times import LEAP, NEVER, SECOND, day_bounds, trading_date
+from onparity_core.values.times import NEVER, SECOND, day_bounds, trading_date
 
 QUOTES_PER_ORDER: Final = 20
 SIZES: Final = ((0.74, 1, 10), (0.94, 11, 50), (1.0, 51, 200))
@@ -63,7 +64,7 @@ class Flow:
         self._cancels: list[tuple[int, int, Order]] = []
         self._next_cancel: i64 = NEVER
         self._day_ends: i64 = 0
-        self._leapt = False
+        self._doubted = False
         self._orders = ids_after
 
     def over(self, batches: Iterable[Batch]) -> Iterator[Batch]:
@@ -78,8 +79,9 @@ class Flow:
                 continue
             quote = reader.quote
             # An order beside a mistyped year would seem to bear it out.
-            self._leapt = 0 < self._day_ends < quote.ts - LEAP and not self._leapt
-            if self._leapt:
+            is_ahead = mistyped_dates.is_year_ahead(quote.ts, self._day_ends)
+            self._doubted = is_ahead and self._day_ends > 0 and not self._doubted
+            if self._doubted:
                 writer.quote(quote)
                 continue
             if quote.ts >= self._day_ends:

@@ -24,8 +24,9 @@ from onparity_core.protocol.packing.codec import Batch
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.protocol.records import OrderReport
 from onparity_core.rules.settings import Settings
+from onparity_core.values import mistyped_dates
 from onparity_core.values.errors import InputError, OnparityWarning
-from onparity_core.values.times import LEAP, NEVER, format_time
+from onparity_core.values.times import NEVER, format_time
 
 ANSWERS_IN_A_ROW = 10_000
 ACTIONS_OF_ONE_CAUSE = 200_000
@@ -74,7 +75,7 @@ class Venue:
         """When an auction, a window or a pause may end in a class."""
         self._alarm_of: dict[str, int] = {}
         """For each watched class that has had an event."""
-        self._is_leaping = False
+        self._awaits_confirming = False
 
     @property
     def now(self) -> int:
@@ -86,8 +87,8 @@ class Venue:
         for batch in batches:
             subscriptions.open(batch)
             while subscriptions.left:
-                if self._is_leaping:
-                    self._is_leaping = False
+                if self._awaits_confirming:
+                    self._awaits_confirming = False
                     yield from self._take(subscriptions.cut(NEVER, 1))
                 elif len(piece := subscriptions.cut(self._horizon(), _ANY_NUMBER)):
                     yield from self._take(piece)
@@ -95,11 +96,11 @@ class Venue:
                     shared.now = subscriptions.upcoming
                     self._dispatcher.start()
                     self._dispatch()
-                elif subscriptions.upcoming - shared.now > LEAP:
-                    yield from self._leap()
+                elif mistyped_dates.is_year_ahead(subscriptions.upcoming, shared.now):
+                    yield from self._take_doubted()
                 else:
                     yield from self._do_next()
-                while self._next_due() <= shared.now and not self._is_leaping:
+                while self._next_due() <= shared.now and not self._awaits_confirming:
                     yield from self._do_next()
 
     def finish(self) -> Iterator[Batch]:
@@ -137,7 +138,7 @@ class Venue:
     def _horizon(self) -> int:
         """Input before this time needs nothing done first."""
         now = self._shared.now
-        return min(self._next_due(), now + LEAP + 1) if now else 1
+        return min(self._next_due(), mistyped_dates.first_year_ahead(now)) if now else 1
 
     def _next_due(self) -> int:
         return min(
@@ -165,11 +166,11 @@ class Venue:
             self._set_alarm(self._subscriptions.ended_in)
         self._dispatch()
 
-    def _leap(self) -> Iterator[Batch]:
+    def _take_doubted(self) -> Iterator[Batch]:
         """The exchange believes so late a time only if the very next event bears it out."""
         yield from self._land_all()
         latest, piece = self._subscriptions.latest, self._subscriptions.cut(NEVER, 1)
-        self._subscriptions.latest, self._is_leaping = latest, True
+        self._subscriptions.latest, self._awaits_confirming = latest, True
         yield from self._take(piece)
 
     def _land(self) -> Iterator[Batch]:

@@ -21,8 +21,8 @@ from onparity_core.protocol import events
 from onparity_core.protocol.events import Input, Reject, Sent
 from onparity_core.rules.settings import Settings
 from onparity_core.streams import intake
+from onparity_core.values import mistyped_dates
 from onparity_core.values.errors import BadValueError
-from onparity_core.values.times import SECOND, format_time
 from onparity_gateway import shapes
 from onparity_gateway.access import AsViewer, unknown_token
 from onparity_gateway.context import GatewayContext, InContext
@@ -31,7 +31,6 @@ log = logging.getLogger("onparity")
 
 BODY_BYTES = 4 << 20
 EVENTS_A_POST = 20_000
-AHEAD_AT_MOST_NS = 60 * SECOND
 _UNREAD = Unread()
 
 
@@ -93,7 +92,7 @@ def _split(body: bytes) -> list[bytes]:
 
 
 def _parse(context: GatewayContext, texts: list[bytes], login: Login | None) -> Iterator[Input]:
-    now, furthest = cache(context.clock.now), time.time_ns() + AHEAD_AT_MOST_NS
+    now, wall_clock = cache(context.clock.now), time.time_ns()
     home = (context.exchange.settings() or Settings()).home if login else ""
     for number, text in enumerate(texts, 1):
         if not text.strip():
@@ -109,9 +108,8 @@ def _parse(context: GatewayContext, texts: list[bytes], login: Login | None) -> 
                 _refuse_a_login_for_a_member(context, event)
             else:
                 event = parse_event(fields, number, _UNREAD)
-            # Time never goes back, so one mistyped hour would make the next hour's quotes late.
-            if context.clock.live and event.ts > furthest:
-                raise BadValueError(f"ts {format_time(event.ts)} is in the future")
+            if context.clock.live and mistyped_dates.is_ahead_of_wall_clock(event.ts, wall_clock):
+                raise BadValueError(mistyped_dates.in_the_future(event.ts))
             yield event
         except BadValueError as error:
             reject = malformed(number, "posted event", error)

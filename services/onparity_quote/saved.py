@@ -29,6 +29,7 @@ class SavedSender(Struct, array_like=True):
     day_ends: int
     restarted: int
     leapt: int = -1
+    """The `doubted_seq` of a `Sender`."""
 
 
 class SavedClocks(Struct):

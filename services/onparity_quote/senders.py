@@ -3,38 +3,54 @@
 from datetime import time
 from typing import Final, final
 
-from onparity_core.values import limits
-from onparity_core.values.times import DAY, LEAP, day_bounds, trading_date
+from onparity_core.values import limits, mistyped_dates
+from onparity_core.values.times import DAY, day_bounds, trading_date
 
 FORGOTTEN_AFTER_NS: Final = 7 * DAY
 
 
 @final
 class Sender:
-    def __init__(self, seq: int, day_ends: int = 0, restarted: int = 0, leapt: int = -1) -> None:
+    def __init__(
+        self, seq: int, day_ends: int = 0, restarted: int = 0, doubted_seq: int = -1
+    ) -> None:
         self.seq = seq
         self.day_ends = day_ends
         """The end of the latest day on which it sent."""
         self.restarted = restarted
         """The start of the day on which its numbers last began again."""
-        self.leapt = leapt
+        self.doubted_seq = doubted_seq
         """The number of the day's last event whose time was too far ahead to be believed."""
 
     def is_repeat(self, seq: int, ts: int) -> bool:
         """A resend keeps its time, so a low number on a later day is a new count."""
         if ts < self.day_ends:
             return ts < self.restarted or seq <= self.seq
-        return seq <= self.leapt and ts - self.day_ends > LEAP
+        return seq <= self.doubted_seq and mistyped_dates.is_year_ahead(ts, self.day_ends)
 
-    def accept(self, seq: int, ts: int, starts: time, doubted: bool) -> None:
-        """The exchange's doubt about the time counts until the sender has a day of its own."""
+    def accept(self, seq: int, ts: int, starts: time, exchange_doubts: bool) -> None:
+        """Notes that the sender has sent number `seq`, with the time `ts`.
+
+        A sender may begin its numbers again on each trading day, which begins at `starts`. So a
+        time past the end of its latest day moves it to a new day, and if the number has not risen,
+        whatever it resends from earlier days is a repeat from then on.
+
+        A time about a year past its latest day may be mistyped, and would make all that follows
+        look like resends. The sender then stays on its day, and only the number is kept, so that a
+        resend of that event is still known. A second such time in a row is believed.
+
+        A new sender has no day to compare with. For it, `exchange_doubts` says whether the time
+        may be mistyped, going by the exchange's own.
+        """
         if ts >= self.day_ends:
-            leaps = ts - self.day_ends > LEAP if self.day_ends else doubted
-            if leaps and not 0 <= self.leapt == self.seq:
-                self.leapt = seq
+            doubted = exchange_doubts
+            if self.day_ends:
+                doubted = mistyped_dates.is_year_ahead(ts, self.day_ends)
+            if doubted and not 0 <= self.doubted_seq == self.seq:
+                self.doubted_seq = seq
             else:
-                if self.day_ends or leaps:
-                    self.leapt = -1
+                if self.day_ends or doubted:
+                    self.doubted_seq = -1
                 day_starts, self.day_ends = day_bounds(trading_date(ts, starts), starts)
                 if seq <= self.seq:
                     self.restarted = day_starts

@@ -21,9 +21,9 @@ from onparity_core.protocol.records import Notice
 from onparity_core.protocol.views import Tally
 from onparity_core.protocol.words import NoticeKind, Rejected
 from onparity_core.rules.settings import Settings
-from onparity_core.values import limits
+from onparity_core.values import limits, mistyped_dates
 from onparity_core.values.prices import format_price
-from onparity_core.values.times import LEAP, SECOND
+from onparity_core.values.times import SECOND
 from onparity_core.values.trading_days import SHORT_NOTICE
 from onparity_quote import checks, future_timestamps, snapshot
 from onparity_quote.admitted import Admitted
@@ -92,7 +92,7 @@ class QuoteService(Machine):
     def on_quote(self, quote: QuoteRow) -> None:
         if quote.source and (repeat := self._check_sender(quote.source, quote.seq, quote.ts)):
             self._on_reject(about(quote_of(quote), repeat))
-        elif quote.ts - self._now > LEAP or self._held is not None:
+        elif mistyped_dates.is_year_ahead(quote.ts, self._now) or self._held is not None:
             self._on_timed(quote_of(quote))
         else:
             self._take_quote(quote)
@@ -103,7 +103,8 @@ class QuoteService(Machine):
             believed = future_timestamps.bears_out(held, event)
             self._release(believed)
             now = held.ts if believed else now
-        if event.ts - now > LEAP and future_timestamps.is_leap(event.ts, now, self.received):
+        is_ahead = mistyped_dates.is_year_ahead(event.ts, now)
+        if is_ahead and mistyped_dates.is_doubted(event.ts, now, self.received):
             self._held = event
         else:
             self._timed[type(event)](event)
@@ -181,7 +182,7 @@ class QuoteService(Machine):
         if seq > sender.seq + 1 and self.partition.leads:
             detail = f"{source} skipped {sender.seq + 1} to {seq - 1}"
             self._out.send(Notice(ts, NoticeKind.GAP, "", "", detail))
-        doubted = not sender.day_ends and future_timestamps.is_leap(ts, self._now, self.received)
+        doubted = not sender.day_ends and mistyped_dates.is_doubted(ts, self._now, self.received)
         sender.accept(seq, ts, self.settings.day_starts, doubted)
         return None
 
@@ -352,7 +353,7 @@ class QuoteService(Machine):
                 for name, clock in admitted.classes.items()
             },
             senders={
-                name: SavedSender(each.seq, each.day_ends, each.restarted, each.leapt)
+                name: SavedSender(each.seq, each.day_ends, each.restarted, each.doubted_seq)
                 for name, each in self._senders.items()
             },
             held=cast(events.PlainEvent | None, self._held),

@@ -7,13 +7,13 @@ from typing import Final, final
 from mypy_extensions import i64
 
 from onparity.readers.sorting.cursor import BatchCursor
-from onparity.readers.sorting.disorder import MONTH
 from onparity.readers.sorting.ordering import BATCH_EVENTS, Batches, batched, merge_by_time
 from onparity.readers.sorting.spool import Extent, Spool
 from onparity_core.protocol.events import Reject
 from onparity_core.protocol.packing.codec import Batch, Writer
 from onparity_core.protocol.packing.objects import pack, unpack
 from onparity_core.protocol.packing.rows import Names
+from onparity_core.values import mistyped_dates
 from onparity_core.values.times import NEVER
 
 RUN_EVENTS: Final = 100_000
@@ -40,7 +40,8 @@ def sort_by_time(
             else:
                 runs.add(batch)
         merged = merge_by_time(runs.finish(), by_number=True)
-        yield from if_long(merged) if runs.latest - runs.earliest > MONTH else merged
+        is_long = mistyped_dates.is_month_ahead(runs.latest, runs.earliest)
+        yield from if_long(merged) if is_long else merged
 
 
 @final

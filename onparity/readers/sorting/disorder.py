@@ -21,9 +21,9 @@ from onparity_core.protocol.packing.codec import Batch
 from onparity_core.protocol.packing.objects import pack, unpack
 from onparity_core.protocol.packing.rows import Names
 from onparity_core.protocol.words import Rejected
-from onparity_core.values.times import DAY, LEAP, format_time
+from onparity_core.values import mistyped_dates
+from onparity_core.values.times import NEVER, format_time
 
-MONTH: Final = 27 * DAY
 WITNESSES: Final = 2
 
 
@@ -69,7 +69,7 @@ class Disorder:
             elif ts < self._latest:
                 self._first_behind = self._first_behind if self._behind else cursor.seq
                 self._behind += 1
-            elif ts - self._latest > MONTH and self._is_slip(batch, place):
+            elif mistyped_dates.is_month_ahead(ts, self._latest) and self._is_slip(batch, place):
                 slips.add(place)
             else:
                 self._latest = ts
@@ -90,9 +90,10 @@ class Disorder:
         doubted = _timed(self._window[place])
         assert doubted is not None
         own, others = self._witnesses(place, class_named(doubted)), self._witnesses(place, "")
-        if self._all_before(own, doubted.ts - MONTH):
+        if mistyped_dates.is_month_ahead(doubted.ts, self._latest_of(own)):
             return True
-        return self._all_before(others, doubted.ts - (MONTH if self._merged else LEAP))
+        is_ahead = mistyped_dates.is_month_ahead if self._merged else mistyped_dates.is_year_ahead
+        return is_ahead(doubted.ts, self._latest_of(others))
 
     def _witnesses(self, place: int, option_class: str) -> list[int]:
         times: list[int] = []
@@ -104,16 +105,14 @@ class Disorder:
                     break
         return times
 
-    def _all_before(self, times: list[int], bound: int) -> bool:
-        """Against a file's first event it takes two, since the second may be the one at fault."""
-        return len(times) >= (1 if self._latest else WITNESSES) and max(times) < bound
+    def _latest_of(self, times: list[int]) -> int:
+        """`NEVER` if they are too few. Against a file's first event it takes two, since the second
+        may be the one at fault."""
+        return max(times) if len(times) >= (1 if self._latest else WITNESSES) else NEVER
 
     def _refusal(self, slip: Message) -> Reject:
         assert isinstance(slip, Event)
-        detail = (
-            f"{self._name}: {format_time(slip.ts)} is over "
-            f"{MONTH // DAY} days ahead of the events around it"
-        )
+        detail = f"{self._name}: {mistyped_dates.ahead_of_its_file(slip.ts)}"
         return about(slip, Reject(slip.seq, Rejected.FUTURE, detail))
 
 
@@ -125,7 +124,7 @@ def noting_gaps(name: str, batches: Batches, note: Callable[[str], None]) -> Bat
     for batch in batches:
         cursor.reader.open(batch)
         while cursor.skim():
-            if last and cursor.ts - last > MONTH:
+            if last and mistyped_dates.is_month_ahead(cursor.ts, last):
                 gaps.append(
                     f"from {format_time(last)[:10]} (line or seq {last_seq}) "
                     f"to {format_time(cursor.ts)[:10]} ({cursor.seq})"

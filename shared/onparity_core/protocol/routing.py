@@ -12,8 +12,8 @@ from onparity_core.protocol.messages import RollCall
 from onparity_core.protocol.packing.codec import QUOTE, Batch, Reader, Writer
 from onparity_core.protocol.packing.objects import pack, unpack
 from onparity_core.protocol.packing.rows import Name, Names, QuoteRow
+from onparity_core.values import mistyped_dates
 from onparity_core.values.symbols import class_of
-from onparity_core.values.times import LEAP, day_bounds
 
 
 def partition_of(option_class: str, partitions: int) -> int:
@@ -92,7 +92,7 @@ class _Router(Names):
         Any partition may have a root that the figure does not list. A figure that may yet be
         rejected, as a repeat or for its date, leaves its list to the roll call.
         """
-        if may_repeat or day_bounds(figure.day)[1] - figure.ts > LEAP:
+        if may_repeat or mistyped_dates.is_day_year_ahead(figure.day, figure.ts):
             figure = replace(figure, roots=())
         for share in self.shares:
             share.send(RollCall(deepcopy(figure), 0))

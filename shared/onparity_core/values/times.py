@@ -14,8 +14,6 @@ from onparity_core.values.minutes import WITH_COLONS, Minutes
 MILLISECOND: Final = 1_000_000
 SECOND: Final = 1_000_000_000
 DAY: Final = 86_400 * SECOND
-LEAP: Final = 360 * DAY
-"""A time that is further ahead than this may have a mistyped year."""
 NEVER: Final = 2**63 - 1
 NEW_YORK = ZoneInfo("America/New_York")
 MIDNIGHT: Final = time()
