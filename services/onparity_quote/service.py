@@ -23,9 +23,9 @@ from onparity_core.protocol.records import Notice
 from onparity_core.protocol.views import Tally
 from onparity_core.protocol.words import NoticeKind, Rejected
 from onparity_core.rules.settings import Settings
-from onparity_core.values import limits
+from onparity_core.values import limits, mistyped_dates
 from onparity_core.values.prices import format_price
-from onparity_core.values.times import LEAP, SECOND
+from onparity_core.values.times import SECOND
 from onparity_core.values.trading_days import SHORT_NOTICE
 from onparity_quote import checks, future_timestamps, snapshot
 from onparity_quote.admitted import Admitted
@@ -58,31 +58,26 @@ class QuoteService(Machine):
         return {
             Sent: self._on_sent,
             Reject: self._on_reject,
-            events.OccVolume: self._on_occ_volume,
             **dict.fromkeys(self._timed, self._on_timed),
+            events.OccVolume: self._on_occ_volume,
         }
 
     def _timed_handlers(self) -> Handlers:
-        return {
+        by_scope: Handlers = {
+            event: self._on_request if issubclass(event, events.SeriesEvent) else self._on_control
+            for event in events.DECLARED
+        }
+        return by_scope | {
             events.Quote: self._on_unpacked_quote,
             events.MemberQuote: self._on_unpacked_quote,
             events.Order: self._on_unpacked_order,
             events.Cross: self._on_cross,
             events.Cancel: self._on_unpacked_order,
-            events.Resolve: self._on_request,
             events.Replace: self._on_replace,
             events.Improve: self._on_improve,
             events.SignOn: self._on_sign,
             events.SignOff: self._on_sign,
-            events.Reliability: self._on_control,
-            events.Engage: self._on_control,
-            events.MassCancel: self._on_control,
-            events.Kill: self._on_control,
-            events.LiftKill: self._on_control,
-            events.PreOpen: self._on_control,
-            events.Open: self._on_control,
             events.Committee: self._on_committee,
-            events.Clock: self._on_control,
             events.EndOfDay: self._on_end_of_day,
         }
 
@@ -100,13 +95,13 @@ class QuoteService(Machine):
     def on_quote(self, quote: QuoteRow) -> None:
         if quote.source and (repeat := self._check_sender(quote.source, quote.seq, quote.ts)):
             self._on_reject(about(quote_of(quote), repeat))
-        elif quote.ts - self._now > LEAP or self._held is not None:
+        elif mistyped_dates.is_year_ahead(quote.ts, self._now) or self._held is not None:
             self._on_timed(quote_of(quote))
         else:
             self._take_quote(quote)
 
     def on_order(self, order: OrderRow) -> None:
-        if order.ts - self._now > LEAP or self._held is not None:
+        if mistyped_dates.is_year_ahead(order.ts, self._now) or self._held is not None:
             self._on_timed(order_of(order))
         else:
             self._take_order(order)
@@ -117,7 +112,8 @@ class QuoteService(Machine):
             believed = future_timestamps.bears_out(held, event)
             self._release(believed)
             now = held.ts if believed else now
-        if event.ts - now > LEAP and future_timestamps.is_leap(event.ts, now, self.received):
+        is_ahead = mistyped_dates.is_year_ahead(event.ts, now)
+        if is_ahead and mistyped_dates.is_doubted(event.ts, now, self.received):
             self._held = event
         else:
             self._timed[type(event)](event)
@@ -193,7 +189,7 @@ class QuoteService(Machine):
         if seq > sender.seq + 1 and self.partition.leads:
             detail = f"{source} skipped {sender.seq + 1} to {seq - 1}"
             self._out.send(Notice(ts, NoticeKind.GAP, "", "", detail))
-        doubted = not sender.day_ends and future_timestamps.is_leap(ts, self._now, self.received)
+        doubted = not sender.day_ends and mistyped_dates.is_doubted(ts, self._now, self.received)
         sender.accept(seq, ts, self.settings.day_starts, doubted)
         return None
 
@@ -385,7 +381,7 @@ class QuoteService(Machine):
                 for name, clock in admitted.classes.items()
             },
             senders={
-                name: SavedSender(each.seq, each.day_ends, each.restarted, each.leapt)
+                name: SavedSender(each.seq, each.day_ends, each.restarted, each.doubted_seq)
                 for name, each in self._senders.items()
             },
             held=cast(events.PlainEvent | None, self._held),

@@ -30,18 +30,18 @@ def pricing_in(value: object) -> str:
     return PRICINGS.get(plain_name(value), "") if isinstance(value, str) else ""
 
 
-def parse_order_price(value: object) -> int:
-    """A limit, or 0 for a word such as `MKT`."""
+def parse_order_price(value: object) -> int | None:
+    """A limit, or None for a word such as `MKT`."""
     if pricing_in(value) == "market":
-        return 0
+        return None
     if price := parse_price(value):
         return price
     raise BadValueError("must be above 0")
 
 
-def parse_stop(value: object) -> int:
+def parse_stop(value: object) -> int | None:
     """Brokers' files have 0 or a dash on other orders. A spreadsheet's error is refused."""
-    return 0 if is_no_value(value) and "#" not in str(value) else parse_price(value)
+    return None if is_no_value(value) and "#" not in str(value) else parse_price(value) or None
 
 
 def stop_pricing(name: str, value: object) -> str:
