@@ -15,13 +15,21 @@ MYPY_FLAGS = [
     "--no-warn-unused-configs",
 ]
 
+C_FLAGS = [
+    # A newer compiler's new warning about generated C is no reason to refuse an install.
+    "-Wno-error",
+    # Or else no function of the library is inlined into another, and each call goes by a table.
+    "-fvisibility=hidden",
+]
+
 if __name__ == "__main__":
     out, *files = sys.argv[1:]
     # One group, so that calls between the modules are native. Its library is onparity__mypyc.
-    extensions = mypycify([*MYPY_FLAGS, *files], group_name="onparity", debug_level="0")
+    extensions = mypycify(
+        [*MYPY_FLAGS, *files], group_name="onparity", debug_level="0", opt_level="2"
+    )
     for extension in extensions:
-        # A newer compiler's new warning about generated C is no reason to refuse an install.
-        extension.extra_compile_args = [*extension.extra_compile_args, "-Wno-error"]
+        extension.extra_compile_args = [*extension.extra_compile_args, *C_FLAGS]
     setup(
         name="onparity",
         packages=[],

@@ -9,6 +9,7 @@ from onparity_core.parsing.json_lines import parse_json
 from onparity_core.parsing.settings_file import load_settings
 from onparity_core.protocol.events import EndOfInput, Reject
 from onparity_core.protocol.records import Bbo, Nbbo, Notice, OrderReport, Standing, Trade
+from onparity_core.protocol.views import side_price
 from onparity_core.values.prices import format_price
 from onparity_core.values.times import SECOND, parse_time
 
@@ -124,12 +125,18 @@ class Told:
 
     def nbbo(self):
         return [
-            f"{format_price(n.bid)} {n.bid_size} {n.bid_market}|"
-            f"{format_price(n.ask)} {n.ask_size} {n.ask_market}"
+            f"{side_price(n.bid, n.bid_size) or ''} {n.bid_size} {n.bid_market}|"
+            f"{side_price(n.ask, n.ask_size) or ''} {n.ask_size} {n.ask_market}"
             for n in self.of(Nbbo)
         ]
 
     def bbo(self):
         return [
-            (format_price(b.bid), b.bid_size, format_price(b.ask), b.ask_size) for b in self.of(Bbo)
+            (
+                side_price(b.bid, b.bid_size) or "",
+                b.bid_size,
+                side_price(b.ask, b.ask_size) or "",
+                b.ask_size,
+            )
+            for b in self.of(Bbo)
         ]

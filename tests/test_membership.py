@@ -94,8 +94,15 @@ def test_each_kind_of_notice_is_public_or_its_members():
     private = {"gap", "withdrawn", "killed", "kill_lifted", "quotes_pulled"}
     assert set(NoticeKind) - PUBLIC_NOTICES == private
     notices = [
-        Notice(0, NoticeKind.GAP, "", "", "A/desk skipped 2 to 4"),
-        Notice(0, NoticeKind.WITHDRAWN, "", "", "XYZ: A would lock the book at 2.00, and may not"),
+        Notice(0, NoticeKind.GAP, "", "", "A/desk skipped 2 to 4", source="A/desk"),
+        Notice(
+            0,
+            NoticeKind.WITHDRAWN,
+            "",
+            "",
+            "XYZ: A would lock the book at 2.00, and may not",
+            member="A",
+        ),
     ]
     assert Viewer(login("A", "quotes")).records(notices) == notices
     assert Viewer(login("AA", "quotes")).records(notices) == []
@@ -104,12 +111,12 @@ def test_each_kind_of_notice_is_public_or_its_members():
 def test_a_feed_sees_the_rejects_of_feeds():
     own = [
         Reject(1, Rejected.LATE, "CBOE is late"),
-        Reject(2, Rejected.DUPLICATE, "F/s has already sent up to 2"),
+        Reject(2, Rejected.DUPLICATE, "F/s has already sent up to 2", source="F/s"),
         Reject(3, Rejected.MALFORMED, "posted event 1: is not JSON", member="F"),
     ]
     others = [
         Reject(4, Rejected.LATE, "A is late", member="A"),
-        Reject(5, Rejected.DUPLICATE, "G/s has already sent up to 5"),
+        Reject(5, Rejected.DUPLICATE, "G/s has already sent up to 5", source="G/s"),
         Reject(6, Rejected.NOT_HELD, "order 1 is not held", order="1"),
     ]
     assert Viewer(login("F", "feed")).records(own + others) == own

@@ -53,4 +53,4 @@ def _write_report(inputs: Inputs, settings: Settings, roster: CrowdRoster, out: 
     from onparity.reports.timeline import timeline_of
 
     outcome, origin = outcome_of(out, roster), Origin(inputs.names(), inputs.quotes_per_order)
-    write_run_report(out, outcome, timeline_of(out, outcome.symbols), settings, origin)
+    write_run_report(out, outcome, timeline_of(out, outcome.symbols, settings), settings, origin)

@@ -1,6 +1,5 @@
 """Who stood in the crowd. Only the input can tell, since a ledger omits those who got nothing."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -11,8 +10,6 @@ from onparity_core.protocol.packing.rows import Names, QuoteRow
 from onparity_core.rules.settings import Settings
 from onparity_core.values.symbols import class_of
 from onparity_core.values.times import NEVER, parse_time
-
-_REALLOCATED = re.compile("the class is reallocated to (.+?), by ")
 
 
 @dataclass
@@ -54,8 +51,8 @@ class CrowdRoster:
     def note_reallocations(self, notices: Iterable[Row]) -> None:
         """From the run's notices, since a decision in the input may have been rejected."""
         for notice in notices:
-            if notice["kind"] == "committee" and (seated := _REALLOCATED.match(notice["detail"])):
-                change = parse_time(notice["ts"]), seated[1]
+            if notice["kind"] == "committee" and notice["member"]:
+                change = parse_time(notice["ts"]), notice["member"]
                 self._reallocations.setdefault(notice["class"], []).append(change)
 
     def crowd(self) -> set[tuple[str, str]]:

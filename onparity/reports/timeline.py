@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from onparity.output.tables.reading import Row, read_series, read_table
+from onparity_core.rules.settings import Settings
 from onparity_core.values.symbols import class_of
 
 T = TypeVar("T")
@@ -37,7 +38,7 @@ def thinned(items: Iterable[T]) -> tuple[list[T], bool]:
     return kept + last, stride == 1
 
 
-def timeline_of(folder: Path, traded: dict[str, int]) -> Timeline | None:
+def timeline_of(folder: Path, traded: dict[str, int], settings: Settings) -> Timeline | None:
     """Of the series that traded most or, with no trades, of the first that was quoted."""
     first = next(read_table(folder / "nbbo.csv"), None)
     if first is None:
@@ -47,22 +48,25 @@ def timeline_of(folder: Path, traded: dict[str, int]) -> Timeline | None:
         thinned(read_series(folder / name, symbol)) for name in ("nbbo.csv", "trades.csv")
     )
     end = max(row["ts"] for row in quotes[-1:] + trades[-1:])
-    exclusions = _exclusions(read_table(folder / "notices.csv"), symbol, end)
+    exclusions = _exclusions(read_table(folder / "notices.csv"), symbol, end, settings)
     return Timeline(symbol, quotes, trades, every_trade, exclusions, end)
 
 
-def _exclusions(notices: Iterable[Row], symbol: str, end: str) -> list[tuple[str, str, str]]:
-    scopes = "everywhere", f"in {class_of(symbol)}", f"in {symbol}"
-    since: dict[tuple[str, str], str] = {}
+def _exclusions(
+    notices: Iterable[Row], symbol: str, end: str, settings: Settings
+) -> list[tuple[str, str, str]]:
+    name = class_of(symbol)
+    scopes = ("", ""), (name, ""), (name, symbol)
+    starts = (
+        ("excluded", "stale") if settings.rules_for(name).on_stale == "exclude" else ("excluded",)
+    )
+    since: dict[tuple[str, object], str] = {}
     periods = []
     for notice in notices:
-        kind, detail = notice["kind"], notice["detail"]
-        scope = next((scope for scope in scopes if detail.startswith(f"{scope}: ")), "")
-        for_silence = notice["class"] == class_of(symbol) and detail.endswith("it quotes again")
-        flag = notice["market"], scope
-        if scope or for_silence:
-            if kind in ("excluded", "stale"):
+        if (scope := (notice["class"], notice["symbol"])) in scopes:
+            flag = notice["market"], scope if notice["by"] else "stale"
+            if notice["kind"] in starts:
                 since.setdefault(flag, notice["ts"])
-            elif kind == "restored" and flag in since:
+            elif notice["kind"] == "restored" and flag in since:
                 periods.append((flag[0], since.pop(flag), notice["ts"]))
     return periods + [(market, start, max(start, end)) for (market, _), start in since.items()]

@@ -168,7 +168,13 @@ def _records(page: Json) -> Iterator[Message]:
     for row in page.get("rejects", ()):
         yield Reject(**_numbers(row | {"reason": Rejected(row["reason"])}))
     for row in page.get("notices", ()):
-        about = row["market"], row["class"], row["detail"]
+        about = (
+            row["market"],
+            row["class"],
+            row["detail"],
+            row.get("symbol", ""),
+            row.get("member", ""),
+        )
         yield records.Notice(parse_time(row["ts"]), NoticeKind(row["kind"]), *about)
 
 

@@ -122,6 +122,8 @@ class Notice(Struct):
     market: str
     option_class: str = field(name="class")
     detail: str
+    symbol: str
+    member: str
 
 
 def trade(t: records.Trade) -> Trade:
@@ -155,7 +157,7 @@ def order_step(r: records.OrderReport) -> OrderStep:
 
 
 def notice(n: records.Notice) -> Notice:
-    return Notice(format_time(n.ts), n.kind, n.market, n.option_class, n.detail)
+    return Notice(format_time(n.ts), n.kind, n.market, n.option_class, n.detail, n.symbol, n.member)
 
 
 def rejected(reject: Reject) -> Rejected:

@@ -183,7 +183,7 @@ class NbboService(ShowsMarkets):
         where = f"in {flag.symbol or flag.option_class}" if flag.option_class else "everywhere"
         if flag.reliable != self._flags.is_set(scope, flag.market):
             state = "has no flag" if flag.reliable else "is already excluded"
-            self._announce(flag, NoticeKind.UNCHANGED, f"{state} {where}")
+            self._answer(flag, _notice(flag, NoticeKind.UNCHANGED, f"{state} {where}"))
             return False
         if flag.reliable:
             self._flags.lift(scope, flag.market)
@@ -195,11 +195,9 @@ class NbboService(ShowsMarkets):
             )
             return False
         kind = NoticeKind.RESTORED if flag.reliable else NoticeKind.EXCLUDED
-        self._announce(flag, kind, f"{where}: {flag.reason}, {by_whom(flag.by)}")
+        notice = _notice(flag, kind, f"{where}: {flag.reason}")
+        self._answer(flag, notice.signed(flag.by, f", {by_whom(flag.by)}"))
         return True
-
-    def _announce(self, flag: Reliability, kind: NoticeKind, detail: str) -> None:
-        self._answer(flag, Notice(flag.ts, kind, flag.market, flag.option_class, detail))
 
     def _answer(self, flag: Reliability, answer: Message) -> None:
         if flag.option_class or self.partition.leads:
@@ -296,3 +294,7 @@ class NbboService(ShowsMarkets):
             for posted in self._boards[symbol].quotes
             if posted is not None
         ]
+
+
+def _notice(flag: Reliability, kind: NoticeKind, detail: str) -> Notice:
+    return Notice(flag.ts, kind, flag.market, flag.option_class, detail, flag.symbol)

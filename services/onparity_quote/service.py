@@ -157,7 +157,14 @@ class QuoteService(Machine):
     def _withdraw_crossed(self, quote: QuoteRow, clock: ClassClock) -> None:
         detail = f"{quote.series.text}: {format_price(quote.bid)} over {format_price(quote.ask)}"
         self._out.send(
-            Notice(quote.ts, NoticeKind.CROSSED_QUOTE, quote.market.text, clock.name, detail)
+            Notice(
+                quote.ts,
+                NoticeKind.CROSSED_QUOTE,
+                quote.market.text,
+                clock.name,
+                detail,
+                quote.series.text,
+            )
         )
         quote.bid = quote.ask = 0
         quote.bid_size = quote.ask_size = 0
@@ -183,12 +190,13 @@ class QuoteService(Machine):
         sender = sender_of(self._senders, source, seq, ts)
         if sender is None:
             detail = f"{source} is one sender more than {limits.SENDERS:,}"
-            return Reject(seq, Rejected.LIMIT, detail)
+            return Reject(seq, Rejected.LIMIT, detail, source=source)
         if sender.is_repeat(seq, ts):
-            return Reject(seq, Rejected.DUPLICATE, f"{source} has already sent up to {sender.seq}")
+            detail = f"{source} has already sent up to {sender.seq}"
+            return Reject(seq, Rejected.DUPLICATE, detail, source=source)
         if seq > sender.seq + 1 and self.partition.leads:
             detail = f"{source} skipped {sender.seq + 1} to {seq - 1}"
-            self._out.send(Notice(ts, NoticeKind.GAP, "", "", detail))
+            self._out.send(Notice(ts, NoticeKind.GAP, "", "", detail, source=source))
         doubted = not sender.day_ends and mistyped_dates.is_doubted(ts, self._now, self.received)
         sender.accept(seq, ts, self.settings.day_starts, doubted)
         return None

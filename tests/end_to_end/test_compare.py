@@ -10,6 +10,7 @@ import pytest
 
 import onparity as api
 from onparity.reports.timeline import thinned, timeline_of
+from onparity_core.parsing.settings_file import load_settings
 from tests.browser import needs_chromium, page_at
 from tests.commands import CONFIG, EXAMPLE, ROOT, onparity, rows, simulated
 from tests.stories import SYMBOL, buy, flag, quote, stamped, trader
@@ -122,7 +123,9 @@ def test_one_runs_report_shades_exclusions_and_keeps_users_text_as_text():
     run = api.replay(stamped(story), config=config, report=True)
     periods = [
         (market, start[17:19], end[17:19])
-        for market, start, end in timeline_of(run.folder, {SYMBOL: 1}).exclusions
+        for market, start, end in timeline_of(
+            run.folder, {SYMBOL: 1}, load_settings(config)
+        ).exclusions
     ]
     assert periods == [(name.upper(), "01", "02"), ("PHLX", "30", "45"), (name.upper(), "30", "45")]
     page = (run.folder / "report.html").read_text()

@@ -6,6 +6,7 @@ from decimal import Decimal
 import onparity
 from onparity.reports import charts
 from onparity.reports.timeline import timeline_of
+from onparity_core.rules.settings import Settings
 from tests.end_to_end.test_compare_by_hand import page, study
 from tests.stories import SYMBOL, buy, quote, sell, specialist, stamped, trader
 
@@ -84,7 +85,7 @@ def test_the_nbbo_is_drawn_past_the_last_trade_and_no_trade_hides_another(monkey
     events = [specialist(2, 2.2), buy("A", 60, at=50)]
     run = onparity.replay(stamped(events))
     monkeypatch.setattr(charts, "svg_of", lambda axes: axes)
-    axes = charts.nbbo_over_time(timeline_of(run.folder, {SYMBOL: 1}))
+    axes = charts.nbbo_over_time(timeline_of(run.folder, {SYMBOL: 1}, Settings()))
     auto, crowd = axes.collections
     assert auto.get_offsets().tolist() == crowd.get_offsets().tolist()
     assert not len(crowd.get_facecolor())

@@ -31,7 +31,8 @@ def test_a_small_order_costs_the_same_however_many_wait_at_the_price(program, ki
         assert sum(told.contracts().values()) == 6
         return lines
 
-    assert steps(400) <= 1.2 * steps(20)
+    # Under pro-rata, fewer than 100 would leave the specialist most of it, in fewer trades.
+    assert steps(500) <= 1.05 * steps(100)
 
 
 @pytest.mark.parametrize("program", ["pro-rata", "price-time"])

@@ -114,6 +114,9 @@ def notices(out: Cells, notice: Notice) -> None:
     out.text("market", notice.market)
     out.text("class", notice.option_class)
     out.text("detail", notice.detail)
+    out.text("symbol", notice.symbol)
+    out.text("member", notice.member)
+    out.text("by", ",".join(notice.by))
     out.end_line()
 
 
@@ -124,6 +127,7 @@ def rejects(out: Cells, reject: Reject) -> None:
     out.time("ts", reject.ts)
     out.text("member", reject.member)
     out.text("order", reject.order)
+    out.text("market", reject.market)
     out.end_line()
 
 

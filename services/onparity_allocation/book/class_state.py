@@ -164,10 +164,9 @@ class ClassState:
             if closes < self.due:
                 self.due = closes
 
-    def notice(self, kind: NoticeKind, detail: str) -> None:
-        self.partition.fills.send(
-            Notice(self.now, kind, self.partition.home.text, self.name, detail)
-        )
+    def notice(self, kind: NoticeKind, detail: str, symbol: str = "", member: str = "") -> None:
+        home = self.partition.home.text
+        self.partition.announce(Notice(self.now, kind, home, self.name, detail, symbol, member))
 
     def reject_order(self, order: OrderRow, reason: Rejected, detail: str) -> None:
         self.partition.reject(Reject(order.seq, reason, detail, order.ts, order.member, order.id))

@@ -36,10 +36,14 @@ class PartitionState:
         self._rejects.add(reject.reason)
         self.reports.send(reject)
 
-    def announce(self, act: ClassEvent, kind: NoticeKind, detail: str) -> None:
+    def notice_of(self, act: ClassEvent, kind: NoticeKind, detail: str) -> Notice:
+        member, symbol = getattr(act, "member", ""), getattr(act, "symbol", "")
+        return Notice(act.ts, kind, self.home.text, act.option_class, detail, symbol, member)
+
+    def announce(self, notice: Notice) -> None:
         """What holds everywhere is said by one partition only."""
-        if act.option_class or self.leads:
-            self.fills.send(Notice(act.ts, kind, self.home.text, act.option_class, detail))
+        if notice.option_class or self.leads:
+            self.fills.send(notice)
 
     def quotes_count(self, option_class: str, symbol: str) -> bool:
         flags = self.home_flags

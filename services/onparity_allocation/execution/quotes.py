@@ -138,5 +138,7 @@ def _enter(series: Series, quote: Quoted, own: BookSide, facing: BookSide) -> bo
             NoticeKind.WITHDRAWN,
             f"{series.text}: {quote.id or 'the crowd'} would lock the book at "
             f"{format_price(price)}, and may not {'buy' if buys else 'sell'} there",
+            series.text,
+            quote.id,
         )
     return traded

@@ -15,7 +15,9 @@ def announce(klass: ClassState, decision: Committee) -> None:
         what = f"the class is reallocated to {decision.specialist}"
     else:
         what = f"the entitlement is {'ended' if decision.action == 'end' else 'reinstated'}"
-    klass.notice(NoticeKind.COMMITTEE, f"{what}, {by_whom(decision.by)}")
+    notice = klass.partition.notice_of(decision, NoticeKind.COMMITTEE, what)
+    notice.ts, notice.member = klass.now, decision.specialist
+    klass.partition.announce(notice.signed(decision.by, f", {by_whom(decision.by)}"))
 
 
 def reseat(listings: Listings, klass: ClassState) -> None:

@@ -34,9 +34,10 @@ def _announce(klass: ClassState, act: Engage) -> None:
     if len(klass.announced) >= limits.ANNOUNCED:
         klass.reject(act, Rejected.LIMIT, f"{limits.ANNOUNCED:,} changes are announced")
         return
+    act.ts = klass.now
     klass.announced.append(act)
     short = f", {SHORT_NOTICE}" if is_short_notice(klass.day, act.effective) else ""
-    klass.notice(NoticeKind.ANNOUNCED, f"{_described(act)}; from {act.effective}{short}")
+    _tell(klass.partition, act, NoticeKind.ANNOUNCED, f"from {act.effective}{short}")
 
 
 def apply_announced(listings: Listings, klass: ClassState) -> None:
@@ -57,9 +58,9 @@ def _switch(
     scope = scope_of(act.option_class, act.symbol)
     if partition.switches.turn(act.feature, scope, act.on, act.reason):
         kind = NoticeKind.ENGAGED if act.on else NoticeKind.DISENGAGED
-        partition.announce(act, kind, "; ".join(filter(None, [_described(act), note])))
+        _tell(partition, act, kind, note)
     else:
-        partition.announce(act, NoticeKind.UNCHANGED, _described(act))
+        _tell(partition, act, NoticeKind.UNCHANGED, "")
     for klass in classes:
         for series in listings.series_at(klass):
             series.read_switches()
@@ -71,17 +72,20 @@ def _switch(
                 turns.settle(series)
 
 
-def _described(act: Engage) -> str:
-    where = f" in {act.symbol}" if act.symbol else ""
-    why = ", ".join(filter(None, [act.reason, by_whom(act.by, act.feature == "step_up")]))
-    return f"{act.feature} {'on' if act.on else 'off'}{where}: {why}"
+def _tell(partition: PartitionState, act: Engage, kind: NoticeKind, note: str) -> None:
+    where, why = act.symbol and f" in {act.symbol}", act.reason and f": {act.reason}"
+    what = f"{act.feature} {'on' if act.on else 'off'}{where}{why}"
+    signature = f"{',' if why else ':'} {by_whom(act.by, act.feature == 'step_up')}"
+    partition.announce(partition.notice_of(act, kind, what).signed(act.by, signature, note))
 
 
 def pre_open(
     listings: Listings, partition: PartitionState, classes: list[ClassState], act: PreOpen
 ) -> None:
     """It also ends a halt, so that orders can gather for the reopening."""
-    partition.announce(act, NoticeKind.PRE_OPEN, "orders and quotes are taken for the opening")
+    partition.announce(
+        partition.notice_of(act, NoticeKind.PRE_OPEN, "orders and quotes are taken for the opening")
+    )
     partition.switches.end_halt(act.option_class, "")
     partition.switches.pre_open = partition.switches.pre_open or not act.option_class
     for klass in classes:
@@ -112,9 +116,15 @@ def open_trading(
         )
     due = [each for each in closed if not switches.is_off("trading", each.klass.name, each.text)]
     if due or opens_class or not act.option_class:
-        partition.announce(act, NoticeKind.OPENED, f"{act.symbol or 'trading'} opens")
+        partition.announce(
+            partition.notice_of(act, NoticeKind.OPENED, f"{act.symbol or 'trading'} opens")
+        )
     else:
-        partition.announce(act, NoticeKind.UNCHANGED, f"{act.symbol or 'trading'} is open already")
+        partition.announce(
+            partition.notice_of(
+                act, NoticeKind.UNCHANGED, f"{act.symbol or 'trading'} is open already"
+            )
+        )
     for series in sorted(due, key=lambda each: each.text):
         opening.open_series(series, act.reference or None)
         turns.run_stops(series, look=True)

@@ -19,7 +19,7 @@ def pull(
         return
     how = "was pulled already" if act.member in partition.killed else "is pulled"
     partition.killed[act.member] = None
-    partition.announce(act, NoticeKind.KILLED, _described(act.member, how, act.by))
+    _announce(partition, act, NoticeKind.KILLED, how)
     for klass in classes:
         # First, since the end of a window below may let in an order that the wheel assigns.
         partition.fills.send(SignOff(klass.now, klass.seq, klass.name, act.member))
@@ -30,11 +30,12 @@ def pull(
 def lift(partition: PartitionState, act: LiftKill) -> None:
     how = "is lifted" if act.member in partition.killed else "was not pulled"
     partition.killed.pop(act.member, None)
-    partition.announce(act, NoticeKind.KILL_LIFTED, _described(act.member, how, act.by))
+    _announce(partition, act, NoticeKind.KILL_LIFTED, how)
 
 
-def _described(member: str, how: str, by: tuple[str, ...]) -> str:
-    return f"{member}: the kill switch {how}" + (f", by {' and '.join(by)}" if by else "")
+def _announce(partition: PartitionState, act: Kill | LiftKill, kind: NoticeKind, how: str) -> None:
+    notice = partition.notice_of(act, kind, f"{act.member}: the kill switch {how}")
+    partition.announce(notice.signed(act.by, f", by {' and '.join(act.by)}" if act.by else ""))
 
 
 def stops(klass: ClassState, event: Event, member: str) -> bool:

@@ -13,6 +13,6 @@ def pull(listings: Listings, partition: PartitionState) -> None:
         name, member = next(iter(partition.pulls_due))
         klass, why = listings.classes[name], partition.pulls_due.pop((name, member))
         del klass.quote_fills[member]
-        klass.notice(NoticeKind.QUOTES_PULLED, f"{member}: {why}")
+        klass.notice(NoticeKind.QUOTES_PULLED, f"{member}: {why}", member=member)
         request = MassCancel(klass.now, klass.seq, name, member, what="quotes")
         mass_cancel.take_out(listings, klass, request, Cancelled.MASS_CANCEL)

@@ -115,7 +115,7 @@ function tell(text) {
 async function noticesAbout(event, kinds) {
   const all = kinds ? await ask("notices?limit=2000") : [];
   return all.filter((each) => kinds.includes(each.kind) && each.class === (event.class ?? "")
-    && (!event.member || each.detail.startsWith(`${event.member}: `)));
+    && (!event.member || each.member === event.member));
 }
 
 // A post is answered before the rules have seen it. Its own number finds its reject, if it has one.

@@ -3,7 +3,6 @@
 Whatever is another member's is left out, or has its names made empty. Nothing given is changed.
 """
 
-import re
 from collections.abc import Iterable
 from typing import Final, TypeVar, cast
 
@@ -25,10 +24,7 @@ PUBLIC_NOTICES: Final = frozenset(
     )
 )
 """A kind that is not here is for officials, and for the member whom it concerns."""
-_OF_ONE_MEMBER: Final = (NoticeKind.KILLED, NoticeKind.KILL_LIFTED, NoticeKind.QUOTES_PULLED)
-"""Their details start with the member."""
 _OF_FEEDS: Final = (Rejected.LATE, Rejected.FUTURE, Rejected.EXPIRED, Rejected.LIMIT)
-_DECIDED_BY: Final = re.compile(r"[,:] by [^;]*")
 _REALLOCATED: Final = "the class is reallocated"
 
 
@@ -125,25 +121,19 @@ class Viewer:
         if reject.member:
             own_slip = reject.member == self._member and reject.reason is Rejected.MALFORMED
             return self._owns(reject.member) or (self._feeds and own_slip and not reject.order)
+        if reject.source:
+            return self._feeds and self._is_own_sender(reject.source)
         # A market's quote has no member, so those who feed share the rejects of such events.
-        of_a_feed = reject.reason in _OF_FEEDS and not reject.order and "/" not in reject.detail
-        return self._feeds and (of_a_feed or self._is_of_own_sender(reject.detail))
+        return self._feeds and reject.reason in _OF_FEEDS and not reject.order
 
-    def _is_of_own_sender(self, detail: str) -> bool:
-        return detail.startswith(source_of(self._member, ""))
+    def _is_own_sender(self, source: str) -> bool:
+        return source.startswith(source_of(self._member, ""))
 
     def _notice(self, notice: Notice) -> Notice | None:
-        if notice.kind in PUBLIC_NOTICES:
-            detail = _DECIDED_BY.sub("", notice.detail)
-            _, reallocated, specialist = detail.partition(f"{_REALLOCATED} to ")
-            if reallocated and not self._owns(specialist):
-                detail = _REALLOCATED
-            return replace(notice, detail=detail)
-        if notice.kind in _OF_ONE_MEMBER and self._owns(notice.detail.partition(": ")[0]):
-            return replace(notice, detail=_DECIDED_BY.sub("", notice.detail))
-        if notice.kind is NoticeKind.GAP and self._is_of_own_sender(notice.detail):
-            return notice
-        if notice.kind is NoticeKind.WITHDRAWN:
-            quoter = notice.detail.partition(" would lock the book ")[0].rpartition(": ")[2]
-            return notice if self._owns(quoter) else None
-        return None
+        is_own = self._owns(notice.member) or self._is_own_sender(notice.source)
+        if not (is_own or notice.kind in PUBLIC_NOTICES):
+            return None
+        seen = replace(notice, detail=notice.unsigned or notice.detail, by=(), unsigned="")
+        if notice.member and not is_own:  # No other public notice names a member.
+            seen.member, seen.detail = "", _REALLOCATED
+        return seen

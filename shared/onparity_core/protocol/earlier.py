@@ -1,19 +1,20 @@
 """What formats 1 and 2 stored, brought up to the present one. Only this module has to guess.
 
 They wrote 0 for no price, had a message for each fill, and left out what is now in the last fields
-of reports and trades. The CSV files lack some of those fields too.
+of the records. The CSV files lack some of those fields too.
 """
 
+import re
 from collections.abc import Iterable
 
-from onparity_core.protocol.events import Message, Order, Replace, Sent, Side
+from onparity_core.protocol.events import Message, Order, Reject, Replace, Sent, Side
 from onparity_core.protocol.messages import Method
 from onparity_core.protocol.packing.codec import Batch, Writer
 from onparity_core.protocol.packing.objects import Packer
 from onparity_core.protocol.packing.order_rows import Execution, Part, Party
 from onparity_core.protocol.packing.rows import Names
-from onparity_core.protocol.records import OrderReport, Trade
-from onparity_core.protocol.words import Basis, OrderState, PartyKind, Role
+from onparity_core.protocol.records import Notice, OrderReport, Trade
+from onparity_core.protocol.words import Basis, NoticeKind, OrderState, PartyKind, Role
 from onparity_core.values.prices import NO_PRICE
 
 _Owner = tuple[str, str]
@@ -23,6 +24,15 @@ _PRICES: dict[type, tuple[str, ...]] = {
     Replace: ("stop",),
     OrderReport: ("price", "nbbo_bid", "nbbo_ask"),
     Trade: ("nbbo_bid", "nbbo_ask", "quoted"),
+}
+_OF_A_SENDER = re.compile(r"(.+) (skipped \d|has already sent|is one sender more)")
+_SIGNATURE = re.compile("[,:] by ([^;]*)")
+_NAMES_A_MEMBER = {
+    NoticeKind.KILLED: "^(.+?): ",
+    NoticeKind.KILL_LIFTED: "^(.+?): ",
+    NoticeKind.QUOTES_PULLED: "^(.+?): ",
+    NoticeKind.WITHDRAWN: ": (?!the crowd )(.+) would lock the book ",
+    NoticeKind.COMMITTEE: "reallocated to (.+?), by ",
 }
 _STATE_AFTER = {
     "accepted": OrderState.WORKING,
@@ -71,6 +81,21 @@ def upgrade(message: object) -> None:
         upgrade(message.event)
     elif isinstance(message, Trade):
         with_kinds(message)
+    elif isinstance(message, Notice):
+        _find_fields(message)
+    elif isinstance(message, Reject) and (sender := _OF_A_SENDER.match(message.detail)):
+        message.source = sender[1]
+
+
+def _find_fields(notice: Notice) -> None:
+    """Only its text said whom it concerned, and who had decided it."""
+    if sender := _OF_A_SENDER.match(notice.detail):
+        notice.source = sender[1]
+    if (form := _NAMES_A_MEMBER.get(notice.kind)) and (member := re.search(form, notice.detail)):
+        notice.member = member[1]
+    if signature := _SIGNATURE.search(notice.detail):
+        notice.by = tuple(signature[1].removesuffix(", for the chair").split(" and "))
+        notice.unsigned = _SIGNATURE.sub("", notice.detail)
 
 
 def upgraded(batch: Batch) -> Batch:

@@ -270,7 +270,10 @@ class Reject(Message, tag=17):
     ts: int = 0
     member: str = ""
     order: str = ""
-    """These three are the event's, as far as they are known."""
+    market: str = ""
+    """These four are the event's, as far as they are known."""
+    source: str = ""
+    """The sender, if it is its number that is refused."""
 
 
 class PreOpen(ClassEvent, tag=19):
@@ -436,6 +439,7 @@ def about(event: Event, reject: Reject) -> Reject:
     if not needs_official(event):
         reject.member = getattr(event, "member", reject.member)
     reject.order = getattr(event, "id", getattr(event, "order", reject.order))
+    reject.market = getattr(event, "market", "")
     return reject
 
 

@@ -114,6 +114,22 @@ class Notice(Message, tag=54):
     market: str
     option_class: str
     detail: str
+    """For people only."""
+    symbol: str = ""
+    member: str = ""
+    """Whom it concerns. Of a reallocation, the new specialist."""
+    source: str = ""
+    """The sender, of a gap."""
+    by: tuple[str, ...] = ()
+    unsigned: str = ""
+    """With `by`, the detail without the officials' names."""
+
+    def signed(self, by: tuple[str, ...], signature: str, note: str = "") -> "Notice":
+        """Adds to the detail who decided it, and then any note."""
+        note = note and f"; {note}"
+        self.by, self.unsigned = by, self.detail + note if by else ""
+        self.detail += signature + note
+        return self
 
 
 class Review(Struct, frozen=True):
