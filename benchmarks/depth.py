@@ -18,6 +18,7 @@ from onparity.simulation.market import OPENING
 from onparity_core.machine.memory import rare_collections
 from onparity_core.parsing.settings_file import load_settings
 from onparity_core.protocol.events import Order
+from onparity_core.protocol.packing.objects import unpack
 from onparity_core.protocol.records import OrderReport, Trade
 from onparity_core.protocol.words import Cancelled
 
@@ -74,7 +75,7 @@ def send(chain, orders):
         began = time.perf_counter()
         given = list(chain.run(batch))
         spent += time.perf_counter() - began
-        for record in (each for records in given for each in records.messages):
+        for record in (each for records in given for each in unpack(records)):
             if type(record) is Trade:
                 outcomes["trade"] += 1
             elif type(record) is OrderReport:

@@ -14,8 +14,7 @@ from onparity.simulation.market import OPENING
 from onparity.simulation.workload import Workload
 from onparity_core.machine.memory import rare_collections
 from onparity_core.protocol.events import Open, Order, PreOpen, Quote
-from onparity_core.protocol.packing.objects import pack, unpack
-from onparity_core.protocol.records import Trade
+from onparity_core.protocol.packing.objects import pack, trades_in, unpack
 from onparity_core.rules.settings import Settings
 
 ORDERS, EVENTS, STOPS_A_SERIES = 100_000, 500_000, 100
@@ -40,7 +39,7 @@ def opening(count, overlap):
         began = time.perf_counter()
         given = list(chain.run(pack([Open(OPENING, 0, "", "", 0)])))
         spent = time.perf_counter() - began
-        assert any(type(record) is Trade for batch in given for record in batch.messages)
+        assert any(map(trades_in, given))
         return spent * 1000
 
     return measure

@@ -16,8 +16,9 @@ from onparity.simulation.market import OPENING
 from onparity_core.machine.memory import rare_collections
 from onparity_core.parsing.settings_file import load_settings
 from onparity_core.protocol.events import Cancel, Order
+from onparity_core.protocol.packing.codec import EXECUTION, Reader
 from onparity_core.protocol.packing.objects import pack
-from onparity_core.protocol.records import Trade
+from onparity_core.protocol.packing.rows import Names
 
 COMMANDS, CANCELS, CENT = 200_000, 0.25, 10_000
 
@@ -38,7 +39,7 @@ def commands(count):
 
 def with_onparity(work):
     """All five services in one process, with their checks, reports, BBO, NBBO and ledger."""
-    chain, fills = Chain(load_settings(program="price-time")), []
+    chain, reader, fills = Chain(load_settings(program="price-time")), Reader(Names()), []
     for start in range(0, len(work), BATCH):
         events = [
             Order(OPENING, n, "X", str(n), "buy" if buys else "sell", qty, cents * CENT)
@@ -47,11 +48,12 @@ def with_onparity(work):
             for n, buys, qty, cents in work[start : start + BATCH]
         ]
         for records in chain.run(pack(events)):
-            fills += [
-                (int(each.order), int(each.contra), each.qty, each.price // CENT)
-                for each in records.messages
-                if type(each) is Trade
-            ]
+            reader.open(records)
+            while reader.next() == EXECUTION:
+                execution = reader.execution
+                number, cents = int(execution.incoming.id), execution.price // CENT
+                for part in execution.parts:
+                    fills.append((number, int(part.party.id), part.qty, cents))
     return fills
 
 
@@ -78,6 +80,6 @@ def run(options):
         measures = {name: partial(rate_of, name, work, expected) for name in ENGINES}
         rates = by_turns(options.repeats, measures)
     title = f"Orders alone: {len(work):,} orders and cancels, the same {len(expected):,} fills"
-    show(title, "a second", rates, "pyorderbook")
-    times = ratio(rates, "onparity", "pyorderbook")
-    return [Goal("Orders through five services: speed against pyorderbook", times, reach=2, aim=4)]
+    show(title, "a second", rates, "liquibook")
+    times = ratio(rates, "onparity", "liquibook")
+    return [Goal("Orders through five services: speed against liquibook", times, reach=1, aim=1.5)]

@@ -10,7 +10,7 @@ from redis import Redis
 from onparity.jobs.load.schedule import send_on_schedule
 from onparity.jobs.load.trial import Latency
 from onparity.live.embedded import EmbeddedServer
-from onparity_core.protocol.events import Order
+from onparity_core.protocol.packing.objects import orders_in
 from onparity_core.protocol.packing.stored import INPUT, encode_batch
 
 STREAMS = ("input", "quotes", "markets", "fills", "trades")
@@ -67,5 +67,4 @@ def _order_latencies(sent, arrivals):
     for arrived, size in arrivals:
         while size:
             size -= len(batch := next(batches))
-            events = INPUT.decode(batch).messages
-            yield from (arrived - event.ts for event in events if isinstance(event, Order))
+            yield from (arrived - order.ts for order in orders_in(INPUT.decode(batch)))
