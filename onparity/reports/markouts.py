@@ -93,7 +93,7 @@ class _Series:
 
     def catch_up(self, now: int) -> None:
         """Settles all that came before `now`, while the NBBO in hand still held."""
-        whole, midpoint = self._whole, parse_price(self.bid) + parse_price(self.ask)
+        whole, midpoint = self._whole, parse_price(self.bid or 0) + parse_price(self.ask or 0)
         if midpoint:
             self.revalue(midpoint, self._step)
         self._take_fills(now, midpoint)
@@ -134,7 +134,7 @@ class _Series:
         return fills[at].ts + horizon if at < len(fills) else self._whole.end
 
     def is_doubtful(self) -> bool:
-        bid, ask = parse_price(self.bid), parse_price(self.ask)
+        bid, ask = parse_price(self.bid or 0), parse_price(self.ask or 0)
         is_held = any(position for position, _ in self._held.values())
         return is_held and not 0 <= ask - bid < max(WIDE_MICROS, (bid + ask) // 4)
 

@@ -64,7 +64,8 @@ def _dollars(amount: Decimal) -> str:
 
 
 def _fee(dollars: Decimal) -> str:
-    return f"${format_price(int(abs(dollars) * DOLLAR)) if dollars else 0}{' rebate' if dollars < 0 else ''}"
+    amount = format_price(int(abs(dollars) * DOLLAR)) if dollars else 0
+    return f"${amount}{' rebate' if dollars < 0 else ''}"
 
 
 def _member_name(member: str) -> str:

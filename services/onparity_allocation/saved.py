@@ -4,7 +4,6 @@ from datetime import date
 
 from msgspec import Struct, field
 
-from onparity_core.protocol import earlier
 from onparity_core.protocol.events import (
     Cancel,
     Cross,
@@ -18,6 +17,7 @@ from onparity_core.protocol.events import (
     TimeInForce,
 )
 from onparity_core.protocol.messages import AwayBest
+from onparity_core.protocol.packing import earlier
 from onparity_core.protocol.words import OrderState, Role
 
 _NOT_DIRECTED = 1 << 60

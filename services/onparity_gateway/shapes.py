@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from msgspec import Struct, field
 
 from onparity_core.protocol import records, views
-from onparity_core.protocol.earlier import with_states
 from onparity_core.protocol.events import Message, Reject
+from onparity_core.protocol.packing.earlier import with_states
 from onparity_core.protocol.views import price_or_none
 from onparity_core.protocol.words import OrderState
 from onparity_core.values.prices import format_price

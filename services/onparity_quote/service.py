@@ -12,9 +12,10 @@ from mypy_extensions import i64
 
 from onparity_core.machine.base import Handlers, Machine, Partition
 from onparity_core.machine.measures import Measure
-from onparity_core.protocol import earlier, events
+from onparity_core.protocol import events
 from onparity_core.protocol.events import Message, Reject, Sent, about
 from onparity_core.protocol.messages import DayChange
+from onparity_core.protocol.packing import earlier
 from onparity_core.protocol.packing.objects import fill_row, quote_of
 from onparity_core.protocol.packing.order_objects import fill_order, order_of
 from onparity_core.protocol.packing.order_rows import OrderRow

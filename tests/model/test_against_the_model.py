@@ -198,7 +198,7 @@ def live(program, seed, guarded=False):
     model, turns = PlainExchange(Rules(**rules), EXPIRIES, series, members), Counter()
     unprotected = set()
     for step, (now, event) in enumerate((GuardedDays if guarded else RandomDays)(random, model)):
-        text = {name: format_price(event[name]) for name in PRICES if name in event}
+        text = {name: event[name] and format_price(event[name]) for name in PRICES if name in event}
         told = Told(chain.step(parsed([{**event, **text, "ts": START + now * MILLISECOND}])))
         if event["type"] in ("engage", "open") and event.get("symbol") == "XYZ":
             event["class"] = event.pop("symbol")  # A stock's symbol names its whole class.

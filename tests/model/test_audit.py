@@ -49,7 +49,7 @@ def test_a_wild_week(tmp_path, seed):
 def drawn(random, model):
     """The model only tells the generator which orders and windows there are to name."""
     for now, event in RandomDays(random, model):
-        text = {name: format_price(event[name]) for name in PRICES if name in event}
+        text = {name: event[name] and format_price(event[name]) for name in PRICES if name in event}
         yield {**event, **text, "at": now / 1000}
         if event["type"] in ("engage", "open") and event.get("symbol") == "XYZ":
             event["class"] = event.pop("symbol")  # A stock's symbol names its whole class.

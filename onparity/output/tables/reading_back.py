@@ -9,8 +9,8 @@ from typing import Any
 from onparity.output.tables.cells import Kind
 from onparity.output.tables.files import FILES, KINDS
 from onparity.output.tables.reading import plain_text, rows_between
-from onparity_core.protocol.earlier import with_kinds
 from onparity_core.protocol.events import Message
+from onparity_core.protocol.packing.earlier import with_kinds
 from onparity_core.protocol.records import Nbbo, Trade
 from onparity_core.protocol.words import Basis, Role
 from onparity_core.values.errors import InputError

@@ -31,7 +31,7 @@ def opening_price(
     reference: int | None,
     away: tuple[int | None, int | None],
 ) -> Opening | None:
-    """None if nothing can trade. `away` is the bid and offer to stay within, where there are any."""
+    """None if nothing can trade. `away` is the bid and offer to stay within, if any."""
     limits = [limit for limit, _ in buys + sells if limit is not None]
     if reference is None:
         if not limits:

@@ -1,4 +1,4 @@
-"""What an order would trade at home, best price first and never worse than away. Nothing changes."""
+"""What an order would trade at home, from the best price as far as away. Nothing changes."""
 
 from typing import Final, final
 

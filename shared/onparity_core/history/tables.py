@@ -10,7 +10,7 @@ from typing import Literal
 
 import msgspec
 
-from onparity_core.protocol import earlier
+from onparity_core.protocol.packing import earlier
 from onparity_core.protocol.packing.codec import EXECUTION, REPORT, Batch, Reader
 from onparity_core.protocol.packing.order_objects import report_of, trades_of
 from onparity_core.protocol.packing.rows import Names

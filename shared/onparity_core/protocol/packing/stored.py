@@ -5,7 +5,8 @@ from zlib import crc32
 
 import msgspec
 
-from onparity_core.protocol import earlier, events, messages, records
+from onparity_core.protocol import events, messages, records
+from onparity_core.protocol.packing import earlier
 from onparity_core.protocol.packing.codec import Batch
 from onparity_core.values.errors import BadValueError
 
