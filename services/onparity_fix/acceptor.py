@@ -34,7 +34,7 @@ from onparity_fix.store import Store
 
 log = logging.getLogger("onparity")
 
-STRANGERS: Final = 256
+ANONYMOUS_LINKS: Final = 256
 """Connections that have not logged on. One more pushes out the oldest, so none can hold a place."""
 HELD_MESSAGES: Final = 200_000
 CHORES_EVERY_NS: Final = SECOND // 2
@@ -65,7 +65,7 @@ class Acceptor:
         self._selector.register(self._follower.wakeup, selectors.EVENT_READ)
         self._set_time(time.time_ns())
         for session in self._sessions.values():
-            self._part_with(session)
+            self._disconnect(session)
         self._follower.start()
         with rare_collections():
             while True:
@@ -86,14 +86,15 @@ class Acceptor:
         if accepting:
             self._accept(accepting, now)
         for page in self._follower.pages():
-            self._reporter.take(self._store.records(page), now)
+            for records in self._store.records(page):
+                self._reporter.take(records, now)
         for link in self._links:
             if link.session:
                 link.session.tick(now)
-                self._see_off(link)
+                self._detach_if_over(link)
         # Records that nobody is told of can wait: after a crash they are only read again.
         has_news = any(each.out or each.held or each.fresh for each in self._sessions.values())
-        if has_news or self._inbound.events or ready or chores_due or self._has_farewells():
+        if has_news or self._inbound.events or ready or chores_due or self._is_closing_any():
             self._store.progress.reports = self._reporter.reports
             self._store.commit(self._sessions, self._inbound.events)
             self._inbound.events = []
@@ -102,8 +103,8 @@ class Acceptor:
         if chores_due:
             self._do_chores(now)
 
-    def _has_farewells(self) -> bool:
-        """A Logout has used a number too."""
+    def _is_closing_any(self) -> bool:
+        """A Logout takes a sequence number, which must be committed before it is written."""
         return any(link.ended for link in self._links)
 
     def _set_time(self, now: int) -> None:
@@ -123,7 +124,7 @@ class Acceptor:
 
     def _check_logins(self, now: int) -> None:
         """A login whose token was rotated is logged out, and its reports wait for it."""
-        logins, seated = self._roster.by_name(), []
+        logins, valid = self._roster.by_name(), []
         for name, session in self._sessions.items():
             old, new = session.numbers.login, logins.get(name)
             holds = new is not None and new.member == old.member
@@ -131,12 +132,12 @@ class Acceptor:
                 session.log_out("the login has ended", now)
             if new and holds:
                 session.numbers.login = new
-                seated.append(session)
-        self._reporter.seat(seated)
+                valid.append(session)
+        self._reporter.set_sessions(valid)
 
     def _accept(self, listener: socket.socket, now: int) -> None:
         with suppress(OSError):
-            for _ in range(STRANGERS // 8):
+            for _ in range(ANONYMOUS_LINKS // 8):
                 peer, _ = listener.accept()
                 peer.setblocking(False)
                 peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -144,7 +145,7 @@ class Acceptor:
                     peer = self._tls.wrap_socket(peer, True, do_handshake_on_connect=False)
                 self._links.append(link := Link(peer, now))
                 self._selector.register(peer, selectors.EVENT_READ, link)
-        for link in [each for each in self._links if each.session is None][:-STRANGERS]:
+        for link in [each for each in self._links if each.session is None][:-ANONYMOUS_LINKS]:
             link.ended = link.ended or "no_logon"
 
     def _read(self, link: Link, now: int) -> None:
@@ -156,7 +157,7 @@ class Acceptor:
             self._inbound.take(link.session, messages, now)
         if link.session is None and link.parser.garbled:
             link.ended = link.ended or "refused"
-        self._see_off(link)
+        self._detach_if_over(link)
 
     def _log_on(self, link: Link, message: FixMessage, now: int) -> None:
         """A refusal changes nothing and is not answered, so guessing harms no member."""
@@ -193,15 +194,15 @@ class Acceptor:
         first, name = session.numbers.away_from, session.numbers.login.name
         return [*self._store.kept(name, first, None), *session.fresh] if first else []
 
-    def _see_off(self, link: Link) -> None:
-        """Parts a session from a connection that is over. What it last said goes with the link."""
+    def _detach_if_over(self, link: Link) -> None:
+        """Frees the session of a connection that has ended. Its last messages are still written."""
         if (session := link.session) and (link.ended or not session.is_on):
             link.session, link.ended = None, link.ended or "logout"
             link.unsent += b"".join(session.out)
             session.out = []
-            self._part_with(session)
+            self._disconnect(session)
 
-    def _part_with(self, session: Session) -> None:
+    def _disconnect(self, session: Session) -> None:
         session.hang_up()
         if session.numbers.cancels_on_disconnect:
             session.numbers.cancels_on_disconnect = False

@@ -21,7 +21,9 @@ def order_id(order: FixOrder) -> str:
     return "NONE" if order.status == "8" else f"{order.option_class}:{order.id}"
 
 
-def execution(order: FixOrder, version: str, kind: str, exec_id: int, ts: int) -> bytes:
+def execution(
+    order: FixOrder, version: str, kind: str, exec_id: int, ts: int, execution: str = ""
+) -> bytes:
     """No value here can hold the separator: each is a number, a name, or from such a field."""
     is_42, status, qty, filled = version == FIX42, order.status, order.qty, order.filled
     exec_type = status if is_42 and kind in (FILL, STATUS) else kind
@@ -29,6 +31,7 @@ def execution(order: FixOrder, version: str, kind: str, exec_id: int, ts: int) -
         f"37={order_id(order)}\x01"
         f"{_field('11', order.latest_id())}"
         f"17={0 if kind == STATUS else exec_id}\x01"
+        f"{_field('527', '' if is_42 else execution)}"
         f"{_field('20', '' if not is_42 else '3' if kind == STATUS else '0')}"
         f"150={exec_type}\x01"
         f"39={status}\x01"

@@ -1,6 +1,6 @@
 """Waits for the exchange's records, so that the acceptor can wait for them and its peers at once.
 
-A thread for each partition blocks on Redis, queues what it reads, and rings the bell.
+A thread for each partition blocks on Redis, queues what it reads, and wakes the acceptor.
 """
 
 import socket

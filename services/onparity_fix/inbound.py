@@ -214,7 +214,6 @@ class InboundTranslator:
         request = Request(message.kind, new_id, login.name, event.seq)
         if isinstance(event, events.Replace):
             _check_replace(order, event, tags)
-            request.stop = event.stop or order.stop
             # The exchange refuses any stop for an order that has been set off.
             event.stop = None if event.stop == order.stop else event.stop
         order.requests.append(request)

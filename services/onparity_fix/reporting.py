@@ -2,12 +2,17 @@
 
 from typing import Final, final
 
+from mypy_extensions import i64
+
 from onparity_core.membership.viewer import Viewer
 from onparity_core.protocol.declaring import Right
-from onparity_core.protocol.events import Message, Reject
-from onparity_core.protocol.records import Notice, OrderReport, Trade
-from onparity_core.protocol.words import Basis, Cancelled, NoticeKind, Rejected, Role
-from onparity_core.values.prices import format_price
+from onparity_core.protocol.events import Reject
+from onparity_core.protocol.packing.codec import EXECUTION, REPORT, Batch, Reader
+from onparity_core.protocol.packing.order_rows import Execution, Party, ReportRow
+from onparity_core.protocol.packing.rows import Names
+from onparity_core.protocol.records import Notice, execution_id
+from onparity_core.protocol.words import Cancelled, NoticeKind, PartyKind, Rejected
+from onparity_core.values.prices import NO_PRICE, format_price
 from onparity_fix import bodies
 from onparity_fix.blotter import Blotter
 from onparity_fix.codec import encode
@@ -26,6 +31,7 @@ _NEWS: Final = (
     NoticeKind.KILLED,
     NoticeKind.KILL_LIFTED,
 )
+_REPORTED: Final = ("accepted", "traded", "replaced", "routed", "cancelled")
 _LAPSED: Final = (Cancelled.END_OF_DAY, Cancelled.EXPIRED)
 
 
@@ -42,30 +48,26 @@ class Reporter:
         """The last ExecID."""
         self._of_member: dict[str, list[Session]] = {}
         self._now = 0
+        self._reader = Reader(Names())
 
-    def seat(self, sessions: list[Session]) -> None:
+    def set_sessions(self, sessions: list[Session]) -> None:
         """Those whose logins still hold."""
         self._of_member = {}
         for session in sessions:
             self._of_member.setdefault(session.numbers.login.member, []).append(session)
 
-    def take(self, records: list[Message], now: int) -> None:
-        self._now = now
-        for record in records:
-            self._take(record)
-
-    def _take(self, record: Message) -> None:
-        if isinstance(record, OrderReport):
-            self._on_step(record)
-        elif isinstance(record, Trade):
-            self._on_trade(record)
-        elif isinstance(record, Reject):
-            self._on_reject(record)
-        elif isinstance(record, Notice) and record.kind in _NEWS:
-            for sessions in self._of_member.values():
-                for session in sessions:
-                    for seen in Viewer(session.numbers.login).records([record]):
-                        session.send("B", bodies.news(seen), self._now)
+    def take(self, records: Batch, now: int) -> None:
+        self._now, reader = now, self._reader
+        reader.open(records)
+        while kind := reader.next():
+            if kind == REPORT:
+                self._on_report(reader.report)
+            elif kind == EXECUTION:
+                self._on_execution(reader.execution)
+            elif isinstance(reader.message, Reject):
+                self._on_reject(reader.message)
+            elif isinstance(reader.message, Notice) and reader.message.kind in _NEWS:
+                self._on_news(reader.message)
 
     def answer(self, session: Session, order: FixOrder, kind: str, more: bytes, now: int) -> None:
         """A report for one who asked."""
@@ -73,69 +75,78 @@ class Reporter:
         body = bodies.execution(order, session.numbers.version, kind, self.reports, now)
         session.send("8", body + more, now)
 
-    def _on_step(self, step: OrderReport) -> None:
-        order, event = self._blotter.get(step.member, step.symbol, step.order), step.event
-        if event == "accepted":
-            self._on_accepted(step, order)
-        elif order is None or not order.is_live():
-            if event == "traded" and step.member in self._of_member:
-                self._fill(_stand_in(step, step.member, step.order, step.side, step.account), step)
-        elif event == "traded":
-            self._fill(order, step)
-        elif event == "replaced":
-            request = self._answered(order, "G")
-            order.qty, order.price = step.qty, step.price or 0
-            order.stop = request.stop if request else order.stop
-            self._tell(order, "5", step.ts, b"", request)
-        elif event == "routed":
-            self._end(
-                order, "4", step.ts, f"routed to {step.market} at {format_price(step.price or 0)}"
-            )
-        elif event == "cancelled":
-            asked = {"requested": "F", "replaced": "G"}.get(step.reason, "")
-            status = "C" if step.reason in _LAPSED else "4"
-            self._end(order, status, step.ts, step.reason, self._answered(order, asked))
+    def _on_news(self, notice: Notice) -> None:
+        for sessions in self._of_member.values():
+            for session in sessions:
+                for seen in Viewer(session.numbers.login).records([notice]):
+                    session.send("B", bodies.news(seen), self._now)
 
-    def _on_accepted(self, step: OrderReport, order: FixOrder | None) -> None:
-        if order is None or not _is_awaited_as(order, step):
-            if step.member not in self._of_member:
+    def _on_report(self, report: ReportRow) -> None:
+        event = report.event
+        if event not in _REPORTED:
+            return
+        order = self._blotter.get(report.member, report.symbol, report.order)
+        if report.state is None:
+            _complete(report, order)
+        if event == "accepted":
+            self._on_accepted(report, order)
+        elif event == "traded":
+            if order is not None and order.is_live():
+                self._fill(order, report.qty, report.price, report.ts, report.execution)
+            elif report.member in self._of_member:
+                order = _reported_order(report)
+                self._fill(order, report.qty, report.price, report.ts, report.execution)
+        elif order is None or not order.is_live():
+            return
+        elif event == "replaced":
+            order.qty, order.price = report.qty, _or_zero(report.price)
+            order.stop = _or_zero(report.stop) or order.stop
+            self._send_report(order, "5", report.ts, b"", self._answered(order, report))
+        elif event == "routed":
+            why = f"routed to {report.market} at {format_price(report.price)}"
+            self._end(order, "4", report.ts, why)
+        else:
+            status = "C" if report.reason in _LAPSED else "4"
+            self._end(order, status, report.ts, report.reason, self._answered(order, report))
+
+    def _on_accepted(self, report: ReportRow, order: FixOrder | None) -> None:
+        if order is None or order.status != "A" or order.seq != report.request:
+            if report.member not in self._of_member:
                 return
-            order = _stand_in(step, step.member, step.order, step.side, step.account)
+            order = _reported_order(report)
             self._blotter.add(order)
         self._blotter.awaited.pop(order.seq, None)
         for side in self._sides_of(order):
             side.status = "0"
-            self._tell(side, "0", step.ts, b"")
+            self._send_report(side, "0", report.ts, b"")
 
-    def _on_trade(self, trade: Trade) -> None:
-        """An order's fills come as its steps. These are the fills of whatever has no steps."""
-        if trade.order == trade.member != "":
-            self._fill(_stand_in(trade, trade.member, "", trade.side, ""), trade, "quotes")
-        order = self._blotter.get(trade.member, trade.symbol, trade.order)
-        arranged = self._contra_of(order) if order else None
-        is_arranged = trade.basis in (Basis.CROSS, Basis.INITIATOR) or (
-            trade.method == "improved"
-            and trade.basis is Basis.REMAINDER
-            and trade.role is Role.FACILITATOR
-        )
-        is_quote = trade.contra == trade.contra_member and trade.role in (
-            Role.SPECIALIST,
-            Role.TRADER,
-        )
-        side, member = "sell" if trade.side == "buy" else "buy", trade.contra_member
-        if arranged and is_arranged:
-            self._fill(arranged, trade)
-        elif member not in self._of_member:
-            pass
-        elif is_arranged or trade.role is Role.FACILITATOR:
-            self._fill(_stand_in(trade, member, trade.contra, side, trade.contra_account), trade)
-        elif is_quote:
-            self._fill(_stand_in(trade, member, "", side, ""), trade, "quotes")
-        if arranged:
-            arranged.crossed += trade.qty
-            self._blotter.touch(arranged)
-            if arranged.crossed >= arranged.qty and arranged.is_live():
-                self._end(arranged, "4", trade.ts, "others took the rest")
+    def _on_execution(self, execution: Execution) -> None:
+        """An order's fills come as its reports. These are the fills of all other parties."""
+        incoming, ts = execution.incoming, execution.ts
+        order = self._blotter.get(incoming.member, execution.symbol, incoming.id)
+        arranged = self._contra_of(order) if order and incoming.kind is PartyKind.ORDER else None
+        for part in execution.parts:
+            if incoming.kind is PartyKind.QUOTE:
+                self._fill_party(incoming, execution.buys, part.qty, execution)
+            if arranged and part.party.kind is PartyKind.ARRANGED:
+                self._fill(arranged, part.qty, execution.price, ts, execution.number)
+            elif part.party.kind is not PartyKind.ORDER:
+                self._fill_party(part.party, not execution.buys, part.qty, execution)
+            if arranged:
+                arranged.crossed += part.qty
+                self._blotter.touch(arranged)
+                if arranged.crossed >= arranged.qty and arranged.is_live():
+                    self._end(arranged, "4", ts, "others took the rest")
+
+    def _fill_party(self, party: Party, buys: bool, qty: int, execution: Execution) -> None:
+        """FIX knows only orders, so its fill is that of an order for just these contracts."""
+        if party.member in self._of_member:
+            is_arranged, price, ts = party.kind is PartyKind.ARRANGED, execution.price, execution.ts
+            name, side = party.id if is_arranged else "", "buy" if buys else "sell"
+            order = FixOrder(party.member, name, execution.symbol, side, qty, price, ts)
+            order.account = party.account
+            right: Right = "orders" if is_arranged else "quotes"
+            self._fill(order, qty, price, ts, execution.number, right)
 
     def _on_reject(self, reject: Reject) -> None:
         sender, number = divmod(reject.seq, 1 << _NUMBER_BITS)
@@ -163,7 +174,7 @@ class Reporter:
         more = encode((103, _REJECT_CODES.get(reject.reason, 0)), (58, why))
         for side in self._sides_of(order):
             side.status = "8"
-            self._tell(side, "8", reject.ts or self._now, more)
+            self._send_report(side, "8", reject.ts or self._now, more)
 
     def _sides_of(self, order: FixOrder) -> list[FixOrder]:
         contra = self._contra_of(order)
@@ -172,30 +183,32 @@ class Reporter:
     def _contra_of(self, order: FixOrder) -> FixOrder | None:
         return self._blotter.get(order.member, order.symbol, order.contra) if order.contra else None
 
-    def _answered(self, order: FixOrder, kind: str) -> Request | None:
-        """The exchange answers an order's requests in turn."""
-        if not order.requests or order.requests[0].kind != kind:
-            return None
-        self._blotter.awaited.pop(order.requests[0].seq, None)
-        return order.requests.pop(0)
+    def _answered(self, order: FixOrder, report: ReportRow) -> Request | None:
+        for request in order.requests:
+            if request.seq == report.request:
+                order.requests.remove(request)
+                self._blotter.awaited.pop(request.seq, None)
+                return request
+        return None
 
-    def _fill(self, order: FixOrder, fill: OrderReport | Trade, right: Right = "orders") -> None:
-        qty, price = fill.qty, fill.price or 0
+    def _fill(
+        self, order: FixOrder, qty: int, price: int, ts: int, number: int, right: Right = "orders"
+    ) -> None:
         order.filled += qty
         order.value_micros += qty * price
         order.status = "2" if order.filled >= order.qty else "1"
-        more = bodies.last_fill(qty, price)
-        self._tell(order, bodies.FILL, fill.ts, more, right=right)
+        more, execution = bodies.last_fill(qty, price), execution_id(order.option_class, number)
+        self._send_report(order, bodies.FILL, ts, more, right=right, execution=execution)
 
     def _end(
         self, order: FixOrder, status: str, ts: int, why: str, asked: Request | None = None
     ) -> None:
         order.status = status
-        self._tell(order, status, ts, encode((58, why)), asked)
+        self._send_report(order, status, ts, encode((58, why)), asked)
         if (contra := self._contra_of(order)) and contra.is_live():
             self._end(contra, status, ts, why)
 
-    def _tell(
+    def _send_report(
         self,
         order: FixOrder,
         kind: str,
@@ -203,8 +216,12 @@ class Reporter:
         more: bytes,
         request: Request | None = None,
         right: Right = "orders",
+        execution: str = "",
     ) -> None:
-        """Tells its sender, who asked, and drop copies. With no sender, `right` hears of fills."""
+        """Sends an ExecutionReport to the order's login, the request's login and the drop copies.
+
+        A fill of what did not come by FIX also goes to the member's logins that have this `right`.
+        """
         if request:
             more += encode((41, order.latest_id()))
             self._blotter.rename(order, request.id)
@@ -216,22 +233,33 @@ class Reporter:
             may = session.numbers.login.may
             is_own = session.name in (order.login, asker) and "orders" in may
             if is_own or "drop_copy" in may or (is_nobodys_fill and right in may):
-                body = bodies.execution(order, session.numbers.version, kind, self.reports, ts)
+                version = session.numbers.version
+                body = bodies.execution(order, version, kind, self.reports, ts, execution)
                 session.send("8", body + more, self._now)
 
 
-def _is_awaited_as(order: FixOrder, step: OrderReport) -> bool:
-    return (
-        order.status == "A"
-        and order.symbol == step.symbol
-        and order.side == step.side
-        and order.qty == step.qty
-        and order.price == (step.price or 0)
-    )
-
-
-def _stand_in(of: OrderReport | Trade, member: str, name: str, side: str, account: str) -> FixOrder:
-    """For what did not come by FIX as an order, which is known only by this record."""
-    order = FixOrder(member, name, of.symbol, side, of.qty, of.price or 0, of.ts)
-    order.account, order.status = account, "0"
+def _reported_order(report: ReportRow) -> FixOrder:
+    """One that did not come by FIX, and is known only by this report."""
+    side, price = "buy" if report.buys else "sell", _or_zero(report.price)
+    order = FixOrder(report.member, report.order, report.symbol, side, report.qty, price, report.ts)
+    order.account, order.status = report.account, "0"
     return order
+
+
+def _or_zero(price: i64) -> int:
+    """FIX orders have 0 for no price, as they are stored."""
+    return 0 if price == NO_PRICE else int(price)
+
+
+def _complete(report: ReportRow, order: FixOrder | None) -> None:
+    """A report of format 1 or 2 does not name the request that it answers. They came in turn."""
+    if order is None:
+        return
+    if report.event == "accepted":
+        terms = report.symbol, report.buys, report.qty, _or_zero(report.price)
+        if terms == (order.symbol, order.side == "buy", order.qty, order.price):
+            report.request = order.seq
+    elif order.requests:
+        request, cause = order.requests[0], report.reason or report.event
+        if cause == (Cancelled.REQUESTED if request.kind == "F" else Cancelled.REPLACED):
+            report.request, report.stop = request.seq, request.stop

@@ -40,6 +40,7 @@ class Request(Struct, array_like=True):
     login: str
     seq: int
     stop: int = 0
+    """Only from releases whose reports did not give the order's stop."""
 
 
 class SavedOrder(Struct, array_like=True):

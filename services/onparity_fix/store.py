@@ -14,7 +14,7 @@ from onparity_core.protocol.events import Message
 from onparity_core.protocol.packing import stored
 from onparity_core.protocol.packing.codec import Batch
 from onparity_core.protocol.packing.cutting import in_pieces
-from onparity_core.protocol.packing.objects import pack, unpack
+from onparity_core.protocol.packing.objects import pack
 from onparity_core.protocol.routing import split
 from onparity_core.streams import intake
 from onparity_core.streams.connection import DirectConnection
@@ -159,14 +159,14 @@ class Store:
         found = (each for _, fields in page for each in decode(fields[b"kept"], type=list[Kept]))
         return [each for each in found if each.number >= first]
 
-    def records(self, page: StreamPage) -> list[Message]:
+    def records(self, page: StreamPage) -> list[Batch]:
         """Moves its place past them."""
-        places, name, found = self.progress.places, page.name, list[Message]()
+        places, name, found = self.progress.places, page.name, list[Batch]()
         for entry in page.entries:
             before, places[name] = places[name][0], _place(entry)
             if places[name][0] > before + 1:
                 log.error("fix: entries of %s were removed before they were reported", name)
-            found += unpack(decode_entry(entry, page.stream, 0).batch)
+            found.append(decode_entry(entry, page.stream, 0).batch)
         return found
 
     def show_sessions(self, count: int) -> None:

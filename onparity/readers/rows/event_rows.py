@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import Any
+from typing import Any, Final, final
 
 from onparity.readers.rows.sheet import SYMBOL_FIELDS, Sheet, one
 from onparity.readers.rows.timing import Timer
 from onparity.readers.sources.columns import Columns
-from onparity_core.parsing.reading import FIELD_NAMES, TRANSLATOR, parse_event
+from onparity_core.parsing.reading import FIELD_NAMES, TRANSLATOR, given_in, make_event
 from onparity_core.parsing.synonyms import NO_VALUE, RIGHTS
 from onparity_core.parsing.translation import TERMS, names_for
 from onparity_core.parsing.unread import Unread
@@ -25,13 +25,15 @@ _ODD = {kind: frozenset(never_ignored(kind)).difference(FIELD_NAMES[kind]) for k
 _ODD["order"] |= {"bid", "ask", "action"}
 """Other events' columns that cannot be passed over. An order may have its price or side in one."""
 _ALWAYS_READ = ("type", "date", "time", "action", *SYMBOL_FIELDS)
-_DATED = {
+_DATED: Final = {
     kind: [field.name for field in fields if field.type is date]
     for kind, fields in GIVEN_FIELDS.items()
 }
-_RIGHT_IN_SYMBOL = -9
+_NO_SYMBOL: Final = NO_VALUE - {"na"}
+_RIGHT_IN_SYMBOL: Final = -9
 
 
+@final
 class EventReader:
     def __init__(self, sheet: Sheet, unread: Unread) -> None:
         self._sheet, self._timer, self._unread = sheet, Timer(sheet), unread
@@ -41,14 +43,17 @@ class EventReader:
             for name in names_for(field, list(spare)):
                 unread.add([name])
                 del spare[name]
-        self._spare = frozenset(spare)
+        self._spare = list(spare)
         self._prices = {"price", "stop"}.union(
             *(names_for(each, list(spare)) for each in ("price", "stop"))
         )
-        self._numbers = {*_NUMBERS, *self._prices, *names_for("qty", list(spare))}
+        numbers = {*_NUMBERS, *self._prices, *names_for("qty", list(spare))}
         self._kinds: set[str] = set()
-        sheet.number_fields |= self._numbers
+        sheet.number_fields |= numbers
         sheet.places |= spare
+        self._numbers = [name for name in sheet.places if name in numbers]
+        self._plain = sheet.numbers.parser(str, blank="")
+        self._odd = {kind: list(sheet.places.keys() & names) for kind, names in _ODD.items()}
 
     def batches(self) -> Iterator[Batch]:
         for parts in self._sheet.convert(self._make):
@@ -67,52 +72,60 @@ class EventReader:
         ]
 
     def _make(self, lines: Sequence[int], columns: Columns) -> list[Input]:
-        untimed = {field: column for field, column in columns.items() if field != "ts"}
-        rows = zip(*(column.cells() for column in untimed.values()))
-        unread = Unread()
-        events: list[Input] = [
-            parse_event(self._fields(dict(zip(untimed, row)), ts, unread), line)
-            for line, ts, row in zip(lines, self._timer.times(columns, len(lines)), rows)
-        ]
+        untimed = [(field, column.cells()) for field, column in columns.items() if field != "ts"]
+        times, unread, events = self._timer.times(columns, len(lines)), Unread(), list[Input]()
+        for row, line in enumerate(lines):
+            fields: dict[str, Any] = {}
+            for field, cells in untimed:
+                if cells[row] and (text := cells[row].strip()):
+                    fields[field] = text
+            kind, ours = self._in_our_terms(fields, unread)
+            ours["ts"] = times[row]
+            events.append(make_event(kind, given_in(ours, kind), line))
         self._unread.add(unread.names)
         return events
 
-    def _fields(self, row: dict[str, str], ts: int, unread: Unread) -> dict[str, Any]:
-        sheet = self._sheet
-        fields: dict[str, Any] = {
-            name: text for name, cell in row.items() if (text := cell.strip())
-        }
-        right = "" if fields.get("type", "order") in FIELD_NAMES else _right_in_type(fields)
-        if fields.get("symbol", "").lower() not in NO_VALUE - {"na"}:
-            if right and "right" not in fields:
-                row["right"] = right
-            parts = [row.get(field, "") for field in SYMBOL_FIELDS]
-            symbol = fields["symbol"] = one("symbol", sheet.symbol, *parts)
-            if right and not (is_option(symbol) and symbol[_RIGHT_IN_SYMBOL] == right):
-                raise BadValueError(f"type {shown(row['type'])} does not fit the symbol {symbol}")
+    def _in_our_terms(self, fields: dict[str, Any], unread: Unread) -> tuple[str, dict[str, Any]]:
+        """The type of event, and its fields."""
+        self._join_symbol(fields)
         usual = "order" if "side" in fields else "quote"
-        kind = fields.get("type", usual)
-        is_ours = kind in FIELD_NAMES and self._spare.isdisjoint(fields)
+        kind: str = fields.get("type", usual)
+        is_ours = kind in FIELD_NAMES and not _has_any(fields, self._spare)
         if not is_ours:
             kind = TRANSLATOR.kind_of(fields, usual)
-        for name in fields.keys() & self._numbers:
-            # An order's `#N/A` stays, to be rejected: as an empty cell it would be at the market.
-            number = sheet.numbers.plain(fields[name])
-            if number or not (kind == "order" and name in self._prices):
-                fields[name] = number
+        for name in self._numbers:
+            if name in fields:
+                # An order's `#N/A` stays, to be rejected: as an empty cell it is at the market.
+                number = self._plain(fields[name])
+                if number or not (kind == "order" and name in self._prices):
+                    fields[name] = number
         for dated in _DATED[kind]:
             if dated in fields:
-                fields[dated] = one(dated, sheet.dates.day, fields[dated])
-        wanted = FIELD_NAMES[kind]
+                fields[dated] = one(dated, self._sheet.dates.day, fields[dated])
         self._kinds.add(kind)
-        odd = _ODD[kind]
-        if is_ours and odd.isdisjoint(fields):
-            ours = {field: fields[field] for field in wanted if field in fields}
-        else:
-            kept = {"type", *wanted, *self._spare, *odd}
-            given = {name: value for name, value in fields.items() if name in kept and value}
-            ours = TRANSLATOR.translate(kind, given, unread, spelling=False)
-        return ours | {"type": kind, "ts": ts}
+        if is_ours and not _has_any(fields, self._odd[kind]):
+            return kind, fields
+        kept = {"type", *FIELD_NAMES[kind], *self._spare, *self._odd[kind]}
+        given = {name: value for name, value in fields.items() if name in kept and value}
+        return kind, TRANSLATOR.translate(kind, given, unread, spelling=False)
+
+    def _join_symbol(self, fields: dict[str, Any]) -> None:
+        kind: str = fields.get("type", "order")
+        right = "" if kind in FIELD_NAMES else _right_in_type(fields)
+        root: str = fields.get("symbol", "")
+        if root.lower() in _NO_SYMBOL:
+            return
+        parts = [fields.get(field, right if field == "right" else "") for field in SYMBOL_FIELDS]
+        try:
+            symbol = fields["symbol"] = self._sheet.symbol(*parts)
+        except BadValueError as error:
+            raise BadValueError(f"symbol {error}") from None
+        if right and not (is_option(symbol) and symbol[_RIGHT_IN_SYMBOL] == right):
+            raise BadValueError(f"type {shown(kind)} does not fit the symbol {symbol}")
+
+
+def _has_any(fields: dict[str, Any], names: list[str]) -> bool:
+    return any(name in fields for name in names)
 
 
 def _right_in_type(fields: dict[str, Any]) -> str:

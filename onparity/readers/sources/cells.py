@@ -60,9 +60,9 @@ class Numbers:
             text = text.replace(grouped[1], "")
         return text.replace(",", ".")
 
-    def parser(self, parse: Callable[[str], int], blank: T) -> Callable[[str], int | T]:
+    def parser(self, parse: Callable[[str], T], blank: T) -> Callable[[str], T]:
         @lru_cache(maxsize=1 << 14)
-        def parse_cell(cell: str) -> int | T:
+        def parse_cell(cell: str) -> T:
             if text := self.plain(cell):
                 return parse(text)
             return blank

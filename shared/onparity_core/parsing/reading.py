@@ -61,10 +61,13 @@ def type_and_given(fields: Fields, unread: Unread | None) -> tuple[str, tuple[ob
     """The type, and what the fields give for each of its `FIELD_NAMES`, or None."""
     named = fields.get("type")
     if isinstance(named, str) and named in _KNOWN and _KNOWN[named].issuperset(fields):
-        return named, tuple(map(fields.get, FIELD_NAMES[named]))
+        return named, given_in(fields, named)
     kind = TRANSLATOR.kind_of(fields)
-    ours = TRANSLATOR.translate(kind, fields, unread)
-    return kind, tuple(map(ours.get, FIELD_NAMES[kind]))
+    return kind, given_in(TRANSLATOR.translate(kind, fields, unread), kind)
+
+
+def given_in(ours: Fields, kind: str) -> tuple[object, ...]:
+    return tuple(map(ours.get, FIELD_NAMES[kind]))
 
 
 def make_event(kind: str, given: tuple[object, ...], line: int) -> PlainEvent | Sent:
