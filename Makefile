@@ -92,14 +92,23 @@ $(COMPILED)/.peers: benchmarks/requirements.txt | $(COMPILED)/.built
 	$(COMPILED)/bin/pip install --quiet -r $<
 	@touch $@
 
-# The benchmarks' baseline: an earlier release, from the history, with the packages that it locked.
-RELEASE := 5ec7075c5cde020e1a23277021901a4b5c9b062b
-.release/.installed:
-	@git cat-file -e $(RELEASE) 2>/dev/null || { \
+# The benchmarks' baseline: an earlier release, from the history, compiled, with the packages that
+# it locked. `make bench RELEASE=main` measures against another commit.
+RELEASE := c6dcfec
+
+# Rewritten only when it differs, so that only another commit is compiled again.
+.release/.commit: always
+	@mkdir -p .release
+	@git rev-parse --quiet --verify --short=7 '$(RELEASE)^{commit}' > $@.new || { \
 		echo "make bench measures against commit $(RELEASE), which is not in this history." \
 			"Use a full clone, or run 'git fetch --unshallow'." >&2; exit 1; }
-	rm -rf .release && mkdir .release
-	git archive $(RELEASE) | tar -x -C .release
+	@cmp -s $@.new $@ && rm $@.new || mv $@.new $@
+
+.release/.installed: .release/.commit
+	@echo "Compiling $(RELEASE) into .release. This takes a few minutes, once."
+	rm -rf .release/source .release/.venv && mkdir .release/source
+	git archive $$(cat $<) | tar -x -C .release/source
 	$(PYTHON) -m venv .release/.venv
-	PYTHONPATH= .release/.venv/bin/pip install --quiet -c .release/requirements.lock ./.release
+	ONPARITY_BUILD=compiled PYTHONPATH= .release/.venv/bin/pip install --quiet \
+		-c .release/source/requirements.lock .release/source
 	@touch $@

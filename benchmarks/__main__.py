@@ -38,7 +38,7 @@ def parse_options():
         "--release",
         type=Path,
         default=builds.SOURCE / ".release",
-        help=f"a copy of release {builds.RELEASE}, installed in its own .venv",
+        help="the earlier release: a folder with its compiled install in .venv, named in .commit",
     )
     options = parser.parse_args()
     if not (options.repeats > 0 and options.scale > 0):

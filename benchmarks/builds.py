@@ -5,11 +5,11 @@ import os
 import subprocess
 import sys
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from onparity.build import is_compiled
 
-RELEASE = "5ec7075"
 SOURCE = Path(__file__).resolve().parent.parent
 TURNS = SOURCE / "benchmarks" / "turns"
 
@@ -54,7 +54,18 @@ INTERPRETED = Build(
 
 
 def release_in(folder):
-    python = folder.absolute() / ".venv" / "bin" / "python"
-    if not python.exists():
-        sys.exit(f"release {RELEASE} is not installed in {folder}: `make bench` sets it up")
-    return Build(f"release {RELEASE}", "release", str(python), "")
+    """The earlier release, named by its commit."""
+    python, commit = folder.absolute() / ".venv" / "bin" / "python", folder / ".commit"
+    if not (python.exists() and commit.exists()):
+        sys.exit(f"{folder} lacks a release's .venv or .commit: `make bench` sets them up")
+    return Build(commit.read_text().strip(), "compiled", str(python), "")
+
+
+def turns_of(builds, script, *arguments):
+    """A measure for each build, by its name."""
+    return {build.name: partial(build.take_turn, script, *arguments) for build in builds}
+
+
+def check_same_work(results):
+    work = {name: {run["work"] for run in runs} for name, runs in results.items()}
+    assert len(set().union(*work.values())) == 1, f"the builds did different work: {work}"

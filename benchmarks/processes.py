@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from functools import partial
 
 # A child's peak memory starts at its parent's, so a small process stands between.
 _BETWEEN = (
@@ -20,3 +21,15 @@ def whole_process(command, env=None):
     assert not done.returncode, f"{' '.join(map(str, command))} failed:\n{done.stderr}"
     seconds, peak = map(float, done.stdout.split())
     return {"s": seconds, "MB": peak / _MEGABYTE}
+
+
+def replays(builds, folder, *arguments):
+    """A measure of `onparity replay` for each build, which writes under its name in the folder."""
+    return {
+        build.name: partial(
+            whole_process,
+            build.command("replay", *arguments, "--out", folder / build.name),
+            build.environment(),
+        )
+        for build in builds
+    }

@@ -4,7 +4,6 @@ Each is a whole process, start-up included.
 """
 
 import csv
-import filecmp
 import sys
 import tempfile
 from functools import partial
@@ -15,7 +14,9 @@ from statistics import median
 from benchmarks.builds import RUNNING, release_in
 from benchmarks.figures import by_turns, pick, ratio, show
 from benchmarks.goals import Goal
-from benchmarks.processes import whole_process
+from benchmarks.outputs import check_same_output
+from benchmarks.peaks import compare_peaks
+from benchmarks.processes import replays, whole_process
 from benchmarks.taq_days import real_day, simulated_day, write_days
 
 DAYS = 10
@@ -30,8 +31,7 @@ def prices_and_sizes(path):
         yield from (row for row, _ in groupby(filter(any, rows)))
 
 
-def check(ours, releases, polars):
-    assert filecmp.cmp(ours, releases, shallow=False), "the release wrote another nbbo.csv"
+def check_against_polars(ours, polars):
     changes = 0
     for our, their in zip_longest(prices_and_sizes(ours), prices_and_sizes(polars)):
         changes += 1
@@ -48,18 +48,16 @@ def run(options):
         days, theirs = folder / "days.csv", folder / "polars.csv"
         write_days(days, header, rows, DAYS)
         measures = {"polars": partial(whole_process, [sys.executable, "-P", SCRIPT, days, theirs])}
-        for build in (release, RUNNING):
-            command = build.command("replay", days, "--out", folder / build.kind)
-            measures[build.name] = partial(whole_process, command, build.environment())
-        results = by_turns(options.repeats, measures)
-        check(folder / RUNNING.kind / "nbbo.csv", folder / release.kind / "nbbo.csv", theirs)
+        results = by_turns(options.repeats, measures | replays((release, RUNNING), folder, days))
+        check_same_output(folder / RUNNING.name, folder / release.name)
+        check_against_polars(folder / RUNNING.name / "nbbo.csv", theirs)
 
     title = f"{DAYS} {'' if options.taq else 'simulated '}TAQ days to nbbo.csv"
     seconds, peaks = pick(results, "s"), pick(results, "MB")
     show(f"{title}: {DAYS * len(rows):,} quotes", "s", seconds, "polars", places=2)
-    show("The same, peak memory", "MB", peaks, "polars")
     return [
         Goal(f"{title}: speed against polars", ratio(seconds, "polars", RUNNING.name), 1, 2),
         Goal(f"The same: speed against {release.name}", ratio(seconds, release.name, RUNNING.name)),
+        compare_peaks(results, release),
         Goal("The same: peak memory", median(peaks[RUNNING.name]), 200, at_most=True, unit="MB"),
     ]

@@ -1,30 +1,31 @@
-"""Which build this process runs, and the little that differs between it and the others."""
+"""Which build this process runs, and the names that differ between it and the others."""
 
 import json
-from copy import copy
 from importlib.util import find_spec
 
-if find_spec("onparity.build"):
-    from onparity.build import is_compiled
-    from onparity.jobs.running import run
+from onparity.build import is_compiled
+from onparity_core.streams.exchange import Exchange
+
+if find_spec("onparity_core.protocol"):
     from onparity_core.machine.memory import rare_collections
+    from onparity_core.parsing.settings_file import load_settings
+    from onparity_core.protocol.events import Order
+    from onparity_core.protocol.packing.objects import pack
 
-    KIND = "compiled" if is_compiled() else "interpreted"
+    checkpoints = Exchange.checkpoints
 else:
-    from onparity.running import rare_collections, run
+    from onparity_core.events import Order
+    from onparity_core.memory import rare_collections
+    from onparity_core.packing.objects import pack
+    from onparity_core.settings_file import load_settings
 
-    KIND = "release"
+    checkpoints = Exchange.ledger
 
-__all__ = ["kept", "rare_collections", "report", "run"]
-
-
-def kept(batch):
-    """The release's workload uses its events again, so they last only as copies."""
-    return list(map(copy, batch)) if KIND == "release" else batch
+__all__ = ["Order", "checkpoints", "load_settings", "pack", "rare_collections", "report"]
 
 
 def report(**figures):
-    print(json.dumps({"build": KIND, **figures}))
+    print(json.dumps({"build": "compiled" if is_compiled() else "interpreted", **figures}))
 
 
 if __name__ == "__main__":

@@ -6,14 +6,14 @@ from contextlib import ExitStack
 from itertools import islice
 from pathlib import Path
 
-from build import KIND, rare_collections, report, run
+from build import load_settings, rare_collections, report
 
+from onparity.jobs.running import run
 from onparity.live.session import private_exchange, run_through
 from onparity.output.folder import Folder
 from onparity.readers.events import read_events
 from onparity.readers.options import ReadOptions
 from onparity.simulation import story
-from onparity_core.parsing.settings_file import load_settings
 
 
 def alone(path, out, settings, stack):
@@ -27,8 +27,7 @@ def alone(path, out, settings, stack):
 def services(path, out, settings, stack):
     exchange, supervisor = stack.enter_context(private_exchange(settings))
     supervisor.wait_until_ready()
-    if KIND != "release":
-        supervisor.give_way()
+    supervisor.give_way()
     began = time.perf_counter()
     batches = read_events([path], ReadOptions(), stack)
     with Folder(out) as folder, rare_collections():
@@ -41,4 +40,4 @@ if __name__ == "__main__":
     replay = {"alone": alone, "services": services}[way]
     with ExitStack() as stack:
         events, seconds = replay(Path(path), Path(out), load_settings(story.CONFIG), stack)
-    report(events=events, rate=events / seconds)
+    report(rate=events / seconds)
