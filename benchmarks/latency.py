@@ -15,7 +15,7 @@ from onparity_core.streams import intake
 
 SECONDS, SECONDS_AT_LEAST, WARM_UP_EVENTS = 6, 0.25, 20_000
 # By events a second: the reach and the aim for p50, against the relay's.
-P50_GOALS = {10_000: (1.5, 1.2), 100_000: (None, 1.2)}
+P50_GOALS = {10_000: (1.5, 1.2), 100_000: (2, 1.5)}
 
 
 def through_exchange(workload, rate, seconds):

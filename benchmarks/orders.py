@@ -3,13 +3,14 @@
 Each engine makes its own order objects inside the timing, and all must give the same fills.
 """
 
+import gc
 import time
 from functools import partial
-from random import Random
 
 from benchmarks import peers
 from benchmarks.figures import by_turns, ratio, scaled, show
 from benchmarks.goals import Goal
+from benchmarks.order_flow import commands
 from benchmarks.turns.feed import BATCH
 from onparity.chain import Chain
 from onparity.simulation.market import OPENING
@@ -20,21 +21,7 @@ from onparity_core.protocol.packing.codec import EXECUTION, Reader
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.protocol.packing.rows import Names
 
-COMMANDS, CANCELS, CENT = 200_000, 0.25, 10_000
-
-
-def commands(count):
-    """(number, buys, contracts, cents), where 0 contracts cancels the order of that number."""
-    random, made = Random(1), []
-    for number in range(1, count + 1):
-        earlier = made[-random.randint(1, min(len(made), 500))] if made else (0, 0, 0, 0)
-        if random.random() < CANCELS and earlier[2]:
-            made.append((earlier[0], earlier[1], 0, 0))
-        else:
-            buys = random.random() < 0.5
-            cents = round(random.gauss(9995 if buys else 10_005, 15))
-            made.append((number, buys, random.randint(1, 100), cents))
-    return made
+COMMANDS, CENT = 200_000, 10_000
 
 
 def with_onparity(work):
@@ -66,6 +53,7 @@ ENGINES = {
 
 
 def rate_of(name, work, expected):
+    gc.collect()  # No engine pays for what the one before it left.
     began = time.perf_counter()
     fills = ENGINES[name](work)
     seconds = time.perf_counter() - began

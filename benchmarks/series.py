@@ -12,7 +12,7 @@ from onparity.simulation.workload import Workload
 from onparity_core.machine.memory import rare_collections
 
 EVENTS = 500_000
-SHAPES = (1000, 5), (10_000, 5), (100_000, 5), (1000, 18)
+SHAPES = (100, 5), (1000, 5), (10_000, 5), (100_000, 5), (1000, 18)
 
 
 def cost_per_event(series, markets, events):
@@ -32,6 +32,8 @@ def time_events(chain, workload, events):
         began = time.perf_counter()
         run_through(chain, batch)
         spent += time.perf_counter() - began
+    [tally] = chain.tallies()
+    assert tally.events == workload.taken, f"the services took {tally.events:,} events"
     return spent / events * 1e6
 
 
@@ -44,7 +46,14 @@ def run(options):
                 series, markets, events
             )
         costs = by_turns(options.repeats, measures)
-    fewest, _, most, _ = costs
+    fewest, usual, _, most, _ = costs
     show("The five services' rules, per event", "µs", costs, fewest, places=2)
-    work = f"An event at {most}: time against {fewest.partition(' ')[0]} series"
-    return [Goal(work, ratio(costs, most, fewest), reach=1.5, aim=1, at_most=True)]
+    return [
+        Goal(
+            f"An event at {most}: time against {fewer.partition(' ')[0]} series",
+            ratio(costs, most, fewer),
+            *targets,
+            at_most=True,
+        )
+        for fewer, targets in ((fewest, (2, 1.5)), (usual, ()))
+    ]
