@@ -15,7 +15,9 @@ class Goal:
     unit: str = "x"
 
     def written(self, figure):
-        return f"{figure:.2f}x" if self.unit == "x" else f"{figure:,.0f} {self.unit}"
+        if self.unit == "x":
+            return f"{figure:.2f}x"
+        return f"{figure:,.{1 if self.unit == 's' else 0}f} {self.unit}"
 
     def verdict(self, target):
         if target is None:
