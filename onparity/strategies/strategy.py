@@ -166,8 +166,8 @@ class Strategy:
         return shared.nbbos.get(symbol) if shared.is_current(class_of(symbol), shared.now) else None
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy is not seated."""
-        return {name: kept for name, kept in vars(self).items() if name != "_onparity_seat"}
+        """A copy is not running."""
+        return {name: kept for name, kept in vars(self).items() if name != "_onparity_context"}
 
     def _seated(self) -> StrategyContext:
         if self._onparity_context is None:

@@ -3,6 +3,7 @@
 import json
 import threading
 from collections import Counter
+from copy import deepcopy
 from decimal import Decimal
 
 import numpy as np
@@ -384,6 +385,14 @@ def test_a_comparison_gives_each_run_a_fresh_copy():
     bot.lock = threading.Lock()
     with pytest.raises(InputError, match="its own copy"):
         onparity.compare(events, strategies={"BOT": bot})
+
+
+def test_a_copy_of_a_strategy_that_has_run_is_not_running():
+    bot = Joiner()
+    onparity.Exchange(strategies={"BOT": bot})
+    assert bot.member == "BOT"
+    with pytest.raises(InputError, match="only once it runs"):
+        deepcopy(bot).sign_on("XYZ")
 
 
 def test_the_example_by_the_commands(day, tmp_path):
