@@ -39,7 +39,7 @@ def replay(
     (out / ROWS_FILE).write_text(json.dumps(inputs.account.fields(), indent=2) + "\n")
     if report:
         _write_report(inputs, settings, roster, out)
-    check_usable(summary)
+    check_usable(summary, out)
     return summary
 
 

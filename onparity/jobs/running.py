@@ -5,9 +5,12 @@ from pathlib import Path
 
 from onparity.chain import Chain
 from onparity.output.folder import Folder
+from onparity.output.tables.files import FILES
+from onparity.output.tables.reading import read_table
 from onparity.output.tables.summary import Summary
 from onparity.strategies.venue import Participants, Venue
 from onparity_core.machine.memory import rare_collections
+from onparity_core.protocol.events import Reject
 from onparity_core.protocol.packing.codec import Batch
 from onparity_core.protocol.packing.cutting import gathered
 from onparity_core.protocol.words import Rejected
@@ -49,9 +52,11 @@ def run(
         return folder.finish(machines.tallies())
 
 
-def check_usable(summary: Summary) -> None:
-    for reject in summary.first_rejects:
-        if reject.startswith(Rejected.UNREADABLE):
-            raise InputError(f"{reject.partition(': ')[2]}; the output holds what came before")
+def check_usable(summary: Summary, out: Path) -> None:
+    """Of the run into this folder."""
+    if Rejected.UNREADABLE in summary.rejects_by_reason:
+        rejects = read_table(out / FILES[Reject].name)
+        damage = next(row["detail"] for row in rejects if row["reason"] == Rejected.UNREADABLE)
+        raise InputError(f"{damage}; the output holds what came before")
     if summary.rejects >= summary.events:
         raise InputError(": ".join(["none of the input could be used", *summary.first_rejects[:1]]))

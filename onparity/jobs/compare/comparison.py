@@ -63,7 +63,7 @@ def compare(
         claim(out, "comparison")
         density = inputs.quotes_per_order
         compared = run_all(inputs.watch(events), scenarios, out, density, seeds, participants)
-    check_usable(compared[0].outcome.summary)
+    check_usable(compared[0].outcome.summary, out / scenarios[0].folder)
     write_rows(out / "compare.csv", [each.row() for each in compared])
     cautions += _said(about_outcomes(compared))
     origin = Origin(inputs.names(), inputs.quotes_per_order)
