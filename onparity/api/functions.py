@@ -1,6 +1,7 @@
 """The functions of the Python API that take whole files."""
 
 import json
+import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -25,22 +26,25 @@ from onparity.api.arguments import (
     write_events,
     write_volumes,
 )
-from onparity.api.cautions import about_rejects, about_run, warn
 from onparity.api.checks import checked
 from onparity.api.progress import showing_progress
 from onparity.api.results import Allocation, Comparison, Rows, Run
 from onparity.jobs.allocate import answer
 from onparity.jobs.compare.scenarios import PROGRAMS
+from onparity.jobs.frames import parquet_beside
 from onparity.jobs.inputs import QUOTES_PER_ORDER, Inputs
-from onparity.jobs.parquet import parquet_beside
 from onparity.jobs.replay import replay as replay_job
 from onparity.jobs.review import review_files
+from onparity.jobs.run_warnings import about_home
 from onparity.jobs.strategies import LATENCY_MS, seating_of
-from onparity.jobs.values import Row
+from onparity.jobs.values import Row, Summary
 from onparity_core.parsing.settings_file import load_settings
 from onparity_core.protocol.events import Reject
 from onparity_core.rules.programs import Rounding
-from onparity_core.values.errors import BadValueError, InputError
+from onparity_core.values.errors import BadValueError, InputError, OnparityWarning
+
+_CALLER = 4
+"""Past `_warn`, the API's function, and the check of its arguments."""
 
 
 @checked
@@ -90,10 +94,8 @@ def replay(
     **reading: Unpack[Reading],
 ) -> Run:
     """Runs files, frames or events through the exchange by time, as `onparity replay` does."""
-    run, settings = (
-        Run(out),
-        load_settings(config_of(config), home=home, program=program, seed=seed),
-    )
+    run = Run(out)
+    settings = load_settings(config_of(config), home=home, program=program, seed=seed)
     participants = seating_of(strategies, latency_ms)
     with (
         showing_progress(progress) as watch,
@@ -107,7 +109,7 @@ def replay(
         )
     run.summary = json.loads((run.folder / "summary.json").read_bytes())
     run.summary["rows"] = inputs.account.fields()
-    warn(*about_run(summary, settings.home, "run.rejects"))
+    _warn(*_about_run(summary, settings.home, "run.rejects"))
     return run
 
 
@@ -135,7 +137,7 @@ def review(
     if rejects:
         first = f"{rejects[0].reason}: {rejects[0].detail}"
         counts = Counter(str(reject.reason) for reject in rejects)
-        warn(about_rejects(counts, first, "their days have no figure"))
+        _warn(_about_rejects(counts, first, "their days have no figure"))
     rows: list[Row] = msgspec.to_builtins(reviews, builtin_types=[date])
     return Rows(row | {"missing_days": list(row["missing_days"])} for row in rows)
 
@@ -205,8 +207,29 @@ def compare(
         )
     comparison.rows = Rows(each.row() for each in compared)
     summary, scenario = compared[0].outcome.summary, compared[0].scenario
-    warn(
-        *about_run(summary, scenario.settings.home, f"{scenario.folder}/rejects.csv in its folder"),
+    _warn(
+        *_about_run(
+            summary, scenario.settings.home, f"{scenario.folder}/rejects.csv in its folder"
+        ),
         "" if summary.orders else "the input has no orders: add some with flow='synthetic'",
     )
     return comparison
+
+
+def _about_rejects(by_reason: Mapping[str, int], first: str, more: str) -> str:
+    counts = ", ".join(f"{count:,} {reason}" for reason, count in sorted(by_reason.items()))
+    return f"{sum(by_reason.values()):,} rejected ({counts}); {more}. The first is {first}"
+
+
+def _about_run(summary: Summary, home: str, where: str) -> list[str]:
+    cautions = [about_home(summary, home, "home=")]
+    if summary.rejects:
+        first = summary.first_rejects[0]
+        cautions.insert(0, _about_rejects(summary.rejects_by_reason, first, f"see {where}"))
+    return cautions
+
+
+def _warn(*cautions: str) -> None:
+    """For the API's functions themselves to call."""
+    for caution in filter(None, cautions):
+        warnings.warn(caution, OnparityWarning, stacklevel=_CALLER)

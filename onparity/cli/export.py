@@ -35,7 +35,7 @@ def export(
     """Wait until all that was fed is processed, then write the same files as replay."""
     from onparity.cli import display
     from onparity.jobs import export as job
-    from onparity.jobs.parquet import parquet_beside
+    from onparity.jobs.frames import parquet_beside
     from onparity_core.streams.connection import FOREVER
 
     supervised = "ONPARITY_SUPERVISOR" in os.environ

@@ -42,7 +42,7 @@ def replay(
     """
     from onparity.cli import display
     from onparity.jobs import replay as job
-    from onparity.jobs.parquet import parquet_beside
+    from onparity.jobs.frames import parquet_beside
 
     settings, began, inputs = flags.load(), time.monotonic(), reading.inputs(files, flags.home)
     participants = bots.participants()

@@ -1,5 +1,7 @@
-"""A folder's tables as data frames."""
+"""A folder's tables as data frames, and as Parquet files."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from importlib.util import find_spec
 from numbers import Integral
@@ -9,9 +11,11 @@ from typing import Any
 from onparity.output.tables.cells import Kind, Kinds
 from onparity.output.tables.files import TABLES, kinds_in
 from onparity.output.tables.reading import Row
+from onparity.readers.events import refuse_overwriting
+from onparity.readers.sources.frames.frame import Frame
 from onparity_core.values.errors import InputError, shown
 
-__all__ = ["TABLES", "comparison_as_frame", "table_as_frame"]
+__all__ = ["TABLES", "comparison_as_frame", "parquet_beside", "table_as_frame"]
 
 _BACKENDS = "pandas", "polars"
 
@@ -50,3 +54,26 @@ def _frame(path: Path, backend: str, kinds: Kinds | None = None) -> Any:
         return reader.read_frame(path, kinds or kinds_in(path))
     except FileNotFoundError:
         raise InputError(f"{path} is not there") from None
+
+
+@contextmanager
+def parquet_beside(out: Path, wanted: bool, inputs: Sequence[Path | Frame] = ()) -> Iterator[None]:
+    """Around a job that writes CSV files in `out`. What would fail after it is refused before."""
+    paths = [out / f"{table}.parquet" for table in TABLES]
+    if not wanted:
+        yield
+        return
+    if not find_spec("pyarrow"):
+        raise InputError(
+            "Parquet output needs the parquet extra: pip install '.[parquet]' in onparity's folder"
+        )
+    refuse_overwriting(inputs, paths)
+    from onparity.output.frames.as_parquet import write_parquet
+
+    yield
+    try:
+        for path in paths:
+            if (source := path.with_suffix(".csv")).exists():
+                write_parquet(source, path)
+    except OSError as error:
+        raise InputError(f"cannot write in {out}: {error.strerror or error}") from None

@@ -12,8 +12,7 @@ from onparity_core.protocol.events import Committee, Message, SignOff, SignOn
 from onparity_core.protocol.messages import DayChange
 from onparity_core.protocol.packing.order_rows import Execution, Party
 from onparity_core.protocol.words import Role
-from onparity_core.rules.fees import micros_by_role
-from onparity_core.rules.settings import Settings
+from onparity_core.rules.settings import Settings, micros_by_role
 from onparity_core.values import limits
 from onparity_wheel.rotation import Wheel
 from onparity_wheel.saved import SavedWheels

@@ -5,10 +5,9 @@ import re
 
 import pytest
 
-from onparity.jobs.react import worker
+from onparity.jobs.react import world
 from onparity.jobs.react.assumptions import ABOUT, DEFAULTS, range_of
-from onparity.jobs.react.plan import RULES_PLAYED, plan_of
-from onparity.jobs.react.sensitivity import Sensitivity
+from onparity.jobs.react.plan import RULES_PLAYED, Sensitivity, plan_of
 from onparity.jobs.react.study import react
 from onparity.reports.reacted import HEADLINES, Assumed, Case, Pairs, Point, Study
 from onparity.reports.reaction_page import failing, findings
@@ -50,12 +49,12 @@ def test_the_command_writes_its_table_and_its_report(tmp_path):
 def test_a_run_is_the_same_in_any_number_of_processes(monkeypatch):
     [line], _ = plan_of([], {"entitlement": [0, 50, 100]}, SHORT, None)
     worlds = [each.world(0) for each in line]
-    here = worker.play_all(worlds)
-    monkeypatch.setattr(worker, "DAYS_WORTH_A_PROCESS", 1)
+    here = world.play_all(worlds)
+    monkeypatch.setattr(world, "DAYS_WORTH_A_PROCESS", 1)
     monkeypatch.setattr(os, "cpu_count", lambda: 2)
-    assert worker.play_all(worlds) == here
+    assert world.play_all(worlds) == here
     assert here[0] != here[1] != here[2]
-    assert worker.play_all([line[0].world(1)]) != here[:1]
+    assert world.play_all([line[0].world(1)]) != here[:1]
 
 
 def test_what_could_mislead_is_said(tmp_path, caplog):

@@ -2,8 +2,8 @@
 
 import pytest
 
-from onparity.jobs.react.figures import figures_of
 from onparity.jobs.react.plan import plan_of
+from onparity.jobs.react.study import figures_of
 from onparity.jobs.react.world import play
 
 FIXED = {

@@ -2,21 +2,19 @@
 
 import logging
 import os
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
-import msgspec
 from msgspec.structs import replace
 
 from onparity.jobs.compare.cautions import about_outcomes, about_settings
 from onparity.jobs.compare.scenarios import scenarios_of
 from onparity.jobs.compare.worker import Job, work, write_spool
 from onparity.jobs.inputs import Inputs
+from onparity.jobs.processes import in_a_process
 from onparity.jobs.running import check_usable
 from onparity.output.archive.claiming import claim, earlier_files
 from onparity.output.tables.lines import line_of
@@ -24,14 +22,13 @@ from onparity.output.tables.reading import Row
 from onparity.readers.events import refuse_overwriting
 from onparity.readers.sorting.ordering import BATCH_EVENTS, batched
 from onparity.reports.compared import Compared, Scenario
-from onparity.reports.outcome import Outcome
 from onparity.simulation.market import SimulatedMarket, packed
 from onparity.simulation.story import CONFIG
 from onparity.strategies.venue import Participants
 from onparity_core.parsing.settings_file import Table
 from onparity_core.protocol.packing.codec import Batch
 from onparity_core.rules.settings import Settings
-from onparity_core.values.errors import InputError, OnparityError
+from onparity_core.values.errors import InputError
 
 log = logging.getLogger("onparity")
 
@@ -111,7 +108,7 @@ def run_all(
             done = (
                 (work(job, participants) for job in jobs)
                 if participants
-                else pool.map(_run_job, jobs)
+                else pool.map(lambda job: in_a_process(work, job, f"the run into {job.out}"), jobs)
             )
             by_scenario = list(batched(done, seeds))
     compared: list[Compared] = []
@@ -119,18 +116,6 @@ def run_all(
         compared.append(Compared(scenario, outcomes))
         compared[-1].baseline = compared[scenario.baseline]
     return compared
-
-
-def _run_job(job: Job) -> Outcome:
-    done = subprocess.run(
-        [sys.executable, "-P", "-m", "onparity.jobs.compare.worker"],
-        input=msgspec.msgpack.encode(job),
-        capture_output=True,
-    )
-    if done.returncode:
-        cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise OnparityError(f"the run into {job.out} failed: {cause or done.returncode}")
-    return msgspec.msgpack.decode(done.stdout, type=Outcome)
 
 
 def write_rows(path: Path, rows: list[Row]) -> None:

@@ -1,13 +1,8 @@
-"""One run of a comparison, as a process of its own: a job on stdin, its outcome on stdout.
+"""One run of a comparison, which may be in a process of its own."""
 
-It is no `multiprocessing` worker, since that would run a calling script again, or fork a notebook.
-"""
-
-import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-import msgspec
 from msgspec import Struct
 
 from onparity.jobs.running import run
@@ -49,13 +44,7 @@ def work(job: Job, participants: Participants | None = None) -> Outcome:
     if job.flow:
         events = Flow(job.flow, job.quotes_per_order).over(events)
     if participants:
-        participants = Participants(
-            copies_of(participants.strategies), participants.latency_ns, roster.note
-        )
+        strategies = copies_of(participants.strategies)
+        participants = Participants(strategies, participants.latency_ns, roster.note)
     run(events, job.settings, Path(job.out), participants=participants)
     return outcome_of(Path(job.out), roster)
-
-
-if __name__ == "__main__":
-    outcome = work(msgspec.msgpack.decode(sys.stdin.buffer.read(), type=Job))
-    sys.stdout.buffer.write(msgspec.msgpack.encode(outcome))

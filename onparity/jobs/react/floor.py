@@ -10,7 +10,7 @@ from onparity.jobs.react.brokers import Demand, Queue
 from onparity.jobs.react.crowd import Population
 from onparity.jobs.react.experience import Experience, standing_of
 from onparity.jobs.react.quoters import ASK, BID, SIDES, SIGNS, SYMBOL, Quoter, Specialist, Trader
-from onparity.jobs.react.totals import CENT, INFORMED, Totals
+from onparity.jobs.react.totals import CENT, INFORMED, FloorTotals
 from onparity.strategies.venue import Participants, Venue
 from onparity_core.protocol.events import Clock, Message, Order, Reject, Side
 from onparity_core.protocol.packing.objects import pack, trades_in
@@ -31,14 +31,14 @@ def tick_of(settings: Settings) -> float:
 
 class Floor:
     def __init__(self, name: str, settings: Settings, assumed: Assumptions, pays: bool) -> None:
-        self.totals = Totals()
+        self.totals = FloorTotals()
         self._assumed, self._pays, self._tick = assumed, pays, tick_of(settings)
         self._experiences = own, shared = Experience(assumed), Experience(assumed)
         self.specialist = Specialist(assumed, self._tick, own)
         traders = [Trader(assumed, self._tick, shared) for _ in range(ROOM)]
-        seats: dict[str, Quoter] = {f"{name}-{n}": each for n, each in enumerate(traders, 1)}
-        seats[f"{name}-SPEC"] = self.specialist
-        self._venue = Venue(Chain(settings), settings, Participants(seats, latency_ns=0))
+        members: dict[str, Quoter] = {f"{name}-{n}": each for n, each in enumerate(traders, 1)}
+        members[f"{name}-SPEC"] = self.specialist
+        self._venue = Venue(Chain(settings), settings, Participants(members, latency_ns=0))
         self._crowd = Population(assumed, traders)
         self._quoters: list[Quoter] = []
         self._random = Random(f"{settings.seed} {name} informed")

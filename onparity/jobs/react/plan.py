@@ -1,6 +1,6 @@
 """Which worlds a study plays: each program, at each value of one sweep, at each entitlement."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -11,7 +11,7 @@ from onparity.jobs.compare.cautions import about_settings
 from onparity.jobs.compare.scenarios import SCENARIOS_AT_MOST, scenarios_of
 from onparity.jobs.react.assumptions import ABOUT, DEFAULTS, Assumptions
 from onparity.jobs.react.world import World
-from onparity.reports.reacted import Case
+from onparity.reports.reacted import Case, Figures, Pairs, ends_of
 from onparity_core.parsing.settings_file import Table, differences, read_settings
 from onparity_core.rules.settings import Rules, Settings
 from onparity_core.values.errors import InputError, nearest, shown
@@ -19,6 +19,7 @@ from onparity_core.values.errors import InputError, nearest, shown
 PROGRAM = "phlx-80"
 """It has no least size of order, so any entitlement that it is given holds for every order."""
 ENTITLEMENTS = (0, 20, 40, 60, 80, 100)
+FINALISTS = 4
 CONFIG = {"defaults": {"ticks": "nickel-dime"}}
 RULES_PLAYED = (
     *("program", "entitlement", "entitlement_cap", "declines", "rounding", "ticks", "autox_size"),
@@ -42,6 +43,35 @@ class Planned:
         usual = {name: getattr(Rules(), name) for name in _COPIED}
         away = home if assumed.copy else replace(home, defaults=replace(home.defaults, **usual))
         return World(home, away, assumed)
+
+
+class Sensitivity:
+    """Which assumption the conclusion depends on most: all are tried briefly, and a few in full.
+
+    Each stage names its worlds, and is then given their figures in the same order.
+    """
+
+    def __init__(self, line: list[Planned], seeds: int) -> None:
+        self._ends = [line[place] for place in ends_of([each.case for each in line])]
+        first = max(seeds // 3, 1)
+        self.first_seeds, self.other_seeds = range(first), range(first, seeds)
+        self.names = list(ABOUT) if self._ends else []
+        self.moved = {name: Pairs([], []) for name in ABOUT}
+
+    def worlds(self, names: list[str], seeds: range) -> list[World]:
+        return [
+            end.world(more, end.assumed.moved(name))
+            for more in seeds
+            for end in self._ends
+            for name in names
+        ]
+
+    def note(self, names: list[str], seeds: range, runs: Iterator[Figures]) -> None:
+        for _ in seeds:
+            for name in names:
+                self.moved[name].before.append(next(runs))
+            for name in names:
+                self.moved[name].after.append(next(runs))
 
 
 def plan_of(

@@ -6,14 +6,12 @@ from itertools import chain, islice
 from pathlib import Path
 
 from onparity.jobs.compare.comparison import SEEDS_AT_MOST, write_rows
-from onparity.jobs.react.assumptions import ABOUT, ROOM, range_of
-from onparity.jobs.react.figures import figures_of
-from onparity.jobs.react.plan import Planned, plan_of
-from onparity.jobs.react.sensitivity import FINALISTS, Sensitivity
-from onparity.jobs.react.worker import play_all
-from onparity.jobs.react.world import World
+from onparity.jobs.react.assumptions import ABOUT, ROOM, Assumptions, range_of
+from onparity.jobs.react.plan import FINALISTS, Planned, Sensitivity, plan_of
+from onparity.jobs.react.world import Played, World, play_all
 from onparity.output.archive.claiming import claim
 from onparity.output.tables.reading import Row
+from onparity.reports.outcome import ratio
 from onparity.reports.reacted import Assumed, Figures, Point, Study
 from onparity_core.parsing.settings_file import Table
 from onparity_core.values import limits
@@ -68,6 +66,35 @@ def _play(worlds: list[World]) -> Iterator[Figures]:
     if worlds:
         log.info("playing %s runs", f"{len(worlds):,}")
     return map(figures_of, play_all(worlds), (world.assumed for world in worlds))
+
+
+def figures_of(played: Played, assumed: Assumptions) -> Figures:
+    """One run's figures, under the names of `compare.csv`."""
+    home, elsewhere = played.home, assumed.other_markets * played.away.contracts
+    customers = home.contracts - home.between_quoters
+    traders = customers - home.specialist_contracts
+    return {
+        "contracts": home.contracts,
+        "specialist_share": ratio(home.specialist_contracts, customers),
+        "trader_share": ratio(traders, customers),
+        "contracts_per_trader": ratio(traders * home.days, home.trader_days),
+        "specialist_edge": home.specialist_edge,
+        "trader_edge": home.trader_edge,
+        "orders": home.orders,
+        "contracts_ordered": home.ordered,
+        "auto_share": ratio(home.automatic, home.ordered),
+        "crowd_share": ratio(customers - home.automatic, home.ordered),
+        "other_share": ratio(home.ordered - customers, home.ordered),
+        "traders": home.trader_days / home.days,
+        "quote_contracts": home.between_quoters,
+        "specialist_profit": home.specialist_profit,
+        "trader_profit": home.trader_profit,
+        "traders_left": home.stayers / home.days,
+        "spread": home.spreads / home.rounds / 100,
+        "customer_cost": ratio(home.ordinary_paid, home.ordinary_contracts),
+        "home_share": ratio(home.contracts, home.contracts + elsewhere),
+        "payment": ratio(home.payments, customers),
+    }
 
 
 def _check_size(worlds: list[World], trials: Sensitivity) -> None:

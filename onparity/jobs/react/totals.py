@@ -10,7 +10,7 @@ INFORMED = "informed"
 """The account of those who know the value."""
 
 
-class Totals(Struct):
+class FloorTotals(Struct):
     days: int = 0
     rounds: int = 0
     spreads: float = 0.0

@@ -7,8 +7,10 @@ from typing import Annotated, Literal
 import msgspec
 from msgspec import Meta, Struct
 
+from onparity_core.protocol.words import Role
 from onparity_core.rules.programs import PROGRAMS, Count, Program, Rounding, WheelName
 from onparity_core.values import limits
+from onparity_core.values.prices import DOLLAR
 from onparity_core.values.ticks import TickName
 from onparity_core.values.times import MIDNIGHT, add_months
 
@@ -51,6 +53,17 @@ class Fees(Struct, frozen=True):
     trader: Decimal = Decimal(0)
     customer: Decimal = Decimal(0)
     firm: Decimal = Decimal(0)
+
+
+def micros_by_role(fees: Fees) -> dict[Role, int]:
+    """For one contract, by the roles that trades name."""
+    return {
+        Role.SPECIALIST: int(fees.specialist * DOLLAR),
+        Role.TRADER: int(fees.trader * DOLLAR),
+        Role.CUSTOMER: int(fees.customer * DOLLAR),
+        Role.FIRM: int(fees.firm * DOLLAR),
+        Role.FACILITATOR: int(fees.firm * DOLLAR),
+    }
 
 
 class QuoteLimit(Struct, frozen=True):
