@@ -119,8 +119,8 @@ def report(summary: Summary, home: str | None) -> None:
 def warn(summary: Summary, home: str | None) -> None:
     for reject in summary.first_rejects:
         log.warning("rejected, %s", reject)
-    if doubt := about_home(summary, home, "--home"):
-        log.warning("%s", doubt)
+    if warning := about_home(summary, home, "--home"):
+        log.warning("%s", warning)
 
 
 def print_json(rows: Iterable[object]) -> None:

@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from msgspec.structs import asdict, replace
 from typer import Argument, Option
@@ -13,6 +13,10 @@ from onparity_core.membership.file import changing, read_logins
 from onparity_core.membership.logins import RIGHTS, Login
 from onparity_core.protocol.declaring import Right
 from onparity_core.values.errors import InputError, shown
+
+
+def _limit(help: str, default: int) -> Any:
+    return Option(min=1, max=10**9, metavar="N", help=f"{help}  [default: {default}]")
 
 
 def members(
@@ -30,28 +34,11 @@ def members(
     firm: Annotated[
         str | None, Option(metavar="MEMBER", help="The member that it acts for.  [default: NAME]")
     ] = None,
-    rate: Annotated[
-        int | None,
-        Option(
-            min=1,
-            max=10**9,
-            metavar="N",
-            help=f"Events a second.  [default: {logins.EVENTS_A_SECOND}]",
-        ),
-    ] = None,
+    rate: Annotated[int | None, _limit("Events a second.", logins.EVENTS_A_SECOND)] = None,
     requests: Annotated[
-        int | None,
-        Option(
-            min=1,
-            max=10**9,
-            metavar="N",
-            help=f"Reads a second, and as many posts.  [default: {logins.REQUESTS_A_SECOND}]",
-        ),
+        int | None, _limit("Reads a second, and as many posts.", logins.REQUESTS_A_SECOND)
     ] = None,
-    streams: Annotated[
-        int | None,
-        Option(min=1, max=10**9, metavar="N", help=f"Open at once.  [default: {logins.STREAMS}]"),
-    ] = None,
+    streams: Annotated[int | None, _limit("Open at once.", logins.STREAMS)] = None,
     as_json: AsJson = False,
 ) -> None:
     """Add, list or remove members' logins, or rotate one's token.

@@ -66,9 +66,9 @@ def serve(
     settings, supervisor = flags.if_given(), os.environ.get("ONPARITY_SUPERVISOR")
     if name == "fix" and not members:
         raise InputError("FIX needs --members, since each session is a login's")
-    is_door = name in ("gateway", "fix")
+    faces_members = name in ("gateway", "fix")
     # A supervised gateway that finds the file broken lets nobody in, and the exchange goes on.
-    if members and is_door and not supervisor:
+    if members and faces_members and not supervisor:
         read_logins(members)
     with suppress(KeyboardInterrupt):
         exchange = where.connect(FOREVER if supervisor else wait, FOREVER)
@@ -76,7 +76,7 @@ def serve(
             exchange.check_rights()
         if supervisor:
             exchange.rejoin()
-        elif is_door and settings is None and partitions is None:
+        elif faces_members and settings is None and partitions is None:
             exchange.await_settings()
         else:
             exchange.open(partitions).agree_on(settings)

@@ -124,13 +124,8 @@ def outcome_of(folder: Path, roster: CrowdRoster) -> Outcome:
 def _way_of(trade: Row, roster: CrowdRoster) -> str:
     if trade["method"] != "improved":
         return str(trade["method"])
-    is_auction = (
-        trade["symbol"],
-        trade["member"],
-        trade["order"],
-        trade["side"],
-    ) in roster.auctions
-    return "cross" if is_auction else "crowd"
+    order = trade["symbol"], trade["member"], trade["order"], trade["side"]
+    return "cross" if order in roster.auctions else "crowd"
 
 
 def _contra_of(trade: Row, roster: CrowdRoster) -> str:

@@ -168,14 +168,9 @@ def _records(page: Json) -> Iterator[Message]:
     for row in page.get("rejects", ()):
         yield Reject(**_numbers(row | {"reason": Rejected(row["reason"])}))
     for row in page.get("notices", ()):
-        about = (
-            row["market"],
-            row["class"],
-            row["detail"],
-            row.get("symbol", ""),
-            row.get("member", ""),
-        )
-        yield records.Notice(parse_time(row["ts"]), NoticeKind(row["kind"]), *about)
+        about = {name: row.get(name, "") for name in ("symbol", "member")}
+        ts, kind = parse_time(row["ts"]), NoticeKind(row["kind"])
+        yield records.Notice(ts, kind, row["market"], row["class"], row["detail"], **about)
 
 
 def _numbers(row: Json) -> Json:

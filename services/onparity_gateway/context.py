@@ -46,8 +46,8 @@ class GatewayContext:
         self._examiner, self._examining = Examiner(exchange), ThreadPoolExecutor(16)
 
     def start(self) -> None:
-        for chore in (self.clock.tick, self._follow, lambda: 0 if self.history.catch_up() else 1):
-            threading.Thread(target=_repeat, args=[chore], daemon=True).start()
+        for task in (self.clock.tick, self._follow, lambda: 0 if self.history.catch_up() else 1):
+            threading.Thread(target=_repeat, args=[task], daemon=True).start()
 
     def _follow(self) -> float:
         if self.access.roster:
@@ -72,11 +72,11 @@ InContext = NamedDependency[GatewayContext]
 """A route's parameter that the app fills in."""
 
 
-def _repeat(chore: Callable[[], float]) -> None:
-    """A chore gives the seconds until it is due again. `/health` tells of a server that is away."""
+def _repeat(task: Callable[[], float]) -> None:
+    """A task gives the seconds until it is due again. `/health` tells of a server that is away."""
     while True:
         try:
-            pause_s = chore()
+            pause_s = task()
         except OnparityError:
             pause_s = 1
         except Exception:

@@ -44,7 +44,7 @@ class History:
         self,
         member: str | None = None,
         option_class: str | None = None,
-        date: datetime.date | None = None,
+        date: datetime.date | str | None = None,
         limit: int = 100,
         after: str | None = None,
     ) -> Page[Trade]:
@@ -57,7 +57,7 @@ class History:
         self,
         member: str | None = None,
         option_class: str | None = None,
-        date: datetime.date | None = None,
+        date: datetime.date | str | None = None,
         limit: int = 100,
         after: str | None = None,
     ) -> Page[list[OrderReport]]:
@@ -71,7 +71,7 @@ class History:
         order: str,
         member: str | None = None,
         option_class: str | None = None,
-        date: datetime.date | None = None,
+        date: datetime.date | str | None = None,
     ) -> list[OrderReport]:
         """The reports of the latest such order, or none."""
         wanted = self._wanted(member, option_class, date, None)
@@ -96,7 +96,7 @@ class History:
         self,
         member: str | None,
         option_class: str | None,
-        date: datetime.date | None,
+        date: datetime.date | str | None,
         after: str | None,
     ) -> Wanted:
         self._is_wanted = True
@@ -124,10 +124,8 @@ class History:
         )
 
     def _databases(self, stream: Table, stack: ExitStack) -> list[sqlite3.Connection]:
-        all_checkpoints, unarchived = (
-            self._exchange.all_checkpoints(confirmed=True),
-            self._unarchived[stream],
-        )
+        all_checkpoints = self._exchange.all_checkpoints(confirmed=True)
+        unarchived = self._unarchived[stream]
         after: list[Position] = [
             (each.count(f"{stream}.archived"), START[1]) for each in all_checkpoints
         ]
@@ -150,9 +148,8 @@ class History:
                         f" ({error}): it needs that folder at that path, and `onparity export"
                         " --trim` or `--follow` builds the index"
                     ) from None
-        if not unarchived.hold(
-            after, [each.count(f"{stream}.entries") for each in all_checkpoints]
-        ):
+        written = [each.count(f"{stream}.entries") for each in all_checkpoints]
+        if not unarchived.hold(after, written):
             raise BehindError(f"the gateway is still reading the {stream} in Redis: ask again")
         return [*archived, unarchived.db]
 

@@ -1,6 +1,5 @@
 """The routes that look up orders and trades, the latest or those of any day."""
 
-import datetime
 from collections.abc import Callable
 from typing import Annotated, TypeVar
 
@@ -10,7 +9,6 @@ from litestar.params import FromPath, QueryParameter
 
 from onparity_core.values.errors import BadValueError
 from onparity_core.values.symbols import class_of
-from onparity_core.values.times import parse_date
 from onparity_gateway import latest, shapes
 from onparity_gateway.access import AsViewer
 from onparity_gateway.context import InContext
@@ -41,7 +39,7 @@ def order_status(
             if option_class in ("", class_of(old.symbol)) and member in ("", old.member):
                 terms = old.symbol, old.side, old.qty, old.left, old.price, old.state, old.member
                 return shapes.OrderStatus(order, *terms, old.qty - old.left, [])
-    if reports := _asked(lambda: context.history.life_of(order, member, option_class, _day(date))):
+    if reports := _asked(lambda: context.history.life_of(order, member, option_class, date)):
         return shapes.order_status(reports)
     raise NotFoundException("no order has this id; if it was rejected, /rejects says why")
 
@@ -58,7 +56,7 @@ def orders(
 ) -> Response[list[shapes.OrderStatus]]:
     """A page of orders, newest first."""
     member, name = viewer.confined_to(member), option_class.upper()
-    page = _asked(lambda: context.history.orders(member, name, _day(date), limit, after))
+    page = _asked(lambda: context.history.orders(member, name, date, limit, after))
     return _paged([shapes.order_status(life) for life in page.items], page.next)
 
 
@@ -75,15 +73,11 @@ def trades(
     """The latest trades, newest first. With a member or a date, a page of all that there were."""
     member, name = member and viewer.confined_to(member), option_class.upper()
     if member or date or after:
-        page = _asked(lambda: context.history.trades(member, name, _day(date), limit, after))
+        page = _asked(lambda: context.history.trades(member, name, date, limit, after))
         return _paged(list(map(shapes.trade, viewer.records(page.items))), page.next)
     found, is_whole = context.latest.trades()
     found = [trade for trade in found if name in ("", class_of(trade.symbol))][:limit]
     return latest.answer(list(map(shapes.trade, viewer.records(found))), limit, is_whole)
-
-
-def _day(date: str) -> datetime.date | None:
-    return parse_date(date) if date else None
 
 
 def _asked(question: Callable[[], T]) -> T:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 from functools import lru_cache
-from itertools import count
+from itertools import count, takewhile
 from typing import NamedTuple
 
 from onparity_core.values.times import add_months
@@ -49,10 +49,5 @@ def periods_between(
     effective: date, allocated_on: date | None, first: date, last: date
 ) -> tuple[Period, ...]:
     """The periods that hold any day from `first` to `last`."""
-    found: list[Period] = []
-    for period in schedule(effective, allocated_on):
-        if period.start > last:
-            return tuple(found)
-        if period.review_date > first:
-            found.append(period)
-    raise AssertionError("the schedule has no end")
+    begun = takewhile(lambda period: period.start <= last, schedule(effective, allocated_on))
+    return tuple(period for period in begun if period.review_date > first)

@@ -3,7 +3,7 @@
 import logging
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date, time
 from decimal import Decimal
 from pathlib import Path
@@ -34,8 +34,8 @@ log = logging.getLogger("onparity")
 def load_settings(config: Path | Table | None = None, **overrides: Any) -> Settings:
     """As `read_settings`, with a warning for each setting that may not do what was meant."""
     settings = read_settings(config, **overrides)
-    for doubt in settings_warnings(settings):
-        log.warning("%s", doubt)
+    for warning in settings_warnings(settings):
+        log.warning("%s", warning)
     return settings
 
 
@@ -81,7 +81,7 @@ def _settings(table: Table, overrides: Table) -> Settings:
         _check_references(program, known)
 
     def rules(base: Rules, fields: object, path: str) -> Rules:
-        merged = _merge(_merge(base, _table(fields, path), f"{path}."), everywhere, "")
+        merged = _merge(_section(base, fields, path), everywhere, "")
         _check_rules(merged, known, "" if "program" in everywhere else f"{path}.")
         if merged.underlying is None:
             return merged
@@ -90,26 +90,17 @@ def _settings(table: Table, overrides: Table) -> Settings:
         underlying = _checked(parse_upper, merged.underlying, f"{path}.underlying")
         return msgspec.structs.replace(merged, underlying=underlying)
 
+    def each_in(key: str, parse: Any, base: S, read: Callable[[S, Any, str], S]) -> dict[str, S]:
+        return {
+            _checked(parse, name, key): read(base, fields, f"{key}.{name}")
+            for name, fields in _table(top.pop(key, {}), key).items()
+        }
+
     defaults = rules(Rules(), top.pop("defaults", {}), "defaults")
-    classes = {
-        _checked(parse_upper, name, "classes"): rules(defaults, fields, f"classes.{name}")
-        for name, fields in _table(top.pop("classes", {}), "classes").items()
-    }
-    series = {
-        _checked(parse_symbol, name, "series"): _merge(
-            SeriesRules(), _table(fields, f"series.{name}"), f"series.{name}."
-        )
-        for name, fields in _table(top.pop("series", {}), "series").items()
-    }
-    usual = _merge(
-        MemberRules(), _table(top.pop("member_defaults", {}), "member_defaults"), "member_defaults."
-    )
-    members = {
-        _checked(parse_name, name, "members"): _merge(
-            usual, _table(fields, f"members.{name}"), f"members.{name}."
-        )
-        for name, fields in _table(top.pop("members", {}), "members").items()
-    }
+    classes = each_in("classes", parse_upper, defaults, rules)
+    series = each_in("series", parse_symbol, SeriesRules(), _section)
+    usual = _section(MemberRules(), top.pop("member_defaults", {}), "member_defaults")
+    members = each_in("members", parse_name, usual, _section)
     if misplaced := [key for key in top if key in MemberRules.__struct_fields__]:
         raise InputError(f"{misplaced[0]} belongs under [member_defaults] or [members.NAME]")
     if misplaced := [key for key in top if key in (*Rules.__struct_fields__, *OTHER_NAMES)]:
@@ -197,6 +188,10 @@ def _table(value: object, path: str) -> Table:
     return value
 
 
+def _section(base: S, value: object, path: str) -> S:
+    return _merge(base, _table(value, path), f"{path}.")
+
+
 def _merge(base: S, table: Table, path: str) -> S:
     """`base` with the table's values in place of its own."""
     types = {field.name: field.type for field in msgspec.structs.fields(base)}
@@ -212,7 +207,7 @@ def _merge(base: S, table: Table, path: str) -> S:
             raise InputError(f"{path}{key} is another name for {name}; give only one of them")
         current = getattr(base, name)
         if isinstance(current, Struct):
-            changes[name] = _merge(current, _table(value, path + key), f"{path}{key}.")
+            changes[name] = _section(current, value, path + key)
         else:
             changes[name] = _convert(value, types[name], path + key)
     return msgspec.structs.replace(base, **changes)
