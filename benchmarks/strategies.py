@@ -12,7 +12,7 @@ from benchmarks.goals import Goal
 from benchmarks.turns.feed import batches
 from onparity import Strategy
 from onparity.jobs.running import run as replay
-from onparity.jobs.strategies import seating_of
+from onparity.jobs.strategies import participants_of
 from onparity.simulation.workload import Workload
 
 EVENTS = 300_000
@@ -30,7 +30,7 @@ def rate(events, strategy):
     """Of the input's own events, through to the files."""
     workload = Workload()
     given = list(map(as_received, batches(workload, events)))
-    participants = seating_of({"BOT": strategy()} if strategy else None, 1)
+    participants = participants_of({"BOT": strategy()} if strategy else None, 1)
     with tempfile.TemporaryDirectory() as out, warnings.catch_warnings(action="ignore"):
         began = time.perf_counter()
         replay(given, workload.settings, Path(out), participants=participants)

@@ -39,7 +39,7 @@ def _are_programs(value: object) -> bool:
     return isinstance(value, str)
 
 
-def _is_ledger(value: object) -> bool:
+def _are_trades(value: object) -> bool:
     return isinstance(value, str | os.PathLike | Run) or is_frame(value)
 
 
@@ -64,7 +64,7 @@ _KINDS = {
     "out": _PATH,
     **dict.fromkeys(("question", "assume"), _of("a dict", Mapping)),
     "config": _of("a path or a dict", str, os.PathLike, Mapping),
-    "trades": _Kind("a path, a frame or a Run", _is_ledger),
+    "trades": _Kind("a path, a frame or a Run", _are_trades),
     **dict.fromkeys(("quotes_per_order", "latency_ms", "seconds"), _of("a number", Real, Decimal)),
     "strategies": _of("a dict, such as {'BOT': Joiner()}", Mapping),
     "programs": _Kind("a list of names or paths", _are_programs),

@@ -10,7 +10,7 @@ from onparity.api.checks import checked
 from onparity.api.results import Records
 from onparity.jobs import strategies as job
 from onparity.jobs.stepping import Book, Caused, Stepper
-from onparity.jobs.strategies import LATENCY_MS, Nbbo, Strategy, seating_of
+from onparity.jobs.strategies import LATENCY_MS, Nbbo, Strategy, participants_of
 from onparity_core.parsing.settings_file import load_settings
 from onparity_core.values.errors import InputError, OnparityWarning
 
@@ -37,7 +37,7 @@ class Exchange:
         latency_ms: float = LATENCY_MS,
     ) -> None:
         settings = load_settings(config_of(config), home=home, program=program, seed=seed)
-        self._stepper = Stepper(settings, seating_of(strategies, latency_ms), start)
+        self._stepper = Stepper(settings, participants_of(strategies, latency_ms), start)
 
     @property
     def now(self) -> int:

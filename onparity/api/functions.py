@@ -36,7 +36,7 @@ from onparity.jobs.inputs import QUOTES_PER_ORDER, Inputs
 from onparity.jobs.replay import replay as replay_job
 from onparity.jobs.review import review_files
 from onparity.jobs.run_warnings import about_home
-from onparity.jobs.strategies import LATENCY_MS, seating_of
+from onparity.jobs.strategies import LATENCY_MS, participants_of
 from onparity.jobs.values import Row, Summary
 from onparity_core.parsing.settings_file import load_settings
 from onparity_core.protocol.events import Reject
@@ -96,7 +96,7 @@ def replay(
     """Runs files, frames or events through the exchange by time, as `onparity replay` does."""
     run = Run(out)
     settings = load_settings(config_of(config), home=home, program=program, seed=seed)
-    participants = seating_of(strategies, latency_ms)
+    participants = participants_of(strategies, latency_ms)
     with (
         showing_progress(progress) as watch,
         as_files(sources, write_events) as files,
@@ -128,12 +128,12 @@ def review(
     A source is a file or frame of volumes, or dicts: `occ_volume` events, or such a table's rows.
     """
     settings = load_settings(config_of(config), home=market, program=program)
-    ledger = trades.folder / "trades.csv" if isinstance(trades, Run) else trades
-    is_given = ledger is not None and not (isinstance(ledger, str) and not ledger)
-    ledgers = [table_of(ledger, "trades")] if is_given else []
+    traded = trades.folder / "trades.csv" if isinstance(trades, Run) else trades
+    is_given = traded is not None and not (isinstance(traded, str) and not traded)
+    trade_files = [table_of(traded, "trades")] if is_given else []
     rejects: list[Reject] = []
     with showing_progress(progress), as_files(sources, write_volumes) as files:
-        reviews = review_files(files, ledgers, settings, options_of(reading), rejects)
+        reviews = review_files(files, trade_files, settings, options_of(reading), rejects)
     if rejects:
         first = f"{rejects[0].reason}: {rejects[0].detail}"
         counts = Counter(str(reject.reason) for reject in rejects)
@@ -169,7 +169,7 @@ def compare(
     from onparity.jobs.compare.comparison import compare as compare_job
     from onparity.jobs.react.study import react as react_job
 
-    comparison, participants = Comparison(out), seating_of(strategies, latency_ms)
+    comparison, participants = Comparison(out), participants_of(strategies, latency_ms)
     listed = programs.split(",") if isinstance(programs, str) else programs
     rules = [each if isinstance(each, str) else Path(each) for each in listed]
     if react:

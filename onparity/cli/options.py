@@ -189,9 +189,9 @@ class StrategyFlags:
     ] = 1
 
     def participants(self) -> "Participants | None":
-        from onparity.jobs.strategies import named, seating_of
+        from onparity.jobs.strategies import named, participants_of
 
-        return seating_of(named(self.strategy or []), self.latency_ms)
+        return participants_of(named(self.strategy or []), self.latency_ms)
 
 
 @dataclass

@@ -58,9 +58,9 @@ class Answer:
 
 
 def answer(
-    question: Mapping[str, Any], settings: Settings, doubted: set[str] | None = None
+    question: Mapping[str, Any], settings: Settings, warned: set[str] | None = None
 ) -> Answer:
-    """`doubted` holds the programs that earlier questions were warned about."""
+    """`warned` holds the programs that earlier questions were warned about."""
     qty, order_qty, program, rounding, option_class, day, directed_to = _read(question, _QUESTION)
     rules = settings.rules_for(option_class)
     if program and program not in PROGRAMS | settings.programs:
@@ -75,7 +75,7 @@ def answer(
     )
     terms, steps = Terms(settings, rules, day), list[Working]()
     if program and program != settings.rules_for(option_class).program:
-        _warn_of_idle_entitlement(terms.program, rules, set() if doubted is None else doubted)
+        _warn_of_idle_entitlement(terms.program, rules, set() if warned is None else warned)
     contracts = dict.fromkeys((who.id for who in crowd), 0)
     order_place = 0 if late else len(crowd)
     if firm is not None:
@@ -103,14 +103,10 @@ def _directed(members: list[Interest], name: str, terms: Terms) -> Interest:
     raise BadValueError(f"directed_to {shown(name)} is no specialist or trader of the crowd")
 
 
-def _warn_of_idle_entitlement(program: Program, rules: Rules, doubted: set[str]) -> None:
+def _warn_of_idle_entitlement(program: Program, rules: Rules, warned: set[str]) -> None:
     """The settings were checked against their own program, and not against a question's."""
-    if (
-        rules.entitlement is not None
-        and program.divide == "by_time"
-        and program.name not in doubted
-    ):
-        doubted.add(program.name)
+    if rules.entitlement is not None and program.divide == "by_time" and program.name not in warned:
+        warned.add(program.name)
         log.warning("entitlement has no effect under %s, which fills in time order", program.name)
 
 
@@ -119,14 +115,14 @@ def answers_in(path: Path, settings: Settings) -> Iterator[Answer]:
     from onparity.readers.sources.source import open_sources
     from onparity_core.parsing.json_lines import json_object
 
-    answered, doubted = False, set[str]()
+    answered, warned = False, set[str]()
     with ExitStack() as stack:
         for source in open_sources(path, stack):
             for first, lines in source.lines(None):
                 for number, line in enumerate(lines, first):
                     try:
                         if line.strip():
-                            yield answer(json_object(line), settings, doubted)
+                            yield answer(json_object(line), settings, warned)
                             answered = True
                     except BadValueError as error:
                         log.warning("%s, line %d: %s", source.name, number, error)

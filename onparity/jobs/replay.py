@@ -34,7 +34,7 @@ def replay(
         batches = inputs.watch(inputs.with_flow(inputs.read(settings, stack, out), settings))
         if report:
             batches = roster.watch(batches)
-            participants = participants and replace(participants, witness=roster.note)
+            participants = participants and replace(participants, observer=roster.note)
         summary = run(batches, settings, out, partitions, services, redis, participants)
     (out / ROWS_FILE).write_text(json.dumps(inputs.account.fields(), indent=2) + "\n")
     if report:

@@ -26,19 +26,19 @@ REJECTS_NAMED = 5
 
 def review_files(
     paths: Iterable[Path | Frame],
-    ledgers: Iterable[Path | Frame],
+    trade_files: Iterable[Path | Frame],
     settings: Settings,
     options: ReadOptions,
     rejects: list[Reject] | None = None,
 ) -> list[Review]:
-    """Home's volume comes from the ledgers if there are any, and else from the files themselves.
+    """Home's volume comes from the files of trades if there are any, and else from `paths`.
 
     Rows that cannot be read are added to `rejects` if that is given, and are otherwise noted.
     """
     figures = _latest(paths, "volumes", settings.home, options, rejects)
-    if ledgers := list(ledgers):
+    if trade_files := list(trade_files):
         dated = replace(options, day_starts=settings.day_starts)
-        traded = _latest(ledgers, "trades", settings.home, dated, rejects)
+        traded = _latest(trade_files, "trades", settings.home, dated, rejects)
         figures.home = _by_underlying(traded, figures, settings)
     elif figures.markets and settings.home not in figures.markets:
         seen = ", ".join(sorted(figures.markets))
@@ -145,7 +145,7 @@ def _note_rejects(rejects: list[Reject], options: ReadOptions) -> None:
 
 
 def _is_another_part(known: list[tuple[int, int]], span: tuple[int, int]) -> bool:
-    """Whether a ledger's trades of a day fall outside the times known, which they then join."""
+    """Whether a file's trades of a day fall outside the times known, which they then join."""
     if any(span[0] <= last and first <= span[1] for first, last in known):
         known.clear()
     known.append(span)

@@ -1,4 +1,4 @@
-"""Seats users' strategies at a replay, or runs one against a live exchange."""
+"""Users' strategies as participants in a replay, or one against a live exchange."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -24,14 +24,16 @@ __all__ = [
     "Trade",
     "load",
     "named",
-    "seating_of",
+    "participants_of",
     "trade",
 ]
 
 LATENCY_MS = 1.0
 
 
-def seating_of(strategies: Mapping[str, object] | None, latency_ms: float) -> Participants | None:
+def participants_of(
+    strategies: Mapping[str, object] | None, latency_ms: float
+) -> Participants | None:
     latency_ns = nanoseconds(latency_ms, "the latency")
     return Participants(strategies_of(strategies), latency_ns) if strategies else None
 
@@ -62,7 +64,7 @@ def trade(
 
     if seconds is not None and not seconds > 0:
         raise InputError("seconds must be above 0")
-    with closing(GatewayClient(url, token or os.environ.get("ONPARITY_TOKEN"))) as wire:
-        live = Member(strategy_of(strategy), wire, member, seed)
+    with closing(GatewayClient(url, token or os.environ.get("ONPARITY_TOKEN"))) as client:
+        live = Member(strategy_of(strategy), client, member, seed)
         live.run(None if seconds is None else float(seconds))
     return dict(sorted(live.context.positions.items()))

@@ -40,7 +40,7 @@ class Move:
         return 100 * self.halves / _HALVES / self.contracts if self.contracts else None
 
 
-class _Fill(NamedTuple):
+class _MemberFill(NamedTuple):
     ts: int
     member: str
     bought: int
@@ -76,9 +76,9 @@ class Markouts:
         return [halves / _HALVES for halves in accumulate(self.changes[member], initial=0)]
 
 
-class _Series:
+class _MarkedSeries:
     def __init__(self, symbol: str, whole: Markouts) -> None:
-        self.fills: list[_Fill] = []
+        self.fills: list[_MemberFill] = []
         self.due = ""
         """A row with a later time than this needs `catch_up` first."""
         self.bid = self.ask = ""
@@ -179,11 +179,11 @@ def _span(folder: Path) -> tuple[int, int] | None:
     return parse_time(first), parse_time(max(last, quoted.decode()))
 
 
-def _series_of(trades: Iterator[Trade], whole: Markouts) -> dict[str, _Series]:
-    series: dict[str, _Series] = {}
+def _series_of(trades: Iterator[Trade], whole: Markouts) -> dict[str, _MarkedSeries]:
+    series: dict[str, _MarkedSeries] = {}
     for trade in trades:
         if trade.symbol not in series:
-            series[trade.symbol] = _Series(trade.symbol, whole)
+            series[trade.symbol] = _MarkedSeries(trade.symbol, whole)
         bid, ask = trade.nbbo_bid, trade.nbbo_ask
         met, price = bid + ask if bid is not None and ask is not None else 0, 2 * trade.price
         qty = trade.qty if trade.side == "buy" else -trade.qty
@@ -192,12 +192,12 @@ def _series_of(trades: Iterator[Trade], whole: Markouts) -> dict[str, _Series]:
             (trade.contra_member, -qty, trade.contra_fee),
         ):
             if member in whole.changes:
-                fill = _Fill(trade.ts, intern(member), bought, price, 2 * fee, met)
+                fill = _MemberFill(trade.ts, intern(member), bought, price, 2 * fee, met)
                 series[trade.symbol].fills.append(fill)
     return series
 
 
-def _follow(folder: Path, series: dict[str, _Series]) -> None:
+def _follow(folder: Path, series: dict[str, _MarkedSeries]) -> None:
     for ts, symbol, bid, ask in nbbo_between(folder, 0, _size(folder, FILES[Nbbo].name)):
         each = series.get(symbol)
         if each is None or (bid == each.bid and ask == each.ask and each.stands):

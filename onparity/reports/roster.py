@@ -1,4 +1,4 @@
-"""Who stood in the crowd. Only the input can tell, since a ledger omits those who got nothing."""
+"""Who stood in the crowd. Only the input can tell, since the trades omit those who got nothing."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ class _Member:
     role: str
     """That in which they last quoted."""
     is_stand_in: bool = False
-    """The modelled specialist, who is gone once another is seated."""
+    """The modelled specialist, who is gone once the class has another."""
 
 
 class CrowdRoster:
@@ -59,33 +59,33 @@ class CrowdRoster:
         """Each member, with each role that they had in some class at some time."""
         crowd = set()
         for (name, id), member in self._members.items():
-            seats = self._seats(name)
-            for (_, seated), (until, _) in zip(seats, [*seats[1:], (NEVER, "")]):
-                if seated:
-                    crowd.add((seated, "specialist"))
-                if member.since < until and (role := self._role(name, id, seated)):
+            specialists = self._specialists(name)
+            for (_, specialist), (until, _) in zip(specialists, [*specialists[1:], (NEVER, "")]):
+                if specialist:
+                    crowd.add((specialist, "specialist"))
+                if member.since < until and (role := self._role(name, id, specialist)):
                     crowd.add((id, role))
         return crowd
 
     def has(self, name: str, id: str) -> bool:
-        return (name, id) in self._members or any(id == seated for _, seated in self._seats(name))
+        return (name, id) in self._members or any(id == who for _, who in self._specialists(name))
 
     def role_at(self, name: str, id: str, ts: str) -> str | None:
         """Of a member of this class's crowd. Anyone else has none."""
-        seats = self._seats(name)
-        now = parse_time(ts) if len(seats) > 1 else 0
-        return self._role(name, id, [seated for since, seated in seats if since <= now][-1])
+        specialists = self._specialists(name)
+        now = parse_time(ts) if len(specialists) > 1 else 0
+        return self._role(name, id, [who for since, who in specialists if since <= now][-1])
 
-    def _seats(self, name: str) -> list[tuple[int, str]]:
+    def _specialists(self, name: str) -> list[tuple[int, str]]:
         """From when on who is the class's specialist, whatever role the quotes name."""
         first = self._settings.rules_for(name).specialist or ""
         return [(0, first), *self._reallocations.get(name, ())]
 
-    def _role(self, name: str, id: str, seated: str) -> str | None:
+    def _role(self, name: str, id: str, specialist: str) -> str | None:
         member = self._members.get((name, id))
-        if not seated:
+        if not specialist:
             return member.role if member else None
-        if id == seated:
+        if id == specialist:
             return "specialist"
         return "trader" if member and not member.is_stand_in else None
 

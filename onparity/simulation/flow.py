@@ -37,7 +37,7 @@ class _Prices:
 
 
 @final
-class _Series:
+class _QuotedSeries:
     """Each market's prices today, and the orders that wait for their cancels."""
 
     def __init__(self) -> None:
@@ -63,11 +63,11 @@ class Flow:
         self._chance = 1 / quotes_per_order
         self._reader = Reader(Names())
         self._row = OrderRow()
-        self._series: dict[str, _Series] = {}
+        self._series: dict[str, _QuotedSeries] = {}
         self._cancels: list[tuple[int, int, Order]] = []
         self._next_cancel: i64 = NEVER
         self._day_ends: i64 = 0
-        self._doubted = False
+        self._is_unconfirmed = False
         self._orders = ids_after
 
     def over(self, batches: Iterable[Batch]) -> Iterator[Batch]:
@@ -83,8 +83,8 @@ class Flow:
             quote = reader.quote
             # An order beside a mistyped year would seem to bear it out.
             is_ahead = mistyped_dates.is_year_ahead(quote.ts, self._day_ends)
-            self._doubted = is_ahead and self._day_ends > 0 and not self._doubted
-            if self._doubted:
+            self._is_unconfirmed = is_ahead and self._day_ends > 0 and not self._is_unconfirmed
+            if self._is_unconfirmed:
                 writer.quote(quote)
                 continue
             if quote.ts >= self._day_ends:
@@ -110,13 +110,13 @@ class Flow:
         self._series.clear()
         self._cancels.clear()
 
-    def _series_of(self, symbol: str) -> _Series:
+    def _series_of(self, symbol: str) -> _QuotedSeries:
         series = self._series.get(symbol)
         if series is None:
-            series = self._series[symbol] = _Series()
+            series = self._series[symbol] = _QuotedSeries()
         return series
 
-    def _order(self, series: _Series, quote: QuoteRow) -> Order | None:
+    def _order(self, series: _QuotedSeries, quote: QuoteRow) -> Order | None:
         symbol, random = quote.series.text, self._random
         bid: int = max([prices.bid for prices in series.markets.values()])
         ask: int = min([prices.ask for prices in series.markets.values() if prices.ask], default=0)

@@ -1,1 +1,1 @@
-"""Users' own traders: what they are told, what they may do, and an exchange that seats them."""
+"""Users' own traders: what they are told, what they may do, and an exchange that runs them."""

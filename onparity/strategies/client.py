@@ -1,4 +1,4 @@
-"""A member's line to a live exchange's gateway: events out, and records back."""
+"""A member's connection to a live exchange's gateway: events out, and records back."""
 
 import threading
 import time
@@ -61,20 +61,20 @@ class GatewayClient:
         return [_nbbo(row, ts) for row in series]
 
     def _get(self, path: str) -> httpx.Response:
-        return self._checked(self._patiently("GET", path))
+        return self._checked(self._request("GET", path))
 
     def post(self, events: list[Json]) -> None:
-        self._checked(self._patiently("POST", "/events", msgspec.json.encode(events)))
+        self._checked(self._request("POST", "/events", msgspec.json.encode(events)))
 
-    def _patiently(self, method: str, path: str, body: bytes | None = None) -> httpx.Response:
+    def _request(self, method: str, path: str, body: bytes | None = None) -> httpx.Response:
         """After a 429 nothing was taken, so it is safe to ask again. After silence it is not."""
         deadline = time.monotonic() + PATIENCE_S
         while True:
             try:
                 answer = self._client.request(method, path, content=body)
             except httpx.HTTPError as error:
-                doubt = "; its last actions may or may not have arrived" if body else ""
-                raise OnparityError(f"no answer from {self._url}: {error}{doubt}") from None
+                caveat = "; its last actions may or may not have arrived" if body else ""
+                raise OnparityError(f"no answer from {self._url}: {error}{caveat}") from None
             if answer.status_code != 429 or time.monotonic() > deadline:
                 return answer
             time.sleep(0.1)

@@ -1,4 +1,4 @@
-"""One strategy's place at an exchange, replayed or live: its name, position, timers and actions."""
+"""One strategy's state at an exchange, replayed or live: its name, position, timers and actions."""
 
 import heapq
 from collections import OrderedDict
@@ -28,7 +28,7 @@ class Action(NamedTuple):
 
 
 class SharedContext:
-    """What all the seats at one exchange have in common."""
+    """What all the strategies at one exchange have in common."""
 
     def __init__(self, home: str, seed: int) -> None:
         self.home, self.seed = home, seed

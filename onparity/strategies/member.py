@@ -24,7 +24,7 @@ from onparity_core.values.times import MILLISECOND, SECOND, parse_time
 log = logging.getLogger("onparity")
 
 LAST_REPORTS_S = 0.5
-"""How long the stream must have been free of its own reports before it hangs up."""
+"""How long the stream must have been free of its own reports before it disconnects."""
 EVENTS_A_POST = 500
 _POLL_S = 0.1
 _STOPS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
@@ -52,7 +52,7 @@ class Member:
             with _asked_to_stop() as stopping:
                 self._start()
                 while (left_s := deadline - time.monotonic()) > 0 and not stopping.is_set():
-                    self._turn(min(left_s, _POLL_S))
+                    self._poll(min(left_s, _POLL_S))
             self._dispatcher.call_all("on_end")
             self._send()
         except BaseException:
@@ -64,7 +64,7 @@ class Member:
         self._withdraw()
         # A cancel of ours may cross with a fill.
         self._warned_of.add(Rejected.NOT_RESTING)
-        self._hear_out()
+        self._read_last_reports()
 
     def _start(self) -> None:
         now = self._tick()
@@ -75,16 +75,16 @@ class Member:
                 self._dispatcher.tell(self._client.nbbos(name, now))
         self._send()
 
-    def _turn(self, wait_s: float) -> None:
+    def _poll(self, wait_s: float) -> None:
         timers = self._shared.timers
         until_timer_s = max(timers.next_due() - self._tick(), 0) / SECOND
-        self._hear(min(wait_s, until_timer_s))
+        self._read(min(wait_s, until_timer_s))
         while timers.next_due() <= self._shared.now:
             context, name = timers.pop(self._shared.now)
             self._dispatcher.call(context, "on_timer", name)
         self._send()
 
-    def _hear(self, wait_s: float) -> bool:
+    def _read(self, wait_s: float) -> bool:
         """Whether any of it was about its own orders."""
         records, is_own = self._client.read(wait_s, self._tick), False
         for record in records:
@@ -136,11 +136,11 @@ class Member:
         except OnparityError as error:
             raise type(error)(f"{self.name} may still have quotes and orders: {error}") from None
 
-    def _hear_out(self) -> None:
+    def _read_last_reports(self) -> None:
         """Fills that beat the cancels still count. Nothing more is sent."""
         give_up, quiet_from = time.monotonic() + 10 * LAST_REPORTS_S, time.monotonic()
         while time.monotonic() < min(quiet_from + LAST_REPORTS_S, give_up):
-            if self._hear(_POLL_S):
+            if self._read(_POLL_S):
                 quiet_from = time.monotonic()
         if unsent := len(self._shared.actions):
             log.info("%d actions after the end were not sent", unsent)

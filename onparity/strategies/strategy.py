@@ -22,7 +22,7 @@ class _FromContext(Generic[T]):
         self._ask = ask
 
     def __get__(self, strategy: "Strategy | None", owner: type) -> T:
-        return self._ask(strategy._seated()) if strategy is not None else self  # type: ignore[return-value]
+        return self._ask(strategy._running_context()) if strategy is not None else self  # type: ignore[return-value]
 
 
 class Strategy:
@@ -88,7 +88,7 @@ class Strategy:
         ask_size: int | None = None,
     ) -> None:
         """Replaces its quote in a series. A side with no price is withdrawn."""
-        context = self._seated()
+        context = self._running_context()
         for side, price, size in (("bid", bid, bid_size), ("ask", ask, ask_size)):
             if price is not None and size is None:
                 raise InputError(f"{context.member}: quote: {side} needs {side}_size")
@@ -111,11 +111,11 @@ class Strategy:
         `terms` are an order event's other fields, such as `tif="ioc"`, `origin="firm"` or `id`.
         """
         fields = {"symbol": symbol, "side": side, "qty": qty, "price": price}
-        return self._seated().order(fields | terms)
+        return self._running_context().order(fields | terms)
 
     def cancel(self, id: str, *, symbol: str | None = None) -> None:
         """`symbol` is needed only for an order that this strategy did not send."""
-        context = self._seated()
+        context = self._running_context()
         context.act("cancel", {"symbol": symbol or context.symbol_of(id), "id": id})
 
     def replace(
@@ -128,7 +128,7 @@ class Strategy:
         symbol: str | None = None,
     ) -> None:
         """Changes an order's whole size, its price or its stop. The id stays."""
-        context, changes = self._seated(), {"qty": qty, "price": price, "stop": stop}
+        context, changes = self._running_context(), {"qty": qty, "price": price, "stop": stop}
         context.act("replace", {"symbol": symbol or context.symbol_of(id), "id": id, **changes})
 
     def improve(self, auction: news.Auction, price: Price, qty: int | None = None) -> None:
@@ -136,40 +136,42 @@ class Strategy:
         if not isinstance(auction, news.Auction):
             raise InputError("improve takes the auction that on_auction was given, then a price")
         fields = {"symbol": auction.symbol, "order": auction.order, "price": price}
-        self._seated().act("improve", fields | {"qty": auction.qty if qty is None else qty})
+        self._running_context().act(
+            "improve", fields | {"qty": auction.qty if qty is None else qty}
+        )
 
     def sign_on(self, option_class: str) -> None:
         """Joins the class's wheel, which shares out the automatic executions."""
-        self._seated().act("sign_on", {"class": option_class})
+        self._running_context().act("sign_on", {"class": option_class})
 
     def sign_off(self, option_class: str) -> None:
-        self._seated().act("sign_off", {"class": option_class})
+        self._running_context().act("sign_off", {"class": option_class})
 
     def set_timer(self, ms: float, name: str = "timer", *, repeat: bool = False) -> None:
         """Calls `on_timer(name)` after so many milliseconds. It replaces a timer of that name."""
-        context, wait_ns = self._seated(), nanoseconds(ms, "a timer", least_ms=1)
+        context, wait_ns = self._running_context(), nanoseconds(ms, "a timer", least_ms=1)
         context.shared.timers.start(
             context, name, context.shared.now + wait_ns, wait_ns if repeat else 0
         )
 
     def cancel_timer(self, name: str = "timer") -> None:
-        context = self._seated()
+        context = self._running_context()
         context.shared.timers.stop(context, name)
 
     def position(self, symbol: str) -> int:
         """Contracts bought less contracts sold, in this run."""
-        return self._seated().positions.get(series_of(symbol), 0)
+        return self._running_context().positions.get(series_of(symbol), 0)
 
     def nbbo(self, symbol: str) -> news.Nbbo | None:
         """The latest of the day in a series that it watches, if there has been one."""
-        shared, symbol = self._seated().shared, series_of(symbol)
+        shared, symbol = self._running_context().shared, series_of(symbol)
         return shared.nbbos.get(symbol) if shared.is_current(class_of(symbol), shared.now) else None
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy is not running."""
         return {name: kept for name, kept in vars(self).items() if name != "_onparity_context"}
 
-    def _seated(self) -> StrategyContext:
+    def _running_context(self) -> StrategyContext:
         if self._onparity_context is None:
             raise InputError("a strategy can act only once it runs: begin in on_start")
         return self._onparity_context

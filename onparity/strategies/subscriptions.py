@@ -26,7 +26,7 @@ WHOLE_MARKET: Final = ""
 
 
 @final
-class _Series(Name):
+class _FilteredSeries(Name):
     def __init__(self, symbol: str, option_class: str, is_watched: bool) -> None:
         super().__init__(symbol)
         self.option_class, self.is_watched = option_class, is_watched
@@ -44,7 +44,7 @@ class SubscriptionFilter(Names):
         """The class of the last piece's last event, if it is watched."""
         self.left: i64 = 0
         self._classes = classes
-        self._series: dict[str, _Series] = {}
+        self._series: dict[str, _FilteredSeries] = {}
         self._input, self._records, self._writer = Reader(self), Reader(self), Writer()
 
     def series_named(self, symbol: str) -> Name:
@@ -53,7 +53,7 @@ class SubscriptionFilter(Names):
             if len(self._series) >= NAMES_REMEMBERED:
                 self._series.clear()
             name = class_of(symbol)
-            series = self._series[symbol] = _Series(symbol, name, self._watches(name))
+            series = self._series[symbol] = _FilteredSeries(symbol, name, self._watches(name))
         return series
 
     def _watches(self, name: str) -> bool:
@@ -77,7 +77,7 @@ class SubscriptionFilter(Names):
                 break
             writer.copy(reader)
             if kind == QUOTE:
-                series = cast(_Series, reader.quote.series)
+                series = cast(_FilteredSeries, reader.quote.series)
                 if series.is_watched:
                     self.ended_in = series.option_class
             else:
@@ -98,18 +98,18 @@ class SubscriptionFilter(Names):
         reader.open(records)
         while kind := reader.next():
             if kind == NBBO:
-                if cast(_Series, reader.change.series).is_watched:
+                if cast(_FilteredSeries, reader.change.series).is_watched:
                     into.append(nbbo_of(reader.change))
             elif kind == REPORT:
-                if cast(_Series, self.series_named(reader.report.symbol)).is_watched:
+                if cast(_FilteredSeries, self.series_named(reader.report.symbol)).is_watched:
                     into.append(report_of(reader.report))
             elif kind == EXECUTION:
                 if self._watches(reader.execution.option_class):
                     into.extend(trades_of(reader.execution))
-            elif kind == MESSAGE and self._is_news(reader.message):
+            elif kind == MESSAGE and self._is_wanted(reader.message):
                 into.append(reader.message)
 
-    def _is_news(self, record: Message) -> bool:
+    def _is_wanted(self, record: Message) -> bool:
         if isinstance(record, Notice):
             return self._watches(record.option_class)
         return isinstance(record, Reject)

@@ -40,7 +40,7 @@ _Quoted = Collection[tuple[StrategyContext, str]]
 class Participants:
     strategies: Mapping[str, Strategy]
     latency_ns: int
-    witness: Callable[[Batch], None] | None = None
+    observer: Callable[[Batch], None] | None = None
     """Is shown the strategies' events, before the exchange takes them."""
 
 
@@ -71,9 +71,9 @@ class Venue:
         self._rounds: deque[_Round] = deque()
         self._quotes_on_the_way: Counter[tuple[StrategyContext, str]] = Counter()
         self._held: dict[tuple[StrategyContext, str], news.Nbbo] = {}
-        self._alarms: list[tuple[int, str]] = []
+        self._wakeups: list[tuple[int, str]] = []
         """When an auction, a window or a pause may end in a class."""
-        self._alarm_of: dict[str, int] = {}
+        self._wakeup_of: dict[str, int] = {}
         """For each watched class that has had an event."""
         self._awaits_confirming = False
 
@@ -97,7 +97,7 @@ class Venue:
                     self._dispatcher.start()
                     self._dispatch()
                 elif mistyped_dates.is_year_ahead(subscriptions.upcoming, shared.now):
-                    yield from self._take_doubted()
+                    yield from self._take_unconfirmed()
                 else:
                     yield from self._do_next()
                 while self._next_due() <= shared.now and not self._awaits_confirming:
@@ -112,7 +112,7 @@ class Venue:
         if self._rounds:
             yield from self._settle()
         for context in self._dispatcher.contexts.values():
-            if unseen := sorted((context.classes or set()) - self._alarm_of.keys()):
+            if unseen := sorted((context.classes or set()) - self._wakeup_of.keys()):
                 message = f"{context.member} watches {', '.join(unseen)}, which the input never has"
                 warnings.warn(message, OnparityWarning, stacklevel=2)
 
@@ -120,7 +120,7 @@ class Venue:
         """An auction that an action starts must end too, and may be answered in turn."""
         cause, depth = _Cause(self._shared.now), 0
         while True:
-            yield from self._land_all()
+            yield from self._deliver_all()
             watched: list[Message] = []
             yield from self._exchange(pack([EndOfInput()]), watched)
             closes = [each.ts for each in watched if isinstance(each, OrderReport)]
@@ -130,10 +130,10 @@ class Venue:
             if not self._rounds:
                 return
 
-    def _land_all(self) -> Iterator[Batch]:
+    def _deliver_all(self) -> Iterator[Batch]:
         while self._rounds:
-            rings_first = self._alarms and self._alarms[0][0] <= self._rounds[0].due
-            yield from self._ring() if rings_first else self._land()
+            wakes_first = self._wakeups and self._wakeups[0][0] <= self._rounds[0].due
+            yield from self._wake_class() if wakes_first else self._deliver()
 
     def _horizon(self) -> int:
         """Input before this time needs nothing done first."""
@@ -142,17 +142,17 @@ class Venue:
 
     def _next_due(self) -> int:
         return min(
-            self._alarms[0][0] if self._alarms else NEVER,
+            self._wakeups[0][0] if self._wakeups else NEVER,
             self._rounds[0].due if self._rounds else NEVER,
             self._shared.timers.next_due(),
         )
 
     def _do_next(self) -> Iterator[Batch]:
         due, shared = self._next_due(), self._shared
-        if self._alarms and self._alarms[0][0] == due:
-            yield from self._ring()
+        if self._wakeups and self._wakeups[0][0] == due:
+            yield from self._wake_class()
         elif self._rounds and self._rounds[0].due == due:
-            yield from self._land()
+            yield from self._deliver()
         else:
             shared.now = max(shared.now, due)
             context, name = shared.timers.pop(shared.now)
@@ -163,17 +163,17 @@ class Venue:
         self._shared.now = max(self._shared.now, self._subscriptions.latest)
         yield from self._step(piece)
         if self._subscriptions.ended_in is not None:
-            self._set_alarm(self._subscriptions.ended_in)
+            self._schedule_wakeup(self._subscriptions.ended_in)
         self._dispatch()
 
-    def _take_doubted(self) -> Iterator[Batch]:
+    def _take_unconfirmed(self) -> Iterator[Batch]:
         """The exchange believes so late a time only if the very next event bears it out."""
-        yield from self._land_all()
+        yield from self._deliver_all()
         latest, piece = self._subscriptions.latest, self._subscriptions.cut(NEVER, 1)
         self._subscriptions.latest, self._awaits_confirming = latest, True
         yield from self._take(piece)
 
-    def _land(self) -> Iterator[Batch]:
+    def _deliver(self) -> Iterator[Batch]:
         due, actions, cause, depth = self._rounds.popleft()
         now = self._shared.now = max(self._shared.now, due)
         quoted: dict[tuple[StrategyContext, str], None] = {}
@@ -184,14 +184,14 @@ class Venue:
                 self._quotes_on_the_way[context, event.symbol] -= 1
         names = dict.fromkeys(class_named(event) for _, (_, event) in actions)
         batch = pack(event for _, (_, event) in actions)
-        if self._participants.witness:
-            self._participants.witness(batch)
+        if self._participants.observer:
+            self._participants.observer(batch)
         yield from self._step(batch, quoted)
         for key in quoted:
             if not self._quotes_on_the_way[key] and (nbbo := self._held.pop(key, None)):
                 self._dispatcher.call(key[0], "on_nbbo", nbbo)
         for name in names:
-            self._set_alarm(name)
+            self._schedule_wakeup(name)
         self._dispatch(cause, depth + 1)
 
     def _holds(self, quoted: _Quoted, context: StrategyContext, nbbo: news.Nbbo) -> bool:
@@ -234,24 +234,24 @@ class Venue:
             _Round(shared.now + self._participants.latency_ns, actions, cause, depth)
         )
 
-    def _set_alarm(self, name: str) -> None:
-        for each in list(self._alarm_of) if name == WHOLE_MARKET else [name]:
+    def _schedule_wakeup(self, name: str) -> None:
+        for each in list(self._wakeup_of) if name == WHOLE_MARKET else [name]:
             due = self._chain.books_of(each).due(each)
-            if due < self._alarm_of.setdefault(each, NEVER):
-                self._alarm_of[each] = due
-                heapq.heappush(self._alarms, (due, each))
+            if due < self._wakeup_of.setdefault(each, NEVER):
+                self._wakeup_of[each] = due
+                heapq.heappush(self._wakeups, (due, each))
 
-    def _ring(self) -> Iterator[Batch]:
+    def _wake_class(self) -> Iterator[Batch]:
         """Left alone, the exchange would notice the time only at the class's next event."""
-        due, name = heapq.heappop(self._alarms)
-        if self._alarm_of[name] != due:
+        due, name = heapq.heappop(self._wakeups)
+        if self._wakeup_of[name] != due:
             return
-        self._alarm_of[name] = NEVER
+        self._wakeup_of[name] = NEVER
         if self._chain.books_of(name).due(name) <= due:
             now = self._shared.now = max(self._shared.now, due)
             yield from self._step(pack([Clock(now, 0, name)]))
             self._dispatch()
-        self._set_alarm(name)
+        self._schedule_wakeup(name)
 
 
 def _loop(actions: list[tuple[StrategyContext, Action]], cause: _Cause, depth: int) -> InputError:

@@ -1,4 +1,4 @@
-"""Which periods a class has, and the settings that judge each, as its settings and seat change.
+"""A class's periods, and the settings that judge each, as its settings and specialist change.
 
 The answer depends on the class's own events and on its volumes, and never on when a root's
 contracts arrived.

@@ -71,6 +71,6 @@ class SavedAccounts(Struct):
     published_at: int
     earlier_settings: list[Settings] = []
     borrowers: dict[str, int] | None = None
-    """The classes that have yet to be told to publish their loans, and the time of the last."""
+    """The classes that have yet to be told to publish their totals, and the time of the last."""
     last_figures: dict[str, tuple[int, int]] = {}
     """By class: the time and `seq` of the last figure that this partition's input told of."""

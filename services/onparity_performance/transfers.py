@@ -1,4 +1,4 @@
-"""Puts each root's contracts where they count: with the class itself, or lent to its underlying."""
+"""Puts each root's contracts where they count: with the class itself, or with its underlying."""
 
 from collections.abc import Callable
 from datetime import date, timedelta

@@ -18,12 +18,12 @@ class RollCallQueue:
         self.earlier_settings: list[Settings] = []
         """Those under which something that still waits came."""
 
-    def add_transfer(self, account: Account, lent: VolumeTransfer) -> None:
+    def add_transfer(self, account: Account, transfer: VolumeTransfer) -> None:
         """Another partition may run ahead. Its later trades wait behind the earlier figures."""
         waiting = account.waiting
-        place = max([0, *[n for n, each in enumerate(waiting, 1) if _came_before(each, lent)]])
+        place = max([0, *[n for n, each in enumerate(waiting, 1) if _came_before(each, transfer)]])
         settings = waiting[place].settings if place < len(waiting) else -1
-        waiting.insert(place, Waiting(0, lent, settings, borrowed=True))
+        waiting.insert(place, Waiting(0, transfer, settings, borrowed=True))
         self.release(account)
 
     def release(self, account: Account) -> None:
@@ -48,7 +48,7 @@ class RollCallQueue:
         if isinstance(event, VolumeTransfer) and due.borrowed and not event.qty:
             reviewer.publish_totals(account, event.day)
         elif isinstance(event, VolumeTransfer) and due.borrowed:
-            self._borrow(account, event)
+            self._receive(account, event)
         elif isinstance(event, VolumeTransfer):
             if event.qty:
                 reviewer.count(account, event.day, event.qty, event.ts)
@@ -65,13 +65,13 @@ class RollCallQueue:
                 reviewer.settings = new
                 reviewer.reallocated(account, event.day, event.ts)
 
-    def _borrow(self, account: Account, lent: VolumeTransfer) -> None:
-        if lent.day >= account.kept_from:
+    def _receive(self, account: Account, transfer: VolumeTransfer) -> None:
+        if transfer.day >= account.kept_from:
             shared = shares_contracts(account)
-            account.borrowed[lent.day] = account.borrowed.get(lent.day, 0) + lent.qty
+            account.borrowed[transfer.day] = account.borrowed.get(transfer.day, 0) + transfer.qty
             if not shared:
                 self._reviewer.began_to_share(account)
-            self._reviewer.count(account, lent.day, lent.qty, lent.ts)
+            self._reviewer.count(account, transfer.day, transfer.qty, transfer.ts)
 
     def publish_totals(self, account: Account) -> None:
         """In its turn, since it reviews today again by the settings that the class has reached."""
@@ -95,7 +95,7 @@ class RollCallQueue:
 
 
 def _came_before(waiting: Waiting, transfer: VolumeTransfer) -> bool:
-    """A loan's `seq` is that of the last figure before it, which settles a tie in time."""
+    """A transfer's `seq` is that of the last figure before it, which settles a tie in time."""
     event = waiting.event
     if isinstance(event, Configure) or (isinstance(event, VolumeTransfer) and not event.qty):
         return False

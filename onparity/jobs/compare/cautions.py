@@ -7,7 +7,7 @@ from onparity_core.rules.settings_warnings import settings_warnings
 
 
 def about_settings(scenarios: Sequence[Scenario]) -> list[str]:
-    cautions = [doubt for each in scenarios for doubt in settings_warnings(each.settings)]
+    cautions = [line for each in scenarios for line in settings_warnings(each.settings)]
     if scenarios[0].setting == "guarantee":
         cautions.append(
             "guarantee is autox_size, the contracts of an order that execute automatically; "

@@ -20,6 +20,7 @@ PROGRAM = "phlx-80"
 """It has no least size of order, so any entitlement that it is given holds for every order."""
 ENTITLEMENTS = (0, 20, 40, 60, 80, 100)
 FINALISTS = 4
+"""How many assumptions `Sensitivity` tries in full."""
 CONFIG = {"defaults": {"ticks": "nickel-dime"}}
 RULES_PLAYED = (
     *("program", "entitlement", "entitlement_cap", "declines", "rounding", "ticks", "autox_size"),

@@ -27,7 +27,9 @@ class Agreements:
         waiting = 0
         for each in batch:
             event = each.event if isinstance(each, Sent) else each
-            if isinstance(event, Reliability | Engage | Committee) and not self._ripe(login, event):
+            if isinstance(event, Reliability | Engage | Committee) and not self._is_agreed(
+                login, event
+            ):
                 waiting += 1
                 if isinstance(each, Sent):
                     # Its number goes on alone, so that the sender's next one is no gap.
@@ -36,7 +38,7 @@ class Agreements:
                 sending.append(each)
         return sending, waiting
 
-    def _ripe(self, login: Login, act: Reliability | Engage | Committee) -> bool:
+    def _is_agreed(self, login: Login, act: Reliability | Engage | Committee) -> bool:
         """Whether the chair suffices for an act is for the quote service to say."""
         if has_chair(act.by):
             return True

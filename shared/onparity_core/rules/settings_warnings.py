@@ -16,14 +16,14 @@ _TOP_100_PROGRAMS = ("phlx-50", "phlx-80", "phlx-top100")
 
 def settings_warnings(settings: Settings) -> list[str]:
     """A line for each. What a class only inherits from the defaults is said once."""
-    doubts = [doubt for program in settings.programs.values() for doubt in _of_program(program)]
+    lines = [line for program in settings.programs.values() for line in _of_program(program)]
     of_defaults = _of_class(settings, "", settings.defaults)
-    doubts += of_defaults
+    lines += of_defaults
     for name, rules in settings.classes.items():
         own = _of_class(settings, name, rules)
-        doubts += [f"classes.{name}.{doubt}" for doubt in own if doubt not in of_defaults]
-        doubts += _of_review(settings, name, rules)
-    return [*doubts, *_of_eq_priority(settings), *_of_series(settings), *_of_units(settings)]
+        lines += [f"classes.{name}.{line}" for line in own if line not in of_defaults]
+        lines += _of_review(settings, name, rules)
+    return [*lines, *_of_eq_priority(settings), *_of_series(settings), *_of_units(settings)]
 
 
 def _of_program(program: Program) -> Iterator[str]:
@@ -41,23 +41,23 @@ def _of_program(program: Program) -> Iterator[str]:
 
 
 def _of_class(settings: Settings, name: str, rules: Rules) -> list[str]:
-    doubts = _of_entitlement(settings, rules)
+    lines = _of_entitlement(settings, rules)
     if rules.entitlement_cap is not None:
-        doubts += _fraction("entitlement_cap", rules.entitlement_cap)
+        lines += _fraction("entitlement_cap", rules.entitlement_cap)
     if rules.kind is None:
-        return doubts
+        return lines
     if rules.kind != "index_option" and (rules.index or name in INDEX_CLASSES):
         why = "index = true" if rules.index else "its name"
-        doubts.append(f'kind is "{rules.kind}", but {why} makes the class an index option')
+        lines.append(f'kind is "{rules.kind}", but {why} makes the class an index option')
     elif rules.program in _TOP_100_PROGRAMS and not is_equity_option(name, rules):
-        doubts.append(
+        lines.append(
             f'kind is "{rules.kind}", but {rules.program} is for the Top 100 equity options'
         )
-    return doubts
+    return lines
 
 
 def _of_eq_priority(settings: Settings) -> Iterator[str]:
-    """A default is in doubt only if no class can use it, and a class only for what it sets."""
+    """A default is warned of only if no class can use it, and a class only for what it sets."""
     everyone = [settings.defaults, *settings.classes.values()]
     for setting in ("eq_priority_ms", "accumulation", "eq_priority_last_day"):
         default = getattr(settings.defaults, setting)
@@ -118,10 +118,10 @@ def _fraction(path: str, percent: Decimal) -> Iterator[str]:
 def _of_entitlement(settings: Settings, rules: Rules) -> list[str]:
     if rules.entitlement is None:
         return []
-    doubts = list(_fraction("entitlement", rules.entitlement))
+    lines = list(_fraction("entitlement", rules.entitlement))
     for day in (date.min, date.max):  # A program may give way to another in time.
-        doubts += _without_effect(settings.program_on(rules, day), rules)
-    return list(dict.fromkeys(doubts))
+        lines += _without_effect(settings.program_on(rules, day), rules)
+    return list(dict.fromkeys(lines))
 
 
 def _without_effect(program: Program, rules: Rules) -> Iterator[str]:
