@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 import warnings
+from contextlib import nullcontext
 from importlib import import_module
 from typing import Annotated
 
@@ -14,6 +15,7 @@ import typer
 from onparity.build import is_compiled
 from onparity.cli.groups import with_groups
 from onparity.cli.hint import hint_if_slow
+from onparity_core.machine.memory import until_exit
 from onparity_core.values.errors import InputError, OnparityError
 
 HELP = "The matching core of an options exchange with a specialist and a trading crowd."
@@ -81,7 +83,7 @@ def main() -> None:
     try:
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, _interrupt)
-        with hint_if_slow(called):
+        with hint_if_slow(called), until_exit() if called == "replay" else nullcontext():
             make_app(called)(prog_name="onparity")
     except KeyboardInterrupt:
         # As Typer does, once the command has been built.

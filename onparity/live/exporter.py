@@ -15,8 +15,9 @@ from onparity_core.values.errors import DataLostError
 
 log = logging.getLogger("onparity")
 
-PAGE_ENTRIES = 64
-LINGER_S = 5
+PAGE_ENTRIES = 32
+ROUND_S = 1
+LINGER_ROUNDS = 5
 POSITIONS_A_SECOND = 10_000
 """A larger `positions.csv` is written less often, so that it never takes much of the time."""
 _HELD_BY = {
@@ -109,7 +110,7 @@ class Exporter:
         summed_up: list[Tally] = []
         positions, are_stale, rounds = self._folder.positions, True, 0
         while True:
-            self._exchange.touch()
+            began, taken = time.monotonic(), self._exchange.tallies()
             copied, tallies = self.copy(), self._exchange.tallies()
             # An event may be counted and leave no record.
             if copied or tallies != summed_up:
@@ -120,10 +121,11 @@ class Exporter:
                 are_stale, rounds = False, 0
             if copied:
                 self._folder.make_durable()
+            self._exchange.show_archived(sum(tally.events for tally in taken))
             lingering.append(dict(self._positions))
-            if len(lingering) > LINGER_S:
+            if len(lingering) > LINGER_ROUNDS:
                 self.trim(lingering.popleft())
-            time.sleep(1)
+            time.sleep(max(began + ROUND_S - time.monotonic(), 0))
 
     def trim(self, up_to: dict[str, tuple[int, str]] | None = None) -> None:
         """Removes from Redis what the folder holds, or held at an earlier time."""

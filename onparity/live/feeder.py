@@ -18,6 +18,8 @@ from onparity_core.values.times import SECOND
 log = logging.getLogger("onparity")
 
 CHECK_EVERY_EVENTS = 10_000
+UNARCHIVED_EVENTS = 1_000_000
+"""Records stay in Redis until they are archived, so a feed waits rather than fill it."""
 PATIENCE_BEFORE_NOTICE_S = 3
 
 
@@ -76,12 +78,19 @@ class Feeder:
 
     def _wait_for_room(self) -> None:
         self._unchecked, notice_at = 0, time.monotonic() + PATIENCE_BEFORE_NOTICE_S
-        while intake.is_overloaded(self._exchange, self._backlog):
+        while behind := self._who_is_behind():
             if time.monotonic() > notice_at:
                 notice_at = float("inf")
-                log.warning("waiting for the services, which are %d events behind", self._backlog)
+                log.warning("waiting for %s", behind)
             self._while_waiting()
             time.sleep(0.01)
+
+    def _who_is_behind(self) -> str:
+        if intake.is_overloaded(self._exchange, self._backlog):
+            return f"the services, which are {self._backlog} events behind"
+        if self._exchange.unarchived() >= UNARCHIVED_EVENTS:
+            return f"the archive, which is {UNARCHIVED_EVENTS} events behind"
+        return ""
 
 
 def paced(batches: Iterable[Batch], speed: float, skip: int = 0) -> Iterator[Batch]:

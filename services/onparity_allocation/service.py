@@ -8,6 +8,8 @@ order is accounted for in reports.
 from datetime import date
 from typing import Any, ClassVar, cast, final
 
+from mypy_extensions import i64
+
 from onparity_allocation.auctions import windows
 from onparity_allocation.book.class_state import ClassState
 from onparity_allocation.book.listings import Listings
@@ -26,6 +28,7 @@ from onparity_core.protocol import events, views
 from onparity_core.protocol.events import Message
 from onparity_core.protocol.messages import DayChange, HomeFlag
 from onparity_core.protocol.packing import order_objects
+from onparity_core.protocol.packing.codec import Reader
 from onparity_core.protocol.packing.objects import quote_of
 from onparity_core.protocol.packing.order_rows import OrderRow
 from onparity_core.protocol.packing.rows import BestRow, Name, QuoteRow
@@ -74,6 +77,21 @@ class AllocationService(ShowsBooks):
 
     def series_named(self, symbol: str) -> Name:
         return self._listings.listed(symbol)
+
+    def series_count(self) -> int:
+        return len(self._listings.series)
+
+    def fetch(self, reader: Reader, count: i64) -> i64:
+        named, total = reader.series_ahead(count), i64(0)
+        for series in named:
+            if isinstance(series, Series):
+                total += series.away.ask_arrival ^ series.bbo.ask ^ series.nbbo.ask_arrival
+                total += series.bids.best_order ^ series.offers.best_order ^ series.last_price
+                total += len(series.text) + series.number
+        for series in named:
+            if isinstance(series, Series):
+                total += series.bids.best_quote() ^ series.offers.best_quote()
+        return total
 
     def otherwise(self, message: Message) -> None:
         self._state.fills.send(message)

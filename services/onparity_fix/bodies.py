@@ -4,7 +4,11 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Final
 
+from librt.strings import StringWriter
+from mypy_extensions import i64
+
 from onparity_core.protocol.records import Notice
+from onparity_core.values.digits import write_digits
 from onparity_core.values.prices import DOLLAR, format_price
 from onparity_core.values.symbols import class_of, is_option
 from onparity_fix.codec import FIX42, encode, format_time, to_bytes
@@ -13,6 +17,7 @@ from onparity_fix.orders import FixOrder
 
 FILL: Final = "F"
 STATUS: Final = "I"
+_SEPARATOR: Final = 1
 TOO_LATE, UNKNOWN_ORDER, OUR_CHOICE = 0, 1, 2
 
 
@@ -27,52 +32,65 @@ def execution(
     """No value here can hold the separator: each is a number, a name, or from such a field."""
     is_42, status, qty, filled = version == FIX42, order.status, order.qty, order.filled
     exec_type = status if is_42 and kind in (FILL, STATUS) else kind
-    text = (
-        f"37={order_id(order)}\x01"
-        f"{_field('11', order.latest_id())}"
-        f"17={0 if kind == STATUS else exec_id}\x01"
-        f"{_field('527', '' if is_42 else execution)}"
-        f"{_field('20', '' if not is_42 else '3' if kind == STATUS else '0')}"
-        f"150={exec_type}\x01"
-        f"39={status}\x01"
-        f"{_field('1', order.account)}"
-        f"54={'1' if order.side == 'buy' else '2'}\x01"
-        f"{_field('38', str(qty) if qty else '')}"
-        f"{_price('44', order.price)}"
-        f"{_price('99', order.stop)}"
-        f"151={qty - filled if order.is_live() else 0}\x01"
-        f"14={filled}\x01"
-        f"6={_average(order.value_micros, filled)}\x01"
-        f"60={format_time(ts)}\x01"
-    )
-    return to_bytes(text) + _instrument(order.symbol, order.in_parts, is_42)
+    out = StringWriter()
+    _put(out, "37=", order_id(order))
+    _put(out, "11=", order.latest_id())
+    _put_number(out, "17=", 0 if kind == STATUS else exec_id)
+    if is_42:
+        _put(out, "20=", "3" if kind == STATUS else "0")
+    else:
+        _put(out, "527=", execution)
+    _put(out, "150=", exec_type)
+    _put(out, "39=", status)
+    _put(out, "1=", order.account)
+    _put(out, "54=", "1" if order.side == "buy" else "2")
+    if qty:
+        _put_number(out, "38=", qty)
+    _put(out, "44=", _price(order.price))
+    _put(out, "99=", _price(order.stop))
+    _put_number(out, "151=", qty - filled if order.is_live() else 0)
+    _put_number(out, "14=", filled)
+    _put(out, "6=", _average(order.value_micros, filled) if filled else "0")
+    _put(out, "60=", format_time(ts))
+    out.write(_instrument(order.symbol, is_42) if order.in_parts else f"55={order.symbol}\x01")
+    return to_bytes(out.getvalue())
 
 
 def last_fill(qty: int, price: int) -> bytes:
-    return f"32={qty}\x01{_price('31', price)}".encode()
+    return f"32={qty}\x0131={format_price(price)}\x01".encode()
 
 
-def _field(tag: str, value: str) -> str:
-    return f"{tag}={value}\x01" if value else ""
+def _put(out: StringWriter, tag: str, value: str) -> None:
+    if value:
+        out.write(tag)
+        out.write(value)
+        out.append(_SEPARATOR)
 
 
-def _price(tag: str, micros: int) -> str:
-    return _field(tag, format_price(micros)) if micros else ""
+def _put_number(out: StringWriter, tag: str, number: i64) -> None:
+    out.write(tag)
+    write_digits(out, number)
+    out.append(_SEPARATOR)
+
+
+def _price(micros: int) -> str:
+    return format_price(micros) if micros else ""
 
 
 @lru_cache(maxsize=1 << 14)
 def _average(value_micros: int, filled: int) -> str:
-    return f"{round(Decimal(value_micros) / (filled * DOLLAR or 1), 8).normalize():f}"
+    return f"{round(Decimal(value_micros) / (filled * DOLLAR), 8).normalize():f}"
 
 
 @lru_cache(maxsize=1 << 14)
-def _instrument(symbol: str, in_parts: bool, is_42: bool) -> bytes:
-    if not (in_parts and is_option(symbol)):
-        return encode((55, symbol))
+def _instrument(symbol: str, is_42: bool) -> str:
+    """Spelt in parts."""
+    if not is_option(symbol):
+        return f"55={symbol}\x01"
     day, right, strike = parts_of(symbol)
     when = ((200, day[:6]), (205, day[6:])) if is_42 else ((541, day),)
     what = (201, int(right == "C")), (202, format_price(strike))
-    return encode((55, class_of(symbol)), (167, "OPT"), *when, *what)
+    return encode((55, class_of(symbol)), (167, "OPT"), *when, *what).decode()
 
 
 def cancel_reject(

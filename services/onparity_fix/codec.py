@@ -6,6 +6,9 @@ from functools import lru_cache
 from typing import Final, final
 from zlib import adler32
 
+from mypy_extensions import i64
+
+from onparity_core.values.spans import NOT_DIGITS, digits_at, stands_at
 from onparity_core.values.times import MILLISECOND, SECOND
 
 FIX42: Final = "FIX.4.2"
@@ -14,18 +17,19 @@ BODY_BYTES: Final = 65_536
 
 Pairs = list[tuple[int, str]]
 
-_HEAD: Final = re.compile(rb"8=(FIX[!-~]{1,8})\x019=(\d{1,12})\x01")
+_HEAD: Final = re.compile(r"8=(FIX[!-~]{1,8})\x019=([0-9]{1,12})\x01")
 _HEAD_BYTES: Final = 29
 _TRAILER_BYTES: Final = 7
 _DATA_AFTER: Final = {90: 91, 93: 89, 95: 96, 212: 213, 445: 446, 618: 619, 621: 622} | {
     length: length + 1 for length in range(348, 365, 2)
 }
 """The tags that give a length, each with the tag whose value may then hold any byte."""
-_FIRST_LENGTH: Final = min(_DATA_AFTER)
-_TAGS: Final = {str(tag): tag for tag in range(1, 1000)}
+_FIRST_LENGTH: Final[i64] = min(_DATA_AFTER)
+_MOST_DIGITS: Final = 10
 _TRAILERS: Final = [b"10=%03d\x01" % checksum for checksum in range(256)]
 _SUMMED_BYTES: Final = 256
 """Over no more than this, the low half of an Adler-32 is the plain sum of the bytes."""
+_adler32: Final = adler32
 _TIME: Final = re.compile(r"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):([0-5]\d|60)", re.ASCII)
 
 
@@ -35,23 +39,41 @@ class TooLongError(Exception):
 
 @final
 class FixMessage:
-    def __init__(self, version: str, pairs: Pairs) -> None:
-        self.version, self.pairs = version, pairs
+    def __init__(self, version: str) -> None:
+        self.version, self.kind, self.seq = version, "", -1
         self.tags: dict[int, str] = {}
+        """Of a tag that repeats, the last value."""
         self.has_empty = False
-        for tag, value in pairs:
-            self.tags[tag] = value
-            self.has_empty = self.has_empty or not value
-        self.kind = pairs[0][1]
-        self.seq = self.number(34)
+        self._with_repeats: Pairs | None = None
+
+    def add(self, tag: int, value: str) -> None:
+        if self._with_repeats is None and tag in self.tags:
+            self._with_repeats = self.pairs
+        if self._with_repeats is not None:
+            self._with_repeats.append((tag, value))
+        self.tags[tag] = value
+        self.has_empty = self.has_empty or not value
+
+    def has_repeats(self) -> bool:
+        return self._with_repeats is not None
+
+    @property
+    def pairs(self) -> Pairs:
+        return self._with_repeats or list(self.tags.items())
 
     def number(self, tag: int) -> int:
         return _count(self.tags.get(tag, ""))
 
 
-def _count(text: str) -> int:
+def _count(text: str) -> i64:
     """-1 if it is none."""
-    return int(text) if text.isdigit() and text.isascii() and len(text) <= 10 else -1
+    return _count_at(text, 0, len(text))
+
+
+def _count_at(text: str, start: i64, end: i64) -> i64:
+    if end - start > _MOST_DIGITS:
+        return NOT_DIGITS
+    return digits_at(text, start, end)
 
 
 @final
@@ -64,66 +86,79 @@ class Parser:
 
     def feed(self, data: bytes) -> list[FixMessage]:
         data, at, messages = self._rest + data, 0, []
+        text, is_ascii = data.decode("latin-1"), data.isascii()
         while True:
-            head = _HEAD.search(data, at)
+            head = _HEAD.search(text, at)
             if head is None:
                 if len(data) - at > _HEAD_BYTES:
                     self.garbled += 1
                     at = len(data) - _HEAD_BYTES
                 break
-            self.garbled += head.start() > at
-            at, end = head.start(), head.end() + int(head[2])
-            if end - head.end() > BODY_BYTES:
+            start, body = head.span()
+            self.garbled += start > at
+            at, end = start, body + int(head[2])
+            if end - body > BODY_BYTES:
                 raise TooLongError(f"a message is over {BODY_BYTES:,} bytes")
             if len(data) < end + _TRAILER_BYTES:
                 break
+            message = FixMessage(head[1])
             is_whole = data[end : end + _TRAILER_BYTES] == _trailer(data[at:end])
-            if is_whole and (pairs := _pairs(data[head.end() : end])):
-                messages.append(FixMessage(head[1].decode(), pairs))
+            if is_whole and _read_fields(message, text, body, end, is_ascii):
+                messages.append(message)
                 at = end + _TRAILER_BYTES
             else:
                 self.garbled += 1
-                at = head.end()
+                at = body
         self._rest = data[at:]
         return messages
 
 
-def _pairs(body: bytes) -> Pairs | None:
-    if not (body.startswith(b"35=") and body.endswith(b"\x01")):
-        return None
-    pieces = body.decode("utf-8", "surrogateescape").split("\x01")
-    pairs: Pairs = []
-    at = data_tag = data_bytes = 0
-    while at < len(pieces) - 1:
-        name, equals, value = pieces[at].partition("=")
-        tag = _TAGS.get(name) or _count(name)
-        at += 1
-        if tag < 0 or not equals:
-            return None
-        if data_tag and tag == data_tag:
-            first, size = at, len(to_bytes(value))
-            while size < data_bytes and at < len(pieces) - 1:
-                size += len(to_bytes(pieces[at])) + 1
-                at += 1
-            if size != data_bytes:
-                return None
-            value = "\x01".join([value, *pieces[first:at]])
+def _read_fields(message: FixMessage, text: str, at: i64, end: i64, is_ascii: bool) -> bool:
+    """Gives whether the body is well formed. `text` has one character for each byte."""
+    data_tag = data_bytes = i64(0)
+    while at < end:
+        equals = _find(text, "=", at, end)
+        tag, start = _count_at(text, at, equals), equals + 1
+        stop = (
+            start + data_bytes if data_tag and tag == data_tag else _find(text, "\x01", start, end)
+        )
+        if tag < 0 or stop >= end or text[stop] != "\x01":
+            return False
+        value = text[start:stop]
+        if not message.tags:
+            if not stands_at(text, at, "35="):
+                return False
+            message.kind = value if is_ascii else _as_utf8(value)
         data_tag = _DATA_AFTER.get(tag, 0) if tag >= _FIRST_LENGTH else 0
         if data_tag and (data_bytes := _count(value)) < 0:
-            return None
-        pairs.append((tag, value))
-    return pairs
+            return False
+        message.add(tag, value if is_ascii else _as_utf8(value))
+        at = stop + 1
+    message.seq = message.number(34)
+    return len(message.tags) > 0
+
+
+def _find(text: str, mark: str, start: i64, end: i64) -> i64:
+    """Where the mark next stands, or else `end`."""
+    found: i64 = text.find(mark, start, end)
+    if found < 0:
+        return end
+    return found
+
+
+def _as_utf8(text: str) -> str:
+    return text.encode("latin-1").decode("utf-8", "surrogateescape")
 
 
 def _trailer(message: bytes) -> bytes:
     total = 0
     for at in range(0, len(message), _SUMMED_BYTES):
-        total += adler32(message[at : at + _SUMMED_BYTES], 0)
+        total += _adler32(message[at : at + _SUMMED_BYTES], 0)
     return _TRAILERS[total % 256]
 
 
 def to_bytes(text: str) -> bytes:
-    return text.encode("utf-8", "surrogateescape")
+    return text.encode() if text.isascii() else text.encode("utf-8", "surrogateescape")
 
 
 def encode(*pairs: tuple[int, object]) -> bytes:

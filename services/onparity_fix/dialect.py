@@ -58,7 +58,7 @@ def choice(tags: Tags, tag: int, meanings: dict[str, T]) -> T:
 
 
 def refuse_repeats(message: FixMessage) -> None:
-    if len(message.tags) < len(message.pairs):
+    if message.has_repeats():
         read = [tag for tag, _ in message.pairs if tag in _READ]
         if len(read) > len(set(read)):
             raise BadValueError("a tag appears twice")

@@ -216,7 +216,7 @@ class InboundTranslator:
             _check_replace(order, event, tags)
             # The exchange refuses any stop for an order that has been set off.
             event.stop = None if event.stop == order.stop else event.stop
-        order.requests.append(request)
+        order.requests += (request,)
         self._blotter.awaited[event.seq] = order
         self._blotter.touch(order)
         self.events.append(event)

@@ -7,8 +7,8 @@ from onparity_fix.saved import Request, SavedOrder
 
 
 def key_of(member: str, symbol: str, order_id: str) -> str:
-    """No name holds a tab."""
-    return f"{member}\t{class_of(symbol)}\t{order_id}"
+    """Its field in the store. No name holds a tab."""
+    return f"order:{member}\t{class_of(symbol)}\t{order_id}"
 
 
 @final
@@ -29,18 +29,28 @@ class FixOrder:
         self.in_parts = False
         """Whether its sender spells a series as root, date, right and strike."""
         self.terms: dict[str, object] = {}
-        self.later_ids: list[str] = []
-        self.requests: list[Request] = []
+        self.later_ids: tuple[str, ...] = ()
+        self.requests: tuple[Request, ...] = ()
         self.contra = ""
         """On a cross's customer side, the other side's id."""
         self.crossed = 0
         """On that other side, how much of the customer's order has traded with anyone."""
+        self.is_kept, self.is_saved, self.has_ended = False, True, False
+        """As the blotter has it: among its orders, with no change to save, among the ended."""
 
     def is_live(self) -> bool:
         return self.status in ("A", "0", "1")
 
     def latest_id(self) -> str:
         return self.later_ids[-1] if self.later_ids else self.id
+
+    def take_request(self, seq: int) -> Request | None:
+        """The one that the exchange has now answered, if it is among this order's."""
+        for request in self.requests:
+            if request.seq == seq:
+                self.requests = tuple([each for each in self.requests if each is not request])
+                return request
+        return None
 
     def saved(self) -> SavedOrder:
         return SavedOrder(

@@ -47,7 +47,7 @@ class Reporter:
         self.reports = reports
         """The last ExecID."""
         self._of_member: dict[str, list[Session]] = {}
-        self._now = 0
+        self._now: i64 = 0
         self._reader = Reader(Names())
 
     def set_sessions(self, sessions: list[Session]) -> None:
@@ -115,7 +115,7 @@ class Reporter:
                 return
             order = _reported_order(report)
             self._blotter.add(order)
-        self._blotter.awaited.pop(order.seq, None)
+        self._blotter.answered(order.seq)
         for side in self._sides_of(order):
             side.status = "0"
             self._send_report(side, "0", report.ts, b"")
@@ -123,8 +123,10 @@ class Reporter:
     def _on_execution(self, execution: Execution) -> None:
         """An order's fills come as its reports. These are the fills of all other parties."""
         incoming, ts = execution.incoming, execution.ts
-        order = self._blotter.get(incoming.member, execution.symbol, incoming.id)
-        arranged = self._contra_of(order) if order and incoming.kind is PartyKind.ORDER else None
+        arranged: FixOrder | None = None
+        if self._blotter.has_crosses and incoming.kind is PartyKind.ORDER:
+            order = self._blotter.get(incoming.member, execution.symbol, incoming.id)
+            arranged = self._contra_of(order) if order else None
         for part in execution.parts:
             if incoming.kind is PartyKind.QUOTE:
                 self._fill_party(incoming, execution.buys, part.qty, execution)
@@ -160,9 +162,8 @@ class Reporter:
                     "j", encode((45, number), (372, chr(kind)), (380, 0), (58, why)), self._now
                 )
             return
-        del self._blotter.awaited[reject.seq]
-        if request := next((each for each in order.requests if each.seq == reject.seq), None):
-            order.requests.remove(request)
+        self._blotter.answered(reject.seq)
+        if request := order.take_request(reject.seq):
             self._blotter.touch(order)
             reason = bodies.OUR_CHOICE if order.is_live() else bodies.TOO_LATE
             body = bodies.cancel_reject(
@@ -184,12 +185,9 @@ class Reporter:
         return self._blotter.get(order.member, order.symbol, order.contra) if order.contra else None
 
     def _answered(self, order: FixOrder, report: ReportRow) -> Request | None:
-        for request in order.requests:
-            if request.seq == report.request:
-                order.requests.remove(request)
-                self._blotter.awaited.pop(request.seq, None)
-                return request
-        return None
+        if request := order.take_request(report.request):
+            self._blotter.answered(request.seq)
+        return request
 
     def _fill(
         self, order: FixOrder, qty: int, price: int, ts: int, number: int, right: Right = "orders"

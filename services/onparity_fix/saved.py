@@ -62,8 +62,8 @@ class SavedOrder(Struct, array_like=True):
     stop: int
     in_parts: bool
     terms: dict[str, object]
-    later_ids: list[str]
-    requests: list[Request]
+    later_ids: tuple[str, ...]
+    requests: tuple[Request, ...]
     contra: str
     crossed: int
 
@@ -76,3 +76,5 @@ class SavedProgress(Struct, array_like=True):
     """By `PARTITION:STREAM`, the number and id of the last entry that was reported."""
     outbox: list[tuple[int, bytes]] = []
     """This step's events, as a batch for each partition."""
+    outbox_format: int = 2
+    """That of those batches."""

@@ -7,6 +7,8 @@ writing `out`, and answers `wanted` by calling `resend`.
 
 from typing import Final, final
 
+from mypy_extensions import i64
+
 from onparity_core.values.times import SECOND
 from onparity_fix.codec import FixMessage, encode, format_time, frame, parse_time
 from onparity_fix.saved import Kept, SavedSession
@@ -25,7 +27,7 @@ _STANDARD: Final = frozenset(
 )
 
 
-def logon_fault(message: FixMessage, home: str, now: int) -> str:
+def logon_fault(message: FixMessage, home: str, now: i64) -> str:
     """Why a connection's first message opens no session, whoever sent it."""
     sent = parse_time(message.tags.get(52, ""))
     if message.kind != "A":
@@ -56,11 +58,17 @@ class Session:
         """The first and last number that are yet to be sent again."""
         self.held: list[bytes] = []
         """New messages, which wait for the end of a resend."""
-        self._heartbeat_ns = self._heard = self._spoke = 0
+        self._heartbeat_ns = 0
+        self._heard: i64 = 0
+        self._spoke: i64 = 0
         self._tested = False
         self._gap_ends = self._asked = 0
+        self._sent: int | None = None
+        """The SendingTime of the message in hand."""
+        self._time = ""
+        """When it last spoke, as FIX writes it."""
 
-    def log_on(self, message: FixMessage, now: int, unseen: list[Kept]) -> None:
+    def log_on(self, message: FixMessage, now: i64, unseen: list[Kept]) -> None:
         """Of a Logon that has no fault and the right password. A reset carries `unseen` over."""
         numbers, number, resets = self.numbers, message.seq, message.tags.get(141) == "Y"
         if resets:
@@ -85,7 +93,7 @@ class Session:
             numbers.next_out += len(unseen)
             self.wanted = 2, numbers.next_out - 1
 
-    def receive(self, message: FixMessage, now: int) -> bool:
+    def receive(self, message: FixMessage, now: i64) -> bool:
         """Whether it is the next message for the application. If so its number is used."""
         numbers, number, kind = self.numbers, message.seq, message.kind
         self._heard, self._tested = now, False
@@ -109,7 +117,7 @@ class Session:
                 self._too_low(number, now)
         return False
 
-    def send(self, kind: str, body: bytes, now: int) -> None:
+    def send(self, kind: str, body: bytes, now: i64) -> None:
         """With nobody connected it is only numbered and kept."""
         number = self.numbers.next_out
         self.numbers.next_out = number + 1
@@ -118,7 +126,7 @@ class Session:
         if self.is_on:
             (self.held if self.wanted else self.out).append(self._frame(kind, number, body, now))
 
-    def resend(self, kept: list[Kept], through: int, now: int) -> None:
+    def resend(self, kept: list[Kept], through: int, now: i64) -> None:
         """Given all that is kept from the start of `wanted` to `through`."""
         assert self.wanted
         number, last = self.wanted
@@ -134,7 +142,7 @@ class Session:
             self.out += self.held
             self.held = []
 
-    def tick(self, now: int) -> None:
+    def tick(self, now: i64) -> None:
         if not self.is_on:
             return
         if now - self._heard > self._heartbeat_ns * 12 // 5:
@@ -145,7 +153,7 @@ class Session:
         elif now - self._spoke >= self._heartbeat_ns:
             self.send("0", b"", now)
 
-    def log_out(self, why: str, now: int) -> None:
+    def log_out(self, why: str, now: i64) -> None:
         self.out += self.held
         self.wanted, self.held = None, []
         self.send("5", encode((58, why)), now)
@@ -157,13 +165,13 @@ class Session:
         numbers.away_from = numbers.away_from or unsent
         self.is_on, self.wanted, self.held = False, None, []
 
-    def reject(self, message: FixMessage, reason: int, tag: int, why: str, now: int) -> None:
+    def reject(self, message: FixMessage, reason: int, tag: int, why: str, now: i64) -> None:
         about = (45, message.seq), (371, tag or ""), (372, message.kind[:8])
         self.send("3", encode(*about, (373, reason), (58, why)), now)
 
-    def _is_ours(self, message: FixMessage, now: int) -> bool:
+    def _is_ours(self, message: FixMessage, now: i64) -> bool:
         tags, numbers = message.tags, self.numbers
-        sent = parse_time(tags.get(52, ""))
+        sent = self._sent = parse_time(tags.get(52, ""))
         if message.version != numbers.version or message.seq < 0:
             self.log_out("BeginString or MsgSeqNum is wrong", now)
             return False
@@ -180,12 +188,12 @@ class Session:
         self.log_out(why, now)
         return False
 
-    def _is_sound(self, message: FixMessage, now: int) -> bool:
+    def _is_sound(self, message: FixMessage, now: i64) -> bool:
         tags = message.tags
         if message.has_empty:
             empty = next(tag for tag, value in message.pairs if not value)
             self.reject(message, _EMPTY, empty, "a tag has no value", now)
-        elif parse_time(tags.get(52, "")) is None:
+        elif self._sent is None:
             self.reject(message, _BAD_FORMAT if 52 in tags else _MISSING, 52, "no SendingTime", now)
         elif tags.get(43) == "Y" and 122 not in tags and message.kind != "4":
             self.reject(message, _MISSING, 122, "a resend needs OrigSendingTime", now)
@@ -193,7 +201,7 @@ class Session:
             return True
         return False
 
-    def _take(self, message: FixMessage, now: int) -> bool:
+    def _take(self, message: FixMessage, now: i64) -> bool:
         kind = message.kind
         if kind in _STANDARD or kind.startswith("U"):
             return True
@@ -211,13 +219,13 @@ class Session:
             self.reject(message, _BAD_TYPE, 35, "no such MsgType", now)
         return False
 
-    def _move_on(self, message: FixMessage, now: int) -> None:
+    def _move_on(self, message: FixMessage, now: i64) -> None:
         if message.number(36) < self.numbers.next_in:
             self.reject(message, _BAD_VALUE, 36, "NewSeqNo is too low", now)
         else:
             self.numbers.next_in = message.number(36)
 
-    def _serve(self, message: FixMessage, now: int) -> None:
+    def _serve(self, message: FixMessage, now: i64) -> None:
         first, last = message.number(7), message.number(16)
         written = self.numbers.next_out - 1 - len(self.held)
         if first < 1 or last < 0 or 0 < last < first:
@@ -227,24 +235,25 @@ class Session:
             begun = self.wanted or (first, last)
             self.wanted = min(first, begun[0]), max(last, begun[1])
 
-    def _ask(self, number: int, now: int) -> None:
+    def _ask(self, number: int, now: i64) -> None:
         """Once for a gap, unless a whole heartbeat interval brings none of it."""
         if self.numbers.next_in > self._gap_ends or now - self._asked > self._heartbeat_ns:
             self._asked = now
             self.send("2", encode((7, self.numbers.next_in), (16, 0)), now)
         self._gap_ends = max(self._gap_ends, number)
 
-    def _too_low(self, number: int, now: int) -> None:
+    def _too_low(self, number: int, now: i64) -> None:
         expected = self.numbers.next_in
         self.log_out(f"MsgSeqNum too low, expecting {expected} but received {number}", now)
 
-    def _fill_gap(self, number: int, following: int, now: int) -> None:
+    def _fill_gap(self, number: int, following: int, now: i64) -> None:
         if number < following:
             self.out.append(self._frame("4", number, encode((123, "Y"), (36, following)), now, now))
 
-    def _frame(self, kind: str, number: int, body: bytes, now: int, first_sent: int = 0) -> bytes:
-        self._spoke = now
-        name, time = self.name, format_time(now)
+    def _frame(self, kind: str, number: int, body: bytes, now: i64, first_sent: int = 0) -> bytes:
+        if now != self._spoke or not self._time:
+            self._spoke, self._time = now, format_time(now)
+        name, time = self.name, self._time
         head = f"35={kind}\x0149={self.home}\x0156={name}\x0134={number}\x0152={time}\x01"
         if first_sent:
             head += f"43=Y\x01122={format_time(min(first_sent, now))}\x01"

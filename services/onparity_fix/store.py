@@ -16,7 +16,7 @@ from onparity_core.protocol.packing.codec import Batch
 from onparity_core.protocol.packing.cutting import in_pieces
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.protocol.routing import split
-from onparity_core.streams import intake
+from onparity_core.streams import intake, layout
 from onparity_core.streams.connection import DirectConnection
 from onparity_core.streams.entries import Entry, decode_entry
 from onparity_core.streams.exchange import Exchange
@@ -103,7 +103,9 @@ class Store:
         )
         self._saved: dict[str, bytes] = {}
         self._held: dict[str, tuple[int, str]] = {}
-        self._deliver([(to, stored.INPUT.decode(batch)) for to, batch in self.progress.outbox])
+        outbox, version = self.progress.outbox, self.progress.outbox_format
+        self._deliver([(to, stored.INPUT.decode_as(batch, version)) for to, batch in outbox])
+        self.progress.outbox_format = layout.FORMAT
         self.hold_records()
 
     def _ends(self) -> dict[str, tuple[int, str]]:

@@ -15,6 +15,7 @@ from onparity_core.machine.queries import ShowsMarkets
 from onparity_core.protocol import events, views
 from onparity_core.protocol.events import Clock, Message, Reject, Reliability
 from onparity_core.protocol.messages import DayChange, HomeFlag
+from onparity_core.protocol.packing.codec import Reader
 from onparity_core.protocol.packing.order_rows import OrderRow
 from onparity_core.protocol.packing.rows import Name, QuoteRow
 from onparity_core.protocol.records import Notice
@@ -69,6 +70,21 @@ class NbboService(ShowsMarkets):
             is_home = market == self.settings.home
             self._markets[market] = Market(market, index=len(self._markets), is_home=is_home)
         return self._markets[market]
+
+    def series_count(self) -> int:
+        return len(self._boards)
+
+    def fetch(self, reader: Reader, count: i64) -> i64:
+        boards, total = reader.series_ahead(count), i64(0)
+        for each in boards:
+            if isinstance(each, Board):
+                total += each.best.bid ^ each.best.ask_arrival ^ len(each.quotes) ^ each.number
+        for each in boards:
+            if isinstance(each, Board):
+                for posted in each.quotes:
+                    if posted is not None:
+                        total += posted.arrival
+        return total
 
     def otherwise(self, message: Message) -> None:
         self._out.send(message)

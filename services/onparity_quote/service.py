@@ -16,6 +16,7 @@ from onparity_core.protocol import events
 from onparity_core.protocol.events import Message, Reject, Sent, about
 from onparity_core.protocol.messages import DayChange
 from onparity_core.protocol.packing import earlier
+from onparity_core.protocol.packing.codec import Reader
 from onparity_core.protocol.packing.objects import fill_row, quote_of
 from onparity_core.protocol.packing.order_objects import fill_order, order_of
 from onparity_core.protocol.packing.order_rows import OrderRow
@@ -87,6 +88,17 @@ class QuoteService(Machine):
 
     def market_named(self, market: str) -> Name:
         return self._admitted.market_of(market)
+
+    def series_count(self) -> int:
+        return len(self._admitted.series)
+
+    def fetch(self, reader: Reader, count: i64) -> i64:
+        """Each batch of its input names its own series."""
+        known, total = self._admitted.series, i64(0)
+        for series in [known.get(reader.symbols[number]) for number in reader.numbers_ahead(count)]:
+            if series is not None and len(series.times):
+                total += series.times[0]
+        return total
 
     def otherwise(self, message: Message) -> None:
         if self._held is not None and isinstance(message, events.EndOfInput | events.Configure):

@@ -6,6 +6,7 @@ from librt.strings import StringWriter
 from librt.vecs import vec
 from mypy_extensions import i64
 
+from onparity_core.values.digits import THREE_DIGITS, write_digits
 from onparity_core.values.prices import NO_PRICE, format_price
 from onparity_core.values.times import format_time
 
@@ -17,8 +18,6 @@ Kinds = dict[str, Kind]
 _PRICES_REMEMBERED: Final = 4093
 _COMMA: Final = 0x2C
 _NEWLINE: Final = 0x0A
-_LEADING: Final = [str(number) for number in range(1000)]
-_PADDED: Final = [f"{number:03d}" for number in range(1000)]
 
 
 def as_text(value: str) -> str:
@@ -87,17 +86,17 @@ class Cells:
         if number and head.isalnum():
             out.write(head)
             out.write(mark)
-            _write_digits(out, number)
+            write_digits(out, number)
         elif number:
             out.write(as_text(f"{head}{mark}{number}"))
 
     def number(self, column: str, number: i64) -> None:
-        _write_digits(self._start(column, "whole"), number)
+        write_digits(self._start(column, "whole"), number)
 
     def size(self, column: str, size: i64) -> None:
         out = self._start(column, "whole")
         if size:
-            _write_digits(out, size)
+            write_digits(out, size)
 
     def price(self, column: str, micros: i64, size: i64 = 1) -> None:
         """A side with no size has no price either."""
@@ -125,18 +124,10 @@ class Cells:
         if second != self._second:
             self._second, self._clock = second, format_time(ts)[: -len("123456789Z")]
         out.write(self._clock)
-        out.write(_PADDED[part // 1_000_000])
-        out.write(_PADDED[part // 1000 % 1000])
-        out.write(_PADDED[part % 1000])
+        out.write(THREE_DIGITS[part // 1_000_000])
+        out.write(THREE_DIGITS[part // 1000 % 1000])
+        out.write(THREE_DIGITS[part % 1000])
         out.write("Z")
 
     def other(self, column: str, kind: Kind, value: object) -> None:
         self._start(column, kind).write("" if value is None else str(value))
-
-
-def _write_digits(out: StringWriter, number: i64) -> None:
-    if number < 1000:
-        out.write(_LEADING[number] if number >= 0 else str(number))
-    else:
-        _write_digits(out, number // 1000)
-        out.write(_PADDED[number % 1000])

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any, Final, final
 
+from mypy_extensions import i64
+
 from onparity.readers.rows.sheet import SYMBOL_FIELDS, Sheet, one
 from onparity.readers.rows.timing import Timer
-from onparity.readers.sources.columns import Columns
+from onparity.readers.sources.columns import Columns, Same, each
 from onparity_core.parsing.reading import FIELD_NAMES, TRANSLATOR, given_in, make_event
 from onparity_core.parsing.synonyms import NO_VALUE, RIGHTS
 from onparity_core.parsing.translation import TERMS, names_for
@@ -72,22 +74,29 @@ class EventReader:
         ]
 
     def _make(self, lines: Sequence[int], columns: Columns) -> list[Input]:
-        untimed = [(field, column.cells()) for field, column in columns.items() if field != "ts"]
-        times, unread, events = self._timer.times(columns, len(lines)), Unread(), list[Input]()
-        for row, line in enumerate(lines):
+        count, unread, events = len(lines), Unread(), list[Input]()
+        times, kinds = self._timer.times(columns, count), columns.get("type", Same("", count))
+        symbols = each("", self._symbol_of, kinds, *self._sheet.symbol_columns(columns, count))
+        names = [field for field in columns if field != "ts"]
+        cells = [columns[field].cells() for field in names]
+        for row in range(i64(count)):
             fields: dict[str, Any] = {}
-            for field, cells in untimed:
-                if cells[row] and (text := cells[row].strip()):
-                    fields[field] = text
+            for at in range(i64(len(names))):
+                if text := cells[at][row].strip():
+                    fields[names[at]] = text
+            symbol, type_is_right = symbols[row]
+            if symbol:
+                fields["symbol"] = symbol
+            if type_is_right:
+                del fields["type"]
             kind, ours = self._in_our_terms(fields, unread)
             ours["ts"] = times[row]
-            events.append(make_event(kind, given_in(ours, kind), line))
+            events.append(make_event(kind, given_in(ours, kind)[0], lines[row]))
         self._unread.add(unread.names)
         return events
 
     def _in_our_terms(self, fields: dict[str, Any], unread: Unread) -> tuple[str, dict[str, Any]]:
         """The type of event, and its fields."""
-        self._join_symbol(fields)
         usual = "order" if "side" in fields else "quote"
         kind: str = fields.get("type", usual)
         is_ours = kind in FIELD_NAMES and not _has_any(fields, self._spare)
@@ -109,29 +118,21 @@ class EventReader:
         given = {name: value for name, value in fields.items() if name in kept and value}
         return kind, TRANSLATOR.translate(kind, given, unread, spelling=False)
 
-    def _join_symbol(self, fields: dict[str, Any]) -> None:
-        kind: str = fields.get("type", "order")
-        right = "" if kind in FIELD_NAMES else _right_in_type(fields)
-        root: str = fields.get("symbol", "")
-        if root.lower() in _NO_SYMBOL:
-            return
-        parts = [fields.get(field, right if field == "right" else "") for field in SYMBOL_FIELDS]
-        try:
-            symbol = fields["symbol"] = self._sheet.symbol(*parts)
-        except BadValueError as error:
-            raise BadValueError(f"symbol {error}") from None
-        if right and not (is_option(symbol) and symbol[_RIGHT_IN_SYMBOL] == right):
+    def _symbol_of(
+        self, kind: str, root: str, suffix: str, expiry: str, strike: str, right: str
+    ) -> tuple[str, bool]:
+        """The symbol if there is one, and whether the `type` cell says call or put."""
+        word = kind.strip().upper()
+        # With no strike, `C` might be a cancel.
+        typed = RIGHTS.get(word, "") if len(word) > 1 or strike.strip() else ""
+        if root.strip().lower() in _NO_SYMBOL:
+            return "", bool(typed)
+        right = right if right.strip() else typed
+        symbol = one("symbol", self._sheet.symbol, root, suffix, expiry, strike, right)
+        if typed and not (is_option(symbol) and symbol[_RIGHT_IN_SYMBOL] == typed):
             raise BadValueError(f"type {shown(kind)} does not fit the symbol {symbol}")
+        return symbol, bool(typed)
 
 
 def _has_any(fields: dict[str, Any], names: list[str]) -> bool:
     return any(name in fields for name in names)
-
-
-def _right_in_type(fields: dict[str, Any]) -> str:
-    """Takes out a `type` that says call or put. With no strike, `C` might be a cancel."""
-    word = fields["type"].upper()
-    if word not in RIGHTS or (len(word) == 1 and "strike" not in fields):
-        return ""
-    del fields["type"]
-    return RIGHTS[word]

@@ -2,7 +2,9 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import Any, ClassVar, Self, final
+from typing import Any, ClassVar, Final, Self, final
+
+from mypy_extensions import i64
 
 from onparity_core.machine.measures import Measure, Totals
 from onparity_core.machine.snapshots import Snapshot, decode_snapshot
@@ -23,6 +25,11 @@ from onparity_core.protocol.packing.rows import BestRow, Names, QuoteRow
 from onparity_core.protocol.words import Rejected
 from onparity_core.rules.committee import Ruling, as_ruled
 from onparity_core.rules.settings import Settings
+
+SERIES_IN_CACHE: Final = 4000
+LIVE_SERIES_IN_CACHE: Final = 400
+"""The state of so many stays in the processor's cache. Live, other processes run between steps."""
+FETCH_ROWS: Final = 64
 
 Handlers = dict[type[Message], Callable[[Any], object]]
 
@@ -57,12 +64,15 @@ class Machine(Names):
         """When the batch in hand entered the exchange, as stored with it. 0 if that is unknown."""
         self._totals: dict[str, Totals] = {}
         self._reader = Reader(self)
+        self._sum_fetched: i64 = 0
         self._handlers: Handlers = {Configure: self._on_configure, **self.handlers()}
 
     def take(self, batch: Batch, received: int = 0) -> None:
         """Handles the next batch of its input, whose messages it may change."""
         reader, self.received = self._reader, received
         reader.open(batch if reader.can_read(batch) else _without_quotes(batch))
+        in_cache = LIVE_SERIES_IN_CACHE if received else SERIES_IN_CACHE
+        fetches, fetched = self.series_count() > in_cache, i64(0)
         while kind := reader.next():
             if kind == QUOTE:
                 self.on_quote(reader.quote)
@@ -75,10 +85,23 @@ class Machine(Names):
             else:
                 assert kind == MESSAGE, "a record came in as input"
                 self.on_message(reader.message)
+            if fetches and (fetched := fetched - 1) < 0:
+                self._sum_fetched, fetched = self.fetch(reader, FETCH_ROWS), FETCH_ROWS - 1
 
-    def give(self, least: int = 1) -> dict[str, Batch]:
-        """What it has written on each stream, unless that has fewer rows than this as yet."""
-        return {stream: out.take() for stream, out in self.outputs.items() if out.count >= least}
+    def series_count(self) -> int:
+        return 0
+
+    def fetch(self, reader: Reader, count: i64) -> i64:
+        """Brings the state that the next rows need into the processor's cache. Changes nothing.
+
+        In a short loop the processor waits for many reads at once, where the rules would wait for
+        each in turn. It gives a sum of what it read, or the compiler would drop the reads.
+        """
+        return 0
+
+    def give(self, least_bytes: int = 1) -> dict[str, Batch]:
+        """What it has written on each stream, unless that is less than this as yet."""
+        return {name: out.take() for name, out in self.outputs.items() if out.size() >= least_bytes}
 
     def renumber(self) -> None:
         """Announces its series anew, so that its readers need nothing that came before."""

@@ -19,6 +19,16 @@ def rare_collections() -> Iterator[None]:
         gc.set_threshold(*usual)
 
 
+@contextmanager
+def until_exit() -> Iterator[None]:
+    """As `rare_collections`, in a process that then ends. What it leaves is never walked at all."""
+    with rare_collections():
+        try:
+            yield
+        finally:
+            gc.freeze()
+
+
 def _keep_freed_blocks() -> None:
     """Once glibc has seen a large block freed, it stops handing smaller ones back to the system.
 

@@ -34,7 +34,10 @@ class Login(Struct, frozen=True, forbid_unknown_fields=True):
 
     def has(self, *rights: Right) -> bool:
         """Any of them."""
-        return not set(rights).isdisjoint(self.may)
+        for right in rights:  # noqa: SIM110 - A generator would cost each FIX order twice this.
+            if right in self.may:
+                return True
+        return False
 
 
 def is_name(text: str) -> bool:

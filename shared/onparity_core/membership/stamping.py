@@ -15,7 +15,6 @@ from onparity_core.values.symbols import parse_name
 SENDING: Final = tuple({right for declared in DECLARED.values() for right in declared.rights})
 
 _UNDECLARED: Final = Declared("this", ())
-_Entered = events.Order | events.Cross
 _MEMBER_AT: Final = {
     k: names.index("member") for k, names in FIELD_NAMES.items() if "member" in names
 }
@@ -62,7 +61,7 @@ def stamp(login: Login, sent: PlainEvent | Sent, home: str, now: int) -> None:
         _own(login, event, now)
         if isinstance(event, events.MassCancel):
             _confine(login, event)
-    if isinstance(event, _Entered) and event.id == login.member:
+    if isinstance(event, (events.Order, events.Cross)) and event.id == login.member:
         raise BadValueError(f"id cannot be {login.member}, by which the fills of its quotes go")
     if isinstance(sent, Sent) and event is not None:
         # The sender's own time tells a resend from a new day's count, and moves no clock.

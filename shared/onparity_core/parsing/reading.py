@@ -46,7 +46,9 @@ _FIELDS: Final = {
     kind: [*ENVELOPE, *map(parser_of, fields)] for kind, fields in GIVEN_FIELDS.items()
 }
 FIELD_NAMES: Final = {kind: [field.name for field in fields] for kind, fields in _FIELDS.items()}
-_KNOWN: Final = {kind: {"type", *names} for kind, names in FIELD_NAMES.items()}
+_PLACES: Final = {
+    kind: {name: at for at, name in enumerate(names)} for kind, names in FIELD_NAMES.items()
+}
 _QUOTES: Final = QuoteParser(Names())
 TRANSLATOR: Final = Translator(_FIELDS)
 
@@ -60,14 +62,25 @@ def parse_event(fields: Fields, line: int, unread: Unread | None = None) -> Plai
 def type_and_given(fields: Fields, unread: Unread | None) -> tuple[str, tuple[object, ...]]:
     """The type, and what the fields give for each of its `FIELD_NAMES`, or None."""
     named = fields.get("type")
-    if isinstance(named, str) and named in _KNOWN and _KNOWN[named].issuperset(fields):
-        return named, given_in(fields, named)
+    if isinstance(named, str) and named in _PLACES:
+        given, others = given_in(fields, named)
+        if others == 1:  # The type itself
+            return named, given
     kind = TRANSLATOR.kind_of(fields)
-    return kind, given_in(TRANSLATOR.translate(kind, fields, unread), kind)
+    return kind, given_in(TRANSLATOR.translate(kind, fields, unread), kind)[0]
 
 
-def given_in(ours: Fields, kind: str) -> tuple[object, ...]:
-    return tuple(map(ours.get, FIELD_NAMES[kind]))
+def given_in(fields: Fields, kind: str) -> tuple[tuple[object, ...], int]:
+    """What they give for each of the type's `FIELD_NAMES`, and how many have other names."""
+    places, others = _PLACES[kind], 0
+    given: list[object] = [None] * len(places)
+    for name, value in (fields if isinstance(fields, dict) else dict(fields)).items():
+        at = places.get(name)
+        if at is None:
+            others += 1
+        else:
+            given[at] = value
+    return tuple(given), others
 
 
 def make_event(kind: str, given: tuple[object, ...], line: int) -> PlainEvent | Sent:

@@ -19,7 +19,7 @@ Entry = tuple[bytes, dict[bytes, bytes]]
 
 log = logging.getLogger("onparity")
 
-_VERSION = str(FORMAT).encode()
+_VERSIONS = {str(version).encode(): version for version in range(1, FORMAT + 1)}
 _UNREAD = Unread()
 
 
@@ -51,12 +51,9 @@ def decode_entry(entry: Entry, stream: str, ordinal: int) -> Decoded:
         raise OnparityError(f"{stream} holds format {int(version)}: upgrade onparity to read it")
     decoder = stored.INPUT if stream == "input" else stored.ANY
     try:
-        if version == _VERSION:
-            batch = decoder.decode(fields[b"batch"])
-        elif version in (b"1", b"2"):
-            batch = decoder.decode_earlier(fields[b"batch"], int(version))
-        else:
+        if version not in _VERSIONS:
             raise BadValueError(f"its format is not 1 to {FORMAT}")
+        batch = decoder.decode_as(fields[b"batch"], _VERSIONS[version])
         return Decoded(batch, len(batch), int(fields[b"at"]))
     except (ValueError, KeyError, RecursionError) as error:
         fault = f"entry {entry_id.decode()} of {stream} cannot be decoded: {error}"

@@ -18,6 +18,8 @@ from onparity_core.streams.layout import FORMAT, NAMESPACE, PARTITIONS_AT_MOST, 
 from onparity_core.streams.metrics import Status
 from onparity_core.values.errors import DataLostError, InputError
 
+ARCHIVED_LAPSES_MS = 10_000
+
 
 def check_format(version: bytes | None, what: str) -> None:
     if int(version or FORMAT) > FORMAT:
@@ -82,6 +84,17 @@ class Exchange:
             self.server.write("HSET", self._record_key, "replicas", self._replicas)
         self.server.replicas = recorded if self._replicas is None else self._replicas
         return self
+
+    def show_archived(self, events: int) -> None:
+        """About how many events have their records on disk. It lapses unless it is renewed."""
+        self.server.run(scripts.SHOW, [self.keys(0)("archived")], events, ARCHIVED_LAPSES_MS)
+
+    def unarchived(self) -> int:
+        """Events whose records a running archive has yet to put on disk. 0 if none is running."""
+        archived = self.server.call("get", self.keys(0)("archived"))
+        if archived is None:
+            return 0
+        return sum(each.events for each in self.tallies()) - int(archived)
 
     def check_rights(self) -> None:
         """Refuses a user who could not run a service."""

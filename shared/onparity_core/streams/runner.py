@@ -35,8 +35,8 @@ HEARTBEAT_S = 0.5
 LEASE_MS = 4000
 STEP_EVENTS = 20_000
 """Reached only behind a backlog, where long steps keep the state in the processor's cache."""
-ENTRY_ROWS = 2000
-"""Within a step, so many rows are encoded at once, before they leave the processor's cache."""
+ENTRY_BYTES = 1 << 18
+"""Within a step, so much is encoded at once, before it leaves the processor's cache."""
 SNAPSHOT_EVENTS = 250_000
 SNAPSHOT_S = 10
 SNAPSHOT_COST = 0.02
@@ -226,7 +226,7 @@ class Runner:
             self._machine.take(decoded.batch, decoded.entered_us * 1000)
             step.note(decoded)
             is_last = step.events >= STEP_EVENTS or entry is entries[-1]
-            step.add_output(self._machine.give(1 if is_last else ENTRY_ROWS))
+            step.add_output(self._machine.give(1 if is_last else ENTRY_BYTES))
             if is_last:
                 self._commit(step, read, entry[0])
                 step = _Step()

@@ -64,6 +64,12 @@ WRITE = Script("#!lua flags=allow-oom\nreturn redis.call(ARGV[1], KEYS[1], unpac
 # KEYS: any of the exchange's. It may write, so a replica refuses it.
 TOUCH = Script("#!lua flags=allow-oom\nreturn 1", confirmed=False)
 
+# KEYS: one. ARGV: a figure that is soon written again, and when it lapses, in ms.
+SHOW = Script(
+    "#!lua flags=allow-oom\nreturn redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])",
+    confirmed=False,
+)
+
 # KEYS: a stream. ARGV: an entry's id. Gives 1 if the stream holds it.
 HOLDS = Script("#!lua flags=no-writes\nreturn #redis.call('XRANGE', KEYS[1], ARGV[1], ARGV[1])")
 

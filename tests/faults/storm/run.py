@@ -109,7 +109,7 @@ def _shorten(patch, random):
     """So that a few thousand events cross every bound many times."""
     patch.setattr(runner, "SNAPSHOT_EVENTS", random.choice([10, 40, 150]))
     patch.setattr(runner, "STEP_EVENTS", random.choice([30, runner.STEP_EVENTS]))
-    patch.setattr(exporter, "LINGER_S", 1)
+    patch.setattr(exporter, "LINGER_ROUNDS", 1)
     for module in (courier, exporter, replica):
         patch.setattr(module, "PAGE_ENTRIES", random.choice([3, 64]))
 

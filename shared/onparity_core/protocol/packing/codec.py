@@ -1,12 +1,15 @@
 """The one place that knows how rows are packed.
 
-A row is a byte for its kind and then little-endian integers. `i` has 32 bits and `q` has 64:
+A row is a byte for its kind and then little-endian integers: `h` has 16 bits, `i` 32 and `q` 64.
+Most rows are of quotes, and so these have a narrow form, which they take if every number fits it.
 
-    QUOTE    flags, series i, market i, ts q, seq q, bid q, size i, ask q, size i,
+    QUOTE    flags, series i, market i, ts q, seq q, and for each side: price q, size i;
              then, as the flags say, arrival q, and member i with source i
-    AWAY     series i, ts q, seq q, and for each side: price q, size i, market i, arrival q
+     narrow  flags, series i, market h, ts q, seq i, and for each side: price i, size h; likewise
     NBBO     series i, ts q, seq q, and for each side: price q, size q, market i
-    BBO      series i, ts q, and for each side: price q, size q
+     narrow  series i, ts q, seq i, and for each side: price i, size h, market h
+    BBO      the same, with no seq and no markets, which are 0
+    AWAY     the same as NBBO, then each side's arrival: q, or i in the narrow form
     MESSAGE  nothing: it stands for the batch's next message
 
 `ORDER`, `REPORT` and `EXECUTION` rows are as the `Writer`'s methods of those names list them. An
@@ -18,8 +21,17 @@ alone, as an exchange's feed does. All other text is in the batch's own list of 
 
 from typing import Any, Final, cast, final
 
-from librt.strings import BytesWriter, read_i32_le, read_i64_le, write_i32_le, write_i64_le
-from mypy_extensions import i32, i64, u8
+from librt.strings import (
+    BytesWriter,
+    read_i16_le,
+    read_i32_le,
+    read_i64_le,
+    write_i16_le,
+    write_i32_le,
+    write_i64_le,
+)
+from librt.vecs import append, extend, vec
+from mypy_extensions import i16, i32, i64, u8
 
 from onparity_core.protocol.events import Event, Message, Order, TimeInForce
 from onparity_core.protocol.messages import Method
@@ -37,6 +49,8 @@ BBO: Final = 5
 ORDER: Final = 6
 REPORT: Final = 7
 EXECUTION: Final = 8
+_NARROW: Final = 16
+"""Added to a kind."""
 
 _NUMBERED: Final = 1
 _ARRIVED: Final = 2
@@ -53,6 +67,8 @@ _ROLES: Final = list(Role)
 _BASES: Final = list(Basis)
 _KINDS: Final = list(PartyKind)
 _STATES: Final[list[OrderState | None]] = [None, *OrderState]
+_MESSAGE_BYTES: Final = 100
+"""About what one takes when it is stored."""
 
 _UNASKED: Final = Name("", listed=False)
 _NO_MESSAGE: Final = Message()
@@ -119,6 +135,10 @@ class Writer:
             self.renumber()
         return batch
 
+    def size(self) -> i64:
+        """About how many bytes have been written since the last batch."""
+        return len(self._rows) + _MESSAGE_BYTES * len(self._messages)
+
     def renumber(self) -> None:
         """From the next whole batch on, announces every series anew. Readers forget the rest."""
         self._renumbering = self.count > 0
@@ -138,17 +158,30 @@ class Writer:
             flags |= _SIGNED | (_SPECIALIST if quote.specialist else 0)
             flags |= _CLOSING if quote.closing else 0
         self.count += 1
-        rows = self._rows
-        rows.append(QUOTE)
-        rows.append(flags)
-        write_i32_le(rows, self._series(quote.series))
-        write_i32_le(rows, self._market(quote.market))
-        write_i64_le(rows, quote.ts)
-        write_i64_le(rows, quote.seq)
-        write_i64_le(rows, quote.bid)
-        write_i32_le(rows, quote.bid_size)
-        write_i64_le(rows, quote.ask)
-        write_i32_le(rows, quote.ask_size)
+        rows, series, market = self._rows, self._series(quote.series), self._market(quote.market)
+        bid_size, ask_size = i64(quote.bid_size), i64(quote.ask_size)
+        if _is_narrow(quote.seq | quote.bid | quote.ask, market | bid_size | ask_size):
+            rows.append(QUOTE | _NARROW)
+            rows.append(flags)
+            write_i32_le(rows, i32(series))
+            write_i16_le(rows, i16(market))
+            write_i64_le(rows, quote.ts)
+            write_i32_le(rows, i32(quote.seq))
+            write_i32_le(rows, i32(quote.bid))
+            write_i16_le(rows, i16(bid_size))
+            write_i32_le(rows, i32(quote.ask))
+            write_i16_le(rows, i16(ask_size))
+        else:
+            rows.append(QUOTE)
+            rows.append(flags)
+            write_i32_le(rows, i32(series))
+            write_i32_le(rows, i32(market))
+            write_i64_le(rows, quote.ts)
+            write_i64_le(rows, quote.seq)
+            write_i64_le(rows, quote.bid)
+            write_i32_le(rows, quote.bid_size)
+            write_i64_le(rows, quote.ask)
+            write_i32_le(rows, quote.ask_size)
         if flags & _ARRIVED:
             write_i64_le(rows, quote.arrival)
         if flags & _SIGNED:
@@ -156,45 +189,46 @@ class Writer:
             write_i32_le(rows, self._word(quote.source))
 
     def away(self, ts: i64, seq: i64, series: Name, best: Best) -> None:
-        self.count += 1
-        rows = self._rows
-        rows.append(AWAY)
-        write_i32_le(rows, self._series(series))
-        write_i64_le(rows, ts)
-        write_i64_le(rows, seq)
-        write_i64_le(rows, best.bid)
-        write_i32_le(rows, best.bid_size)
-        write_i32_le(rows, self._market(best.bid_market))
-        write_i64_le(rows, best.bid_arrival)
-        write_i64_le(rows, best.ask)
-        write_i32_le(rows, best.ask_size)
-        write_i32_le(rows, self._market(best.ask_market))
-        write_i64_le(rows, best.ask_arrival)
+        if self._best(AWAY, ts, seq, series, best, best.bid_arrival | best.ask_arrival):
+            write_i32_le(self._rows, i32(best.bid_arrival))
+            write_i32_le(self._rows, i32(best.ask_arrival))
+        else:
+            write_i64_le(self._rows, best.bid_arrival)
+            write_i64_le(self._rows, best.ask_arrival)
 
     def nbbo(self, ts: i64, seq: i64, series: Name, best: Best) -> None:
-        self.count += 1
-        rows = self._rows
-        rows.append(NBBO)
-        write_i32_le(rows, self._series(series))
-        write_i64_le(rows, ts)
-        write_i64_le(rows, seq)
-        write_i64_le(rows, best.bid)
-        write_i64_le(rows, best.bid_size)
-        write_i32_le(rows, self._market(best.bid_market))
-        write_i64_le(rows, best.ask)
-        write_i64_le(rows, best.ask_size)
-        write_i32_le(rows, self._market(best.ask_market))
+        self._best(NBBO, ts, seq, series, best, 0)
 
     def bbo(self, ts: i64, series: Name, best: Best) -> None:
+        self._best(BBO, ts, 0, series, best, 0)
+
+    def _best(self, kind: u8, ts: i64, seq: i64, series: Name, best: Best, more: i64) -> bool:
+        """Gives whether the row is narrow, for which `more` must fit 32 bits too."""
         self.count += 1
-        rows = self._rows
-        rows.append(BBO)
-        write_i32_le(rows, self._series(series))
+        rows, bid_size, ask_size = self._rows, i64(best.bid_size), i64(best.ask_size)
+        bid_market, ask_market = self._market(best.bid_market), self._market(best.ask_market)
+        shorts = bid_size | ask_size | bid_market | ask_market
+        is_narrow = _is_narrow(seq | best.bid | best.ask | more, shorts)
+        rows.append(kind | _NARROW if is_narrow else kind)
+        write_i32_le(rows, i32(self._series(series)))
         write_i64_le(rows, ts)
-        write_i64_le(rows, best.bid)
-        write_i64_le(rows, best.bid_size)
-        write_i64_le(rows, best.ask)
-        write_i64_le(rows, best.ask_size)
+        if is_narrow:
+            write_i32_le(rows, i32(seq))
+            write_i32_le(rows, i32(best.bid))
+            write_i16_le(rows, i16(bid_size))
+            write_i16_le(rows, i16(bid_market))
+            write_i32_le(rows, i32(best.ask))
+            write_i16_le(rows, i16(ask_size))
+            write_i16_le(rows, i16(ask_market))
+        else:
+            write_i64_le(rows, seq)
+            write_i64_le(rows, best.bid)
+            write_i64_le(rows, bid_size)
+            write_i32_le(rows, i32(bid_market))
+            write_i64_le(rows, best.ask)
+            write_i64_le(rows, ask_size)
+            write_i32_le(rows, i32(ask_market))
+        return is_narrow
 
     def order(self, order: OrderRow) -> None:
         flags: u8 = (_BUYS if order.buys else 0) | (_FIRM if order.is_firm else 0)
@@ -299,14 +333,14 @@ class Writer:
             words.append(id)
         write_i32_le(self._rows, len(words))
 
-    def _series(self, name: Name) -> int:
+    def _series(self, name: Name) -> i64:
         if name.numbering is not self._series_numbering:
             name.numbering = self._series_numbering
             name.number = self._first_number + len(self._symbols)
             self._symbols.append(name.text)
         return name.number
 
-    def _market(self, name: Name) -> int:
+    def _market(self, name: Name) -> i64:
         if name.numbering is not self._word_numbering:
             if name is NO_NAME:  # Threads share it, so it keeps no number.
                 return 0
@@ -321,6 +355,11 @@ class Writer:
             self._words.append(word)
             number = self._word_numbers[word] = len(self._words)
         return number
+
+
+def _is_narrow(longer: i64, shorter: i64) -> bool:
+    """Of the numbers that are to have 32 bits, or-ed together, and those that are to have 16."""
+    return (longer >> 31) | (shorter >> 15) == 0
 
 
 def _place_of(word: object, words: list[Any]) -> u8:
@@ -341,14 +380,14 @@ class Reader:
         self.report = ReportRow()
         self.execution = Execution()
         self.change = BestRow()
-        """For `AWAY`, `NBBO` and `BBO`. What such a row does not hold stays as it was."""
+        """For `AWAY`, `NBBO` and `BBO`. Only the first sets the arrivals."""
         self.message: Message = _NO_MESSAGE
         self.symbols: list[str] = []
         """All that were announced, by number."""
         self._names = names
-        self._series: list[Name] = []
-        self._words: list[str] = []
-        self._markets: list[Name] = []
+        self._series = vec[Name]()
+        self._words = vec[str]()
+        self._markets = vec[Name]()
         self._rows = b""
         self._messages: list[Message] = []
         self._at: i64 = 0
@@ -362,16 +401,18 @@ class Reader:
     def open(self, batch: Batch) -> None:
         assert self.can_read(batch), "a batch was read out of turn"
         if batch.first_number == 0:
-            self.symbols, self._series = [], []
+            self.symbols, self._series = [], vec[Name]()
         self.learn(batch.symbols)
-        self._words = ["", *batch.words]
-        self._markets = [NO_NAME] + [_UNASKED] * len(batch.words)
+        self._words = extend(vec[str]([""], capacity=1 + len(batch.words)), batch.words)
+        self._markets = vec[Name]([_UNASKED] * (1 + len(batch.words)))
+        self._markets[0] = NO_NAME
         self._rows, self._messages = batch.rows, batch.messages
         self._at, self._end, self._messages_read = 0, len(batch.rows), 0
 
     def learn(self, symbols: list[str]) -> None:
         self.symbols.extend(symbols)
-        self._series.extend([_UNASKED] * len(symbols))
+        for _ in range(len(symbols)):
+            self._series = append(self._series, _UNASKED)
 
     def next(self) -> i64:
         at = self._at
@@ -379,15 +420,12 @@ class Reader:
             self.kind = END
             return END
         rows = self._rows
-        kind = self.kind = i64(rows[at])
-        if kind == QUOTE:
-            self._read_quote(rows, at)
-        elif kind == AWAY:
-            self._read_away(rows, at)
-        elif kind == NBBO:
-            self._read_nbbo(rows, at)
-        elif kind == BBO:
-            self._read_bbo(rows, at)
+        form = i64(rows[at])
+        kind = self.kind = form & ~_NARROW
+        if form == QUOTE | _NARROW:
+            self._read_narrow_quote(rows, at)
+        elif form & _NARROW:
+            self._read_narrow_best(rows, at, kind)
         else:
             self._at = at + 1
             self._read_other(kind)
@@ -400,21 +438,49 @@ class Reader:
             self._read_report(self.report)
         elif kind == EXECUTION:
             self._read_execution(self.execution)
+        elif kind == QUOTE:
+            self._read_quote(self.quote)
+        elif AWAY <= kind <= BBO:
+            self._read_best(self.change, kind)
         else:
             assert kind == MESSAGE, "a row is of no known kind"
             self.message = self._next_message()
 
     def skim(self) -> i64:
-        """As `next`, but of a quote it reads only `ts` and `seq`."""
+        """As `next`, but of a narrow quote it reads only `ts` and `seq`."""
         rows, at = self._rows, self._at
-        if at == self._end or rows[at] != QUOTE:
+        if at == self._end or rows[at] != QUOTE | _NARROW:
             return self.next()
-        flags: i64 = rows[at + 1]
-        self.quote.ts = read_i64_le(rows, at + 10)
-        self.quote.seq = read_i64_le(rows, at + 18)
-        self._at = at + 50 + (8 if flags & _ARRIVED else 0) + (8 if flags & _SIGNED else 0)
+        self.quote.ts = read_i64_le(rows, at + 8)
+        self.quote.seq = i64(read_i32_le(rows, at + 16))
+        self._at = at + _narrow_quote_bytes(rows[at + 1])
         self.kind = QUOTE
         return QUOTE
+
+    def numbers_ahead(self, count: i64) -> vec[i64]:
+        """Of the series of the quotes and away prices among so many of the next rows."""
+        rows, place, found = self._rows, self.tell(), vec[i64](capacity=count)
+        for _ in range(count):
+            at = self._at
+            if at == self._end:
+                break
+            form = i64(rows[at])
+            if form == QUOTE | _NARROW:
+                found = append(found, i64(read_i32_le(rows, at + 2)))
+                self._at = at + _narrow_quote_bytes(rows[at + 1])
+            elif form == AWAY | _NARROW:
+                found = append(found, i64(read_i32_le(rows, at + 1)))
+                self._at = at + 41
+            elif form == ORDER or form == MESSAGE:  # noqa: SIM109 - Compiled, `in` boxes it.
+                self.next()
+            else:
+                break
+        self.seek(place)
+        return found
+
+    def series_ahead(self, count: i64) -> vec[Name]:
+        """Likewise, with a blank name for any that it has yet to ask for."""
+        return vec[Name]([self._series[number] for number in self.numbers_ahead(count)])
 
     def time(self) -> i64:
         """Of the event of the input that is in hand. A reject's is 0, and so is its `seq` here."""
@@ -438,74 +504,67 @@ class Reader:
     def seek(self, place: i64) -> None:
         self._messages_read, self._at = place >> 32, place & 0xFFFFFFFF
 
-    def _read_quote(self, rows: bytes, at: i64) -> None:
+    def _read_narrow_quote(self, rows: bytes, at: i64) -> None:
         quote = self.quote
-        flags: i64 = rows[at + 1]
-        quote.series = self._series_at(read_i32_le(rows, at + 2))
-        quote.market = self._market_at(read_i32_le(rows, at + 6))
-        quote.ts = read_i64_le(rows, at + 10)
-        quote.seq = read_i64_le(rows, at + 18)
-        quote.bid = read_i64_le(rows, at + 26)
-        quote.bid_size = read_i32_le(rows, at + 34)
-        quote.ask = read_i64_le(rows, at + 38)
-        quote.ask_size = read_i32_le(rows, at + 46)
+        quote.series = self._series_at(i64(read_i32_le(rows, at + 2)))
+        quote.market = self._market_at(i64(read_i16_le(rows, at + 6)))
+        quote.ts = read_i64_le(rows, at + 8)
+        quote.seq = i64(read_i32_le(rows, at + 16))
+        quote.bid = i64(read_i32_le(rows, at + 20))
+        quote.bid_size = read_i16_le(rows, at + 24)
+        quote.ask = i64(read_i32_le(rows, at + 26))
+        quote.ask_size = read_i16_le(rows, at + 30)
+        self._at = at + 32
+        self._read_flagged(quote, rows[at + 1])
+
+    def _read_quote(self, quote: QuoteRow) -> None:
+        flags = self._u8()
+        quote.series, quote.market = self._series_at(self._i32()), self._market_at(self._i32())
+        quote.ts, quote.seq = self._i64(), self._i64()
+        quote.bid, quote.bid_size = self._i64(), self._i32()
+        quote.ask, quote.ask_size = self._i64(), self._i32()
+        self._read_flagged(quote, flags)
+
+    def _read_flagged(self, quote: QuoteRow, flags: i64) -> None:
         quote.numbered = flags & _NUMBERED != 0
-        at += 50
+        quote.specialist = flags & _SPECIALIST != 0
+        quote.closing = flags & _CLOSING != 0
         quote.arrival = 0
         if flags & _ARRIVED:
-            quote.arrival = read_i64_le(rows, at)
-            at += 8
+            quote.arrival = self._i64()
         if flags & _SIGNED:
-            quote.member = self._words[read_i32_le(rows, at)]
-            quote.source = self._words[read_i32_le(rows, at + 4)]
-            quote.specialist = flags & _SPECIALIST != 0
-            quote.closing = flags & _CLOSING != 0
-            at += 8
+            quote.member, quote.source = self._word(), self._word()
         else:
             quote.member = quote.source = ""
-            quote.specialist = quote.closing = False
-        self._at = at
 
-    def _read_away(self, rows: bytes, at: i64) -> None:
+    def _read_narrow_best(self, rows: bytes, at: i64, kind: i64) -> None:
         change = self.change
         best = change.best
-        change.series = self._series_at(read_i32_le(rows, at + 1))
+        change.series = self._series_at(i64(read_i32_le(rows, at + 1)))
         change.ts = read_i64_le(rows, at + 5)
-        change.seq = read_i64_le(rows, at + 13)
-        best.bid = read_i64_le(rows, at + 21)
-        best.bid_size = read_i32_le(rows, at + 29)
-        best.bid_market = self._market_at(read_i32_le(rows, at + 33))
-        best.bid_arrival = read_i64_le(rows, at + 37)
-        best.ask = read_i64_le(rows, at + 45)
-        best.ask_size = read_i32_le(rows, at + 53)
-        best.ask_market = self._market_at(read_i32_le(rows, at + 57))
-        best.ask_arrival = read_i64_le(rows, at + 61)
-        self._at = at + 69
+        change.seq = i64(read_i32_le(rows, at + 13))
+        best.bid = i64(read_i32_le(rows, at + 17))
+        best.bid_size = read_i16_le(rows, at + 21)
+        best.bid_market = self._market_at(i64(read_i16_le(rows, at + 23)))
+        best.ask = i64(read_i32_le(rows, at + 25))
+        best.ask_size = read_i16_le(rows, at + 29)
+        best.ask_market = self._market_at(i64(read_i16_le(rows, at + 31)))
+        self._at = at + 33
+        if kind == AWAY:
+            best.bid_arrival = i64(read_i32_le(rows, at + 33))
+            best.ask_arrival = i64(read_i32_le(rows, at + 37))
+            self._at = at + 41
 
-    def _read_nbbo(self, rows: bytes, at: i64) -> None:
-        change = self.change
+    def _read_best(self, change: BestRow, kind: i64) -> None:
         best = change.best
-        change.series = self._series_at(read_i32_le(rows, at + 1))
-        change.ts = read_i64_le(rows, at + 5)
-        change.seq = read_i64_le(rows, at + 13)
-        best.bid = read_i64_le(rows, at + 21)
-        best.bid_size = read_i64_le(rows, at + 29)
-        best.bid_market = self._market_at(read_i32_le(rows, at + 37))
-        best.ask = read_i64_le(rows, at + 41)
-        best.ask_size = read_i64_le(rows, at + 49)
-        best.ask_market = self._market_at(read_i32_le(rows, at + 57))
-        self._at = at + 61
-
-    def _read_bbo(self, rows: bytes, at: i64) -> None:
-        change = self.change
-        best = change.best
-        change.series = self._series_at(read_i32_le(rows, at + 1))
-        change.ts = read_i64_le(rows, at + 5)
-        best.bid = read_i64_le(rows, at + 13)
-        best.bid_size = read_i64_le(rows, at + 21)
-        best.ask = read_i64_le(rows, at + 29)
-        best.ask_size = read_i64_le(rows, at + 37)
-        self._at = at + 45
+        change.series = self._series_at(self._i32())
+        change.ts, change.seq = self._i64(), self._i64()
+        best.bid, best.bid_size = self._i64(), self._i64()
+        best.bid_market = self._market_at(self._i32())
+        best.ask, best.ask_size = self._i64(), self._i64()
+        best.ask_market = self._market_at(self._i32())
+        if kind == AWAY:
+            best.bid_arrival, best.ask_arrival = self._i64(), self._i64()
 
     def _read_order(self, order: OrderRow) -> None:
         flags = self._u8()
@@ -598,14 +657,18 @@ class Reader:
     def _word(self) -> str:
         return self._words[self._i32()]
 
-    def _series_at(self, number: i32) -> Name:
+    def _series_at(self, number: i64) -> Name:
         name = self._series[number]
         if not name.listed:
             name = self._series[number] = self._names.series_named(self.symbols[number])
         return name
 
-    def _market_at(self, number: i32) -> Name:
+    def _market_at(self, number: i64) -> Name:
         name = self._markets[number]
         if not name.listed:
             name = self._markets[number] = self._names.market_named(self._words[number])
         return name
+
+
+def _narrow_quote_bytes(flags: i64) -> i64:
+    return 32 + (8 if flags & _ARRIVED else 0) + (8 if flags & _SIGNED else 0)

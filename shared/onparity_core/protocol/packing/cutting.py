@@ -1,9 +1,13 @@
 """Batches of input, cut shorter or gathered into longer runs."""
 
 from collections.abc import Iterable, Iterator
+from typing import Final
 
 from onparity_core.protocol.packing.codec import Batch, Reader, Writer
 from onparity_core.protocol.packing.rows import Names
+
+_ORDER_WEIGHT: Final = 4
+"""Each order lists a word, its id, and its records fill the processor's cache as many quotes do."""
 
 
 def gathered(batches: Iterable[Batch], run_events: int) -> Iterator[list[Batch]]:
@@ -16,7 +20,7 @@ def gathered(batches: Iterable[Batch], run_events: int) -> Iterator[list[Batch]]
     try:
         for batch in batches:
             run.append(batch)
-            events += len(batch)
+            events += len(batch) + _ORDER_WEIGHT * len(batch.words)
             if events >= run_events:
                 yield run
                 run, events = [], 0

@@ -5,11 +5,12 @@ of the records. The CSV files lack some of those fields too.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from struct import Struct
 
 from onparity_core.protocol.events import Message, Order, Reject, Replace, Sent, Side
 from onparity_core.protocol.messages import Method
-from onparity_core.protocol.packing.codec import Batch, Writer
+from onparity_core.protocol.packing.codec import AWAY, BBO, MESSAGE, NBBO, QUOTE, Batch, Writer
 from onparity_core.protocol.packing.objects import Packer
 from onparity_core.protocol.packing.order_rows import Execution, Part, Party
 from onparity_core.protocol.packing.rows import Names
@@ -25,6 +26,11 @@ _PRICES: dict[type, tuple[str, ...]] = {
     OrderReport: ("price", "nbbo_bid", "nbbo_ask"),
     Trade: ("nbbo_bid", "nbbo_ask", "quoted"),
 }
+_AWAY, _BBO = Struct("<Biqq qiiq qiiq"), Struct("<Biq qq qq")
+_BEST, _ARRIVALS = Struct("<Biqq qqi qqi"), Struct("<qq")
+_SAME_BYTES = {MESSAGE: 1, NBBO: _BEST.size}
+_QUOTE_EXTRAS = {0: 0, 2: 8, 4: 8, 6: 16}
+"""By its flags: the bytes of an arrival, and of a member with a source."""
 _OF_A_SENDER = re.compile(r"(.+) (skipped \d|has already sent|is one sender more)")
 _SIGNATURE = re.compile("[,:] by ([^;]*)")
 _NAMES_A_MEMBER = {
@@ -104,7 +110,26 @@ def upgraded(batch: Batch) -> Batch:
         return repacked(batch.messages)
     for message in batch.messages:
         upgrade(message)
+    batch.rows = b"".join(_upgraded_rows(batch.rows))
     return batch
+
+
+def _upgraded_rows(rows: bytes) -> Iterator[bytes]:
+    """Format 2 had no narrow rows, and a layout of its own for each kind of best prices."""
+    at = 0
+    while at < len(rows):
+        kind, start = rows[at], at
+        if kind == AWAY:
+            *head, bid_arrival, ask, size, market, ask_arrival = _AWAY.unpack_from(rows, at)
+            yield _BEST.pack(*head, ask, size, market) + _ARRIVALS.pack(bid_arrival, ask_arrival)
+            at += _AWAY.size
+        elif kind == BBO:
+            _, series, ts, bid, bid_size, ask, ask_size = _BBO.unpack_from(rows, at)
+            yield _BEST.pack(kind, series, ts, 0, bid, bid_size, 0, ask, ask_size, 0)
+            at += _BBO.size
+        else:
+            at += 50 + _QUOTE_EXTRAS[rows[at + 1] & 6] if kind == QUOTE else _SAME_BYTES[kind]
+            yield rows[start:at]
 
 
 def repacked(messages: Iterable[Message]) -> Batch:

@@ -17,7 +17,7 @@ class Name:
         self.text = text
         self.listed = listed
         """While this is false, a reader asks for the name again at each row that has it."""
-        self.number = 0
+        self.number: i64 = 0
         self.numbering: object = None
         """Which of a writer's numberings gave it that number."""
 

@@ -1,9 +1,10 @@
-"""A batch as bytes, for a stream entry or a file: MessagePack after its checksum."""
+"""A batch as bytes, for a stream entry or a file: MessagePack after its XXH3 checksum."""
 
 from typing import Any
 from zlib import crc32
 
 import msgspec
+from xxhash import xxh3_64_digest
 
 from onparity_core.protocol import events, messages, records
 from onparity_core.protocol.packing import earlier
@@ -32,7 +33,7 @@ def encode_batch(batch: Batch) -> bytes:
     body = _encode(
         (batch.count, batch.rows, batch.messages, batch.first_number, batch.symbols, batch.words)
     )
-    return crc32(body).to_bytes(4) + body
+    return xxh3_64_digest(body) + body
 
 
 class Decoder:
@@ -45,18 +46,24 @@ class Decoder:
         self._list = msgspec.msgpack.Decoder(list[kinds])
 
     def decode(self, stored: bytes) -> Batch:
+        body = memoryview(stored)[8:]
+        return self._checked(body, xxh3_64_digest(body) == stored[:8])
+
+    def _checked(self, body: memoryview, is_whole: bool) -> Batch:
         """Rows are read with no check of their own, so the checksum vouches for them."""
-        body = memoryview(stored)[4:]
-        if crc32(body).to_bytes(4) != stored[:4]:
+        if not is_whole:
             raise BadValueError("its checksum is wrong")
         return Batch(*self._parts.decode(body))
 
-    def decode_earlier(self, stored: bytes, version: int) -> Batch:
-        """Format 1 is a list of messages, quotes and all."""
+    def decode_as(self, stored: bytes, version: int) -> Batch:
+        """Format 1 is a list of messages, quotes and all. Format 2 has CRC-32 as its checksum."""
+        if version > 2:
+            return self.decode(stored)
         try:
             if version == 1:
                 return earlier.repacked(self._list.decode(stored))
-            return earlier.upgraded(self.decode(stored))
+            body = memoryview(stored)[4:]
+            return earlier.upgraded(self._checked(body, crc32(body).to_bytes(4) == stored[:4]))
         except OverflowError as error:
             raise BadValueError(str(error)) from None
 
