@@ -33,6 +33,8 @@ class Posted:
 
     def betters_bid(self, best: Best) -> bool:
         """The best price wins, then the larger size, then the earlier quote."""
+        if not (self.bid_size and best.bid_size):
+            return self.bid_size > 0
         if self.bid != best.bid:
             return self.bid > best.bid
         if self.bid_size != best.bid_size:
@@ -40,8 +42,10 @@ class Posted:
         return self.arrival < best.bid_arrival
 
     def betters_ask(self, best: Best) -> bool:
+        if not (self.ask_size and best.ask_size):
+            return self.ask_size > 0
         if self.ask != best.ask:
-            return best.ask == 0 or 0 < self.ask < best.ask
+            return self.ask < best.ask
         if self.ask_size != best.ask_size:
             return self.ask_size > best.ask_size
         return self.arrival < best.ask_arrival

@@ -111,7 +111,7 @@ class Quoted(Interest):
     def __init__(self, id: str, role: Role) -> None:
         super().__init__(id, role, 0)
         self.is_crowd = id == CROWD
-        self.rank: i64 = 0
+        self.rank: i64 = NOTHING
         self.shown = 0
         self.members: list[Interest] | None = None
         """The modelled crowd behind a feed quote, once a trade has needed them one by one."""
