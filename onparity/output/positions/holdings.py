@@ -71,8 +71,8 @@ class Holdings:
         if not execution.has_role:
             self.has_old_trades = True
 
-    def lines(self, marks: dict[str, int]) -> str:
-        """By member and symbol. A mark is in halves of a millionth, and 0 if it is not known."""
+    def lines(self, marks: dict[str, int | None]) -> str:
+        """By member and symbol. A mark is in halves of a millionth, or None if it is unknown."""
         by_member: dict[str, list[str]] = {}
         for symbol in sorted(self.by_symbol):
             for member in self.by_symbol[symbol].by_member:
@@ -83,9 +83,9 @@ class Holdings:
                 held, mark = self.by_symbol[symbol].by_member[member], marks[symbol]
                 row.member, row.symbol, row.contracts = member, symbol, held.position
                 shares = shares_in(symbol)
-                row.cash, row.mark, row.fees = -2 * held.cost * shares, mark or None, 2 * held.fees
+                row.cash, row.mark, row.fees = -2 * held.cost * shares, mark, 2 * held.fees
                 row.profit = None
-                if mark or not held.position:
-                    row.profit = row.cash + held.position * mark * shares - row.fees
+                if mark is not None or not held.position:
+                    row.profit = row.cash + held.position * (mark or 0) * shares - row.fees
                 columns.positions(cells, row)
         return cells.take()

@@ -19,7 +19,7 @@ from onparity.output.tables.reading_back import nbbo_between, records_between
 from onparity_core.protocol.packing.order_objects import execution_row
 from onparity_core.protocol.records import Nbbo, OrderReport, Trade
 from onparity_core.protocol.routing import partition_of
-from onparity_core.values.prices import parse_price
+from onparity_core.values.prices import NO_PRICE, parse_price
 from onparity_core.values.symbols import class_of
 
 log = logging.getLogger("onparity")
@@ -111,19 +111,19 @@ class Positions:
         lines = self.holdings.lines(marks)
         replace(self._folder / POSITIONS.name, f"{POSITIONS.header}\n{lines}".encode())
         self.rows = lines.count("\n")
-        if not self._has_warned and (unknown := sum(not mark for mark in marks.values())):
+        if not self._has_warned and (unknown := list(marks.values()).count(None)):
             self._has_warned = True
             log.warning(
                 "%s has no mark for %s series, whose last NBBO may be among the rows that %s lacks",
                 *(POSITIONS.name, f"{unknown:,}", _NBBO),
             )
 
-    def _mark(self, symbol: str) -> int:
-        if halves := self.midpoints.of(symbol).halves:
+    def _mark(self, symbol: str) -> int | None:
+        if (halves := self.midpoints.of(symbol).halves) != NO_PRICE:
             return halves
         gaps = self._manifest.tape_gaps
         if gaps and partition_of(class_of(symbol), self._manifest.partitions) in gaps:
-            return 0
+            return None
         return 2 * self.holdings.by_symbol[symbol].last_price
 
     def checkpoint_if_due(self) -> None:

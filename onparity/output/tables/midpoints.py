@@ -6,14 +6,15 @@ from mypy_extensions import i64
 
 from onparity_core.protocol.packing.rows import Best
 from onparity_core.protocol.routing import partition_of
+from onparity_core.values.prices import NO_PRICE
 from onparity_core.values.symbols import class_of
 
 
 @final
 class Midpoint:
     def __init__(self) -> None:
-        self.halves: i64 = 0
-        """0 until the series has had one."""
+        self.halves: i64 = NO_PRICE
+        """`NO_PRICE` until the series has had one."""
 
     def note(self, nbbo: Best) -> None:
         """Even if crossed: a stale bid that the market fell through must not hold the mark up."""
@@ -34,10 +35,11 @@ class Midpoints:
         return midpoint
 
     def known(self) -> dict[str, int]:
-        return {symbol: each.halves for symbol, each in self._by_symbol.items() if each.halves}
+        every = self._by_symbol.items()
+        return {symbol: each.halves for symbol, each in every if each.halves != NO_PRICE}
 
     def forget(self, partition: int, partitions: int) -> None:
         """Rows of this partition's tape are missing, and any of them may have been a later one."""
         for symbol, midpoint in self._by_symbol.items():
             if partition_of(class_of(symbol), partitions) == partition:
-                midpoint.halves = 0
+                midpoint.halves = NO_PRICE
