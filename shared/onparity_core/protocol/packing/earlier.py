@@ -14,7 +14,7 @@ from onparity_core.protocol.packing.objects import Packer
 from onparity_core.protocol.packing.order_rows import Execution, Part, Party
 from onparity_core.protocol.packing.rows import Names
 from onparity_core.protocol.records import Notice, OrderReport, Trade
-from onparity_core.protocol.words import Basis, NoticeKind, OrderState, PartyKind, Role
+from onparity_core.protocol.words import Basis, NoticeKind, OrderState, PartyKind, Rejected, Role
 from onparity_core.values.prices import NO_PRICE
 
 _Owner = tuple[str, str]
@@ -25,14 +25,16 @@ _PRICES: dict[type, tuple[str, ...]] = {
     OrderReport: ("price", "nbbo_bid", "nbbo_ask"),
     Trade: ("nbbo_bid", "nbbo_ask", "quoted"),
 }
-_OF_A_SENDER = re.compile(r"(.+) (skipped \d|has already sent|is one sender more)")
+_OF_A_SENDER = re.compile(
+    r"(.+) (skipped \d+ to|has already sent up to|is one sender more than) [\d,]+"
+)
 _SIGNATURE = re.compile("[,:] by ([^;]*)")
 _NAMES_A_MEMBER = {
-    NoticeKind.KILLED: "^(.+?): ",
-    NoticeKind.KILL_LIFTED: "^(.+?): ",
-    NoticeKind.QUOTES_PULLED: "^(.+?): ",
+    NoticeKind.KILLED: "^(.+): the kill switch ",
+    NoticeKind.KILL_LIFTED: "^(.+): the kill switch ",
+    NoticeKind.QUOTES_PULLED: "^(.+): ",
     NoticeKind.WITHDRAWN: ": (?!the crowd )(.+) would lock the book ",
-    NoticeKind.COMMITTEE: "reallocated to (.+?), by ",
+    NoticeKind.COMMITTEE: "reallocated to (.+), by ",
 }
 _STATE_AFTER = {
     "accepted": OrderState.WORKING,
@@ -83,19 +85,26 @@ def upgrade(message: object) -> None:
         with_kinds(message)
     elif isinstance(message, Notice):
         _find_fields(message)
-    elif isinstance(message, Reject) and (sender := _OF_A_SENDER.match(message.detail)):
-        message.source = sender[1]
+    elif isinstance(message, Reject) and message.reason in (Rejected.DUPLICATE, Rejected.LIMIT):
+        message.source = _sender_in(message.detail)
+
+
+def _sender_in(detail: str) -> str:
+    sender = _OF_A_SENDER.fullmatch(detail)
+    return sender[1] if sender else ""
 
 
 def _find_fields(notice: Notice) -> None:
     """Only its text said whom it concerned, and who had decided it."""
-    if sender := _OF_A_SENDER.match(notice.detail):
-        notice.source = sender[1]
+    if notice.kind is NoticeKind.GAP:
+        notice.source = _sender_in(notice.detail)
+    after_name = 0
     if (form := _NAMES_A_MEMBER.get(notice.kind)) and (member := re.search(form, notice.detail)):
-        notice.member = member[1]
-    if signature := _SIGNATURE.search(notice.detail):
+        notice.member, after_name = member[1], member.end(1)
+    head, rest = notice.detail[:after_name], notice.detail[after_name:]
+    if signature := _SIGNATURE.search(rest):
         notice.by = tuple(signature[1].removesuffix(", for the chair").split(" and "))
-        notice.unsigned = _SIGNATURE.sub("", notice.detail)
+        notice.unsigned = head + _SIGNATURE.sub("", rest)
 
 
 def upgraded(batch: Batch) -> Batch:
