@@ -10,7 +10,7 @@ from onparity.simulation.jsonl import as_json_lines
 from onparity.simulation.market import OPENING, SimulatedMarket
 from onparity_core.parsing.settings_file import load_settings
 from onparity_core.protocol.events import OccVolume, Order, Reject
-from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.packing.objects import pack, unpack
 from onparity_core.values.times import SECOND, day_bounds, trading_date
 from tests.commands import onparity
 from tests.stories import about, buy, parsed
@@ -67,7 +67,7 @@ def test_a_live_market_outlasts_its_first_series():
     def run(live):
         market = Hasty(series=4, markets=2, quotes_per_second=100, live=live)
         records = Chain(SETTINGS).run(*story.tell(SETTINGS, market, 100, 10))
-        messages = [message for batch in records for message in batch.messages]
+        messages = [message for batch in records for message in unpack(batch)]
         return Counter(each.reason for each in messages if isinstance(each, Reject))
 
     assert run(live=False)["expired"] > 100
@@ -77,6 +77,6 @@ def test_a_live_market_outlasts_its_first_series():
 def test_a_live_markets_cleared_volume_starts_again_each_day():
     midnight = day_bounds(trading_date(OPENING))[1]
     market = SimulatedMarket(series=20, start=midnight - 10 * SECOND, live=True)
-    messages = [each for batch in story.tell(SETTINGS, market, 12, 12) for each in batch.messages]
+    messages = [each for batch in story.tell(SETTINGS, market, 12, 12) for each in unpack(batch)]
     ordered = sum(each.qty for each in messages if isinstance(each, Order) and each.ts >= midnight)
     assert 0 < [each for each in messages if isinstance(each, OccVolume)][-1].volume < 6 * ordered

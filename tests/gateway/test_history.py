@@ -7,6 +7,7 @@ from datetime import date, time
 from itertools import product
 
 import pytest
+from msgspec.structs import replace
 
 from onparity.chain import SERVICES, Chain
 from onparity.live.exporter import Exporter
@@ -14,6 +15,7 @@ from onparity.output.archive.indexing import remove_index
 from onparity.output.folder import Folder
 from onparity_core.history import pages
 from onparity_core.history.index import INDEX, INDEX_FILES
+from onparity_core.protocol.packing.earlier import with_states
 from onparity_core.protocol.records import OrderReport, Trade
 from onparity_core.rules.settings import Settings
 from onparity_core.streams import intake, unarchived
@@ -172,7 +174,10 @@ def test_a_bad_index_is_reported_and_then_made_from_the_files(market, tmp_path, 
         history.trades()
     export(market.exchange, archive, trim=True)
     assert every(history.trades) == market.trades()
-    assert every(history.orders) == market.orders()
+    # orders.csv has no columns for the order's state, the request or the execution.
+    assert list(map(with_states, every(history.orders))) == [
+        [replace(report, request=None, execution="") for report in life] for life in market.orders()
+    ]
 
 
 def test_a_request_does_only_so_much(market, monkeypatch):

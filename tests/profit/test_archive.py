@@ -9,7 +9,8 @@ from onparity.output.folder import Folder
 from onparity.output.positions import keeping
 from onparity.output.positions.keeping import CHECKPOINT
 from onparity_core.parsing.settings_file import load_settings
-from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.packing import earlier
+from onparity_core.protocol.packing.objects import pack, unpack
 from onparity_core.protocol.records import Trade
 from onparity_core.protocol.routing import partition_of
 from onparity_core.streams import intake, scripts
@@ -89,9 +90,12 @@ def test_an_archive_from_before_members_were_recorded(tmp_path):
 def test_such_trades_that_waited_in_redis(tmp_path):
     batches = [batch for part in wild_records() for batch in part]
     expected = archive(tmp_path / "new", batches)
-    for trade in (each for batch in batches for each in batch.messages if isinstance(each, Trade)):
+    old = [unpack(batch) for batch in batches]
+    trades = [each for records in old for each in records if isinstance(each, Trade)]
+    assert any(trade.member for trade in trades)
+    for trade in trades:
         trade.member, trade.contra_member, trade.order_role = "", "", None
-    assert archive(tmp_path / "old", batches) == expected
+    assert archive(tmp_path / "old", list(map(earlier.repacked, old))) == expected
 
 
 def send(exchange, *events):
