@@ -26,6 +26,7 @@ from tests.model.random_days import (
     random_rules,
     random_series_rules,
 )
+from tests.model.report_fold import ReportFold
 from tests.stories import START, Told, parsed, restart
 
 SEEDS = range(max(int(os.environ.get("ONPARITY_MODEL_DAYS", 12)) // DAYS, 4))
@@ -184,6 +185,15 @@ def comparable(output):
     }
 
 
+def as_object(event, now, seq):
+    """The model has 0 for no price."""
+    prices = {name: event[name] for name in PRICES if name in event}
+    text = {name: format_price(price) if price else None for name, price in prices.items()}
+    [entered] = parsed([{**event, **text, "ts": START + now * MILLISECOND}])
+    entered.seq = seq
+    return entered
+
+
 @cache
 def live(program, seed, guarded=False):
     """Holds the two against each other after every event. Gives a count of what happened."""
@@ -196,10 +206,12 @@ def live(program, seed, guarded=False):
     settings = {"defaults": rules | others, "series": series, "programs": programs}
     chain = Chain(load_settings(settings | {"members": members}))
     model, turns = PlainExchange(Rules(**rules), EXPIRIES, series, members), Counter()
-    unprotected = set()
+    unprotected, fold = set(), ReportFold()
     for step, (now, event) in enumerate((GuardedDays if guarded else RandomDays)(random, model)):
-        text = {name: event[name] and format_price(event[name]) for name in PRICES if name in event}
-        told = Told(chain.step(parsed([{**event, **text, "ts": START + now * MILLISECOND}])))
+        entered = as_object(event, now, seq=step)
+        fold.note(step, event)
+        told = Told(chain.step([entered]))
+        fold.check(told)
         if event["type"] in ("engage", "open") and event.get("symbol") == "XYZ":
             event["class"] = event.pop("symbol")  # A stock's symbol names its whole class.
         is_quiet = all(due > now for due, _ in model.timers()) and now - model.now < DAY_MS / 2
@@ -235,6 +247,7 @@ def live(program, seed, guarded=False):
         model.seen.update(f"{report.event} {report.reason}" for report in told.of(OrderReport))
         if random.random() < (0.5 if seed % 5 == 4 else 0.05):
             restart(chain)
+    fold.check_all_were_answered()
     return model.seen
 
 
