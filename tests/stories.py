@@ -84,11 +84,14 @@ def parsed(events):
     ]
 
 
-def tell(*events, config=None, **defaults):
+def exchange(config=None, **defaults):
     size = {} if "guarantee" in defaults else {"autox_size": 10}
     defaults = {"ticks": "nickel-dime", **size, **defaults}
-    chain = Chain(load_settings({"defaults": defaults, **(config or {})}))
-    return Told(chain.step([*parsed(events), EndOfInput()]))
+    return Chain(load_settings({"defaults": defaults, **(config or {})}))
+
+
+def tell(*events, config=None, **defaults):
+    return Told(exchange(config, **defaults).step([*parsed(events), EndOfInput()]))
 
 
 def restart(chain):
