@@ -15,8 +15,12 @@ BENCHMARKS = (
     "taq",
     "frames",
     "orders",
+    "orders_csv",
+    "fix",
     "latency",
     "series",
+    "archive",
+    "resting",
     "depth",
     "opening",
     "strategies",
@@ -38,7 +42,7 @@ def parse_options():
         "--release",
         type=Path,
         default=builds.SOURCE / ".release",
-        help=f"a copy of release {builds.RELEASE}, installed in its own .venv",
+        help="the earlier release: a folder with its compiled install in .venv, named in .commit",
     )
     options = parser.parse_args()
     if not (options.repeats > 0 and options.scale > 0):
