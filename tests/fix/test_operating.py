@@ -115,9 +115,8 @@ def test_on_a_cluster_while_its_own_slot_moves(stack, members, tmp_path):
     peer = copy.log_on()
     for root in ROOTS:
         trades(peer, root)
-    assert all(
-        checkpoints.count("trades.events") == 1 for checkpoints in exchange.all_checkpoints()
-    )
+    # A member hears of a fill without waiting for the wheel.
+    eventually(lambda: {each.count("trades.events") for each in exchange.all_checkpoints()} == {1})
     key, ports = exchange.keys(0)("fix", "state"), [node.port for node in nodes]
     source = ports.index(exchange.server.client.get_node_from_key(key).port)
     move_slot(key, clients[source], clients[source - 1], ports[source - 1], clients)
