@@ -154,6 +154,11 @@ def test_records_move_in_the_middle_of_a_request(market, tmp_path, monkeypatch):
     assert History(market.exchange).trades().items == market.trades()
 
 
+def as_the_files_tell(lives):
+    """orders.csv has no request and no execution. The order's state follows from its rows."""
+    return [[replace(r, request=None, execution="") for r in with_states(life)] for life in lives]
+
+
 @pytest.mark.parametrize("harm", ["missing", "behind", "cut short", "newer"])
 def test_a_bad_index_is_reported_and_then_made_from_the_files(market, tmp_path, harm):
     archive, history = tmp_path / "archive", History(market.exchange)
@@ -174,10 +179,7 @@ def test_a_bad_index_is_reported_and_then_made_from_the_files(market, tmp_path, 
         history.trades()
     export(market.exchange, archive, trim=True)
     assert every(history.trades) == market.trades()
-    # orders.csv has no columns for the order's state, the request or the execution.
-    assert list(map(with_states, every(history.orders))) == [
-        [replace(report, request=None, execution="") for report in life] for life in market.orders()
-    ]
+    assert as_the_files_tell(every(history.orders)) == as_the_files_tell(market.orders())
 
 
 def test_a_request_does_only_so_much(market, monkeypatch):

@@ -171,7 +171,9 @@ def without_words(records):
     return [replace(r, detail="") if isinstance(r, Notice | Reject) else r for r in records]
 
 
-@pytest.mark.parametrize(("seed", "program"), enumerate(["phlx-standard", "directed", "pro-rata"]))
+@pytest.mark.parametrize(
+    ("seed", "program"), [(0, "phlx-standard"), (1, "directed"), (2, "pro-rata")]
+)
 def test_random_days_around_zero_go_as_they_do_around_two_dollars(seed, program):
     random = Random(seed)
     rules = random_rules(random, program, seed)
