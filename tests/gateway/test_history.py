@@ -7,6 +7,7 @@ from datetime import date, time
 from itertools import product
 
 import pytest
+from msgspec.structs import replace
 
 from onparity.chain import SERVICES, Chain
 from onparity.live.exporter import Exporter
@@ -14,6 +15,7 @@ from onparity.output.archive.indexing import remove_index
 from onparity.output.folder import Folder
 from onparity_core.history import pages
 from onparity_core.history.index import INDEX, INDEX_FILES
+from onparity_core.protocol.packing.earlier import with_states
 from onparity_core.protocol.records import OrderReport, Trade
 from onparity_core.rules.settings import Settings
 from onparity_core.streams import intake, unarchived
@@ -152,6 +154,11 @@ def test_records_move_in_the_middle_of_a_request(market, tmp_path, monkeypatch):
     assert History(market.exchange).trades().items == market.trades()
 
 
+def as_the_files_tell(lives):
+    """orders.csv has no request and no execution. The order's state follows from its rows."""
+    return [[replace(r, request=None, execution="") for r in with_states(life)] for life in lives]
+
+
 @pytest.mark.parametrize("harm", ["missing", "behind", "cut short", "newer"])
 def test_a_bad_index_is_reported_and_then_made_from_the_files(market, tmp_path, harm):
     archive, history = tmp_path / "archive", History(market.exchange)
@@ -172,7 +179,7 @@ def test_a_bad_index_is_reported_and_then_made_from_the_files(market, tmp_path, 
         history.trades()
     export(market.exchange, archive, trim=True)
     assert every(history.trades) == market.trades()
-    assert every(history.orders) == market.orders()
+    assert as_the_files_tell(every(history.orders)) == as_the_files_tell(market.orders())
 
 
 def test_a_request_does_only_so_much(market, monkeypatch):
