@@ -2,7 +2,7 @@
 
 It works in steps: read the sockets and the records, commit all that follows from them, and only
 then write. So a peer is never told what a crash could take back, and what a crash does take back
-the peer sends again.
+the peer sends again. While Redis commits one step, the next is already read.
 """
 
 import logging
@@ -69,11 +69,15 @@ class Acceptor:
         self._follower.start()
         with rare_collections():
             while True:
-                is_writing = any(link.has_more() for link in self._links)
-                ready = self._selector.select(WRITING_POLL_S if is_writing else IDLE_POLL_S)
+                ready = self._selector.select(self._patience_s())
                 links = [key.data for key, _ in ready if key.data]
                 is_accepting = any(key.fileobj is listener for key, _ in ready)
                 self._step(links, listener if is_accepting else None, time.time_ns())
+
+    def _patience_s(self) -> float:
+        if self._store.committing or any(link.committing for link in self._links):
+            return 0
+        return WRITING_POLL_S if any(link.has_more() for link in self._links) else IDLE_POLL_S
 
     def _step(self, ready: list[Link], accepting: socket.socket | None, now: int) -> None:
         chores_due = abs(now - self._chores_at) > CHORES_EVERY_NS
@@ -92,20 +96,23 @@ class Acceptor:
             if link.session:
                 link.session.tick(now)
                 self._detach_if_over(link)
+        self._store.end_commit()
+        for link in list(self._links):
+            self._write(link, now)
         # Records that nobody is told of can wait: after a crash they are only read again.
         has_news = any(each.out or each.held or each.fresh for each in self._sessions.values())
         if has_news or self._inbound.events or ready or chores_due or self._is_closing_any():
             self._store.progress.reports = self._reporter.reports
-            self._store.commit(self._sessions, self._inbound.events)
+            self._store.begin_commit(self._sessions, self._inbound.events)
             self._inbound.events = []
-        for link in list(self._links):
-            self._write(link, now)
+        for link in self._links:
+            self._queue(link, now)
         if chores_due:
             self._do_chores(now)
 
     def _is_closing_any(self) -> bool:
         """A Logout takes a sequence number, which must be committed before it is written."""
-        return any(link.ended for link in self._links)
+        return any(link.uncommitted for link in self._links)
 
     def _set_time(self, now: int) -> None:
         """As at the gateway, an event's time is the present, or else the recording's."""
@@ -198,8 +205,7 @@ class Acceptor:
         """Frees the session of a connection that has ended. Its last messages are still written."""
         if (session := link.session) and (link.ended or not session.is_on):
             link.session, link.ended = None, link.ended or "logout"
-            link.unsent += b"".join(session.out)
-            session.out = []
+            link.uncommitted, session.out = session.out, []
             self._disconnect(session)
 
     def _disconnect(self, session: Session) -> None:
@@ -208,19 +214,23 @@ class Acceptor:
             session.numbers.cancels_on_disconnect = False
             self._inbound.cancel_orders_of(session)
 
-    def _write(self, link: Link, now: int) -> None:
+    def _queue(self, link: Link, now: int) -> None:
+        """Gives it the messages of the step whose commit has begun."""
+        messages, link.uncommitted = link.uncommitted, []
         if session := link.session:
             if session.wanted and not link.unsent:
                 kept = self._store.kept(session.numbers.login.name, session.wanted[0])
                 session.resend(kept, kept[-1].number if kept else session.wanted[1], now)
-            if session.out:
-                self.metrics.messages.labels("out").inc(len(session.out))
-                link.unsent += b"".join(session.out)
-                session.out = []
+            messages, session.out = session.out, []
             if len(session.held) > HELD_MESSAGES:
                 link.ended = "stalled"
+        if messages:
+            self.metrics.messages.labels("out").inc(len(messages))
+            link.committing = b"".join(messages)
+
+    def _write(self, link: Link, now: int) -> None:
         link.write(now)
-        if link.ended and link.session is None:
+        if link.ended and link.session is None and not link.uncommitted:
             self.metrics.closed.labels(link.ended).inc()
             self._selector.unregister(link.socket)
             self._links.remove(link)

@@ -18,6 +18,7 @@ class Blotter:
         self.orders: dict[str, FixOrder] = {}
         self.has_crosses = False
         self._changed: list[FixOrder] = []
+        self._last: FixOrder | None = None
         self._gone: dict[str, None] = {}
         self.awaited: dict[int, FixOrder] = {}
         """By the `seq` of each order and request that the exchange has yet to answer."""
@@ -32,12 +33,18 @@ class Blotter:
         self._changed = []
 
     def get(self, member: str, symbol: str, order_id: str) -> FixOrder | None:
-        """By the exchange's id."""
-        return self.orders.get(key_of(member, symbol, order_id))
+        """By the exchange's id. An order's reports mostly come one after another."""
+        last = self._last
+        if last and last.is_kept and last.id == order_id and last.is_of(member, symbol):
+            return last
+        self._last = self.orders.get(key_of(member, symbol, order_id))
+        return self._last
 
     def find(self, member: str, symbol: str, any_id: str) -> FixOrder | None:
         """By any ClOrdID that it has had."""
-        key = key_of(member, symbol, any_id)
+        return self.under(key_of(member, symbol, any_id))
+
+    def under(self, key: str) -> FixOrder | None:
         return self._by_later_id.get(key) or self.orders.get(key)
 
     def add(self, order: FixOrder) -> None:

@@ -11,7 +11,7 @@ from onparity_core.parsing.unread import Unread
 from onparity_core.protocol import events
 from onparity_core.rules.settings import Settings
 from onparity_core.values.errors import BadValueError, shown
-from onparity_core.values.symbols import class_of, is_option, parse_name
+from onparity_core.values.symbols import is_option, parse_name
 from onparity_core.values.times import trading_date
 from onparity_fix import bodies, dialect
 from onparity_fix.blotter import Blotter
@@ -172,16 +172,16 @@ class InboundTranslator:
     def _new(
         self, session: Session, event: events.Order | events.Cross, name: str, side: str, tags: Tags
     ) -> FixOrder:
-        if self._is_taken(event.member, event.symbol, name):
-            raise RefusedError(f"duplicate_id: {name} is taken in {class_of(event.symbol)}", 6)
         order = FixOrder(
             event.member, name, event.symbol, side, event.qty, event.price or 0, event.ts
         )
+        if self._is_taken(self._blotter.under(order.key)):
+            raise RefusedError(f"duplicate_id: {name} is taken in {order.option_class}", 6)
         order.login, order.in_parts = session.name, not is_option(tags[55])
         return order
 
-    def _is_taken(self, member: str, symbol: str, name: str) -> bool:
-        old = self._blotter.find(member, symbol, name)
+    def _is_taken(self, old: FixOrder | None) -> bool:
+        """Whether the order that has an id keeps it from another."""
         if old is None or old.status == "8":
             return False
         starts = self.settings.day_starts
@@ -205,7 +205,7 @@ class InboundTranslator:
             raise RefusedError(f"no order {shown(tags[41])} in {symbol}", bodies.UNKNOWN_ORDER)
         if not order.is_live():
             raise RefusedError("the order has ended", bodies.TOO_LATE, order)
-        if self._is_taken(login.member, symbol, new_id) or any(
+        if self._is_taken(self._blotter.find(login.member, symbol, new_id)) or any(
             new_id == each.id for each in order.requests
         ):
             raise RefusedError(f"duplicate_id: {new_id} is taken", bodies.OUR_CHOICE, order)

@@ -19,7 +19,11 @@ class Link:
     def __init__(self, peer: socket.socket, now: int) -> None:
         self.socket, self.parser = peer, Parser()
         self.session: Session | None = None
+        self.uncommitted: list[bytes] = []
+        """The last messages of a session that has left, until their step's commit begins."""
+        self.committing = b""
         self.unsent = bytearray()
+        """Bytes move here once their step is committed."""
         self.ended = ""
         """Why it is to be closed."""
         self._opened = self._moved = now
@@ -42,6 +46,9 @@ class Link:
         return bool(self.unsent or (self.session and self.session.wanted))
 
     def write(self, now: int) -> None:
+        """Once the commit that was under way has ended."""
+        self.unsent += self.committing
+        self.committing = b""
         try:
             while self.unsent:
                 del self.unsent[: self.socket.send(self.unsent)]

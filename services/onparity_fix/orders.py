@@ -38,6 +38,9 @@ class FixOrder:
         self.is_kept, self.is_saved, self.has_ended = False, True, False
         """As the blotter has it: among its orders, with no change to save, among the ended."""
 
+    def is_of(self, member: str, symbol: str) -> bool:
+        return self.member == member and self.symbol == symbol
+
     def is_live(self) -> bool:
         return self.status in ("A", "0", "1")
 

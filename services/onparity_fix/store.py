@@ -6,6 +6,7 @@ then added to each partition's input under the step's number, so adding them aga
 
 import logging
 import time
+from collections.abc import Callable
 from typing import Final
 
 from msgspec.msgpack import decode, encode
@@ -101,6 +102,7 @@ class Store:
         self.progress = (
             decode(saved, type=SavedProgress) if saved else SavedProgress(places=self._ends())
         )
+        self.committing: tuple[Callable[[], bytes], list[tuple[int, Batch]]] | None = None
         self._saved: dict[str, bytes] = {}
         self._held: dict[str, tuple[int, str]] = {}
         outbox, version = self.progress.outbox, self.progress.outbox_format
@@ -121,7 +123,8 @@ class Store:
                 places[f"{partition}:{stream}"] = _place(last[0]) if last else place
         return places
 
-    def commit(self, sessions: dict[str, Session], events: list[Message]) -> None:
+    def begin_commit(self, sessions: dict[str, Session], events: list[Message]) -> None:
+        """Redis works on it until `end_commit`, which must come before the next."""
         progress = self.progress
         progress.step += 1
         shares = split(pack(events), self._exchange.partitions) if events else []
@@ -145,10 +148,16 @@ class Store:
                 fields += f"login:{name}", numbers
         gone = self.blotter.changes(fields)
         who = self._instance, self._epoch, progress.step
-        answer = self._line.run(_COMMIT, keys, *who, *messages, len(gone), *gone, *fields)
-        if answer != b"ok":
-            raise OnparityError(f"the FIX acceptor stops: {answer.decode()}")
-        self._deliver(pieces)
+        answer = self._line.begin(_COMMIT, keys, *who, *messages, len(gone), *gone, *fields)
+        self.committing = answer, pieces
+
+    def end_commit(self) -> None:
+        """Waits for the one that is under way, if any, and delivers its events."""
+        if self.committing:
+            (wait, pieces), self.committing = self.committing, None
+            if (answer := wait()) != b"ok":
+                raise OnparityError(f"the FIX acceptor stops: {answer.decode()}")
+            self._deliver(pieces)
 
     def _deliver(self, outbox: list[tuple[int, Batch]]) -> None:
         for index, (partition, batch) in enumerate(outbox):
@@ -157,6 +166,7 @@ class Store:
 
     def kept(self, login: str, first: int, entries: int | None = PAGE_ENTRIES) -> list[Kept]:
         """An entry's id is the number of its last message."""
+        self.end_commit()
         page = self._server.call("xrange", self._keys("fix", "sent", login), first, "+", entries)
         found = (each for _, fields in page for each in decode(fields[b"kept"], type=list[Kept]))
         return [each for each in found if each.number >= first]
@@ -177,6 +187,7 @@ class Store:
 
     def hold_records(self) -> None:
         """Tells the archive how far it may trim. Only for places that have been committed."""
+        self.end_commit()
         for name, place in self.progress.places.items():
             if self._held.get(name) != place:
                 partition, stream = name.split(":")

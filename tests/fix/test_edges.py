@@ -5,14 +5,18 @@ import shutil
 import socket
 import ssl
 import subprocess
+from zlib import crc32
 
 import pytest
+from msgspec import msgpack
 
 from onparity_core.membership.file import changing
 from onparity_core.membership.logins import Login, hash_of
-from onparity_core.protocol.events import Cancel
+from onparity_core.protocol.events import Cancel, Order
+from onparity_core.protocol.packing.objects import unpack
 from onparity_core.streams import intake, scripts
 from onparity_core.streams.connection import Server
+from onparity_core.streams.entries import decode_entry
 from onparity_core.streams.exchange import Exchange
 from onparity_core.values.errors import InputError, OnparityError
 from onparity_core.values.times import SECOND
@@ -21,7 +25,7 @@ from onparity_fix.orders import restored
 from onparity_fix.saved import Request, SavedOrder
 from onparity_fix.store import Store
 from tests.commands import onparity, started
-from tests.fix.wire import Peer
+from tests.fix.wire import Peer, commit
 
 
 @pytest.fixture
@@ -52,13 +56,24 @@ def test_committed_events_reach_each_partition_once_after_a_crash(exchange, monk
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(intake, "append", crash)
-        store.commit({}, [Cancel(1, 1, root, "1") for root in ("A", "D")])
+        commit(store, [Cancel(1, 1, root, "1") for root in ("A", "D")])
     assert [each.count("input.events") for each in exchange.all_checkpoints()] == [1, 0]
     Store(exchange, "same")
     Store(exchange, "same")
     assert [each.count("input.events") for each in exchange.all_checkpoints()] == [1, 1]
     with pytest.raises(OnparityError, match="taken over"):
-        store.commit({}, [])
+        commit(store, [])
+
+
+def test_events_that_an_earlier_release_committed_are_delivered(exchange):
+    """Its batch is of format 2: a message for an order, 0 for no price, and CRC-32."""
+    body = msgpack.encode((1, b"\x01", [Order(1, 2, "A", "1", "buy", 5, 0)], 0, [], []))
+    progress = 7, 0, {}, [(0, crc32(body).to_bytes(4) + body)]
+    keys = exchange.keys(0)
+    exchange.server.call("hset", keys("fix", "state"), "progress", msgpack.encode(progress))
+    Store(exchange, "upgraded")
+    [entry] = exchange.server.call("xrange", keys("input"))
+    assert unpack(decode_entry(entry, "input", 1).batch) == [Order(1, 2, "A", "1", "buy", 5, None)]
 
 
 def test_a_later_format_is_refused(exchange):

@@ -32,7 +32,7 @@ from tests.faults.in_thread import drain, running
 from tests.faults.test_refusals import LEAST_ACL, TRADE
 from tests.faults.topologies import client_at, form_cluster, move_slot, replica_of
 from tests.fix.test_trading import heard, order
-from tests.fix.wire import Peer
+from tests.fix.wire import Peer, commit
 from tests.stories import parsed
 
 WELL = {"healthy": True, "problems": []}
@@ -256,7 +256,7 @@ def test_a_stopped_acceptor_is_shown_and_retired(server, tmp_path, capsys, monke
     assert "FIX" not in told()
     assert "No records were being kept" in told(retire_fix=True)
     paused = Store(exchange, "paused")
-    paused.commit({}, [])
+    commit(paused, [])
     assert "The FIX acceptor is running, 0 entries and 0 s behind." in told()
     monkeypatch.setattr(fix_hold, "LAPSE_S", 0.2)
     with pytest.raises(OnparityError, match="is running: stop it"):
@@ -288,7 +288,7 @@ def test_a_stopped_acceptor_is_shown_and_retired(server, tmp_path, capsys, monke
         assert kept() == fresh
     assert "FIX" not in told()
     with pytest.raises(OnparityError, match="taken over"):
-        paused.commit({}, [])
+        commit(paused, [])
     Store(exchange, "later")
     assert f"The FIX acceptor is running, {fresh} entries and " in told()
 

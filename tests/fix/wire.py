@@ -63,3 +63,8 @@ class Peer:
         while self.read():
             pass
         self.socket.close()
+
+
+def commit(store, events):
+    store.begin_commit({}, events)
+    store.end_commit()

@@ -155,8 +155,8 @@ def test_records_move_in_the_middle_of_a_request(market, tmp_path, monkeypatch):
 
 
 def as_the_files_tell(lives):
-    """orders.csv has no request and no execution. The order's state follows from its rows."""
-    return [[replace(r, request=None, execution="") for r in with_states(life)] for life in lives]
+    """orders.csv has no request. The order's state follows from its rows."""
+    return [[replace(r, request=None) for r in with_states(life)] for life in lives]
 
 
 @pytest.mark.parametrize("harm", ["missing", "behind", "cut short", "newer"])

@@ -18,6 +18,7 @@ Kinds = dict[str, Kind]
 _PRICES_REMEMBERED: Final = 4093
 _COMMA: Final = 0x2C
 _NEWLINE: Final = 0x0A
+_SECONDS: Final = [f"{second:02d}." for second in range(60)]
 
 
 def as_text(value: str) -> str:
@@ -51,9 +52,9 @@ class Cells:
         self._prices = vec[i64]()
         self._price_cells: list[str] = []
         """The last price that fell in each slot, and how it is written."""
-        self._second: i64 = -1
+        self._minute: i64 = -1
         self._clock = ""
-        """That second, written up to its decimal point."""
+        """That minute, written up to its seconds."""
 
     def take(self) -> str:
         lines, self._out = self._out.getvalue(), StringWriter()
@@ -121,9 +122,10 @@ class Cells:
         out, second, part = self._start(column, "time"), ts // 1_000_000_000, ts % 1_000_000_000
         if not ts:
             return
-        if second != self._second:
-            self._second, self._clock = second, format_time(ts)[: -len("123456789Z")]
+        if second // 60 != self._minute:
+            self._minute, self._clock = second // 60, format_time(ts)[: -len("59.123456789Z")]
         out.write(self._clock)
+        out.write(_SECONDS[second % 60])
         out.write(THREE_DIGITS[part // 1_000_000])
         out.write(THREE_DIGITS[part // 1000 % 1000])
         out.write(THREE_DIGITS[part % 1000])

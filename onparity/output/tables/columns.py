@@ -11,6 +11,7 @@ from onparity_core.protocol.events import Reject
 from onparity_core.protocol.packing.order_rows import Execution, ReportRow
 from onparity_core.protocol.packing.rows import BestRow, Name
 from onparity_core.protocol.records import EXECUTION_MARK, TRADE_MARK, Notice, Review
+from onparity_core.values.symbols import class_of
 from onparity_core.values.ticks import market_state
 
 
@@ -77,6 +78,8 @@ def orders(out: Cells, report: ReportRow) -> None:
     out.price("nbbo_ask", report.nbbo_ask)
     out.text("member", report.member)
     out.text("account", report.account)
+    name = class_of(report.symbol) if report.execution else ""
+    out.numbered("execution", name, EXECUTION_MARK, report.execution)
     out.end_line()
 
 

@@ -9,6 +9,7 @@ from mypy_extensions import i64
 from onparity.readers.rows.sheet import SYMBOL_FIELDS, Sheet, one
 from onparity.readers.rows.timing import Timer
 from onparity.readers.sources.columns import Columns, Same, each
+from onparity_core.parsing.fields import Field
 from onparity_core.parsing.reading import FIELD_NAMES, TRANSLATOR, given_in, make_event
 from onparity_core.parsing.synonyms import NO_VALUE, RIGHTS
 from onparity_core.parsing.translation import TERMS, names_for
@@ -54,7 +55,7 @@ class EventReader:
         sheet.number_fields |= numbers
         sheet.places |= spare
         self._numbers = [name for name in sheet.places if name in numbers]
-        self._plain = sheet.numbers.parser(str, blank="")
+        self._plain = Field("", sheet.numbers.plain, repeats=True)
         self._odd = {kind: list(sheet.places.keys() & names) for kind, names in _ODD.items()}
 
     def batches(self) -> Iterator[Batch]:
@@ -79,7 +80,7 @@ class EventReader:
         symbols = each("", self._symbol_of, kinds, *self._sheet.symbol_columns(columns, count))
         names = [field for field in columns if field != "ts"]
         cells = [columns[field].cells() for field in names]
-        for row in range(i64(count)):
+        for row, line in enumerate(lines):
             fields: dict[str, Any] = {}
             for at in range(i64(len(names))):
                 if text := cells[at][row].strip():
@@ -91,7 +92,7 @@ class EventReader:
                 del fields["type"]
             kind, ours = self._in_our_terms(fields, unread)
             ours["ts"] = times[row]
-            events.append(make_event(kind, given_in(ours, kind)[0], lines[row]))
+            events.append(make_event(kind, given_in(ours, kind)[0], line))
         self._unread.add(unread.names)
         return events
 
@@ -105,7 +106,7 @@ class EventReader:
         for name in self._numbers:
             if name in fields:
                 # An order's `#N/A` stays, to be rejected: as an empty cell it is at the market.
-                number = self._plain(fields[name])
+                number = self._plain.value_of(fields[name])
                 if number or not (kind == "order" and name in self._prices):
                     fields[name] = number
         for dated in _DATED[kind]:

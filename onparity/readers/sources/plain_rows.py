@@ -6,7 +6,7 @@ This is arithmetic on bytes, so only the compiled build uses it. The other split
 from typing import Final, final
 
 from librt.strings import read_u64_le
-from librt.vecs import append, vec
+from librt.vecs import append, extend, vec
 from mypy_extensions import i32, i64, u64
 
 from onparity.readers.sources.columns import Coded, Column, RowBlock, SpanReader
@@ -39,9 +39,11 @@ def plain_rows(text: str, first: int, delimiter: str, width: i64) -> RowBlock | 
 
 def _cell_ends(data: bytes, size: i64, delimiter: u64) -> tuple[vec[i32], i64]:
     """Where each delimiter and line feed stands, after a first -1, and the number of lines."""
-    ends = vec[i32]([-1], capacity=size // 4)
+    ends, found = vec[i32]([-1] * (size // 4 + _WORD + 1)), i64(1)
     lines: u64 = 0
     for at in range(i64(0), size, _WORD):
+        if found + _WORD > len(ends):
+            ends = extend(ends, ends[:])
         word = read_u64_le(data, at)
         feeds = _marked(word, _NEWLINE)
         lines += (feeds * _EVERY_BYTE) >> 56
@@ -49,9 +51,9 @@ def _cell_ends(data: bytes, size: i64, delimiter: u64) -> tuple[vec[i32], i64]:
         while marks:
             rest = marks & (marks - 1)
             # The lowest mark shifts its own byte's number into the top byte.
-            ends = append(ends, i32(at + i64(((marks ^ rest) * _BYTE_NUMBERS) >> 56)))
-            marks = rest
-    return ends, i64(lines)
+            ends[found] = i32(at + i64(((marks ^ rest) * _BYTE_NUMBERS) >> 56))
+            marks, found = rest, found + 1
+    return ends[:found], i64(lines)
 
 
 def _marked(word: u64, byte: u64) -> u64:
@@ -113,11 +115,16 @@ class _PlainColumn(Column):
         codes = vec[i64]([0] * count)
         texts: list[str] = []
         keys, starts = vec[u64](), vec[i64]()
+        cell, last_key, code = self._place - rows.width, u64(0), i64(_FREE)
         for row in range(count):
-            cell = row * rows.width + self._place
+            cell += rows.width
             start = i64(ends[cell]) + 1
             length = i64(ends[cell + 1]) - start
             key = _word(data, start, length) if length <= _WORD else _digest(data, start, length)
+            if key == last_key and code != _FREE and length <= _WORD:
+                codes[row] = code
+                continue
+            last_key = key
             slot = i64((key * _SCATTER) >> 40) & last_slot
             code = i64(slots[slot])
             while code != _FREE and not (

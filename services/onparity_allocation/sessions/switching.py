@@ -126,7 +126,7 @@ def open_trading(
             )
         )
     for series in sorted(due, key=lambda each: each.text):
-        opening.open_series(series, act.reference or None)
+        opening.open_series(series, act.reference)
         turns.run_stops(series, look=True)
 
 

@@ -39,19 +39,20 @@ def _or_else(given: tuple[object, ...], at: int | None, value: str) -> tuple[obj
 
 def stamp(login: Login, sent: PlainEvent | Sent, home: str, now: int) -> None:
     """Makes the event the login's own, or raises `ForbiddenError`."""
-    event = sent.event if isinstance(sent, Sent) else sent
+    # `isinstance` is slow to say no of a struct, and this is on the way of each FIX order.
+    event = sent.event if type(sent) is Sent else sent
     declared = DECLARED.get(type(event or sent), _UNDECLARED)
     what, rights = declared.title or declared.name, declared.rights
     # Before the rights: such a login's quote is read as its member's, whichever market it names.
-    if isinstance(event, events.Quote) and event.market != home and not login.has("feed"):
-        raise ForbiddenError(f"a quote for another market, {event.market}, takes the right feed")
+    if type(event) is events.Quote or type(event) is events.MemberQuote:
+        _check_market(login, event, home)
     if not login.has(*rights):
         raise ForbiddenError(f"{what} takes the right {' or '.join(rights)}")
     if hasattr(event, "by"):
         _sign(login, event)
-    if isinstance(event, events.LiftKill) and event.member == login.member:
+    if type(event) is events.LiftKill and event.member == login.member:
         raise ForbiddenError(f"{login.name} acts for {login.member}, so cannot lift its kill")
-    if isinstance(event, events.MemberQuote):
+    if type(event) is events.MemberQuote:
         if event.market != home:
             raise ForbiddenError(f"a member quotes at {home}, and not for {event.market}")
         # The class's `specialist` setting, or the committee, says who that is.
@@ -59,13 +60,18 @@ def stamp(login: Login, sent: PlainEvent | Sent, home: str, now: int) -> None:
     # What an official may send, an official sends for any member.
     if hasattr(event, "member") and not ("official" in rights and login.has("official")):
         _own(login, event, now)
-        if isinstance(event, events.MassCancel):
+        if type(event) is events.MassCancel:
             _confine(login, event)
-    if isinstance(event, (events.Order, events.Cross)) and event.id == login.member:
+    if (type(event) is events.Order or type(event) is events.Cross) and event.id == login.member:
         raise BadValueError(f"id cannot be {login.member}, by which the fills of its quotes go")
-    if isinstance(sent, Sent) and event is not None:
+    if type(sent) is Sent and event is not None:
         # The sender's own time tells a resend from a new day's count, and moves no clock.
         sent.source, sent.ts = source_of(login.member, sent.source), min(sent.ts, event.ts)
+
+
+def _check_market(login: Login, quote: events.Quote, home: str) -> None:
+    if quote.market != home and not login.has("feed"):
+        raise ForbiddenError(f"a quote for another market, {quote.market}, takes the right feed")
 
 
 def _sign(login: Login, event: Any) -> None:

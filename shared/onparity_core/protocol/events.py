@@ -292,7 +292,7 @@ class Open(ClassEvent, tag=20):
 
     option_class: _AnyClass
     symbol: _AnySymbol
-    reference: Annotated[int, Given("limit", default=0)]
+    reference: Annotated[int | None, Given("limit", default=None)]
 
     def validate(self) -> None:
         self.option_class, self.symbol = _scope(self.option_class, self.symbol)

@@ -71,8 +71,9 @@ class OrderReport(Message, tag=52):
     limit: int | None = None
     stop: int | None = None
     request: int | None = None
-    """The `seq` of the order, cancel, replace or resolve that it answers."""
+    """For `accepted`, `replaced` and `cancelled`: the `seq` of the event that asked for it."""
     execution: str = ""
+    """For `traded`. At an opening, where an order may have several, the first."""
 
 
 class Trade(Message, tag=53):

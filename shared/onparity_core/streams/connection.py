@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar
 
+from hiredis import pack_command
 from redis import exceptions
 
 from onparity_core.streams import nodes, refusals, scripts
@@ -184,23 +185,36 @@ class DirectConnection:
         self._moves = 0
 
     def ask(self, *command: Any) -> Any:
+        return self._receive() if self._send(command) else None
+
+    def run(self, script: Script, keys: list[str], *args: Any) -> Any:
+        """As `Server.run`, which it falls back on. The script must be safe to run twice."""
+        return self.begin(script, keys, *args)()
+
+    def begin(self, script: Script, keys: list[str], *args: Any) -> Callable[[], Any]:
+        """As `run`, but it gives a function that waits for the answer. Ask nothing before that."""
+        command = "EVALSHA", script.sha, len(keys), *keys, *args
+        is_sent = not self._server.replicas and self._send(command)
+        return lambda: (is_sent and self._receive()) or self._server.run(script, keys, *args)
+
+    def _send(self, command: tuple[Any, ...]) -> bool:
         try:
             if self._moves != self._server.moves:
                 self._hang_up()
             if self._connection is None:
                 self._pool = self._server.node_of(self._key).connection_pool
                 self._connection = self._pool.get_connection()
-            self._connection.send_command(*command)
+            self._connection.send_packed_command([pack_command(command)])
+        except refusals.ERRORS:
+            self._hang_up()
+        return self._connection is not None
+
+    def _receive(self) -> Any:
+        try:
             return self._connection.read_response()
         except refusals.ERRORS:
             self._hang_up()
             return None
-
-    def run(self, script: Script, keys: list[str], *args: Any) -> Any:
-        """As `Server.run`, which it falls back on. The script must be safe to run twice."""
-        is_quick = not self._server.replicas
-        answer = is_quick and self.ask("EVALSHA", script.sha, len(keys), *keys, *args)
-        return answer or self._server.run(script, keys, *args)
 
     def _hang_up(self) -> None:
         self._moves = self._server.moves

@@ -13,13 +13,15 @@ SHARES_PER_CONTRACT: Final = 100
 
 _OSI = re.compile(r"(?:O:)?([A-Z0-9.]{1,6}) *(\d{6}[CP]\d{8})", re.ASCII)
 _OSI_TAIL = 15
+_CLASSES: Final[dict[str, str]] = {}
+_CLASSES_REMEMBERED: Final = 1 << 18
 # Polygon marks a preferred share, a right or a when-issued share with a small letter.
 _MARKED_TICKER = re.compile(r"[A-Z]+p[A-Z]w?|[A-Z]{2,}(?:[pr]w?|w)")
 
 
 def parse_name(value: object) -> str:
     """An id, member or account: short printable text, kept as it is written."""
-    if isinstance(value, bool) or not isinstance(value, str | int):
+    if isinstance(value, bool) or not isinstance(value, (str, int)):
         raise BadValueError(f"{shown(value)} is not text")
     name = str(value).strip()
     if not name:
@@ -57,10 +59,15 @@ def parse_symbol(value: object) -> str:
     return symbol
 
 
-@lru_cache(maxsize=1 << 18)
 def class_of(symbol: str) -> str:
     """An option's root. Any other symbol is a class of its own."""
-    return symbol[:-_OSI_TAIL] if _OSI.fullmatch(symbol) else symbol
+    # Compiled code calls a plain function in a fifth of the time that `lru_cache` takes.
+    name = _CLASSES.get(symbol)
+    if name is None:
+        if len(_CLASSES) >= _CLASSES_REMEMBERED:
+            _CLASSES.clear()
+        name = _CLASSES[symbol] = symbol[:-_OSI_TAIL] if _OSI.fullmatch(symbol) else symbol
+    return name
 
 
 def is_option(symbol: str) -> bool:

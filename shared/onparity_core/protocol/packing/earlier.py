@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Iterator
 from struct import Struct
 
-from onparity_core.protocol.events import Message, Order, Reject, Replace, Sent, Side
+from onparity_core.protocol.events import Message, Open, Order, Reject, Replace, Sent, Side
 from onparity_core.protocol.messages import Method
 from onparity_core.protocol.packing.codec import AWAY, BBO, MESSAGE, NBBO, QUOTE, Batch, Writer
 from onparity_core.protocol.packing.objects import Packer
@@ -23,6 +23,7 @@ _Owner = tuple[str, str]
 _PRICES: dict[type, tuple[str, ...]] = {
     Order: ("price", "stop"),
     Replace: ("stop",),
+    Open: ("reference",),
     OrderReport: ("price", "nbbo_bid", "nbbo_ask"),
     Trade: ("nbbo_bid", "nbbo_ask", "quoted"),
 }
