@@ -37,7 +37,7 @@ def opening(count, overlap):
         for batch in received([PreOpen(OPENING, 0, ""), *orders()]):
             run_through(chain, batch)
         began = time.perf_counter()
-        given = list(chain.run(pack([Open(OPENING, 0, "", "", 0)])))
+        given = list(chain.run(pack([Open(OPENING, 0, "", "", None)])))
         spent = time.perf_counter() - began
         assert any(map(trades_in, given))
         return spent * 1000

@@ -16,7 +16,8 @@ from onparity_core.values.errors import DataLostError
 log = logging.getLogger("onparity")
 
 PAGE_ENTRIES = 32
-ROUND_S = 1
+ROUND_S, ROUND_EVENTS = 1, 250_000
+"""A round begins after so long, or at once if so many events wait."""
 LINGER_ROUNDS = 5
 POSITIONS_A_SECOND = 10_000
 """A larger `positions.csv` is written less often, so that it never takes much of the time."""
@@ -125,7 +126,11 @@ class Exporter:
             lingering.append(dict(self._positions))
             if len(lingering) > LINGER_ROUNDS:
                 self.trim(lingering.popleft())
-            time.sleep(max(began + ROUND_S - time.monotonic(), 0))
+            self._await_round(began + ROUND_S)
+
+    def _await_round(self, due: float) -> None:
+        while time.monotonic() < due and self._exchange.unarchived() < ROUND_EVENTS:
+            time.sleep(ROUND_S / 5)
 
     def trim(self, up_to: dict[str, tuple[int, str]] | None = None) -> None:
         """Removes from Redis what the folder holds, or held at an earlier time."""

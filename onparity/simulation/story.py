@@ -55,7 +55,7 @@ def tell(
         if market.live and trading_date(ts) != today:
             today, ordered = trading_date(ts), Counter()
         first: list[Input] = [] if beat else [PreOpen(market.start, 0, "")]
-        controls: list[Input] = [Open(ts, seq, "", "", 0)] if beat == opens else []
+        controls: list[Input] = [Open(ts, seq, "", "", None)] if beat == opens else []
         for order in orders_in(batch):
             ordered[class_of(order.symbol)] += order.qty
         if now == int(LAGS_AT * beats):

@@ -1,9 +1,13 @@
 """Rows hold every value that the limits allow, and a number always leads to its own series."""
 
 import pytest
+from msgspec.structs import replace
 
 from onparity.chain import Chain
 from onparity.jobs.running import run
+from onparity.simulation.market import OPENING
+from onparity.simulation.workload import Workload
+from onparity_core.machine.base import LIVE_SERIES_IN_CACHE
 from onparity_core.protocol.events import Cancel, MemberQuote, Quote, Sent
 from onparity_core.protocol.messages import AwayBest
 from onparity_core.protocol.packing import stored
@@ -89,3 +93,43 @@ def test_the_largest_values_reach_the_files(tmp_path):
     assert (last["seq"], last["ts"]) == (str(SEQ), "2199-12-31T23:59:59.999999999Z")
     assert (last["ask"], last["ask_size"]) == ("10000000.00", "5000000000")
     assert [row["qty"] for row in rows(tmp_path / "trades.csv")] == ["200000000"] * 5
+
+
+@pytest.mark.parametrize("number", [2**15 - 1, 2**15, 2**31 - 1, 2**31])
+def test_each_number_comes_back_on_both_sides_of_a_narrow_rows_bounds(number):
+    for usual in (
+        Quote(TS, 1, "X", "A", 1, 1, 2, 1, True, 1),
+        AwayBest(TS, 1, "X", 1, 1, "A", 1, 2, 1, "B", 1),
+        Nbbo(TS, 1, "X", 1, 1, "A", 2, 1, "B"),
+        Bbo(TS, "X", 1, 1, 2, 1),
+    ):
+        names = [name for name in usual.__struct_fields__ if type(getattr(usual, name)) is int]
+        allowed = [name for name in names if number <= SIZE or not name.endswith("size")]
+        rows = [replace(usual, **{name: number}) for name in allowed]
+        assert unpack(pack(rows)) == rows
+
+
+def test_a_market_listed_after_many_words_comes_back():
+    events = [
+        *(Cancel(TS, 1, "X", str(n)) for n in range(2**15)),
+        Quote(TS, 1, "X", "A", 1, 1, 2, 1),
+    ]
+    assert unpack(pack(events)) == events
+
+
+def test_fetching_series_ahead_changes_no_record():
+    workload = Workload(series=LIVE_SERIES_IN_CACHE + 100, markets=2)
+    entries = [stored.encode_batch(workload.take(1000, OPENING + n * 10**6)) for n in range(4)]
+
+    def written(received):
+        machines, batches = Chain(workload.settings).partitions[0][:3], []
+        for entry in entries:
+            for machine in machines:
+                machine.take(stored.ANY.decode(entry), received)
+                given = {name: stored.encode_batch(each) for name, each in machine.give().items()}
+                batches.append(given)
+                entry = given.get(machine.writes[0])
+        assert min(each.series_count() for each in machines) > LIVE_SERIES_IN_CACHE
+        return batches
+
+    assert written(received=OPENING) == written(received=0)

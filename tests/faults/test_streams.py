@@ -4,6 +4,7 @@ import threading
 
 import pytest
 
+from onparity.live import feeder
 from onparity.live.draining import wait_until_processed
 from onparity.live.feeder import Feeder
 from onparity_core.protocol.packing.objects import pack
@@ -224,11 +225,11 @@ def test_a_newer_format_is_refused_and_not_misread(exchange):
 
 def test_a_feeder_waits_while_any_service_is_far_behind(exchange):
     waited = threading.Event()
-    feeder = Feeder(exchange, "test", waited.set, backlog=15_000)
+    sender = Feeder(exchange, "test", waited.set, backlog=15_000)
 
     def feed():
         for _ in range(6):
-            feeder.send(pack(parsed([quote("PHLX", 2, 3)]) * 5000))
+            sender.send(pack(parsed([quote("PHLX", 2, 3)]) * 5000))
 
     thread = threading.Thread(target=feed)
     with running(exchange, ["quote", "nbbo"]):
@@ -238,6 +239,23 @@ def test_a_feeder_waits_while_any_service_is_far_behind(exchange):
     with running(exchange):
         thread.join(20)
     assert exchange.checkpoints(0).count("input.events") == 30_000
+
+
+def test_a_feeder_waits_for_an_archive_that_is_far_behind(exchange, monkeypatch):
+    monkeypatch.setattr(feeder, "UNARCHIVED_EVENTS", 3)
+    trades(exchange, 2)
+    drain(exchange)
+    assert exchange.unarchived() == 0, "with no archive running there is none to wait for"
+    exchange.show_archived(0)
+    taken_while_waiting = []
+
+    def archive():
+        taken_while_waiting.append(exchange.checkpoints(0).count("input.events"))
+        exchange.show_archived(3)
+
+    Feeder(exchange, "test", archive).send(pack(parsed([quote("PHLX", 2, 3)])))
+    assert taken_while_waiting == [3]
+    assert exchange.checkpoints(0).count("input.events") == 4
 
 
 def test_a_feed_goes_on_where_it_stopped_in_each_partition(server, tmp_path):

@@ -44,6 +44,14 @@ def test_fault_the_average_price_is_weighted(venue):
     assert heard(peer, 3, (14, 6)) == ["14=0 6=0", "14=1 6=2.1", "14=4 6=2.1375"]
 
 
+def test_each_fill_names_its_execution(venue):
+    peer = venue.join("EXEC")
+    by_http(venue, "EXEC", "1", "sell", 1, "2.10")
+    by_http(venue, "EXEC", "2", "sell", 3, "2.15")
+    peer.send("D", order("EXEC", "A", 1, 4, "2.15"))
+    assert heard(peer, 3, (150, 527)) == ["150=0", "150=F 527=EXEC-E1", "150=F 527=EXEC-E2"]
+
+
 def test_each_side_of_a_cross_keeps_its_account(venue):
     peer, terms = venue.join("ACCT"), f"55={series('ACCT')}|40=2|44=2"
     peer.send("s", f"548=X|552=2|54=1|11=C|1=ONE|38=1|54=2|11=E|1=TWO|38=1|{terms}")

@@ -52,7 +52,7 @@ def check_output(exchange, sample, out):
     export(exchange, out, trim=True)
     expected = files(HERE / sample / "expected")
     summary, written = json.loads(expected.pop("summary.json")), files(out)
-    assert len(expected) == 7
+    assert len(expected) == (7 if sample.startswith(("v1", "v2")) else 8)  # With positions.csv
     for name, table in expected.items():
         columns = table.partition(b"\n")[0].count(b",") + 1
         ours, theirs = first_columns(written[name], columns).split(b"\n"), table.split(b"\n")

@@ -79,7 +79,7 @@ def test_the_archives_summary_keeps_up_and_is_whole_at_the_stop(watched, tmp_pat
         raise KeyboardInterrupt
 
     rounds = between_rounds()
-    monkeypatch.setattr(exporter.time, "sleep", lambda _: next(rounds))
+    monkeypatch.setattr(exporter.Exporter, "_await_round", lambda *_: next(rounds))
     job.follow(watched.exchange, tmp_path)
     monkeypatch.undo()
     assert (summary()["quotes"], summary()["orders"]) == (3, 1)

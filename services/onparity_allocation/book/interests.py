@@ -30,6 +30,8 @@ class Incoming(Interest):
     ) -> None:
         super().__init__(id, role, qty, place=place, kind=kind)
         self.buys = buys
+        self.is_directed = False
+        """Until it rests."""
         self.qty = qty
         self.price = price
         """Its limit, or `NO_PRICE` at the market."""
@@ -72,8 +74,6 @@ class LiveOrder(Incoming):
         """The price at which its member's limits took it, if they did."""
         self.stop: i64 = NO_PRICE
         """Until it is set off."""
-        self.is_directed = False
-        """Until it rests."""
         if row.terms is not None:
             self.terms, self.stop = row.terms, price_in_row(row.terms.stop)
             self.is_directed = bool(row.terms.directed_to)

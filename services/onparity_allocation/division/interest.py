@@ -2,7 +2,7 @@
 
 from typing import final
 
-from mypy_extensions import i64
+from mypy_extensions import i32, i64
 
 from onparity_core.protocol.packing.order_rows import Party
 from onparity_core.protocol.words import Basis, PartyKind, Role
@@ -25,6 +25,8 @@ class Interest(Party):
         self.closing = closing
         self.first = first
         """Whether it set the price alone, and has yet to use that turn."""
+        self.slot: i32 = 0
+        """Where a line's index by size has it. Compiled, it shares a word with the two flags."""
         self.place = place
         """Its arrival, which is its place in time."""
         self.turn: i64 = 0
@@ -38,8 +40,6 @@ class Interest(Party):
         self.ahead: Interest | None = None
         self.behind: Interest | None = None
         """Its neighbours, while it stands in a line."""
-        self.slot = 0
-        """Where a line's index by size has it."""
 
     def wants(self) -> int:
         return self.size - self.given

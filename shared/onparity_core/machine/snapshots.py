@@ -1,13 +1,20 @@
 """The stored form of a snapshot. Each service's `saved` module has that of its own state."""
 
+import sys
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
-from msgspec import Struct, msgpack
+from msgspec import DecodeError, Struct, msgpack
 
 from onparity_core.rules.committee import Ruling
 
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
 T = TypeVar("T")
+_ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 
 
 class Snapshot(Struct, Generic[T]):
@@ -22,9 +29,16 @@ class Snapshot(Struct, Generic[T]):
     """Formats 1 and 2 wrote 0 for no price."""
 
     def encode(self, stored_form: Callable[[Any], object]) -> bytes:
-        return msgpack.encode(self, enc_hook=stored_form)
+        """Compressed, since it is copied several times on its way to Redis, and then kept there."""
+        return zstd.compress(msgpack.encode(self, enc_hook=stored_form), level=1)
 
 
 def decode_snapshot(encoded: bytes, state_type: Any) -> Snapshot[Any]:
+    """Formats 1 and 2 did not compress it."""
+    if encoded.startswith(_ZSTD_MAGIC):
+        try:
+            encoded = zstd.decompress(encoded)
+        except zstd.ZstdError as error:
+            raise DecodeError(str(error)) from None
     snapshot: Snapshot[Any] = msgpack.decode(encoded, type=Snapshot[state_type])
     return snapshot

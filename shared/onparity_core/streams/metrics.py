@@ -29,7 +29,7 @@ METRICS = {
     "set_aside_entries": Described("counter", (), "Entries that could not be decoded"),
     "commit_seconds": Described("histogram", (), "Time of one atomic commit"),
     "order_to_trade_seconds": Described(
-        "histogram", (), "From entering the input stream to the ledger, per batch with a trade"
+        "histogram", (), "From entering the input stream to the trades, per batch with a trade"
     ),
     "rejects": Described("counter", ("reason",), "Events that were not used"),
     "market_reliable": Described("gauge", ("market",), "0 while a market is left out anywhere"),

@@ -21,7 +21,7 @@ import pytest
 from onparity.live import exporter
 from onparity.live.embedded import EmbeddedServer
 from onparity.output.tables.reading import read_table
-from onparity_core.streams import courier, nodes, replica, runner
+from onparity_core.streams import connection, courier, nodes, replica, runner
 from onparity_core.streams.connection import Server
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import READS, RECORDS
@@ -132,6 +132,7 @@ def _found(server, settings, partitions):
 
 def _lay(patch, turns, wire):
     client_of, connection_class = nodes.client_of, wire.connection_class()
+    patch.setattr(connection, "pack_command", tuple)
 
     def faulty_client(*args, **options):
         client = client_of(*args, **options)

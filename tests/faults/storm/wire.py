@@ -43,6 +43,13 @@ class Wire:
                     self.disconnect()
                     raise
 
+            def send_packed_command(self, command, check_health=True):
+                """The storm has a direct connection leave its commands unpacked."""
+                if isinstance(command[0], tuple):
+                    self.send_command(*command[0])
+                else:
+                    super().send_packed_command(command, check_health)
+
             def read_response(self, *args, **options):
                 if isinstance(self.reply, Exception):
                     raise self.reply
