@@ -17,8 +17,9 @@ from onparity.simulation.market import OPENING
 from onparity_core.machine.memory import rare_collections
 from onparity_core.parsing.settings_file import load_settings
 from onparity_core.protocol.events import Cancel, Order
-from onparity_core.protocol.packing.codec import EXECUTION, Reader
+from onparity_core.protocol.packing.layout import EXECUTION
 from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import Names
 
 COMMANDS, CENT = 200_000, 10_000

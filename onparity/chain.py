@@ -8,7 +8,7 @@ from onparity_allocation import AllocationService
 from onparity_core.machine.base import Machine, Partition
 from onparity_core.machine.queries import ShowsBooks
 from onparity_core.protocol.events import EndOfInput, Message
-from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import pack, unpack
 from onparity_core.protocol.routing import partition_of, split
 from onparity_core.protocol.views import Tally

@@ -20,7 +20,7 @@ from onparity.simulation import story
 from onparity.simulation.market import SimulatedMarket
 from onparity.simulation.story import CONFIG
 from onparity_core.protocol.events import EndOfInput
-from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import pack, trades_in
 from onparity_core.protocol.records import Notice, Trade
 from onparity_core.rules.settings import Settings

@@ -11,7 +11,7 @@ from onparity.readers.sources.account import RowAccount
 from onparity.readers.sources.frames.frame import Frame, is_frame
 from onparity.readers.sources.source import STAND_INS
 from onparity.simulation.flow import QUOTES_PER_ORDER, Flow
-from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.rules.settings import Settings
 from onparity_core.values.errors import InputError
 

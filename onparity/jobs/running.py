@@ -11,8 +11,8 @@ from onparity.output.tables.summary import Summary
 from onparity.strategies.venue import Participants, Venue
 from onparity_core.machine.memory import rare_collections
 from onparity_core.protocol.events import Reject
-from onparity_core.protocol.packing.codec import Batch
 from onparity_core.protocol.packing.cutting import gathered
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.words import Rejected
 from onparity_core.rules.settings import Settings
 from onparity_core.values.errors import InputError

@@ -20,7 +20,7 @@ from onparity_core.parsing.translation import has_name_for
 from onparity_core.parsing.unread import Unread
 from onparity_core.protocol import views
 from onparity_core.protocol.events import Clock, Input, Reject
-from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.protocol.records import Standing
 from onparity_core.rules.settings import Settings

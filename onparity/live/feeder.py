@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 
 from onparity_core.protocol.events import Event
-from onparity_core.protocol.packing.codec import Batch
 from onparity_core.protocol.packing.cutting import cut
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import pack, unpack
 from onparity_core.protocol.routing import figures_apart, split
 from onparity_core.streams import intake

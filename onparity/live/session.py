@@ -12,8 +12,8 @@ from onparity.live.supervisor import Supervisor
 from onparity.output.folder import Folder
 from onparity.output.tables.summary import Summary
 from onparity_core.protocol.events import EndOfInput
-from onparity_core.protocol.packing.codec import Batch
 from onparity_core.protocol.packing.cutting import gathered
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.rules.settings import Settings
 from onparity_core.streams.address import with_password

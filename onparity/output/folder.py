@@ -23,7 +23,7 @@ from onparity.output.tables.files import FILES, REVIEWS
 from onparity.output.tables.lines import Lines, review_lines
 from onparity.output.tables.summary import Summary
 from onparity_core.protocol.events import Message
-from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.records import Nbbo, Review, Standing
 from onparity_core.protocol.views import Tally
 from onparity_core.values.errors import InputError

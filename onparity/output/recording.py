@@ -3,7 +3,7 @@
 from onparity.output.positions.holdings import Holdings
 from onparity.output.tables.counting import SummaryCounter
 from onparity.output.tables.lines import Lines
-from onparity_core.protocol.packing.codec import EXECUTION, MESSAGE, REPORT, Batch
+from onparity_core.protocol.packing.layout import EXECUTION, MESSAGE, REPORT, Batch
 
 
 def record(records: Batch, lines: Lines, counter: SummaryCounter, holdings: Holdings) -> None:

@@ -23,9 +23,11 @@ from onparity.readers.vendors.usual_columns import is_usual
 from onparity_core.parsing.json_lines import LinePacker
 from onparity_core.parsing.unread import Unread
 from onparity_core.protocol.events import Reject
-from onparity_core.protocol.packing.codec import END, QUOTE, Batch, Reader, Writer
+from onparity_core.protocol.packing.layout import END, QUOTE, Batch
 from onparity_core.protocol.packing.objects import pack
+from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import Names
+from onparity_core.protocol.packing.writer import Writer
 from onparity_core.protocol.words import Rejected
 from onparity_core.values.errors import InputError
 

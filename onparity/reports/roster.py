@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from onparity.output.tables.reading import Row
 from onparity_core.protocol.events import Cross, Improve, Message, Sent, SignOn
-from onparity_core.protocol.packing.codec import MESSAGE, QUOTE, Batch, Reader
+from onparity_core.protocol.packing.layout import MESSAGE, QUOTE, Batch
+from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import Names, QuoteRow
 from onparity_core.rules.settings import Settings
 from onparity_core.values.symbols import class_of

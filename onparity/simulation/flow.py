@@ -12,10 +12,12 @@ from typing import Final, final
 from mypy_extensions import i64
 
 from onparity_core.protocol.events import Cancel, Order, Side
-from onparity_core.protocol.packing.codec import QUOTE, Batch, Reader, Writer
+from onparity_core.protocol.packing.layout import QUOTE, Batch
 from onparity_core.protocol.packing.order_objects import fill_order
 from onparity_core.protocol.packing.order_rows import OrderRow
+from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import Names, QuoteRow
+from onparity_core.protocol.packing.writer import Writer
 from onparity_core.rules.settings import Settings
 from onparity_core.values import mistyped_dates
 from onparity_core.values.symbols import class_of

@@ -6,7 +6,7 @@ import msgspec
 
 from onparity_core.protocol.declaring import PriceKind
 from onparity_core.protocol.events import GIVEN_FIELDS
-from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import unpack
 from onparity_core.values.prices import format_price
 from onparity_core.values.times import format_time

@@ -9,9 +9,10 @@ from random import Random
 
 from onparity_core.parsing.quote_fields import set_sides
 from onparity_core.protocol.events import Quote
-from onparity_core.protocol.packing.codec import Batch, Writer
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import quote_of
 from onparity_core.protocol.packing.rows import Names, QuoteRow
+from onparity_core.protocol.packing.writer import Writer
 from onparity_core.values.prices import DOLLAR
 from onparity_core.values.symbols import osi_symbol
 from onparity_core.values.ticks import LADDERS, TickName

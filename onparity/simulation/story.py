@@ -8,7 +8,7 @@ from itertools import count
 from onparity.simulation.flow import Flow
 from onparity.simulation.market import TICKS, SimulatedMarket, packed
 from onparity_core.protocol.events import Input, OccVolume, Open, PreOpen, Reliability
-from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import orders_in, pack, unpack
 from onparity_core.rules.settings import Settings
 from onparity_core.values.symbols import class_of

@@ -9,11 +9,12 @@ from onparity.simulation.flow import Flow
 from onparity.simulation.market import OPENING, SimulatedMarket, packed
 from onparity_core.parsing.settings_file import load_settings
 from onparity_core.protocol.events import Cancel, Order, Quote
-from onparity_core.protocol.packing.codec import Batch, Writer
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import fill_row, unpack
 from onparity_core.protocol.packing.order_objects import fill_order
 from onparity_core.protocol.packing.order_rows import OrderRow
 from onparity_core.protocol.packing.rows import Names, QuoteRow
+from onparity_core.protocol.packing.writer import Writer
 from onparity_core.rules.settings import Settings
 
 LOOP_QUOTES: Final = 50_000

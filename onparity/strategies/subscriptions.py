@@ -5,7 +5,7 @@ from typing import Final, cast, final
 from mypy_extensions import i64
 
 from onparity_core.protocol.events import Message, Reject, Sent, class_named
-from onparity_core.protocol.packing.codec import (
+from onparity_core.protocol.packing.layout import (
     EXECUTION,
     MESSAGE,
     NBBO,
@@ -13,12 +13,12 @@ from onparity_core.protocol.packing.codec import (
     QUOTE,
     REPORT,
     Batch,
-    Reader,
-    Writer,
 )
 from onparity_core.protocol.packing.objects import nbbo_of
 from onparity_core.protocol.packing.order_objects import report_of, trades_of
+from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import NAMES_REMEMBERED, Name, Names
+from onparity_core.protocol.packing.writer import Writer
 from onparity_core.protocol.records import Notice
 from onparity_core.values.symbols import class_of
 

@@ -20,7 +20,7 @@ from onparity.strategies.context import Action, SharedContext, StrategyContext
 from onparity.strategies.strategy import Strategy
 from onparity.strategies.subscriptions import WHOLE_MARKET, SubscriptionFilter
 from onparity_core.protocol.events import Clock, EndOfInput, Message, Quote, class_named
-from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.protocol.records import OrderReport
 from onparity_core.rules.settings import Settings

@@ -28,9 +28,9 @@ from onparity_core.protocol import events, views
 from onparity_core.protocol.events import Message
 from onparity_core.protocol.messages import DayChange, HomeFlag
 from onparity_core.protocol.packing import order_objects
-from onparity_core.protocol.packing.codec import Reader
 from onparity_core.protocol.packing.objects import quote_of
 from onparity_core.protocol.packing.order_rows import OrderRow
+from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import BestRow, Name, QuoteRow
 from onparity_core.protocol.words import Cancelled, OrderState
 from onparity_core.rules.settings import Settings

@@ -7,8 +7,9 @@ from mypy_extensions import i64
 from onparity_core.membership.viewer import Viewer
 from onparity_core.protocol.declaring import Right
 from onparity_core.protocol.events import Reject
-from onparity_core.protocol.packing.codec import EXECUTION, REPORT, Batch, Reader
+from onparity_core.protocol.packing.layout import EXECUTION, REPORT, Batch
 from onparity_core.protocol.packing.order_rows import Execution, Party, ReportRow
+from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import Names
 from onparity_core.protocol.records import Notice, execution_id
 from onparity_core.protocol.words import Cancelled, NoticeKind, PartyKind, Rejected

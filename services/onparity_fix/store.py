@@ -13,8 +13,8 @@ from msgspec.msgpack import decode, encode
 
 from onparity_core.protocol.events import Message
 from onparity_core.protocol.packing import stored
-from onparity_core.protocol.packing.codec import Batch
 from onparity_core.protocol.packing.cutting import in_pieces
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.protocol.routing import split
 from onparity_core.streams import intake, layout

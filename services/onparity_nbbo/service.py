@@ -15,8 +15,8 @@ from onparity_core.machine.queries import ShowsMarkets
 from onparity_core.protocol import events, views
 from onparity_core.protocol.events import Clock, Message, Reject, Reliability
 from onparity_core.protocol.messages import DayChange, HomeFlag
-from onparity_core.protocol.packing.codec import Reader
 from onparity_core.protocol.packing.order_rows import OrderRow
+from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import Name, QuoteRow
 from onparity_core.protocol.records import Notice
 from onparity_core.protocol.words import NoticeKind, Rejected

@@ -16,10 +16,10 @@ from onparity_core.protocol import events
 from onparity_core.protocol.events import Message, Reject, Sent, about
 from onparity_core.protocol.messages import DayChange
 from onparity_core.protocol.packing import earlier
-from onparity_core.protocol.packing.codec import Reader
 from onparity_core.protocol.packing.objects import fill_row, quote_of
 from onparity_core.protocol.packing.order_objects import fill_order, order_of
 from onparity_core.protocol.packing.order_rows import OrderRow
+from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import Name, QuoteRow
 from onparity_core.protocol.records import Notice
 from onparity_core.protocol.views import Tally

@@ -11,10 +11,11 @@ from onparity_core.machine.base import LIVE_SERIES_IN_CACHE
 from onparity_core.protocol.events import Cancel, MemberQuote, Quote, Sent
 from onparity_core.protocol.messages import AwayBest
 from onparity_core.protocol.packing import stored
-from onparity_core.protocol.packing.codec import Reader, Writer
 from onparity_core.protocol.packing.cutting import cut
 from onparity_core.protocol.packing.objects import Packer, pack, unpack
+from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import Names
+from onparity_core.protocol.packing.writer import Writer
 from onparity_core.protocol.records import Bbo, Nbbo
 from onparity_core.rules.settings import Rules, Settings
 from onparity_core.values import limits

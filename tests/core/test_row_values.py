@@ -9,9 +9,9 @@ import pytest
 from onparity_core.protocol.events import Cancel, MemberQuote, Order, Quote, Sent, TimeInForce
 from onparity_core.protocol.messages import AwayBest, Method
 from onparity_core.protocol.packing import stored
-from onparity_core.protocol.packing.codec import Writer
 from onparity_core.protocol.packing.objects import pack, unpack
 from onparity_core.protocol.packing.order_objects import execution_row, trades_of
+from onparity_core.protocol.packing.writer import Writer
 from onparity_core.protocol.records import Bbo, Nbbo, OrderReport, Step, Trade
 from onparity_core.protocol.words import Basis, OrderState, PartyKind, Role
 from onparity_core.values import limits

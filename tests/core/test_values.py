@@ -4,8 +4,8 @@ import pytest
 
 from onparity_core.parsing.json_lines import LinePacker, parse_json
 from onparity_core.protocol.events import MemberQuote, Order, Quote, Reject, Sent
-from onparity_core.protocol.packing.codec import Writer
 from onparity_core.protocol.packing.objects import unpack
+from onparity_core.protocol.packing.writer import Writer
 from onparity_core.values.errors import BadValueError
 from onparity_core.values.prices import format_price, parse_price
 from onparity_core.values.spans import NOT_DIGITS, digits_at

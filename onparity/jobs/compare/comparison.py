@@ -26,7 +26,7 @@ from onparity.simulation.market import SimulatedMarket, packed
 from onparity.simulation.story import CONFIG
 from onparity.strategies.venue import Participants
 from onparity_core.parsing.settings_file import Table
-from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.rules.settings import Settings
 from onparity_core.values.errors import InputError
 

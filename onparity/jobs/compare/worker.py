@@ -12,7 +12,7 @@ from onparity.simulation.flow import Flow
 from onparity.strategies.loading import copies_of
 from onparity.strategies.venue import Participants
 from onparity_core.protocol.packing import stored
-from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.rules.settings import Settings
 
 

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 
 from onparity.simulation.workload import Workload
-from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import orders_in
 from onparity_core.values.times import SECOND
 

@@ -13,7 +13,7 @@ from onparity.jobs.load.schedule import send_on_schedule
 from onparity.live.draining import wait_until_processed
 from onparity.simulation.workload import Workload
 from onparity_core.protocol.events import Message
-from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import unpack
 from onparity_core.protocol.records import OrderReport, Trade
 from onparity_core.streams import intake

@@ -18,7 +18,7 @@ from onparity.output.tables.reading_back import records_between
 from onparity_core.history import index, tables
 from onparity_core.history.index import INDEX, INDEX_FILES, Reach
 from onparity_core.protocol.events import Message
-from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.records import OrderReport, Trade
 from onparity_core.values.errors import OnparityError
 

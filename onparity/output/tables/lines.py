@@ -8,7 +8,8 @@ from onparity.output.tables.cells import Cells, as_text
 from onparity.output.tables.columns import WrittenName
 from onparity.output.tables.midpoints import Midpoints
 from onparity_core.protocol.events import Message, Reject
-from onparity_core.protocol.packing.codec import BBO, EXECUTION, NBBO, REPORT, Batch, Reader
+from onparity_core.protocol.packing.layout import BBO, EXECUTION, NBBO, REPORT, Batch
+from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import NAMES_REMEMBERED, Name, Names
 from onparity_core.protocol.records import Bbo, Nbbo, Notice, OrderReport, Review, Trade
 

@@ -16,7 +16,7 @@ from onparity_core.parsing.translation import TERMS, names_for
 from onparity_core.parsing.unread import Unread
 from onparity_core.parsing.unread_terms import never_ignored
 from onparity_core.protocol.events import GIVEN_FIELDS, Input, Reject
-from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.values.errors import BadValueError, shown
 from onparity_core.values.symbols import is_option

@@ -24,8 +24,9 @@ from onparity_core.parsing.quote_fields import (
     set_member,
     set_sides,
 )
-from onparity_core.protocol.packing.codec import Batch, Writer
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.rows import Name, Names, QuoteRow
+from onparity_core.protocol.packing.writer import Writer
 from onparity_core.values.errors import BadValueError
 from onparity_core.values.prices import parse_price
 from onparity_core.values.spans import NOT_DIGITS, digits_at

@@ -12,7 +12,7 @@ from onparity.readers.sources.columns import Columns, each
 from onparity.readers.vendors.markets import by_name
 from onparity_core.parsing.fields import parse_count
 from onparity_core.protocol.events import OccVolume, Reject
-from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.values import limits
 from onparity_core.values.errors import BadValueError

@@ -10,9 +10,10 @@ from onparity.readers.sorting.cursor import BatchCursor
 from onparity.readers.sorting.ordering import BATCH_EVENTS, Batches, batched, merge_by_time
 from onparity.readers.sorting.spool import Extent, Spool
 from onparity_core.protocol.events import Reject
-from onparity_core.protocol.packing.codec import Batch, Writer
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import pack, unpack
 from onparity_core.protocol.packing.rows import Names
+from onparity_core.protocol.packing.writer import Writer
 from onparity_core.values import mistyped_dates
 from onparity_core.values.times import NEVER
 

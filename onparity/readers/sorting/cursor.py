@@ -4,7 +4,8 @@ from typing import final
 
 from mypy_extensions import i64
 
-from onparity_core.protocol.packing.codec import END, Reader
+from onparity_core.protocol.packing.layout import END
+from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import Names
 
 

@@ -17,7 +17,7 @@ from onparity_core.protocol.events import (
     about,
     class_named,
 )
-from onparity_core.protocol.packing.codec import MESSAGE, Batch
+from onparity_core.protocol.packing.layout import MESSAGE, Batch
 from onparity_core.protocol.packing.objects import pack, unpack
 from onparity_core.protocol.packing.rows import Names
 from onparity_core.protocol.words import Rejected

@@ -7,8 +7,9 @@ from typing import Final, TypeVar, final
 from mypy_extensions import i64
 
 from onparity.readers.sorting.cursor import BatchCursor
-from onparity_core.protocol.packing.codec import Batch, Writer
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.rows import Names
+from onparity_core.protocol.packing.writer import Writer
 
 T = TypeVar("T")
 Batches = Iterator[Batch]

@@ -6,7 +6,7 @@ from typing import IO, Any, NamedTuple
 import msgspec
 
 from onparity_core.protocol.events import PlainEvent, Sent
-from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.layout import Batch
 
 _decoder: msgspec.msgpack.Decoder[Any] = msgspec.msgpack.Decoder(
     tuple[int, list[PlainEvent | Sent], list[str], list[str]]

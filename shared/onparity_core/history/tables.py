@@ -11,8 +11,9 @@ from typing import Literal
 import msgspec
 
 from onparity_core.protocol.packing import earlier
-from onparity_core.protocol.packing.codec import EXECUTION, REPORT, Batch, Reader
+from onparity_core.protocol.packing.layout import EXECUTION, REPORT, Batch
 from onparity_core.protocol.packing.order_objects import report_of, trades_of
+from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import Names
 from onparity_core.protocol.records import OrderReport, Trade
 from onparity_core.values.symbols import class_of

@@ -9,19 +9,11 @@ from mypy_extensions import i64
 from onparity_core.machine.measures import Measure, Totals
 from onparity_core.machine.snapshots import Snapshot, decode_snapshot
 from onparity_core.protocol.events import Committee, Configure, Message, Reject
-from onparity_core.protocol.packing.codec import (
-    AWAY,
-    END,
-    EXECUTION,
-    MESSAGE,
-    ORDER,
-    QUOTE,
-    Batch,
-    Reader,
-    Writer,
-)
+from onparity_core.protocol.packing.layout import AWAY, END, EXECUTION, MESSAGE, ORDER, QUOTE, Batch
 from onparity_core.protocol.packing.order_rows import Execution, OrderRow
+from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import BestRow, Names, QuoteRow
+from onparity_core.protocol.packing.writer import Writer
 from onparity_core.protocol.words import Rejected
 from onparity_core.rules.committee import Ruling, as_ruled
 from onparity_core.rules.settings import Settings

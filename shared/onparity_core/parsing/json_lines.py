@@ -19,9 +19,9 @@ from onparity_core.parsing.reading import (
 )
 from onparity_core.parsing.unread import Unread
 from onparity_core.protocol.events import Input
-from onparity_core.protocol.packing.codec import Writer
 from onparity_core.protocol.packing.objects import Packer
 from onparity_core.protocol.packing.rows import Names, QuoteRow
+from onparity_core.protocol.packing.writer import Writer
 from onparity_core.values import limits
 from onparity_core.values.errors import BadValueError
 from onparity_core.values.times import placed_in

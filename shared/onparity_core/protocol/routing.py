@@ -9,10 +9,12 @@ from msgspec.structs import replace
 
 from onparity_core.protocol.events import Message, OccVolume, Reject, Sent, class_named
 from onparity_core.protocol.messages import RollCall
-from onparity_core.protocol.packing.codec import ORDER, QUOTE, Batch, Reader, Writer
+from onparity_core.protocol.packing.layout import ORDER, QUOTE, Batch
 from onparity_core.protocol.packing.objects import pack, unpack
 from onparity_core.protocol.packing.order_rows import OrderRow
+from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import Name, Names, QuoteRow
+from onparity_core.protocol.packing.writer import Writer
 from onparity_core.values import mistyped_dates
 from onparity_core.values.symbols import class_of
 

@@ -3,7 +3,7 @@
 Mail is committed with the step that wrote it, and leaves its stream only once it has arrived.
 """
 
-from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.routing import split
 from onparity_core.streams import intake, scripts
 from onparity_core.streams.entries import decode_entry

@@ -8,7 +8,7 @@ from onparity_core.parsing.reading import malformed, parse_event
 from onparity_core.parsing.unread import Unread
 from onparity_core.protocol.events import Message, Reject
 from onparity_core.protocol.packing import stored
-from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.protocol.words import Rejected
 from onparity_core.streams.layout import FORMAT

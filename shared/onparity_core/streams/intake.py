@@ -7,8 +7,8 @@ import time
 from collections.abc import Iterable
 
 from onparity_core.protocol.events import Message
-from onparity_core.protocol.packing.codec import Batch
 from onparity_core.protocol.packing.cutting import in_pieces
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.protocol.packing.stored import encode_batch
 from onparity_core.protocol.routing import figures_apart, split

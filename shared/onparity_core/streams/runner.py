@@ -15,7 +15,7 @@ from typing import Any
 import msgspec
 
 from onparity_core.machine.base import Machine
-from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.protocol.packing.stored import encode_batch
 from onparity_core.streams import courier, scripts

@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Iterator
 from typing import Final
 
-from onparity_core.protocol.packing.codec import Batch, Reader, Writer
+from onparity_core.protocol.packing.layout import Batch
+from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import Names
+from onparity_core.protocol.packing.writer import Writer
 
 _ORDER_WEIGHT: Final = 4
 """Each order lists a word, its id, and its records fill the processor's cache as many quotes do."""

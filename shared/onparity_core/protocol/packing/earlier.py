@@ -10,10 +10,11 @@ from struct import Struct
 
 from onparity_core.protocol.events import Message, Open, Order, Reject, Replace, Sent, Side
 from onparity_core.protocol.messages import Method
-from onparity_core.protocol.packing.codec import AWAY, BBO, MESSAGE, NBBO, QUOTE, Batch, Writer
+from onparity_core.protocol.packing.layout import AWAY, BBO, MESSAGE, NBBO, QUOTE, Batch
 from onparity_core.protocol.packing.objects import Packer
 from onparity_core.protocol.packing.order_rows import Execution, Part, Party
 from onparity_core.protocol.packing.rows import Names
+from onparity_core.protocol.packing.writer import Writer
 from onparity_core.protocol.records import Notice, OrderReport, Trade
 from onparity_core.protocol.words import Basis, NoticeKind, OrderState, PartyKind, Rejected, Role
 from onparity_core.values.prices import NO_PRICE

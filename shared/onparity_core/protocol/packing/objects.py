@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from onparity_core.protocol.events import Cancel, MemberQuote, Message, Order, Quote, Sent
 from onparity_core.protocol.messages import AwayBest
-from onparity_core.protocol.packing.codec import (
+from onparity_core.protocol.packing.layout import (
     AWAY,
     BBO,
     EXECUTION,
@@ -13,8 +13,6 @@ from onparity_core.protocol.packing.codec import (
     QUOTE,
     REPORT,
     Batch,
-    Reader,
-    Writer,
 )
 from onparity_core.protocol.packing.order_objects import (
     execution_row,
@@ -25,7 +23,9 @@ from onparity_core.protocol.packing.order_objects import (
     trades_of,
 )
 from onparity_core.protocol.packing.order_rows import OrderRow
+from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import Best, BestRow, Name, Names, QuoteRow
+from onparity_core.protocol.packing.writer import Writer
 from onparity_core.protocol.records import Bbo, Nbbo, OrderReport, Trade
 
 

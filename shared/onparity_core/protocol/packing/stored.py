@@ -8,7 +8,7 @@ from xxhash import xxh3_64_digest
 
 from onparity_core.protocol import events, messages, records
 from onparity_core.protocol.packing import earlier
-from onparity_core.protocol.packing.codec import Batch
+from onparity_core.protocol.packing.layout import Batch
 from onparity_core.values.errors import BadValueError
 
 _Fed = events.Input | events.EndOfInput | events.Configure | messages.Mail

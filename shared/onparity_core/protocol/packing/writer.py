@@ -1,0 +1,315 @@
+"""Packs events and records into batches, as `layout.py` says."""
+
+from typing import Any, Final, final
+
+from librt.strings import (
+    BytesWriter,
+    write_i16_le,
+    write_i32_le,
+    write_i64_le,
+)
+from mypy_extensions import i16, i32, i64, u8
+
+from onparity_core.protocol.events import Message
+from onparity_core.protocol.packing.layout import (
+    ARRIVED,
+    AWAY,
+    BASES,
+    BBO,
+    BUYS,
+    CANCEL,
+    CLOSING,
+    EXECUTION,
+    FIRM,
+    HAS_ROLE,
+    HAS_TERMS,
+    IN_CROWD,
+    KINDS,
+    MESSAGE,
+    NARROW,
+    NBBO,
+    NUMBERED,
+    ORDER,
+    QUOTE,
+    REPORT,
+    ROLES,
+    SIGNED,
+    SPECIALIST,
+    STATES,
+    Batch,
+)
+from onparity_core.protocol.packing.order_rows import Execution, OrderRow, Party, ReportRow
+from onparity_core.protocol.packing.reader import Reader
+from onparity_core.protocol.packing.rows import NO_NAME, Best, Name, QuoteRow
+
+_MESSAGE_BYTES: Final = 100
+"""About what one takes when it is stored."""
+
+
+@final
+class Writer:
+    """Packs batch after batch. Each can be read alone, unless the numbers are `lasting`."""
+
+    def __init__(self, lasting: bool = False) -> None:
+        self.count: i64 = 0
+        self._lasting = lasting
+        self._rows = BytesWriter()
+        self._messages: list[Message] = []
+        self._symbols: list[str] = []
+        self._words: list[str] = []
+        self._word_numbers: dict[str, int] = {}
+        self._first_number: i64 = 0
+        self._series_numbering = object()
+        self._word_numbering = object()
+        self._renumbering = False
+
+    def take(self) -> Batch:
+        """All that was written since the last batch."""
+        batch = Batch(
+            count=self.count,
+            rows=self._rows.getvalue(),
+            messages=self._messages,
+            first_number=self._first_number,
+            symbols=self._symbols,
+            words=self._words,
+        )
+        self._first_number += len(self._symbols)
+        self._rows.truncate(0)
+        self.count, self._messages, self._symbols = 0, [], []
+        self._words, self._word_numbers, self._word_numbering = [], {}, object()
+        if self._renumbering or not self._lasting:
+            self.renumber()
+        return batch
+
+    def size(self) -> i64:
+        """About how many bytes have been written since the last batch."""
+        return len(self._rows) + _MESSAGE_BYTES * len(self._messages)
+
+    def renumber(self) -> None:
+        """From the next whole batch on, announces every series anew. Readers forget the rest."""
+        self._renumbering = self.count > 0
+        if not self._renumbering:
+            self._first_number, self._series_numbering = 0, object()
+
+    def send(self, message: Message) -> None:
+        self.count += 1
+        self._rows.append(MESSAGE)
+        self._messages.append(message)
+
+    def quote(self, quote: QuoteRow) -> None:
+        flags: u8 = NUMBERED if quote.numbered else 0
+        if quote.arrival:
+            flags |= ARRIVED
+        if quote.member or quote.source:
+            flags |= SIGNED | (SPECIALIST if quote.specialist else 0)
+            flags |= CLOSING if quote.closing else 0
+        self.count += 1
+        rows, series, market = self._rows, self._series(quote.series), self._market(quote.market)
+        bid_size, ask_size = i64(quote.bid_size), i64(quote.ask_size)
+        if _is_narrow(quote.seq | quote.bid | quote.ask, market | bid_size | ask_size):
+            rows.append(QUOTE | NARROW)
+            rows.append(flags)
+            write_i32_le(rows, i32(series))
+            write_i16_le(rows, i16(market))
+            write_i64_le(rows, quote.ts)
+            write_i32_le(rows, i32(quote.seq))
+            write_i32_le(rows, i32(quote.bid))
+            write_i16_le(rows, i16(bid_size))
+            write_i32_le(rows, i32(quote.ask))
+            write_i16_le(rows, i16(ask_size))
+        else:
+            rows.append(QUOTE)
+            rows.append(flags)
+            write_i32_le(rows, i32(series))
+            write_i32_le(rows, i32(market))
+            write_i64_le(rows, quote.ts)
+            write_i64_le(rows, quote.seq)
+            write_i64_le(rows, quote.bid)
+            write_i32_le(rows, quote.bid_size)
+            write_i64_le(rows, quote.ask)
+            write_i32_le(rows, quote.ask_size)
+        if flags & ARRIVED:
+            write_i64_le(rows, quote.arrival)
+        if flags & SIGNED:
+            write_i32_le(rows, self._word(quote.member))
+            write_i32_le(rows, self._word(quote.source))
+
+    def away(self, ts: i64, seq: i64, series: Name, best: Best) -> None:
+        if self._best(AWAY, ts, seq, series, best, best.bid_arrival | best.ask_arrival):
+            write_i32_le(self._rows, i32(best.bid_arrival))
+            write_i32_le(self._rows, i32(best.ask_arrival))
+        else:
+            write_i64_le(self._rows, best.bid_arrival)
+            write_i64_le(self._rows, best.ask_arrival)
+
+    def nbbo(self, ts: i64, seq: i64, series: Name, best: Best) -> None:
+        self._best(NBBO, ts, seq, series, best, 0)
+
+    def bbo(self, ts: i64, series: Name, best: Best) -> None:
+        self._best(BBO, ts, 0, series, best, 0)
+
+    def _best(self, kind: u8, ts: i64, seq: i64, series: Name, best: Best, more: i64) -> bool:
+        """Gives whether the row is narrow, for which `more` must fit 32 bits too."""
+        self.count += 1
+        rows, bid_size, ask_size = self._rows, i64(best.bid_size), i64(best.ask_size)
+        bid_market, ask_market = self._market(best.bid_market), self._market(best.ask_market)
+        shorts = bid_size | ask_size | bid_market | ask_market
+        is_narrow = _is_narrow(seq | best.bid | best.ask | more, shorts)
+        rows.append(kind | NARROW if is_narrow else kind)
+        write_i32_le(rows, i32(self._series(series)))
+        write_i64_le(rows, ts)
+        if is_narrow:
+            write_i32_le(rows, i32(seq))
+            write_i32_le(rows, i32(best.bid))
+            write_i16_le(rows, i16(bid_size))
+            write_i16_le(rows, i16(bid_market))
+            write_i32_le(rows, i32(best.ask))
+            write_i16_le(rows, i16(ask_size))
+            write_i16_le(rows, i16(ask_market))
+        else:
+            write_i64_le(rows, seq)
+            write_i64_le(rows, best.bid)
+            write_i64_le(rows, bid_size)
+            write_i32_le(rows, i32(bid_market))
+            write_i64_le(rows, best.ask)
+            write_i64_le(rows, ask_size)
+            write_i32_le(rows, i32(ask_market))
+        return is_narrow
+
+    def order(self, order: OrderRow) -> None:
+        flags: u8 = (BUYS if order.buys else 0) | (FIRM if order.is_firm else 0)
+        flags |= IN_CROWD if order.in_crowd else 0
+        if order.is_cancel:
+            flags = CANCEL
+        elif order.terms is not None:
+            flags |= HAS_TERMS
+            self._messages.append(order.terms)
+        rows = self._begin(ORDER, flags, order.ts)
+        write_i64_le(rows, order.seq)
+        self._put_word(order.symbol)
+        self._put_id(order.id)
+        self._put_word(order.member)
+        if not order.is_cancel:
+            self._put_word(order.account)
+            write_i32_le(rows, order.qty)
+            write_i64_le(rows, order.price)
+            self._put_word(order.tif)
+            write_i64_le(rows, order.arrival)
+
+    def report(self, report: ReportRow) -> None:
+        rows = self._begin(REPORT, BUYS if report.buys else 0, report.ts)
+        self._put_id(report.order)
+        self._put_word(report.symbol)
+        self._put_word(report.event)
+        write_i32_le(rows, report.qty)
+        write_i64_le(rows, report.price)
+        self._put_word(report.reason)
+        self._put_word(report.market)
+        write_i64_le(rows, report.nbbo_bid)
+        write_i64_le(rows, report.nbbo_ask)
+        self._put_word(report.member)
+        self._put_word(report.account)
+        rows.append(_place_of(report.state, STATES))
+        write_i32_le(rows, report.order_qty)
+        write_i32_le(rows, report.filled)
+        write_i32_le(rows, report.left)
+        write_i64_le(rows, report.limit)
+        write_i64_le(rows, report.stop)
+        write_i64_le(rows, report.request)
+        write_i64_le(rows, report.execution)
+
+    def execution(self, execution: Execution) -> None:
+        flags: u8 = (BUYS if execution.buys else 0) | (HAS_ROLE if execution.has_role else 0)
+        rows = self._begin(EXECUTION, flags, execution.ts)
+        write_i64_le(rows, execution.number)
+        self._put_word(execution.option_class)
+        self._put_word(execution.symbol)
+        write_i64_le(rows, execution.price)
+        write_i32_le(rows, execution.qty)
+        self._put_word(execution.method)
+        write_i64_le(rows, execution.nbbo_bid)
+        write_i64_le(rows, execution.nbbo_ask)
+        write_i32_le(rows, execution.order_qty)
+        self._put_word(execution.specialist)
+        write_i64_le(rows, execution.quoted)
+        write_i64_le(rows, execution.first_trade)
+        write_i64_le(rows, execution.fee)
+        self._put_party(execution.incoming)
+        write_i32_le(rows, len(execution.parts))
+        for part in execution.parts:
+            self._put_party(part.party)
+            write_i32_le(rows, part.qty)
+            rows.append(_place_of(part.basis, BASES))
+            write_i64_le(rows, part.fee)
+
+    def copy(self, reader: Reader) -> None:
+        """The event of the input that the reader has in hand."""
+        if reader.kind == QUOTE:
+            self.quote(reader.quote)
+        elif reader.kind == ORDER:
+            self.order(reader.order)
+        elif reader.kind == EXECUTION:
+            self.execution(reader.execution)
+        else:
+            assert reader.kind == MESSAGE, "a record came in as input"
+            self.send(reader.message)
+
+    def _begin(self, kind: u8, flags: u8, ts: i64) -> BytesWriter:
+        self.count += 1
+        rows = self._rows
+        rows.append(kind)
+        rows.append(flags)
+        write_i64_le(rows, ts)
+        return rows
+
+    def _put_party(self, party: Party) -> None:
+        self._rows.append(_place_of(party.kind, KINDS))
+        self._put_id(party.id)
+        self._put_word(party.member)
+        self._put_word(party.account)
+        self._rows.append(_place_of(party.role, ROLES))
+
+    def _put_word(self, word: str) -> None:
+        write_i32_le(self._rows, self._word(word))
+
+    def _put_id(self, id: str) -> None:
+        """Ids seldom repeat but at once, so looking one up would cost more than listing it."""
+        words = self._words
+        if not words or words[-1] is not id:
+            words.append(id)
+        write_i32_le(self._rows, len(words))
+
+    def _series(self, name: Name) -> i64:
+        if name.numbering is not self._series_numbering:
+            name.numbering = self._series_numbering
+            name.number = self._first_number + len(self._symbols)
+            self._symbols.append(name.text)
+        return name.number
+
+    def _market(self, name: Name) -> i64:
+        if name.numbering is not self._word_numbering:
+            if name is NO_NAME:  # Threads share it, so it keeps no number.
+                return 0
+            name.numbering, name.number = self._word_numbering, self._word(name.text)
+        return name.number
+
+    def _word(self, word: str) -> int:
+        if not word:
+            return 0
+        number = self._word_numbers.get(word)
+        if number is None:
+            self._words.append(word)
+            number = self._word_numbers[word] = len(self._words)
+        return number
+
+
+def _is_narrow(longer: i64, shorter: i64) -> bool:
+    """Of the numbers that are to have 32 bits, or-ed together, and those that are to have 16."""
+    return (longer >> 31) | (shorter >> 15) == 0
+
+
+def _place_of(word: object, words: list[Any]) -> u8:
+    place: i64 = 0
+    while words[place] is not word:
+        place += 1
+    return u8(place)
