@@ -1,9 +1,9 @@
 """Takes executions and OCC's figures. Gives each underlying's reviews, and notices about them.
 
-A root such as SPXW lends its contracts to its underlying, which may live in another partition.
-So a figure is used only once every partition has answered a roll call, and has thereby lent all
-that it traded before. A class lends at once, and only its own reviews wait. The other services'
-notices pass through here too, which puts all of them in one order.
+A root such as SPXW transfers its contracts to its underlying, which may live in another partition.
+So a figure is used only once every partition has answered a roll call, and has thereby transferred
+all that it traded before. A class transfers at once, and only its own reviews wait. The other
+services' notices pass through here too, which puts all of them in one order.
 """
 
 from typing import Any, ClassVar, final
@@ -104,11 +104,11 @@ class PerformanceService(ShowsReviews):
             self._counted_toward[execution.option_class] = underlying
         self._transfers.credit(root, underlying, root.today, execution.qty)
 
-    def _on_transfer(self, lent: VolumeTransfer) -> None:
-        account = self._account(lent.option_class)
-        account.now = max(account.now, lent.ts)
-        if lent.qty:
-            self._queue.add_transfer(account, lent)
+    def _on_transfer(self, transfer: VolumeTransfer) -> None:
+        account = self._account(transfer.option_class)
+        account.now = max(account.now, transfer.ts)
+        if transfer.qty:
+            self._queue.add_transfer(account, transfer)
         else:
             self._queue.publish_totals(account)
 

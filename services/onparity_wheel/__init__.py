@@ -1,4 +1,4 @@
-"""The wheel service: contra parties for automatic fills, and the trade ledger."""
+"""The wheel service: contra parties for automatic fills, and the numbered trades."""
 
 from onparity_wheel.service import WheelService
 

@@ -1,4 +1,4 @@
-"""Every class's post, and the series that it has today."""
+"""Every class's state, and the series that it has today."""
 
 from typing import final
 

@@ -1,4 +1,4 @@
-"""What officials have switched off: on the whole floor, in a class, or in one series."""
+"""What officials have switched off: everywhere, in a class, or in one series."""
 
 from typing import Final, final
 
@@ -8,7 +8,7 @@ _SERIES: Final = "series "
 
 
 def scope_of(option_class: str, symbol: str) -> str:
-    """A stock's symbol is also its class, so a series is marked. The floor's scope is empty."""
+    """A stock's symbol is also its class, so a series is marked. Everywhere is the empty scope."""
     return _SERIES + symbol if symbol else option_class
 
 

@@ -17,7 +17,7 @@ from onparity_core.values.trading_days import SHORT_NOTICE, is_short_notice
 def engage(
     listings: Listings, partition: PartitionState, classes: list[ClassState], act: Engage
 ) -> None:
-    """`posts` are those in its scope, brought up to its time."""
+    """`classes` are those in its scope, brought up to its time."""
     is_announced = act.effective is not None and act.effective > classes[0].day
     if act.symbol and not act.on and len(partition.switches.off) >= limits.FLAGS:
         partition.reject(
@@ -127,7 +127,7 @@ def open_trading(
         )
     for series in sorted(due, key=lambda each: each.text):
         opening.open_series(series, act.reference)
-        turns.run_stops(series, look=True)
+        turns.run_stops(series, check_nbbo=True)
 
 
 def _list_halted(listings: Listings, partition: PartitionState, classes: list[ClassState]) -> None:

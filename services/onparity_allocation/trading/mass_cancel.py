@@ -63,11 +63,16 @@ def _take_quotes_down(series: Series, request: MassCancel) -> bool:
 def _clear_window(series: Series, window: Window, request: MassCancel) -> None:
     if _takes_quote(request, "sell" if window.order.buys else "buy"):
         window.offers.pop(request.member, None)
-    window.waiting = deque([each for each in window.waiting if _waits_on(series, each[1], request)])
+    window.waiting = deque(
+        [each for each in window.waiting if _still_waits(series, each[1], request)]
+    )
 
 
-def _waits_on(series: Series, waiter: LiveOrder | Quote | Request, request: MassCancel) -> bool:
-    """A quote does, without the sides that are taken out."""
+def _still_waits(series: Series, waiter: LiveOrder | Quote | Request, request: MassCancel) -> bool:
+    """Whether an event behind a frozen quote survives the mass cancel.
+
+    A quote always does, but the sides that the mass cancel names are emptied.
+    """
     if isinstance(waiter, LiveOrder):
         return not _takes_order(request, waiter.member, waiter.side())
     if isinstance(waiter, Cross) and _takes_order(request, waiter.member, waiter.side):

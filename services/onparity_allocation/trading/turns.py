@@ -71,15 +71,16 @@ def take_request(series: Series, request: Replace | Cross | Resolve) -> None:
 def settle(series: Series) -> None:
     """After anything but an event of its own has changed what may trade in the series."""
     quotes.settle(series)
-    run_stops(series, look=True)
+    run_stops(series, check_nbbo=True)
 
 
-def run_stops(series: Series, look: bool = False) -> None:
-    """Gives the stops that were set off their turn, and then those that they set off.
+def run_stops(series: Series, check_nbbo: bool = False) -> None:
+    """Handles the stop orders that have been set off, and then any that their trades set off.
 
-    With `look`, the NBBO counts as it stands, as it must when trading starts again.
+    Stops are set off by changes of the NBBO. With `check_nbbo` they are first held against the
+    NBBO as it stands, for when trading starts again and it has not changed.
     """
-    if look:
+    if check_nbbo:
         series.check_stops()
     if not series.has_stops_due:
         return

@@ -8,7 +8,7 @@ from enum import StrEnum
 
 class Role(StrEnum):
     BOOKED = "booked"
-    """A customer on the specialist's book. The ledger says `customer`."""
+    """A customer on the specialist's book. A trade says `customer`."""
     CUSTOMER = "customer"
     SPECIALIST = "specialist"
     TRADER = "trader"

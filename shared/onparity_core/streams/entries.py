@@ -26,7 +26,7 @@ _UNREAD = Unread()
 class Decoded(NamedTuple):
     batch: Batch
     counted: int
-    """How many events its writer added to the ledger for it."""
+    """How many events its writer added to the counters for it."""
     entered_us: int
     """When its oldest cause entered the exchange, by the wall clock."""
     fault: str = ""

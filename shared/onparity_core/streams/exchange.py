@@ -1,4 +1,4 @@
-"""An exchange as Redis holds it: its record of settings, and each partition's ledger."""
+"""An exchange as Redis holds it: its record of settings, and each partition's checkpoints."""
 
 import secrets
 import time

@@ -1,6 +1,6 @@
 """The FIX acceptor as the rest of the exchange knows it: its lease, and its hold on the records.
 
-For each stream that it reports from, a ledger's `STREAM.fix` is the id of the last entry that it
+For each stream that it reports, the checkpoint `STREAM.fix` is the id of the last entry that it
 has read. The archive trims no further, whether or not an acceptor is running.
 """
 

@@ -1,9 +1,9 @@
 """The atomic steps. A script does not roll back, so each checks everything before it writes.
 
-A partition's *ledger* is one hash. For each service it holds the checkpoint (`NAME.cursor`,
-`NAME.entries`, `NAME.events`), the snapshot's place and the `NAME.epoch` of the copy that may
-commit. `NAME.before_mail` counts the entries that a release without mail handled. For each stream
-it holds how many entries and events were written.
+A partition's checkpoints are one hash, whose key ends in `ledger`. For each service it holds the
+checkpoint (`NAME.cursor`, `NAME.entries`, `NAME.events`), the snapshot's place and the `NAME.epoch`
+of the copy that may commit. `NAME.before_mail` counts the entries that a release without mail
+handled. For each stream it holds how many entries and events were written.
 """
 
 import re
