@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import os
-from contextlib import suppress
+from contextlib import closing, suppress
 from itertools import count
 from pathlib import Path
 from random import Random
@@ -14,12 +14,16 @@ import pytest
 
 from onparity.output.folder import Folder
 from onparity.output.tables.files import FILES
+from onparity.output.tables.reading_back import records_between
+from onparity_core.history import index, tables
+from onparity_core.history.index import INDEX
+from onparity_core.protocol.records import Trade
 from onparity_core.values.errors import InputError
 from tests.commands import contents
 from tests.faults.storm.disk import Disk
 from tests.faults.storm.turns import Killed
 from tests.faults.storm.weather import Fault
-from tests.format.stored import files
+from tests.format.stored import files, read
 
 HERE = Path(__file__).parent
 AWKWARD = b'9,malformed,"a ""b"",\nc,\r\n"\n10,late,already wide,,A,1\n'
@@ -55,6 +59,28 @@ def test_old_rows_are_padded_under_the_new_header(tmp_path, sample):
         columns = header.split(",")
         padded = [row + [""] * (len(columns) - len(row)) for row in cells(stored[name])[1:]]
         assert cells((tmp_path / name).read_bytes()) == [columns, *padded]
+
+
+@pytest.mark.parametrize("is_behind", [False, True])
+def test_an_earlier_releases_index_goes_on_with_its_widened_files(tmp_path, is_behind, caplog):
+    exchange, stored = old_archive(tmp_path)
+    (tmp_path / INDEX).write_bytes(read(HERE / "v2" / "midday.index.sqlite"))
+    if is_behind:
+        with closing(index.connect(tmp_path, "rw")) as db:
+            db.execute("DELETE FROM trades WHERE rowid = (SELECT max(rowid) FROM trades)")
+            sizes = index.reach_of(db).sizes
+            sizes["trades.csv"] -= len(stored["trades.csv"].splitlines(True)[-1])
+            index.commit(db, index.Reach(exchange, {}, sizes))
+    caplog.set_level("INFO")
+    reopen(tmp_path, exchange)
+    assert ("indexing" in caplog.text) == is_behind
+    with closing(index.connect(tmp_path, "ro")) as db:
+        rows = db.execute("SELECT rowid FROM trades ORDER BY rowid").fetchall()
+        indexed = [tables.trade_at(db, row) for (row,) in rows]
+    assert indexed == list(
+        records_between(Trade, tmp_path, 0, (tmp_path / "trades.csv").stat().st_size)
+    )
+    assert indexed
 
 
 def test_a_file_with_other_columns_is_left_alone(tmp_path):

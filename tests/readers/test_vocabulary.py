@@ -81,6 +81,9 @@ def test_an_orders_price(send, more, price):
             for name in (
                 "Target Price",
                 "pirce",
+                "stpo",
+                "sotp",
+                "tfi",
                 "premium",
                 "my_stop",
                 "Prc",

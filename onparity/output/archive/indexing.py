@@ -30,11 +30,12 @@ _ADDERS: dict[type[Message], Callable[[sqlite3.Connection, Any], None]] = {
     Trade: tables.add_trades,
     OrderReport: tables.add_reports,
 }
+_HEADERS = [FILES[kind].header for kind in _ADDERS]
 
 
 class Indexer:
     def __init__(self, folder: Path, manifest: ArchiveManifest) -> None:
-        """Brings the index level with the mark, which `written` must be the same as."""
+        """Brings the index level with `archive.json`. The files must hold nothing beyond that."""
         self._folder = folder
         with self._reporting():
             self._open(manifest)
@@ -61,7 +62,7 @@ class Indexer:
                     records = records_between(kind, self._folder, start, end)
                     while batch := list(islice(records, BATCH_ROWS)):
                         add(db, batch)
-            index.commit(db, Reach(manifest.exchange, manifest.positions, manifest.sizes))
+            index.commit(db, _reach_of(manifest))
         except BaseException:
             db.close()
             raise
@@ -75,6 +76,9 @@ class Indexer:
         except (sqlite3.DatabaseError, ValueError) as error:
             log.warning("%s is made anew: %s", self._folder / INDEX, error)
             return None
+        if reach.headers != _HEADERS:
+            is_level = (reach.exchange, reach.positions) == (manifest.exchange, manifest.positions)
+            return _reach_of(manifest) if is_level else None
         is_ahead = any(size > manifest.sizes.get(name, 0) for name, size in reach.sizes.items())
         return None if is_ahead or reach.exchange != manifest.exchange else reach
 
@@ -86,7 +90,7 @@ class Indexer:
         """Once the mark is on disk."""
         with self._reporting():
             if (self._folder / INDEX).exists():
-                index.commit(self._db, Reach(manifest.exchange, manifest.positions, manifest.sizes))
+                index.commit(self._db, _reach_of(manifest))
             else:
                 self._db.close()
                 self._open(manifest)
@@ -114,6 +118,10 @@ class Indexer:
             raise OnparityError(
                 f"{self._folder / INDEX} was damaged ({error}): the next start makes it anew"
             ) from None
+
+
+def _reach_of(manifest: ArchiveManifest) -> Reach:
+    return Reach(manifest.exchange, manifest.positions, manifest.sizes, _HEADERS)
 
 
 def remove_index(folder: Path) -> None:

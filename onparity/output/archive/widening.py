@@ -16,6 +16,7 @@ from onparity.output.archive.manifest import (
 )
 from onparity.output.tables.files import FILES
 from onparity.output.tables.reading import rows_between
+from onparity_core.protocol.records import Nbbo
 from onparity_core.values.errors import InputError
 
 
@@ -36,6 +37,9 @@ def widen(folder: Path, manifest: ArchiveManifest) -> None:
         if name in manifest.widened:
             sync_folder(folder)
             manifest.sizes[name] = manifest.widened.pop(name)
+            if name == FILES[Nbbo].name:  # Its gaps have moved, and count as being at its end.
+                size = manifest.sizes[name]
+                manifest.tape_gaps = {key: at and size for key, at in manifest.tape_gaps.items()}
 
 
 def _write_draft(path: Path, size: int, header: str) -> int:

@@ -44,7 +44,7 @@ class _Checkpoint(Struct):
 
 class Positions:
     def __init__(self, folder: Path, manifest: ArchiveManifest) -> None:
-        """Comes level with the mark, which `written` must be the same as."""
+        """Comes level with `archive.json`. The files must hold nothing beyond that."""
         self._folder, self._manifest = folder, manifest
         self.rows = 0
         """In the file, as it was last written."""

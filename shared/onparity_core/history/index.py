@@ -18,6 +18,8 @@ class Reach(Struct):
     exchange: str
     positions: dict[str, tuple[int, str]] = {}
     sizes: dict[str, int] = {}
+    headers: list[str] = []
+    """Of the files at that time. One that has gained a column since has its rows at other bytes."""
 
 
 def connect(folder: Path, mode: str) -> sqlite3.Connection:

@@ -150,4 +150,11 @@ def refuse_misspelling(fields: Fields, known: set[str]) -> None:
 
 @lru_cache(maxsize=256)
 def _meant(name: str, absent: tuple[str, ...]) -> str:
-    return "".join(get_close_matches(name.lower(), absent, n=1, cutoff=0.8))
+    close = get_close_matches(name.lower(), absent, n=1, cutoff=0.8)
+    return swapped_from(name.lower(), absent) or "".join(close)
+
+
+def swapped_from(word: str, names: tuple[str, ...]) -> str:
+    """The name, if any, that it is with two neighbours swapped. `difflib` misses a short one."""
+    swaps = [word[:at] + word[at + 1] + word[at] + word[at + 2 :] for at in range(len(word) - 1)]
+    return next((each for each in swaps if len(each) > 2 and each in names), "")

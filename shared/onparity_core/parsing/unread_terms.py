@@ -4,7 +4,7 @@ import re
 from difflib import get_close_matches
 from functools import lru_cache
 
-from onparity_core.parsing.fields import Fields
+from onparity_core.parsing.fields import Fields, swapped_from
 from onparity_core.parsing.synonyms import is_no_value, plain_name, plain_names_of
 from onparity_core.protocol.events import EVENT_TYPES, GIVEN_FIELDS
 from onparity_core.values import limits
@@ -48,7 +48,8 @@ def _is_term(name: str) -> bool:
     plain = plain_name(name)[: limits.NAME_LENGTH]
     ours = any(plain in plain_names_of(term) for term in _OUR_TERMS)
     misspelt = plain != "top" and get_close_matches(plain, _MISSPELLABLE, cutoff=0.85)
-    return ours or plain in _OTHERS_TERMS or plain in _ROUTES or bool(misspelt)
+    swapped = swapped_from(plain, ("tif", *_MISSPELLABLE))
+    return ours or plain in _OTHERS_TERMS or plain in _ROUTES or bool(misspelt or swapped)
 
 
 def _is_usual(name: str, value: object) -> bool:
