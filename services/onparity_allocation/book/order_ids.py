@@ -13,8 +13,10 @@ from typing import Final, final
 
 from mypy_extensions import i64
 
-_WHOLE_ID: Final = 1
-_BIT: Final = {f"{number:03d}": 2 << number for number in range(1000)}
+from onparity_core.values.spans import digits_at
+
+_FIELD_BYTES: Final = 126
+"""Bit 0 is for the head as a whole id, and bits 1 to 1,000 for the numbers."""
 _DIGEST_BYTES: Final = 16
 _MARK_BYTES: Final = 18
 _MARKS_PER_HEAD: Final = 2
@@ -32,20 +34,27 @@ class OrderIds:
         marks: list[bytes] | None = None,
     ) -> None:
         self.count = count
-        self._fields = {head: int.from_bytes(bits) for head, bits in (saved or {}).items()}
+        self._fields = {head: _field_of(bits[::-1]) for head, bits in (saved or {}).items()}
         self._marks = _Marks(marks or [b""])
+        self._head = ""
+        self._field = self._fields.get("")
+        """That of the last id's head, which running numbers need again."""
 
     def claim(self, order_id: str) -> bool:
         """Notes an id. False if it had been used."""
-        head, bit = order_id[:-3], _BIT.get(order_id[-3:])
-        if bit is None:
-            head, bit = order_id, _WHOLE_ID
-        field = self._fields.get(head, 0)
-        if not field:
-            return self._claim_by_mark(head, bit)
-        if field & bit:
+        end: i64 = len(order_id)
+        bit: i64 = 0
+        if end >= 3 and (bit := digits_at(order_id, end - 3, end) + 1):
+            end -= 3
+        if end != len(self._head) or not order_id.startswith(self._head):
+            self._head = order_id[:end]
+            self._field = self._fields.get(self._head)
+        if self._field is None:
+            return self._claim_by_mark(self._head, 1 << int(bit))
+        byte: i64 = self._field[bit >> 3]
+        if byte >> (bit & 7) & 1:
             return False
-        self._fields[head] = field | bit
+        self._field[bit >> 3] = byte | 1 << (bit & 7)
         self.count += 1
         return True
 
@@ -60,18 +69,21 @@ class OrderIds:
             self._marks.add(digest, bit)
         else:
             self._marks.remove(digest)
-            self._fields[head] = field | bit
+            bits = (field | bit).to_bytes(_FIELD_BYTES, "little")
+            self._field = self._fields[head] = _field_of(bits)
         self.count += 1
         return True
 
     def save(self) -> dict[str, bytes]:
-        return {
-            head: field.to_bytes((field.bit_length() + 7) // 8, "big")
-            for head, field in self._fields.items()
-        }
+        """Each field as a big-endian number."""
+        return {head: bytes(field).rstrip(b"\0")[::-1] for head, field in self._fields.items()}
 
     def save_marks(self) -> list[bytes]:
         return self._marks.buckets.copy()
+
+
+def _field_of(bits: bytes) -> bytearray:
+    return bytearray(bits.ljust(_FIELD_BYTES, b"\0"))
 
 
 @final

@@ -2,7 +2,7 @@
 
 from typing import final
 
-from mypy_extensions import i32, i64
+from mypy_extensions import i32, i64, mypyc_attr
 
 from onparity_core.protocol.packing.order_rows import Party
 from onparity_core.protocol.words import Basis, PartyKind, Role
@@ -46,6 +46,7 @@ class Interest(Party):
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Award:
     def __init__(self, to: Interest, qty: int, basis: Basis) -> None:
         self.to, self.qty, self.basis = to, qty, basis

@@ -17,6 +17,7 @@ from onparity_core.protocol.packing.writer import Writer
 from onparity_core.protocol.words import Rejected
 from onparity_core.rules.committee import Ruling, as_ruled
 from onparity_core.rules.settings import Settings
+from onparity_core.values.spans import COMPILED
 
 SERIES_IN_CACHE: Final = 4000
 LIVE_SERIES_IN_CACHE: Final = 400
@@ -64,7 +65,7 @@ class Machine(Names):
         reader, self.received = self._reader, received
         reader.open(batch if reader.can_read(batch) else _without_quotes(batch))
         in_cache = LIVE_SERIES_IN_CACHE if received else SERIES_IN_CACHE
-        fetches, fetched = self.series_count() > in_cache, i64(0)
+        fetches, fetched = COMPILED and self.series_count() > in_cache, i64(0)
         while kind := reader.next():
             if kind == QUOTE:
                 self.on_quote(reader.quote)

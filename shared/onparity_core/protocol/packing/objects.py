@@ -38,7 +38,7 @@ class Packer:
 
     def add(self, message: Message) -> None:
         writer, names = self._writer, self._names
-        if isinstance(message, (Order, Cancel)):
+        if type(message) is Order or type(message) is Cancel:
             writer.order(fill_order(self._order, message))
         elif isinstance(message, Quote):
             writer.quote(fill_row(self._row, message, names))

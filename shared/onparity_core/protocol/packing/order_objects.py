@@ -1,7 +1,7 @@
 """Between the rows of orders, reports and executions, and the same as objects."""
 
 from copy import copy
-from typing import Final
+from typing import Final, cast
 
 from msgspec.structs import astuple
 from mypy_extensions import i64
@@ -25,8 +25,19 @@ IN_A_ROW: Final = frozenset(
 )
 """An order's other fields, and any that is added, travel as its `terms`."""
 _USUAL: Final = Order(0, 0, "", "", "buy", 0)
+_astuple: Final = astuple
 _USUAL_VALUES: Final = astuple(_USUAL)
 _OTHERS_AT: Final = [at for at, name in enumerate(Order.__struct_fields__) if name not in IN_A_ROW]
+_AT: Final = Order.__struct_fields__.index
+_MEMBER: Final = _AT("member")
+_ACCOUNT: Final = _AT("account")
+_SIDE: Final = _AT("side")
+_QTY: Final = _AT("qty")
+_PRICE: Final = _AT("price")
+_TIF: Final = _AT("tif")
+_ARRIVAL: Final = _AT("arrival")
+_ORIGIN: Final = _AT("origin")
+_VIA: Final = _AT("via")
 
 
 def price_in_row(price: int | None) -> i64:
@@ -40,22 +51,22 @@ def price_in_object(price: i64) -> int | None:
 
 
 def fill_order(row: OrderRow, order: Order | Cancel) -> OrderRow:
-    row.ts, row.seq, row.symbol = order.ts, order.seq, order.symbol
-    row.id, row.member, row.is_cancel = order.id, order.member, True
-    if isinstance(order, Order):
-        row.is_cancel, row.account, row.buys = False, order.account, order.side == "buy"
-        row.qty, row.price, row.tif = order.qty, price_in_row(order.price), order.tif
-        row.is_firm, row.in_crowd = order.origin == "firm", order.via == "crowd"
-        row.arrival, row.terms = order.arrival, order if _has_other_terms(order) else None
-    return row
-
-
-def _has_other_terms(order: Order) -> bool:
-    values = astuple(order)
+    """Compiled code reads a struct's fields several times faster from a tuple than by name."""
+    values = _astuple(order)
+    row.ts, row.seq, row.symbol, row.id = values[0], values[1], values[2], values[3]
+    if type(order) is not Order:
+        row.is_cancel, row.member = True, order.member
+        return row
+    row.is_cancel, row.member, row.account = False, values[_MEMBER], values[_ACCOUNT]
+    row.buys, row.qty = cast(str, values[_SIDE]) == "buy", values[_QTY]
+    row.price, row.tif, row.arrival = price_in_row(values[_PRICE]), values[_TIF], values[_ARRIVAL]
+    row.is_firm = cast(str, values[_ORIGIN]) == "firm"
+    row.in_crowd = cast(str, values[_VIA]) == "crowd"
+    row.terms = None
     for at in _OTHERS_AT:
         if values[at] is not _USUAL_VALUES[at] and values[at] != _USUAL_VALUES[at]:
-            return True
-    return False
+            row.terms = order
+    return row
 
 
 def order_of(row: OrderRow) -> Order | Cancel:

@@ -2,7 +2,7 @@
 
 from typing import Final, final
 
-from mypy_extensions import i64
+from mypy_extensions import i64, mypyc_attr
 
 from onparity_core.protocol.events import Order, TimeInForce
 from onparity_core.protocol.messages import Method
@@ -72,6 +72,7 @@ class Party:
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Part:
     """A contra party's contracts, and the step of the rules that gave them."""
 

@@ -7,7 +7,7 @@ from librt.strings import (
     read_i32_le,
     read_i64_le,
 )
-from librt.vecs import append, extend, vec
+from librt.vecs import append, vec
 from mypy_extensions import i64
 
 from onparity_core.protocol.events import Event, Message, Order, TimeInForce
@@ -42,6 +42,7 @@ from onparity_core.protocol.packing.layout import (
 from onparity_core.protocol.packing.order_rows import Execution, OrderRow, Part, Party, ReportRow
 from onparity_core.protocol.packing.rows import NO_NAME, BestRow, Name, Names, QuoteRow
 from onparity_core.protocol.records import Step
+from onparity_core.protocol.words import Basis, PartyKind, Role
 
 _UNASKED: Final = Name("", listed=False)
 _NO_MESSAGE: Final = Message()
@@ -64,8 +65,10 @@ class Reader:
         """All that were announced, by number."""
         self._names = names
         self._series = vec[Name]()
-        self._words = vec[str]()
+        self._words: list[str] = []
         self._markets = vec[Name]()
+        self._incoming = _no_party()
+        self._parts: list[Part] = []
         self._rows = b""
         self._messages: list[Message] = []
         self._at: i64 = 0
@@ -81,9 +84,7 @@ class Reader:
         if batch.first_number == 0:
             self.symbols, self._series = [], vec[Name]()
         self.learn(batch.symbols)
-        self._words = extend(vec[str]([""], capacity=1 + len(batch.words)), batch.words)
-        self._markets = vec[Name]([_UNASKED] * (1 + len(batch.words)))
-        self._markets[0] = NO_NAME
+        self._words, self._markets = batch.words, vec[Name]([NO_NAME])
         self._rows, self._messages = batch.rows, batch.messages
         self._at, self._end, self._messages_read = 0, len(batch.rows), 0
 
@@ -98,7 +99,7 @@ class Reader:
             self.kind = END
             return END
         rows = self._rows
-        form = i64(rows[at])
+        form: i64 = rows[at]
         kind = self.kind = form & ~NARROW
         if form == QUOTE | NARROW:
             self._read_narrow_quote(rows, at)
@@ -130,7 +131,7 @@ class Reader:
         if at == self._end or rows[at] != QUOTE | NARROW:
             return self.next()
         self.quote.ts = read_i64_le(rows, at + 8)
-        self.quote.seq = i64(read_i32_le(rows, at + 16))
+        self.quote.seq = int(read_i32_le(rows, at + 16))
         self._at = at + _narrow_quote_bytes(rows[at + 1])
         self.kind = QUOTE
         return QUOTE
@@ -142,12 +143,12 @@ class Reader:
             at = self._at
             if at == self._end:
                 break
-            form = i64(rows[at])
+            form: i64 = rows[at]
             if form == QUOTE | NARROW:
-                found = append(found, i64(read_i32_le(rows, at + 2)))
+                found = append(found, int(read_i32_le(rows, at + 2)))
                 self._at = at + _narrow_quote_bytes(rows[at + 1])
             elif form == AWAY | NARROW:
-                found = append(found, i64(read_i32_le(rows, at + 1)))
+                found = append(found, int(read_i32_le(rows, at + 1)))
                 self._at = at + 41
             elif form == ORDER or form == MESSAGE:  # noqa: SIM109 - Compiled, `in` boxes it.
                 self.next()
@@ -184,13 +185,13 @@ class Reader:
 
     def _read_narrow_quote(self, rows: bytes, at: i64) -> None:
         quote = self.quote
-        quote.series = self._series_at(i64(read_i32_le(rows, at + 2)))
-        quote.market = self._market_at(i64(read_i16_le(rows, at + 6)))
+        quote.series = self._series_at(int(read_i32_le(rows, at + 2)))
+        quote.market = self._market_at(int(read_i16_le(rows, at + 6)))
         quote.ts = read_i64_le(rows, at + 8)
-        quote.seq = i64(read_i32_le(rows, at + 16))
-        quote.bid = i64(read_i32_le(rows, at + 20))
+        quote.seq = int(read_i32_le(rows, at + 16))
+        quote.bid = int(read_i32_le(rows, at + 20))
         quote.bid_size = read_i16_le(rows, at + 24)
-        quote.ask = i64(read_i32_le(rows, at + 26))
+        quote.ask = int(read_i32_le(rows, at + 26))
         quote.ask_size = read_i16_le(rows, at + 30)
         self._at = at + 32
         self._read_flagged(quote, rows[at + 1])
@@ -218,19 +219,19 @@ class Reader:
     def _read_narrow_best(self, rows: bytes, at: i64, kind: i64) -> None:
         change = self.change
         best = change.best
-        change.series = self._series_at(i64(read_i32_le(rows, at + 1)))
+        change.series = self._series_at(int(read_i32_le(rows, at + 1)))
         change.ts = read_i64_le(rows, at + 5)
-        change.seq = i64(read_i32_le(rows, at + 13))
-        best.bid = i64(read_i32_le(rows, at + 17))
+        change.seq = int(read_i32_le(rows, at + 13))
+        best.bid = int(read_i32_le(rows, at + 17))
         best.bid_size = read_i16_le(rows, at + 21)
-        best.bid_market = self._market_at(i64(read_i16_le(rows, at + 23)))
-        best.ask = i64(read_i32_le(rows, at + 25))
+        best.bid_market = self._market_at(int(read_i16_le(rows, at + 23)))
+        best.ask = int(read_i32_le(rows, at + 25))
         best.ask_size = read_i16_le(rows, at + 29)
-        best.ask_market = self._market_at(i64(read_i16_le(rows, at + 31)))
+        best.ask_market = self._market_at(int(read_i16_le(rows, at + 31)))
         self._at = at + 33
         if kind == AWAY:
-            best.bid_arrival = i64(read_i32_le(rows, at + 33))
-            best.ask_arrival = i64(read_i32_le(rows, at + 37))
+            best.bid_arrival = int(read_i32_le(rows, at + 33))
+            best.ask_arrival = int(read_i32_le(rows, at + 37))
             self._at = at + 41
 
     def _read_best(self, change: BestRow, kind: i64) -> None:
@@ -304,17 +305,19 @@ class Reader:
         execution.quoted = self._i64()
         execution.first_trade = self._i64()
         execution.fee = self._i64()
-        execution.incoming = self._party()
-        execution.parts = [self._part() for _ in range(self._i32())]
+        execution.incoming = self._read_party(self._incoming)
+        count = self._i32()
+        while len(self._parts) < count:
+            self._parts.append(Part(_no_party(), 0, Basis.REMAINDER))
+        execution.parts = self._parts[:count]
+        for part in execution.parts:
+            self._read_party(part.party)
+            part.qty, part.basis, part.fee = self._i32(), BASES[self._u8()], self._i64()
 
-    def _part(self) -> Part:
-        part = Part(self._party(), self._i32(), BASES[self._u8()])
-        part.fee = self._i64()
-        return part
-
-    def _party(self) -> Party:
-        kind = KINDS[self._u8()]
-        return Party(kind, self._word(), self._word(), self._word(), ROLES[self._u8()])
+    def _read_party(self, party: Party) -> Party:
+        party.kind, party.id = KINDS[self._u8()], self._word()
+        party.member, party.account, party.role = self._word(), self._word(), ROLES[self._u8()]
+        return party
 
     def _next_message(self) -> Message:
         self._messages_read += 1
@@ -326,14 +329,15 @@ class Reader:
 
     def _i32(self) -> i64:
         self._at += 4
-        return i64(read_i32_le(self._rows, self._at - 4))
+        return int(read_i32_le(self._rows, self._at - 4))
 
     def _i64(self) -> i64:
         self._at += 8
         return read_i64_le(self._rows, self._at - 8)
 
     def _word(self) -> str:
-        return self._words[self._i32()]
+        number = self._i32()
+        return self._words[number - 1] if number else ""
 
     def _series_at(self, number: i64) -> Name:
         name = self._series[number]
@@ -342,11 +346,17 @@ class Reader:
         return name
 
     def _market_at(self, number: i64) -> Name:
+        while len(self._markets) <= number:
+            self._markets = append(self._markets, _UNASKED)
         name = self._markets[number]
         if not name.listed:
-            name = self._markets[number] = self._names.market_named(self._words[number])
+            name = self._markets[number] = self._names.market_named(self._words[number - 1])
         return name
 
 
 def _narrow_quote_bytes(flags: i64) -> i64:
     return 32 + (8 if flags & ARRIVED else 0) + (8 if flags & SIGNED else 0)
+
+
+def _no_party() -> Party:
+    return Party(PartyKind.ORDER, "", "", "", Role.CUSTOMER)

@@ -8,7 +8,7 @@ from librt.strings import (
     write_i32_le,
     write_i64_le,
 )
-from mypy_extensions import i16, i32, i64, u8
+from mypy_extensions import i64, u8
 
 from onparity_core.protocol.events import Message
 from onparity_core.protocol.packing.layout import (
@@ -58,6 +58,7 @@ class Writer:
         self._symbols: list[str] = []
         self._words: list[str] = []
         self._word_numbers: dict[str, int] = {}
+        self._symbol, self._symbol_number = "", 0
         self._first_number: i64 = 0
         self._series_numbering = object()
         self._word_numbering = object()
@@ -77,6 +78,7 @@ class Writer:
         self._rows.truncate(0)
         self.count, self._messages, self._symbols = 0, [], []
         self._words, self._word_numbers, self._word_numbering = [], {}, object()
+        self._symbol, self._symbol_number = "", 0
         if self._renumbering or not self._lasting:
             self.renumber()
         return batch
@@ -105,23 +107,24 @@ class Writer:
             flags |= CLOSING if quote.closing else 0
         self.count += 1
         rows, series, market = self._rows, self._series(quote.series), self._market(quote.market)
-        bid_size, ask_size = i64(quote.bid_size), i64(quote.ask_size)
+        bid_size: i64 = quote.bid_size
+        ask_size: i64 = quote.ask_size
         if _is_narrow(quote.seq | quote.bid | quote.ask, market | bid_size | ask_size):
             rows.append(QUOTE | NARROW)
             rows.append(flags)
-            write_i32_le(rows, i32(series))
-            write_i16_le(rows, i16(market))
+            write_i32_le(rows, int(series))
+            write_i16_le(rows, int(market))
             write_i64_le(rows, quote.ts)
-            write_i32_le(rows, i32(quote.seq))
-            write_i32_le(rows, i32(quote.bid))
-            write_i16_le(rows, i16(bid_size))
-            write_i32_le(rows, i32(quote.ask))
-            write_i16_le(rows, i16(ask_size))
+            write_i32_le(rows, int(quote.seq))
+            write_i32_le(rows, int(quote.bid))
+            write_i16_le(rows, int(bid_size))
+            write_i32_le(rows, int(quote.ask))
+            write_i16_le(rows, int(ask_size))
         else:
             rows.append(QUOTE)
             rows.append(flags)
-            write_i32_le(rows, i32(series))
-            write_i32_le(rows, i32(market))
+            write_i32_le(rows, int(series))
+            write_i32_le(rows, int(market))
             write_i64_le(rows, quote.ts)
             write_i64_le(rows, quote.seq)
             write_i64_le(rows, quote.bid)
@@ -136,8 +139,8 @@ class Writer:
 
     def away(self, ts: i64, seq: i64, series: Name, best: Best) -> None:
         if self._best(AWAY, ts, seq, series, best, best.bid_arrival | best.ask_arrival):
-            write_i32_le(self._rows, i32(best.bid_arrival))
-            write_i32_le(self._rows, i32(best.ask_arrival))
+            write_i32_le(self._rows, int(best.bid_arrival))
+            write_i32_le(self._rows, int(best.ask_arrival))
         else:
             write_i64_le(self._rows, best.bid_arrival)
             write_i64_le(self._rows, best.ask_arrival)
@@ -151,29 +154,31 @@ class Writer:
     def _best(self, kind: u8, ts: i64, seq: i64, series: Name, best: Best, more: i64) -> bool:
         """Gives whether the row is narrow, for which `more` must fit 32 bits too."""
         self.count += 1
-        rows, bid_size, ask_size = self._rows, i64(best.bid_size), i64(best.ask_size)
+        rows = self._rows
+        bid_size: i64 = best.bid_size
+        ask_size: i64 = best.ask_size
         bid_market, ask_market = self._market(best.bid_market), self._market(best.ask_market)
         shorts = bid_size | ask_size | bid_market | ask_market
         is_narrow = _is_narrow(seq | best.bid | best.ask | more, shorts)
         rows.append(kind | NARROW if is_narrow else kind)
-        write_i32_le(rows, i32(self._series(series)))
+        write_i32_le(rows, int(self._series(series)))
         write_i64_le(rows, ts)
         if is_narrow:
-            write_i32_le(rows, i32(seq))
-            write_i32_le(rows, i32(best.bid))
-            write_i16_le(rows, i16(bid_size))
-            write_i16_le(rows, i16(bid_market))
-            write_i32_le(rows, i32(best.ask))
-            write_i16_le(rows, i16(ask_size))
-            write_i16_le(rows, i16(ask_market))
+            write_i32_le(rows, int(seq))
+            write_i32_le(rows, int(best.bid))
+            write_i16_le(rows, int(bid_size))
+            write_i16_le(rows, int(bid_market))
+            write_i32_le(rows, int(best.ask))
+            write_i16_le(rows, int(ask_size))
+            write_i16_le(rows, int(ask_market))
         else:
             write_i64_le(rows, seq)
             write_i64_le(rows, best.bid)
             write_i64_le(rows, bid_size)
-            write_i32_le(rows, i32(bid_market))
+            write_i32_le(rows, int(bid_market))
             write_i64_le(rows, best.ask)
             write_i64_le(rows, ask_size)
-            write_i32_le(rows, i32(ask_market))
+            write_i32_le(rows, int(ask_market))
         return is_narrow
 
     def order(self, order: OrderRow) -> None:
@@ -186,7 +191,7 @@ class Writer:
             self._messages.append(order.terms)
         rows = self._begin(ORDER, flags, order.ts)
         write_i64_le(rows, order.seq)
-        self._put_word(order.symbol)
+        self._put_symbol(order.symbol)
         self._put_id(order.id)
         self._put_word(order.member)
         if not order.is_cancel:
@@ -199,7 +204,7 @@ class Writer:
     def report(self, report: ReportRow) -> None:
         rows = self._begin(REPORT, BUYS if report.buys else 0, report.ts)
         self._put_id(report.order)
-        self._put_word(report.symbol)
+        self._put_symbol(report.symbol)
         self._put_word(report.event)
         write_i32_le(rows, report.qty)
         write_i64_le(rows, report.price)
@@ -223,7 +228,7 @@ class Writer:
         rows = self._begin(EXECUTION, flags, execution.ts)
         write_i64_le(rows, execution.number)
         self._put_word(execution.option_class)
-        self._put_word(execution.symbol)
+        self._put_symbol(execution.symbol)
         write_i64_le(rows, execution.price)
         write_i32_le(rows, execution.qty)
         self._put_word(execution.method)
@@ -270,7 +275,13 @@ class Writer:
         self._rows.append(_place_of(party.role, ROLES))
 
     def _put_word(self, word: str) -> None:
-        write_i32_le(self._rows, self._word(word))
+        write_i32_le(self._rows, self._word(word) if word else 0)
+
+    def _put_symbol(self, symbol: str) -> None:
+        """An order's reports and executions follow each other, and name the same."""
+        if symbol is not self._symbol:
+            self._symbol, self._symbol_number = symbol, self._word(symbol)
+        write_i32_le(self._rows, self._symbol_number)
 
     def _put_id(self, id: str) -> None:
         """Ids seldom repeat but at once, so looking one up would cost more than listing it."""
@@ -312,4 +323,4 @@ def _place_of(word: object, words: list[Any]) -> u8:
     place: i64 = 0
     while words[place] is not word:
         place += 1
-    return u8(place)
+    return int(place)
