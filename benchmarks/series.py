@@ -27,13 +27,14 @@ def cost_per_event(series, markets, events):
 
 def time_events(chain, workload, events):
     """µs for each of the workload's next events."""
-    spent = 0
+    spent, [before] = 0, chain.tallies()
     for batch in map(as_received, batches(workload, events)):
         began = time.perf_counter()
         run_through(chain, batch)
         spent += time.perf_counter() - began
     [tally] = chain.tallies()
-    assert tally.events == workload.taken, f"the services took {tally.events:,} events"
+    taken = tally.events - before.events
+    assert taken == events, f"the services took {taken:,} events"
     return spent / events * 1e6
 
 
