@@ -31,11 +31,9 @@ def through_exchange(workload, rate, seconds):
 
 
 def run(options):
-    workload, seconds, goals = (
-        Workload(start=time.time_ns()),
-        max(SECONDS * options.scale, SECONDS_AT_LEAST),
-        [],
-    )
+    workload = Workload(start=time.time_ns())
+    seconds = max(SECONDS * options.scale, SECONDS_AT_LEAST)
+    goals = []
     for rate, p50_goals in P50_GOALS.items():
         measures = {
             "bare relay": partial(through_relay, workload, rate, seconds),

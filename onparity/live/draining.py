@@ -38,10 +38,8 @@ def wait_until_processed(
                 if stream == "input":
                     goal = max(goal, exchange.entries_added(partition))
                 wait_for(partition, service, f"{service}.entries", goal)
-        before, carried = (
-            carried,
-            [checkpoints.count("mail.entries") for checkpoints in exchange.all_checkpoints()],
-        )
+        before = carried
+        carried = [checkpoints.count("mail.entries") for checkpoints in exchange.all_checkpoints()]
         if carried == before:
             return
         for partition in partitions:

@@ -32,10 +32,8 @@ from onparity_core.values.errors import InputError
 class Folder:
     def __init__(self, path: Path, exchange: str = "") -> None:
         """Starts the files afresh, unless they are this exchange's archive, which goes on."""
-        self.path, self.manifest = (
-            path,
-            read_manifest(path, exchange) or ArchiveManifest(exchange=exchange),
-        )
+        self.path = path
+        self.manifest = read_manifest(path, exchange) or ArchiveManifest(exchange=exchange)
         self.summary = self.manifest.summary
         self._counter = SummaryCounter(self.summary)
         self._files: dict[type[Message], IO[bytes]] = {}

@@ -56,11 +56,9 @@ def save_class(listings: Listings, klass: ClassState) -> SavedClass:
 def load_class(listings: Listings, klass: ClassState, saved: SavedClass, names: Names) -> None:
     klass.now, klass.seq, klass.executions = saved.now, saved.seq, saved.executions
     klass.ids = OrderIds(saved.orders_today, saved.ids, saved.id_marks)
-    klass.specialist, klass.modelled, klass.windows = (
-        saved.specialist,
-        saved.modelled,
-        saved.windows,
-    )
+    klass.specialist = saved.specialist
+    klass.modelled = saved.modelled
+    klass.windows = saved.windows
     klass.pre_open, klass.announced = saved.pre_open, saved.announced
     klass.turns, klass.told_undirected = saved.turns, saved.told_undirected
     klass.quote_fills = {member: QuoteFills(fills) for member, fills in saved.quote_fills.items()}

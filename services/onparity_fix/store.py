@@ -113,10 +113,8 @@ class Store:
     def _ends(self) -> dict[str, tuple[int, str]]:
         places = {}
         for partition in range(self._exchange.partitions):
-            checkpoints, keys = (
-                self._exchange.checkpoints(partition),
-                self._exchange.keys(partition),
-            )
+            checkpoints = self._exchange.checkpoints(partition)
+            keys = self._exchange.keys(partition)
             for stream in STREAMS:
                 last = self._server.confirmed("xrevrange", keys(stream), "+", "-", 1)
                 place = checkpoints.count(f"{stream}.entries"), "0-0"

@@ -209,15 +209,11 @@ class PerformanceService(ShowsReviews):
 
     def load(self, state: SavedAccounts) -> None:
         self._accounts, self._reviewer.unpublished = state.accounts, state.unpublished
-        self._published_at, self._queue.earlier_settings = (
-            state.published_at,
-            state.earlier_settings,
-        )
+        self._published_at = state.published_at
+        self._queue.earlier_settings = state.earlier_settings
         self._reviewer.settings = self._transfers.settings = self.settings
-        self._transfers.last_figures, self._transfers.borrowers = (
-            state.last_figures,
-            state.borrowers or {},
-        )
+        self._transfers.last_figures = state.last_figures
+        self._transfers.borrowers = state.borrowers or {}
         if state.borrowers is None:
             for root in [state.accounts[name] for name in state.unpublished]:
                 self._transfers.borrowers.update({name: root.now for name, _ in root.lent.values()})

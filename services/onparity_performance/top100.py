@@ -57,10 +57,8 @@ def rank_classes(
     for place, name in enumerate([*equity, *indexes], 1):
         rank = place if place <= len(equity) and totals[name] else None
         rules = settings.rules_for(name)
-        program, split = (
-            settings.program_on(rules, effective).name,
-            split_of(name, rules, as_of, units),
-        )
+        program = settings.program_on(rules, effective).name
+        split = split_of(name, rules, as_of, units)
         if rank and rank <= LIST_LENGTH:
             listed = settings.program_on(replace(rules, program="phlx-top100"), effective)
             program, split = listed.name.replace("top100", "80"), "top_100"

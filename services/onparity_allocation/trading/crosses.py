@@ -43,11 +43,9 @@ def cross(series: Series, event: Cross) -> None:
 
 
 def _refusal(series: Series, event: Cross) -> tuple[Rejected, str] | None:
-    bid, ask, price = (
-        price_in_object(series.nbbo_bid()),
-        price_in_object(series.nbbo_ask()),
-        event.price,
-    )
+    bid = price_in_object(series.nbbo_bid())
+    ask = price_in_object(series.nbbo_ask())
+    price = event.price
     if series.halted:
         return Rejected.HALTED, "trading is halted"
     if series.pre_open:

@@ -51,9 +51,9 @@ _decode_run = msgspec.msgpack.Decoder(list[OrderReport]).decode
 
 def add(db: Connection, records: Batch) -> None:
     """The trades and the reports among them."""
-    reader, trades, reports = Reader(Names()), list[Trade](), list[OrderReport]()
     if records.symbols:
         return  # It is of the tape.
+    reader, trades, reports = Reader(Names()), list[Trade](), list[OrderReport]()
     reader.open(records)
     while kind := reader.next():
         if kind == REPORT:

@@ -65,7 +65,7 @@ class Machine(Names):
         reader, self.received = self._reader, received
         reader.open(batch if reader.can_read(batch) else _without_quotes(batch))
         in_cache = LIVE_SERIES_IN_CACHE if received else SERIES_IN_CACHE
-        fetches, fetched = COMPILED and self.series_count() > in_cache, i64(0)
+        fetches, rows_ahead = COMPILED and self.series_count() > in_cache, i64(0)
         while kind := reader.next():
             if kind == QUOTE:
                 self.on_quote(reader.quote)
@@ -78,8 +78,10 @@ class Machine(Names):
             else:
                 assert kind == MESSAGE, "a record came in as input"
                 self.on_message(reader.message)
-            if fetches and (fetched := fetched - 1) < 0:
-                self._sum_fetched, fetched = self.fetch(reader, FETCH_ROWS), FETCH_ROWS - 1
+            if fetches:
+                if not rows_ahead:
+                    self._sum_fetched, rows_ahead = self.fetch(reader, FETCH_ROWS), FETCH_ROWS
+                rows_ahead -= 1
 
     def series_count(self) -> int:
         return 0

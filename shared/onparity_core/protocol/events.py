@@ -1,7 +1,7 @@
 """What comes into the exchange, once text has become numbers.
 
 These are also the stored form, each an array of its tag and fields, except that a batch holds its
-quotes as packed rows. A tag is never reused, and a new field goes last with a default.
+quotes and orders as packed rows. A tag is never reused, and a new field goes last with a default.
 
 Each struct is its event's one declaration, in the terms of `declaring.py`. Parsing, rights, OpenAPI
 and the tables' columns are derived from those that `PlainEvent` lists.

@@ -49,10 +49,8 @@ def retire(exchange: Exchange) -> bool:
         if time.monotonic() > deadline:
             raise OnparityError("a FIX acceptor is running: stop it, and any standby, first")
         time.sleep(0.1)
-    was_holding, fields = (
-        any(map(places, exchange.all_checkpoints())),
-        [f"{s}.fix" for s in STREAMS],
-    )
+    was_holding = any(map(places, exchange.all_checkpoints()))
+    fields = [f"{s}.fix" for s in STREAMS]
     for partition in range(exchange.partitions):
         exchange.server.write("HDEL", exchange.keys(partition)("ledger"), *fields)
     return was_holding

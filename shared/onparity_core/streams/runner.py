@@ -157,10 +157,8 @@ class Runner:
         self._run(scripts.RELEASE, self._lease_keys, checked=False)
 
     def _recover(self) -> None:
-        name, checkpoints = (
-            self._service.name,
-            self._exchange.checkpoints(self._partition, confirmed=True),
-        )
+        name = self._service.name
+        checkpoints = self._exchange.checkpoints(self._partition, confirmed=True)
         self._entries = checkpoints.count(f"{name}.entries")
         self._cursor = (checkpoints.text(f"{name}.cursor") or "0-0").encode()
         replica = Replica(self._exchange, self._service, self._partition)

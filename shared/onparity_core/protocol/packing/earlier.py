@@ -1,4 +1,4 @@
-"""What formats 1 and 2 stored, brought up to the present one. Only this module has to guess.
+"""What formats 1 and 2 stored, brought up to the present one.
 
 They wrote 0 for no price, had a message for each fill, and left out what is now in the last fields
 of the records. The CSV files lack some of those fields too.
@@ -199,11 +199,11 @@ def with_states(reports: list[OrderReport]) -> list[OrderReport]:
     """One order's reports, from its `accepted` on. Those that lack the order's state get it."""
     for before, report in zip([reports[0], *reports], reports):
         if report.state is None:
-            follow_on(report, before)
+            _follow_on(report, before)
     return reports
 
 
-def follow_on(report: OrderReport, before: OrderReport) -> None:
+def _follow_on(report: OrderReport, before: OrderReport) -> None:
     """Works the order's state out from the report before. A stop's price is not known."""
     step, has_terms = report.event, report.event in ("accepted", "replaced")
     report.order_qty = report.qty if has_terms else before.order_qty

@@ -160,11 +160,9 @@ def execution_row(trade: Trade) -> Execution:
     """With this trade as its one part."""
     assert trade.order_kind and trade.contra_kind, "the trade lacks its parties' kinds"
     row, role = Execution(), trade.order_role or Role.CUSTOMER
-    row.ts, row.number, row.first_trade = (
-        trade.ts,
-        number_in(trade.execution),
-        number_in(trade.trade),
-    )
+    row.ts = trade.ts
+    row.number = number_in(trade.execution)
+    row.first_trade = number_in(trade.trade)
     row.option_class, row.symbol = class_of(trade.symbol), trade.symbol
     row.buys, row.price, row.qty = trade.side == "buy", trade.price, trade.qty
     row.method, row.quoted = trade.method, price_in_row(trade.quoted)

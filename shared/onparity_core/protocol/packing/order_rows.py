@@ -71,6 +71,10 @@ class Party:
         self.kind, self.id, self.member, self.account, self.role = kind, id, member, account, role
 
 
+def blank_party() -> Party:
+    return Party(PartyKind.ORDER, "", "", "", Role.CUSTOMER)
+
+
 @final
 @mypyc_attr(acyclic=True)
 class Part:
@@ -102,7 +106,7 @@ class Execution:
         self.method: Method = "crowd"
         self.nbbo_bid: i64 = NO_PRICE
         self.nbbo_ask: i64 = NO_PRICE
-        self.incoming = Party(PartyKind.ORDER, "", "", "", Role.CUSTOMER)
+        self.incoming = blank_party()
         self.has_role = True
         """The first release did not record the incoming side's."""
         self.parts: list[Part] = []

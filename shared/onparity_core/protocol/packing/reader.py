@@ -2,11 +2,7 @@
 
 from typing import Final, cast, final
 
-from librt.strings import (
-    read_i16_le,
-    read_i32_le,
-    read_i64_le,
-)
+from librt.strings import read_i16_le, read_i32_le, read_i64_le
 from librt.vecs import append, vec
 from mypy_extensions import i64
 
@@ -39,10 +35,17 @@ from onparity_core.protocol.packing.layout import (
     STATES,
     Batch,
 )
-from onparity_core.protocol.packing.order_rows import Execution, OrderRow, Part, Party, ReportRow
+from onparity_core.protocol.packing.order_rows import (
+    Execution,
+    OrderRow,
+    Part,
+    Party,
+    ReportRow,
+    blank_party,
+)
 from onparity_core.protocol.packing.rows import NO_NAME, BestRow, Name, Names, QuoteRow
 from onparity_core.protocol.records import Step
-from onparity_core.protocol.words import Basis, PartyKind, Role
+from onparity_core.protocol.words import Basis
 
 _UNASKED: Final = Name("", listed=False)
 _NO_MESSAGE: Final = Message()
@@ -67,7 +70,6 @@ class Reader:
         self._series = vec[Name]()
         self._words: list[str] = []
         self._markets = vec[Name]()
-        self._incoming = _no_party()
         self._parts: list[Part] = []
         self._rows = b""
         self._messages: list[Message] = []
@@ -305,19 +307,18 @@ class Reader:
         execution.quoted = self._i64()
         execution.first_trade = self._i64()
         execution.fee = self._i64()
-        execution.incoming = self._read_party(self._incoming)
+        self._read_party(execution.incoming)
         count = self._i32()
         while len(self._parts) < count:
-            self._parts.append(Part(_no_party(), 0, Basis.REMAINDER))
+            self._parts.append(Part(blank_party(), 0, Basis.REMAINDER))
         execution.parts = self._parts[:count]
         for part in execution.parts:
             self._read_party(part.party)
             part.qty, part.basis, part.fee = self._i32(), BASES[self._u8()], self._i64()
 
-    def _read_party(self, party: Party) -> Party:
+    def _read_party(self, party: Party) -> None:
         party.kind, party.id = KINDS[self._u8()], self._word()
         party.member, party.account, party.role = self._word(), self._word(), ROLES[self._u8()]
-        return party
 
     def _next_message(self) -> Message:
         self._messages_read += 1
@@ -356,7 +357,3 @@ class Reader:
 
 def _narrow_quote_bytes(flags: i64) -> i64:
     return 32 + (8 if flags & ARRIVED else 0) + (8 if flags & SIGNED else 0)
-
-
-def _no_party() -> Party:
-    return Party(PartyKind.ORDER, "", "", "", Role.CUSTOMER)

@@ -2,12 +2,7 @@
 
 from typing import Any, Final, final
 
-from librt.strings import (
-    BytesWriter,
-    write_i16_le,
-    write_i32_le,
-    write_i64_le,
-)
+from librt.strings import BytesWriter, write_i16_le, write_i32_le, write_i64_le
 from mypy_extensions import i64, u8
 
 from onparity_core.protocol.events import Message
