@@ -18,7 +18,7 @@ FAULTS = int(os.environ.get("ONPARITY_STORM_FAULTS", 0))
 SEED = int(os.environ.get("ONPARITY_FAULT_SEED", 1))
 WRITES = {
     *(f"runner {name}" for name in "ACQUIRE HEARTBEAT COMMIT SNAPSHOT RELEASE".split()),
-    *("runner APPEND_MAIL", "runner ARCHIVED", "feed APPEND", "configure APPEND"),
+    *("runner APPEND_WHEN_FULL", "runner ARCHIVED", "feed APPEND", "configure APPEND"),
     *("configure WRITE", "archive ARCHIVED", "disk sync file", "disk rename", "disk sync folder"),
 }
 SPARE_STORMS = 10
@@ -82,7 +82,7 @@ def no_fencing(patch):
 
 def mail_that_arrives_again(patch):
     line = "if stored >= after or (before >= 0 and stored ~= before) then return stored end"
-    without(patch, line, "APPEND_MAIL")
+    without(patch, line, "APPEND_WHEN_FULL")
 
 
 def a_trim_before_the_sync(patch):

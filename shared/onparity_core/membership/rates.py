@@ -13,13 +13,25 @@ SOURCES_A_MEMBER = 100
 SOURCE_KEPT_S = 8 * 86_400
 """Longer than the quote service keeps a silent sender."""
 
-Cost = Literal["reads", "posts", "events"]
+CANCELS_AT_LEAST, CANCELS_PER_EVENT = 10_000, 2
+KILLS = 1000
+"""A second, for each login."""
+
+Cost = Literal["reads", "posts", "events", "cancels", "kills"]
 
 
 class TooFastError(Exception):
     def __init__(self, message: str, wait_s: int) -> None:
         super().__init__(message)
         self.wait_s = wait_s
+
+
+def _rate_of(login: Login, cost: Cost) -> int:
+    if cost == "events":
+        return login.rate
+    if cost == "cancels":
+        return max(CANCELS_AT_LEAST, CANCELS_PER_EVENT * login.rate)
+    return KILLS if cost == "kills" else login.requests
 
 
 class Rates:
@@ -32,7 +44,7 @@ class Rates:
 
     def charge(self, login: Login, cost: Cost, count: int = 1) -> None:
         """A batch may overdraw, and is paid off before the next. A refusal costs nothing."""
-        rate = login.rate if cost == "events" else login.requests
+        rate = _rate_of(login, cost)
         with self._lock:
             now, most = self._clock(), rate * SAVED_UP_S
             balance, since = self._balances.get((login.name, cost), (most, now))

@@ -157,6 +157,8 @@ class Replace(SeriesEvent, tag=5):
     arrival: _Stamped[int] = 0
     stop: Annotated[int | None, Given("stop")] = None
     member: _Member = ""
+    must_lower: _Stamped[bool] = False
+    """Whether it was let past a limit on the promise that it raises no quantity."""
 
     def validate(self) -> None:
         if self.qty is None and self.price is None and self.stop is None:
@@ -282,6 +284,7 @@ class PreOpen(ClassEvent, tag=19):
     declared = Declared("pre_open", ("official",), narrowed_by=_SCOPE)
 
     option_class: _AnyClass
+    by: _Officials = ()
 
     def validate(self) -> None:
         _refuse_series(self.option_class)
@@ -293,6 +296,7 @@ class Open(ClassEvent, tag=20):
     option_class: _AnyClass
     symbol: _AnySymbol
     reference: Annotated[int | None, Given("limit", default=None)]
+    by: _Officials = ()
 
     def validate(self) -> None:
         self.option_class, self.symbol = _scope(self.option_class, self.symbol)
@@ -347,9 +351,22 @@ class MassCancel(ClassEvent, tag=23):
     symbol: _AnySymbol = ""
     side: Side | None = None
     what: Holdings = "all"
+    underlying: Annotated[str, Given("symbol")] = ""
+    """Every class that is a root of this one. They may be in any partition."""
+    disconnect: _Stamped[bool] = False
+    """Whether the exchange sent it, as the member asked, when a connection or a login ended."""
+    ids: _Stamped[tuple[str, ...] | None] = None
+    """If given, the only orders that it takes."""
 
     def validate(self) -> None:
+        # `underlying` is also a name for `symbol`, so it may have been read as both.
+        if is_option(self.underlying):
+            self.symbol = self.symbol or self.underlying
+        elif self.symbol == self.underlying:
+            self.symbol = ""
         self.option_class, self.symbol = _scope(self.option_class, self.symbol)
+        if self.option_class:
+            self.underlying = ""
 
 
 class Kill(ClassEvent, tag=24):

@@ -100,6 +100,7 @@ class Cancelled(StrEnum):
     KILLED = "killed"
     END_OF_DAY = "end_of_day"
     EXPIRED = "expired"
+    DISCONNECT = "disconnect"
 
 
 class Rejected(StrEnum):

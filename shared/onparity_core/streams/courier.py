@@ -27,4 +27,6 @@ def carry(exchange: Exchange, sender: str, number: int, mail: Batch) -> None:
     """A sender's numbers rise, so a partition that has this one or a later one has the mail."""
     for partition, share in enumerate(split(mail, exchange.partitions)):
         if len(share):
-            intake.append(exchange, partition, share, sender, (-1, number), scripts.APPEND_MAIL)
+            intake.append(
+                exchange, partition, share, sender, (-1, number), scripts.APPEND_WHEN_FULL
+            )

@@ -68,7 +68,9 @@ def position(exchange: Exchange, partition: int, feed: str) -> int:
     return int(exchange.server.call("get", exchange.keys(partition)("feed", feed)) or 0)
 
 
-def send(exchange: Exchange, events: Batch | Iterable[Message]) -> None:
+def send(
+    exchange: Exchange, events: Batch | Iterable[Message], script: Script = scripts.APPEND
+) -> None:
     """Adds events once, however often the connection fails meanwhile."""
     batch = events if isinstance(events, Batch) else pack(events)
     for run in figures_apart(batch, exchange.partitions):
@@ -77,7 +79,7 @@ def send(exchange: Exchange, events: Batch | Iterable[Message]) -> None:
                 if len(piece):
                     _sender.number += 1
                     span = -1, _sender.number
-                    append(exchange, partition, piece, _sender.name, span, kept_s=NUMBER_KEPT_S)
+                    append(exchange, partition, piece, _sender.name, span, script, NUMBER_KEPT_S)
 
 
 def is_overloaded(exchange: Exchange, backlog: int = BACKLOG_EVENTS) -> bool:

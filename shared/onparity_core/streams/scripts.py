@@ -252,4 +252,4 @@ redis.call('SET', KEYS[3], ARGV[2], 'EX', ARGV[6])
 return after
 """
 APPEND = Script("#!lua" + _APPEND)
-APPEND_MAIL = Script("#!lua flags=allow-oom" + _APPEND)
+APPEND_WHEN_FULL = Script("#!lua flags=allow-oom" + _APPEND)
