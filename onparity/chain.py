@@ -41,10 +41,7 @@ class Chain:
             shares = [split(batch, len(self.partitions)) for batch in waiting]
             waiting = []
             for number, machines in enumerate(self.partitions):
-                written = _through(machines, [each[number] for each in shares])
-                if "mail" in written:
-                    waiting.append(written.pop("mail"))
-                yield from written.values()
+                yield from _through(machines, "input", [each[number] for each in shares], waiting)
 
     def step(self, events: Iterable[Message]) -> list[Message]:
         """As `run`, with each event and each record as an object."""
@@ -66,12 +63,27 @@ class Chain:
         return [msgspec.msgpack.decode(each[0].tally(), type=Tally) for each in self.partitions]
 
 
-def _through(machines: list[Machine], events: list[Batch]) -> dict[str, Batch]:
-    streams = {"input": events}
+def _through(
+    machines: list[Machine], stream: str, batches: list[Batch], mail: list[Batch]
+) -> Iterator[Batch]:
+    """The records that these batches cause. What a machine gives goes on before it takes more."""
     for machine in machines:
-        if machine.reads in streams:
-            for batch in streams[machine.reads]:
-                machine.take(batch)
-            for stream, written in machine.give().items():
-                streams[stream] = [written]
-    return {stream: batches[0] for stream, batches in streams.items() if stream not in _READ}
+        if machine.reads == stream:
+            for batch in batches:
+                machine.open(batch)
+                while not machine.work():
+                    yield from _passed_on(machines, machine.give(), mail)
+            if written := machine.give():
+                yield from _passed_on(machines, written, mail)
+
+
+def _passed_on(
+    machines: list[Machine], written: dict[str, list[Batch]], mail: list[Batch]
+) -> Iterator[Batch]:
+    mail += written.pop("mail", ())
+    for stream, batches in written.items():
+        if stream not in _READ:
+            yield from batches
+    for stream, batches in written.items():
+        if stream in _READ:
+            yield from _through(machines, stream, batches, mail)

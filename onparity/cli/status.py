@@ -10,6 +10,7 @@ from onparity_core.values.errors import OnparityError
 
 if TYPE_CHECKING:
     from onparity_core.streams.diagnosis import Diagnosis
+    from onparity_core.streams.exchange import Exchange
     from onparity_core.streams.fix_hold import FixHold
 
 FAULTS_TOLD = 8
@@ -27,9 +28,16 @@ def status(
             help="Stop keeping records for a FIX acceptor that will not run again.",
         ),
     ] = False,
+    set_aside: Annotated[
+        list[str] | None,
+        Option(
+            metavar="RECORD",
+            help="Make a process pass over a record on which it has died twice.",
+        ),
+    ] = None,
 ) -> None:
     """Show each service, and what waits in Redis. Exits with 1 if the exchange is not working."""
-    from onparity_core.streams import fix_hold
+    from onparity_core.streams import deaths, fix_hold
     from onparity_core.streams.diagnosis import Cause, Examiner
 
     exchange = where.connect(later_s=0)
@@ -43,9 +51,13 @@ def status(
     if retire_fix:
         was_holding = fix_hold.retire(exchange)
         print("FIX is retired." if was_holding else "No records were being kept for FIX.")
+    for record in set_aside or ():
+        for death in deaths.set_aside(exchange, record):
+            print(f"{record} is set aside for {deaths.title_of(death.reader, death.partition)}.")
     found = Examiner(exchange).diagnose()
     if found.all_checkpoints:
         _show(found)
+        _show_deaths(exchange, found)
     # A service that is working through a backlog is working.
     for problem in found.problems:
         if problem.cause is Cause.BEHIND:
@@ -59,6 +71,7 @@ def _show(found: "Diagnosis") -> None:
     from onparity.cli import display
 
     states = dict.fromkeys(found.alive, "running") | dict.fromkeys(found.stalled, "stalled")
+    states |= {whose: "busy" for whose, each in found.alive.items() if each.busy_s}
     table = display.table("Partition>", "Service", "State", "Events read>", "Waiting>", "Starts>")
     for partition, checkpoints in enumerate(found.all_checkpoints):
         for name in READS:
@@ -81,6 +94,22 @@ def _show(found: "Diagnosis") -> None:
         print(f"Redis at {node.name} uses {node.memory()}.")
         if node.replicas or found.replicas_required:
             print(f"Its replicas: {node.replicas} in sync, {found.replicas_required} required.")
+
+
+def _show_deaths(exchange: "Exchange", found: "Diagnosis") -> None:
+    from onparity_core.streams import deaths
+
+    for record in deaths.passed_over(found.all_checkpoints):
+        print(f"Set aside: record {record}.")
+    for checkpoints in found.all_checkpoints:
+        for death in deaths.standing(checkpoints):
+            print(f"{death.text()}.")
+            if death.place.row != deaths.SOMEWHERE:
+                print(f"  It holds: {deaths.contents(exchange, death)}")
+            if obstacle := death.obstacle(checkpoints):
+                print(f"  It cannot be set aside: {obstacle}.")
+            else:
+                print(f"  To go on without it: onparity status --set-aside {death.record()}")
 
 
 def _show_fix(fix: "FixHold") -> None:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 
+from onparity_core.streams import deaths
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import READS
 from onparity_core.values.errors import OnparityError
@@ -22,11 +23,15 @@ def wait_until_processed(
             if now_done != done:
                 done, moved_at = now_done, time.monotonic()
             elif time.monotonic() - moved_at > patience_s:
-                raise OnparityError(
-                    checkpoints.text("alarm")
-                    or f"the {service} service of partition {partition} has left "
-                    f"{goal - done} entries unread for {patience_s:g} s: is it running?"
-                )
+                died = [d.text() for d in deaths.standing(checkpoints) if d.reader == service]
+                fault = checkpoints.text("alarm") or "".join(died)
+                if fault or not _is_at_work(exchange, partition, service, patience_s):
+                    raise OnparityError(
+                        fault
+                        or f"the {service} service of partition {partition} has left "
+                        f"{goal - done} entries unread for {patience_s:g} s: is it running?"
+                    )
+                moved_at = time.monotonic()
             meanwhile()
             time.sleep(0.005)
 
@@ -44,3 +49,12 @@ def wait_until_processed(
             return
         for partition in partitions:
             wait_for(partition, "performance", "mail.archived", carried[partition])
+
+
+def _is_at_work(exchange: Exchange, partition: int, service: str, patience_s: float) -> bool:
+    """On a long step, or on an entry whose output it commits in parts."""
+    return any(
+        status.busy_s or time.time() - status.read_at < patience_s
+        for status in exchange.statuses()
+        if (status.partition, status.service) == (partition, service)
+    )

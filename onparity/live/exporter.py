@@ -8,9 +8,9 @@ from onparity.output.folder import Folder
 from onparity.output.tables.summary import Summary
 from onparity_core.protocol.views import Tally
 from onparity_core.streams import scripts
-from onparity_core.streams.entries import decode_entry
 from onparity_core.streams.exchange import Checkpoints, Exchange
 from onparity_core.streams.layout import RECORDS
+from onparity_core.streams.watch import Watch
 from onparity_core.values.errors import DataLostError
 
 log = logging.getLogger("onparity")
@@ -35,6 +35,7 @@ class Exporter:
         self._positions = folder.manifest.positions
         self._is_the_archive = False
         self._trimmed: dict[str, tuple[int, str]] = {}
+        self._watches: dict[str, Watch] = {}
 
     def claim_archive(self, indexed: bool = True) -> None:
         """Makes this folder the one that records move to. Nothing is dropped before it has them."""
@@ -66,6 +67,8 @@ class Exporter:
         if stream == "tape" and checkpoints.count("tape.dropped"):
             # An earlier release's archive does not remember that it began after them.
             self._folder.note_tape_gap(partition, self._exchange.partitions, at_start=True)
+        watch = self._watch(partition, stream, checkpoints)
+        watch.rest(done)
         while done < last:
             page = self._server.confirmed("xrange", key, f"({cursor}", "+", PAGE_ENTRIES)
             if not page:
@@ -74,14 +77,21 @@ class Exporter:
                 break
             for entry_id, fields in page:
                 number = int(fields.get(b"i", 0))
-                decoded = decode_entry((entry_id, fields), stream, 0)
-                if decoded.fault:
-                    log.error("%s", decoded.fault)
                 if number > done + 1:
                     self._explain_gap(partition, stream, number - 1)
-                self._folder.write(decoded.batch)
+                if fault := watch.records(number, (entry_id, fields), self._folder.write).fault:
+                    log.error("%s", fault)
                 done, cursor = self._positions[name] = max(number, done), entry_id.decode()
+            watch.rest(done)
         return done - start
+
+    def _watch(self, partition: int, stream: str, checkpoints: Checkpoints) -> Watch:
+        if not (watch := self._watches.get(name := f"{partition}:{stream}")):
+            watch = Watch(self._exchange, "archive", partition, stream, not self._is_the_archive)
+            self._watches[name] = watch
+            watch.note_first_rows()
+        watch.look(checkpoints)
+        return watch
 
     def _explain_gap(self, partition: int, stream: str, last_missing: int) -> None:
         checkpoints = self._exchange.checkpoints(partition)

@@ -26,6 +26,7 @@ def serve_rules(
     metrics_port: int | None,
 ) -> None:
     from onparity_core.streams import hosting
+    from onparity_core.streams.keeper import Keeper
     from onparity_core.streams.runner import Runner
 
     if partition is not None and partition >= exchange.partitions:
@@ -35,9 +36,9 @@ def serve_rules(
     hosting.exit_on_signal(runners)
     if metrics_port is None:
         metrics_port = free_port(FIRST_METRICS_PORT + list(SERVICES).index(name), host)
-    log.info(
-        "%s: metrics at %s", name, hosting.serve_metrics(exchange, runners, host, metrics_port)
-    )
+    keeper = Keeper(exchange, name, [runner.lease for runner in runners])
+    address = hosting.serve_metrics(exchange, runners, host, metrics_port, keeper)
+    log.info("%s: metrics at %s", name, address)
     hosting.run_forever(runners)
 
 

@@ -127,7 +127,7 @@ def test_fetching_series_ahead_changes_no_record():
         for entry in entries:
             for machine in machines:
                 machine.take(stored.ANY.decode(entry), received)
-                given = {name: stored.encode_batch(each) for name, each in machine.give().items()}
+                given = {name: stored.encode_batch(one) for name, [one] in machine.give().items()}
                 batches.append(given)
                 entry = given.get(machine.writes[0])
         assert min(each.series_count() for each in machines) > LIVE_SERIES_IN_CACHE

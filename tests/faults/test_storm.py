@@ -72,8 +72,8 @@ def without(patch, line, *names):
 
 
 def a_commit_that_adds_its_output_again(patch):
-    without(patch, "if done == tonumber(ARGV[6]) then return 'ok' end", "COMMIT")
-    without(patch, "if done ~= entries then return 'its checkpoint went back' end", "COMMIT")
+    without(patch, "if done == tonumber(ARGV[7]) and rows == ARGV[9] then return 'ok' end", "COMMIT")
+    without(patch, "if went_back then return 'its checkpoint went back' end", "COMMIT")
 
 
 def no_fencing(patch):

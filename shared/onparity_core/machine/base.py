@@ -8,8 +8,9 @@ from mypy_extensions import i64
 
 from onparity_core.machine.measures import Measure, Totals
 from onparity_core.machine.snapshots import Snapshot, decode_snapshot
-from onparity_core.protocol.events import Committee, Configure, Message, Reject
+from onparity_core.protocol.events import Committee, Configure, Event, Message, Reject, about
 from onparity_core.protocol.packing.layout import AWAY, END, EXECUTION, MESSAGE, ORDER, QUOTE, Batch
+from onparity_core.protocol.packing.objects import message_in
 from onparity_core.protocol.packing.order_rows import Execution, OrderRow
 from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import BestRow, Names, QuoteRow
@@ -23,6 +24,11 @@ SERIES_IN_CACHE: Final = 4000
 LIVE_SERIES_IN_CACHE: Final = 400
 """The state of so many stays in the processor's cache. Live, other processes run between steps."""
 FETCH_ROWS: Final = 64
+ALL_ROWS: Final = 1 << 60
+BATCH_BYTES = 1 << 18
+"""A batch of output ends at about this size, even in the midst of what one event causes."""
+FULL_BATCHES = 16
+"""With so many ended and not yet given, a machine takes no further row."""
 
 Handlers = dict[type[Message], Callable[[Any], object]]
 
@@ -51,6 +57,13 @@ class Machine(Names):
         self.partition = partition
         # People read the tape from any point, so each of its batches names its own series.
         self.outputs = {stream: Writer(lasting=stream != "tape") for stream in self.writes}
+        self._batch_bytes, self._full_batches = BATCH_BYTES, FULL_BATCHES
+        for out in self.outputs.values():
+            out.limit(BATCH_BYTES, self._end_full_batches)
+        self._ended: list[tuple[str, Batch]] = []
+        self._is_full = False
+        self.rows_taken: i64 = 0
+        """Of the batch in hand."""
         self.predates_mail = False
         """Whether it is replaying input that was first handled by a release without mail."""
         self.received = 0
@@ -62,9 +75,23 @@ class Machine(Names):
 
     def take(self, batch: Batch, received: int = 0) -> None:
         """Handles the next batch of its input, whose messages it may change."""
-        reader, self.received = self._reader, received
-        reader.open(batch if reader.can_read(batch) else _without_quotes(batch))
-        in_cache = LIVE_SERIES_IN_CACHE if received else SERIES_IN_CACHE
+        self.open(batch, received)
+        while not self.work():
+            pass
+
+    def open(self, batch: Batch, received: int = 0) -> int:
+        """Takes the next batch in hand, for `work`. Gives its number of rows."""
+        readable = batch if self._reader.can_read(batch) else _without_quotes(batch)
+        self._reader.open(readable)
+        self.received, self.rows_taken = received, 0
+        return len(readable)
+
+    def work(self, end: i64 = ALL_ROWS) -> bool:
+        """Handles the rows before `end`. Gives False if it stopped short, for a call of `give`."""
+        reader, row = self._reader, self.rows_taken
+        if row >= end:
+            return True
+        in_cache = LIVE_SERIES_IN_CACHE if self.received else SERIES_IN_CACHE
         fetches, rows_ahead = COMPILED and self.series_count() > in_cache, i64(0)
         while kind := reader.next():
             if kind == QUOTE:
@@ -78,10 +105,29 @@ class Machine(Names):
             else:
                 assert kind == MESSAGE, "a record came in as input"
                 self.on_message(reader.message)
+            row += 1
+            if row == end or self._is_full:
+                break
             if fetches:
                 if not rows_ahead:
                     self._sum_fetched, rows_ahead = self.fetch(reader, FETCH_ROWS), FETCH_ROWS
                 rows_ahead -= 1
+        self.rows_taken = row
+        return row == end or not kind
+
+    def set_aside(self, reject: Reject) -> None:
+        """Passes over the next row, and gives this in its place, with what names the event."""
+        reader = self._reader
+        self.rows_taken += 1
+        if reader.next() in (QUOTE, ORDER, MESSAGE):
+            event = message_in(reader)
+            if isinstance(event, Event):
+                reject.seq = event.seq
+                about(event, reject)
+        if Reject in self._handlers:
+            self.on_message(reject)
+        else:
+            self.outputs[self.writes[0]].send(reject)
 
     def series_count(self) -> int:
         return 0
@@ -94,9 +140,26 @@ class Machine(Names):
         """
         return 0
 
-    def give(self, least_bytes: int = 1) -> dict[str, Batch]:
-        """What it has written on each stream, unless that is less than this as yet."""
-        return {name: out.take() for name, out in self.outputs.items() if out.size() >= least_bytes}
+    def give(self, only_ended: bool = False) -> dict[str, list[Batch]]:
+        """What it has written on each stream, or only the batches that have reached their size."""
+        if not only_ended:
+            self._end_batches(1)
+        given: dict[str, list[Batch]] = {}
+        for name, batch in self._ended:
+            given.setdefault(name, []).append(batch)
+        self._ended, self._is_full = [], False
+        if len(given) > 1:
+            return {name: given[name] for name in self.outputs if name in given}
+        return given
+
+    def _end_full_batches(self) -> None:
+        self._end_batches(self._batch_bytes)
+        self._is_full = len(self._ended) >= self._full_batches
+
+    def _end_batches(self, least_bytes: int) -> None:
+        for name, out in self.outputs.items():
+            if out.size() >= least_bytes:
+                self._ended.append((name, out.take()))
 
     def renumber(self) -> None:
         """Announces its series anew, so that its readers need nothing that came before."""

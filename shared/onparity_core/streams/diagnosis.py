@@ -11,7 +11,7 @@ from enum import StrEnum, auto
 from typing import Any, NamedTuple
 
 from onparity_core.machine.measures import Measure
-from onparity_core.streams import fix_hold, scripts
+from onparity_core.streams import deaths, fix_hold, scripts
 from onparity_core.streams.entries import Entry
 from onparity_core.streams.exchange import Checkpoints, Exchange
 from onparity_core.streams.fix_hold import FixHold
@@ -37,6 +37,7 @@ class Cause(StrEnum):
     REFUSING = auto()
     FULL = auto()
     REPLICAS = auto()
+    DYING = auto()
     DOWN = auto()
     STALLED = auto()
     BEHIND = auto()
@@ -113,6 +114,7 @@ class Diagnosis:
         if not self.all_checkpoints:
             return
         yield Measure("data_loss_alarm", (), Cause.DATA_LOST in causes)
+        yield Measure("set_aside_records", (), len(list(deaths.passed_over(self.all_checkpoints))))
         yield Measure("archive_claimed", (), bool(self.archive()))
         yield Measure("archive_lag_entries", (), self.unarchived())
         yield Measure("archive_lag_seconds", (), self.archive_lag_s)
@@ -200,6 +202,8 @@ class Examiner:
         for partition, checkpoints in enumerate(found.all_checkpoints):
             if alarm := checkpoints.text("alarm"):
                 found.problems.append(Problem(Cause.DATA_LOST, alarm))
+            for death in deaths.standing(checkpoints):
+                found.problems.append(Problem(Cause.DYING, death.text()))
             for name in READS:
                 self._examine_service(found, partition, name, now)
             for stream in RECORDS:
@@ -236,6 +240,8 @@ class Examiner:
         if stuck_s > STALLED_S:
             found.stalled.add((partition, name))
             text = f"{title} is stalled: it has read nothing for {stuck_s:.0f} s while entries wait"
+            if status.busy_s:
+                text += f", as its process has been at work on one step for {status.busy_s:.0f} s"
             found.problems.append(Problem(Cause.STALLED, text))
         elif status.behind_s > BEHIND_S or status.lag_events > BEHIND_EVENTS:
             text = f"{title} is {status.lag_events:,} events behind"

@@ -5,7 +5,7 @@ import socket
 import threading
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from wsgiref.simple_server import WSGIRequestHandler, make_server
+from wsgiref.simple_server import WSGIRequestHandler, WSGIServer, make_server
 from wsgiref.types import StartResponse, WSGIEnvironment
 
 from prometheus_client import make_wsgi_app
@@ -36,20 +36,28 @@ class Endpoint:
         self.registry = registry_of(self._read)
         self._metrics = make_wsgi_app(self.registry)
 
-    def start(self, host: str, port: int) -> str:
-        """Gives the address of the metrics. Port 0 takes a free one."""
+    def start(
+        self, host: str, port: int, share: Callable[[WSGIServer], None] | None = None
+    ) -> str:
+        """Gives the address of the metrics. Port 0 takes a free one.
+
+        `share` gets the server before any thread runs it, for another process to answer on too.
+        """
 
         class Server(ThreadingWSGIServer):
             address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
 
         try:
-            server = make_server(host, port, self._answer, Server, _Quiet)
+            server = make_server(host, port, self.answer, Server, _Quiet)
         except OSError as error:
             raise InputError(f"cannot serve metrics on {host}:{port}: {error.strerror}") from None
+        if share:
+            server.socket.setblocking(False)
+            share(server)
         threading.Thread(target=server.serve_forever, daemon=True).start()
         return f"http://{host}:{server.server_port}/metrics"
 
-    def _answer(self, request: WSGIEnvironment, respond: StartResponse) -> Iterable[bytes]:
+    def answer(self, request: WSGIEnvironment, respond: StartResponse) -> Iterable[bytes]:
         if request["PATH_INFO"] != "/health":
             page: Iterable[bytes] = self._metrics(request, respond)
             return page

@@ -13,6 +13,7 @@ import uvloop
 from onparity_core.machine.memory import rare_collections
 from onparity_core.streams.endpoint import Endpoint
 from onparity_core.streams.exchange import Exchange
+from onparity_core.streams.keeper import Keeper
 from onparity_core.streams.metrics import Status
 from onparity_core.streams.runner import LEASE_MS, Runner
 
@@ -35,16 +36,20 @@ def exit_on_signal(runners: list[Runner]) -> None:
     signal.signal(signal.SIGINT, stop)
 
 
-def _as_it_stands(status: Status) -> Status:
+def _as_it_stands(runner: Runner) -> Status:
     """A runner keeps a status only once Redis has answered, so an old one means silence."""
-    is_current = status.samples and time.monotonic() - status.made_at < LEASE_MS / 1000
+    status = runner.status
+    answered_at = max(status.made_at, runner.lease.extended_at())
+    is_current = status.samples and time.monotonic() - answered_at < LEASE_MS / 1000
     return status if is_current else status.lapsed()
 
 
-def serve_metrics(exchange: Exchange, runners: list[Runner], host: str, port: int) -> str:
-    """Starts the endpoint and gives its address. Port 0 takes a free one."""
-    endpoint = Endpoint(exchange, lambda: [_as_it_stands(runner.status) for runner in runners])
-    return endpoint.start(host, port)
+def serve_metrics(
+    exchange: Exchange, runners: list[Runner], host: str, port: int, keeper: Keeper | None = None
+) -> str:
+    """Starts the endpoint, and the keeper. Gives the address. Port 0 takes a free one."""
+    endpoint = Endpoint(exchange, lambda: [_as_it_stands(runner) for runner in runners])
+    return endpoint.start(host, port, keeper.start if keeper else None)
 
 
 def run_forever(runners: list[Runner]) -> None:

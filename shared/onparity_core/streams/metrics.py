@@ -44,6 +44,7 @@ METRICS = {
     # The rest are of the whole exchange.
     "problem": Described("gauge", ("cause",), "1 while the exchange has a problem of this kind"),
     "data_loss_alarm": Described("gauge", (), "1 from a loss of data until the alarm is cleared"),
+    "set_aside_records": Described("gauge", (), "Records that an operator has ever set aside"),
     "redis_memory_used_bytes": Described("gauge", ("node",), "Memory that counts toward the limit"),
     "redis_memory_limit_bytes": Described("gauge", ("node",), "The node's maxmemory, or 0"),
     "redis_replicas": Described("gauge", ("node",), "Replicas that are in sync and answering"),
@@ -77,6 +78,15 @@ class Status(Struct):
     """When it last committed a step or took the lease, by the wall clock."""
     made_at: float = 0
     """By the monotonic clock of the service's own process."""
+    busy_s: float = 0
+    """How long its process has been at work with no heartbeat, as the keeper of its lease says."""
+
+    def standing(self, how: Literal["up", "copy", "alarm"]) -> "Status":
+        """Adds that it is up, or else why it stands by."""
+        self.add([Measure("service_up", (), how == "up")])
+        if how != "up":
+            self.add([Measure("service_standby", (how,), 1)])
+        return self
 
     def lapsed(self) -> "Status":
         """As it stands once Redis no longer vouches for it: neither up nor standing by."""
@@ -130,9 +140,7 @@ class Meter:
             self._latency.observe(now - entered_us / 1e6)
 
     def standing_by(self, reason: Literal["copy", "alarm"]) -> Status:
-        status = Status(self._service, self._partition, made_at=time.monotonic())
-        status.add([Measure("service_up", (), 0), Measure("service_standby", (reason,), 1)])
-        return status
+        return Status(self._service, self._partition, made_at=time.monotonic()).standing(reason)
 
     def status(self, epoch: int, lag: int, measures: Iterable[Measure]) -> Status:
         if epoch != self._epoch:

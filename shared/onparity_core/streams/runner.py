@@ -14,20 +14,24 @@ from typing import Any
 
 import msgspec
 
-from onparity_core.machine.base import Machine
+from onparity_core.machine.base import ALL_ROWS, Machine
+from onparity_core.protocol.events import Reject
 from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.protocol.packing.stored import encode_batch
 from onparity_core.streams import courier, scripts
 from onparity_core.streams.connection import DirectConnection
-from onparity_core.streams.entries import Decoded, Entry, decode_entry, is_past
+from onparity_core.streams.deaths import SET_ASIDE_KEPT
+from onparity_core.streams.entries import Decoded, Entry, is_past
 from onparity_core.streams.exchange import Exchange
+from onparity_core.streams.keeper import Lease
 from onparity_core.streams.layout import READS
 from onparity_core.streams.metrics import Meter, Status
 from onparity_core.streams.replica import Replica
 from onparity_core.streams.scripts import Script
 from onparity_core.streams.subscription import READ_ENTRIES, read_on, subscribed
-from onparity_core.values.errors import DataLostError
+from onparity_core.streams.watch import Watch
+from onparity_core.values.errors import DataLostError, OnparityError
 
 log = logging.getLogger("onparity")
 
@@ -35,42 +39,46 @@ HEARTBEAT_S = 0.5
 LEASE_MS = 4000
 STEP_EVENTS = 20_000
 """Reached only behind a backlog, where long steps keep the state in the processor's cache."""
-ENTRY_BYTES = 1 << 18
-"""Within a step, so much is encoded at once, before it leaves the processor's cache."""
+STEP_BYTES = 1 << 22
+"""Of output. A step also ends once its machine is full, even in the midst of an entry."""
 SNAPSHOT_EVENTS = 250_000
 SNAPSHOT_S = 10
 SNAPSHOT_COST = 0.02
 """A large state makes snapshots rarer, so that they take no more than this part of the time."""
-SET_ASIDE_KEPT = 1000
 SET_ASIDE_FIELDS = 100
 
 
-class _FencedError(Exception):
+class _FencedError(OnparityError):
     """Another copy of the service has taken over."""
 
 
-class _TakenBackError(Exception):
+class _TakenBackError(OnparityError):
     """A failover took back entries that it had read before any replica had them."""
 
 
 class _Step:
     """What was read and written since the last commit."""
 
-    def __init__(self) -> None:
-        self.events = self.counted = self.entered_us = 0
+    def __init__(self, entries: int, cursor: bytes) -> None:
+        self.entries, self.cursor = entries, cursor
+        """How far it has taken whole entries."""
+        self.events = self.counted = self.entered_us = self.size = 0
         self.streams: list[str] = []
         self.output: list[object] = []
         """For each entry to add: its stream, its number of events and its batch."""
 
-    def note(self, read: Decoded) -> None:
+    def note(self, entry: Entry, read: Decoded) -> None:
+        self.entries, self.cursor = self.entries + 1, entry[0]
         self.events += len(read.batch)
         self.counted += read.counted
-        self.entered_us = self.entered_us or read.entered_us
 
-    def add_output(self, written: dict[str, Batch]) -> None:
-        for stream, batch in written.items():
-            self.streams.append(stream)
-            self.output += stream, len(batch), encode_batch(batch)
+    def add_output(self, written: dict[str, list[Batch]]) -> None:
+        for stream, batches in written.items():
+            for batch in batches:
+                encoded = encode_batch(batch)
+                self.streams.append(stream)
+                self.output += stream, len(batch), encoded
+                self.size += len(encoded)
 
 
 def _position(entry_id: bytes) -> list[int]:
@@ -96,8 +104,10 @@ class Runner:
         self._line = DirectConnection(self._server, self._input)
         self._lease_keys = [keys("lease", service.name), keys("status", service.name)]
         self._output_keys = {stream: keys(stream) for stream in service.writes}
-        self._epoch = self._entries = self._lag_entries = self._unsaved = 0
-        self._cursor = b"0-0"
+        self.lease = Lease(partition, self._lease_keys, instance, LEASE_MS)
+        self._epoch = self._entries = self._rows = self._lag_entries = self._unsaved = 0
+        self._rows_to_replay = 0
+        self._cursor = self._in_hand = b"0-0"
         self._beat_at = self._saved_at = self._snapshot_s = 0.0
         self._meter = Meter(service.name, partition)
         self.status = Status(service.name, partition)
@@ -118,6 +128,7 @@ class Runner:
     def start(self) -> bool:
         """Takes the lease and recovers, unless it has to stand by."""
         self.running = False
+        self.lease.renewed()
         if alarm := self._exchange.alarm():
             self.status = self._meter.standing_by("alarm")
             return self._stand_by(f"until `onparity status --clear-alarms`, after: {alarm}")
@@ -161,7 +172,13 @@ class Runner:
         checkpoints = self._exchange.checkpoints(self._partition, confirmed=True)
         self._entries = checkpoints.count(f"{name}.entries")
         self._cursor = (checkpoints.text(f"{name}.cursor") or "0-0").encode()
-        replica = Replica(self._exchange, self._service, self._partition)
+        self._rows = self._rows_to_replay = checkpoints.count(f"{name}.rows")
+        self._beat(is_restoring=True)
+        self._watch = Watch(self._exchange, name, self._partition, self._service.reads)
+        reads_input = self._service.reads == "input"
+        added = self._exchange.entries_added(self._partition) if reads_input else 0
+        self._watch.look(checkpoints, added)
+        replica = Replica(self._exchange, self._service, self._partition, self._watch)
         self._machine, self._unsaved = replica.machine, 0
         self._beat()
         for events in replica.catch_up(self._cursor):
@@ -176,6 +193,7 @@ class Runner:
             courier.deliver(self._exchange, self._partition)
         # The copy that committed what was just replayed may have numbered its series otherwise.
         self._machine.renumber()
+        self._watch.note_first_rows()
         self._saved_at = time.monotonic()
         log.info("%s: running from entry %d", self._title, self._entries)
 
@@ -210,41 +228,87 @@ class Runner:
 
     def _handle(self, entries: list[Entry]) -> None:
         assert _position(entries[0][0]) > _position(self._cursor), "the subscriber went back"
-        read, step = self._entries, _Step()
+        self._step = _Step(self._entries, self._cursor)
         for entry in entries:
-            read += 1
-            if is_past(entry, self._service.reads, read):
+            number = self._step.entries + 1
+            if is_past(entry, self._service.reads, number):
+                self._watch.rest(0)
                 self._beat()  # A copy that has taken over may have read and trimmed them.
                 raise self._lost(
                     f"entries of {self._service.reads} were removed before it read them"
                 )
-            decoded = decode_entry(entry, self._service.reads, read)
-            if decoded.fault:
-                self._put_aside(entry, decoded.fault)
-            self._machine.take(decoded.batch, decoded.entered_us * 1000)
-            step.note(decoded)
-            is_last = step.events >= STEP_EVENTS or entry is entries[-1]
-            step.add_output(self._machine.give(1 if is_last else ENTRY_BYTES))
-            if is_last:
-                self._commit(step, read, entry[0])
-                step = _Step()
+            decoded = self._watch.go_through(number, entry, self)
+            step, self._rows_to_replay = self._step, 0
+            step.note(entry, decoded)
+            is_due = time.monotonic() - self._beat_at > HEARTBEAT_S
+            is_large = step.events >= STEP_EVENTS or step.size >= STEP_BYTES
+            # After a death each entry is committed alone, which shows whose output is at fault.
+            if entry is entries[-1] or is_due or is_large or self._watch.death:
+                try:
+                    step.add_output(self._machine.give())
+                except Exception as error:
+                    raise self._watch.failure(error) from None
+                self._watch.rest(number)
+                self._commit(rows=0)
+                if self._unsaved >= SNAPSHOT_EVENTS:
+                    self._snapshot()
                 if time.monotonic() - self._beat_at > HEARTBEAT_S:
                     self._housekeep()
 
-    def _commit(self, step: _Step, entries: int, cursor: bytes) -> None:
+    def open(self, entry: Entry, decoded: Decoded) -> int:
+        if decoded.fault:
+            self._put_aside(entry, decoded.fault)
+        self._in_hand = entry[0]
+        self._step.entered_us = self._step.entered_us or decoded.entered_us
+        return self._machine.open(decoded.batch, decoded.entered_us * 1000)
+
+    def take(self, end: int) -> None:
+        machine = self._machine
+        if machine.rows_taken < self._rows_to_replay:
+            while not machine.work(min(end, self._rows_to_replay)):
+                machine.give()
+            self._drop_output()
+        while not machine.work(end):
+            self._commit_part()
+        self._step.add_output(machine.give(only_ended=self._watch.death is None))
+        if end != ALL_ROWS and self._step.size >= STEP_BYTES:
+            self._commit_part()
+        self.lease.advanced()
+
+    def pass_over(self, reject: Reject) -> None:
+        self._machine.set_aside(reject)
+        if self._machine.rows_taken <= self._rows_to_replay:
+            self._drop_output()
+
+    def _drop_output(self) -> None:
+        """Of rows that an earlier copy committed, with series numbered in its own way."""
+        self._machine.give()
+        self._machine.renumber()
+
+    def _commit_part(self) -> None:
+        """In the midst of an entry, where no snapshot can be taken."""
+        entered_us = self._step.entered_us
+        self._step.add_output(self._machine.give())
+        self._commit(self._machine.rows_taken)
+        self._step.entered_us = entered_us
+        if time.monotonic() - self._beat_at > HEARTBEAT_S:
+            self._beat()
+
+    def _commit(self, rows: int) -> None:
+        step = self._step
         keys, began = [self._output_keys[stream] for stream in step.streams], time.time()
-        progress = entries, cursor, step.counted, step.entered_us, self._machine.tally()
+        place = step.entries, step.cursor, rows, self._in_hand
+        counts = step.counted, step.entered_us, self._machine.tally()
         # All else follows from the input, so no record shows before its cause is safe.
         if self._server.replicas and self._service.reads == "input":
-            self._check_kept(self._server.run(scripts.HOLDS, [self._input], cursor))
-        self._run(scripts.COMMIT, keys, *progress, *step.output)
+            self._check_kept(self._server.run(scripts.HOLDS, [self._input], self._in_hand))
+        self._run(scripts.COMMIT, keys, *place, *counts, *step.output)
         self._meter.committed(step.events, began, step.entered_us, "trades" in step.streams)
-        self._entries, self._cursor = entries, cursor
+        self._entries, self._cursor, self._rows = step.entries, step.cursor, rows
+        self._step = _Step(step.entries, step.cursor)
         self._unsaved += step.events or 1
         if "mail" in step.streams:
             courier.deliver(self._exchange, self._partition)
-        if self._unsaved >= SNAPSHOT_EVENTS:
-            self._snapshot()
 
     def _check_kept(self, kept: bool) -> None:
         if not kept and self._server.replicas:
@@ -283,13 +347,15 @@ class Runner:
         self._machine.renumber()
         self._unsaved, self._saved_at = 0, time.monotonic()
 
-    def _beat(self) -> None:
+    def _beat(self, is_restoring: bool = False) -> None:
         """Renews the lease, reports, and has the server confirm that it has lost nothing."""
-        status = self._meter.status(self._epoch, self.status.lag_events, self._machine.measures())
+        measures = [] if is_restoring else self._machine.measures()
+        status = self._meter.status(self._epoch, self.status.lag_events, measures)
         args = self._instance, LEASE_MS, msgspec.msgpack.encode(status)
         self._lag_entries, lag_events = self._run(scripts.HEARTBEAT, self._lease_keys, *args)
         status.lag_events = max(self._lag_entries, lag_events) if self._lag_entries else 0
         self.status, self._beat_at = status, time.monotonic()
+        self.lease.renewed()
 
     def _run(self, script: Script, keys: list[str], *args: Any, checked: bool = True) -> Any:
         keys = self._own_keys + keys
@@ -299,6 +365,7 @@ class Runner:
             self._epoch,
             self._entries,
             self._cursor,
+            self._rows,
             *args,
         )
         answer = (self._line if script is scripts.COMMIT else self._server).run(script, keys, *args)

@@ -3,7 +3,8 @@
 A partition's checkpoints are one hash, whose key ends in `ledger`. For each service it holds the
 checkpoint (`NAME.cursor`, `NAME.entries`, `NAME.events`), the snapshot's place and the `NAME.epoch`
 of the copy that may commit. `NAME.before_mail` counts the entries that a release without mail
-handled. For each stream it holds how many entries and events were written.
+handled. `NAME.rows` counts the rows of the next entry whose output is already committed. For each
+stream it holds how many entries and events were written. `deaths.py` describes its other fields.
 """
 
 import re
@@ -79,8 +80,10 @@ local FORMAT = {FORMAT}
 local ledger, input = KEYS[1], KEYS[2]
 local name, stream, epoch, entries, cursor = ARGV[1], ARGV[2], tonumber(ARGV[3]),
   tonumber(ARGV[4]), ARGV[5]
-local stored = redis.call('HMGET', ledger, name..'.epoch', name..'.entries', stream..'.entries')
-local owner, done = tonumber(stored[1]) or 0, tonumber(stored[2]) or 0
+local stored = redis.call('HMGET', ledger, name..'.epoch', name..'.entries', stream..'.entries',
+  name..'.rows')
+local owner, done, rows = tonumber(stored[1]) or 0, tonumber(stored[2]) or 0, stored[4] or '0'
+local went_back = done ~= entries or rows ~= ARGV[6]
 if owner > epoch then return 'fenced' end
 if owner < epoch then return 'its checkpoint is gone, or is an older one' end
 """
@@ -97,7 +100,7 @@ local function inspect()
   local flat = redis.pcall('XINFO', 'STREAM', input)
   for i = 1, #flat, 2 do info[flat[i]] = flat[i + 1] end
   local added = info['entries-added']
-  if done ~= entries then return 'its checkpoint went back' end
+  if went_back then return 'its checkpoint went back' end
   if added < entries or added < (tonumber(stored[3]) or 0) then
     return 'the stream '..stream..' was deleted or went back'
   end
@@ -136,8 +139,8 @@ HEARTBEAT = Script(
     + """
 local fault, added = inspect()
 if fault then return fault end
-redis.call('SET', KEYS[3], ARGV[6], 'PX', ARGV[7])
-redis.call('SET', KEYS[4], ARGV[8], 'PX', ARGV[7])
+redis.call('SET', KEYS[3], ARGV[7], 'PX', ARGV[8])
+redis.call('SET', KEYS[4], ARGV[9], 'PX', ARGV[8])
 local events = redis.call('HMGET', ledger, stream..'.events', name..'.events')
 return {added - entries, (tonumber(events[1]) or 0) - (tonumber(events[2]) or 0)}
 """,
@@ -145,30 +148,46 @@ return {added - entries, (tonumber(events[1]) or 0) - (tonumber(events[2]) or 0)
     also=COMMANDS,
 )
 
-# Further KEYS: each output stream. Further ARGV: the new entries and cursor, the events read, the
-# time of entry, the tally, then for each output its name, its number of events and its batch.
+# KEYS: lease, and perhaps status. ARGV: instance, lease in ms, the status as it was read, and as it
+# is to be. It renews only a lease that the instance holds. Gives the holder.
+EXTEND = Script(
+    """#!lua flags=allow-oom
+local holder = redis.call('GET', KEYS[1])
+if holder ~= ARGV[1] then return holder end
+redis.call('SET', KEYS[1], holder, 'PX', ARGV[2])
+if KEYS[2] and redis.call('GET', KEYS[2]) == ARGV[3] then
+  redis.call('SET', KEYS[2], ARGV[4], 'PX', ARGV[2])
+end
+return holder
+""",
+    confirmed=False,
+)
+
+# Further KEYS: each output stream. Further ARGV: the new entries, cursor and rows, the id of the
+# last entry read, the events read, the time of entry, the tally, then for each output its name, its
+# number of events and its batch.
 COMMIT = Script(
     _SERVICE
     + _INSPECT
     + """
-if done == tonumber(ARGV[6]) then return 'ok' end
-if done ~= entries then return 'its checkpoint went back' end
+if done == tonumber(ARGV[7]) and rows == ARGV[9] then return 'ok' end
+if went_back then return 'its checkpoint went back' end
 local function holds(id) return #redis.call('XRANGE', input, id, id) == 1 end
 -- XINFO copies the stream's first entry, which may be large, so a commit spares it if it can.
 -- A trim takes from the front, and the other streams number their entries for their reader.
 local fault = stream == 'input' and not holds(cursor) and inspect()
 if fault then return fault end
-if not holds(ARGV[7]) then return 'vanished' end
+if not holds(ARGV[10]) then return 'vanished' end
 for k = 3, #KEYS do redis.call('XLEN', KEYS[k]) end
 for k = 3, #KEYS do
-  local out, n, batch = ARGV[3 * k + 2], ARGV[3 * k + 3], ARGV[3 * k + 4]
+  local out, n, batch = ARGV[3 * k + 5], ARGV[3 * k + 6], ARGV[3 * k + 7]
   local i = redis.call('HINCRBY', ledger, out..'.entries', 1)
   redis.call('HINCRBY', ledger, out..'.events', n)
-  redis.call('XADD', KEYS[k], '*', 'v', FORMAT, 'i', i, 'n', n, 'at', ARGV[9], 'batch', batch)
+  redis.call('XADD', KEYS[k], '*', 'v', FORMAT, 'i', i, 'n', n, 'at', ARGV[12], 'batch', batch)
 end
-redis.call('HINCRBY', ledger, name..'.events', ARGV[8])
-redis.call('HSET', ledger, name..'.entries', ARGV[6], name..'.cursor', ARGV[7],
-  name..'.tally', ARGV[10])
+redis.call('HINCRBY', ledger, name..'.events', ARGV[11])
+redis.call('HSET', ledger, name..'.entries', ARGV[7], name..'.cursor', ARGV[8],
+  name..'.rows', ARGV[9], name..'.tally', ARGV[13])
 return 'ok'
 """
 )
@@ -181,9 +200,9 @@ SNAPSHOT = Script(
 local fault = inspect()
 if fault then return fault end
 redis.call('HSET', KEYS[3], 'format', FORMAT, 'entries', ARGV[4], 'cursor', cursor,
-  'state', ARGV[6])
+  'state', ARGV[7])
 redis.call('HSET', ledger, name..'.snapshot_entries', ARGV[4], name..'.snapshot_cursor', cursor)
-for a = 7, #ARGV do
+for a = 8, #ARGV do
   local reader = redis.call('HMGET', ledger, ARGV[a]..'.snapshot_entries',
     ARGV[a]..'.snapshot_cursor')
   if not reader[1] then return 'ok' end
@@ -194,6 +213,48 @@ return 'ok'
 """,
     confirmed=False,
 )
+
+# KEYS: ledger. ARGV: a reader's field `in_hand`, and its value. A note need outlast only its
+# writer, so it does not wait for the disk.
+NOTE = Script(
+    """#!lua flags=allow-oom
+redis.set_repl(redis.REPL_NONE)
+return redis.call('HSET', KEYS[1], ARGV[1], ARGV[2])
+""",
+    confirmed=False,
+)
+
+# KEYS: ledger. ARGV: a reader's field `in_hand`, which goes; another field; and its value, or none.
+BLAME = Script(
+    """#!lua flags=allow-oom
+redis.call('HDEL', KEYS[1], ARGV[1], ARGV[2])
+if ARGV[3] ~= '' then redis.call('HSET', KEYS[1], ARGV[2], ARGV[3]) end
+""",
+    confirmed=False,
+)
+
+# KEYS: ledger, lease, set-aside. ARGV: a reader's fields `death` and `aside`, its name, 1 if it is
+# a service, the entry, the row, how many to keep, the fault and the record. Gives 0 if the reader
+# has got past it. A service's epoch is raised, or a running copy might yet commit the record.
+SET_ASIDE = Script("""#!lua flags=allow-oom
+local name, entry, row = ARGV[3], tonumber(ARGV[5]), tonumber(ARGV[6])
+local stored = redis.call('HMGET', KEYS[1], ARGV[1], ARGV[2], name..'.entries', name..'.rows')
+local aside, place = stored[2] or ' ', ARGV[5]..':'..ARGV[6]..' '
+if string.find(aside, ' '..place, 1, true) then return 1 end
+if not stored[1] then return 0 end
+redis.call('XLEN', KEYS[3])
+if ARGV[4] == '1' then
+  local done, rows = tonumber(stored[3]) or 0, tonumber(stored[4]) or 0
+  if entry <= done or (entry == done + 1 and rows > 0 and row <= rows) then return 0 end
+  redis.call('HINCRBY', KEYS[1], name..'.epoch', 1)
+  redis.call('DEL', KEYS[2])
+end
+redis.call('HSET', KEYS[1], ARGV[2], aside..place)
+redis.call('HDEL', KEYS[1], ARGV[1])
+redis.call('XADD', KEYS[3], 'MAXLEN', ARGV[7], '*', 'service', name, 'fault', ARGV[8],
+  'record', ARGV[9])
+return 1
+""")
 
 # KEYS: ledger, tape. ARGV: rows to keep. Drops the oldest, unless an archive is to get them.
 SHORTEN_TAPE = Script(

@@ -1,11 +1,13 @@
 """The trades or order reports that only Redis has, copied into a temporary database."""
 
 import sqlite3
+from functools import partial
 
 from onparity_core.history import tables
-from onparity_core.protocol.packing.objects import pack
-from onparity_core.streams.entries import Entry, decode_entry
+from onparity_core.streams.entries import Entry
 from onparity_core.streams.exchange import Exchange
+from onparity_core.streams.watch import Watch
+from onparity_core.values.errors import OnparityError
 
 PAGE_ENTRIES = 32
 RECORDS_AT_MOST = 100_000
@@ -25,6 +27,7 @@ class Unarchived:
 
     def __init__(self, exchange: Exchange, stream: tables.Table) -> None:
         self._exchange, self._stream = exchange, stream
+        self._watches = [Watch(exchange, "history", n, stream) for n in range(exchange.partitions)]
         self._begin()
 
     def _begin(self) -> None:
@@ -79,6 +82,9 @@ class Unarchived:
 
     def _read(self, partition: int, last: int, allowance: int) -> int:
         server, key = self._exchange.server, self._exchange.keys(partition)(self._stream)
+        watch = self._watches[partition]
+        watch.look(self._exchange.checkpoints(partition))
+        watch.rest(self._up_to[partition][0])
         while self._up_to[partition][0] < last and allowance > 0:
             cursor = self._up_to[partition][1]
             if not (page := server.confirmed("xrange", key, f"({cursor}", "+", PAGE_ENTRIES)):
@@ -86,6 +92,7 @@ class Unarchived:
             for entry in page:
                 if allowance > 0:
                     allowance -= self._add(partition, entry)
+            watch.rest(self._up_to[partition][0])
         return allowance
 
     def _add(self, partition: int, entry: Entry) -> int:
@@ -93,14 +100,18 @@ class Unarchived:
         number = int(entry[1].get(b"i", 0))
         if number > done + 1:
             raise GoneError
-        records = decode_entry(entry, self._stream, 0).batch if number > done else pack([])
-        first = self._last_row() + 1
-        tables.add(self.db, records)
+        first, records, add = self._last_row() + 1, 0, partial(tables.add, self.db)
+        try:
+            if number > done:
+                records = len(self._watches[partition].records(number, entry, add).batch)
+        except OnparityError:
+            self.db.execute(f"DELETE FROM {self._stream} WHERE rowid >= ?", (first,))
+            raise
         if (last := self._last_row()) >= first:
             span = partition, number, first, last
             self.db.execute("INSERT INTO entries VALUES (?, ?, ?, ?)", span)
         self._up_to[partition] = max(number, done), entry[0].decode()
-        return max(len(records), 1)
+        return max(records, 1)
 
     def _last_row(self) -> int:
         [(row,)] = self.db.execute(f"SELECT max(rowid) FROM {self._stream}")

@@ -1,4 +1,4 @@
-"""Batches of input, cut shorter or gathered into longer runs."""
+"""Batches, cut shorter or gathered into longer runs."""
 
 from collections.abc import Iterable, Iterator
 from typing import Final
@@ -32,6 +32,21 @@ def gathered(batches: Iterable[Batch], run_events: int) -> Iterator[list[Batch]]
     yield run
 
 
+class Cutter:
+    """Goes through a batch that can be read alone, and makes such batches of its rows."""
+
+    def __init__(self, batch: Batch) -> None:
+        self._reader, self._writer, self._read = Reader(Names()), Writer(), 0
+        self._reader.open(batch)
+
+    def up_to(self, end: int) -> Batch:
+        """The rows from the last cut on, and before this place."""
+        while self._read < end and self._reader.next():
+            self._writer.copy(self._reader)
+            self._read += 1
+        return self._writer.take()
+
+
 def in_pieces(batch: Batch, events: int) -> list[Batch]:
     """Each of at most so many events."""
     return cut(batch, list(range(events, len(batch), events)))
@@ -41,12 +56,5 @@ def cut(batch: Batch, places: list[int]) -> list[Batch]:
     """The pieces that end before each of these rising places, and the piece after the last."""
     if not places:
         return [batch]
-    reader, writer, pieces, read = Reader(Names()), Writer(), [], 0
-    reader.open(batch)
-    for end in [*places, len(batch)]:
-        while read < end:
-            reader.next()
-            writer.copy(reader)
-            read += 1
-        pieces.append(writer.take())
-    return pieces
+    cutter = Cutter(batch)
+    return [cutter.up_to(end) for end in [*places, len(batch)]]

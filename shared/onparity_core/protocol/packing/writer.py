@@ -1,5 +1,6 @@
 """Packs events and records into batches, as `layout.py` says."""
 
+from collections.abc import Callable
 from typing import Any, Final, final
 
 from librt.strings import BytesWriter, write_i16_le, write_i32_le, write_i64_le
@@ -39,6 +40,7 @@ from onparity_core.protocol.packing.rows import NO_NAME, Best, Name, QuoteRow
 
 _MESSAGE_BYTES: Final = 100
 """About what one takes when it is stored."""
+_NO_LIMIT: Final = 1 << 62
 
 
 @final
@@ -58,6 +60,12 @@ class Writer:
         self._series_numbering = object()
         self._word_numbering = object()
         self._renumbering = False
+        self._most_bytes: i64 = _NO_LIMIT
+        self._when_full: Callable[[], object] = self.take
+
+    def limit(self, most_bytes: i64, when_full: Callable[[], object]) -> None:
+        """Before a row that would follow so many bytes, calls `when_full`, which must `take`."""
+        self._most_bytes, self._when_full = most_bytes, when_full
 
     def take(self) -> Batch:
         """All that was written since the last batch."""
@@ -89,6 +97,8 @@ class Writer:
             self._first_number, self._series_numbering = 0, object()
 
     def send(self, message: Message) -> None:
+        if self.size() >= self._most_bytes:
+            self._when_full()
         self.count += 1
         self._rows.append(MESSAGE)
         self._messages.append(message)
@@ -100,6 +110,8 @@ class Writer:
         if quote.member or quote.source:
             flags |= SIGNED | (SPECIALIST if quote.specialist else 0)
             flags |= CLOSING if quote.closing else 0
+        if len(self._rows) >= self._most_bytes:
+            self._when_full()
         self.count += 1
         rows, series, market = self._rows, self._series(quote.series), self._market(quote.market)
         bid_size: i64 = quote.bid_size
@@ -148,8 +160,10 @@ class Writer:
 
     def _best(self, kind: u8, ts: i64, seq: i64, series: Name, best: Best, more: i64) -> bool:
         """Gives whether the row is narrow, for which `more` must fit 32 bits too."""
-        self.count += 1
         rows = self._rows
+        if len(rows) >= self._most_bytes:
+            self._when_full()
+        self.count += 1
         bid_size: i64 = best.bid_size
         ask_size: i64 = best.ask_size
         bid_market, ask_market = self._market(best.bid_market), self._market(best.ask_market)
@@ -183,8 +197,9 @@ class Writer:
             flags = CANCEL
         elif order.terms is not None:
             flags |= HAS_TERMS
-            self._messages.append(order.terms)
         rows = self._begin(ORDER, flags, order.ts)
+        if flags & HAS_TERMS and order.terms is not None:
+            self._messages.append(order.terms)
         write_i64_le(rows, order.seq)
         self._put_symbol(order.symbol)
         self._put_id(order.id)
@@ -243,20 +258,29 @@ class Writer:
             write_i64_le(rows, part.fee)
 
     def copy(self, reader: Reader) -> None:
-        """The event of the input that the reader has in hand."""
+        """The row that the reader has in hand."""
+        change = reader.change
         if reader.kind == QUOTE:
             self.quote(reader.quote)
         elif reader.kind == ORDER:
             self.order(reader.order)
         elif reader.kind == EXECUTION:
             self.execution(reader.execution)
+        elif reader.kind == REPORT:
+            self.report(reader.report)
+        elif reader.kind == NBBO:
+            self.nbbo(change.ts, change.seq, change.series, change.best)
+        elif reader.kind == BBO:
+            self.bbo(change.ts, change.series, change.best)
         else:
-            assert reader.kind == MESSAGE, "a record came in as input"
+            assert reader.kind == MESSAGE, "away prices are never copied"
             self.send(reader.message)
 
     def _begin(self, kind: u8, flags: u8, ts: i64) -> BytesWriter:
-        self.count += 1
         rows = self._rows
+        if len(rows) >= self._most_bytes:
+            self._when_full()
+        self.count += 1
         rows.append(kind)
         rows.append(flags)
         write_i64_le(rows, ts)
