@@ -1,5 +1,6 @@
 """Real processes and a real server, under seeded faults, must write what a quiet replay writes."""
 
+import json
 import os
 import signal
 import subprocess
@@ -19,7 +20,9 @@ from onparity_core.streams.connection import Server
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import READS
 from onparity_core.streams.runner import LEASE_MS
-from tests.commands import CONFIG, ONPARITY, contents, onparity, simulated
+from tests.commands import CONFIG, ONPARITY, contents, onparity, rows, simulated
+from tests.faults import afflictions
+from tests.faults.extremes import TRADES, at_the_limits
 from tests.faults.proxy import Proxy
 
 FAULTS = int(os.environ.get("ONPARITY_FAULTS", 16))
@@ -66,6 +69,10 @@ class Havoc:
     def pause_past_its_lease(self):
         self.pause_a_service(LEASE_MS / 1000 + 1.5)
 
+    def make_a_step_outlast_the_lease(self):
+        """A process that is still starting dies of the signal, which is a fault too."""
+        os.kill(self.victim(), signal.SIGUSR1)
+
     def cut_every_connection(self):
         self.proxy.cut_all()
 
@@ -90,6 +97,7 @@ class Havoc:
             self.kill_a_service,
             self.pause_a_service,
             self.pause_past_its_lease,
+            self.make_a_step_outlast_the_lease,
             self.cut_every_connection,
             self.lose_the_reply_to_a_commit,
             self.lose_the_reply_to_the_feed,
@@ -105,11 +113,22 @@ class Havoc:
         return Counter(fault.__name__ for fault in faults)
 
 
+def add_the_largest_numbers(day, parts=4):
+    lines = day.read_text().splitlines()
+    for part in reversed(range(parts)):
+        at = len(lines) * (part + 1) // (2 * parts + 2)
+        lines[at:at] = map(json.dumps, at_the_limits(json.loads(lines[at])["ts"], part, parts))
+    day.write_text("\n".join(lines) + "\n")
+
+
 @pytest.mark.slow
-def test_faults_change_nothing(tmp_path):
+def test_faults_change_nothing(tmp_path, monkeypatch):
     seconds = FAULTS * SECONDS_APART * 1.5 + 10
     day = simulated(tmp_path / "day.jsonl", "--seconds", seconds)
+    add_the_largest_numbers(day)
     onparity("replay", day, "--config", CONFIG, "--out", tmp_path / "quiet")
+    assert sum(row["class"] == "BIG" for row in rows(tmp_path / "quiet/trades.csv")) >= TRADES
+    monkeypatch.setenv(*afflictions.environment(tmp_path / "site").popitem())
     with ExitStack() as stack:
         server = stack.enter_context(EmbeddedServer(tmp_path / "data"))
         proxy = stack.enter_context(Proxy(server.port))

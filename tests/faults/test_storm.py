@@ -10,6 +10,7 @@ import pytest
 from onparity.live.embedded import EmbeddedServer
 from onparity.live.exporter import Exporter
 from onparity_core.streams import scripts
+from onparity_core.streams.runner import Runner
 from tests.faults.storm.disk import Disk
 from tests.faults.storm.run import storm
 from tests.faults.storm.weather import missed
@@ -17,7 +18,7 @@ from tests.faults.storm.weather import missed
 FAULTS = int(os.environ.get("ONPARITY_STORM_FAULTS", 0))
 SEED = int(os.environ.get("ONPARITY_FAULT_SEED", 1))
 WRITES = {
-    *(f"runner {name}" for name in "ACQUIRE HEARTBEAT COMMIT SNAPSHOT RELEASE".split()),
+    *(f"runner {name}" for name in "ACQUIRE HEARTBEAT COMMIT SNAPSHOT RELEASE EXTEND NOTE".split()),
     *("runner APPEND_WHEN_FULL", "runner ARCHIVED", "feed APPEND", "configure APPEND"),
     *("configure WRITE", "archive ARCHIVED", "disk sync file", "disk rename", "disk sync folder"),
 }
@@ -72,12 +73,18 @@ def without(patch, line, *names):
 
 
 def a_commit_that_adds_its_output_again(patch):
-    without(patch, "if done == tonumber(ARGV[7]) and rows == ARGV[9] then return 'ok' end", "COMMIT")
+    without(
+        patch, "if done == tonumber(ARGV[7]) and rows == ARGV[9] then return 'ok' end", "COMMIT"
+    )
     without(patch, "if went_back then return 'its checkpoint went back' end", "COMMIT")
 
 
 def no_fencing(patch):
     without(patch, "if owner > epoch then return 'fenced' end", "COMMIT", "HEARTBEAT", "SNAPSHOT")
+
+
+def a_recovery_that_repeats_part_of_an_entry(patch):
+    patch.setattr(Runner, "_drop_output", lambda _: None)
 
 
 def mail_that_arrives_again(patch):
@@ -99,6 +106,7 @@ def no_sync(patch):
     [
         (a_commit_that_adds_its_output_again, "a quiet replay has"),
         (no_fencing, "its checkpoint went back"),
+        (a_recovery_that_repeats_part_of_an_entry, "a quiet replay has"),
         (mail_that_arrives_again, "reviews.csv has"),
         (a_trim_before_the_sync, "a quiet replay has"),
         (no_sync, "archive.json"),

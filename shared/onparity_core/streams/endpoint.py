@@ -36,9 +36,7 @@ class Endpoint:
         self.registry = registry_of(self._read)
         self._metrics = make_wsgi_app(self.registry)
 
-    def start(
-        self, host: str, port: int, share: Callable[[WSGIServer], None] | None = None
-    ) -> str:
+    def start(self, host: str, port: int, share: Callable[[WSGIServer], None] | None = None) -> str:
         """Gives the address of the metrics. Port 0 takes a free one.
 
         `share` gets the server before any thread runs it, for another process to answer on too.

@@ -112,7 +112,9 @@ class Keeper:
                 exchange = self._exchange or self._connect(port)
                 if spent_s > STEP_LIMIT_S:
                     self._end_if_overrun(exchange.server, spent_s)
-                self._statuses = [self._extend(exchange.server, each) for each in self._leases]
+                self._statuses = [
+                    extend(exchange.server, self._service, each) for each in self._leases
+                ]
                 is_answering = True
             except OnparityError as error:
                 log.warning("%s: cannot renew its lease: %s", self._service, error)
@@ -125,23 +127,6 @@ class Keeper:
         self._exchange = exchange
         return exchange
 
-    def _extend(self, server: Server, lease: Lease) -> Status:
-        """Only one that the parent still holds. Gives how the parent stands."""
-        busy_s = time.monotonic() - lease.shared[_RENEWED]
-        saved = server.call("get", lease.keys[1]) if len(lease.keys) > 1 else None
-        status = Status(self._service, lease.partition).standing("up")
-        if saved:
-            status = msgpack.decode(saved, type=Status)
-        status.busy_s = busy_s if busy_s > OVERDUE_S else 0
-        args = lease.instance, lease.lasts_ms, saved or "", msgpack.encode(status)
-        holder = server.run(scripts.EXTEND, lease.keys, *args)
-        if holder:
-            lease.shared[_EXTENDED] = time.monotonic()
-        if holder == lease.instance.encode():
-            return status
-        other = Status(self._service, lease.partition)
-        return other.standing("copy") if holder else other.lapsed()
-
     def _end_if_overrun(self, server: Server, spent_s: float) -> None:
         overruns = int(server.call("get", self._overruns_key) or 0)
         if spent_s > STEP_LIMIT_S * 2**overruns:
@@ -149,6 +134,24 @@ class Keeper:
             log.error("%s: no progress in %.0f s of work, so it is killed", self._service, spent_s)
             os.kill(self._parent, signal.SIGKILL)
             os._exit(0)
+
+
+def extend(server: Server, service: str, lease: Lease) -> Status:
+    """Renews it only if it is still this instance's. Gives how the instance stands."""
+    busy_s = time.monotonic() - lease.shared[_RENEWED]
+    saved = server.call("get", lease.keys[1]) if len(lease.keys) > 1 else None
+    status = Status(service, lease.partition).standing("up")
+    if saved:
+        status = msgpack.decode(saved, type=Status)
+    status.busy_s = busy_s if busy_s > OVERDUE_S else 0
+    args = lease.instance, lease.lasts_ms, saved or "", msgpack.encode(status)
+    holder = server.run(scripts.EXTEND, lease.keys, *args)
+    if holder:
+        lease.shared[_EXTENDED] = time.monotonic()
+    if holder == lease.instance.encode():
+        return status
+    other = Status(service, lease.partition)
+    return other.standing("copy") if holder else other.lapsed()
 
 
 def _end_at_close(pipe: int) -> None:
@@ -161,6 +164,8 @@ def _wait(seconds: float, port: WSGIServer | None) -> None:
     while (left_s := until - time.monotonic()) > 0:
         if select.select([port] if port else [], [], [], left_s)[0] and port:
             port.handle_request()
+    if port:
+        port.service_actions()
 
 
 def _processor_s(pid: int) -> float | None:

@@ -10,6 +10,7 @@ from onparity_core.protocol.events import EndOfInput
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.streams.connection import FOREVER, Server
 from onparity_core.streams.exchange import Exchange
+from onparity_core.streams.keeper import extend
 from onparity_core.streams.runner import Runner
 from onparity_core.values.errors import OnparityError
 from tests.faults.in_thread import export
@@ -28,7 +29,7 @@ class Cast:
         self._url, self._admin, self._turns, self._weather = url, admin, turns, weather
         self._random, self._disk, self._archive = random, disk, archive
         self._standbys, self._part_of, self._parts, self._fed = {}, {}, [], 0
-        self.fenced = self.feeds_stopped = 0
+        self.fenced = self.feeds_stopped = self.leases_kept = self.leases_left = 0
 
     def enter(self, exchange, parts):
         self._parts = parts
@@ -61,7 +62,8 @@ class Cast:
 
     def _serve(self, service, partition):
         turns, random = self._turns, self._random
-        runner = Runner(self._join(), service, partition, turns.current.name, TAPE_ROWS)
+        exchange = self._join()
+        runner = Runner(exchange, service, partition, turns.current.name, TAPE_ROWS)
         while True:
             while not runner.start():
                 turns.pause(STANDBY_S, is_idle=True)
@@ -71,8 +73,23 @@ class Cast:
                     runner.release()
                     turns.wake(self._standbys[turns.current][1])
                     turns.kill()
+                if runner.running and random.random() < 0.05:
+                    self._be_busy(exchange.server, runner)
                 turns.pause(0.02 if runner.status.lag_events else random.uniform(0.1, 1))
             self.fenced += 1
+
+    def _be_busy(self, server, runner):
+        """As in a long step, when only the keeper calls. It must never take a lease back."""
+        lease, has_lost = runner.lease, False
+        for _ in range(3):
+            self._turns.pause(0.3)
+            is_up = ("service_up", "", {}, 1) in extend(
+                server, runner.status.service, lease
+            ).samples
+            assert not (is_up and has_lost), "the keeper took a lease from a standby"
+            has_lost = not is_up
+        self.leases_kept += not has_lost
+        self.leases_left += has_lost
 
     def _start_feed(self, number):
         name = f"feed-{len(self._part_of)}"

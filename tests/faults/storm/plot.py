@@ -14,6 +14,7 @@ from onparity_core.protocol.packing.objects import pack
 from onparity_core.rules.settings import Settings
 from onparity_core.values.symbols import class_of
 from tests.commands import contents
+from tests.faults.extremes import UNLIMITED, at_the_limits
 from tests.model.wild_input import SECOND, Wild
 from tests.stories import parsed
 
@@ -30,9 +31,10 @@ class Part(NamedTuple):
 def parts_of(seed, parts, part_events, partitions):
     """Made anew for each use, since the services may change the events that they are given."""
     wild, tables, stories = Wild(seed), [], []
-    for _ in range(parts):
+    for number in range(parts):
         tables.append(wild.settings())
-        stories.append([])
+        tables[-1]["members"] |= UNLIMITED
+        stories.append(at_the_limits(wild.now, number, parts))
         while len(stories[-1]) < part_events:
             stories[-1] += wild.events(part_events // 4)
             stories[-1] += [_figure(wild)] if partitions > 1 else []

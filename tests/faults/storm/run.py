@@ -21,7 +21,8 @@ import pytest
 from onparity.live import exporter
 from onparity.live.embedded import EmbeddedServer
 from onparity.output.tables.reading import read_table
-from onparity_core.streams import connection, courier, nodes, replica, runner
+from onparity_core.machine import base
+from onparity_core.streams import connection, courier, deaths, nodes, replica, runner, watch
 from onparity_core.streams.connection import Server
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import READS, RECORDS
@@ -81,6 +82,7 @@ def storm(url, seed, size):
             turns.run()
         failure = turns.failure or _difference(archive, quiet, partitions)
         failure = failure or _unindexed(exchange, archive)
+        failure = failure or _still_blamed(exchange)
         mail = sum(checkpoints.count("mail.entries") for checkpoints in exchange.all_checkpoints())
     if failure:
         failure.add_note(f"to repeat it: python -m {__spec__.name} {seed} --size {size}")
@@ -88,6 +90,9 @@ def storm(url, seed, size):
         fenced=cast.fenced,
         feeds_stopped=cast.feeds_stopped,
         mail=mail,
+        commits_inside_an_entry=wire.partial_commits,
+        leases_kept=cast.leases_kept,
+        leases_left_to_a_standby=cast.leases_left,
         refused_as_full=sum("OutOfMemoryError" in line for line in weather.trace),
         scripts_sent_again=sum("NoScriptError" in line for line in weather.trace),
     )
@@ -109,6 +114,10 @@ def _shorten(patch, random):
     """So that a few thousand events cross every bound many times."""
     patch.setattr(runner, "SNAPSHOT_EVENTS", random.choice([10, 40, 150]))
     patch.setattr(runner, "STEP_EVENTS", random.choice([30, runner.STEP_EVENTS]))
+    patch.setattr(base, "BATCH_BYTES", random.choice([1500, 4000]))
+    patch.setattr(base, "FULL_BATCHES", random.choice([1, 2]))
+    patch.setattr(watch, "FIRST_ROWS", random.choice([0, 2]))
+    patch.setattr(watch, "NOTED_ROWS", 100)
     patch.setattr(exporter, "LINGER_ROUNDS", 1)
     for module in (courier, exporter, replica):
         patch.setattr(module, "PAGE_ENTRIES", random.choice([3, 64]))
@@ -154,6 +163,14 @@ def _difference(archive, quiet, partitions):
         for ours, theirs in zip_longest(written.get(name, ()), expected.get(name, ())):
             if ours != theirs:
                 return AssertionError(f"{name} has {ours} where a quiet replay has {theirs}")
+    return None
+
+
+def _still_blamed(exchange):
+    """Each crash was of the storm's making, and every reader has since got past its records."""
+    for checkpoints in exchange.all_checkpoints():
+        for death in deaths.standing(checkpoints):
+            return AssertionError(f"it still says that {death.text()}")
     return None
 
 

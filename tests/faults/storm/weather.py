@@ -21,6 +21,8 @@ EACH_KIND = 0.005
 AT_MOST = 0.25
 ARCHIVE_AT_MOST = 0.06
 """It has to get through dozens of calls in a row before it trims."""
+NOTES_AT_MOST = 0.003
+"""After a crash there is one for each row."""
 
 
 def faults_for(kind):
@@ -44,6 +46,7 @@ class Weather:
         self.calls[kind] += 1
         faults, deck = faults_for(kind), self._decks[kind]
         at_most = ARCHIVE_AT_MOST if kind.startswith(("archive", "disk")) else AT_MOST
+        at_most = NOTES_AT_MOST if kind.endswith(("NOTE", "BLAME")) else at_most
         chance = min(EACH_KIND * self.calls.total() / self.calls[kind], at_most)
         is_due = self.thorough and self.calls[kind] <= len(faults)
         if self.is_calm or not (is_due or self._random.random() < chance):

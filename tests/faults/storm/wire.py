@@ -9,9 +9,11 @@ from onparity_core.streams import scripts
 from tests.faults.storm.weather import Fault
 
 HANGS_S = (0.02, 0.1, 0.5, 2, 5)
+ROWS_ARGUMENT = 8
+"""Of a commit, counting from 0: the rows of an entry that it has yet to finish."""
 # These hold measurements, or sets in the order of Python's hashes. Only their content is left out.
-UNTRACED_REQUESTS = ("runner HEARTBEAT", "runner SNAPSHOT")
-UNTRACED_REPLIES = ("anyone INFO", "runner HGETALL snapshot")
+UNTRACED_REQUESTS = ("runner HEARTBEAT", "runner SNAPSHOT", "runner EXTEND")
+UNTRACED_REPLIES = ("anyone INFO", "runner HGETALL snapshot", "runner GET")
 
 
 class Wire:
@@ -22,6 +24,7 @@ class Wire:
             each.sha: name for name, each in vars(scripts).items() if type(each) is scripts.Script
         }
         self._full_until, self._counters = None, {}
+        self.partial_commits = 0
 
     def connection_class(self):
         wire = self
@@ -75,6 +78,8 @@ class Wire:
         self._fill_or_empty(fault is Fault.FULL)
         reply = exchange()
         self._note_reply(kind, command, reply)
+        if kind == "runner COMMIT" and reply == b"ok":
+            self.partial_commits += command[3 + command[2] + ROWS_ARGUMENT] > 0
         if fault is Fault.LOST_REPLY:
             raise self._random.choice([exceptions.ConnectionError, exceptions.TimeoutError])("lost")
         if fault is Fault.CRASH_AFTER:
