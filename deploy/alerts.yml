@@ -28,6 +28,20 @@ groups:
         annotations:
           summary: A service is alive, but reads nothing while entries wait
 
+      # A kill from elsewhere is cleared as soon as the process gets past the record.
+      - alert: DyingOnRecord
+        expr: max(onparity_problem{cause="dying"}) == 1
+        for: 15s
+        labels: { severity: critical }
+        annotations:
+          summary: A process keeps dying on one record, and `onparity status` says which
+
+      - alert: RecordSetAside
+        expr: max(onparity_set_aside_records) > max(onparity_set_aside_records offset 10m)
+        labels: { severity: warning }
+        annotations:
+          summary: A record was set aside, and `onparity status` lists it
+
       - alert: DataLost
         expr: max(onparity_data_loss_alarm) == 1
         labels: { severity: critical }

@@ -167,3 +167,24 @@ tests:
           - exp_labels: { severity: warning }
             exp_annotations: { summary: A FIX session was cut off for not reading its reports }
       - { eval_time: 9m, alertname: FixSessionsStalled, exp_alerts: [] }
+
+  - name: one death that passes is no alert, and a record that is set aside is one for a while
+    interval: 10s
+    input_series:
+      - { series: 'onparity_problem{cause="dying"}', values: 0 1 0x3 1x6 0x80 }
+      - { series: 'onparity_set_aside_records', values: 2x72 3x80 }
+    alert_rule_test:
+      - { eval_time: 30s, alertname: DyingOnRecord, exp_alerts: [] }
+      - eval_time: 2m
+        alertname: DyingOnRecord
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations: { summary: "A process keeps dying on one record, and `onparity status` says which" }
+      - { eval_time: 3m, alertname: DyingOnRecord, exp_alerts: [] }
+      - { eval_time: 11m, alertname: RecordSetAside, exp_alerts: [] }
+      - eval_time: 13m
+        alertname: RecordSetAside
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations: { summary: "A record was set aside, and `onparity status` lists it" }
+      - { eval_time: 23m, alertname: RecordSetAside, exp_alerts: [] }

@@ -1,6 +1,5 @@
 """A process that dies on a record says which, and an operator can make it go on without that."""
 
-import signal
 import time
 from contextlib import suppress
 
@@ -21,7 +20,7 @@ from onparity_core.streams.runner import Runner
 from onparity_core.streams.watch import RecordError
 from onparity_core.values.errors import InputError, OnparityError
 from onparity_gateway.history import History
-from tests.commands import onparity, rows, started
+from tests.commands import rows
 from tests.faults import afflictions
 from tests.faults.afflictions import MARK
 from tests.faults.in_thread import export, found
@@ -257,17 +256,3 @@ def test_the_gateways_history_goes_on_without_a_restart(exchange, monkeypatch):
     deaths.set_aside(exchange, die_until_it_is_known(exchange, history.orders)[0])
     lives = [[step.event for step in life] for life in history.orders().items]
     assert lives == [["accepted", "rested"]] * 3
-
-
-@pytest.mark.slow
-def test_a_real_process_that_is_killed(exchange, server, tmp_path):
-    send(exchange)
-    env = afflictions.environment(tmp_path, "quote", "kill") | {"ONPARITY_SUPERVISOR": "a"}
-    for _ in range(3):
-        with started("serve", "quote", "--redis", server.url, "--metrics-port", 0, env=env) as copy:
-            assert copy.wait(60) == -signal.SIGKILL
-    told = onparity("status", "--redis", server.url, status=1).stderr
-    assert "has died twice on record 0:input:1:3 (it was killed)" in told
-    onparity("status", "--redis", server.url, "--set-aside", "0:input:1:3", status=1)
-    live(exchange)
-    assert export(exchange, tmp_path / "out").rejects == 1

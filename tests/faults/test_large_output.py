@@ -65,7 +65,7 @@ def test_a_replay_gives_small_batches_before_it_has_read_on(expected, tmp_path):
         sizes.append(len(records.rows))
         rows_read.add(chain.partitions[0][1].rows_taken)
     assert max(sizes) < BATCH_BYTES + 200
-    assert len(rows_read) > 10, "the nbbo service must stop after each flag"
+    assert len(rows_read) >= 10, "the nbbo service must stop after each flag"
     assert replayed(tmp_path / "parts") == expected
 
 

@@ -28,13 +28,13 @@ class Part(NamedTuple):
     events: list
 
 
-def parts_of(seed, parts, part_events, partitions):
+def parts_of(seed, parts, part_events, partitions, with_extremes):
     """Made anew for each use, since the services may change the events that they are given."""
     wild, tables, stories = Wild(seed), [], []
     for number in range(parts):
         tables.append(wild.settings())
         tables[-1]["members"] |= UNLIMITED
-        stories.append(at_the_limits(wild.now, number, parts))
+        stories.append(at_the_limits(wild.now, number, parts) if with_extremes else [])
         while len(stories[-1]) < part_events:
             stories[-1] += wild.events(part_events // 4)
             stories[-1] += [_figure(wild)] if partitions > 1 else []

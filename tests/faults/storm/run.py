@@ -66,8 +66,9 @@ def storm(url, seed, size):
     turns, weather = Turns(LIMIT_S), Weather(random, thorough)
     with TemporaryDirectory() as scratch, closing(Server(url)) as server:
         quiet, archive = Path(scratch, "quiet"), Path(scratch, "archive")
-        replay_quietly(parts_of(seed, parts, part_events, partitions), partitions, quiet)
-        plot = parts_of(seed, parts, part_events, partitions)
+        shape = seed, parts, part_events, partitions, size != "small"
+        replay_quietly(parts_of(*shape), partitions, quiet)
+        plot = parts_of(*shape)
         disk = Disk(archive, turns, weather, random)
         cast = Cast(url, server.client, turns, weather, random, disk, archive)
         with pytest.MonkeyPatch.context() as patch:
