@@ -22,6 +22,7 @@ BENCHMARKS = (
     "archive",
     "resting",
     "depth",
+    "growth",
     "opening",
     "strategies",
     "footprint",

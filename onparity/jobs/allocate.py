@@ -82,7 +82,9 @@ def answer(
         if directed_to:
             raise BadValueError("an auction's order is directed to nobody")
         others = [who for who in crowd if who is not firm and who.size]
-        awards = divide_auction(others, firm, qty, order_qty=order_qty or qty, steps=steps)
+        awards = divide_auction(
+            crowd_of(others), firm, qty, order_qty=order_qty or qty, steps=steps
+        )
     else:
         there = crowd_of(crowd)
         there.directed = _directed(there.members, directed_to, terms) if directed_to else None

@@ -126,6 +126,8 @@ class SavedClass(Struct):
     told_undirected: bool = False
     quote_fills: dict[str, list[tuple[int, int]]] = {}
     executions: int = 0
+    orders_by_member: dict[str, int] = {}
+    """Today's."""
 
 
 class SavedAllocation(Struct):
@@ -135,6 +137,8 @@ class SavedAllocation(Struct):
     reopened: list[str] = []
     pre_open: bool = False
     killed: list[str] = []
+    roots: dict[str, tuple[str, ...]] = {}
+    """As OCC lists them, by underlying."""
 
 
 def upgrade(state: SavedAllocation) -> None:

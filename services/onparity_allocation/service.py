@@ -14,6 +14,7 @@ from onparity_allocation.auctions import windows
 from onparity_allocation.book.class_state import ClassState
 from onparity_allocation.book.listings import Listings
 from onparity_allocation.book.partition_state import PartitionState
+from onparity_allocation.book.roots import Roots
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.switches import class_and_symbol
 from onparity_allocation.saved import SavedAllocation, upgrade
@@ -26,7 +27,7 @@ from onparity_core.machine.measures import Measure
 from onparity_core.machine.queries import ShowsBooks
 from onparity_core.protocol import events, views
 from onparity_core.protocol.events import Message
-from onparity_core.protocol.messages import DayChange, HomeFlag
+from onparity_core.protocol.messages import DayChange, HomeFlag, RollCall
 from onparity_core.protocol.packing import order_objects
 from onparity_core.protocol.packing.objects import quote_of
 from onparity_core.protocol.packing.order_rows import OrderRow
@@ -47,7 +48,7 @@ class AllocationService(ShowsBooks):
     state_type: ClassVar[Any] = SavedAllocation
 
     def __init__(self, settings: Settings, partition: Partition) -> None:
-        self._listings = Listings()
+        self._listings, self._roots = Listings(), Roots()
         super().__init__(settings, partition)
         self._state = PartitionState(self)
 
@@ -71,6 +72,8 @@ class AllocationService(ShowsBooks):
             events.Committee: self._on_committee,
             events.EndOfInput: self._on_end_of_input,
             events.Reject: lambda reject: self._state.reject(reject),
+            events.OccVolume: self._on_figure,
+            RollCall: self._on_figure,
             HomeFlag: self._on_home_flag,
             DayChange: self._on_day_change,
         }
@@ -106,7 +109,7 @@ class AllocationService(ShowsBooks):
         series = cast(Series, quote.series)
         timers.advance(self._listings, series.klass, quote.ts, quote.seq)
         if self._state.killed and quote.member in self._state.killed:
-            kill_switch.stops(series.klass, quote_of(quote), quote.member)
+            series.klass.rejects_killed(quote_of(quote), quote.member)
         else:
             turns.take_quote(series, quote)
             self._pull_quotes()
@@ -117,8 +120,8 @@ class AllocationService(ShowsBooks):
         timers.advance(listings, series.klass, order.ts, order.seq)
         if order.is_cancel:
             turns.take_cancel(series, order)
-        elif killed and order.member in killed:
-            kill_switch.stops(series.klass, order_objects.order_of(order), order.member)
+        elif killed and (member := _trades_for(order)) in killed:
+            series.klass.rejects_killed(order_objects.order_of(order), member)
         else:
             turns.take_order(series, order)
         self._pull_quotes()
@@ -136,31 +139,32 @@ class AllocationService(ShowsBooks):
 
     def _on_cross(self, cross: events.Cross) -> None:
         series = self._reach(self._listings.listed(cross.symbol), cross)
-        if not kill_switch.stops(series.klass, cross, cross.member):
+        if not series.klass.rejects_killed(cross, cross.member):
             turns.take_request(series, cross)
 
     def _on_replace(self, request: events.Replace) -> None:
         series = self._reach(self._listings.find(request.symbol), request)
-        if not kill_switch.stops(series.klass, request, request.member):
+        if not series.klass.rejects_killed(request, request.member):
             turns.take_request(series, request)
 
     def _on_resolve(self, request: events.Resolve) -> None:
         turns.take_request(self._reach(self._listings.find(request.symbol), request), request)
 
     def _on_mass_cancel(self, request: events.MassCancel) -> None:
-        for klass in self._reach_classes(request):
-            mass_cancel.take_out(self._listings, klass, request, Cancelled.MASS_CANCEL)
+        reason = Cancelled.DISCONNECT if request.disconnect else Cancelled.MASS_CANCEL
+        for klass in self._reach_holdings(request, request.member, request.underlying):
+            mass_cancel.take_out(self._listings, klass, request, reason)
 
     def _on_improve(self, offer: events.Improve) -> None:
         series = self._reach(self._listings.find(offer.symbol), offer)
-        if not kill_switch.stops(series.klass, offer, offer.member):
+        if not series.klass.rejects_killed(offer, offer.member):
             windows.improve(series, offer)
 
     def _on_kill(self, act: events.Kill) -> None:
-        kill_switch.pull(self._listings, self._state, self._reach_classes(act), act)
+        kill_switch.pull(self._listings, self._state, self._reach_holdings(act, act.member), act)
 
     def _on_lift_kill(self, act: events.LiftKill) -> None:
-        self._reach_classes(act)
+        timers.advance_everywhere(self._listings, self._state, act.ts, act.seq)
         kill_switch.lift(self._state, act)
 
     def _reach(self, series: Series, event: events.Event) -> Series:
@@ -175,14 +179,36 @@ class AllocationService(ShowsBooks):
             timers.advance(listings, klass, event.ts, event.seq)
         return classes
 
+    def _reach_holdings(
+        self, event: events.ClassEvent, member: str, underlying: str = ""
+    ) -> list[ClassState]:
+        """The class that is named, or else only those in which the member has anything."""
+        if event.option_class:
+            return self._reach_classes(event)
+        timers.advance_everywhere(self._listings, self._state, event.ts, event.seq)
+        held = self._state.classes_of.get(member, {})
+        names = (
+            [name for name in self._roots.of(underlying) if name in held] if underlying else held
+        )
+        classes = self._listings.classes_named(list(names))
+        for klass in classes:
+            timers.advance(self._listings, klass, event.ts, event.seq)
+        return classes
+
+    def _on_figure(self, message: events.OccVolume | RollCall) -> None:
+        self._roots.note(message.figure if isinstance(message, RollCall) else message)
+        self.otherwise(message)
+
     def _on_sign(self, sign: events.SignOn | events.SignOff) -> None:
         [klass] = self._reach_classes(sign)
-        if isinstance(sign, events.SignOff) or not kill_switch.stops(klass, sign, sign.member):
+        if isinstance(sign, events.SignOff) or not klass.rejects_killed(sign, sign.member):
             self.otherwise(sign)
 
     def _on_clock(self, clock: events.Clock) -> None:
-        self._reach_classes(clock)
-        if not clock.option_class:
+        if clock.option_class:
+            self._reach_classes(clock)
+        else:
+            timers.advance_everywhere(self._listings, self._state, clock.ts, clock.seq)
             self.otherwise(clock)
 
     def _on_engage(self, engage: events.Engage) -> None:
@@ -210,35 +236,46 @@ class AllocationService(ShowsBooks):
         else:
             partition.home_flags.pop(scope, None)
         for klass in classes:
-            for series in self._listings.series_at(klass):
+            for series in self._listings.series_in(klass, flag.symbol):
                 series.quotes_count = partition.quotes_count(klass.name, series.text)
                 turns.settle(series)
 
     def _on_day_change(self, change: DayChange) -> None:
         listings, name = self._listings, change.option_class
         if name not in listings.classes:
-            listings.add_class(ClassState(self._state, self.settings, name, change.day))
+            self._add_class(name, change.day)
         [klass] = self._reach_classes(change)
         timers.end_day(listings, klass, change.day)
         klass.configure(self.settings)
         self.otherwise(change)
         switching.apply_announced(listings, klass)
 
+    def _add_class(self, name: str, day: date) -> ClassState:
+        klass = ClassState(self._state, self.settings, name, day)
+        self._listings.add_class(klass)
+        self._roots.add(name, self.settings)
+        return klass
+
     def _on_end_of_input(self, end: events.EndOfInput) -> None:
+        timers.catch_up(self._listings, self._state)
         for klass in self._listings.classes.values():
             timers.run_out_windows(self._listings, klass)
         self.otherwise(end)
 
     def reconfigured(self) -> None:
+        timers.catch_up(self._listings, self._state)
+        self._roots.configure(list(self._listings.classes), self.settings)
         for klass in self._listings.classes.values():
             klass.configure(self.settings)
             committee.reseat(self._listings, klass)
 
     def save(self) -> Any:
+        timers.catch_up(self._listings, self._state)
         switches = self._state.switches
         return SavedAllocation(
             disengaged=switches.off,
-            reopened=list(switches.reopened),
+            reopened=switches.reopened(),
+            roots=self._roots.listed,
             pre_open=switches.pre_open,
             killed=list(self._state.killed),
             home_flags=list(self._state.home_flags),
@@ -255,14 +292,15 @@ class AllocationService(ShowsBooks):
 
     def load(self, state: SavedAllocation) -> None:
         switches = self._state.switches
-        switches.off, switches.pre_open = state.disengaged, state.pre_open
-        switches.reopened = dict.fromkeys(state.reopened)
+        switches.pre_open, self._roots.listed = state.pre_open, state.roots
+        for (feature, scope), reason in state.disengaged.items():
+            switches.turn(feature, scope, on=False, reason=reason)
+        for scope in state.reopened:
+            switches.reopen(scope)
         self._state.home_flags = dict.fromkeys(state.home_flags)
         self._state.killed = dict.fromkeys(state.killed)
         for saved in state.classes:
-            klass = ClassState(self._state, self.settings, saved.name, saved.day)
-            self._listings.add_class(klass)
-            load_class(self._listings, klass, saved, self)
+            load_class(self._listings, self._add_class(saved.name, saved.day), saved, self)
 
     def due(self, option_class: str) -> int:
         klass = self._listings.classes.get(option_class)
@@ -317,3 +355,8 @@ class AllocationService(ShowsBooks):
             views.Flag("autox", klass.name, "", "limit") for klass in classes if klass.is_paused()
         ]
         return flags + [views.Flag("kill", "", "", "", member) for member in self._state.killed]
+
+
+def _trades_for(order: OrderRow) -> str:
+    """With no member on the order, its facilitator trades under its own name."""
+    return order.member or ("" if order.terms is None else order.terms.facilitator)

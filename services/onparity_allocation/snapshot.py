@@ -40,7 +40,7 @@ def save_class(listings: Listings, klass: ClassState) -> SavedClass:
         ids=klass.ids.save(),
         specialist=klass.specialist,
         modelled=klass.modelled,
-        windows=klass.windows,
+        windows=klass.windows.by_name(),
         recent=list(klass.recent),
         paused_until=klass.paused_until,
         id_marks=klass.ids.save_marks(),
@@ -50,6 +50,11 @@ def save_class(listings: Listings, klass: ClassState) -> SavedClass:
         executions=klass.executions,
         told_undirected=klass.told_undirected,
         quote_fills={member: list(each.fills) for member, each in klass.quote_fills.items()},
+        orders_by_member={
+            member: each.today
+            for member, each in sorted(klass.members.holdings.items())
+            if each.today
+        },
     )
 
 
@@ -58,7 +63,8 @@ def load_class(listings: Listings, klass: ClassState, saved: SavedClass, names: 
     klass.ids = OrderIds(saved.orders_today, saved.ids, saved.id_marks)
     klass.specialist = saved.specialist
     klass.modelled = saved.modelled
-    klass.windows = saved.windows
+    for symbol, closes in saved.windows.items():
+        klass.windows.set(symbol, closes)
     klass.pre_open, klass.announced = saved.pre_open, saved.announced
     klass.turns, klass.told_undirected = saved.turns, saved.told_undirected
     klass.quote_fills = {member: QuoteFills(fills) for member, fills in saved.quote_fills.items()}
@@ -67,6 +73,8 @@ def load_class(listings: Listings, klass: ClassState, saved: SavedClass, names: 
     klass.recent_contracts = sum(fill[1] for fill in saved.recent)
     for saved_order in saved.orders:
         klass.keep(_load_order(saved_order, intern(saved_order.symbol)))
+    for member in {*saved.orders_by_member, *klass.members.holdings}:
+        klass.members.of(member).today = saved.orders_by_member.get(member, 0)
     for each in saved.series:
         _load_series(listings.listed(each.away.symbol), each, names)
     for order in sorted(klass.orders.values(), key=by_place):
@@ -79,7 +87,7 @@ def load_class(listings: Listings, klass: ClassState, saved: SavedClass, names: 
 
 
 def _save_series(series: Series) -> SavedSeries:
-    bbo = series.bbo
+    bbo, due = series.bbo, [] if series.stops is None else list(series.stops.due)
     return SavedSeries(
         away=away_of(0, 0, series, series.away),
         bids={quote.id: _save_quote(quote) for quote in series.bids.quotes},
@@ -91,7 +99,7 @@ def _save_series(series: Series) -> SavedSeries:
         latest=series.latest,
         last_price=price_in_object(series.last_price),
         pre_open=series.pre_open,
-        stops_due=() if series.stops is None else tuple([each.key for each in series.stops.due]),
+        stops_due=tuple([each.key for each in due if each.size]),
     )
 
 
@@ -103,37 +111,38 @@ def _load_series(series: Series, saved: SavedSeries, names: Names) -> None:
     if saved.stops_due:
         series.stops, series.has_stops_due = Stops(), True
         series.stops.due.extend([series.klass.orders[name] for name in saved.stops_due])
-    for quote in saved.bids.values():
-        series.bids.put_up(_load_quote(quote))
-    for quote in saved.offers.values():
-        series.offers.put_up(_load_quote(quote))
+    for book, quotes in ((series.bids, saved.bids), (series.offers, saved.offers)):
+        for quote in quotes.values():
+            book.put_up(_load_quote(quote))
+            series.note_stake(quote.id, "quotes", book is series.bids)
     bbo, nbbo = series.bbo, series.nbbo
     bbo.bid, bbo.bid_size, bbo.ask, bbo.ask_size = saved.bbo
     nbbo.bid, nbbo.bid_size, bid_market, nbbo.ask, nbbo.ask_size, ask_market = saved.nbbo
     nbbo.bid_market = names.market_named(bid_market)
     nbbo.ask_market = names.market_named(ask_market)
     if saved.window is not None:
-        series.window = _load_window(saved.window, series.klass.orders)
+        _load_window(series, saved.window)
 
 
 def _save_window(window: Window) -> SavedWindow:
     saved = SavedWindow(
         window.order.key, window.rank, window.offers, [], window.firm, window.firm_account
     )
-    for seq, waiter in window.waiting:
-        if isinstance(waiter, LiveOrder):
-            saved.waiting.append((seq, waiter.key, None))
+    for waiter in window.waiting.in_turn:
+        if isinstance(waiter.event, LiveOrder):
+            saved.waiting.append((waiter.seq, waiter.event.key, None))
         else:
-            saved.waiting.append((seq, "", waiter))
+            saved.waiting.append((waiter.seq, "", waiter.event))
     return saved
 
 
-def _load_window(saved: SavedWindow, orders: dict[str, LiveOrder]) -> Window:
+def _load_window(series: Series, saved: SavedWindow) -> None:
+    orders = series.klass.orders
     window = Window(orders[saved.order], saved.rank, saved.firm, saved.firm_account)
     window.offers = saved.offers
+    series.open_window(window)
     for seq, order_id, event in saved.waiting:
-        window.waiting.append((seq, orders[order_id] if event is None else event))
-    return window
+        series.wait(seq, orders[order_id] if event is None else event)
 
 
 def _standing(who: Interest) -> tuple[str, Role, int, bool, bool, int, int]:

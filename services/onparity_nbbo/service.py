@@ -23,6 +23,7 @@ from onparity_core.protocol.words import NoticeKind, Rejected
 from onparity_core.rules.committee import by_whom
 from onparity_core.rules.settings import Settings
 from onparity_core.values import limits
+from onparity_core.values.deadlines import Deadlines
 from onparity_core.values.symbols import class_of
 from onparity_core.values.times import MILLISECOND
 from onparity_nbbo import snapshot
@@ -47,6 +48,8 @@ class NbboService(ShowsMarkets):
         self._flags = Flags({})
         self._watching = False
         """Whether any class looks out for stale markets."""
+        self._stale_from = Deadlines()
+        """By class, a time before which none of its markets is stale."""
         super().__init__(settings, partition)
         self._out = self.outputs["markets"]
 
@@ -94,7 +97,10 @@ class NbboService(ShowsMarkets):
         watch, returns = board.watch, False
         if watch.silence is not None:
             self._find_stale(watch, watch.silence, quote.ts, quote.seq)
+            was_silent = not watch.silence.heard
             returns = watch.silence.hear(market.text, quote.ts)
+            if was_silent:
+                self._expect_stale(watch)
         if not board.listed:
             self._list(board)
         quote.arrival = self._arrivals = self._arrivals + 1
@@ -144,17 +150,28 @@ class NbboService(ShowsMarkets):
             self._pass_time_in(events.class_named(event), event.ts, event.seq)
 
     def _pass_time_in(self, option_class: str, ts: int, seq: int) -> None:
-        for watch in self._watches(option_class):
+        if option_class:
+            watch = self._classes[option_class]
             if watch.silence is not None:
                 self._find_stale(watch, watch.silence, ts, seq)
+            return
+        due = [self._classes[name] for name in self._stale_from.take_due(ts)]
+        for watch in sorted(due, key=lambda each: each.number):
+            self._pass_time_in(watch.name, ts, seq)
+            self._expect_stale(watch)
+
+    def _expect_stale(self, watch: Watch) -> None:
+        if watch.silence is not None:
+            _, due = watch.silence.next_stale(watch.rules.stale_after_seconds)
+            self._stale_from.set(watch.name, due)
 
     def _watches(self, option_class: str) -> list[Watch]:
         return [self._classes[option_class]] if option_class else list(self._classes.values())
 
     def _find_stale(self, watch: Watch, silence: Silence, now: int, seq: int) -> None:
         seconds = watch.rules.stale_after_seconds
-        while overdue := silence.overdue(now, seconds):
-            market, ts = overdue
+        while (stale := silence.next_stale(seconds))[1] <= now:
+            market, ts = stale
             left_out = watch.rules.on_stale == "exclude"
             silence.mark(market, left_out)
             detail = f"no quote for {seconds} s"
@@ -241,7 +258,8 @@ class NbboService(ShowsMarkets):
         self._out.send(change)
 
     def _start_watch(self, name: str, silence: Silence | None) -> Watch:
-        watch = self._classes[name] = Watch(name, self.settings.rules_for(name))
+        number = self._classes[name].number if name in self._classes else len(self._classes)
+        watch = self._classes[name] = Watch(name, number, self.settings.rules_for(name))
         watch.silence = silence
         self._configure(watch)
         return watch
@@ -249,6 +267,7 @@ class NbboService(ShowsMarkets):
     def _configure(self, watch: Watch) -> None:
         watch.configure(self.settings.rules_for(watch.name))
         self._watching = self._watching or watch.silence is not None
+        self._expect_stale(watch)
 
     def reconfigured(self) -> None:
         for watch in self._classes.values():

@@ -5,7 +5,7 @@ from typing import final
 from mypy_extensions import i64
 
 from onparity_core.rules.settings import Rules
-from onparity_core.values.times import SECOND
+from onparity_core.values.times import NEVER, SECOND
 
 
 @final
@@ -22,12 +22,11 @@ class Silence:
         self.heard[market] = ts
         return self.stale.pop(market, False)
 
-    def overdue(self, now: int, seconds: int) -> tuple[str, int] | None:
-        """The first market to have been silent for so long, and when that was."""
+    def next_stale(self, seconds: int) -> tuple[str, int]:
+        """The first market to have been silent for so long, and when that will be."""
         for market, last in self.heard.items():
-            due = last + seconds * SECOND
-            return (market, due) if seconds and due <= now else None
-        return None
+            return market, last + seconds * SECOND if seconds else NEVER
+        return "", NEVER
 
     def mark(self, market: str, left_out: bool) -> None:
         del self.heard[market]
@@ -36,8 +35,10 @@ class Silence:
 
 @final
 class Watch:
-    def __init__(self, name: str, rules: Rules) -> None:
+    def __init__(self, name: str, number: int, rules: Rules) -> None:
         self.name = name
+        self.number = number
+        """Its place among the classes."""
         self.rules = rules
         self.symbols: list[str] = []
         """The class's series of the day."""

@@ -20,7 +20,7 @@ from onparity_core.protocol.packing.order_objects import price_in_row
 from onparity_core.protocol.packing.order_rows import OrderRow
 from onparity_core.protocol.packing.rows import QuoteRow
 from onparity_core.protocol.words import Rejected
-from onparity_core.rules.committee import CHAIRS, has_chair
+from onparity_core.rules.committee import has_authority, has_two_officials, lack_of_authority
 from onparity_core.values.prices import NO_PRICE
 from onparity_core.values.ticks import LADDERS, off_tick
 from onparity_quote.clocks import ClassClock
@@ -121,7 +121,7 @@ def _check_reliability(flag: Reliability) -> Reject | None:
 def _check_engage(engage: Engage) -> Reject | None:
     what = f"{'engaging' if engage.on else 'disengaging'} {engage.feature}"
     in_one_class = engage.option_class and not engage.symbol
-    if engage.feature == "autox" and in_one_class and not _two_officials(engage.by):
+    if engage.feature == "autox" and in_one_class and not has_two_officials(engage.by):
         # Phlx 1080(e)
         detail = f"{what} in one class takes two different floor officials"
         return Reject(engage.seq, Rejected.NOT_AUTHORISED, detail)
@@ -138,11 +138,6 @@ def _check_reason(act: Reliability | Engage, valid: tuple[str, ...], what: str) 
 
 
 def _check_authority(act: Reliability | Engage | Committee, what: str) -> Reject | None:
-    if _two_officials(act.by) or has_chair(act.by):
+    if has_authority(act.by):
         return None
-    detail = f"{what} takes the chair, the designee or two floor officials"
-    return Reject(act.seq, Rejected.NOT_AUTHORISED, detail)
-
-
-def _two_officials(by: tuple[str, ...]) -> bool:
-    return len({name.casefold() for name in by} - CHAIRS) >= 2
+    return Reject(act.seq, Rejected.NOT_AUTHORISED, lack_of_authority(what))

@@ -18,7 +18,12 @@ class ClassClock:
         self.day_starts = day_starts
         self.listed = False
         """Whether an event in the class has been admitted."""
+        self.number = 0
+        """Its place among the classes."""
+        self.opener = ""
+        """The member whose event that was."""
         self.now = now
+        """Of its own latest event. It takes up the time of market-wide events at its next."""
         self.day = date.min
         self.day_ends: i64 = 0
         self.symbols: list[str] = []

@@ -11,12 +11,23 @@ def bears_out(held: Event, following: Event) -> bool:
 
 
 def stands_alone(held: Event, now: int) -> bool:
-    """Whether to believe it when nothing follows. These two say nothing but the time."""
-    return not now or isinstance(held, Clock | EndOfDay)
+    """Whether to believe it when nothing follows."""
+    return not now or only_tells_time(held)
 
 
-def refusal(held: Event) -> Reject:
-    return Reject(held.seq, Rejected.FUTURE, mistyped_dates.unconfirmed(held.ts))
+def only_tells_time(event: Event) -> bool:
+    return isinstance(event, Clock | EndOfDay)
+
+
+def refusal(held: Event, now: int) -> Reject:
+    return Reject(held.seq, Rejected.FUTURE, mistyped_dates.unconfirmed(held.ts, now))
+
+
+def check_direct(sent: Event, now: int, received: int) -> Reject | None:
+    """As a live gateway would have."""
+    if not mistyped_dates.is_ahead_of_live_exchange(sent.ts, now, received):
+        return None
+    return Reject(sent.seq, Rejected.FUTURE, mistyped_dates.in_the_future(sent.ts))
 
 
 def check_figure(figure: OccVolume) -> Reject | None:

@@ -13,6 +13,7 @@ class SavedStamps(Struct, array_like=True, gc=False):
 
     times: dict[str, int]
     numbers: dict[str, int]
+    opener: str = ""
 
 
 class SavedClock(Struct, array_like=True, gc=False):
@@ -22,6 +23,7 @@ class SavedClock(Struct, array_like=True, gc=False):
     day_ends: int
     series: dict[str, SavedStamps]
     signed_on: dict[str, None]
+    opener: str = ""
 
 
 class SavedSender(Struct, array_like=True):

@@ -4,7 +4,8 @@ from datetime import time
 from typing import Final, final
 
 from onparity_core.values import limits, mistyped_dates
-from onparity_core.values.times import DAY, day_bounds, trading_date
+from onparity_core.values.deadlines import Deadlines
+from onparity_core.values.times import DAY, NEVER, day_bounds, trading_date
 
 FORGOTTEN_AFTER_NS: Final = 7 * DAY
 
@@ -57,18 +58,33 @@ class Sender:
         self.seq = seq
 
 
-def sender_of(senders: dict[str, Sender], source: str, seq: int, ts: int) -> Sender | None:
-    """A new one starts at this number. None if there is no room for it."""
-    sender = senders.get(source)
-    if sender is None and (len(senders) < limits.SENDERS or _forget_one(senders, ts)):
-        sender = senders[source] = Sender(seq - 1)
-    return sender
+@final
+class Senders:
+    def __init__(self) -> None:
+        self.by_source: dict[str, Sender] = {}
+        self._silent_from = Deadlines()
+        """No later than each one's `day_ends`, which only rises."""
 
+    def add(self, source: str, sender: Sender) -> Sender:
+        self.by_source[source] = sender
+        self._silent_from.set(source, sender.day_ends)
+        return sender
 
-def _forget_one(senders: dict[str, Sender], now: int) -> bool:
-    """Forgets the sender heard from longest ago, if that is a week."""
-    name = min(senders, key=lambda name: senders[name].day_ends)
-    if now - senders[name].day_ends <= FORGOTTEN_AFTER_NS:
+    def sender_of(self, source: str, seq: int, ts: int) -> Sender | None:
+        """A new one starts at this number. None if there is no room for it."""
+        sender = self.by_source.get(source)
+        if sender is None and (len(self.by_source) < limits.SENDERS or self._forget_one(ts)):
+            sender = self.add(source, Sender(seq - 1))
+        return sender
+
+    def _forget_one(self, now: int) -> bool:
+        """Forgets the sender heard from longest ago, if that is a week."""
+        silent_from = self._silent_from
+        while now - silent_from.first > FORGOTTEN_AFTER_NS:
+            source = silent_from.earliest()
+            if (day_ends := self.by_source[source].day_ends) == silent_from.first:
+                silent_from.set(source, NEVER)
+                del self.by_source[source]
+                return True
+            silent_from.set(source, day_ends)
         return False
-    del senders[name]
-    return True

@@ -33,7 +33,7 @@ from onparity_quote import checks, future_timestamps, snapshot
 from onparity_quote.admitted import Admitted
 from onparity_quote.clocks import ClassClock
 from onparity_quote.saved import SavedClocks, SavedSender
-from onparity_quote.senders import Sender, sender_of
+from onparity_quote.senders import Sender, Senders
 from onparity_quote.stamps import HeardMarket, StampedSeries
 
 
@@ -46,18 +46,21 @@ class QuoteService(Machine):
 
     def __init__(self, settings: Settings, partition: Partition) -> None:
         self._admitted = Admitted(settings, partition)
-        self._senders: dict[str, Sender] = {}
+        self._senders = Senders()
         self._events = self._quotes = self._orders = 0
         self._now: i64 = 0
         """The time of the latest event in any class."""
         self._held: events.Event | None = None
         """An event so far ahead that it waits for the next."""
+        self._is_direct = False
+        """Whether the event in hand was written straight to the input."""
         self._timed = self._timed_handlers()
         super().__init__(settings, partition)
         self._out = self.outputs["quotes"]
 
     def handlers(self) -> Handlers:
         return {
+            events.Direct: self._on_direct,
             Sent: self._on_sent,
             Reject: self._on_reject,
             **dict.fromkeys(self._timed, self._on_timed),
@@ -119,14 +122,24 @@ class QuoteService(Machine):
         else:
             self._take_order(order)
 
+    def _on_direct(self, direct: events.Direct) -> None:
+        sent = direct.event
+        if fault := future_timestamps.check_direct(sent, self._now, self.received):
+            self._refuse(sent, fault)
+            return
+        self._is_direct = True
+        self.on_message(sent)
+        self._is_direct = False
+
     def _on_timed(self, event: events.Event) -> None:
         now, held = self._now, self._held
         if held is not None:
             believed = future_timestamps.bears_out(held, event)
             self._release(believed)
             now = held.ts if believed else now
-        is_ahead = mistyped_dates.is_year_ahead(event.ts, now)
-        if is_ahead and mistyped_dates.is_doubted(event.ts, now, self.received):
+        by_month = self._is_direct and not future_timestamps.only_tells_time(event)
+        is_ahead = mistyped_dates.is_month_ahead(event.ts, now)
+        if is_ahead and mistyped_dates.is_doubted(event.ts, now, self.received, by_month):
             self._held = event
         else:
             self._timed[type(event)](event)
@@ -136,8 +149,14 @@ class QuoteService(Machine):
         assert held is not None
         if believed:
             self._timed[type(held)](held)
-        elif self.partition.leads or events.class_named(held):
-            self._on_reject(about(held, future_timestamps.refusal(held)))
+        else:
+            self._refuse(held, future_timestamps.refusal(held, self._now or self.received))
+
+    def _refuse(self, sent: events.Event, reject: Reject) -> None:
+        """Every partition has a market-wide event, and only one answers it."""
+        event = (sent.event or sent) if isinstance(sent, Sent) else sent
+        if self.partition.leads or events.class_named(event):
+            self._on_reject(about(sent, reject))
 
     def _take_quote(self, quote: QuoteRow) -> None:
         self._quotes += 1
@@ -148,15 +167,15 @@ class QuoteService(Machine):
             quote.member = ""
         fault = (
             (checks.check_member_quote(quote, clock) if quote.member else None)
-            or admitted.check_series(series, quote.seq)
+            or admitted.check_series(series, quote.seq, quote.member)
             or admitted.check_market(market, quote.seq)
             or series.check_stamp(quote, series.slot_of(market, quote.member))
         )
-        if reject := self._count(clock, quote.seq, fault):
+        if reject := self._count(clock, quote.seq, quote.member, fault):
             self._out.send(about(quote_of(quote), reject))
             return
         self._advance(clock, quote.ts, quote.seq)
-        admitted.list_series(series)
+        admitted.list_series(series, quote.member)
         admitted.list_market(market)
         slot = series.slot_of(market, quote.member)
         series.stamp(slot, quote.member, quote.ts)
@@ -195,12 +214,12 @@ class QuoteService(Machine):
             return
         if repeat is None:
             self.on_message(sent.event)
-        elif self.partition.leads or events.class_named(sent.event):
-            self._on_reject(about(sent, repeat))
+        else:
+            self._refuse(sent, repeat)
 
     def _check_sender(self, source: str, seq: int, ts: int) -> Reject | None:
         """Moves the sender on to this number, unless it has been there."""
-        sender = sender_of(self._senders, source, seq, ts)
+        sender = self._senders.sender_of(source, seq, ts)
         if sender is None:
             detail = f"{source} is one sender more than {limits.SENDERS:,}"
             return Reject(seq, Rejected.LIMIT, detail, source=source)
@@ -220,10 +239,10 @@ class QuoteService(Machine):
     def _take_order(self, order: OrderRow) -> None:
         series = self._admitted.series_of(order.symbol)
         if order.is_cancel:
-            reject = self._count(series.clock, order.seq, None)
+            reject = self._count(series.clock, order.seq, order.member, None)
         else:
             fault = checks.check_order(order, series.clock)
-            reject = self._enter(series, order.ts, order.seq, fault)
+            reject = self._enter(series, order.ts, order.seq, order.member, fault)
         if reject is not None:
             self._out.send(about(order_of(order), reject))
             return
@@ -234,24 +253,25 @@ class QuoteService(Machine):
     def _on_cross(self, cross: events.Cross) -> None:
         series = self._admitted.series_of(cross.symbol)
         fault = checks.check_cross(cross, series.clock)
-        if reject := self._enter(series, cross.ts, cross.seq, fault):
+        if reject := self._enter(series, cross.ts, cross.seq, cross.member, fault):
             self._out.send(about(cross, reject))
         else:
             self._pass_on(series.clock, cross)
 
     def _enter(
-        self, series: StampedSeries, ts: i64, seq: i64, fault: Reject | None
+        self, series: StampedSeries, ts: i64, seq: i64, member: str, fault: Reject | None
     ) -> Reject | None:
         """Counts an order or a cross, and lists its series. Gives its reject, if it has one."""
         self._orders += 1
         clock = series.clock
-        if reject := self._count(clock, seq, fault or self._admitted.check_series(series, seq)):
+        fault = fault or self._admitted.check_series(series, seq, member)
+        if reject := self._count(clock, seq, member, fault):
             return reject
         self._advance(clock, ts, seq)
         if expired := series.check_expiry(seq):
             self._pass_on(clock, events.Clock(ts, seq, clock.name))
             return expired
-        self._admitted.list_series(series)
+        self._admitted.list_series(series, member)
         return None
 
     def _on_request(self, request: events.SeriesEvent) -> None:
@@ -310,20 +330,23 @@ class QuoteService(Machine):
     def _on_end_of_day(self, end: events.EndOfDay) -> None:
         self._admit_everywhere(end, None)
         for clock in self._admitted.classes.values():
+            self._advance(clock, end.ts, end.seq)
             self._change_day(clock, end.seq, clock.day)
 
     def _admit(self, clock: ClassClock, event: events.Event, fault: Reject | None) -> bool:
-        reject = self._count(clock, event.seq, fault)
+        reject = self._count(clock, event.seq, getattr(event, "member", ""), fault)
         if reject is not None:
             self._out.send(about(event, reject))
         return reject is None
 
-    def _count(self, clock: ClassClock, seq: i64, fault: Reject | None) -> Reject | None:
+    def _count(
+        self, clock: ClassClock, seq: i64, member: str, fault: Reject | None
+    ) -> Reject | None:
         """Counts an event of this class. One that is rejected does nothing else."""
         self._events += 1
-        reject = self._admitted.check_class(clock, seq) or fault
+        reject = self._admitted.check_class(clock, seq, member) or fault
         if reject is None:
-            self._admitted.list_class(clock)
+            self._admitted.list_class(clock, member)
         return reject
 
     def _admit_everywhere(self, event: events.Event, fault: Reject | None) -> bool:
@@ -338,7 +361,7 @@ class QuoteService(Machine):
             admitted.floor = event.ts
         event.ts = admitted.floor
         self._now = max(self._now, admitted.floor)
-        for clock in admitted.classes.values():
+        for clock in admitted.take_ended():
             self._advance(clock, admitted.floor, event.seq)
         return True
 
@@ -351,6 +374,8 @@ class QuoteService(Machine):
         self._out.send(event)
 
     def _advance(self, clock: ClassClock, ts: i64, seq: i64) -> None:
+        if ts < self._admitted.floor:
+            ts = self._admitted.floor
         if ts > clock.now:
             clock.now = ts
             if ts > self._now:
@@ -363,6 +388,7 @@ class QuoteService(Machine):
             self._admitted.forget_series(clock)
             self.renumber()
         clock.start_day(day)
+        self._admitted.watch_day(clock)
         self._out.send(DayChange(ts=clock.now, seq=seq, option_class=clock.name, day=day))
 
     def reconfigured(self) -> None:
@@ -403,7 +429,7 @@ class QuoteService(Machine):
             },
             senders={
                 name: SavedSender(each.seq, each.day_ends, each.restarted, each.doubted_seq)
-                for name, each in self._senders.items()
+                for name, each in self._senders.by_source.items()
             },
             held=cast(events.PlainEvent | None, self._held),
         )
@@ -422,5 +448,5 @@ class QuoteService(Machine):
         for saved in state.classes.values():
             snapshot.load_class(admitted, saved)
         for name, each in state.senders.items():
-            self._senders[name] = Sender(each.seq, each.day_ends, each.restarted, each.leapt)
+            self._senders.add(name, Sender(each.seq, each.day_ends, each.restarted, each.leapt))
         self._held = state.held

@@ -10,11 +10,12 @@ def save_class(admitted: Admitted, clock: ClassClock) -> SavedClock:
     markets, home = list(admitted.markets), admitted.settings.home
     return SavedClock(
         name=clock.name,
-        now=clock.now,
+        now=max(clock.now, admitted.floor),
         day=clock.day,
         day_ends=clock.day_ends,
         series={name: _save_stamps(admitted.series[name], markets, home) for name in clock.symbols},
         signed_on=clock.signed_on,
+        opener=clock.opener,
     )
 
 
@@ -27,6 +28,7 @@ def _save_stamps(series: StampedSeries, markets: list[str], home: str) -> SavedS
         numbers={
             quoter: series.numbers[slot] for quoter, slot in slots.items() if series.numbers[slot]
         },
+        opener=series.opener,
     )
 
 
@@ -34,10 +36,10 @@ def load_class(admitted: Admitted, saved: SavedClock) -> None:
     clock = admitted.clock_of(saved.name)
     clock.now, clock.day, clock.day_ends = saved.now, saved.day, saved.day_ends
     clock.signed_on = saved.signed_on
-    admitted.list_class(clock)
+    admitted.list_class(clock, saved.opener)
     for symbol, stamps in saved.series.items():
         series = StampedSeries(symbol, clock)
-        admitted.list_series(series)
+        admitted.list_series(series, stamps.opener)
         for quoter, ts in stamps.times.items():
             market, _, member = quoter.partition("\t")
             slot = series.slot_of(admitted.market_of(market), member)

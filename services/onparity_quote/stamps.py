@@ -30,6 +30,8 @@ class StampedSeries(Name):
     def __init__(self, symbol: str, clock: ClassClock) -> None:
         super().__init__(symbol, listed=False)
         self.clock = clock
+        self.opener = ""
+        """The member whose event listed it."""
         self._trades_until: i64 = 0
         """The end of a day on which it was found not to have expired."""
         self.times = vec[i64]()

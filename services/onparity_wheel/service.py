@@ -29,14 +29,16 @@ class WheelService(ShowsWheels):
     def __init__(self, settings: Settings, partition: Partition) -> None:
         super().__init__(settings, partition)
         self._wheels: dict[str, Wheel] = {}
+        self._signed_on: dict[str, set[str]] = {}
+        """By member, every class on whose wheel it may be."""
         self._fees: dict[str, dict[Role, int]] = {}
         self._trades = self.outputs["trades"]
         self._contracts = self.totals("contracts")
 
     def handlers(self) -> Handlers:
         return {
-            SignOn: lambda on: self._wheels[on.option_class].sign_on(on.member),
-            SignOff: lambda off: self._wheels[off.option_class].sign_off(off.member),
+            SignOn: self._on_sign_on,
+            SignOff: self._on_sign_off,
             Committee: self._on_committee,
             DayChange: self._on_day_change,
         }
@@ -67,6 +69,19 @@ class WheelService(ShowsWheels):
             fees = self._fees[option_class] = micros_by_role(rules.fees)
         return fees
 
+    def _on_sign_on(self, on: SignOn) -> None:
+        self._wheels[on.option_class].sign_on(on.member)
+        self._signed_on.setdefault(on.member, set()).add(on.option_class)
+
+    def _on_sign_off(self, off: SignOff) -> None:
+        """A kill's names no class, and holds in all."""
+        signed_on = self._signed_on.pop(off.member, set())
+        for name in [off.option_class] if off.option_class else list(signed_on):
+            self._wheels[name].sign_off(off.member)
+            signed_on.discard(name)
+        if signed_on:
+            self._signed_on[off.member] = signed_on
+
     def _on_day_change(self, change: DayChange) -> None:
         name = change.option_class
         if name in self._wheels:
@@ -90,6 +105,8 @@ class WheelService(ShowsWheels):
     def load(self, state: SavedWheels) -> None:
         for name, saved in state.wheels.items():
             self._wheels[name] = load_wheel(saved, self.settings)
+            for member in self._wheels[name].traders:
+                self._signed_on.setdefault(member, set()).add(name)
 
     def wheel(self, option_class: str) -> views.WheelView | None:
         """Tries the next lot on a copy of the wheel, to see whose it would be."""

@@ -115,6 +115,8 @@ def replace(series, event):
             series.finish(order, "cancelled", "replaced")
         elif arrives_anew and series.is_halted():
             series.post.reject("halted")
+        elif arrives_anew and order.facilitator and series.before_opening:
+            series.post.reject("not_open")
         elif arrives_anew and (reason := plain_protections.refusal(series, new, order)):
             series.post.seen["a replace is refused"] += 1
             series.post.reject(reason)

@@ -47,7 +47,7 @@ def is_outside_band(series, order):
 def refusal(series, order, old=None):
     """Of a new order, or of the new terms of the `old` one."""
     post = series.post
-    if (not old or old.price != order.price) and is_outside_band(series, order):
+    if is_outside_band(series, order):
         return "price_band"
     limits = post.members.get(order.member)
     if not limits:

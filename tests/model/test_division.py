@@ -3,11 +3,13 @@
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from random import Random
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from onparity_allocation import Interest, crowd_of, divide, divide_auction
+from onparity_allocation.division.line import Line
 from onparity_core.parsing.settings_file import load_settings
 from onparity_core.protocol.words import Role
 from onparity_core.rules.programs import PROGRAMS
@@ -111,9 +113,40 @@ def test_a_directed_order_equals_the_plain_one(crowd, qty, data):
 @given(crowds(priorities=False), quantities, st.sampled_from([0, 0, 3, 200]), st.booleans())
 def test_an_auction_equals_the_plain_one(crowd, qty, filled, with_firm):
     firm = Interest("F", Role.FACILITATOR, qty) if with_firm else None
-    awards = divide_auction(crowd, firm, qty, order_qty=qty + filled)
+    awards = divide_auction(crowd_of(crowd), firm, qty, order_qty=qty + filled)
     plain, _ = plain_division.divide_auction(crowd, qty, qty + filled, with_firm)
     assert totals(awards, [*crowd, firm]) == [*plain, (qty - sum(plain)) * with_firm]
+
+
+@many
+@given(programs, crowds(), st.integers(1, 12), st.data())
+def test_closing_orders_divide_as_closing_members_do(program, crowd, qty, data):
+    closers = [who for who in crowd if who.role == "trader" and data.draw(st.integers(0, 3))]
+    there = crowd_of(crowd)
+    for who in closers:
+        who.closing = True
+        there.members.remove(who)
+        there.orders.append(who)
+    terms = Terms(SETTINGS, Rules(program), date(2001, 1, 2))
+    awards = divide(terms, there, qty, order_qty=qty, order_place=len(crowd))
+    assert totals(awards, crowd) == plain_division.divide(program, crowd, qty, qty)
+
+
+def test_a_lines_indexes_by_size_agree_with_sorting():
+    random, line, standing = Random(1), Line(), []
+    for place in range(1500):
+        if standing and random.random() < 0.55:
+            who = random.choice(standing)
+            line.reduce(who, random.choice([who.size, random.randint(1, who.size)]))
+        else:
+            standing.append(Interest("", Role.FIRM, random.randint(1, 30), place=place))
+            line.append(standing[-1])
+        standing = [who for who in standing if who.size]
+        count, size = random.randint(0, 8), random.randint(1, 32)
+        largest = sorted(standing, key=lambda who: -who.size)[:count]
+        assert line.largest(count) == [who for who in standing if who in largest]
+        assert line.at_least(size) == [who for who in standing if who.size >= size]
+        assert line.size_capped_at(size) == sum(min(who.size, size) for who in standing)
 
 
 def test_a_million_contracts_take_no_more_steps_than_a_hundred():

@@ -4,9 +4,11 @@ from random import Random
 
 import pytest
 
+from benchmarks.shapes import SHAPES
 from onparity.chain import Chain
 from onparity_allocation.book.depth import NOTHING, Depth
 from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.events import EndOfInput
 from onparity_core.rules.programs import PROGRAMS
 from tests.stories import Told, buy, parsed, sell, specialist
 from tests.work import lines_run
@@ -56,6 +58,18 @@ def test_an_unfillable_fok_does_not_walk_the_prices(account):
         return lines
 
     assert steps(2000) <= 1.2 * steps(20)
+
+
+@pytest.mark.parametrize("name", SHAPES)
+def test_ten_times_the_size_is_about_ten_times_the_work(name):
+    def steps(size):
+        shape, records = SHAPES[name](size), []
+        chain, events = Chain(load_settings(shape.settings)), [*shape.parsed(), EndOfInput()]
+        lines = lines_run(lambda: records.extend(chain.step(events)))
+        shape.check(records)
+        return lines
+
+    assert steps(200) <= 12 * steps(20)
 
 
 def test_the_depth_tree_agrees_with_a_dict():

@@ -3,13 +3,13 @@
 from mypy_extensions import i64
 
 from onparity_allocation.auctions import windows
-from onparity_allocation.book.interests import LiveOrder
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.window import Window
 from onparity_allocation.division.auction import divide_auction
-from onparity_allocation.division.interest import Award, Interest, in_time_order
+from onparity_allocation.division.crowd import Crowd, Orders
+from onparity_allocation.division.interest import Award, Interest
 from onparity_allocation.execution import fills
-from onparity_allocation.execution.plan import Match
+from onparity_allocation.execution.plan import LAST_PLACE, Match
 from onparity_core.protocol.words import Basis, PartyKind, Role
 
 
@@ -23,15 +23,16 @@ def plan(series: Series, window: Window) -> list[Match]:
     order, book = window.order, series.facing(window.order)
     improvers: dict[int, list[Interest]] = {}
     for member, (at, qty) in window.offers.items():
-        improvers.setdefault(at, []).append(Interest(member, windows.role_of(series, member), qty))
+        improver = Interest(member, windows.role_of(series, member), qty, place=LAST_PLACE)
+        improvers.setdefault(at, []).append(improver)
     matches, left, on_book = list[Match](), order.size, book.best(series.quotes_count)
     while left and (rank := min(on_book, min(improvers, default=window.rank))) < window.rank:
         offers = improvers.pop(rank, [])
         # An improver's own quote at that price trades only after all else there.
         improving = {who.id for who in offers}
         behind = [who for who in _quoting(series, window, rank) if who.id in improving]
-        for there in (_there(series, window, rank, offers), behind):
-            if left and there:
+        for there in (_there(series, window, rank, offers), Crowd(Orders(), behind)):
+            if left and (there.members or there.orders.size()):
                 awards = divide_auction(there, None, left, order_qty=order.qty)
                 matches.append(Match(rank, awards, left))
                 left -= matches[-1].qty
@@ -47,7 +48,8 @@ def _at_the_cross(
     order, rank = window.order, window.rank
     firm = Interest(window.firm, Role.FACILITATOR, qty, kind=PartyKind.ARRANGED)
     firm.member, firm.account = order.member or firm.id, window.firm_account
-    others = [who for who in _there(series, window, rank, improvers) if not _is(who, firm.member)]
+    others = _there(series, window, rank, improvers)
+    others.members = [who for who in others.members if who.id != firm.member]
     awards = divide_auction(others, firm, qty, order_qty=order.qty)
     if any(award.to.hidden for award in awards):  # That goes before the firm's remainder.
         awards = [award for award in awards if award.basis is not Basis.REMAINDER]
@@ -61,14 +63,8 @@ def _quoting(series: Series, window: Window, rank: i64) -> list[Interest]:
     return book.members_at(rank, series.klass.rules.crowd) if series.quotes_count else []
 
 
-def _there(series: Series, window: Window, rank: i64, improvers: list[Interest]) -> list[Interest]:
-    """The book in time order, and then the improvers, whose offers stand in for their quotes."""
-    book, improving = series.facing(window.order), {who.id for who in improvers}
-    quoting = _quoting(series, window, rank)
-    level = book.level_at(rank)
-    orders: list[Interest] = [] if level is None else [*level.orders()]
-    return in_time_order(orders, [who for who in quoting if who.id not in improving]) + improvers
-
-
-def _is(who: Interest, member: str) -> bool:
-    return who.id == member and not isinstance(who, LiveOrder)
+def _there(series: Series, window: Window, rank: i64, improvers: list[Interest]) -> Crowd:
+    """The book, and last the improvers, whose offers stand in for their quotes."""
+    level, improving = series.facing(window.order).level_at(rank), {who.id for who in improvers}
+    quoting = [who for who in _quoting(series, window, rank) if who.id not in improving]
+    return Crowd(level or Orders(), quoting + improvers)

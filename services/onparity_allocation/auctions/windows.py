@@ -13,8 +13,9 @@ from onparity_core.values.ticks import off_tick
 
 def announce(series: Series, window: Window, lasts_ns: i64) -> None:
     klass, order = series.klass, window.order
-    order.state, series.window = OrderState.WAITING, window
-    klass.windows[series.text] = klass.now + lasts_ns
+    order.state = OrderState.WAITING
+    series.open_window(window)
+    klass.windows.set(series.text, klass.now + lasts_ns)
     klass.reset_timer()
     series.report(order, "announced", order.size, series.facing(order).price(window.rank))
 
@@ -38,6 +39,7 @@ def improve(series: Series, offer: Improve) -> None:
     else:
         window.offers.pop(offer.member, None)
         window.offers[offer.member] = rank, offer.qty
+        series.note_stake(offer.member, "quotes", not window.order.buys)
 
 
 def _is_inside(series: Series, window: Window, rank: i64) -> bool:

@@ -8,6 +8,7 @@ from mypy_extensions import i64
 
 from onparity_allocation.book.exposure import Exposure
 from onparity_allocation.book.interests import LiveOrder, ModelledCrowd, key_of
+from onparity_allocation.book.members import Members
 from onparity_allocation.book.order_ids import OrderIds
 from onparity_allocation.book.partition_state import PartitionState
 from onparity_allocation.book.quote_fills import QuoteFills
@@ -18,6 +19,7 @@ from onparity_core.protocol.records import Notice
 from onparity_core.protocol.words import NoticeKind, Rejected
 from onparity_core.rules.settings import Settings
 from onparity_core.rules.terms import Terms
+from onparity_core.values.deadlines import Deadlines
 from onparity_core.values.ticks import LADDERS
 from onparity_core.values.times import MILLISECOND, NEVER
 
@@ -44,7 +46,7 @@ class Rulebook:
         self.parity_window_ns: i64 = rules.parity_window_ms * MILLISECOND
         self.auction_ns: i64 = rules.auction_ms * MILLISECOND
         self.accumulation = rules.accumulation
-        self.price_band = rules.price_band
+        self.price_band, self.facilitation_min = rules.price_band, rules.facilitation_min
         self.protects_members, self.of_member = settings.protects_members(), settings.rules_of
         self.eq_priority_ns: i64 = 0
         if rules.kind in (None, "common_stock") and day <= (rules.eq_priority_last_day or day):
@@ -66,6 +68,10 @@ class ClassState:
     def __init__(self, partition: PartitionState, settings: Settings, name: str, day: date) -> None:
         self.partition, self.name, self.day = partition, name, day
         self.rules = Rulebook(settings, name, day)
+        self.number = 0
+        """Its place among the classes."""
+        self.wide_events = partition.wide_events
+        """Those that it has been brought past."""
         self.now: i64 = 0
         self.seq: i64 = 0
         """Of the event in hand."""
@@ -73,14 +79,13 @@ class ClassState:
         """When the next timer fires."""
         self.orders: dict[str, LiveOrder] = {}
         """By key."""
-        self._orders_by_member: dict[str, int] = {}
-        """How many each has, of the members who have any."""
+        self.members = Members(name, partition.classes_of)
         self.executions: i64 = 0
         self.ids = OrderIds()
         self.specialist = ""
         self.modelled: list[str] | None = None
         """The modelled traders on the wheel, once a feed quote has signed them on."""
-        self.windows: dict[str, int] = {}
+        self.windows = Deadlines()
         """When each open window closes, by symbol."""
         self.recent: deque[tuple[int, int]] = deque()
         """The times and sizes of automatic fills that count toward `autox_limit`."""
@@ -102,22 +107,27 @@ class ClassState:
     def keep(self, order: LiveOrder) -> None:
         self.orders[order.key] = order
         if order.member:
-            self._orders_by_member[order.member] = self._orders_by_member.get(order.member, 0) + 1
+            self.members.keep(order)
 
     def forget(self, order: LiveOrder) -> None:
         del self.orders[order.key]
         if order.member:
-            self._orders_by_member[order.member] -= 1
-            if not self._orders_by_member[order.member]:
-                del self._orders_by_member[order.member]
+            self.members.forget(order)
 
     def exposure_of(self, member: str) -> Exposure:
         if member not in self._exposures:
-            self._exposures[member] = Exposure()
-            for order in self.orders.values():
-                if order.member == member:
-                    self.recount(order)
+            if member in self.members.holdings and self.members.holdings[member].live:
+                self._count_exposures()
+            else:
+                self._exposures[member] = Exposure()
         return self._exposures[member]
+
+    def _count_exposures(self) -> None:
+        """After a restart or new limits. One pass over the orders serves every member."""
+        for member in self.members.holdings:
+            self._exposures.setdefault(member, Exposure())
+        for order in self.orders.values():
+            self.recount(order)
 
     def recount(self, order: LiveOrder) -> None:
         """After an order's size or price has changed."""
@@ -126,15 +136,14 @@ class ClassState:
 
     def orders_named(self, order_id: str) -> list[LiveOrder]:
         """Of any member or of none, the oldest first."""
-        keys = [key_of(member, order_id) for member in ["", *self._orders_by_member]]
+        keys = [key_of(member, order_id) for member in ["", *self.members.holdings]]
         return sorted([self.orders[key] for key in keys if key in self.orders], key=by_place)
 
     def order_of(self, member: str, order_id: str) -> LiveOrder | None:
         """With no member named it may be anyone's, if only one has that id."""
         order = self.orders.get(key_of(member, order_id))
-        if order is None and not member and self._orders_by_member:
-            named = self.orders_named(order_id)
-            return named[0] if len(named) == 1 else None
+        if order is None and not member and self.members.holdings:
+            return self.members.only_order_named(order_id, self.orders.values())
         return order
 
     def is_closed(self) -> bool:
@@ -143,6 +152,12 @@ class ClassState:
     def acting_specialist(self) -> str:
         """The one seated, or else who last quoted as specialist, or else the modelled crowd's."""
         return self.rules.specialist or self.specialist or self.rules.crowd.specialist
+
+    def drop_killed_facilitator(self, order: LiveOrder) -> None:
+        """One that an order with no member names may be killed while that order waits."""
+        terms = order.terms
+        if terms is not None and not order.member and terms.facilitator in self.partition.killed:
+            order.drop_facilitator()
 
     def specialist_is_killed(self) -> bool:
         return len(self.partition.killed) > 0 and self.acting_specialist() in self.partition.killed
@@ -159,10 +174,8 @@ class ClassState:
         self.reset_timer()
 
     def reset_timer(self) -> None:
-        self.due = self.paused_until
-        for closes in self.windows.values():
-            if closes < self.due:
-                self.due = closes
+        self.due = min(self.paused_until, self.windows.first)
+        self.partition.timers.set(self.name, self.due)
 
     def notice(self, kind: NoticeKind, detail: str, symbol: str = "", member: str = "") -> None:
         home = self.partition.home.text
@@ -170,6 +183,13 @@ class ClassState:
 
     def reject_order(self, order: OrderRow, reason: Rejected, detail: str) -> None:
         self.partition.reject(Reject(order.seq, reason, detail, order.ts, order.member, order.id))
+
+    def rejects_killed(self, event: Event, member: str) -> bool:
+        """Rejects the event if that member, for whom it would trade, is killed."""
+        if member not in self.partition.killed:
+            return False
+        self.reject(event, Rejected.KILLED, f"the kill switch of {member} is pulled")
+        return True
 
     def reject(self, event: Event, reason: Rejected, detail: str) -> None:
         self.partition.reject(about(event, Reject(event.seq, reason, detail)))

@@ -41,6 +41,12 @@ class Depth:
     def best(self) -> i64:
         return NOTHING if self._root is None else _best(self._root).rank
 
+    def worst(self) -> i64:
+        found, rung = NOTHING, self._root
+        while rung is not None:
+            found, rung = rung.rank, rung.worse
+        return found
+
     def after(self, rank: i64) -> i64:
         """The next worse rank."""
         found, rung = NOTHING, self._root

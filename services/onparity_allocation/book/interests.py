@@ -2,6 +2,7 @@
 
 from typing import Final, final
 
+from msgspec.structs import replace
 from mypy_extensions import i64
 
 from onparity_allocation.book.depth import NOTHING
@@ -89,6 +90,10 @@ class LiveOrder(Incoming):
 
     def has_stop(self) -> bool:
         return self.stop != NO_PRICE
+
+    def drop_facilitator(self) -> None:
+        if self.terms is not None:
+            self.terms = replace(self.terms, facilitator="")
 
     def is_post_only(self) -> bool:
         return self.terms is not None and self.terms.post_only

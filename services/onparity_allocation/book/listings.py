@@ -15,7 +15,18 @@ class Listings:
         self._by_class: dict[str, list[Series]] = {}
 
     def add_class(self, klass: ClassState) -> None:
+        klass.number = len(self.classes)
         self.classes[klass.name], self._by_class[klass.name] = klass, []
+
+    def classes_named(self, names: list[str]) -> list[ClassState]:
+        """In their own order."""
+        return sorted([self.classes[name] for name in names], key=lambda klass: klass.number)
+
+    def series_in(self, klass: ClassState, symbol: str) -> list[Series]:
+        """The whole class, or the one that is named if that is listed."""
+        if not symbol:
+            return self.series_at(klass)
+        return [self.series[symbol]] if symbol in self.series else []
 
     def series_at(self, klass: ClassState) -> list[Series]:
         return self._by_class[klass.name]

@@ -2,12 +2,15 @@
 
 from typing import final
 
+from mypy_extensions import i64
+
 from onparity_allocation.book.switches import Switches
 from onparity_core.machine.base import Machine
 from onparity_core.protocol.events import ClassEvent, Reject
 from onparity_core.protocol.packing.order_rows import Execution, ReportRow
 from onparity_core.protocol.records import Notice
 from onparity_core.protocol.words import NoticeKind
+from onparity_core.values.deadlines import Deadlines
 
 
 @final
@@ -29,6 +32,14 @@ class PartitionState:
         """Where home's own quotes are left out: by class, symbol and cause."""
         self.killed: dict[str, None] = {}
         """The members whose kill switch is pulled."""
+        self.classes_of: dict[str, dict[str, None]] = {}
+        """By member, every class in which it may have something."""
+        self.timers = Deadlines()
+        """By class, when its next one fires."""
+        self.wide_events: i64 = 0
+        self.wide_ts: i64 = 0
+        self.wide_seq: i64 = 0
+        """How many events have passed over the classes that they left alone, and the latest."""
         self.pulls_due: dict[tuple[str, str], str] = {}
         """By class and member: why their quotes go once the event in hand is done."""
 

@@ -11,6 +11,7 @@ from mypy_extensions import i64
 
 from onparity_allocation.book.depth import NOTHING, Depth
 from onparity_allocation.book.interests import LiveOrder, ModelledCrowd, Quoted
+from onparity_allocation.book.ranked import RankedOrders
 from onparity_allocation.division.crowd import Orders
 from onparity_allocation.division.interest import Interest, by_place, in_time_order
 from onparity_core.protocol.packing.rows import Best
@@ -53,6 +54,8 @@ class _Resting:
         self.levels: dict[int, Level] = {}
         self.depth = Depth()
         self.depth_by_account: dict[str, Depth] = {}
+        self.not_sweeps: RankedOrders | None = None
+        """Kept from the first time that a sweep rests through an away price."""
 
 
 @final
@@ -142,6 +145,27 @@ class BookSide:
             level = self.level_after(level)
         return found
 
+    def not_sweeps(self) -> RankedOrders:
+        resting = self._resting
+        assert resting is not None, "no order has rested"
+        if resting.not_sweeps is None:
+            resting.not_sweeps = RankedOrders()
+            for level in resting.levels.values():
+                for order in level.orders():
+                    if not order.is_sweep():
+                        resting.not_sweeps.add(order, level.rank)
+        return resting.not_sweeps
+
+    def worst(self, with_quotes: bool) -> i64:
+        """Of a side that is not empty."""
+        worst = AT_MARKET
+        if self._resting is not None and self.best_level is not None:
+            worst = self._resting.depth.worst()
+        if with_quotes:
+            for quote in self.quotes:
+                worst = max(worst, quote.rank)
+        return worst
+
     def contracts(self) -> list[tuple[int, int]]:
         """Each rank of the orders with their contracts, hidden ones too."""
         return [] if self._resting is None else self._resting.depth.sizes()
@@ -227,6 +251,8 @@ class BookSide:
                 self.best_order, self.best_level = rank, level
         level.append(order)
         resting.depth.change(rank, order.left())
+        if resting.not_sweeps is not None and not order.is_sweep():
+            resting.not_sweeps.add(order, rank)
         if account := order.own:
             level.accounts.setdefault(account, {})[order.id] = order
             resting.depth_by_account.setdefault(account, Depth()).change(rank, order.left())
@@ -241,6 +267,7 @@ class BookSide:
         level.line_of(order).reduce(order, qty)
         if not order.size:
             qty += order.hidden
+            _unrank(resting, order, rank)
         resting.depth.change(rank, -qty)
         if order.own:
             _reduce_account(resting, level, order, qty, not order.size)
@@ -266,6 +293,7 @@ class BookSide:
             order.size, order.hidden, order.state = order.left(), 0, OrderState.WORKING
             order.ahead = order.behind = None
             contracts += order.size
+            _unrank(resting, order, rank)
             if order.own:
                 _reduce_account(resting, level, order, order.size, True)
         resting.depth.change(rank, -contracts)
@@ -282,6 +310,11 @@ class BookSide:
 def loses_turn(who: Interest, joined: i64, window_ns: i64) -> bool:
     """Whether one who set a price is no longer first there, if another joins at this time."""
     return who.first and joined - who.since <= window_ns
+
+
+def _unrank(resting: _Resting, order: LiveOrder, rank: i64) -> None:
+    if resting.not_sweeps is not None and not order.is_sweep():
+        resting.not_sweeps.remove(order, rank)
 
 
 def _reduce_account(

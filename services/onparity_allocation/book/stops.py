@@ -5,58 +5,28 @@ from typing import final
 
 from mypy_extensions import i64
 
-from onparity_allocation.book.depth import NOTHING, Depth
 from onparity_allocation.book.interests import LiveOrder
+from onparity_allocation.book.ranked import RankedOrders
 from onparity_allocation.division.interest import by_place
 from onparity_core.protocol.words import OrderState
 
 
 @final
-class _Waiting:
-    """One side's, by rank: a buyer's stop, or a seller's negated. The lowest is reached first."""
-
-    def __init__(self, sign: i64) -> None:
-        self._sign = sign
-        self._ranks = Depth()
-        self._orders: dict[int, dict[str, LiveOrder]] = {}
-        self.nearest = NOTHING
-
-    def add(self, order: LiveOrder) -> None:
-        rank = order.stop * self._sign
-        self._orders.setdefault(rank, {})[order.key] = order
-        self._ranks.change(rank, 1)
-        self.nearest = min(self.nearest, rank)
-
-    def remove(self, order: LiveOrder) -> None:
-        rank = order.stop * self._sign
-        del self._orders[rank][order.key]
-        if not self._orders[rank]:
-            del self._orders[rank]
-        self._ranks.change(rank, -1)
-        self.nearest = self._ranks.best()
-
-    def take_nearest(self) -> list[LiveOrder]:
-        reached = list(self._orders.pop(self.nearest).values())
-        self._ranks.change(self.nearest, -len(reached))
-        self.nearest = self._ranks.best()
-        return reached
-
-
-@final
 class Stops:
     def __init__(self) -> None:
-        self._buys, self._sells = _Waiting(1), _Waiting(-1)
+        self._buys, self._sells = RankedOrders(), RankedOrders()
+        """By a buyer's stop, and by a seller's negated."""
         self.set_off: list[LiveOrder] = []
         """By the order or the quote in hand."""
         self.due: deque[LiveOrder] = deque()
-        """Set off earlier, and waiting their turn."""
+        """Set off earlier, and waiting their turn. One that was cancelled meanwhile has no size."""
 
     def add(self, order: LiveOrder) -> None:
         order.state = OrderState.STOP
-        (self._buys if order.buys else self._sells).add(order)
+        (self._buys if order.buys else self._sells).add(order, _rank_of(order))
 
     def remove(self, order: LiveOrder) -> None:
-        (self._buys if order.buys else self._sells).remove(order)
+        (self._buys if order.buys else self._sells).remove(order, _rank_of(order))
         order.state = OrderState.WORKING
 
     def nearest(self) -> tuple[i64, i64]:
@@ -76,3 +46,9 @@ class Stops:
             order.state = OrderState.WAITING
             self.due.append(order)
         self.set_off = []
+
+
+def _rank_of(order: LiveOrder) -> i64:
+    if order.buys:
+        return order.stop
+    return -order.stop

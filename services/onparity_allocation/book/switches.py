@@ -23,8 +23,10 @@ class Switches:
     def __init__(self) -> None:
         self.off: dict[tuple[str, str], str] = {}
         """The reason, by feature and scope."""
-        self.reopened: dict[str, None] = {}
-        """Scopes that an opening has taken out of a wider halt."""
+        self._reopened: dict[str, dict[str, None]] = {}
+        """By class, the scopes that an opening has taken out of a wider halt."""
+        self._halted: dict[str, dict[str, None]] = {}
+        """By class, the series with a halt of their own."""
         self.pre_open = False
         """Whether a class that is yet to be heard of will be before its opening."""
 
@@ -34,28 +36,49 @@ class Switches:
         for scope in (scope_of(option_class, symbol), option_class, ""):
             if (feature, scope) in self.off:
                 return True
-            if feature == "trading" and scope in self.reopened:
+            if feature == "trading" and scope in self._reopened.get(option_class, {}):
                 return False
         return False
 
     def turn(self, feature: str, scope: str, on: bool, reason: str) -> bool:
         """Gives whether that changed anything. A halt takes in all that had reopened within it."""
-        was_off, exempt = (feature, scope) in self.off, len(self.reopened)
+        was_off = (feature, scope) in self.off
         if on:
             self.off.pop((feature, scope), None)
+        else:
+            self.off.setdefault((feature, scope), reason)
+        if feature != "trading":
+            return was_off == on
+        option_class, symbol = class_and_symbol(scope)
+        if on:
+            self._halted.get(option_class, {}).pop(symbol, None)
             return was_off
-        self.off.setdefault((feature, scope), reason)
-        if feature == "trading":
-            within = [
-                each for each in self.reopened if scope in ("", each, class_and_symbol(each)[0])
-            ]
-            for each in within:
-                del self.reopened[each]
-        return not was_off or len(self.reopened) < exempt
+        if symbol:
+            self._halted.setdefault(option_class, {})[symbol] = None
+        return self._close_again(option_class, scope) or not was_off
+
+    def _close_again(self, option_class: str, scope: str) -> bool:
+        """Gives whether anything within the scope had reopened."""
+        if scope != option_class:
+            scopes = self._reopened.get(option_class, {})
+            had_reopened = scope in scopes
+            scopes.pop(scope, None)
+            return had_reopened
+        names = [option_class] if option_class else list(self._reopened)
+        return sum([len(self._reopened.pop(name, {})) for name in names]) > 0
 
     def end_halt(self, option_class: str, symbol: str) -> None:
         """In this scope, though a wider halt goes on elsewhere. A narrower halt stays."""
         scope = scope_of(option_class, symbol)
-        self.off.pop(("trading", scope), None)
+        self.turn("trading", scope, on=True, reason="")
         if self.is_off("trading", option_class, symbol):
-            self.reopened[scope] = None
+            self.reopen(scope)
+
+    def reopen(self, scope: str) -> None:
+        self._reopened.setdefault(class_and_symbol(scope)[0], {})[scope] = None
+
+    def reopened(self) -> list[str]:
+        return sorted([scope for scopes in self._reopened.values() for scope in scopes])
+
+    def halted_series(self, option_class: str) -> list[str]:
+        return list(self._halted.get(option_class, {}))

@@ -1,14 +1,11 @@
 """An open window: the announced order, its price, the offers, and what waits for the close."""
 
-from collections import deque
 from typing import final
 
 from mypy_extensions import i64
 
 from onparity_allocation.book.interests import LiveOrder
-from onparity_core.protocol.events import Cancel, Cross, Quote, Replace, Resolve
-
-Request = Cancel | Replace | Resolve | Cross
+from onparity_allocation.book.waiting import Waiting
 
 
 @final
@@ -21,5 +18,4 @@ class Window:
         self.freezes = not firm
         self.offers: dict[str, tuple[int, int]] = {}
         """Each improver's rank and size, in time order."""
-        self.waiting: deque[tuple[int, LiveOrder | Quote | Request]] = deque()
-        """Each with its sequence number."""
+        self.waiting = Waiting()

@@ -45,8 +45,9 @@ class Orders:
         return first if self.closers is None else earlier(first, self.closers.head)
 
     def covering(self, qty: int) -> list[Interest]:
-        """As many of the earliest as it takes to fill `qty`, whatever their line, but closers."""
+        """As many of the earliest as it takes to fill `qty`, from each line."""
         found: list[Interest] = []
+        closers = None if self.closers is None else self.closers.covering(qty)
         booked, customer, firm = self.booked.head, self.customers.head, self.firms.head
         while qty > 0:
             who = earlier(booked, earlier(customer, firm))
@@ -60,17 +61,14 @@ class Orders:
                 customer = who.behind
             else:
                 firm = who.behind
-        return found
+        return found if closers is None else in_time_order(found, closers)
 
 
 @final
 class Crowd:
     def __init__(self, orders: Orders, members: list[Interest]) -> None:
         self.orders = orders
-        closers = orders.closers
-        self.members = (
-            members if closers is None else in_time_order(members, closers.front(closers.count))
-        )
+        self.members = members
         """The specialist, the traders and any facilitator, in time order."""
         self.directed: Interest | None = None
         """The member to whom the order is directed, if that counts at this price."""

@@ -1,7 +1,9 @@
 """Orders of one kind at one price, in time order. Nothing here walks further than it is asked."""
 
+from collections import Counter
 from typing import final
 
+from onparity_allocation.division.by_size import BySize
 from onparity_allocation.division.interest import Interest, by_place, precedes
 
 
@@ -12,8 +14,9 @@ class Line:
         self._tail: Interest | None = None
         self.count = 0
         self.size = 0
-        self._by_magnitude: list[list[Interest]] | None = None
-        """Those whose size has so many binary digits. It is kept from the first call for it on."""
+        self._by_size: BySize | None = None
+        self._counts_by_size: dict[int, int] | None = None
+        """Each of these two is kept from the first call that needs it on."""
 
     def append(self, who: Interest) -> None:
         """At the back, unless it has kept an earlier place."""
@@ -84,37 +87,39 @@ class Line:
         return found
 
     def at_least(self, size: int) -> list[Interest]:
-        """Those of this size or more, in time order. It looks at none under half the size."""
-        alike = self._magnitudes()[size.bit_length() :]
-        return sorted([who for group in alike for who in group if who.size >= size], key=by_place)
+        """Those of this size or more, in time order."""
+        return sorted(self._sized().at_least(size), key=by_place)
 
     def largest(self, count: int) -> list[Interest]:
-        """At least so many of the largest, in time order. None is under half their size."""
-        found: list[Interest] = []
-        for group in reversed(self._magnitudes()):
-            if len(found) < count:
-                found += group
-        return sorted(found, key=by_place)
+        """In time order. Of two alike, the earlier counts as the larger."""
+        return sorted(self._sized().largest(count), key=by_place)
 
-    def _magnitudes(self) -> list[list[Interest]]:
-        if self._by_magnitude is None:
-            self._by_magnitude = []
+    def size_capped_at(self, cap: int) -> int:
+        """The sum of the sizes, each counted at `cap` at most. It takes at most `cap` steps."""
+        if self._counts_by_size is None:
+            self._counts_by_size = dict(Counter([who.size for who in self.front(self.count)]))
+        counts = self._counts_by_size
+        sizes = list(counts) if len(counts) < cap else list(range(1, cap))
+        short = sum([(cap - size) * counts.get(size, 0) for size in sizes if size < cap])
+        return cap * self.count - short
+
+    def _sized(self) -> BySize:
+        if self._by_size is None:
+            self._by_size = BySize()
             for who in self.front(self.count):
-                self._index(who)
-        return self._by_magnitude
+                self._by_size.add(who)
+        return self._by_size
 
     def _index(self, who: Interest) -> None:
-        groups = self._by_magnitude
-        if groups is not None:
-            while len(groups) <= who.size.bit_length():
-                groups.append([])
-            group = groups[who.size.bit_length()]
-            who.slot = len(group)
-            group.append(who)
+        if self._by_size is not None:
+            self._by_size.add(who)
+        if (counts := self._counts_by_size) is not None:
+            counts[who.size] = counts.get(who.size, 0) + 1
 
     def _unindex(self, who: Interest) -> None:
-        if self._by_magnitude is not None:
-            group = self._by_magnitude[who.size.bit_length()]
-            last = group.pop()
-            if last is not who:
-                group[who.slot], last.slot = last, who.slot
+        if self._by_size is not None:
+            self._by_size.remove(who)
+        if (counts := self._counts_by_size) is not None:
+            counts[who.size] -= 1
+            if not counts[who.size]:
+                del counts[who.size]

@@ -51,13 +51,29 @@ class _Parity:
         self.is_directed = self.specialist is not None
         self.traders: list[Interest] = []
         self.facilitators: list[Interest] = []
-        for who in crowd.members:
+        self.members = crowd.members
+        self.far_closers = self.far_size = 0
+        """Those who close and can get nothing, but still count as accounts and for their size."""
+        if crowd.orders.closers is not None:
+            self.add_closers(crowd.orders.closers)
+        for who in self.members:
             if who.role is Role.FACILITATOR:
                 self.facilitators.append(who)
             elif who.role is Role.SPECIALIST and self.specialist is None:
                 self.specialist = who
             elif who is not self.specialist:
                 self.traders.append(who)
+
+    def add_closers(self, closers: Line) -> None:
+        """Only the earliest, the largest and the first at the price can get anything."""
+        near, first = closers.front(self.deal.left + 2), self.first
+        if self.terms.by_size:
+            near = in_time_order(near, closers.largest(self.deal.left))
+        elif first is not None and first is self.crowd.orders.setter and _closes(first):
+            near = in_time_order(near, [first])
+        self.members = in_time_order(self.members, near)
+        self.far_closers = closers.count - len(near)
+        self.far_size = closers.size - sum(_wants(near))
 
     def run(self) -> None:
         deal, orders, first, specialist = self.deal, self.crowd.orders, self.first, self.specialist
@@ -84,7 +100,7 @@ class _Parity:
         customers = self.within_reach(self.crowd.orders.customers)
         if not customers:
             return
-        peers = [who for who in self.crowd.members if who is self.specialist or _closes(who)]
+        peers = [who for who in self.members if who is self.specialist or _closes(who)]
         on_parity = in_time_order(customers, _unfilled(peers))
         rounds = min(shares.whole_rounds(_wants(on_parity), deal.left), max(_wants(customers)))
         for who in on_parity:
@@ -103,7 +119,7 @@ class _Parity:
         deal, pool, room = self.deal, self.deal.left, specialist.wants()
         accounts = self.count_controlled()
         entitled, how = self.entitlement(specialist, accounts, pool)
-        quoting = [who for who in self.crowd.members if who.role is not Role.FACILITATOR]
+        quoting = [who for who in self.members if who.role is not Role.FACILITATOR]
         peers, plain_shares = self.split(_unfilled(quoting))
         plain = plain_shares[peers.index(specialist)]
         entitlement_decides = entitled > 0 and min(entitled, room) >= plain
@@ -136,7 +152,7 @@ class _Parity:
         closing = any(_closes(who) for who in self.traders)
         rule = terms.when_closing if closing else terms.entitlement
         if self.is_directed:
-            claimants = [who for who in self.crowd.members if who.role is Role.SPECIALIST]
+            claimants = [who for who in self.members if who.role is Role.SPECIALIST]
             is_specialist = bool(claimants) and claimants[0] is specialist
             rule = terms.directed_to_specialist if is_specialist else terms.directed
         if rule.standing_quote_only and specialist.place > self.order_place:
@@ -167,7 +183,7 @@ class _Parity:
         if not self.terms.by_size:
             among = in_time_order(members, self.within_reach(firms))
             return among, shares.equally(_wants(among), left)
-        total = firms.size + sum(who.wants() for who in members)
+        total = firms.size + self.far_size + sum(who.wants() for who in members)
         if self.terms.largest_first:
             among = in_time_order(members, firms.largest(left))
             return among, shares.largest_first(_wants(among), left, total)
@@ -192,7 +208,7 @@ class _Parity:
         first, firms = self.first, self.crowd.orders.firms.count
         if first is not None and first.role is Role.FIRM and not first.wants():
             firms -= 1
-        return firms + sum(who.wants() > 0 for who in self.traders)
+        return firms + self.far_closers + sum(who.wants() > 0 for who in self.traders)
 
     def is_controlled(self, who: Interest) -> bool:
         return who.role is Role.FIRM or who in self.traders

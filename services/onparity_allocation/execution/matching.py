@@ -13,6 +13,7 @@ from onparity_core.protocol.words import Basis, Cancelled, OrderState, Role
 
 def work(series: Series, order: LiveOrder) -> None:
     """Trades all that home can fill. The balance is routed, rests or is cancelled."""
+    series.klass.drop_killed_facilitator(order)
     sweep(series, order)
     if not order.size:
         return

@@ -15,7 +15,7 @@ from onparity_allocation.execution import reserve
 from onparity_core.protocol.words import PartyKind, Role
 
 _NO_ORDERS: Final = Orders()
-_LAST_PLACE: Final[i64] = NOTHING
+LAST_PLACE: Final[i64] = NOTHING
 
 
 @final
@@ -95,7 +95,7 @@ def _divided(
 def _add_facilitator(series: Series, incoming: Incoming, rank: i64, crowd: Crowd, qty: int) -> None:
     """It joins the price last, and so puts on parity any who have only just set it."""
     now, rules, name = series.klass.now, series.klass.rules, incoming.facilitator()
-    firm = Interest(name, Role.FACILITATOR, qty, place=_LAST_PLACE, kind=PartyKind.ARRANGED)
+    firm = Interest(name, Role.FACILITATOR, qty, place=LAST_PLACE, kind=PartyKind.ARRANGED)
     firm.member = incoming.member or name
     crowd.members = [*crowd.members, firm]
     crowd.not_first = [

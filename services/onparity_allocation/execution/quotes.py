@@ -45,8 +45,8 @@ def take_quote(series: Series, quote: QuoteRow) -> None:
         role = Role.TRADER
     series.arrival = quote.arrival
     series.note_arrival(quote.arrival)
-    _requote(klass, series.bids, quote, role, -quote.bid, quote.bid_size)
-    _requote(klass, series.offers, quote, role, quote.ask, quote.ask_size)
+    _requote(series, series.bids, quote, role, -quote.bid, quote.bid_size)
+    _requote(series, series.offers, quote, role, quote.ask, quote.ask_size)
     settle(series)
 
 
@@ -63,10 +63,10 @@ def seat_modelled_traders(klass: ClassState) -> None:
 
 
 def _requote(
-    klass: ClassState, book: BookSide, quote: QuoteRow, role: Role, rank: i64, size: int
+    series: Series, book: BookSide, quote: QuoteRow, role: Role, rank: i64, size: int
 ) -> None:
     """A smaller size keeps its place in time. A larger size or a new price arrives anew."""
-    quoted = book.quote_of(quote.member)
+    klass, quoted = series.klass, book.quote_of(quote.member)
     if not size:
         if quoted is not None:
             book.take_down(quoted)
@@ -74,6 +74,7 @@ def _requote(
     if quoted is None:
         quoted = Quoted(quote.member, role)
         book.put_up(quoted)
+        series.note_stake(quote.member, "quotes", book is series.bids)
     arrives_anew = quoted.rank != rank or quoted.would_grow(size, klass.rules.crowd)
     quoted.role, quoted.closing, quoted.members = role, quote.closing, None
     quoted.rank, quoted.size, quoted.shown = rank, size, size

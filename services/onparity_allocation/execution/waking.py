@@ -5,6 +5,7 @@ from mypy_extensions import i64
 from onparity_allocation.book.interests import LiveOrder
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.side import BookSide
+from onparity_allocation.division.interest import by_place
 from onparity_allocation.execution import matching
 from onparity_core.protocol.words import OrderState
 
@@ -30,10 +31,10 @@ def _wake_side(series: Series, own: BookSide, facing: BookSide) -> None:
 
 def _wake_behind_sweeps(series: Series, own: BookSide, away: i64) -> None:
     """An intermarket sweep may rest through an away price. The orders behind it may not."""
-    for level in own.levels_within(-away):
-        for order in level.orders():
-            if not order.is_sweep():
-                _work(series, own, order)
+    others = own.not_sweeps()
+    while others.nearest <= -away:
+        for order in sorted(others.at_nearest(), key=by_place):
+            _work(series, own, order)
 
 
 def _work(series: Series, own: BookSide, order: LiveOrder) -> None:

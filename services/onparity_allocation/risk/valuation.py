@@ -1,5 +1,6 @@
 """The price at which a member's dollar limits take an order: the highest that it can trade at."""
 
+from onparity_allocation.book.depth import NOTHING
 from onparity_allocation.book.interests import LiveOrder
 from onparity_allocation.book.series import Series
 from onparity_core.protocol.packing.order_objects import price_in_object
@@ -18,11 +19,17 @@ def price_for(series: Series, order: LiveOrder) -> int | None:
 
 
 def _last_offer_needed(series: Series, order: LiveOrder) -> int | None:
+    """The lowest price up to which enough is offered, or else the highest offer."""
     book = series.offers
+    if (low := book.best(series.quotes_count)) == NOTHING:
+        return None
     quotes = [quote for quote in book.quotes if series.quotes_count]
-    price: int | None = None
-    for price in sorted({*[rank for rank, _ in book.contracts()], *[each.rank for each in quotes]}):
+    high = book.worst(series.quotes_count)
+    while low < high:
+        price = (low + high) // 2
         quoted = sum([quote.size for quote in quotes if quote.rank <= price])
         if quoted + book.resting_within(price, but_account=order.own) >= order.size:
-            break
-    return price
+            high = price
+        else:
+            low = book.after(price, series.quotes_count)
+    return low

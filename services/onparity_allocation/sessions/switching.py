@@ -4,12 +4,12 @@ from onparity_allocation.book.class_state import ClassState
 from onparity_allocation.book.listings import Listings
 from onparity_allocation.book.partition_state import PartitionState
 from onparity_allocation.book.series import Series
-from onparity_allocation.book.switches import class_and_symbol, scope_of
+from onparity_allocation.book.switches import scope_of
 from onparity_allocation.sessions import opening, timers
 from onparity_allocation.trading import turns
 from onparity_core.protocol.events import Engage, Open, PreOpen, Reject
 from onparity_core.protocol.words import NoticeKind, Rejected
-from onparity_core.rules.committee import by_whom
+from onparity_core.rules.committee import by_whom, has_authority, lack_of_authority
 from onparity_core.values import limits
 from onparity_core.values.trading_days import SHORT_NOTICE, is_short_notice
 
@@ -62,13 +62,15 @@ def _switch(
     else:
         _tell(partition, act, NoticeKind.UNCHANGED, "")
     for klass in classes:
-        for series in listings.series_at(klass):
+        in_scope = listings.series_in(klass, act.symbol)
+        for series in in_scope:
             series.read_switches()
         if act.feature == "trading":
-            for symbol in list(klass.windows):
-                if listings.series[symbol].halted:
-                    turns.close_window(listings.series[symbol])
-            for series in listings.series_at(klass):
+            for symbol in [act.symbol] if act.symbol else list(klass.windows.by_name()):
+                announcing = listings.series.get(symbol)
+                if announcing is not None and announcing.halted and announcing.window is not None:
+                    turns.close_window(announcing)
+            for series in in_scope:
                 turns.settle(series)
 
 
@@ -83,8 +85,10 @@ def pre_open(
     listings: Listings, partition: PartitionState, classes: list[ClassState], act: PreOpen
 ) -> None:
     """It also ends a halt, so that orders can gather for the reopening."""
-    partition.announce(
-        partition.notice_of(act, NoticeKind.PRE_OPEN, "orders and quotes are taken for the opening")
+    if not _may_end_halt(partition, act, ""):
+        return
+    _tell_opening(
+        partition, act, NoticeKind.PRE_OPEN, "orders and quotes are taken for the opening"
     )
     partition.switches.end_halt(act.option_class, "")
     partition.switches.pre_open = partition.switches.pre_open or not act.option_class
@@ -101,6 +105,8 @@ def open_trading(
     listings: Listings, partition: PartitionState, classes: list[ClassState], act: Open
 ) -> None:
     """What has a halt of its own within the scope stays as it is."""
+    if not _may_end_halt(partition, act, act.symbol):
+        return
     switches, closed = partition.switches, list[Series]()
     if not act.symbol:
         _list_halted(listings, partition, classes)
@@ -116,15 +122,10 @@ def open_trading(
         )
     due = [each for each in closed if not switches.is_off("trading", each.klass.name, each.text)]
     if due or opens_class or not act.option_class:
-        partition.announce(
-            partition.notice_of(act, NoticeKind.OPENED, f"{act.symbol or 'trading'} opens")
-        )
+        _tell_opening(partition, act, NoticeKind.OPENED, f"{act.symbol or 'trading'} opens")
     else:
-        partition.announce(
-            partition.notice_of(
-                act, NoticeKind.UNCHANGED, f"{act.symbol or 'trading'} is open already"
-            )
-        )
+        unchanged = f"{act.symbol or 'trading'} is open already"
+        _tell_opening(partition, act, NoticeKind.UNCHANGED, unchanged)
     for series in sorted(due, key=lambda each: each.text):
         opening.open_series(series, act.reference)
         turns.run_stops(series, check_nbbo=True)
@@ -132,8 +133,24 @@ def open_trading(
 
 def _list_halted(listings: Listings, partition: PartitionState, classes: list[ClassState]) -> None:
     """A halted series stays before its opening when its class opens, though it has had no quote."""
-    waiting = {klass.name for klass in classes if klass.pre_open}
-    for feature, scope in partition.switches.off:
-        name, symbol = class_and_symbol(scope)
-        if feature == "trading" and symbol and name in waiting:
+    for klass in classes:
+        for symbol in partition.switches.halted_series(klass.name) if klass.pre_open else []:
             listings.listed(symbol)
+
+
+def _may_end_halt(partition: PartitionState, act: Open | PreOpen, symbol: str) -> bool:
+    """That takes what the halt took. An act that names nobody is the operator's own."""
+    if not act.by or has_authority(act.by):
+        return True
+    if not partition.switches.is_off("trading", act.option_class, symbol):
+        return True
+    if act.option_class or partition.leads:
+        detail = lack_of_authority("ending a halt")
+        partition.reject(Reject(act.seq, Rejected.NOT_AUTHORISED, detail, act.ts))
+    return False
+
+
+def _tell_opening(
+    partition: PartitionState, act: Open | PreOpen, kind: NoticeKind, detail: str
+) -> None:
+    partition.announce(partition.notice_of(act, kind, detail).signed(act.by, ""))

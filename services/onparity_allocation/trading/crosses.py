@@ -20,6 +20,8 @@ SMALL_CROSS: Final = 50
 
 def cross(series: Series, event: Cross) -> None:
     klass = series.klass
+    if not event.member and klass.rejects_killed(event, event.contra):
+        return
     if refusal := _refusal(series, event):
         detail = f"cross {event.id} at {format_price(event.price)}: {refusal[1]}"
         klass.reject(event, refusal[0], detail)

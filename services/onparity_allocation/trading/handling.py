@@ -10,6 +10,7 @@ from onparity_core.protocol.words import Cancelled, Manual, OrderState
 
 def handle(series: Series, order: LiveOrder, may_announce: bool = True) -> None:
     order.state = OrderState.WORKING
+    series.klass.drop_killed_facilitator(order)
     series.note_arrival(order.place)
     way = _set_aside(series, order) or _send_on(series, order, may_announce)
     series.klass.partition.orders_by_handling.add(way)

@@ -4,7 +4,7 @@ from onparity_allocation.book.class_state import ClassState
 from onparity_allocation.book.listings import Listings
 from onparity_allocation.book.partition_state import PartitionState
 from onparity_allocation.trading import mass_cancel
-from onparity_core.protocol.events import Event, Kill, LiftKill, MassCancel, Reject, SignOff, about
+from onparity_core.protocol.events import Kill, LiftKill, MassCancel, Reject, SignOff, about
 from onparity_core.protocol.words import Cancelled, NoticeKind, Rejected
 from onparity_core.values import limits
 
@@ -12,6 +12,7 @@ from onparity_core.values import limits
 def pull(
     listings: Listings, partition: PartitionState, classes: list[ClassState], act: Kill
 ) -> None:
+    """`classes` are those in which the member has anything."""
     if act.member not in partition.killed and len(partition.killed) >= limits.FLAGS:
         if partition.leads:
             detail = f"{limits.FLAGS:,} kill switches are pulled"
@@ -20,9 +21,9 @@ def pull(
     how = "was pulled already" if act.member in partition.killed else "is pulled"
     partition.killed[act.member] = None
     _announce(partition, act, NoticeKind.KILLED, how)
+    # First, since the end of a window below may let in an order that the wheel assigns.
+    partition.fills.send(SignOff(act.ts, act.seq, "", act.member))
     for klass in classes:
-        # First, since the end of a window below may let in an order that the wheel assigns.
-        partition.fills.send(SignOff(klass.now, klass.seq, klass.name, act.member))
         everything = MassCancel(act.ts, act.seq, klass.name, act.member)
         mass_cancel.take_out(listings, klass, everything, Cancelled.KILLED)
 
@@ -36,11 +37,3 @@ def lift(partition: PartitionState, act: LiftKill) -> None:
 def _announce(partition: PartitionState, act: Kill | LiftKill, kind: NoticeKind, how: str) -> None:
     notice = partition.notice_of(act, kind, f"{act.member}: the kill switch {how}")
     partition.announce(notice.signed(act.by, f", by {' and '.join(act.by)}" if act.by else ""))
-
-
-def stops(klass: ClassState, event: Event, member: str) -> bool:
-    """Rejects the event if it is a killed member's."""
-    if not klass.partition.killed or member not in klass.partition.killed:
-        return False
-    klass.reject(event, Rejected.KILLED, f"the kill switch of {member} is pulled")
-    return True

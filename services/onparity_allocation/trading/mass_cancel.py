@@ -1,87 +1,123 @@
 """Takes a member's orders and quotes out at once. It waits for no window, halt or opening."""
 
-from collections import deque
+from typing import Final
 
 from onparity_allocation.book.class_state import ClassState
-from onparity_allocation.book.interests import LiveOrder
+from onparity_allocation.book.holdings import Holdings, Stake
+from onparity_allocation.book.interests import LiveOrder, key_of
 from onparity_allocation.book.listings import Listings
 from onparity_allocation.book.series import Series
-from onparity_allocation.book.window import Request, Window
+from onparity_allocation.book.window import Window
 from onparity_allocation.trading import turns
-from onparity_core.protocol.events import Cross, MassCancel, MemberQuote, Quote, Side
+from onparity_core.protocol.events import Cross, MassCancel, MemberQuote, Side
 from onparity_core.protocol.words import Cancelled, Rejected
+from onparity_core.values.symbols import is_option
+
+_BOTH_SIDES: Final[list[Side]] = ["buy", "sell"]
 
 
 def take_out(listings: Listings, klass: ClassState, request: MassCancel, reason: Cancelled) -> None:
     """Series by series in the order of their symbols, and in each the oldest order first."""
-    orders: dict[str, list[LiveOrder]] = {}
-    for order in klass.orders.values():
-        if _takes_order(request, order.member, order.side()):
-            orders.setdefault(order.symbol, []).append(order)
-    in_scope = [each for each in listings.series_at(klass) if request.symbol in ("", each.text)]
-    for series in sorted(in_scope, key=lambda each: each.text):
-        _clear(series, orders.get(series.text, []), request, reason)
+    holdings = klass.members.holdings.get(request.member)
+    if holdings is None:
+        return
+    sides = _BOTH_SIDES if request.side is None else [request.side]
+    found: dict[str, list[LiveOrder]] = {}
+    for order in _orders_taken(klass, holdings, request, sides):
+        found.setdefault(order.symbol, []).append(order)
+    stakes = _stakes_taken(request, reason)
+    for stake in stakes:
+        for side in sides:
+            for symbol in holdings.series_with(stake, side, request.symbol):
+                found.setdefault(symbol, [])
+    for symbol in sorted(found):
+        # A stock is no root of another underlying, whatever its name.
+        if request.underlying in ("", klass.name) or is_option(symbol):
+            for stake in stakes if request.ids is None else []:
+                for side in sides:
+                    holdings.clear(stake, side, symbol)
+            _clear(listings.series[symbol], found[symbol], request, reason)
+    klass.members.unlist_if_empty(request.member)
 
 
-def _takes_order(request: MassCancel, member: str, side: Side) -> bool:
-    return member == request.member and request.what != "quotes" and request.side in (None, side)
+def _orders_taken(
+    klass: ClassState, holdings: Holdings, request: MassCancel, sides: list[Side]
+) -> list[LiveOrder]:
+    if request.what == "quotes" or not holdings.live:
+        return []
+    if request.ids is not None:
+        keys = [key_of(request.member, each) for each in dict.fromkeys(request.ids)]
+        return [klass.orders[key] for key in keys if key in klass.orders]
+    klass.members.index(klass.orders.values())
+    return holdings.orders(sides, request.symbol)
 
 
-def _takes_quote(request: MassCancel, side: Side) -> bool:
-    return request.what != "orders" and request.side in (None, side)
+def _stakes_taken(request: MassCancel, reason: Cancelled) -> list[Stake]:
+    if reason is Cancelled.KILLED:
+        return ["quotes", "orders", "arranged"]
+    return ["quotes", "orders"] if request.what == "all" else [request.what]
+
+
+def _takes(request: MassCancel, what: str, side: Side) -> bool:
+    return request.what in ("all", what) and request.side in (None, side)
 
 
 def _clear(series: Series, orders: list[LiveOrder], request: MassCancel, reason: Cancelled) -> None:
     """An announced order goes last, since the end of its window lets others trade."""
-    window, stops = series.window, series.stops
-    had_quotes = _take_quotes_down(series, request)
+    window, had_quotes = series.window, _take_quotes_down(series, request)
     if window is not None:
-        _clear_window(series, window, request)
-    if orders and stops is not None:
-        stops.line_up()
-        stops.due = deque([t for t in stops.due if not _takes_order(request, t.member, t.side())])
+        _clear_window(series, window, orders, request)
+    if orders and series.stops is not None:
+        series.stops.line_up()
     for order in orders:
         if window is None or order is not window.order:
             series.cancel(order, reason)
-    if window is not None and window.order in orders:
+    if window is not None and (window.order in orders or _loses_firm(window, request, reason)):
         turns.close_window(series, reason)
     elif orders or had_quotes:
         series.publish()
         turns.run_stops(series)
 
 
+def _loses_firm(window: Window, request: MassCancel, reason: Cancelled) -> bool:
+    """With no member on its order, the other side of an auction trades under its own name."""
+    return reason is Cancelled.KILLED and not window.order.member and window.firm == request.member
+
+
 def _take_quotes_down(series: Series, request: MassCancel) -> bool:
     found = False
     for book in (series.bids, series.offers):
         quote = book.quote_of(request.member)
-        if quote is not None and _takes_quote(request, "buy" if book is series.bids else "sell"):
+        if quote is not None and _takes(request, "quotes", "buy" if book.sign < 0 else "sell"):
             book.take_down(quote)
             found = True
     return found
 
 
-def _clear_window(series: Series, window: Window, request: MassCancel) -> None:
-    if _takes_quote(request, "sell" if window.order.buys else "buy"):
+def _clear_window(
+    series: Series, window: Window, orders: list[LiveOrder], request: MassCancel
+) -> None:
+    """A quote that waits behind it keeps its turn, but the sides that are named are emptied."""
+    if _takes(request, "quotes", "sell" if window.order.buys else "buy"):
         window.offers.pop(request.member, None)
-    window.waiting = deque(
-        [each for each in window.waiting if _still_waits(series, each[1], request)]
+    taken = set(orders)
+    for waiter in window.waiting.of(request.member):
+        event = waiter.event
+        if isinstance(event, MemberQuote):
+            if _takes(request, "quotes", "buy"):
+                event.bid = event.bid_size = 0
+            if _takes(request, "quotes", "sell"):
+                event.ask = event.ask_size = 0
+            window.waiting.reconsider(waiter)
+        elif isinstance(event, LiveOrder) and event in taken:
+            window.waiting.remove(waiter)
+        elif isinstance(event, Cross) and _takes_cross(request, event):
+            detail = f"cross {event.id} was taken out before its turn"
+            series.klass.reject(event, Rejected.CANCELLED, detail)
+            window.waiting.remove(waiter)
+
+
+def _takes_cross(request: MassCancel, cross: Cross) -> bool:
+    return _takes(request, "orders", cross.side) and (
+        request.ids is None or cross.id in request.ids
     )
-
-
-def _still_waits(series: Series, waiter: LiveOrder | Quote | Request, request: MassCancel) -> bool:
-    """Whether an event behind a frozen quote survives the mass cancel.
-
-    A quote always does, but the sides that the mass cancel names are emptied.
-    """
-    if isinstance(waiter, LiveOrder):
-        return not _takes_order(request, waiter.member, waiter.side())
-    if isinstance(waiter, Cross) and _takes_order(request, waiter.member, waiter.side):
-        detail = f"cross {waiter.id} was taken out before its turn"
-        series.klass.reject(waiter, Rejected.CANCELLED, detail)
-        return False
-    if isinstance(waiter, MemberQuote) and waiter.member == request.member:
-        if _takes_quote(request, "buy"):
-            waiter.bid = waiter.bid_size = 0
-        if _takes_quote(request, "sell"):
-            waiter.ask = waiter.ask_size = 0
-    return True

@@ -5,12 +5,11 @@ from mypy_extensions import i64
 from onparity_allocation.book.interests import LiveOrder
 from onparity_allocation.book.series import Series
 from onparity_allocation.execution import matching
-from onparity_allocation.risk import member_limits, price_band
+from onparity_allocation.risk import member_limits, order_room, price_band
 from onparity_allocation.trading import handling
 from onparity_core.protocol.events import Replace, Resolve
 from onparity_core.protocol.packing.order_rows import OrderRow
 from onparity_core.protocol.words import Cancelled, OrderState, Rejected, Role
-from onparity_core.values import limits
 
 
 def accept(series: Series, row: OrderRow) -> LiveOrder | None:
@@ -22,10 +21,10 @@ def accept(series: Series, row: OrderRow) -> LiveOrder | None:
         refusal = Rejected.HALTED, f"order {order.id}: {what} is halted"
     elif series.pre_open and order.facilitator():
         refusal = Rejected.NOT_OPEN, f"order {order.id}: an opening facilitates none"
-    elif klass.ids.count >= limits.ORDERS_A_DAY or len(klass.orders) >= limits.LIVE_ORDERS:
-        refusal = Rejected.LIMIT, f"order {order.id}: {klass.name} has too many orders"
+    elif crowded := order_room.lack(klass, order.member):
+        refusal = Rejected.LIMIT, f"order {order.id}: {crowded}"
     elif order.key not in klass.orders:
-        refusal = _refusal(series, order, checks_band=True)
+        refusal = _refusal(series, order)
         if refusal is None and klass.ids.claim(order.key):
             klass.keep(order)
             klass.recount(order)
@@ -39,11 +38,11 @@ def accept(series: Series, row: OrderRow) -> LiveOrder | None:
     return None
 
 
-def _refusal(series: Series, order: LiveOrder, checks_band: bool) -> tuple[Rejected, str] | None:
+def _refusal(series: Series, order: LiveOrder) -> tuple[Rejected, str] | None:
     """Why a protection refuses the order's terms, if one does."""
     rules = series.klass.rules
     refusal: tuple[Rejected, str] | None = None
-    if rules.price_band is not None and checks_band and not order.has_stop():
+    if rules.price_band is not None and not order.has_stop():
         breach = price_band.breach(series, rules.price_band, order)
         refusal = (Rejected.PRICE_BAND, breach) if breach else None
     if refusal is None and rules.protects_members and order.member:
@@ -85,10 +84,10 @@ def replace(series: Series, request: Replace) -> None:
     elif price == order.price and stop == order.stop and left <= order.left():
         _shrink(series, order, left)
         order.qty = qty
+        if order.facilitator() and qty < klass.rules.facilitation_min:
+            order.drop_facilitator()
         series.report(order, "replaced", qty, price, request=request.seq)
-    elif series.halted:
-        klass.reject(request, Rejected.HALTED, f"order {order.id}: the class is halted")
-    elif refusal := _revalue(series, order, qty, price, stop):
+    elif refusal := _bar(series, order, request, qty) or _revalue(series, order, qty, price, stop):
         klass.reject(request, refusal[0], refusal[1])
     else:
         series.withdraw(order)
@@ -100,6 +99,23 @@ def replace(series: Series, request: Replace) -> None:
         handling.handle(series, order)
 
 
+def _bar(
+    series: Series, order: LiveOrder, request: Replace, qty: int
+) -> tuple[Rejected, str] | None:
+    """Why an order may not arrive anew, whatever its price."""
+    least = series.klass.rules.facilitation_min
+    if request.must_lower:
+        return Rejected.LIMIT, f"order {order.id}: past a limit, a replace may only lower its qty"
+    if series.halted:
+        return Rejected.HALTED, f"order {order.id}: the class is halted"
+    if order.facilitator() and qty < least:
+        detail = f"order {order.id} names a facilitator, which takes {least} contracts"
+        return Rejected.TOO_SMALL, detail
+    if order.facilitator() and series.pre_open:
+        return Rejected.NOT_OPEN, f"order {order.id}: an opening facilitates none"
+    return None
+
+
 def _revalue(
     series: Series, order: LiveOrder, qty: int, price: i64, stop: i64
 ) -> tuple[Rejected, str] | None:
@@ -109,7 +125,7 @@ def _revalue(
     row.buys, row.qty, row.price = order.buys, qty, price
     new = LiveOrder(row, order.role, series.text)
     new.size, new.stop = qty - (order.qty - order.left()), stop
-    refusal = _refusal(series, new, checks_band=price != order.price)
+    refusal = _refusal(series, new)
     if refusal is None:
         order.valued_at = new.valued_at
     return refusal

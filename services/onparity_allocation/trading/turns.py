@@ -13,9 +13,10 @@ from onparity_core.protocol.packing.objects import fill_row, quote_of
 from onparity_core.protocol.packing.order_objects import fill_order, order_of
 from onparity_core.protocol.packing.order_rows import OrderRow
 from onparity_core.protocol.packing.rows import Best, Names, QuoteRow
+from onparity_core.protocol.reducing import might_only_lower, only_reduces_risk
 from onparity_core.protocol.words import Cancelled, Manual, OrderState, Rejected
-from onparity_core.values import limits
 from onparity_core.values.prices import NO_PRICE
+from onparity_core.values.times import NEVER
 
 
 def take_away(series: Series, best: Best) -> None:
@@ -29,7 +30,7 @@ def take_quote(series: Series, quote: QuoteRow) -> None:
         quotes.take_quote(series, quote)
         run_stops(series)
     elif _has_room(series, window, waiter := quote_of(quote)):
-        window.waiting.append((quote.seq, waiter))
+        series.wait(quote.seq, waiter)
 
 
 def take_order(series: Series, row: OrderRow) -> None:
@@ -40,7 +41,7 @@ def take_order(series: Series, row: OrderRow) -> None:
             run_stops(series)
     elif _has_room(series, window, order_of(row)) and (order := orders.accept(series, row)):
         order.state = OrderState.WAITING
-        window.waiting.append((row.seq, order))
+        series.wait(row.seq, order)
 
 
 def take_cancel(series: Series, row: OrderRow) -> None:
@@ -50,7 +51,7 @@ def take_cancel(series: Series, row: OrderRow) -> None:
         series.publish()
         run_stops(series)
     elif _has_room(series, window, waiter := cast(Cancel, order_of(row))):
-        window.waiting.append((row.seq, waiter))
+        series.wait(row.seq, waiter)
 
 
 def take_request(series: Series, request: Replace | Cross | Resolve) -> None:
@@ -65,7 +66,7 @@ def take_request(series: Series, request: Replace | Cross | Resolve) -> None:
         series.publish()
         run_stops(series)
     elif _has_room(series, window, request):
-        window.waiting.append((request.seq, request))
+        series.wait(request.seq, request)
 
 
 def settle(series: Series) -> None:
@@ -88,8 +89,8 @@ def run_stops(series: Series, check_nbbo: bool = False) -> None:
     assert stops is not None
     while stops.set_off or (stops.due and not series.is_frozen()):
         stops.line_up()
-        if not series.is_frozen():
-            _trigger(series, stops.due.popleft())
+        if not series.is_frozen() and (order := stops.due.popleft()).size:
+            _trigger(series, order)
     series.has_stops_due = len(stops.due) > 0
 
 
@@ -119,7 +120,10 @@ def _leaves_quote_alone(series: Series, request: OrderRow) -> bool:
 
 
 def _has_room(series: Series, window: Window, event: Event) -> bool:
-    if len(window.waiting) < limits.WAITING_BEHIND_WINDOW:
+    member: str = getattr(event, "member", "")
+    if isinstance(event, Replace) and might_only_lower(event):
+        event.must_lower = event.must_lower or not window.waiting.has_room(member, reduces=False)
+    if window.waiting.has_room(member, only_reduces_risk(event)):
         return True
     detail = f"too many events wait behind order {window.order.id}"
     series.klass.reject(event, Rejected.LIMIT, detail)
@@ -130,7 +134,7 @@ def close_window(series: Series, cancelled: Cancelled | None = None) -> None:
     """Fills the announced order unless it is `cancelled`, then lets in all that waited."""
     klass, window = series.klass, series.window
     assert window is not None, "no window is open"
-    del klass.windows[series.text]
+    klass.windows.set(series.text, NEVER)
     klass.reset_timer()
     series.window, order = None, window.order
     order.state = OrderState.WORKING
@@ -152,8 +156,9 @@ def close_window(series: Series, cancelled: Cancelled | None = None) -> None:
 
 def _let_in(series: Series, closed: Window) -> None:
     """If one of those who waited freezes the quote again, the rest wait on behind that."""
-    while closed.waiting and not series.is_frozen():
-        series.klass.seq, waiter = closed.waiting.popleft()
+    while closed.waiting.in_turn and not series.is_frozen():
+        turn = closed.waiting.take_next()
+        series.klass.seq, waiter = turn.seq, turn.event
         if isinstance(waiter, Quote):
             take_quote(series, fill_row(QuoteRow(), waiter, Names()))
         elif isinstance(waiter, LiveOrder):

@@ -435,6 +435,15 @@ class Sent(Event, tag=18):
 Input = PlainEvent | Sent | Reject
 
 
+class Direct(Message, tag=38):
+    """An event that a client wrote straight to the input, so that nothing has judged its date.
+
+    It is made as the entry is read, and is never stored.
+    """
+
+    event: PlainEvent | Sent
+
+
 def class_named(event: Message) -> str:
     """The class that an event concerns. It is empty for one that is market-wide."""
     if isinstance(event, SeriesEvent):

@@ -43,6 +43,18 @@ def has_chair(by: tuple[str, ...]) -> bool:
     return any(name.casefold() in CHAIRS for name in by)
 
 
+def has_two_officials(by: tuple[str, ...]) -> bool:
+    return len({name.casefold() for name in by} - CHAIRS) >= 2
+
+
+def has_authority(by: tuple[str, ...]) -> bool:
+    return has_chair(by) or has_two_officials(by)
+
+
+def lack_of_authority(what: str) -> str:
+    return f"{what} takes the chair, the designee or two floor officials"
+
+
 def by_whom(by: tuple[str, ...], chairs_own: bool = True) -> str:
     """Two officials may do what is the chair's own only in the chair's absence (Phlx 1080(c))."""
     return f"by {' and '.join(by)}{', for the chair' if chairs_own and not has_chair(by) else ''}"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from onparity_core.parsing.json_lines import parse_json
 from onparity_core.parsing.reading import malformed, parse_event
 from onparity_core.parsing.unread import Unread
-from onparity_core.protocol.events import Message, Reject
+from onparity_core.protocol.events import Direct, Input, Reject
 from onparity_core.protocol.packing import stored
 from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import pack
@@ -45,7 +45,8 @@ def decode_entry(entry: Entry, stream: str, ordinal: int) -> Decoded:
         event = _one_event(fields, ordinal)
         if names := _UNREAD.new_names():
             log.warning("fields of input entries not read: %s", names)
-        return Decoded(pack([event]), counted=0, entered_us=entered_us)
+        direct = event if isinstance(event, Reject) else Direct(event)
+        return Decoded(pack([direct]), counted=0, entered_us=entered_us)
     version = fields.get(b"v", b"")
     if stream != "input" and version.isdigit() and int(version) > FORMAT:
         raise OnparityError(f"{stream} holds format {int(version)}: upgrade onparity to read it")
@@ -68,7 +69,7 @@ def is_past(entry: Entry, stream: str, ordinal: int) -> bool:
     return stream != "input" and number.isdigit() and int(number) > ordinal
 
 
-def _one_event(fields: dict[bytes, bytes], ordinal: int) -> Message:
+def _one_event(fields: dict[bytes, bytes], ordinal: int) -> Input:
     """An entry with one field holds JSON. An entry with more holds the event's own fields."""
     if len(fields) == 1:
         return parse_json(next(iter(fields.values())), ordinal, "input entry", _UNREAD)

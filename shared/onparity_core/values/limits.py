@@ -29,3 +29,14 @@ ANNOUNCED: Final = 1_000
 # Per series.
 QUOTERS: Final = 1_000
 WAITING_BEHIND_WINDOW: Final = 10_000
+REDUCING_BEHIND_WINDOW: Final = 100_000
+"""Events that only reduce risk, which are counted apart."""
+
+
+def is_within_share(limit: int, used: int, own: int) -> bool:
+    """Whether a member may take one more of what all share, of which it has `own` already.
+
+    It may hold four times what it leaves free. So one member can have 80% of a limit, a second
+    80% of the rest, and none can take the last of it unless that is all that it has.
+    """
+    return not own or own < 4 * (limit - used - 1)

@@ -6,6 +6,8 @@ late. How far is too far depends on what the judge can know:
 - A stream cannot be read ahead. Only a wrong year is doubted, and the next event decides.
 - A stored file can be, so a wrong month is doubted too.
 - A live gateway has the wall clock, and refuses whatever is over a minute ahead of it.
+- An event written straight to the input has had neither check, so the exchange makes both: by the
+  time at which it was received, and by the next event.
 """
 
 from datetime import date
@@ -21,6 +23,7 @@ _YEAR_NS: Final = 360 * 86_400 * 10**9
 _MONTH_NS: Final = 27 * 86_400 * 10**9
 _PRESENT_WITHIN_NS: Final = 3600 * SECOND
 _AHEAD_OF_WALL_CLOCK_NS: Final = 60 * SECOND
+_IDLE_AT_MOST_NS: Final = 7 * DAY
 
 
 def is_year_ahead(ts: i64, of: i64) -> bool:
@@ -36,14 +39,14 @@ def first_year_ahead(of: int) -> int:
     return of + _YEAR_NS + 1
 
 
-def is_doubted(ts: int, now: int, received: int) -> bool:
+def is_doubted(ts: int, now: int, received: int, by_month: bool = False) -> bool:
     """Whether the exchange waits for the next event before it believes this time.
 
     Before its first event it has no `now`, and goes by when the event was received. A time close
     to that is the present, however long the exchange stood idle.
     """
-    since = now or received
-    return since > 0 and ts - since > _YEAR_NS and abs(ts - received) > _PRESENT_WITHIN_NS
+    since, far_ns = now or received, _MONTH_NS if by_month else _YEAR_NS
+    return since > 0 and ts - since > far_ns and abs(ts - received) > _PRESENT_WITHIN_NS
 
 
 def confirms(following: int, doubted: int) -> bool:
@@ -60,9 +63,16 @@ def is_ahead_of_wall_clock(ts: int, wall_clock: int) -> bool:
     return ts - wall_clock > _AHEAD_OF_WALL_CLOCK_NS
 
 
-def unconfirmed(ts: int) -> str:
+def is_ahead_of_live_exchange(ts: int, now: int, received: int) -> bool:
+    """One whose own time is far from the present is being fed a recording or a simulation."""
+    is_live = -_IDLE_AT_MOST_NS < now - received < _PRESENT_WITHIN_NS
+    return is_live and is_ahead_of_wall_clock(ts, max(now, received))
+
+
+def unconfirmed(ts: int, now: int) -> str:
+    days = (_YEAR_NS if ts - now > _YEAR_NS else _MONTH_NS) // DAY
     return (
-        f"{format_time(ts)} is over {_YEAR_NS // DAY} days ahead, and no next event bears it out; "
+        f"{format_time(ts)} is over {days} days ahead, and no next event bears it out; "
         "if it is right, send a clock event with that time after it"
     )
 

@@ -1,0 +1,71 @@
+"""A mass cancel for an underlying, and one that a lost connection causes."""
+
+import pytest
+from msgspec.structs import replace
+
+from onparity.chain import Chain
+from onparity_core.parsing.settings_file import load_settings
+from onparity_core.protocol.records import Bbo, OrderReport
+from tests.stories import Told, about, buy, exchange, parsed, restart, sell, trader
+
+ROOTS = ("SPX", "SPXW", "SPX1", "NAMED", "LISTED", "SPY")
+CONFIG = {"classes": {"NAMED": {"underlying": "SPX"}}}
+FIGURE = {"type": "occ_volume", "class": "SPX", "date": "2026-01-02", "volume": 9}
+
+
+def call(root):
+    return f"{root}260116C00050000"
+
+
+def cancelled(told):
+    return [(each.order, each.reason) for each in told.of(OrderReport) if each.event == "cancelled"]
+
+
+@pytest.mark.parametrize("partitions", [1, 3])
+@pytest.mark.parametrize(
+    ("scope", "reached"),
+    [
+        ({"underlying": "SPX"}, ROOTS[:-1]),
+        ({"Underlying": "spx"}, ROOTS[:-1]),
+        ({"underlying": "SPXW"}, ["SPXW"]),
+        ({"class": "SPX"}, ["SPX"]),
+        ({"symbol": "SPX"}, ["SPX"]),
+        ({"underlying": "SPX", "symbol": call("SPXW")}, ["SPXW"]),
+        ({"underlying": call("SPXW")}, ["SPXW"]),
+    ],
+)
+def test_an_underlying_takes_in_all_its_roots(partitions, scope, reached):
+    chain = Chain(load_settings(CONFIG), partitions)
+    events = [FIGURE | {"roots": ["LISTED"]}, buy("STOCK", 1, 1, member="A", symbol="SPX2")]
+    for root in ROOTS:
+        events += [
+            buy(root, 1, 1, member="A", symbol=call(root)),
+            buy(f"B-{root}", 1, 1, member="B", symbol=call(root)),
+            trader("A", 2, 3, symbol=call(root)),
+        ]
+    chain.step(parsed(events))
+    restart(chain)
+    request = {"type": "mass_cancel", "member": "A", **scope}
+    told = Told(chain.step(parsed([request])))
+    assert sorted(cancelled(told)) == sorted((root, "mass_cancel") for root in reached)
+    pulled = [each.symbol for each in told.of(Bbo) if not each.ask_size]
+    assert sorted(pulled) == sorted(map(call, reached))
+
+
+def test_a_disconnect_takes_only_the_orders_that_it_lists_wherever_they_wait():
+    cross = {"side": "buy", "qty": 5, "price": "2.10", "contra": "F", "contra_origin": "firm"}
+    events = [
+        trader("A", 2, 3),
+        buy("ANNOUNCED", 100),
+        sell("WAITS", 1, 4),
+        sell("SPARED", 1, 4, tif="gtc"),
+        about("cross", id="CROSS", **cross),
+        {"type": "mass_cancel", "what": "orders"},
+    ]
+    *events, request = parsed([each | {"symbol": "XYZ", "member": "A"} for each in events])
+    listed = replace(request, disconnect=True, ids=("ANNOUNCED", "WAITS", "WAITS", "CROSS", "GONE"))
+    chain = exchange(eq_priority_ms=500)
+    told = Told(chain.step([*events, listed]))
+    assert cancelled(told) == [("WAITS", "disconnect"), ("ANNOUNCED", "disconnect")]
+    assert (told.rejects, told.life("SPARED")) == (["cancelled"], [("rested", 1, "")])
+    assert told.bbo() == [("2.00", 100, "3.00", 100)]
