@@ -43,6 +43,7 @@ lint: .venv/.tests
 faults: .venv/.tests
 	ONPARITY_STORM_FAULTS=10000 ONPARITY_FAULT_SEED=$(SEED) $(BIN)/pytest -q -s --timeout 1800 tests/faults/test_storm.py
 	ONPARITY_FAULTS=200 ONPARITY_FAULT_SEED=$(SEED) $(BIN)/pytest -q -s --timeout 1800 tests/faults/test_faults.py
+	$(BIN)/pytest -q tests/faults/test_long_steps.py
 
 # BENCH="--only orders --repeats 5" picks among them. BENCH="--scale 0.02" is a quick trial.
 bench: .release/.installed compiled $(COMPILED)/.peers

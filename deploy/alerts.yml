@@ -42,6 +42,13 @@ groups:
         annotations:
           summary: A record was set aside, and `onparity status` lists it
 
+      - alert: SnapshotFailing
+        expr: max(onparity_problem{cause="unsaved"}) == 1
+        for: 15s
+        labels: { severity: critical }
+        annotations:
+          summary: A service cannot save a snapshot, so its input is not trimmed
+
       - alert: DataLost
         expr: max(onparity_data_loss_alarm) == 1
         labels: { severity: critical }

@@ -70,6 +70,7 @@ tests:
     input_series:
       - { series: 'onparity_data_loss_alarm', values: 0 1 1 1 0 }
       - { series: 'onparity_problem{cause="stalled"}', values: 0 1 1 1 0 }
+      - { series: 'onparity_problem{cause="unsaved"}', values: 0 1 1 1 0 }
       - { series: 'onparity_problem{cause="full"}', values: 0 1 1 1 0 }
       - { series: 'onparity_problem{cause="behind"}', values: 1x4 }
       - { series: 'onparity_redis_memory_used_bytes{node="a"}', values: 10 90 90 90 10 }
@@ -94,6 +95,11 @@ tests:
         exp_alerts:
           - exp_labels: { severity: critical }
             exp_annotations: { summary: "A service is alive, but reads nothing while entries wait" }
+      - eval_time: 3m
+        alertname: SnapshotFailing
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations: { summary: "A service cannot save a snapshot, so its input is not trimmed" }
       - eval_time: 3m
         alertname: RedisNotWorking
         exp_alerts:

@@ -18,14 +18,14 @@ def wait_until_processed(
     """Returns when all that was fed before the call has passed through every service."""
 
     def wait_for(partition: int, service: str, counter: str, goal: int) -> None:
-        done, moved_at = -1, time.monotonic()
-        while (now_done := (checkpoints := exchange.checkpoints(partition)).count(counter)) < goal:
-            if now_done != done:
-                done, moved_at = now_done, time.monotonic()
+        place, moved_at = (-1, 0), time.monotonic()
+        while (done := (checkpoints := exchange.checkpoints(partition)).count(counter)) < goal:
+            if place != (reached := (done, checkpoints.count(f"{service}.rows"))):
+                place, moved_at = reached, time.monotonic()
             elif time.monotonic() - moved_at > patience_s:
                 died = [d.text() for d in deaths.standing(checkpoints) if d.reader == service]
                 fault = checkpoints.text("alarm") or "".join(died)
-                if fault or not _is_at_work(exchange, partition, service, patience_s):
+                if fault or not _is_busy(exchange, partition, service):
                     raise OnparityError(
                         fault
                         or f"the {service} service of partition {partition} has left "
@@ -51,10 +51,6 @@ def wait_until_processed(
             wait_for(partition, "performance", "mail.archived", carried[partition])
 
 
-def _is_at_work(exchange: Exchange, partition: int, service: str, patience_s: float) -> bool:
-    """On a long step, or on an entry whose output it commits in parts."""
-    return any(
-        status.busy_s or time.time() - status.read_at < patience_s
-        for status in exchange.statuses()
-        if (status.partition, status.service) == (partition, service)
-    )
+def _is_busy(exchange: Exchange, partition: int, service: str) -> bool:
+    statuses = exchange.statuses()
+    return any(s.busy_s for s in statuses if (s.partition, s.service) == (partition, service))

@@ -3,9 +3,6 @@
 from onparity_core.values.limits import PRICE_DOLLARS, QUANTITY, SEQUENCE, VOLUME
 
 SYMBOL = "BIG491217C99999999"
-_MOST = {"max_order_qty": 0, "max_open_dollars": 0}
-UNLIMITED = {"BUYER": _MOST, "SELLER": _MOST}
-"""For settings whose members have limits by default."""
 TRADES = 12
 """Together they pass 2**33 contracts, and 2**64 millionths of a dollar many times over."""
 

@@ -4,11 +4,13 @@ import time
 from contextlib import suppress
 
 import pytest
+from msgspec import msgpack
 
 from onparity.chain import SERVICES
 from onparity.cli.options import RedisFlags
 from onparity.cli.status import status
 from onparity.live.draining import wait_until_processed
+from onparity_core.machine import snapshots
 from onparity_core.protocol.events import Reject, SignOn
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.protocol.packing.stored import encode_batch
@@ -256,3 +258,29 @@ def test_the_gateways_history_goes_on_without_a_restart(exchange, monkeypatch):
     deaths.set_aside(exchange, die_until_it_is_known(exchange, history.orders)[0])
     lives = [[step.event for step in life] for life in history.orders().items]
     assert lives == [["accepted", "rested"]] * 3
+
+
+def test_a_state_that_cannot_be_saved_is_reported_and_stops_nothing(exchange, monkeypatch):
+    monkeypatch.setattr(runner, "SNAPSHOT_EVENTS", 1)
+    monkeypatch.setattr(runner, "SNAPSHOT_COST", 10**6)
+    copy = live(exchange, "quote")
+    with monkeypatch.context() as patch:
+        patch.setattr(snapshots.Snapshot, "encode", lambda *_: msgpack.encode(2**64))
+        for ids in (["A"], ["B"]):
+            send(exchange, ids)
+            copy.poll()
+    told = dict(Examiner(exchange).diagnose().problems)
+    assert "quote (partition 0) cannot save a snapshot (OverflowError)" in told[Cause.UNSAVED]
+    assert exchange.checkpoints(0).count("quote.entries") == 2
+    send(exchange, ["C"])
+    copy.poll()
+    assert Cause.UNSAVED not in dict(Examiner(exchange).diagnose().problems)
+    assert exchange.checkpoints(0).count("quote.snapshot_entries") == 3
+
+
+def test_history_is_read_from_a_server_that_takes_no_notes(exchange):
+    send(exchange)
+    live(exchange)
+    exchange.server.patience_s = 0
+    exchange.server.client.config_set("min-replicas-to-write", 1)
+    assert len(History(exchange).orders().items) == len(ORDERS)

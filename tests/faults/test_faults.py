@@ -22,7 +22,7 @@ from onparity_core.streams.layout import READS
 from onparity_core.streams.runner import LEASE_MS
 from tests.commands import CONFIG, ONPARITY, contents, onparity, rows, simulated
 from tests.faults import afflictions
-from tests.faults.extremes import TRADES, at_the_limits
+from tests.faults.extremes import SYMBOL, TRADES, at_the_limits
 from tests.faults.proxy import Proxy
 
 FAULTS = int(os.environ.get("ONPARITY_FAULTS", 16))
@@ -127,7 +127,7 @@ def test_faults_change_nothing(tmp_path, monkeypatch):
     day = simulated(tmp_path / "day.jsonl", "--seconds", seconds)
     add_the_largest_numbers(day)
     onparity("replay", day, "--config", CONFIG, "--out", tmp_path / "quiet")
-    assert sum(row["class"] == "BIG" for row in rows(tmp_path / "quiet/trades.csv")) >= TRADES
+    assert sum(row["symbol"] == SYMBOL for row in rows(tmp_path / "quiet/trades.csv")) >= TRADES
     monkeypatch.setenv(*afflictions.environment(tmp_path / "site").popitem())
     with ExitStack() as stack:
         server = stack.enter_context(EmbeddedServer(tmp_path / "data"))

@@ -40,6 +40,7 @@ class Cause(StrEnum):
     DYING = auto()
     DOWN = auto()
     STALLED = auto()
+    UNSAVED = auto()
     BEHIND = auto()
 
 
@@ -233,6 +234,11 @@ class Examiner:
         if status is None:
             found.problems.append(Problem(Cause.DOWN, f"{title} is down"))
             return
+        if status.snapshot_error:
+            text = (
+                f"{title} cannot save a snapshot ({status.snapshot_error}), so its input piles up"
+            )
+            found.problems.append(Problem(Cause.UNSAVED, text))
         cursor = found.all_checkpoints[partition].text(f"{name}.cursor") or "0-0"
         stuck_s = now - status.read_at
         if stuck_s > STALLED_S:

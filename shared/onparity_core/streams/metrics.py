@@ -80,6 +80,8 @@ class Status(Struct):
     """By the monotonic clock of the service's own process."""
     busy_s: float = 0
     """How long its process has been at work with no heartbeat, as the keeper of its lease says."""
+    snapshot_error: str = ""
+    """The type of the exception, if its last snapshot failed."""
 
     def standing(self, how: Literal["up", "copy", "alarm"]) -> "Status":
         """Adds that it is up, or else why it stands by."""

@@ -111,7 +111,7 @@ class Runner:
         self._beat_at = self._saved_at = self._snapshot_s = 0.0
         self._meter = Meter(service.name, partition)
         self.status = Status(service.name, partition)
-        self._standing_by = ""
+        self._standing_by = self._snapshot_error = ""
         self.running = False
         self.alone = False
         """With no other runner to yield to, it stays on a busy stream until that falls quiet."""
@@ -341,16 +341,28 @@ class Runner:
         readers = [name for name, stream in READS.items() if stream == self._service.reads]
         key = self._keys("snapshot", self._service.name)
         cpu_before = time.process_time()
-        self._run(scripts.SNAPSHOT, [key], self._machine.snapshot(), *readers)
-        self._snapshot_s = time.process_time() - cpu_before
-        # A reader that had to set an entry aside knows the series again from here on.
-        self._machine.renumber()
-        self._unsaved, self._saved_at = 0, time.monotonic()
+        if state := self._state():
+            self._run(scripts.SNAPSHOT, [key], state, *readers)
+            # A reader that had to set an entry aside knows the series again from here on.
+            self._machine.renumber()
+            self._unsaved = 0
+        self._snapshot_s, self._saved_at = time.process_time() - cpu_before, time.monotonic()
+
+    def _state(self) -> bytes:
+        """Empty if it cannot be stored. Its cause is committed, so a restart would mend nothing."""
+        try:
+            state, self._snapshot_error = self._machine.snapshot(), ""
+        except Exception as error:
+            if not self._snapshot_error:
+                log.exception("%s: cannot save a snapshot", self._title)
+            state, self._snapshot_error = b"", type(error).__name__
+        return state
 
     def _beat(self, is_restoring: bool = False) -> None:
         """Renews the lease, reports, and has the server confirm that it has lost nothing."""
         measures = [] if is_restoring else self._machine.measures()
         status = self._meter.status(self._epoch, self.status.lag_events, measures)
+        status.snapshot_error = self._snapshot_error
         args = self._instance, LEASE_MS, msgspec.msgpack.encode(status)
         self._lag_entries, lag_events = self._run(scripts.HEARTBEAT, self._lease_keys, *args)
         status.lag_events = max(self._lag_entries, lag_events) if self._lag_entries else 0

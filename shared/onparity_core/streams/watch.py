@@ -9,6 +9,7 @@ again, so a kill from elsewhere costs only some notes.
 import logging
 import sqlite3
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Protocol
 
 from msgspec import json
@@ -23,6 +24,7 @@ from onparity_core.streams import deaths, scripts
 from onparity_core.streams.deaths import DECODING, SOMEWHERE, Death, Place
 from onparity_core.streams.entries import Decoded, Entry, decode_entry
 from onparity_core.streams.exchange import Checkpoints, Exchange
+from onparity_core.streams.scripts import Script
 from onparity_core.values.errors import OnparityError
 
 log = logging.getLogger("onparity")
@@ -166,13 +168,13 @@ class Watch:
 
     def _note(self, row: int) -> None:
         self._row = row
-        if self._is_quiet or (row == SOMEWHERE and self._covered_rows > 0):
+        if row == SOMEWHERE and self._covered_rows > 0:
             return
         if self._entry > self._last_waiting:
             self.rest(0)
             return
         self._covered_rows, self._is_noted = NOTED_ROWS if row == SOMEWHERE else 0, True
-        self._server.run(scripts.NOTE, self._keys, self._note_field, json.encode(self._in_hand()))
+        self._write(scripts.NOTE, json.encode(self._in_hand()))
 
     def _in_hand(self) -> Place:
         return Place(self._entry, self._row, self._entry_id.decode())
@@ -183,9 +185,8 @@ class Watch:
         if self.death and self.death.place.entry <= done:
             is_searching = self._single_rows > 0 and done < self._last_waiting
             is_past = self.death.place.row != SOMEWHERE or not is_searching
-        if (self._is_noted or is_past) and not self._is_quiet:
-            fields = self._note_field, self._death_field if is_past else self._note_field
-            self._server.run(scripts.BLAME, self._keys, *fields, "")
+        if self._is_noted or is_past:
+            self._write(scripts.BLAME, self._death_field if is_past else self._note_field, "")
         self._is_noted, self._covered_rows, self._row = False, 0, SOMEWHERE
         self.death = None if is_past else self.death
 
@@ -207,7 +208,11 @@ class Watch:
                 times = earlier.times + 1
         self.death = death = Death(*self._who, place, times, error)
         self._is_noted, self._covered_rows = False, 0
-        if not self._is_quiet:
-            fields = self._note_field, self._death_field
-            self._server.run(scripts.BLAME, self._keys, *fields, json.encode(death))
+        self._write(scripts.BLAME, self._death_field, json.encode(death))
         return death
+
+    def _write(self, script: Script, *args: object) -> None:
+        """A server that takes no writes can still be read."""
+        if not self._is_quiet:
+            with suppress(OnparityError):
+                self._server.run(script, self._keys, self._note_field, *args)

@@ -14,7 +14,7 @@ from onparity_core.protocol.packing.objects import pack
 from onparity_core.rules.settings import Settings
 from onparity_core.values.symbols import class_of
 from tests.commands import contents
-from tests.faults.extremes import UNLIMITED, at_the_limits
+from tests.faults.extremes import at_the_limits
 from tests.model.wild_input import SECOND, Wild
 from tests.stories import parsed
 
@@ -33,8 +33,10 @@ def parts_of(seed, parts, part_events, partitions, with_extremes):
     wild, tables, stories = Wild(seed), [], []
     for number in range(parts):
         tables.append(wild.settings())
-        tables[-1]["members"] |= UNLIMITED
-        stories.append(at_the_limits(wild.now, number, parts) if with_extremes else [])
+        stories.append([])
+        if with_extremes:
+            tables[-1]["members"]["T3"] = tables[-1].pop("member_defaults")
+            stories[-1] += at_the_limits(wild.now, number, parts)
         while len(stories[-1]) < part_events:
             stories[-1] += wild.events(part_events // 4)
             stories[-1] += [_figure(wild)] if partitions > 1 else []

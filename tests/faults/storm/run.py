@@ -27,6 +27,7 @@ from onparity_core.streams.connection import Server
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import READS, RECORDS
 from onparity_gateway.history import History
+from tests.faults.extremes import SYMBOL
 from tests.faults.storm.cast import Cast
 from tests.faults.storm.disk import Disk
 from tests.faults.storm.plot import parts_of, promised, replay_quietly
@@ -84,6 +85,7 @@ def storm(url, seed, size):
         failure = turns.failure or _difference(archive, quiet, partitions)
         failure = failure or _unindexed(exchange, archive)
         failure = failure or _still_blamed(exchange)
+        largest = sum(row["symbol"] == SYMBOL for row in read_table(quiet / "trades.csv"))
         mail = sum(checkpoints.count("mail.entries") for checkpoints in exchange.all_checkpoints())
     if failure:
         failure.add_note(f"to repeat it: python -m {__spec__.name} {seed} --size {size}")
@@ -91,6 +93,7 @@ def storm(url, seed, size):
         fenced=cast.fenced,
         feeds_stopped=cast.feeds_stopped,
         mail=mail,
+        largest_trades=largest,
         commits_inside_an_entry=wire.partial_commits,
         leases_kept=cast.leases_kept,
         leases_left_to_a_standby=cast.leases_left,
