@@ -8,15 +8,17 @@ import threading
 from contextlib import suppress
 from heapq import merge
 from operator import attrgetter
-from typing import Generic, NamedTuple, TypeVar, cast
+from typing import TypeVar, cast
 
 from litestar import Response
 from litestar.datastructures import ResponseHeader
 
+from onparity_core.membership.viewer import Viewer
 from onparity_core.protocol.records import Trade
 from onparity_core.values.errors import OnparityError
 from onparity_gateway.history import History
-from onparity_gateway.records import RECENT, Recent
+from onparity_gateway.kept import RECENT, Listed, members_of
+from onparity_gateway.records import Recent
 
 T = TypeVar("T")
 
@@ -26,12 +28,6 @@ PARTIAL = ResponseHeader(
     documentation_only=True,
 )
 _WHY = "older records may be missing; the archive, or an export, has them"
-
-
-class Listed(NamedTuple, Generic[T]):
-    records: list[T]
-    """The newest first."""
-    is_whole: bool
 
 
 def answer(items: list[T], limit: int, is_whole: bool) -> Response[list[T]]:
@@ -46,19 +42,23 @@ class Latest:
         self._skips_made_good = 0
         self._lock = threading.Lock()
 
-    def seen(self, kind: type[T]) -> Listed[T]:
-        """Those that this gateway has read in Redis."""
-        records = cast(list[T], self._recent.latest(kind))
-        return Listed(records, len(records) == RECENT or not self._recent.skips(kind))
+    def seen(self, kind: type[T], viewer: Viewer | None = None, member: str = "") -> Listed[T]:
+        """Those that this gateway has read in Redis. The viewer has yet to filter them."""
+        member = viewer.confined_to(member) if viewer and member else member
+        records, is_whole = self._recent.latest(kind, member or _member_of(viewer), not member)
+        if member:
+            records = [each for each in records if member in members_of(each)]
+        return Listed(cast(list[T], records), is_whole and not self._recent.skips(kind))
 
-    def trades(self) -> Listed[Trade]:
+    def trades(self, viewer: Viewer) -> Listed[Trade]:
         """In order of execution. Any that only the index has go among them by time."""
-        trades, is_whole = self.seen(Trade)
-        if not is_whole:
+        trades, is_whole = self.seen(Trade, viewer)
+        if not is_whole and len(trades) < RECENT:
             is_whole, known = self._recover(), {each.trade for each in trades}
             missed = [each for each in self._recovered if each.trade not in known]
             trades = list(merge(trades, missed, key=attrgetter("ts"), reverse=True))
-        return Listed(trades[:RECENT], is_whole)
+            return Listed(trades[:RECENT], is_whole and len(trades) < RECENT)
+        return Listed(trades, is_whole)
 
     def _recover(self) -> bool:
         with self._lock, suppress(OnparityError):
@@ -67,3 +67,9 @@ class Latest:
                 self._skips_made_good = skips
             return True
         return False
+
+
+def _member_of(viewer: Viewer | None) -> str:
+    """Empty for those who see every member's records."""
+    login = viewer and viewer.login
+    return login.member if login and not login.has("official") else ""

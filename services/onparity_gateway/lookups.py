@@ -12,10 +12,9 @@ from onparity_core.values.symbols import class_of
 from onparity_gateway import latest, shapes
 from onparity_gateway.access import AsViewer
 from onparity_gateway.context import InContext
-from onparity_gateway.queries import Limit, OfClass
+from onparity_gateway.queries import Limit, OfClass, OfMember
 
 T = TypeVar("T")
-OfMember = Annotated[str, QueryParameter(description="Only this member's.")]
 OfDate = Annotated[str, QueryParameter(description="Only of this trading day, as 2026-01-05.")]
 After = Annotated[str, QueryParameter(description="The `Next-Page` header of the page before.")]
 
@@ -75,7 +74,7 @@ def trades(
     if member or date or after:
         page = _asked(lambda: context.history.trades(member, name, date, limit, after))
         return _paged(list(map(shapes.trade, viewer.records(page.items))), page.next)
-    found, is_whole = context.latest.trades()
+    found, is_whole = context.latest.trades(viewer)
     found = [trade for trade in found if name in ("", class_of(trade.symbol))][:limit]
     return latest.answer(list(map(shapes.trade, viewer.records(found))), limit, is_whole)
 

@@ -8,10 +8,11 @@ from litestar.params import QueryParameter
 
 from onparity_core.values.errors import shown
 from onparity_gateway.access import Connection
-from onparity_gateway.records import RECENT
+from onparity_gateway.kept import RECENT
 
 Limit = Annotated[int, QueryParameter(ge=1, le=RECENT)]
 OfClass = Annotated[str, QueryParameter(name="class", description="Only in this class.")]
+OfMember = Annotated[str, QueryParameter(description="Only this member's.")]
 _UNFILTERED = "/", "/health", "/metrics"
 """Probes and links add parameters of their own, and nobody takes those for filters."""
 

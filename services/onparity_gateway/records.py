@@ -2,20 +2,21 @@
 
 import re
 import threading
-from collections import Counter, OrderedDict, deque
+from collections import Counter, OrderedDict
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from onparity_core.membership.roster import Roster
 from onparity_core.protocol.events import Message, Reject
 from onparity_core.protocol.packing.objects import unpack
 from onparity_core.protocol.records import Notice, OrderReport, Trade
 from onparity_core.streams.entries import decode_entry
-from onparity_core.streams.exchange import Exchange
+from onparity_core.streams.exchange import Checkpoints, Exchange
 from onparity_core.streams.layout import RECORDS
 from onparity_core.values.symbols import class_of
+from onparity_gateway.kept import Kept, Listed
 
 PAGE_ENTRIES = 50
-RECENT = 2000
 REPORTS_KEPT = 200_000
 BACK_ENTRIES = 5000
 STREAM_OF: dict[type, str] = {Trade: "trades", Notice: "reviews", Reject: "reports"}
@@ -30,6 +31,9 @@ class StreamCursor:
         self._streams = [(n, stream) for n in range(exchange.partitions) for stream in RECORDS]
         self.skips: Counter[str] = Counter()
         """By stream: how often entries were passed over unread, at the start or in a gap."""
+        self._entry_records = [1] * len(self._streams)
+        """In the entry that was last read from each, as a guess at the size of the next."""
+        self._first = 0
 
     @classmethod
     def at_end(cls, exchange: Exchange, back: int = 0) -> "StreamCursor":
@@ -52,18 +56,36 @@ class StreamCursor:
     def __str__(self) -> str:
         return ",".join(f"{number}@{entry_id}" for number, entry_id in self._places)
 
-    def read(self, streams: set[str]) -> Iterator[tuple[Sequence[Message], bool]]:
-        """A page of each stream: each entry's records, and whether some before it are gone."""
-        all_checkpoints = self._exchange.all_checkpoints()
-        for index, (partition, stream) in enumerate(self._streams):
-            written = all_checkpoints[partition].count(f"{stream}.entries")
-            if stream in streams and self._places[index][0] != written:
-                yield from self._read_stream(index)
+    def unread(self, streams: set[str], all_checkpoints: list[Checkpoints]) -> list[int]:
+        """The indexes of the places that are not at their stream's end."""
+        return [
+            index
+            for index, (partition, stream) in enumerate(self._streams)
+            if stream in streams
+            and self._places[index][0] != all_checkpoints[partition].count(f"{stream}.entries")
+        ]
 
-    def _read_stream(self, index: int) -> Iterator[tuple[Sequence[Message], bool]]:
+    def read(
+        self, streams: set[str], records: int | None = None
+    ) -> Iterator[tuple[Sequence[Message], bool]]:
+        """A page of each stream: each entry's records, and whether some before it are gone.
+
+        It stops once it has given so many `records`, and the next call begins with another stream.
+        """
+        unread = self.unread(streams, self._exchange.all_checkpoints())
+        for index in sorted(unread, key=lambda index: index < self._first):
+            fit = PAGE_ENTRIES if records is None else records // self._entry_records[index] + 1
+            for batch, gap in self._read_stream(index, min(fit, PAGE_ENTRIES)):
+                yield batch, gap
+                self._entry_records[index] = len(batch) or 1
+                if records is not None and (records := records - len(batch)) <= 0:
+                    self._first = index + 1
+                    return
+
+    def _read_stream(self, index: int, entries: int) -> Iterator[tuple[Sequence[Message], bool]]:
         exchange, (partition, stream) = self._exchange, self._streams[index]
         key, (number, entry_id) = exchange.keys(partition)(stream), self._places[index]
-        ask = partial(exchange.server.confirmed, "xrange", key, f"({entry_id}", "+", PAGE_ENTRIES)
+        ask = partial(exchange.server.confirmed, "xrange", key, f"({entry_id}", "+", entries)
         if not (page := ask()):
             # What was counted for good before a look that finds nothing is gone for good.
             written = exchange.checkpoints(partition, confirmed=True).count(f"{stream}.entries")
@@ -102,14 +124,13 @@ def _is_same(one: OrderReport, other: OrderReport) -> bool:
 class Recent:
     """The latest trades, notices and rejects, and the lives of the latest orders."""
 
-    def __init__(self, exchange: Exchange) -> None:
+    def __init__(self, exchange: Exchange, roster: Roster | None = None) -> None:
+        self._roster = roster
         self._cursor = StreamCursor.at_end(exchange, back=REPORTS_KEPT // 4)
         self._pages_behind = BACK_ENTRIES // PAGE_ENTRIES
         """At most, of those that were written before the start."""
         self._lock = threading.Lock()
-        self._latest: dict[type, deque[Message]] = {
-            kind: deque(maxlen=RECENT) for kind in STREAM_OF
-        }
+        self._latest = {kind: Kept() for kind in STREAM_OF}
         self._orders: OrderedDict[str, list[OrderReport]] = OrderedDict()
         self._reports = 0
         self._windows: dict[str, OrderReport] = {}
@@ -117,6 +138,7 @@ class Recent:
     def catch_up(self) -> bool:
         """Takes in a page of each stream. Gives whether there was anything."""
         with self._lock:
+            self._note_members()
             any_read = False
             for batch, _ in self._cursor.read({"reports", "trades", "reviews"}):
                 any_read = True
@@ -126,11 +148,16 @@ class Recent:
                         self._reports += 1
                         self._note_window(record)
                     elif type(record) in self._latest:
-                        self._latest[type(record)].append(record)
+                        self._latest[type(record)].add(record)
             while self._reports > REPORTS_KEPT:
                 self._reports -= len(self._orders.popitem(last=False)[1])
             self._pages_behind = max(self._pages_behind - 1, 0) if any_read else 0
         return any_read
+
+    def _note_members(self) -> None:
+        logins = self._roster.by_name().values() if self._roster else ()
+        for kept in self._latest.values():
+            kept.keep_for({login.member for login in logins})
 
     def _note_window(self, report: OrderReport) -> None:
         """A series has one window at a time, which lasts until its order's next step."""
@@ -143,12 +170,12 @@ class Recent:
         """The orders in an auction or in eQPriority's window. It does not wait for Redis."""
         return list(self._windows.copy().values())
 
-    def latest(self, kind: type) -> list[Message]:
-        """The newest first. Just after the start, it waits until the recent past is read."""
+    def latest(self, kind: type, member: str, with_common: bool) -> Listed[Message]:
+        """As `Kept.listed`. Just after the start, it waits until the recent past is read."""
         while self.catch_up() and self._pages_behind:
             pass
         with self._lock:
-            return list(reversed(self._latest[kind]))
+            return self._latest[kind].listed(member, with_common)
 
     def skips(self, kind: type) -> int:
         """How often records that may have been of this kind went unread."""

@@ -1,17 +1,21 @@
 """`GET /stream`: the records as server-sent events, from wherever a client left off."""
 
 import asyncio
+import time
 from collections.abc import AsyncIterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Annotated
 
 import msgspec
 from litestar import get
 from litestar.concurrency import sync_to_thread
-from litestar.exceptions import TooManyRequestsException, ValidationException
+from litestar.di import NamedDependency
+from litestar.exceptions import ValidationException
 from litestar.params import HeaderParameter, QueryParameter
 from litestar.response import Stream
 
 from onparity_core.membership.viewer import Viewer
+from onparity_core.streams.exchange import Checkpoints, Exchange
 from onparity_core.values.errors import OnparityError
 from onparity_gateway import shapes
 from onparity_gateway.access import AsViewer
@@ -26,14 +30,32 @@ TOPICS = {
     "reviews": "reviews",
     "nbbo": "tape",
 }
-LISTENERS, LISTENERS_WITH_LOGINS = 32, 256
-POLL_S = 0.05
-KEEP_ALIVE_POLLS = 100
+POLL_S, KEEP_ALIVE_S = 0.05, 5
+PAGE_RECORDS = 250
+"""A page ends with the entry that brings it to so many. The next waits until it has been sent."""
+CHUNK_BYTES = 64 << 10
+"""The server copies what it is given to send."""
+
+
+class Ends:
+    """How far the records reach. One look serves every stream, so a quiet one costs no thread."""
+
+    def __init__(self, exchange: Exchange) -> None:
+        self._exchange, self._thread = exchange, ThreadPoolExecutor(1)
+        self._look: asyncio.Future[list[Checkpoints]] | None = None
+        self._stale_at = 0.0
+
+    async def checkpoints(self) -> list[Checkpoints]:
+        if self._look is None or (self._look.done() and time.monotonic() >= self._stale_at):
+            self._look = asyncio.wrap_future(self._thread.submit(self._exchange.all_checkpoints))
+            self._stale_at = time.monotonic() + POLL_S / 5
+        return await asyncio.shield(self._look)
 
 
 @get("/stream", media_type="text/event-stream")
 async def stream(
     context: InContext,
+    ends: NamedDependency[Ends],
     viewer: AsViewer,
     topics: Annotated[str, QueryParameter(description=f"Any of {', '.join(TOPICS)}.")] = "",
     after: Annotated[str, HeaderParameter(name="Last-Event-ID", description="Resume here.")] = "",
@@ -46,8 +68,6 @@ async def stream(
     wanted = set(topics.split(",")) if topics else TOPICS.keys() - {"nbbo"}
     if not wanted <= TOPICS.keys():
         raise ValidationException(f"topics are {', '.join(TOPICS)}")
-    if full := _no_room(context, viewer):
-        raise TooManyRequestsException(full, headers={"Retry-After": "1"})
     cursor = (
         StreamCursor.parse(context.exchange, after)
         if after
@@ -55,45 +75,33 @@ async def stream(
     )
     if cursor is None:
         raise ValidationException("Last-Event-ID is not one of this exchange's")
-    return Stream(_events(context, viewer, cursor, wanted), media_type="text/event-stream")
-
-
-def _no_room(context: GatewayContext, viewer: Viewer) -> str:
-    login = viewer.login
-    if login and context.listeners[login.name] >= login.streams:
-        return f"{login.name} is limited to {login.streams} open streams"
-    most = LISTENERS_WITH_LOGINS if login else LISTENERS
-    return f"{most} streams are open" if context.listeners.total() >= most else ""
+    return Stream(_events(context, ends, viewer, cursor, wanted), media_type="text/event-stream")
 
 
 async def _events(
-    context: GatewayContext, viewer: Viewer, cursor: StreamCursor, wanted: set[str]
+    context: GatewayContext, ends: Ends, viewer: Viewer, cursor: StreamCursor, wanted: set[str]
 ) -> AsyncIterator[bytes]:
-    # Streams that were asked for at the same moment all found room.
-    if _no_room(context, viewer):
-        return
-    name = viewer.login.name if viewer.login else ""
-    context.listeners[name] += 1
+    streams, keep_alive_at = {TOPICS[topic] for topic in wanted}, 0.0
     try:
-        while True:
-            yield f"id: {cursor}\n\n".encode()
-            for _ in range(KEEP_ALIVE_POLLS):
-                if context.is_stopping or (still := context.access.renewed(viewer)) is None:
-                    return
-                if page := await sync_to_thread(next_page, still, cursor, wanted):
-                    yield page
-                else:
-                    await asyncio.sleep(POLL_S)
+        while not context.is_stopping and (still := context.access.renewed(viewer)):
+            if time.monotonic() >= keep_alive_at:
+                yield f"id: {cursor}\n\n".encode()
+                keep_alive_at = time.monotonic() + KEEP_ALIVE_S
+            page = b""
+            if cursor.unread(streams, await ends.checkpoints()):
+                page = await sync_to_thread(next_page, still, cursor, wanted)
+            for start in range(0, len(page), CHUNK_BYTES):
+                yield page[start : start + CHUNK_BYTES]
+            if not page:
+                await asyncio.sleep(POLL_S)
     except OnparityError:
         return
-    finally:
-        context.listeners[name] -= 1
 
 
 def next_page(viewer: Viewer, cursor: StreamCursor, wanted: set[str]) -> bytes:
-    """The events that are waiting, if any. It moves the cursor past them."""
+    """The first of the events that are waiting, if any. It moves the cursor past them."""
     page = []
-    for batch, gap in cursor.read({TOPICS[topic] for topic in wanted}):
+    for batch, gap in cursor.read({TOPICS[topic] for topic in wanted}, PAGE_RECORDS):
         data: dict[str, object] = {"gap": True} if gap else {}
         seen = shapes.by_topic(viewer.records(batch))
         data |= {topic: rows for topic, rows in seen.items() if topic in wanted}
