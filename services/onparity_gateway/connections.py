@@ -175,10 +175,16 @@ class Connections:
             except OSError as error:
                 self.complaints.add(f"cannot accept a connection: {error.strerror}", where)
                 if not peers:
-                    self._push_out(self._by_share[self.anonymous], "no file descriptor is left")
-                    await asyncio.sleep(ACCEPT_AGAIN_S)
+                    await self._free_descriptors()
             starts = (loop.connect_accepted_socket(make, peer) for peer in peers)
             await asyncio.gather(*starts, return_exceptions=True)
+
+    async def _free_descriptors(self) -> None:
+        """The pause lets those that were just accepted show their tokens first."""
+        await asyncio.sleep(ACCEPT_AGAIN_S)
+        for _ in range(ACCEPTS_A_TURN):
+            self._push_out(self._by_share[self.anonymous], "no file descriptor is left")
+        await asyncio.sleep(0)
 
     async def watch(self) -> NoReturn:
         while True:

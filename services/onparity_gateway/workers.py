@@ -30,7 +30,8 @@ class Turns(Executor):
     def _start_next(self) -> None:
         if self._free and self._waiting:
             self._free -= 1
-            self._pool.submit(self._run, *self._waiting.popleft())
+            future, job = self._waiting.popleft()
+            self._pool.submit(self._run, future, job)
 
     def _run(self, future: Future[T], job: Callable[[], T]) -> None:
         try:
