@@ -1,6 +1,6 @@
-"""A post's body, before its events are read in earnest."""
+"""Tells from a small post's body whether it only reduces risk, before it is given a thread."""
 
-import msgspec
+from codecs import BOM_UTF8
 
 from onparity_core.membership import stamping
 from onparity_core.membership.logins import Login
@@ -10,24 +10,16 @@ from onparity_core.parsing.reading import parse_event
 from onparity_core.parsing.translation import has_name_for
 from onparity_core.parsing.unread import Unread
 from onparity_core.values.errors import BadValueError
+from onparity_gateway import writing
 from onparity_gateway.shares import Work
 
 _ANY_TIME = "2026-01-05T15:00:00Z"
 
 
-def split(body: bytes) -> list[bytes]:
-    """The text of each event."""
-    body = body.removeprefix(b"\xef\xbb\xbf")
-    try:
-        whole = msgspec.json.decode(body, type=list[msgspec.Raw] | dict[str, msgspec.Raw])
-    except (ValueError, RecursionError):
-        return body.splitlines()
-    return list(map(bytes, whole)) if isinstance(whole, list) else [body]
-
-
 def work_in(body: bytes, login: Login | None) -> Work:
     costs = set()
-    for text in filter(bytes.strip, split(body)):
+    texts = map(bytes, writing._split(body.removeprefix(BOM_UTF8)))
+    for text in filter(bytes.strip, texts):
         try:
             fields = json_object(text)
             if "ts" not in fields and not has_name_for("ts", tuple(fields)):
