@@ -2,9 +2,13 @@
 
 import errno
 import logging
+import os
+import signal
 import socket
 import ssl
+import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -23,6 +27,9 @@ log = logging.getLogger("onparity")
 PORT, METRICS_PORT = 9878, 9706
 SILENCE_S = 2
 """A scrape or a health check waits so long to hear who has the lease."""
+STOP_S = 5
+"""A planned stop may take so long. It is less than a supervisor waits."""
+_STOPS = signal.SIGINT, signal.SIGTERM
 
 
 def tls_from(pem: Path | None) -> ssl.SSLContext | None:
@@ -78,9 +85,30 @@ def serve_fix(
     acceptor = Acceptor(exchange, Roster(members), instance, tls)
     standing.has_taken_over = True
     endpoint.registry.register(acceptor.metrics.registry)
-    listener = _listen(host, port)
-    print(f"FIX:     {host}:{listener.getsockname()[1]}", flush=True)
-    acceptor.serve(listener)
+    _on_signal(acceptor.ask_to_stop)
+    if listener := _listen(host, port, lambda: acceptor.is_stopping):
+        print(f"FIX:     {host}:{listener.getsockname()[1]}", flush=True)
+        acceptor.serve(listener)
+    acceptor.stop()
+
+
+def _on_signal(ask_to_stop: Callable[[], None]) -> None:
+    """The step in hand must end first, and it may wait for Redis for ever."""
+
+    def give_up() -> None:
+        log.error("fix: the stop took over %d s, so the next start will finish it", STOP_S)
+        os._exit(1)
+
+    def stop(*_: object) -> None:
+        for each in _STOPS:
+            signal.signal(each, signal.SIG_IGN)
+        ask_to_stop()
+        timer = threading.Timer(STOP_S, give_up)
+        timer.daemon = True
+        timer.start()
+
+    for each in _STOPS:
+        signal.signal(each, stop)
 
 
 def _family(host: str) -> socket.AddressFamily:
@@ -102,10 +130,10 @@ def _check_address(exchange: Exchange, host: str, port: int) -> None:
             raise _cannot_listen(host, port, error) from None
 
 
-def _listen(host: str, port: int) -> socket.socket:
+def _listen(host: str, port: int, is_stopping: Callable[[], bool]) -> socket.socket | None:
     """A copy that was paused keeps the port until it wakes and finds that it was replaced."""
     has_told = False
-    while True:
+    while not is_stopping():
         try:
             return socket.create_server((host, port), family=_family(host))
         except OSError as error:
@@ -115,6 +143,7 @@ def _listen(host: str, port: int) -> socket.socket:
             log.warning("fix: waiting for port %d, which is in use", port)
         has_told = True
         time.sleep(0.1)
+    return None
 
 
 def start_fix(supervisor: Supervisor, host: str, port: int, members: Path, pem: Path | None) -> str:

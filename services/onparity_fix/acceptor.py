@@ -15,17 +15,18 @@ from typing import Final
 
 from onparity_core.machine.memory import rare_collections
 from onparity_core.membership.logins import Login
-from onparity_core.membership.rates import Rates
+from onparity_core.membership.rates import Rates, TooFastError
 from onparity_core.membership.roster import Roster
 from onparity_core.rules.settings import Settings
 from onparity_core.streams import intake
 from onparity_core.streams.exchange import Exchange
 from onparity_core.values.errors import shown
 from onparity_core.values.times import SECOND
+from onparity_fix import disconnecting, sharing
 from onparity_fix.codec import FIX42, FIX44, FixMessage
 from onparity_fix.following import Follower
 from onparity_fix.inbound import InboundTranslator
-from onparity_fix.link import Link
+from onparity_fix.link import Link, close_when_read
 from onparity_fix.metrics import Metrics
 from onparity_fix.reporting import Reporter
 from onparity_fix.saved import Kept, SavedSession
@@ -34,10 +35,11 @@ from onparity_fix.store import Store
 
 log = logging.getLogger("onparity")
 
-ANONYMOUS_LINKS: Final = 256
-"""Connections that have not logged on. One more pushes out the oldest, so none can hold a place."""
 HELD_MESSAGES: Final = 200_000
 CHORES_EVERY_NS: Final = SECOND // 2
+CARRIED_A_REQUEST: Final = 500
+"""A Logon counts as a request, and as one more for so many reports that its reset carries over."""
+LAST_WRITES_S: Final = 1
 WRITING_POLL_S, IDLE_POLL_S = 0.001, 0.05
 
 
@@ -52,41 +54,66 @@ class Acceptor:
         self._home = settings.home
         self._sessions = {each.login.name: Session(each, self._home) for each in store.numbers}
         self._reporter = Reporter(store.blotter, store.progress.reports)
-        self._inbound = InboundTranslator(store.blotter, self._reporter, Rates(), settings)
+        self._rates, self._shares = Rates(), sharing.Shares()
+        self._inbound = InboundTranslator(store.blotter, self._reporter, self._rates, settings)
         self._follower = Follower(exchange, store.progress.places)
         self._selector = selectors.DefaultSelector()
         self._links: list[Link] = []
-        self._is_live = False
+        self._is_live = self.is_stopping = False
         self._chores_at = 0
+        # Before it listens, since a copy that hangs may keep the port for any time.
+        for session in self._sessions.values():
+            self._disconnect(session)
+        self._begin_commit()
+        self._do_chores(time.time_ns())
 
     def serve(self, listener: socket.socket) -> None:
+        """Until it is asked to stop. It closes the listener."""
         listener.setblocking(False)
         self._selector.register(listener, selectors.EVENT_READ)
         self._selector.register(self._follower.wakeup, selectors.EVENT_READ)
-        self._set_time(time.time_ns())
-        for session in self._sessions.values():
-            self._disconnect(session)
         self._follower.start()
-        with rare_collections():
-            while True:
+        with listener, rare_collections():
+            while not self.is_stopping:
                 ready = self._selector.select(self._patience_s())
-                links = [key.data for key, _ in ready if key.data]
+                links = [key.data for key, _ in ready if key.data and not key.data.unread]
+                links += [link for link in self._links if link.unread]
                 is_accepting = any(key.fileobj is listener for key, _ in ready)
                 self._step(links, listener if is_accepting else None, time.time_ns())
 
+    def ask_to_stop(self) -> None:
+        """Safe at any instant, as in a signal's handler."""
+        self.is_stopping = True
+
+    def stop(self) -> None:
+        """Logs every session out, as the last step, and hands the lease back."""
+        now = time.time_ns()
+        self._store.end_commit()
+        for link in self._links:
+            link.write(now)
+            if link.session:
+                link.session.log_out("the acceptor is stopping", now)
+                self._detach_if_over(link)
+            self._queue(link)
+        self._begin_commit()
+        self._store.end_commit()
+        for link in self._links:
+            link.write(now)
+        self._store.release()
+        close_when_read(self._links, LAST_WRITES_S)
+
     def _patience_s(self) -> float:
-        if self._store.committing or any(link.committing for link in self._links):
+        if self._store.committing or any(link.committing or link.unread for link in self._links):
             return 0
         return WRITING_POLL_S if any(link.has_more() for link in self._links) else IDLE_POLL_S
 
     def _step(self, ready: list[Link], accepting: socket.socket | None, now: int) -> None:
         chores_due = abs(now - self._chores_at) > CHORES_EVERY_NS
-        if ready or chores_due:
-            self._set_time(now)
         self._check_logins(now)
-        # Sessions first, so that one which has just closed is free for its next connection.
-        for link in sorted(ready, key=lambda link: link.session is None):
-            self._read(link, now)
+        if ready:
+            self._set_time(now)
+            for link, most_bytes in self._shares.of_reading(ready, now):
+                self._read(link, most_bytes, now)
         if accepting:
             self._accept(accepting, now)
         for page in self._follower.pages():
@@ -102,13 +129,18 @@ class Acceptor:
         # Records that nobody is told of can wait: after a crash they are only read again.
         has_news = any(each.out or each.held or each.fresh for each in self._sessions.values())
         if has_news or self._inbound.events or ready or chores_due or self._is_closing_any():
-            self._store.progress.reports = self._reporter.reports
-            self._store.begin_commit(self._sessions, self._inbound.events)
-            self._inbound.events = []
+            self._begin_commit()
+        for link in sharing.next_to_resend(self._links):
+            self._resend(link, now)
         for link in self._links:
-            self._queue(link, now)
+            self._queue(link)
         if chores_due:
             self._do_chores(now)
+
+    def _begin_commit(self) -> None:
+        self._store.progress.reports = self._reporter.reports
+        self._store.begin_commit(self._sessions, self._inbound.events)
+        self._inbound.events = []
 
     def _is_closing_any(self) -> bool:
         """A Logout takes a sequence number, which must be committed before it is written."""
@@ -123,7 +155,10 @@ class Acceptor:
     def _do_chores(self, now: int) -> None:
         self._chores_at = now
         self._store.hold_records()
-        self._inbound.is_overloaded = intake.is_overloaded(self._exchange)
+        behind = "the services are behind" if intake.is_overloaded(self._exchange) else ""
+        self._inbound.overload = (
+            "the exchange's memory is full" if self._store.is_full() else behind
+        )
         self._inbound.settings = self._exchange.settings() or self._inbound.settings
         connected = sum(each.is_on for each in self._sessions.values())
         self.metrics.sessions.set(connected)
@@ -144,19 +179,19 @@ class Acceptor:
 
     def _accept(self, listener: socket.socket, now: int) -> None:
         with suppress(OSError):
-            for _ in range(ANONYMOUS_LINKS // 8):
-                peer, _ = listener.accept()
+            for _ in range(sharing.ANONYMOUS_LINKS // 8):
+                peer, address = listener.accept()
                 peer.setblocking(False)
                 peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                 if self._tls:
                     peer = self._tls.wrap_socket(peer, True, do_handshake_on_connect=False)
-                self._links.append(link := Link(peer, now))
+                self._links.append(link := Link(peer, now, address[0]))
                 self._selector.register(peer, selectors.EVENT_READ, link)
-        for link in [each for each in self._links if each.session is None][:-ANONYMOUS_LINKS]:
-            link.ended = link.ended or "no_logon"
+        for link in sharing.pushed_out(self._links):
+            link.ended = "no_logon"
 
-    def _read(self, link: Link, now: int) -> None:
-        messages = link.read()
+    def _read(self, link: Link, most_bytes: int, now: int) -> None:
+        messages = link.read(most_bytes)
         self.metrics.messages.labels("in").inc(len(messages))
         if messages and not (link.session or link.ended):
             self._log_on(link, messages.pop(0), now)
@@ -174,7 +209,10 @@ class Acceptor:
         if login is None or login.name != name:
             fault = fault or "the login or its password is wrong"
         elif not fault:
-            fault = self._admit(link, login, message, now)
+            try:
+                fault = self._admit(link, login, message, now)
+            except TooFastError as error:
+                fault = str(error)
         if fault:
             log.warning("fix: refused %s: %s", shown(name), fault)
             link.ended = "refused"
@@ -185,11 +223,15 @@ class Acceptor:
             return f"BeginString is not {FIX42} or {FIX44}"
         if session and any(each.session is session for each in self._links):
             return "it is connected already"
+        if lacking := disconnecting.lacking_right(login, message):
+            return lacking
+        self._rates.charge(login, "posts", 0)
         if session is None or session.numbers.login.member != login.member:
             index = session.numbers.index if session else len(self._sessions) + 1
             session = Session(SavedSession(login, index, message.version), self._home)
             self._sessions[login.name], session.was_reset = session, True
         unseen = self._unseen(session) if resets else []
+        self._rates.charge(login, "posts", 1 + len(unseen) // CARRIED_A_REQUEST)
         if message.version != session.numbers.version and (unseen or not resets):
             return "a change of version takes 141=Y, and no reports waiting"
         link.session, session.numbers.login = session, login
@@ -210,17 +252,20 @@ class Acceptor:
 
     def _disconnect(self, session: Session) -> None:
         session.hang_up()
-        if session.numbers.cancels_on_disconnect:
-            session.numbers.cancels_on_disconnect = False
-            self._inbound.cancel_orders_of(session)
+        if disconnecting.is_armed(session.numbers):
+            self._set_time(time.time_ns())
+            self._inbound.cancel_on_disconnect(session)
 
-    def _queue(self, link: Link, now: int) -> None:
-        """Gives it the messages of the step whose commit has begun."""
+    def _resend(self, link: Link, now: int) -> None:
+        session, link.resent_at = link.session, now
+        assert session and session.wanted
+        kept = self._store.kept(session.name, session.wanted[0])
+        session.resend(kept, kept[-1].number if kept else session.wanted[1], now)
+
+    def _queue(self, link: Link) -> None:
+        """Gives it the messages of this step, to be written once the step is committed."""
         messages, link.uncommitted = link.uncommitted, []
         if session := link.session:
-            if session.wanted and not link.unsent:
-                kept = self._store.kept(session.numbers.login.name, session.wanted[0])
-                session.resend(kept, kept[-1].number if kept else session.wanted[1], now)
             messages, session.out = session.out, []
             if len(session.held) > HELD_MESSAGES:
                 link.ended = "stalled"

@@ -7,9 +7,25 @@ from typing import Final, final
 from msgspec.msgpack import Encoder
 
 from onparity_fix.orders import FixOrder, key_of
+from onparity_fix.saved import Request
 
 ENDED_KEPT: Final = 100_000
+"""For each member."""
+LATER_IDS_KEPT: Final = 100
+"""For each order, which is stored whole at every change."""
 _encode: Final = Encoder().encode
+
+
+@final
+class _OfMember:
+    """Kept apart, so that no member's orders push out, or slow a search for, another's."""
+
+    def __init__(self) -> None:
+        self.awaited: dict[tuple[int, str], FixOrder] = {}
+        """By the `seq` of each order and request that the exchange has yet to answer, and the
+        order's id, since a `seq` comes round again after a reset."""
+        self.live: dict[str, FixOrder] = {}
+        self.ended: deque[FixOrder] = deque()
 
 
 @final
@@ -20,13 +36,12 @@ class Blotter:
         self._changed: list[FixOrder] = []
         self._last: FixOrder | None = None
         self._gone: dict[str, None] = {}
-        self.awaited: dict[int, FixOrder] = {}
-        """By the `seq` of each order and request that the exchange has yet to answer."""
+        self._members: dict[str, _OfMember] = {}
         self._by_later_id: dict[str, FixOrder] = {}
-        self._ended: deque[FixOrder] = deque()
         for order in sorted(orders, key=lambda order: order.ts):
             self.add(order)
-            self.awaited |= {request.seq: order for request in order.requests}
+            for request in order.requests:
+                self._of(order.member).awaited[request.seq, order.id] = order
             for later in order.later_ids:
                 self._by_later_id[key_of(order.member, order.symbol, later)] = order
             order.is_saved = True
@@ -58,16 +73,35 @@ class Blotter:
             del self._by_later_id[key]
         self.orders[key], order.is_kept = order, True
         self.has_crosses = self.has_crosses or bool(order.contra)
+        own = self._of(order.member)
+        own.live[key] = order
         if order.status == "A" and order.seq:
-            self.awaited[order.seq] = order
+            own.awaited[order.seq, order.id] = order
         self.touch(order)
 
-    def answered(self, seq: int) -> None:
-        if seq in self.awaited:
-            del self.awaited[seq]
+    def live_orders(self, member: str, login: str) -> list[FixOrder]:
+        return [order for order in self._of(member).live.values() if order.login == login]
+
+    def ask(self, order: FixOrder, request: Request) -> None:
+        order.requests += (request,)
+        self._of(order.member).awaited[request.seq, order.id] = order
+        self.touch(order)
+
+    def awaited(self, member: str, seq: int, order_id: str) -> FixOrder | None:
+        own = self._members.get(member)
+        return own.awaited.get((seq, order_id)) if own else None
+
+    def unanswered(self, member: str) -> int:
+        return len(self._of(member).awaited)
+
+    def answered(self, order: FixOrder, seq: int) -> None:
+        """Once any such request has been taken from the order."""
+        if not (order.requests and any(each.seq == seq for each in order.requests)):
+            self._of(order.member).awaited.pop((seq, order.id), None)
 
     def rename(self, order: FixOrder, new_id: str) -> None:
-        order.later_ids += (new_id,)
+        self._forget_ids(order, order.later_ids[: 1 - LATER_IDS_KEPT])
+        order.later_ids = (*order.later_ids[1 - LATER_IDS_KEPT :], new_id)
         self._by_later_id[key_of(order.member, order.symbol, new_id)] = order
 
     def touch(self, order: FixOrder) -> None:
@@ -79,9 +113,11 @@ class Blotter:
             self._changed.append(order)
         if not (order.is_live() or order.has_ended):
             order.has_ended = True
-            self._ended.append(order)
-            if len(self._ended) > ENDED_KEPT:
-                self._forget(self._ended.popleft())
+            own = self._of(order.member)
+            del own.live[order.key]
+            own.ended.append(order)
+            if len(own.ended) > ENDED_KEPT:
+                self._forget(own.ended.popleft())
 
     def changes(self, fields: list[object]) -> list[str]:
         """Adds each changed order's field of the store and its value. Gives the fields to go."""
@@ -93,9 +129,24 @@ class Blotter:
         gone, self._changed, self._gone = list(self._gone), [], {}
         return gone
 
+    def _of(self, member: str) -> _OfMember:
+        own = self._members.get(member)
+        if own is None:
+            own = self._members[member] = _OfMember()
+        return own
+
     def _forget(self, old: FixOrder) -> None:
         if old.is_kept:
             del self.orders[old.key]
             old.is_kept, self._gone[old.key] = False, None
-            for later in old.later_ids:
-                self._by_later_id.pop(key_of(old.member, old.symbol, later), None)
+            self._forget_ids(old, old.later_ids)
+            awaited = self._of(old.member).awaited
+            awaited.pop((old.seq, old.id), None)
+            for request in old.requests:
+                awaited.pop((request.seq, old.id), None)
+
+    def _forget_ids(self, order: FixOrder, ids: tuple[str, ...]) -> None:
+        for later in ids:
+            key = key_of(order.member, order.symbol, later)
+            if self._by_later_id.get(key) is order:
+                del self._by_later_id[key]

@@ -14,6 +14,7 @@ from onparity_core.values.times import MILLISECOND, SECOND
 FIX42: Final = "FIX.4.2"
 FIX44: Final = "FIX.4.4"
 BODY_BYTES: Final = 65_536
+VALUE_LENGTH: Final = 256
 
 Pairs = list[tuple[int, str]]
 
@@ -30,6 +31,7 @@ _TRAILERS: Final = [b"10=%03d\x01" % checksum for checksum in range(256)]
 _SUMMED_BYTES: Final = 256
 """Over no more than this, the low half of an Adler-32 is the plain sum of the bytes."""
 _adler32: Final = adler32
+_LATEST_NS: Final = 2**63 - 1
 _TIME: Final = re.compile(r"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):([0-5]\d|60)", re.ASCII)
 
 
@@ -43,7 +45,8 @@ class FixMessage:
         self.version, self.kind, self.seq = version, "", -1
         self.tags: dict[int, str] = {}
         """Of a tag that repeats, the last value."""
-        self.has_empty = False
+        self.has_empty = self.has_long = False
+        """Whether any value is empty, and whether any is over `VALUE_LENGTH`."""
         self._with_repeats: Pairs | None = None
 
     def add(self, tag: int, value: str) -> None:
@@ -53,6 +56,7 @@ class FixMessage:
             self._with_repeats.append((tag, value))
         self.tags[tag] = value
         self.has_empty = self.has_empty or not value
+        self.has_long = self.has_long or len(value) > VALUE_LENGTH
 
     def has_repeats(self) -> bool:
         return self._with_repeats is not None
@@ -183,14 +187,13 @@ def format_time(ns: int) -> str:
 
 @lru_cache(maxsize=64)
 def parse_time(text: str) -> int | None:
-    """In nanoseconds, to the whole second."""
+    """In nanoseconds, to the whole second. It is brought within 0 and the largest `i64`."""
     parts = _TIME.fullmatch(text.partition(".")[0])
     if parts is None:
         return None
     year, month, day, hour, minute, second = map(int, parts.groups())
     try:
-        return (
-            int(datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp()) + second
-        ) * SECOND
+        start = int(datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp())
     except ValueError:
         return None
+    return min(max((start + second) * SECOND, 0), _LATEST_NS)

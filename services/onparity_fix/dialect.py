@@ -36,6 +36,10 @@ _NOT_HONOURED: Final = frozenset(
 _ONLY: Final = {15: "USD", 63: "0", 423: "2"}
 _DOUBTFUL: Final = _NOT_HONOURED | {*_ONLY, 100}
 _READ: Final = frozenset((*_TERMS, 11, 41, 38, 40, 44, 54, 55, 99, 201, 202))
+BOUNDED: Final = frozenset(
+    (*_READ, *_PARTS, 35, 112, 117, 132, 133, 134, 135, 298, 299, 311, 530, 790)
+)
+"""The tags whose values are kept or said back, so that their length must have a limit."""
 _NARROWING: Final = {
     "series": frozenset((1, 41)),
     "class": frozenset((1, 41, *(_PARTS - {167}))),
@@ -195,7 +199,9 @@ def scope_of(tags: Tags, scope: str) -> dict[str, object]:
     if scope == "all":
         return {"type": "mass_cancel"}
     if scope == "class":
-        return {"type": "mass_cancel", "class": tags.get(311) or need(tags, 55)}
+        if is_option(underlying := parse_symbol(tags.get(311) or need(tags, 55))):
+            raise BadValueError(f"{underlying} is one series: cancel it as a series")
+        return {"type": "mass_cancel", "underlying": underlying}
     if not is_option(symbol := symbol_of(tags)):
         raise BadValueError(f"{symbol} is no option's series: cancel it as a class")
     return {"type": "mass_cancel", "symbol": symbol}

@@ -1,11 +1,13 @@
 """From a member's application messages to the exchange's events."""
 
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Sequence
 from typing import Final, cast, final
 
 from onparity_core.membership import stamping
 from onparity_core.membership.logins import ForbiddenError
 from onparity_core.membership.rates import Rates, TooFastError
+from onparity_core.membership.reducing import reducing_cost
 from onparity_core.membership.viewer import Viewer
 from onparity_core.parsing.unread import Unread
 from onparity_core.protocol import events
@@ -13,7 +15,7 @@ from onparity_core.rules.settings import Settings
 from onparity_core.values.errors import BadValueError, shown
 from onparity_core.values.symbols import is_option, parse_name
 from onparity_core.values.times import trading_date
-from onparity_fix import bodies, dialect
+from onparity_fix import bodies, dialect, disconnecting
 from onparity_fix.blotter import Blotter
 from onparity_fix.codec import FIX42, FixMessage, encode
 from onparity_fix.dialect import SIDES, Tags, choice, need
@@ -23,6 +25,13 @@ from onparity_fix.reporting import Reporter, seq_of
 from onparity_fix.saved import Request
 from onparity_fix.session import Session
 
+log = logging.getLogger("onparity")
+
+UNANSWERED_A_MEMBER: Final = 100_000
+"""Orders and requests. Well short of the backlog at which every member is refused."""
+UNANSWERED_AN_ORDER: Final = 1000
+"""Replaces, and as many cancels."""
+_MAY_REDUCE: Final = frozenset("FGqZi")
 _UNREAD: Final = Unread()
 _REQUIRED: Final = {
     "D": (11, 54, 55),
@@ -52,7 +61,10 @@ class InboundTranslator:
         self.settings = settings
         self.events: list[events.Message] = []
         self.now = self.exchange_time = 0
-        self.is_overloaded = False
+        self.overload = ""
+        """Why the exchange takes only what reduces risk, if that is so."""
+        self._limit: TooFastError | None = None
+        """What refuses the message in hand, unless it turns out only to reduce risk."""
         self._handlers: dict[str, Callable[[Session, FixMessage], None]] = {
             "D": self._order,
             "F": self._change,
@@ -81,25 +93,45 @@ class InboundTranslator:
             session.reject(message, 1, missing[0], "a required tag is missing", self.now)
         else:
             try:
-                count = _events_in(message)
-                self._rates.charge(
-                    session.numbers.login, "reads" if kind == "H" else "events", count
-                )
-                if self.is_overloaded and kind != "H":
-                    raise TooFastError("the services are behind", 1)
+                self._charge(session, message)
                 dialect.refuse_unhonoured(message.tags, session.home)
                 self._handlers[kind](session, message)
             except (BadValueError, ForbiddenError, TooFastError) as error:
                 self._refuser.refuse(session, message, error, self.now)
+            except Exception:
+                # Were it to stop the acceptor, its sender would send it again at every start.
+                log.exception("fix: message %d of %s is refused", message.seq, session.name)
+                self._refuser.refuse_whole(session, message, 0, "the acceptor failed", self.now)
 
-    def cancel_orders_of(self, session: Session) -> None:
-        """On the exchange's own authority, since the login may just have lost its rights."""
-        login, seq = session.numbers.login, seq_of(session, "F", 0)
-        self.events += [
-            events.Cancel(self.exchange_time, seq, order.symbol, order.id, order.member)
-            for order in self._blotter.orders.values()
-            if (order.login, order.member) == (login.name, login.member) and order.is_live()
-        ]
+    def cancel_on_disconnect(self, session: Session) -> None:
+        live = self._blotter.live_orders(session.numbers.login.member, session.name)
+        seq = seq_of(session, "q", 0)
+        self.events += disconnecting.cancels(session.numbers, live, self.exchange_time, seq)
+
+    def _charge(self, session: Session, message: FixMessage) -> None:
+        login, self._limit = session.numbers.login, None
+        if message.kind == "H":
+            self._rates.charge(login, "reads")
+            return
+        try:
+            if self.overload:
+                raise TooFastError(self.overload, 1)
+            if self._blotter.unanswered(login.member) >= UNANSWERED_A_MEMBER:
+                waiting = f"{UNANSWERED_A_MEMBER:,} orders and requests"
+                raise TooFastError(f"{login.member} has {waiting} unanswered", 1)
+            self._rates.charge(login, "events", _events_in(message))
+        except TooFastError as error:
+            if message.kind not in _MAY_REDUCE:
+                raise
+            self._limit = error
+
+    def _send_on(self, session: Session, made: Sequence[events.Event]) -> None:
+        """The events of a message that may reduce risk. It is the last thing that can refuse."""
+        if self._limit is not None:
+            if any(reducing_cost(event) is None for event in made):
+                raise self._limit
+            self._rates.charge(session.numbers.login, "cancels", len(made))
+        self.events += made
 
     def _event(
         self, session: Session, message: FixMessage, fields: dict[str, object]
@@ -211,15 +243,21 @@ class InboundTranslator:
             raise RefusedError(f"duplicate_id: {new_id} is taken", bodies.OUR_CHOICE, order)
         if 54 in tags and SIDES.get(tags[54]) != order.side:
             raise RefusedError("the order is on the other side", bodies.OUR_CHOICE, order)
-        request = Request(message.kind, new_id, login.name, event.seq)
+        if sum(each.kind == message.kind for each in order.requests) >= UNANSWERED_AN_ORDER:
+            why = f"the order has {UNANSWERED_AN_ORDER:,} such requests unanswered"
+            raise RefusedError(why, bodies.OUR_CHOICE, order)
+        request = Request(message.kind, new_id, login.name, event.seq, keeps_prices=True)
         if isinstance(event, events.Replace):
             _check_replace(order, event, tags)
             # The exchange refuses any stop for an order that has been set off.
             event.stop = None if event.stop == order.stop else event.stop
-        order.requests += (request,)
-        self._blotter.awaited[event.seq] = order
-        self._blotter.touch(order)
-        self.events.append(event)
+            request.keeps_prices = event.stop is None and (event.price or 0) == order.price
+            if self._limit is not None:
+                if not (request.keeps_prices and _may_lower(order, event)):
+                    raise self._limit
+                event.price = None
+        self._send_on(session, [event])
+        self._blotter.ask(order, request)
 
     def _status(self, session: Session, message: FixMessage) -> None:
         tags, login = message.tags, session.numbers.login
@@ -235,7 +273,7 @@ class InboundTranslator:
         quotes = [
             self._event(session, message, dialect.quote_of(each, session.home)) for each in entries
         ]
-        self.events += quotes
+        self._send_on(session, quotes)
         session.send("b", encode((117, message.tags[117]), (297, 0)), self.now)
 
     def _mass_cancel(self, session: Session, message: FixMessage) -> None:
@@ -244,7 +282,7 @@ class InboundTranslator:
         fields = dialect.scope_of(tags, choice(tags, 530, dialect.ORDER_SCOPES))
         if 54 in tags:
             fields["side"] = choice(tags, 54, SIDES)
-        self.events.append(self._event(session, message, fields | {"what": "orders"}))
+        self._send_on(session, [self._event(session, message, fields | {"what": "orders"})])
         if message.version != FIX42:
             about = (11, tags[11]), (37, tags[11]), (530, tags[530])
             session.send("r", encode(*about, (531, tags[530])), self.now)
@@ -256,7 +294,7 @@ class InboundTranslator:
         named = {tag: value for tag, value in tags.items() if value != "[N/A]"}
         entries = [named] if scope == "all" else dialect.groups(message, 295, 55)
         scopes = [dialect.scope_of(entry, scope) | {"what": "quotes"} for entry in entries]
-        self.events += [self._event(session, message, fields) for fields in scopes]
+        self._send_on(session, [self._event(session, message, fields) for fields in scopes])
         session.send("b", encode((117, tags.get(117, "")), (297, tags[298])), self.now)
 
 
@@ -267,6 +305,13 @@ def _check_replace(order: FixOrder, event: events.Replace, tags: Tags) -> None:
         changed.append("the order's type")
     if changed:
         raise RefusedError(f"a replace cannot change {changed[0]}", bodies.OUR_CHOICE, order)
+
+
+def _may_lower(order: FixOrder, event: events.Replace) -> bool:
+    """Behind other requests only the book can tell, and a limit that one moves would move back."""
+    if order.requests:
+        return all(each.keeps_prices for each in order.requests)
+    return (event.qty or 0) < order.qty
 
 
 def _events_in(message: FixMessage) -> int:

@@ -2,6 +2,7 @@
 
 import socket
 import ssl
+import time
 from typing import Final
 
 from onparity_core.values.times import SECOND
@@ -16,8 +17,11 @@ _LATER: Final = (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError)
 
 
 class Link:
-    def __init__(self, peer: socket.socket, now: int) -> None:
-        self.socket, self.parser = peer, Parser()
+    def __init__(self, peer: socket.socket, now: int, address: str = "") -> None:
+        self.socket, self.address, self.parser = peer, address, Parser()
+        self.unread = b""
+        """Taken from the socket, and waiting for a later step."""
+        self.resent_at = 0
         self.session: Session | None = None
         self.uncommitted: list[bytes] = []
         """The last messages of a session that has left, until their step's commit begins."""
@@ -28,10 +32,12 @@ class Link:
         """Why it is to be closed."""
         self._opened = self._moved = now
 
-    def read(self) -> list[FixMessage]:
+    def read(self, most_bytes: int) -> list[FixMessage]:
         try:
-            if data := self.socket.recv(READ_BYTES):
-                return self.parser.feed(data)
+            # TLS would hide from the selector what a shorter `recv` left of a record.
+            if data := self.unread or self.socket.recv(READ_BYTES):
+                self.unread = data[most_bytes:]
+                return self.parser.feed(data[:most_bytes])
             self.ended = "closed"
         except _LATER:
             pass
@@ -62,3 +68,17 @@ class Link:
             self.ended = self.ended or "stalled"
         elif self.session is None and now - self._opened > LOGON_NS:
             self.ended = self.ended or "no_logon"
+
+
+def close_when_read(links: list[Link], patience_s: float) -> None:
+    """Waits for each peer to answer or hang up, since a close can discard bytes on their way."""
+    deadline, waiting = time.monotonic() + patience_s, [each for each in links if each.ended]
+    while waiting and time.monotonic() < deadline:
+        time.sleep(0.005)
+        for link in list(waiting):
+            link.ended = ""
+            link.write(time.time_ns())
+            if any(each.kind == "5" for each in link.read(READ_BYTES)) or link.ended == "closed":
+                waiting.remove(link)
+    for link in links:
+        link.socket.close()

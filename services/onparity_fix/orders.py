@@ -3,7 +3,7 @@
 from typing import final
 
 from onparity_core.values.symbols import class_of
-from onparity_fix.saved import Request, SavedOrder
+from onparity_fix.saved import CARRY_MICROS, Request, SavedOrder
 
 
 def key_of(member: str, symbol: str, order_id: str) -> str:
@@ -56,6 +56,7 @@ class FixOrder:
         return None
 
     def saved(self) -> SavedOrder:
+        carry, value = divmod(self.value_micros, CARRY_MICROS)
         return SavedOrder(
             self.member,
             self.id,
@@ -69,7 +70,7 @@ class FixOrder:
             self.account,
             self.status,
             self.filled,
-            self.value_micros,
+            value,
             self.stop,
             self.in_parts,
             self.terms,
@@ -77,13 +78,15 @@ class FixOrder:
             self.requests,
             self.contra,
             self.crossed,
+            carry,
         )
 
 
 def restored(old: SavedOrder) -> FixOrder:
     order = FixOrder(old.member, old.id, old.symbol, old.side, old.qty, old.price, old.ts)
     order.login, order.seq, order.account = old.login, old.seq, old.account
-    order.status, order.filled, order.value_micros = old.status, old.filled, old.value_micros
+    order.status, order.filled = old.status, old.filled
+    order.value_micros = old.value_carry * CARRY_MICROS + old.value_micros
     order.stop, order.in_parts, order.terms = old.stop, old.in_parts, old.terms
     order.later_ids, order.requests = old.later_ids, old.requests
     order.contra, order.crossed = old.contra, old.crossed

@@ -116,7 +116,7 @@ class Reporter:
                 return
             order = _reported_order(report)
             self._blotter.add(order)
-        self._blotter.answered(order.seq)
+        self._blotter.answered(order, order.seq)
         for side in self._sides_of(order):
             side.status = "0"
             self._send_report(side, "0", report.ts, b"")
@@ -156,15 +156,18 @@ class Reporter:
         index, kind = divmod(sender, 1 << _KIND_BITS)
         sessions = self._of_member.get(reject.member, [])
         session = next((each for each in sessions if each.numbers.index == index), None)
-        order, why = self._blotter.awaited.get(reject.seq), f"{reject.reason}: {reject.detail}"
-        if order is None or (order.member, order.id) != (reject.member, reject.order):
-            if session and number:
+        order = self._blotter.awaited(reject.member, reject.seq, reject.order)
+        why = f"{reject.reason}: {reject.detail}"
+        if order is None:
+            # An event that came another way may have any `seq`.
+            if session and number and chr(kind).isalpha():
                 session.send(
                     "j", encode((45, number), (372, chr(kind)), (380, 0), (58, why)), self._now
                 )
             return
-        self._blotter.answered(reject.seq)
-        if request := order.take_request(reject.seq):
+        request = order.take_request(reject.seq)
+        self._blotter.answered(order, reject.seq)
+        if request:
             self._blotter.touch(order)
             reason = bodies.OUR_CHOICE if order.is_live() else bodies.TOO_LATE
             body = bodies.cancel_reject(
@@ -187,7 +190,7 @@ class Reporter:
 
     def _answered(self, order: FixOrder, report: ReportRow) -> Request | None:
         if request := order.take_request(report.request):
-            self._blotter.answered(request.seq)
+            self._blotter.answered(order, request.seq)
         return request
 
     def _fill(

@@ -7,6 +7,8 @@ from msgspec import Struct
 from onparity_core.membership.logins import Login
 
 FORMAT: Final = 1
+CARRY_MICROS: Final = 1 << 63
+"""The fills of an order can be worth 10**22, and MessagePack's numbers have only 64 bits."""
 
 
 class SavedSession(Struct, array_like=True):
@@ -21,6 +23,9 @@ class SavedSession(Struct, array_like=True):
     away_from: int = 0
     """The first number that was given out with nobody connected. 0 while somebody is."""
     cancels_on_disconnect: bool = False
+    spares_gtc: bool = False
+    pulls_on_disconnect: bool = False
+    """These three are what its Logon asked for its orders and its member's quotes."""
 
 
 class Kept(Struct, array_like=True, gc=False):
@@ -41,6 +46,8 @@ class Request(Struct, array_like=True):
     seq: int
     stop: int = 0
     """Only from releases whose reports did not give the order's stop."""
+    keeps_prices: bool = False
+    """Whether it is known to leave the order's limit and stop as they were."""
 
 
 class SavedOrder(Struct, array_like=True):
@@ -66,6 +73,8 @@ class SavedOrder(Struct, array_like=True):
     requests: tuple[Request, ...]
     contra: str
     crossed: int
+    value_carry: int = 0
+    """So many times `CARRY_MICROS` are left out of `value_micros`."""
 
 
 class SavedProgress(Struct, array_like=True):

@@ -10,12 +10,13 @@ from typing import Final, final
 from mypy_extensions import i64
 
 from onparity_core.values.times import SECOND
-from onparity_fix.codec import FixMessage, encode, format_time, frame, parse_time
+from onparity_fix import disconnecting
+from onparity_fix.codec import VALUE_LENGTH, FixMessage, encode, format_time, frame, parse_time
+from onparity_fix.dialect import BOUNDED
 from onparity_fix.saved import Kept, SavedSession
 
 SKEW_NS: Final = 120 * SECOND
 HEARTBEAT_AT_MOST_S: Final = 3600
-CANCEL_ON_DISCONNECT: Final = 8013
 ADMIN: Final = frozenset("012345A")
 _MISSING, _EMPTY, _BAD_VALUE, _BAD_FORMAT, _COMP_ID, _BAD_TIME, _BAD_TYPE = 1, 4, 5, 6, 9, 10, 11
 _STANDARD: Final = frozenset(
@@ -40,9 +41,15 @@ def logon_fault(message: FixMessage, home: str, now: i64) -> str:
         return "MsgSeqNum is wrong"
     if message.tags.get(98) != "0" or not 1 <= message.number(108) <= HEARTBEAT_AT_MOST_S:
         return f"EncryptMethod must be 0, and HeartBtInt 1 to {HEARTBEAT_AT_MOST_S}"
-    if message.tags.get(CANCEL_ON_DISCONNECT, "N") not in ("Y", "N"):
-        return f"{CANCEL_ON_DISCONNECT} must be Y or N"
-    return ""
+    return disconnecting.fault_of(message)
+
+
+def _too_long(message: FixMessage) -> int:
+    """The first tag whose value is, or 0."""
+    for tag, value in message.pairs:
+        if len(value) > VALUE_LENGTH and tag in BOUNDED:
+            return tag
+    return 0
 
 
 @final
@@ -80,7 +87,7 @@ class Session:
             self._too_low(number, now)
             return
         numbers.away_from = 0
-        numbers.cancels_on_disconnect = message.tags.get(CANCEL_ON_DISCONNECT) == "Y"
+        disconnecting.arm(numbers, message)
         self.send("A", encode((98, 0), (108, message.number(108)), (141, "Y" * resets)), now)
         if number > numbers.next_in:
             self._ask(number, now)
@@ -193,6 +200,8 @@ class Session:
         if message.has_empty:
             empty = next(tag for tag, value in message.pairs if not value)
             self.reject(message, _EMPTY, empty, "a tag has no value", now)
+        elif message.has_long and (long := _too_long(message)):
+            self.reject(message, _BAD_VALUE, long, f"over {VALUE_LENGTH} characters", now)
         elif self._sent is None:
             self.reject(message, _BAD_FORMAT if 52 in tags else _MISSING, 52, "no SendingTime", now)
         elif tags.get(43) == "Y" and 122 not in tags and message.kind != "4":

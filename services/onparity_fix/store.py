@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import Final
 
 from msgspec.msgpack import decode, encode
+from redis.exceptions import OutOfMemoryError
 
 from onparity_core.protocol.events import Message
 from onparity_core.protocol.packing import stored
@@ -17,7 +18,7 @@ from onparity_core.protocol.packing.cutting import in_pieces
 from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.protocol.routing import split
-from onparity_core.streams import intake, layout
+from onparity_core.streams import intake, layout, scripts
 from onparity_core.streams.connection import DirectConnection
 from onparity_core.streams.entries import Entry, decode_entry
 from onparity_core.streams.exchange import Exchange
@@ -34,7 +35,11 @@ log = logging.getLogger("onparity")
 LEASE_MS: Final = 3000
 MESSAGES_KEPT: Final = 500_000
 PAGE_ENTRIES: Final = 16
+ENTRY_MESSAGES: Final = 64
+"""So that a page of a resend takes little of a step."""
 _PIECE_BITS: Final = 16
+_STEPS_A_FEED: Final = 1 << (52 - _PIECE_BITS)
+"""Lua counts exactly only to 53 bits, so after that many steps the outbox takes a new name."""
 _AT_ONCE: Final = 2000
 """Even, and well within Lua's stack."""
 
@@ -47,8 +52,8 @@ redis.call('HSETNX', KEYS[1], 'format', {FORMAT})
 return redis.call('HINCRBY', KEYS[1], 'epoch', 1)
 """)
 
-# KEYS: state, lease, then logins' messages. ARGV: instance, epoch, step; for each login whether to
-# drop its messages, the last new one's number and the new ones; how many fields go, and
+# KEYS: state, lease, then logins' messages. ARGV: instance, epoch, step; for each such key whether
+# to drop its messages, the last new one's number and the new ones; how many fields go, and
 # those; then fields and values.
 _COMMIT: Final = Script(f"""#!lua flags=allow-oom
 local stored = redis.call('HMGET', KEYS[1], 'epoch', 'step')
@@ -75,6 +80,16 @@ redis.call('HSET', KEYS[1], 'step', ARGV[3])
 redis.call('SET', KEYS[2], ARGV[1], 'PX', {LEASE_MS})
 return 'ok'
 """)
+
+# KEYS: state, lease, the count of sessions. ARGV: epoch.
+_RELEASE: Final = Script(
+    """#!lua flags=allow-oom
+if redis.call('HGET', KEYS[1], 'epoch') == ARGV[1] then redis.call('DEL', KEYS[2], KEYS[3]) end
+""",
+    confirmed=False,
+)
+
+_REFUSED_WHEN_FULL: Final = "#!lua\nreturn 1"
 
 
 class Store:
@@ -136,11 +151,14 @@ class Store:
         keys, messages = list(self._own), list[object]()
         fields: list[object] = ["progress", encode(progress)]
         for name, session in sessions.items():
-            if session.fresh or session.was_reset:
+            if session.was_reset:
                 keys.append(self._keys("fix", "sent", name))
-                last = session.fresh[-1].number if session.fresh else 0
-                messages += int(session.was_reset), last, encode(session.fresh)
-                session.fresh, session.was_reset = [], False
+                messages += 1, 0, b""
+            for at in range(0, len(session.fresh), ENTRY_MESSAGES):
+                entry = session.fresh[at : at + ENTRY_MESSAGES]
+                keys.append(self._keys("fix", "sent", name))
+                messages += 0, entry[-1].number, encode(entry)
+            session.fresh, session.was_reset = [], False
             if (numbers := encode(session.numbers)) != self._saved.get(name):
                 self._saved[name] = numbers
                 fields += f"login:{name}", numbers
@@ -158,9 +176,30 @@ class Store:
             self._deliver(pieces)
 
     def _deliver(self, outbox: list[tuple[int, Batch]]) -> None:
+        """Even to a full server: these events are committed, and cancels come behind them."""
+        turn, before = divmod(self.progress.step - 1, _STEPS_A_FEED)
+        feed = f"fix-outbox-{turn}" if turn else "fix-outbox"
         for index, (partition, batch) in enumerate(outbox):
-            span = -1, self.progress.step << _PIECE_BITS | index
-            intake.append(self._exchange, partition, batch, "fix-outbox", span)
+            span = -1, (before + 1) << _PIECE_BITS | index
+            intake.append(self._exchange, partition, batch, feed, span, scripts.APPEND_WHEN_FULL)
+
+    def release(self) -> None:
+        """Lets a standby take over at once."""
+        self.hold_records()
+        self._server.run(_RELEASE, [*self._own, self._keys("fix", "sessions")], self._epoch)
+
+    def is_full(self) -> bool:
+        """Whether the server of any partition is at its `maxmemory`."""
+
+        def ask() -> bool:
+            try:
+                for keys in map(self._exchange.keys, range(self._exchange.partitions)):
+                    self._server.client.eval(_REFUSED_WHEN_FULL, 1, keys("input"))
+            except OutOfMemoryError:
+                return True
+            return False
+
+        return self._server.persist(ask)
 
     def kept(self, login: str, first: int, entries: int | None = PAGE_ENTRIES) -> list[Kept]:
         """An entry's id is the number of its last message."""

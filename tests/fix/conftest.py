@@ -1,4 +1,5 @@
 import subprocess
+from contextlib import ExitStack
 from types import SimpleNamespace
 
 import httpx
@@ -10,15 +11,29 @@ from tests.commands import started
 from tests.fix.wire import Peer
 
 
+@pytest.fixture
+def stack(server):
+    """It ends before the server does, for which the services would wait."""
+    with ExitStack() as made:
+        yield made
+
+
+@pytest.fixture
+def members(tmp_path):
+    with changing(file := tmp_path / "members.toml", create=True) as logins:
+        logins.append(Login("A", "A", ("orders",), hash_of("A-token")))
+    return file
+
+
 @pytest.fixture(scope="session")
 def venue(tmp_path_factory):
     """One exchange of two partitions. A login's token is its name and `-token`."""
     folder = tmp_path_factory.mktemp("fix")
     file = folder / "members.toml"
 
-    def add(name, *may, firm=None, rate=10**6):
+    def add(name, *may, firm=None, rate=10**6, requests=10**6):
         with changing(file, create=True) as logins:
-            logins.append(Login(name, firm or name, may, hash_of(f"{name}-token"), rate))
+            logins.append(Login(name, firm or name, may, hash_of(f"{name}-token"), rate, requests))
 
     def join(name, *may, logon="141=Y", **options):
         add(name, *may or ["orders"], **options)

@@ -119,6 +119,6 @@ def test_the_load_test_times_both_ways(tmp_path):
 def test_an_order_is_stored_whole():
     stored = SavedOrder(
         *("M", "1", "XYZ", "buy", 9, 2, 3, "login", 4, "account", "1", 5, 6, 7, True),
-        *({"tif": "gtc"}, ("2",), (Request("F", "3", "login", 8),), "contra", 10),
+        *({"tif": "gtc"}, ("2",), (Request("F", "3", "login", 8),), "contra", 10, 11),
     )
     assert restored(stored).saved() == stored

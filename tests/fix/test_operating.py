@@ -18,8 +18,6 @@ from onparity.cli.status import status
 from onparity.live.child import free_port
 from onparity.live.exporter import Exporter
 from onparity.output.folder import Folder
-from onparity_core.membership.file import changing
-from onparity_core.membership.logins import Login, hash_of
 from onparity_core.streams import fix_hold, hosting, intake
 from onparity_core.streams.connection import Server
 from onparity_core.streams.diagnosis import Examiner
@@ -40,20 +38,6 @@ UP = 'onparity_service_up{partition="0",service="fix"}'
 STANDBY = 'onparity_service_standby{partition="0",reason="copy",service="fix"}'
 ROOTS = "A", "B", "D", "E"
 """One in each of four partitions."""
-
-
-@pytest.fixture
-def stack(server):
-    """It ends before the server does, for which the services would wait."""
-    with ExitStack() as made:
-        yield made
-
-
-@pytest.fixture
-def members(tmp_path):
-    with changing(file := tmp_path / "members.toml", create=True) as logins:
-        logins.append(Login("A", "A", ("orders",), hash_of("A-token")))
-    return file
 
 
 def founded(url, partitions=1, replicas=None):
@@ -175,7 +159,6 @@ def test_with_the_least_acl_and_its_metrics(stack, server, members):
     assert copy.health().json() == WELL
     copy.process.terminate()
     assert copy.process.wait() == 0
-    admin.delete("onparity:{0}:fix:lease")
     assert fix_hold.retire(exchange)
     denied = {each["object"] for each in admin.acl_log()}
     assert denied <= {"client|setinfo"}

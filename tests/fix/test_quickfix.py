@@ -1,12 +1,14 @@
 """An independent engine, which validates all that it is sent, trades with a firm on HTTP."""
 
+import os
 import queue
-import sys
-from pathlib import Path
+import signal
+from importlib.metadata import files
 
 import pytest
 
-from tests.fix.test_trading import REPORT, by_http, series
+from tests.commands import service_pid
+from tests.fix.test_trading import REPORT, by_http, order, series
 from tests.fix.wire import brief, framed, tags_of
 
 fix = pytest.importorskip("quickfix")
@@ -16,6 +18,7 @@ ConnectionType=initiator
 StartTime=00:00:00
 EndTime=00:00:00
 HeartBtInt=30
+ReconnectInterval=1
 SocketConnectHost=127.0.0.1
 SocketConnectPort={port}
 UseDataDictionary=Y
@@ -27,10 +30,14 @@ TargetCompID=PHLX
 """
 
 
+def dictionary_of(digits):
+    return next(each for each in files("quickfix") if each.name == f"FIX{digits}.xml").locate()
+
+
 class Firm(fix.Application):
-    def __init__(self, name):
+    def __init__(self, name, on_disconnect="N"):
         super().__init__()
-        self.name, self.heard = name, queue.Queue()
+        self.name, self.on_disconnect, self.heard = name, on_disconnect, queue.Queue()
 
     def onCreate(self, session):
         self.session = session
@@ -46,11 +53,13 @@ class Firm(fix.Application):
         if tags[35] == "A":
             message.setField(95, str(len(self.name) + 6))
             message.setField(96, f"{self.name}-token")
+            message.setField(8013, self.on_disconnect)
         elif tags[35] == "3":
             self.heard.put(tags | {35: f"invalid: {tags}"})
 
     def fromAdmin(self, message, session):
-        pass
+        if (tags := tags_of(message.toString().encode()))[35] in "35":
+            self.heard.put(tags)
 
     def toApp(self, message, session):
         pass
@@ -59,26 +68,31 @@ class Firm(fix.Application):
         self.heard.put(tags_of(message.toString().encode()))
 
 
-@pytest.mark.parametrize("digits", ["42", "44"])
-def test_a_day_by_quickfix(venue, tmp_path, digits):
-    name, version = "QFB" if digits == "42" else "QFD", f"FIX.4.{digits[1]}"
-    dictionary = Path(sys.prefix, "share", "quickfix", f"FIX{digits}.xml")
-    venue.add(name, "orders", "quotes")
-    (tmp_path / "fix.cfg").write_text(
+def client(venue, folder, name, digits, on_disconnect="N", rate=10**6):
+    version, dictionary = f"FIX.4.{digits[1]}", dictionary_of(digits)
+    venue.add(name, "orders", "quotes", rate=rate)
+    (folder / "fix.cfg").write_text(
         SETTINGS.format(port=venue.port, dictionary=dictionary, version=version, name=name)
     )
-    firm, words = Firm(name), fix.DataDictionary(str(dictionary))
-    settings, store = fix.SessionSettings(str(tmp_path / "fix.cfg")), fix.MemoryStoreFactory()
-    initiator = fix.SocketInitiator(firm, store, settings)
+    firm, words = Firm(name, on_disconnect), fix.DataDictionary(str(dictionary))
+    settings, store = fix.SessionSettings(str(folder / "fix.cfg")), fix.MemoryStoreFactory()
+    firm.needed = settings, store
 
     def hear(*tags):
-        return brief(firm.heard.get(timeout=8), *tags or REPORT)
+        return brief(firm.heard.get(timeout=30), *tags or REPORT)
 
     def ask(kind, text, *tags):
         message = fix.Message(framed(f"35={kind}|{text}", version).decode(), words, False)
         fix.Session.sendToTarget(message, firm.session)
         return hear(*tags)
 
+    return fix.SocketInitiator(firm, store, settings), hear, ask
+
+
+@pytest.mark.parametrize("digits", ["42", "44"])
+def test_a_day_by_quickfix(venue, tmp_path, digits):
+    name = "QFB" if digits == "42" else "QFD"
+    initiator, hear, ask = client(venue, tmp_path, name, digits)
     when, fill = ("200=203001|205=18", "1") if digits == "42" else ("541=20300118", "F")
     parts, whole = f"55={name}|167=OPT|{when}|201=1|202=50", f"55={series(name)}"
     initiator.start()
@@ -116,4 +130,32 @@ def test_a_day_by_quickfix(venue, tmp_path, digits):
     finally:
         initiator.stop(True)
         # It points into the others, so it must go before they do.
+        del initiator
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("digits", ["42", "44"])
+def test_limits_and_a_planned_stop_by_quickfix(venue, tmp_path, digits):
+    name = "QFE" if digits == "42" else "QFG"
+    initiator, hear, ask = client(venue, tmp_path, name, digits, "YQ", rate=2)
+    entries = "|".join(f"299={n}|55={series(name)}|132=2|134=20" for n in range(200))
+    initiator.start()
+    try:
+        assert hear() == "35=A"
+        assert ask("D", order(name, "A", 1, 9, 1), 39) == "39=0"
+        assert ask("D", order(name, "L" * 300, 1, 9, 1), 35, 371, 373) == "35=3 371=11 373=5"
+        quotes = f"117=Q|296=1|302=1|311={name}|304=200|295=200|{entries}"
+        assert ask("i", quotes, 297) == "297=0"
+        assert ask("D", order(name, "B", 1, 9, 1), 39) == "39=8"
+        assert ask("G", order(name, "C", 1, 10, 1, "|41=A"), 35, 102) == "35=9 102=2"
+        assert ask("G", order(name, "D", 1, 5, 1, "|41=A"), 150, 151) == "150=5 151=5"
+        os.kill(service_pid(venue.up.pid, "fix"), signal.SIGTERM)
+        assert hear(35, 58) == "35=5 58=the acceptor is stopping"
+        assert sorted(hear(35, 39, 58) for _ in range(3)) == [
+            "35=8 39=4 58=disconnect",
+            "35=A",
+            f"35=B 58={name}: PULLED",
+        ]
+    finally:
+        initiator.stop(True)
         del initiator
