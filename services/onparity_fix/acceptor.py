@@ -37,8 +37,9 @@ log = logging.getLogger("onparity")
 
 HELD_MESSAGES: Final = 200_000
 CHORES_EVERY_NS: Final = SECOND // 2
-CARRIED_A_REQUEST: Final = 500
-"""A Logon counts as a request, and as one more for so many reports that its reset carries over."""
+HANDLED_A_REQUEST: Final = 500
+"""A Logon counts as a request, and as one more for so many reports that its reset carries over,
+or orders that its end may cancel."""
 LAST_WRITES_S: Final = 1
 WRITING_POLL_S, IDLE_POLL_S = 0.001, 0.05
 
@@ -61,11 +62,18 @@ class Acceptor:
         self._links: list[Link] = []
         self._is_live = self.is_stopping = False
         self._chores_at = 0
-        # Before it listens, since a copy that hangs may keep the port for any time.
+        self._take_over(time.time_ns())
+
+    def _take_over(self, now: int) -> None:
+        """Every earlier connection has ended. A copy that hangs may keep the port for any time,
+        so their cancels do not wait until this one listens."""
+        self._check_logins(now)
+        for session in self._sessions.values():
+            session.hang_up()
         for session in self._sessions.values():
             self._disconnect(session)
         self._begin_commit()
-        self._do_chores(time.time_ns())
+        self._do_chores(now)
 
     def serve(self, listener: socket.socket) -> None:
         """Until it is asked to stop. It closes the listener."""
@@ -225,13 +233,16 @@ class Acceptor:
             return "it is connected already"
         if lacking := disconnecting.lacking_right(login, message):
             return lacking
-        self._rates.charge(login, "posts", 0)
+        self._rates.charge(login, "posts", 0)  # Refuses it before the work that it is charged for.
         if session is None or session.numbers.login.member != login.member:
             index = session.numbers.index if session else len(self._sessions) + 1
             session = Session(SavedSession(login, index, message.version), self._home)
             self._sessions[login.name], session.was_reset = session, True
         unseen = self._unseen(session) if resets else []
-        self._rates.charge(login, "posts", 1 + len(unseen) // CARRIED_A_REQUEST)
+        handled = len(unseen)
+        if disconnecting.covers_orders(message):
+            handled += len(self._store.blotter.live_orders(login.member, login.name))
+        self._rates.charge(login, "posts", 1 + handled // HANDLED_A_REQUEST)
         if message.version != session.numbers.version and (unseen or not resets):
             return "a change of version takes 141=Y, and no reports waiting"
         link.session, session.numbers.login = session, login

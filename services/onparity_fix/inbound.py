@@ -104,8 +104,10 @@ class InboundTranslator:
                 self._refuser.refuse_whole(session, message, 0, "the acceptor failed", self.now)
 
     def cancel_on_disconnect(self, session: Session) -> None:
-        live = self._blotter.live_orders(session.numbers.login.member, session.name)
-        seq = seq_of(session, "q", 0)
+        login, seq = session.numbers.login, seq_of(session, "q", 0)
+        if session.numbers.pulls_on_disconnect:
+            self._reporter.tell(disconnecting.quotes_pulled(login, self.exchange_time), self.now)
+        live = self._blotter.live_orders(login.member, login.name)
         self.events += disconnecting.cancels(session.numbers, live, self.exchange_time, seq)
 
     def _charge(self, session: Session, message: FixMessage) -> None:

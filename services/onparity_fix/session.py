@@ -161,6 +161,8 @@ class Session:
             self.send("0", b"", now)
 
     def log_out(self, why: str, now: i64) -> None:
+        if self.wanted:
+            self.numbers.away_from = self.numbers.away_from or self.wanted[0]
         self.out += self.held
         self.wanted, self.held = None, []
         self.send("5", encode((58, why)), now)

@@ -20,7 +20,7 @@ from onparity_fix.codec import format_time
 from onparity_fix.disconnecting import IDS_AT_ONCE
 from tests.commands import eventually, service_pid, started
 from tests.faults.in_thread import running
-from tests.fix.desk import Desk
+from tests.fix.desk import NOW, Desk
 from tests.fix.test_operating import Copy, founded
 from tests.fix.test_trading import by_http, heard, order, quote, series
 from tests.fix.wire import Peer, brief
@@ -55,6 +55,15 @@ def test_many_orders_go_in_pieces_by_class():
     desk.inbound.cancel_on_disconnect(session)
     pieces = [(each.option_class, len(each.ids)) for each in desk.inbound.events]
     assert pieces == [("X", IDS_AT_ONCE), ("X", 1), ("Y", 1)]
+
+
+def test_a_logout_during_a_resend_leaves_the_rest_waiting():
+    session = Desk().log_on("M")
+    for _ in range(5):
+        session.send("8", b"", NOW)
+    session.wanted = 4, 6
+    session.log_out("the acceptor is stopping", NOW)
+    assert session.numbers.away_from == 4
 
 
 def test_a_logon_that_asks_for_what_it_cannot_have_is_refused(venue):
@@ -126,7 +135,7 @@ def test_quotes_and_day_orders_go_and_gtc_orders_stay(venue, root, end):
     assert sorted(brief(each, 35, 11, 39, 58) for each in told) == [
         "35=8 11=day 39=4 58=disconnect",
         "35=8 11=stop 39=4 58=disconnect",
-        f"35=B 58={root}: PULLED",
+        f"35=B 58={root}: disconnect of {root}",
     ]
     assert min(each[60] for each in told if 60 in each) >= format_time(began)
     by_http(venue, root, "1", "buy", 1, "2.40")

@@ -119,6 +119,7 @@ def test_an_acceptor_that_died_on_a_large_fill_reports_it(server, members):
         peer.ask("1", "112=committed")
         drain(exchange)
         assert heard(peer, 1, (34, 39)) == ["34=3 39=0"]
+        peer.leave()
     for field, length in (("order:A\tA\tS", 20), ("login:A", 7)):
         stored = msgpack.decode(client.hget(state, field))
         client.hset(state, field, msgpack.encode(stored[:length]))
@@ -128,12 +129,13 @@ def test_an_acceptor_that_died_on_a_large_fill_reports_it(server, members):
     with ExitStack() as stack:
         again = Copy(stack, server.url, members).log_on()
         assert heard(again, 1, (11, 39, 32, 6)) == ["11=S 39=2 32=2000000 6=10000000"]
+        again.leave()
 
 
 def test_the_outbox_is_delivered_whatever_its_step(server):
     exchange = founded(server.url)
     store = Store(exchange, "old")
-    store.progress.step = 2**37 - 2
+    store.progress.step = 2**37 - 1
     exchange.server.client.hset(exchange.keys(0)("fix", "state"), "step", store.progress.step)
     for _ in range(3):
         commit(store, [Cancel(1, 1, "A", "1")] * (intake.ENTRY_EVENTS + 1))

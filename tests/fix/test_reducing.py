@@ -131,8 +131,8 @@ def test_an_underlying_must_be_named(scope):
 
 
 def test_a_cancel_for_the_underlying_reaches_each_root_in_each_partition(venue):
-    peer, roots = venue.join("ROOTS", "orders", "quotes"), ("SPX", "SPXW", "SPY")
-    assert partition_of("SPX", 2) != partition_of("SPXW", 2)
+    peer, roots = venue.join("ROOTS", "orders", "quotes"), ("SPX", "SPXW", "SPXQ", "SPY")
+    assert partition_of("SPX", 2) != partition_of("SPXQ", 2)
 
     def rest(name):
         for root in roots:
@@ -144,13 +144,13 @@ def test_a_cancel_for_the_underlying_reaches_each_root_in_each_partition(venue):
 
     rest("A")
     assert peer.ask("q", "11=M|530=2|311=SPX")[531] == "2"
-    assert sorted(heard(peer, 2, (37, 39))) == ["37=SPX:A 39=4", "37=SPXW:A 39=4"]
+    assert set(heard(peer, 3, (37, 39))) == {f"37={root}:A 39=4" for root in roots[:3]}
     rest("B")
     assert live("A") == ["SPY"]
     peer.ask("q", "11=N|530=2|55=SPXW")
     assert heard(peer, 1, (37, 39)) == ["37=SPXW:B 39=4"]
     rest("C")
-    assert live("B") == ["SPX", "SPY"]
+    assert live("B") == ["SPX", "SPXQ", "SPY"]
 
     for root in roots:
         peer.ask("i", quote(root, "2.00", "2.20", 10))

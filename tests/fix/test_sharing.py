@@ -2,6 +2,8 @@
 
 from types import SimpleNamespace
 
+import pytest
+
 from onparity_core.protocol.events import Reject
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.protocol.words import Rejected
@@ -9,6 +11,7 @@ from onparity_fix import blotter, inbound, sharing, store
 from onparity_fix.blotter import Blotter
 from onparity_fix.link import READ_BYTES, Link
 from onparity_fix.orders import FixOrder
+from tests.commands import eventually
 from tests.fix.desk import NOW, Desk
 from tests.fix.test_operating import founded
 from tests.fix.test_trading import order, series
@@ -74,6 +77,20 @@ def test_a_login_that_logs_on_without_end_is_refused(venue):
             peer.leave()
         peer.socket.close()
     assert answers[0] and None in answers
+
+
+@pytest.mark.slow
+def test_a_logon_pays_for_the_orders_that_its_end_may_cancel(venue):
+    peer = venue.join("PAYS", requests=1)
+    for number in range(5000):
+        peer.send("D", order("PAYS", number, 1, 1, 1, "|59=1"))
+    assert {peer.read()[39] for _ in range(5000)} == {"0"}
+    peer.leave()
+    again = eventually(
+        lambda: (each := Peer(venue.port, "PAYS", logon="141=Y|8013=D")).read() and each
+    )
+    again.leave()
+    assert Peer(venue.port, "PAYS").read() is None
 
 
 def test_a_members_ended_orders_push_out_only_its_own():
