@@ -40,6 +40,8 @@ CHORES_EVERY_NS: Final = SECOND // 2
 HANDLED_A_REQUEST: Final = 500
 """A Logon counts as a request, and as one more for so many reports that its reset carries over,
 or orders that its end may cancel."""
+PRESENT_WITHIN_NS: Final = 5 * SECOND
+"""As at the gateway, an exchange goes live once its own time is so near the present."""
 LAST_WRITES_S: Final = 1
 WRITING_POLL_S, IDLE_POLL_S = 0.001, 0.05
 
@@ -118,7 +120,7 @@ class Acceptor:
     def _step(self, ready: list[Link], accepting: socket.socket | None, now: int) -> None:
         chores_due = abs(now - self._chores_at) > CHORES_EVERY_NS
         self._check_logins(now)
-        if ready:
+        if ready or chores_due:
             self._set_time(now)
             for link, most_bytes in self._shares.of_reading(ready, now):
                 self._read(link, most_bytes, now)
@@ -158,6 +160,9 @@ class Acceptor:
         """As at the gateway, an event's time is the present, or else the recording's."""
         self._is_live = self._is_live or self._exchange.is_live()
         recorded = 0 if self._is_live else max(each.latest() for each in self._exchange.tallies())
+        # With no gateway nothing else would do this, and time would stop at the first order.
+        if abs(now - recorded) < PRESENT_WITHIN_NS and self._exchange.go_live():
+            self._is_live, recorded = True, 0
         self._inbound.now, self._inbound.exchange_time = now, recorded or now
 
     def _do_chores(self, now: int) -> None:

@@ -148,7 +148,7 @@ def input_of(exchange):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT])
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT], ids=["term", "int"])
 def test_a_planned_stop_logs_out_cancels_and_hands_the_lease_back(stack, server, members, stop):
     exchange = founded(server.url)
     first = Copy(stack, server.url, members)
@@ -172,8 +172,10 @@ def test_a_standby_cancels_even_while_a_hung_copy_keeps_the_port(stack, server, 
     second = Copy(stack, server.url, members, port)
     second.logs("standing by")
     first.process.send_signal(signal.SIGSTOP)
+    hung = time.time_ns()
     second.logs("waiting for port")
-    assert input_of(exchange)[-1].ids == ("S",)
+    cancel = input_of(exchange)[-1]
+    assert (cancel.ids, cancel.ts > hung) == (("S",), True)
     first.process.kill()
     assert heard(second.log_on(), 1, (11, 39, 58)) == ["11=S 39=4 58=disconnect"]
 

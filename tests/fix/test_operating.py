@@ -131,7 +131,7 @@ def test_a_member_is_told_only_what_the_replica_has(stack, server, members):
     founded(replica.url, replicas=0)
     client_at(replica.port).delete("onparity:{0}:fix:lease")  # Spares waiting for it to lapse.
     again = Copy(stack, replica.url, members).log_on(peer.number, "")
-    assert again.first_heard == 7
+    assert again.first_heard == 8  # The first copy's Logout took 7.
     again.send("2", "7=2|16=5")
     assert sorted(heard(again, 4, (43, 150))) == ["43=Y 150=0"] * 2 + ["43=Y 150=F"] * 2
 

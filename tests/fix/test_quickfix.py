@@ -3,7 +3,7 @@
 import os
 import queue
 import signal
-from importlib.metadata import files
+from pathlib import Path
 
 import pytest
 
@@ -13,6 +13,7 @@ from tests.fix.wire import brief, framed, tags_of
 
 fix = pytest.importorskip("quickfix")
 
+DICTIONARIES = Path(fix.__file__).parents[3] / "share" / "quickfix"
 SETTINGS = """[DEFAULT]
 ConnectionType=initiator
 StartTime=00:00:00
@@ -28,10 +29,6 @@ BeginString={version}
 SenderCompID={name}
 TargetCompID=PHLX
 """
-
-
-def dictionary_of(digits):
-    return next(each for each in files("quickfix") if each.name == f"FIX{digits}.xml").locate()
 
 
 class Firm(fix.Application):
@@ -69,7 +66,7 @@ class Firm(fix.Application):
 
 
 def client(venue, folder, name, digits, on_disconnect="N", rate=10**6):
-    version, dictionary = f"FIX.4.{digits[1]}", dictionary_of(digits)
+    version, dictionary = f"FIX.4.{digits[1]}", DICTIONARIES / f"FIX{digits}.xml"
     venue.add(name, "orders", "quotes", rate=rate)
     (folder / "fix.cfg").write_text(
         SETTINGS.format(port=venue.port, dictionary=dictionary, version=version, name=name)
