@@ -11,6 +11,7 @@ import pytest
 from msgspec.structs import replace
 
 from onparity.live.child import free_port
+from onparity.live.embedded import EmbeddedServer
 from onparity_core.membership.file import changing
 from onparity_core.membership.logins import hash_of
 from onparity_core.protocol.packing.objects import unpack
@@ -204,6 +205,7 @@ def test_when_up_stops_sessions_are_logged_out_and_their_orders_cancelled(member
         up.terminate()
         assert peer.read()[58] == "the acceptor is stopping"
         peer.socket.close()
-    with started("up", *where, stdout=subprocess.PIPE) as up:
-        up.stdout.readline()
-        assert heard(back(port, "A"), 1, (11, 39, 58)) == ["11=S 39=4 58=disconnect"]
+    with EmbeddedServer(tmp_path / "data") as server:
+        assert [each.ids for each in input_of(founded(server.url)) if hasattr(each, "ids")] == [
+            ("S",)
+        ]
