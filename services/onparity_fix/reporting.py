@@ -68,7 +68,7 @@ class Reporter:
             elif isinstance(reader.message, Reject):
                 self._on_reject(reader.message)
             elif isinstance(reader.message, Notice) and reader.message.kind in _NEWS:
-                self._on_news(reader.message)
+                self.tell(reader.message, now)
 
     def answer(self, session: Session, order: FixOrder, kind: str, more: bytes, now: int) -> None:
         """A report for one who asked."""
@@ -76,11 +76,12 @@ class Reporter:
         body = bodies.execution(order, session.numbers.version, kind, self.reports, now)
         session.send("8", body + more, now)
 
-    def _on_news(self, notice: Notice) -> None:
+    def tell(self, notice: Notice, now: int) -> None:
+        """As News, to each login that may see it."""
         for sessions in self._of_member.values():
             for session in sessions:
                 for seen in Viewer(session.numbers.login).records([notice]):
-                    session.send("B", bodies.news(seen), self._now)
+                    session.send("B", bodies.news(seen), now)
 
     def _on_report(self, report: ReportRow) -> None:
         event = report.event
@@ -116,7 +117,7 @@ class Reporter:
                 return
             order = _reported_order(report)
             self._blotter.add(order)
-        self._blotter.answered(order.seq)
+        self._blotter.answered(order, order.seq)
         for side in self._sides_of(order):
             side.status = "0"
             self._send_report(side, "0", report.ts, b"")
@@ -156,15 +157,18 @@ class Reporter:
         index, kind = divmod(sender, 1 << _KIND_BITS)
         sessions = self._of_member.get(reject.member, [])
         session = next((each for each in sessions if each.numbers.index == index), None)
-        order, why = self._blotter.awaited.get(reject.seq), f"{reject.reason}: {reject.detail}"
-        if order is None or (order.member, order.id) != (reject.member, reject.order):
-            if session and number:
+        order = self._blotter.awaited(reject.member, reject.seq, reject.order)
+        why = f"{reject.reason}: {reject.detail}"
+        if order is None:
+            # An event that came another way may have any `seq`.
+            if session and number and chr(kind).isalpha():
                 session.send(
                     "j", encode((45, number), (372, chr(kind)), (380, 0), (58, why)), self._now
                 )
             return
-        self._blotter.answered(reject.seq)
-        if request := order.take_request(reject.seq):
+        request = order.take_request(reject.seq)
+        self._blotter.answered(order, reject.seq)
+        if request:
             self._blotter.touch(order)
             reason = bodies.OUR_CHOICE if order.is_live() else bodies.TOO_LATE
             body = bodies.cancel_reject(
@@ -187,7 +191,7 @@ class Reporter:
 
     def _answered(self, order: FixOrder, report: ReportRow) -> Request | None:
         if request := order.take_request(report.request):
-            self._blotter.answered(request.seq)
+            self._blotter.answered(order, request.seq)
         return request
 
     def _fill(
