@@ -69,7 +69,7 @@ def test_a_failover_by_hand_loses_nothing_though_the_old_primary_keeps_a_replica
         sender = Server(f"redis+sentinel://127.0.0.1:{sentinel}/venue", 30)
         stack.callback(sender.close)
         exchange, sent = Exchange(sender, replicas=1).open(), 0
-        eventually(lambda: sender._lookout.primary.heirs == 2)
+        eventually(lambda: sender._lookout.primary.heirs() == 2)
         client_at(sentinel).sentinel_failover("venue")
         while sender.node_url.endswith(f":{server.port}"):
             intake.send(exchange, parsed([buy(f"B{sent}", 1)]))

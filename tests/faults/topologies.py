@@ -13,10 +13,11 @@ def client_at(port):
     return Redis("127.0.0.1", port, protocol=2)
 
 
-def replica_of(stack, port):
-    replica = stack.enter_context(EmbeddedServer(more=("--replicaof", "127.0.0.1", str(port))))
-    for each in (port, replica.port):
-        client_at(each).config_set("repl-diskless-sync-delay", 0)
+def replica_of(stack, port, *options):
+    """A copy by way of the disk begins at once, where the other kind waits for more replicas."""
+    client_at(port).config_set("repl-diskless-sync", "no")
+    following = "--replicaof", "127.0.0.1", str(port), "--repl-diskless-sync", "no", *options
+    replica = stack.enter_context(EmbeddedServer(more=following))
     eventually(lambda: client_at(replica.port).info()["master_link_status"] == "up")
     return replica
 

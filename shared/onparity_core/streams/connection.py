@@ -11,8 +11,9 @@ from redis import exceptions
 
 from onparity_core.streams import nodes, refusals, scripts
 from onparity_core.streams.address import no_url, parse_address, redact
+from onparity_core.streams.promotion import promotion_risk
 from onparity_core.streams.scripts import Script
-from onparity_core.streams.sentinels import Lookout
+from onparity_core.streams.sentinels import Lookout, Primary
 
 T = TypeVar("T")
 log = logging.getLogger("onparity")
@@ -21,6 +22,7 @@ FOREVER = float("inf")
 MOVE_S = 10
 """Even a caller with no patience waits this long for a slot or a primary that is moving."""
 REPLICAS_MS = 4000
+RECOUNT_MS = 100
 
 
 class Server:
@@ -131,31 +133,56 @@ class Server:
         return self.persist(attempt)
 
     def _ask(self, key: str, question: Callable[[Any], Any]) -> Any:
-        """`WAIT` answers only for its own connection's last write, so one follows the question."""
         if not self.replicas:
             return question(self.client)
-        wanted = self._copies_wanted()
+        if self._lookout:
+            return self._ask_behind_sentinels(key, question)
         together = self.node_of(key).pipeline(transaction=False)
         question(together)
-        together.eval(scripts.WRITE.source, 1, key.partition("}")[0] + "}:mark", "SET", 1)
-        together.execute_command("WAIT", wanted, REPLICAS_MS)
-        answer, _, copies = replies = together.execute(raise_on_error=False)
-        for reply in replies:
-            if isinstance(reply, Exception):
-                raise reply
-        if copies < wanted:
-            self._copies_wanted()
-            raise refusals.UnconfirmedError(f"{copies} of {wanted} replicas have answered")
+        _add_wait(together, key, self.replicas, REPLICAS_MS)
+        answer, _, copies = _replies(together)
+        if copies < self.replicas:
+            raise refusals.UnconfirmedError(self._too_few(copies))
         return answer
 
-    def _copies_wanted(self) -> int:
-        """A sentinel may promote any replica while the old primary still has the others."""
-        if self._lookout is None:
-            return self.replicas
+    def _ask_behind_sentinels(self, key: str, question: Callable[[Any], Any]) -> Any:
+        """`WAIT` counts replicas of any kind, so their offsets tell which ones have the write."""
+        wanted = max(self.replicas, self._steady_primary().heirs())
+        deadline = time.monotonic() + REPLICAS_MS / 1000
+        together = self.client.pipeline(transaction=False)
+        question(together)
+        together.info("replication")
+        _add_wait(together, key, wanted, RECOUNT_MS)
+        answer, written, *_, latest = _replies(together.info("replication"))
+        while True:
+            self._steady_primary()
+            if latest["master_replid"] != written["master_replid"]:
+                raise refusals.FailingOverError("the primary has changed")
+            links, offset = nodes.links_of(latest), written["master_repl_offset"]
+            holders = [link for link in links if link.is_online and link.offset > offset]
+            risk = self.promotion_risk(links, holders)
+            if not risk and len(holders) >= self.replicas:
+                return answer
+            if time.monotonic() >= deadline:
+                raise refusals.UnconfirmedError(risk or self._too_few(len(holders)))
+            _add_wait(together, key, len(holders) + 1, RECOUNT_MS)
+            *_, latest = _replies(together.info("replication"))
+
+    def _too_few(self, copies: int) -> str:
+        return f"{copies} of {self.replicas} replicas have answered"
+
+    def _steady_primary(self) -> Primary:
+        assert self._lookout
         primary = self._lookout.primary
         if primary.is_failing_over or primary.url != self.node_url:
             raise refusals.FailingOverError("the sentinels are changing the primary")
-        return max(self.replicas, primary.heirs)
+        return primary
+
+    def promotion_risk(self, links: list[nodes.Link], holders: list[nodes.Link]) -> str:
+        """How the sentinels could lose a write that only `holders` have, against `replicas`."""
+        if not (self._lookout and self.replicas):
+            return ""
+        return promotion_risk(self._lookout.primary.views, links, holders, self.replicas)
 
     def node_of(self, key: str) -> Any:
         """A client of the one node that holds the key."""
@@ -170,6 +197,20 @@ class Server:
         if self._lookout:
             self._lookout.stop()
         self.client.close()
+
+
+def _add_wait(together: Any, key: str, copies: int, timeout_ms: int) -> None:
+    """`WAIT` answers only for its own connection's last write, so one goes before it."""
+    together.eval(scripts.WRITE.source, 1, key.partition("}")[0] + "}:mark", "SET", 1)
+    together.execute_command("WAIT", copies, timeout_ms)
+
+
+def _replies(together: Any) -> list[Any]:
+    replies: list[Any] = together.execute(raise_on_error=False)
+    for reply in replies:
+        if isinstance(reply, Exception):
+            raise reply
+    return replies
 
 
 class DirectConnection:

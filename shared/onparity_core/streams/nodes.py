@@ -2,7 +2,7 @@
 
 import logging
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from redis import Redis, RedisCluster, exceptions
 from redis.backoff import NoBackoff
@@ -17,6 +17,27 @@ Info = dict[str, Any]
 log = logging.getLogger("onparity")
 
 TIMEOUT_S = 10
+
+
+class Link(NamedTuple):
+    """A replica, as its primary sees it."""
+
+    host: str
+    port: int
+    is_online: bool
+    """False until it has its first copy of the data."""
+    offset: int
+    """How much of the primary's history it has confirmed."""
+    silent_s: int
+
+
+def links_of(info: Info) -> list[Link]:
+    listed = (info.get(f"slave{n}") for n in range(info.get("connected_slaves", 0)))
+    return [
+        Link(str(each["ip"]), each["port"], each["state"] == "online", each["offset"], each["lag"])
+        for each in listed
+        if each
+    ]
 
 
 def client_of(url: str, is_cluster: bool = False, timeout_s: float = TIMEOUT_S) -> Any:
