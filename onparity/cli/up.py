@@ -66,7 +66,7 @@ def up(
     from onparity.live.fix import start_fix, tls_from
     from onparity.live.gateway import start_gateway
     from onparity.live.password import server_password
-    from onparity.live.supervisor import Supervisor
+    from onparity.live.supervisor import Supervisor, kept_running
     from onparity_core.membership.file import read_logins
 
     settings = flags.if_given()
@@ -84,10 +84,11 @@ def up(
             redis_port = redis_port or free_port(REDIS_PORT)
             embedded = EmbeddedServer(data, redis_port, fsync, password=password)
             where.redis, wait = stack.enter_context(embedded).url, float("inf")
+            stack.enter_context(kept_running(embedded))
         exchange = where.connect(wait)
         exchange.check_rights()
         exchange.open(partitions).agree_on(settings)
-        supervisor = stack.enter_context(Supervisor(exchange, embedded))
+        supervisor = stack.enter_context(Supervisor(exchange))
         supervisor.add_services("--tape-rows", str(tape_rows))
         if out:
             supervisor.add("the archive", "export", "--follow", "--out", str(out))

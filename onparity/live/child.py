@@ -8,7 +8,9 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 # The shell leaves a watcher on our pipe and becomes the command. However we end, the pipe closes.
+# With SIGXFSZ ignored, a write past a file size limit fails with an error that the command reports.
 _TETHER = (
+    "trap '' XFSZ; "
     'exec 3<&0; (read _ <&3; kill $$; kill -CONT $$) >/dev/null 2>&1 & exec "$@" </dev/null 3<&-'
 )
 
@@ -16,11 +18,15 @@ _TETHER = (
 class Child:
     """It has a process group of its own, so that Ctrl-C reaches the parent alone."""
 
-    def __init__(self, command: Sequence[str], env: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, command: Sequence[str], env: Mapping[str, str] | None = None, pipe: int | None = None
+    ) -> None:
+        """`pipe` gets all that it prints. Without one, its errors go where ours do."""
         self._process = subprocess.Popen(
             ["/bin/sh", "-c", _TETHER, "onparity", *command],
             stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL if pipe is None else pipe,
+            stderr=pipe,
             env={**os.environ, **(env or {})},
             process_group=0,
         )

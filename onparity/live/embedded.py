@@ -7,13 +7,14 @@ import socket
 import tempfile
 import time
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Self
 from urllib.parse import quote
 
 from onparity.live.child import Child, free_port
+from onparity.live.server_log import ServerLog
 from onparity_core.values.errors import InputError, OnparityError
 
 START_S = 20
@@ -57,11 +58,12 @@ class EmbeddedServer:
             program,
             *([self._requiring(password)] if password else []),
             *("--bind", "127.0.0.1", "--port", str(self.port), "--save", ""),
-            *("--dir", str(self._folder), "--logfile", "server.log"),
+            *("--dir", str(self._folder), "--logfile", ""),
             *("--appendonly", "yes" if data else "no", "--appendfsync", fsync),
             *more,
         ]
         self.child: Child | None = None
+        self._log: ServerLog | None = None
 
     def _requiring(self, password: str) -> str:
         """A configuration file in a private folder, since anyone can read a command line."""
@@ -103,14 +105,32 @@ class EmbeddedServer:
             self.child.stop()
         if self._listens():
             raise InputError(f"port {self.port} is taken")
-        self.child, deadline = Child(self._command), time.monotonic() + START_S
-        while not self._listens():
-            if self.child.status() is not None or time.monotonic() > deadline:
-                log = self._folder / "server.log"
-                last = log.read_text().splitlines()[-1:] if log.exists() else []
-                raise OnparityError(f"the embedded server did not start: {''.join(last)}")
+        child, deadline = self.launch(), time.monotonic() + START_S
+        while not self._answers():
+            if child.status() is not None or time.monotonic() > deadline:
+                child.stop()
+                raise OnparityError(f"the embedded server did not start: {self.why_it_ended()}")
             time.sleep(0.01)
+
+    def launch(self) -> Child:
+        """Starts it in place of one that has ended, and does not wait."""
+        self._log = ServerLog(self._folder / "server.log")
+        try:
+            self.child = Child(self._command, pipe=self._log.pipe)
+        finally:
+            os.close(self._log.pipe)
+        return self.child
+
+    def why_it_ended(self) -> str:
+        return (self._log and self._log.last_complaints()) or "it gave no reason"
 
     def _listens(self) -> bool:
         with socket.socket() as probe:
             return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
+    def _answers(self) -> bool:
+        """It listens before it opens its files, and so before it finds that it cannot."""
+        with suppress(OSError), socket.create_connection(("127.0.0.1", self.port), 1) as probe:
+            probe.sendall(b"PING\r\n")
+            return probe.recv(1) in (b"+", b"-")
+        return False

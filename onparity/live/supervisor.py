@@ -5,10 +5,11 @@ import os
 import secrets
 import socket
 import sys
+import threading
 import time
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
 from typing import Self
 
 from onparity.live.child import Child
@@ -23,16 +24,66 @@ FIRST_PAUSE_S, LONGEST_PAUSE_S = 0.1, 10.0
 STEADY_AFTER_S = 10
 READY_WITHIN_S = 120
 GIVE_WAY_NICENESS = 5
+SERVER_CHECK_S = 0.05
 
 
 @dataclass
 class _Job:
-    arguments: Sequence[str]
-    env: Mapping[str, str]
+    """A process that is started again when it ends, after a pause that grows if it ends soon."""
+
+    launch: Callable[[], Child]
+    env: Mapping[str, str] = field(default_factory=dict)
     child: Child | None = None
-    started_at: float = 0
+    started_at: float = field(default_factory=time.monotonic)
     due_at: float = 0
     pause_s: float = FIRST_PAUSE_S
+
+    def reap(self) -> int | None:
+        """The exit status, if it has just ended."""
+        if self.child is None or (status := self.child.status()) is None:
+            return None
+        self.child.stop()
+        self.child = None
+        return status
+
+    def pause(self, why: str) -> None:
+        now = time.monotonic()
+        if now - self.started_at > STEADY_AFTER_S:
+            self.pause_s = FIRST_PAUSE_S
+        log.warning("%s; starting it in %.1f s", why, self.pause_s)
+        self.due_at, self.pause_s = now + self.pause_s, min(2 * self.pause_s, LONGEST_PAUSE_S)
+
+    def start_if_due(self) -> None:
+        if self.child is None and time.monotonic() >= self.due_at:
+            self.started_at = time.monotonic()
+            self.child = self.launch()
+
+
+@contextmanager
+def kept_running(server: EmbeddedServer) -> Iterator[None]:
+    """In a thread, since the caller may be waiting for an answer from that very server."""
+    job, done = _Job(server.launch, child=server.child), threading.Event()
+
+    def keep() -> None:
+        while not done.wait(SERVER_CHECK_S):
+            if (status := job.reap()) is not None:
+                job.pause(_server_ended(server, status))
+            try:
+                job.start_if_due()
+            except OSError as error:
+                job.pause(f"the embedded server did not start ({error.strerror})")
+
+    keeper = threading.Thread(target=keep, daemon=True)
+    keeper.start()
+    try:
+        yield
+    finally:
+        done.set()
+        keeper.join()
+
+
+def _server_ended(server: EmbeddedServer, status: int) -> str:
+    return f"the embedded server ended with status {status} ({server.why_it_ended()})"
 
 
 class Supervisor:
@@ -41,6 +92,7 @@ class Supervisor:
     ) -> None:
         self._exchange, self._server, self._restarts = exchange, server, restarts
         self.jobs: dict[str, _Job] = {}
+        self._stack = ExitStack()
         self._env = {
             # In the environment, where a password does not show in the list of processes.
             "ONPARITY_REDIS": exchange.server.url,
@@ -55,6 +107,8 @@ class Supervisor:
         }
 
     def __enter__(self) -> Self:
+        if self._server and self._restarts:
+            self._stack.enter_context(kept_running(self._server))
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -63,11 +117,14 @@ class Supervisor:
             child.ask_to_stop()
         for child in children:
             child.stop()
+        self._stack.close()
 
     def add(self, title: str, *arguments: str, env: Mapping[str, str] | None = None) -> None:
         """Runs `onparity` with these arguments, from now on."""
-        self.jobs[title] = _Job(arguments, {**self._env, **(env or {})})
-        self._start(self.jobs[title])
+        command = [sys.executable, "-P", "-m", "onparity", *arguments]
+        whole_env = {**self._env, **(env or {})}
+        self.jobs[title] = _Job(lambda: Child(command, whole_env), whole_env)
+        self.jobs[title].start_if_due()
 
     def add_services(self, *arguments: str) -> None:
         for partition in range(self._exchange.partitions):
@@ -106,31 +163,17 @@ class Supervisor:
 
     def check(self) -> None:
         """Starts what is due. Raises for an end that a restart would not mend."""
-        if self._server and self._server.child and self._server.child.status() is not None:
-            if not self._restarts:
-                raise OnparityError("the embedded server stopped")
-            log.warning("the embedded server stopped; starting it again")
-            self._server.start()
+        server = None if self._restarts else self._server
+        if server and server.child and (status := server.child.status()) is not None:
+            raise OnparityError(_server_ended(server, status))
         for title, job in self.jobs.items():
-            if job.child and (status := job.child.status()) is not None:
-                self._bury(title, job, status)
-            if job.child is None and time.monotonic() >= job.due_at:
-                self._start(job)
+            if (status := job.reap()) is not None:
+                self._check_end(title, status)
+                job.pause(f"{title} ended with status {status}")
+            job.start_if_due()
 
-    def _start(self, job: _Job) -> None:
-        job.child = Child([sys.executable, "-P", "-m", "onparity", *job.arguments], job.env)
-        job.started_at = time.monotonic()
-
-    def _bury(self, title: str, job: _Job, status: int) -> None:
-        assert job.child
-        job.child.stop()
+    def _check_end(self, title: str, status: int) -> None:
         if status == DataLostError.exit_status:
             raise DataLostError(f"{title} found that Redis has lost data, so the exchange stops")
         if status == InputError.exit_status or not self._restarts:
             raise OnparityError(f"{title} ended with status {status}")
-        now = time.monotonic()
-        if now - job.started_at > STEADY_AFTER_S:
-            job.pause_s = FIRST_PAUSE_S
-        log.warning("%s ended with status %d; starting it in %.1f s", title, status, job.pause_s)
-        job.child, job.due_at = None, now + job.pause_s
-        job.pause_s = min(2 * job.pause_s, LONGEST_PAUSE_S)
