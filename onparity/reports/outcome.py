@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from onparity.output.tables.reading import Row, read_table
 from onparity.output.tables.summary import RESTING, Summary
+from onparity.reports.exactness import exact
 from onparity.reports.order_flow import OrderFlow
 from onparity.reports.profits import Profits, positions_in
 from onparity.reports.roster import CrowdRoster
@@ -62,6 +63,7 @@ class Outcome(Struct):
     def share(self, *roles: str) -> float | None:
         return ratio(self.contracts(*roles), self.contracts())
 
+    @exact
     def edge(self, *roles: str) -> Decimal:
         return sum((stake.edge for stake in self._stakes_of(roles)), Decimal(0))
 
@@ -97,6 +99,7 @@ def ratio(part: float, whole: float) -> float | None:
     return part / whole if whole else None
 
 
+@exact
 def outcome_of(folder: Path, roster: CrowdRoster) -> Outcome:
     outcome = Outcome(msgspec.json.decode((folder / "summary.json").read_bytes(), type=Summary))
     roster.note_reallocations(read_table(folder / "notices.csv"))

@@ -8,6 +8,7 @@ from typing import Any
 
 from onparity.reports import charts
 from onparity.reports.compared import Compared, growth, span
+from onparity.reports.exactness import exact
 from onparity.reports.markouts import HORIZONS_S, markouts_of
 from onparity.reports.outcome import Outcome
 from onparity.reports.profits import UNNAMED, leading
@@ -63,6 +64,11 @@ def _dollars(amount: Decimal) -> str:
     return f"{'-' if round(amount) < 0 else ''}${abs(amount):,.0f}"
 
 
+def _whole(number: float | None) -> str:
+    """The format `.0f` would make a float of a count, and so round a large one."""
+    return "n/a" if number is None else f"{round(number):,}"
+
+
 def _fee(dollars: Decimal) -> str:
     amount = format_price(int(abs(dollars) * DOLLAR)) if dollars else 0
     return f"${amount}{' rebate' if dollars < 0 else ''}"
@@ -89,9 +95,10 @@ def _write(
     template: str, path: Path, labels: list[str], outcomes: list[Outcome], **more: object
 ) -> None:
     pages = templates()
-    forms = {"whole": ",.0f", "percent": ".1%", "growth": "+.0%", "index": ".2f", "mean": ",.1f"}
+    forms = {"percent": ".1%", "growth": "+.0%", "index": ".2f", "mean": ",.1f"}
     forms["cents"] = "+z,.2f"
     pages.filters |= {name: _format_or_na(form) for name, form in forms.items()}
+    pages.filters["whole"] = _whole
     pages.globals["has_autox"] = lambda s: s.program_named(s.defaults.program).autox
     pages.filters |= {"dollars": _dollars, "span": span, "member": _member_name, "fee": _fee}
     stakes = {name: stake for each in reversed(outcomes) for name, stake in each.stakes.items()}
@@ -119,6 +126,7 @@ def _write(
     path.write_text(page, "utf-8")
 
 
+@exact
 def write_run_report(
     folder: Path, outcome: Outcome, timeline: Timeline | None, settings: Settings, origin: Origin
 ) -> None:
@@ -150,6 +158,7 @@ def write_run_report(
     )
 
 
+@exact
 def write_comparison_report(
     folder: Path, compared: list[Compared], origin: Origin, cautions: list[str]
 ) -> None:

@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from onparity.output.tables.files import POSITIONS
 from onparity.output.tables.reading import Row, read_table
+from onparity.reports.exactness import exact
 
 UNNAMED = "(orders with no member)"
 
@@ -22,6 +23,7 @@ class Result(Struct):
     held: int = 0
     """Contracts still open at the end, long or short."""
 
+    @exact
     def moved(self) -> Decimal:
         """What the price did between each trade and the mark."""
         return self.profit + self.fees - self.edge
@@ -49,6 +51,7 @@ class Profits(Struct):
     def of(self, member: str) -> Result:
         return self.by_member.get(member) or Result()
 
+    @exact
     def total(self) -> Result:
         total = Result()
         for result in self.by_member.values():

@@ -10,7 +10,7 @@ from onparity.output.tables.cells import Kind, Kinds
 from onparity.output.tables.reading import plain_text
 
 _NUMBERS: dict[Kind, str] = {"whole": "float64", "price": "float64", "money": "float64"}
-_PAST_A_FLOAT = ("seq",)
+_PAST_A_FLOAT = ("seq", "position", "exchange_volume", "unmatched_volume")
 """Whole numbers that may have more digits than a float. Reading the others as floats is quicker."""
 
 
