@@ -97,6 +97,8 @@ class EmbeddedServer:
     def __exit__(self, *_: object) -> None:
         if self.child:
             self.child.stop(patience_s=60)
+        if self._log:
+            self._log.finish()
         self._stack.close()
 
     def start(self) -> None:

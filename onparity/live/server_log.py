@@ -22,9 +22,12 @@ class ServerLog:
         self._reader = threading.Thread(target=self._read, args=(reading,), daemon=True)
         self._reader.start()
 
-    def last_complaints(self) -> str:
-        """Once the server has ended: its last warnings."""
+    def finish(self) -> None:
+        """Once the server has ended, waits for its last lines."""
         self._reader.join(LAST_LINES_S)
+
+    def last_complaints(self) -> str:
+        self.finish()
         return "; ".join(self._complaints.copy())
 
     def _read(self, reading: int) -> None:
@@ -39,6 +42,8 @@ class ServerLog:
         level, text = stamped.groups() if stamped else ("#", line)
         if text.lower().startswith("ready to accept connections"):
             self._complaints.clear()
+        elif text.startswith("Short write"):
+            self._complaints.append("its disk is full, or a file has reached a size limit")
         # What it writes in capitals is advice on the machine's settings, given at every start.
         elif level == "#" and text and not text.startswith("WARNING"):
             self._complaints.append(text)

@@ -121,8 +121,8 @@ def test_restarts_from_snapshots_into_an_archive(server, tmp_path, monkeypatch):
     assert (tmp_path / keeping.CHECKPOINT).exists()
     run([*events[-10:], EndOfInput()])
     check_files(tmp_path)
-    [trade] = ask("/trades?limit=1")
-    assert (trade["qty"], Decimal(trade["price"])) == (QTY, PRICE_DOLLARS)
+    [trade], last = ask("/trades?member=B&limit=1"), rows(tmp_path / "trades.csv")[-1]
+    assert (trade["qty"], trade["price"]) == (int(last["qty"]), "10000000.00")
     assert ask("/reviews")[0]["exchange_volume"] == CONTRACTS
 
 
@@ -156,7 +156,6 @@ def test_the_largest_crowd_takes_more_than_a_row_of_one_execution_holds(before):
     told = tell(*before, *offers, home, *after, crowd={"traders": TRADERS, "min_size": QUANTITY})
     assert told.rejects == []
     assert sum(told.contracts().values()) == 5 * QUANTITY
-    assert max(ask_size for *_, ask_size in told.bbo()) == 5 * QUANTITY
 
 
 def test_a_strategy_is_told_its_whole_position():

@@ -51,6 +51,14 @@ def test_a_server_that_cannot_open_its_files_or_its_log(tmp_path, caplog):
             assert client.call("get", "kept") == b"1"
 
 
+def test_a_write_that_only_partly_fits_is_explained(tmp_path, size_limit):
+    size_limit.write_text("1")
+    with EmbeddedServer(tmp_path / "data") as server:
+        with pytest.raises(OnparityError, match="cannot reach"):
+            Server(server.url).call("set", "filler", bytes(4096))
+        assert "a file has reached a size limit" in server.why_it_ended()
+
+
 def test_the_log_is_kept_beside_the_data(tmp_path):
     with EmbeddedServer(tmp_path):
         log = tmp_path / "server.log"

@@ -81,15 +81,23 @@ class Lookout:
         together, name = self._clients[number].pipeline(transaction=False), self._address.primary
         # In this order, a replica that has just been promoted comes with word of the failover.
         together.sentinel_slaves(name).sentinel_master(name).sentinel_sentinels(name)
-        replicas, primary, others = together.execute()
-        heard = sum(int(each["last-ok-ping-reply"]) < PEER_SILENCE_MS for each in others)
+        replicas, primary, others = together.execute(raise_on_error=False)
+        for reply in (replicas, primary):
+            if isinstance(reply, Exception):
+                raise reply
         view = SentinelView(
             tuple(map(_known_replica, replicas)),
             unannounced=max(int(primary["num-slaves"]) - len(replicas), 0),
-            has_majority=2 * (heard + 1) > len(others) + 1,
+            has_majority=not isinstance(others, Exception) and _is_majority(others),
         )
         url = self._address.at(primary["ip"], primary["port"]).url()
         return Primary(int(primary["config-epoch"]), url, "failover" in primary["flags"], (view,))
+
+
+def _is_majority(others: list[dict[str, Any]]) -> bool:
+    """Whether a sentinel and those of the others that answer it are most of them."""
+    heard = sum(int(each["last-ok-ping-reply"]) < PEER_SILENCE_MS for each in others)
+    return 2 * (heard + 1) > len(others) + 1
 
 
 def _known_replica(state: dict[str, Any]) -> KnownReplica:
