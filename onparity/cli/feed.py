@@ -41,7 +41,7 @@ def feed(
     """Send files, or - for a live standard input, to a running exchange.
 
     If it is cut off, run it again: it goes on where it stopped and repeats nothing. It waits
-    while the services are far behind.
+    while the services are far behind, unless it has only cancels and kills to send.
     """
     from onparity.jobs.feed import send
 
@@ -52,6 +52,8 @@ def feed(
     fed = send(exchange, inputs, settings, _told(reading), speed=speed, again=again, more=more)
     print(f"Sent {fed.sent:,} of {fed.read:,} events; {fed.malformed:,} malformed.")
     print(inputs.account)
+    if fed.misnamed:
+        raise InputError(f"{fed.misnamed:,} of the events named no member, and did nothing")
     if fed.malformed >= fed.read:
         raise InputError("none of the input could be used")
 

@@ -12,7 +12,7 @@ from onparity_core.membership import logins
 from onparity_core.membership.file import changing, read_logins
 from onparity_core.membership.logins import RIGHTS, Login
 from onparity_core.protocol.declaring import Right
-from onparity_core.values.errors import InputError, shown
+from onparity_core.values.errors import InputError, near, shown
 
 
 def _limit(help: str, default: int) -> Any:
@@ -40,13 +40,18 @@ def members(
     ] = None,
     streams: Annotated[int | None, _limit("Open at once.", logins.STREAMS)] = None,
     as_json: AsJson = False,
+    pull_quotes: Annotated[
+        bool, Option("--pull-quotes", help="Cancel the member's quotes when it is removed.")
+    ] = False,
 ) -> None:
     """Add, list or remove members' logins, or rotate one's token.
 
     add and rotate print the new token. The file keeps only its hash, so it is shown this once.
     """
-    if action != "add" and any((may, firm, rate, requests, streams)):
-        raise InputError("--may, --firm, --rate, --requests and --streams are for add")
+    if action != "add" and any((may, firm, rate, requests, streams, pull_quotes)):
+        raise InputError(
+            "--may, --firm, --rate, --requests, --streams and --pull-quotes are for add"
+        )
     if (action == "list") == bool(name):
         raise InputError(f"{action} takes {'no' if name else 'a'} NAME")
     if action == "list":
@@ -58,7 +63,10 @@ def members(
             who = _name(name), _name(name if firm is None else firm), _rights(may or "")
             limits = {"rate": rate, "requests": requests, "streams": streams}
             given = {limit: value for limit, value in limits.items() if value}
-            found.append(replace(Login(*who, logins.hash_of(token)), **given))
+            login = Login(*who, logins.hash_of(token), pull_quotes=pull_quotes)
+            if pull_quotes and not login.has("quotes"):
+                raise InputError("--pull-quotes is for a login that may send quotes")
+            found.append(replace(login, **given))
         elif action == "rotate":
             place = _place(found, name)
             found[place] = replace(found[place], token_sha256=logins.hash_of(token))
@@ -85,7 +93,9 @@ def _place(found: list[Login], name: str) -> int:
     for place, login in enumerate(found):
         if login.name == name:
             return place
-    raise InputError(f"there is no login {shown(name)}")
+    guess = near(name, (login.name for login in found))
+    hint = f"; did you mean {guess}?" if guess else ""
+    raise InputError(f"there is no login {shown(name)}{hint}")
 
 
 def _list(found: list[Login], as_json: bool) -> None:
@@ -95,7 +105,9 @@ def _list(found: list[Login], as_json: bool) -> None:
         for row in rows:
             print(json.dumps(row))
         return
-    table = [columns, *([*map(str, (r | {"may": ",".join(r["may"])}).values())] for r in rows)]
+    for row in rows:
+        row |= {"may": ",".join(row["may"]), "pull_quotes": "yes" if row["pull_quotes"] else "no"}
+    table = [columns, *([*map(str, row.values())] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*table)]
     for line in table:
         print("  ".join(map(str.ljust, line, widths)).rstrip())

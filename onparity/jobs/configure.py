@@ -1,5 +1,6 @@
 """Changes the settings of a running exchange."""
 
+from onparity.live.member_names import check_change
 from onparity_core.parsing.settings_file import differences
 from onparity_core.protocol.events import Configure
 from onparity_core.protocol.packing.objects import pack
@@ -11,6 +12,7 @@ from onparity_core.values.errors import InputError
 
 def change_settings(exchange: Exchange, new: Settings) -> list[str]:
     """Gives a line for each setting that differs. If it is cut short, it can be run again."""
+    check_change(exchange, exchange.settings(), new)
     old = exchange.settings() or exchange.agree_on(new)
     changes = differences(old, new)
     if fixed := [change for change in changes if change.startswith(("home:", "effective_date:"))]:

@@ -12,6 +12,7 @@ import msgspec
 
 from onparity.jobs.inputs import Inputs
 from onparity.live.feeder import Feeder, paced
+from onparity.live.member_names import FedNames
 from onparity.readers.sources.source import files_in
 from onparity_core.protocol.events import EndOfInput, Reject
 from onparity_core.protocol.packing.objects import pack
@@ -30,6 +31,8 @@ class Fed(NamedTuple):
     sent: int
     """Fewer than were read, if an earlier feed sent the others."""
     malformed: int
+    misnamed: int
+    """Those of the malformed that name somebody who is no member."""
 
 
 def send(
@@ -43,7 +46,7 @@ def send(
     more: bool,
 ) -> Fed:
     """`told` is the flags for reading: the same files, read in another way, are another feed."""
-    malformed = 0
+    malformed, names = 0, FedNames(exchange, settings)
     with ExitStack() as stack:
         events = inputs.with_flow(inputs.read(settings, stack), settings)
         feeder = Feeder(exchange, (not again and _digest(inputs, told, settings)) or token_hex(16))
@@ -51,7 +54,8 @@ def send(
             stack.enter_context(exchange.recording())
         if feeder.resumed_at:
             log.info("%s events of this feed were sent before", f"{feeder.resumed_at:,}")
-        for batch in inputs.watch(paced(events, speed, feeder.resumed_at) if speed else events):
+        due = paced(events, speed, feeder.resumed_at) if speed else events
+        for batch in map(names.checked, inputs.watch(due)):
             feeder.send(batch)
             for reject in [event for event in batch.messages if isinstance(event, Reject)]:
                 malformed += 1
@@ -62,7 +66,7 @@ def send(
     read = feeder.position
     if not more:
         feeder.send(pack([EndOfInput()]))
-    return Fed(read, max(read - feeder.resumed_at, 0), malformed)
+    return Fed(read, max(read - feeder.resumed_at, 0), malformed, names.refused)
 
 
 def _digest(inputs: Inputs, told: Mapping[str, object], settings: Settings) -> str | None:

@@ -4,13 +4,26 @@ import logging
 import time
 from collections.abc import Callable, Iterable, Iterator
 
-from onparity_core.protocol.events import Event
+from onparity_core.membership.reducing import reducing_cost
+from onparity_core.protocol.events import (
+    EndOfInput,
+    Event,
+    Kill,
+    MassCancel,
+    Message,
+    Reject,
+    Replace,
+    Sent,
+)
 from onparity_core.protocol.packing.cutting import cut
 from onparity_core.protocol.packing.layout import Batch
-from onparity_core.protocol.packing.objects import pack, unpack
+from onparity_core.protocol.packing.objects import message_in, pack, unpack
+from onparity_core.protocol.packing.reader import Reader
+from onparity_core.protocol.packing.rows import Names
 from onparity_core.protocol.routing import figures_apart, split
-from onparity_core.streams import intake
+from onparity_core.streams import intake, scripts
 from onparity_core.streams.exchange import Exchange
+from onparity_core.streams.scripts import Script
 from onparity_core.values import mistyped_dates
 from onparity_core.values.errors import DataLostError, OnparityError
 from onparity_core.values.times import SECOND
@@ -21,6 +34,8 @@ CHECK_EVERY_EVENTS = 10_000
 UNARCHIVED_EVENTS = 1_000_000
 """Records stay in Redis until they are archived, so a feed waits rather than fill it."""
 PATIENCE_BEFORE_NOTICE_S = 3
+REDUCING_EVENTS = 100_000
+"""So many in a row that only reduce risk go on past a backlog and a full server."""
 
 
 class Feeder:
@@ -44,17 +59,31 @@ class Feeder:
         self.resumed_at = max(self._positions)
         self.position = 0
         self._unchecked = CHECK_EVERY_EVENTS
+        self._reducing = 0
 
     def send(self, batch: Batch) -> None:
         for run in figures_apart(batch, len(self._positions)):
-            self._send(run)
+            reducing = _reducing_start(run) if self._reducing < REDUCING_EVENTS else []
+            if len(reducing) == len(run):
+                self._send(run, reduces=True)
+            elif any(isinstance(event, Kill | MassCancel) for event in reducing):
+                # Lines of a pipe that come together are one batch, and the rest may have to wait.
+                start, rest = cut(run, [len(reducing)])
+                self._send(start, reduces=True)
+                self._send(rest, reduces=False)
+            else:
+                self._send(run, reduces=False)
 
-    def _send(self, batch: Batch) -> None:
+    def _send(self, batch: Batch, reduces: bool) -> None:
         start, self.position = self.position, self.position + len(batch)
         if self.position <= min(self._positions):
             return
-        if self._unchecked >= CHECK_EVERY_EVENTS:
-            self._wait_for_room()
+        if reduces:
+            self._reducing, script = self._reducing + len(batch), scripts.APPEND_WHEN_FULL
+        else:
+            self._reducing, script = 0, scripts.APPEND
+            if self._unchecked >= CHECK_EVERY_EVENTS:
+                self._wait_for_room()
         self._unchecked += len(batch)
         shares = split(batch, len(self._positions))
         for partition, sent in enumerate(self._positions):
@@ -62,11 +91,11 @@ class Feeder:
                 continue
             unsent = shares if sent <= start else split(cut(batch, [sent - start])[1], len(shares))
             if len(unsent[partition]):
-                self._append(partition, unsent[partition])
+                self._append(partition, unsent[partition], script)
 
-    def _append(self, partition: int, events: Batch) -> None:
+    def _append(self, partition: int, events: Batch, script: Script) -> None:
         span = self._positions[partition], self.position
-        stored = intake.append(self._exchange, partition, events, self._name, span)
+        stored = intake.append(self._exchange, partition, events, self._name, span, script)
         if stored < span[0]:
             raise DataLostError(
                 f"Redis has lost events that it had taken: it has {stored:,} of {span[0]:,}. "
@@ -91,6 +120,23 @@ class Feeder:
         if self._exchange.unarchived() >= UNARCHIVED_EVENTS:
             return f"the archive, which is {UNARCHIVED_EVENTS} events behind"
         return ""
+
+
+def _reducing_start(batch: Batch) -> list[Message]:
+    """Its events up to the first that could add risk.
+
+    A `replace` counts as one: held to lowering its order, it could differ from a replay.
+    """
+    reader, found = Reader(Names()), list[Message]()
+    reader.open(batch)
+    while reader.next():
+        sent = message_in(reader)
+        event = sent.event if isinstance(sent, Sent) and sent.event else sent
+        is_harmless = isinstance(event, EndOfInput | Reject)
+        if isinstance(event, Replace) or not (is_harmless or reducing_cost(event)):
+            break
+        found.append(event)
+    return found
 
 
 def paced(batches: Iterable[Batch], speed: float, skip: int = 0) -> Iterator[Batch]:

@@ -10,6 +10,8 @@ from urllib.parse import quote
 import httpx
 import msgspec
 
+from onparity_core.membership.reducing import reducing_cost
+from onparity_core.parsing.json_lines import parse_json
 from onparity_core.protocol import records
 from onparity_core.protocol.events import Message, Reject
 from onparity_core.protocol.words import Basis, NoticeKind, PartyKind, Rejected, Role
@@ -64,20 +66,29 @@ class GatewayClient:
         return self._checked(self._request("GET", path))
 
     def post(self, events: list[Json]) -> None:
-        self._checked(self._request("POST", "/events", msgspec.json.encode(events)))
+        """If the exchange has no room for them, those that reduce risk go ahead of the rest."""
+        answer = self._ask("POST", "/events", msgspec.json.encode(events))
+        if answer.status_code != 429:
+            self._checked(answer)
+            return
+        for some in filter(None, _urgent_and_rest(events)):
+            self._checked(self._request("POST", "/events", msgspec.json.encode(some)))
 
     def _request(self, method: str, path: str, body: bytes | None = None) -> httpx.Response:
         """After a 429 nothing was taken, so it is safe to ask again. After silence it is not."""
         deadline = time.monotonic() + PATIENCE_S
         while True:
-            try:
-                answer = self._client.request(method, path, content=body)
-            except httpx.HTTPError as error:
-                caveat = "; its last actions may or may not have arrived" if body else ""
-                raise OnparityError(f"no answer from {self._url}: {error}{caveat}") from None
+            answer = self._ask(method, path, body)
             if answer.status_code != 429 or time.monotonic() > deadline:
                 return answer
             time.sleep(0.1)
+
+    def _ask(self, method: str, path: str, body: bytes | None) -> httpx.Response:
+        try:
+            return self._client.request(method, path, content=body)
+        except httpx.HTTPError as error:
+            caveat = "; its last actions may or may not have arrived" if body else ""
+            raise OnparityError(f"no answer from {self._url}: {error}{caveat}") from None
 
     def _checked(self, answer: httpx.Response) -> httpx.Response:
         is_ours = "json" in answer.headers.get("content-type", "")
@@ -154,6 +165,35 @@ class GatewayClient:
                     yield
         except httpx.HTTPError:
             return
+
+
+def _urgent_and_rest(events: list[Json]) -> tuple[list[Json], list[Json]]:
+    """What can go at once, and what must follow so that the end is the same as in their order.
+
+    A cancel stays behind its own order. What could take out something that it overtakes is sent
+    ahead, and again in its place.
+    """
+    urgent: list[Json] = []
+    rest: list[Json] = []
+    unsent_orders: set[object] = set()
+    for event in events:
+        if not _reduces_risk(event):
+            rest.append(event)
+            if event["type"] != "replace":
+                unsent_orders.add(event.get("id"))
+        elif event["type"] == "cancel":
+            (rest if event["id"] in unsent_orders else urgent).append(event)
+        else:
+            urgent.append(event)
+            if rest and event["type"] != "kill":
+                rest.append(event)
+    return urgent, rest
+
+
+def _reduces_risk(fields: Json) -> bool:
+    """A `replace` may raise its order, which only the book can tell."""
+    event = parse_json(msgspec.json.encode({"ts": time.time_ns()} | fields), 0, "action")
+    return fields["type"] != "replace" and reducing_cost(event) is not None
 
 
 def _records(page: Json) -> Iterator[Message]:

@@ -78,10 +78,11 @@ class Access:
         if route.opt.get("public"):
             return
         writes, login = route.opt.get("writes"), self.login_of(connection)
-        if login:
+        if login is None:
+            if self.roster or not (self.has_token if writes else self.may_read)(connection):
+                raise unknown_token()
+        elif not route.opt.get("charges_itself"):
             self.rates.charge(login, "posts" if writes else "reads")
-        elif self.roster or not (self.has_token if writes else self.may_read)(connection):
-            raise unknown_token()
         connection.state.viewer = Viewer(login)
 
 

@@ -11,17 +11,20 @@ from concurrent.futures import ThreadPoolExecutor
 from litestar.di import NamedDependency
 
 from onparity_core.machine.base import Machine
-from onparity_core.membership.agreement import Agreements
 from onparity_core.streams.diagnosis import Diagnosis, Examiner
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.layout import READS
+from onparity_core.streams.member_record import MemberRecord
 from onparity_core.streams.metrics import Status
 from onparity_core.values.errors import OnparityError
 from onparity_gateway.access import Access
 from onparity_gateway.clock import LiveClock
 from onparity_gateway.history import History
 from onparity_gateway.latest import Latest
+from onparity_gateway.login_changes import LoginChanges
 from onparity_gateway.mirrors import Mirrors
+from onparity_gateway.numbering import Numbering
+from onparity_gateway.proposals import Proposals
 from onparity_gateway.records import Recent
 
 log = logging.getLogger("onparity")
@@ -42,17 +45,21 @@ class GatewayContext:
         self.listeners: Counter[str] = Counter()
         """Open streams, by login."""
         self.is_stopping = False
-        self.agreements = Agreements(access.roster) if access.roster else None
+        self.numbering, roster = Numbering(), access.roster
+        self.proposals = Proposals(exchange, roster, self.mirrors) if roster else None
+        self.logins = LoginChanges(exchange, roster, self.clock.now) if roster else None
         self._examiner, self._examining = Examiner(exchange), ThreadPoolExecutor(16)
 
     def start(self) -> None:
-        for task in (self.clock.tick, self._follow, lambda: 0 if self.history.catch_up() else 1):
+        tasks = [self.clock.tick, self._follow, lambda: 0 if self.history.catch_up() else 1]
+        if self.logins and self.proposals:
+            tasks += self.logins.follow, self.proposals.follow
+        else:
+            MemberRecord(self.exchange).end_use()
+        for task in tasks:
             threading.Thread(target=_repeat, args=[task], daemon=True).start()
 
     def _follow(self) -> float:
-        if self.access.roster:
-            # So that a broken members file is told of at once, and not at the next request.
-            self.access.roster.refresh()
         return 0 if self.recent.catch_up() else FOLLOW_EVERY_S
 
     async def diagnose(self) -> Diagnosis:

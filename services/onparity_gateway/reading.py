@@ -15,7 +15,7 @@ from onparity_core.streams.metrics import registry_of
 from onparity_core.values.errors import BadValueError
 from onparity_core.values.symbols import class_of, parse_symbol, parse_upper
 from onparity_core.values.times import format_time
-from onparity_gateway import latest, lookups, shapes
+from onparity_gateway import latest, lookups, proposing, shapes
 from onparity_gateway.access import AsViewer
 from onparity_gateway.context import InContext
 from onparity_gateway.queries import Limit, OfClass
@@ -158,5 +158,6 @@ async def metrics(context: InContext) -> Response[str]:
 ROUTES = [
     *(nbbo, book, series, wheel, held, announced, flags, reviews),
     *lookups.ROUTES,
+    *proposing.ROUTES,
     *(notices, rejects, overview, health, metrics),
 ]

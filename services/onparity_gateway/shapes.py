@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from msgspec import Struct, field
 
+from onparity_core.membership import agreement
 from onparity_core.protocol import records, views
-from onparity_core.protocol.events import Message, Reject
+from onparity_core.protocol.events import GIVEN_FIELDS, Message, Reject
 from onparity_core.protocol.packing.earlier import with_states
 from onparity_core.protocol.views import price_or_none
 from onparity_core.protocol.words import OrderState
@@ -34,6 +35,17 @@ class Receipt(Struct, omit_defaults=True):
     rejected: list[Rejected]
     waiting: int = 0
     """Acts that are not sent until a second official posts the same. Left out if none."""
+    unnumbered: int = 0
+    """Events taken past a limit without their numbers, which stay unused. Left out if none."""
+
+
+class Proposal(Struct):
+    """An act that waits for a second official, who agrees by posting its `event`."""
+
+    id: str
+    by: str
+    seconds_left: int
+    event: dict[str, str | bool]
 
 
 class Caller(Struct):
@@ -163,6 +175,17 @@ def notice(n: records.Notice) -> Notice:
 def rejected(reject: Reject) -> Rejected:
     ts = format_time(reject.ts) if reject.ts else None
     return Rejected(reject.seq, reject.reason, reject.detail, ts, reject.member, reject.order)
+
+
+def proposal(waiting: agreement.Proposal, now: float) -> Proposal:
+    kind = waiting.act.declared.name
+    event: dict[str, str | bool] = {"type": kind}
+    for given in GIVEN_FIELDS[kind]:
+        value = getattr(waiting.act, given.attribute)
+        if given.name != "by" and value not in (None, ""):
+            text = format_price(value) if given.kind == "limit" else str(value)
+            event[given.name] = value if isinstance(value, bool) else text
+    return Proposal(waiting.id, waiting.official.name, max(int(waiting.lapses_at - now), 0), event)
 
 
 def by_topic(batch: Sequence[Message]) -> dict[str, list[object]]:

@@ -16,7 +16,7 @@ _REFUSALS = {
     "403": "The token does not allow this, or the request came from another site",
     "404": "Nothing is known of it",
     "413": "The body is too large",
-    "429": "The exchange is behind, or the login is over a limit: try again later",
+    "429": "The exchange is behind, or the login is over a limit. Nothing was taken",
     "503": "Redis cannot be reached",
 }
 

@@ -2,6 +2,7 @@
 
 import subprocess
 
+import httpx
 import pytest
 from playwright.sync_api import expect
 
@@ -9,7 +10,7 @@ from onparity.live.child import free_port
 from tests.browser import needs_chromium, page_at
 from tests.commands import started
 from tests.fix.wire import Peer
-from tests.gateway.test_logins import Floor
+from tests.gateway.test_logins import Floor, bearer
 
 pytestmark = [needs_chromium, pytest.mark.slow]
 expect.set_options(timeout=20_000)
@@ -19,6 +20,7 @@ def test_fix_sessions_are_counted_and_only_an_official_is_offered_the_kill_switc
     floor = Floor(tmp_path)
     floor.add("ALPHA", "orders")
     floor.add("desk", "official")
+    floor.add("chair", "official")
     options = "--members", floor.file, "--port", 0, "--fix-port", 0, "--redis-port", free_port()
     with started("up", *options, stdout=subprocess.PIPE) as up:
         told = dict(up.stdout.readline().split() for _ in range(4))
@@ -30,6 +32,9 @@ def test_fix_sessions_are_counted_and_only_an_official_is_offered_the_kill_switc
             expect(page.locator("#fix")).to_have_text("FIX sessions: 0")
 
             page.click("[data-act=kill]")
+            page.fill("[name=member]", "alpha")
+            page.click("#send")
+            expect(page.locator("#problem")).to_contain_text("did you mean ALPHA?")
             page.fill("[name=member]", "ALPHA")
             page.click("#send")
             expect(page.locator("#outcome")).to_contain_text("is pulled, by desk")
@@ -45,3 +50,12 @@ def test_fix_sessions_are_counted_and_only_an_official_is_offered_the_kill_switc
             page.click("#send")
             expect(page.locator("#outcome")).to_contain_text("is lifted, by desk")
             expect(page.locator("#flags li")).to_have_count(0)
+
+            halt = {"type": "engage", "feature": "trading", "on": False}
+            events = f"{told['Gateway:']}/events"
+            httpx.post(events, json=halt, headers=bearer("chair"), trust_env=False)
+            expect(page.locator("#flags li")).to_have_count(1)
+            page.click("[data-act=open]")
+            page.click("#send")
+            expect(page.locator("#outcome")).to_contain_text("Not done yet: a second official")
+            expect(page.locator("#flags li")).to_have_count(1)

@@ -108,6 +108,7 @@ def floor(tmp_path_factory):
     for right in RIGHTS:
         floor.add(right, right)
     floor.add("SECRET", "orders", "quotes")
+    floor.add("OTHER", "orders")
     floor.add("SECRET-copy", "drop_copy", firm="SECRET")
     floor.add("SECRET-one", "official")
     floor.add("SECRET-two", "official")
@@ -249,6 +250,7 @@ def secrets(floor):
 
 
 PARAMETERS = {"{symbol:path}": series("HID"), "{name:path}": "HID", "{order:path}": "SECRET-held"}
+PARAMETERS["{proposal:str}"] = "none"
 NAMING = {"book", "wheel", "orders", "held", "announced", "trades", "notices", "rejects", "stream"}
 
 
@@ -277,6 +279,10 @@ def test_every_right_against_every_route(floor, secrets, template):
         assert is_refused == (name not in ("health", "metrics"))
         if name == "events":
             floor.post(login, status=403 if "copy" in login else 400)
+            continue
+        if name == "proposals":
+            status = floor.client.request(method, path, headers=bearer(login)).status_code
+            assert status == ({"GET": 200, "DELETE": 404}[method] if login == "official" else 403)
             continue
         if name == "stream":
             text = streamed(floor, login, secrets)
@@ -329,7 +335,7 @@ def test_ids_and_senders_are_each_members_own_and_a_refused_request_sends_nothin
         floor.first("orders", "/rejects", order="same", reason=reason)
     assert len(floor.order("SECRET", "same", "resting")["steps"]) == 2
     assert floor.get("official", "/orders/never").status_code == 404
-    many = [cancel | {"source": f"s{n}", "seq": 1} for n in range(100)]
+    many = [order(own, n, "buy", 1, 1, source=f"s{n}", seq=1) for n in range(100)]
     assert "100 sources" in floor.post("orders", *many, status=403).text
 
 
@@ -362,8 +368,9 @@ def test_a_login_is_held_to_its_rates_and_others_are_not(floor):
     floor.add("slow", "orders", rate=1, requests=2, streams=1)
     cancel = {"type": "cancel", "symbol": ALL, "id": "none"}
     floor.post("slow", *[cancel] * 30)
-    assert 20 < int(floor.post("slow", cancel, status=429).headers["Retry-After"]) <= 29
-    floor.post("orders", cancel)
+    new = order(ALL, "new", "buy", 1, 1)
+    assert 20 < int(floor.post("slow", new, status=429).headers["Retry-After"]) <= 29
+    floor.post("orders", new)
     with floor.stream("slow") as first:
         lines = first.iter_lines()
         next(lines)

@@ -2,6 +2,7 @@
 
 const EXCLUDING = { opra_delay: "OPRA delay", systems: "Systems problem", fast_market: "Fast market" };
 const RESTORING = { phone: "Confirmed by phone", surveillance: "Seen by surveillance", message: "Message from the market" };
+const ENDS_HALT = "This also ends a halt there. With logins, that takes the chair, or a second official who sends the same.";
 const by = (hint = "chair, designee, or two floor officials with a comma between") => ({ name: "by", label: "Decided by", hint });
 const scopes = ({ optionClass, symbol }) => ({
   ...(optionClass && { class: `In ${optionClass}` }), ...(symbol && { symbol: `In ${symbol}` }), all: "Everywhere",
@@ -49,6 +50,7 @@ export const ACTS = {
   preOpen: (_, { optionClass }) => ({
     title: "Stop trading, and gather orders for an opening",
     verb: "Pre-open",
+    note: ENDS_HALT,
     fields: [{ name: "scope", label: "Where", choices: scopes({ optionClass }) }],
     event: (form) => ({ type: "pre_open", class: form.scope === "all" ? "" : optionClass }),
     notices: ["pre_open"],
@@ -57,6 +59,7 @@ export const ACTS = {
   open: (_, { optionClass, symbol }) => ({
     title: "Open trading",
     verb: "Open",
+    note: ENDS_HALT,
     fields: [
       { name: "scope", label: "Where", choices: scopes({ optionClass, symbol }) },
       { name: "reference", label: "Reference", optional: true, hint: "For one series: of equally good prices, the nearest to this" },

@@ -74,7 +74,8 @@ def write_private(path: Path, text: str) -> None:
 
 
 def _table(login: Login) -> str:
-    fields = msgspec.structs.asdict(login).items()
+    """A setting that is off is left out, so that a gateway which predates it reads the file."""
+    fields = [field for field in msgspec.structs.asdict(login).items() if field[1] is not False]
     return "\n[[login]]\n" + "".join(f"{name} = {json.dumps(value)}\n" for name, value in fields)
 
 

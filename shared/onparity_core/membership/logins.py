@@ -31,6 +31,8 @@ class Login(Struct, frozen=True, forbid_unknown_fields=True):
     rate: _AboveZero = EVENTS_A_SECOND
     requests: _AboveZero = REQUESTS_A_SECOND
     streams: _AboveZero = STREAMS
+    pull_quotes: bool = False
+    """Whether its member's quotes are cancelled when it is removed."""
 
     def has(self, *rights: Right) -> bool:
         """Any of them."""

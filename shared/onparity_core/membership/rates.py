@@ -44,12 +44,19 @@ class Rates:
 
     def charge(self, login: Login, cost: Cost, count: int = 1) -> None:
         """A batch may overdraw, and is paid off before the next. A refusal costs nothing."""
+        self._take(login, cost, count, may_refuse=True)
+
+    def owe(self, login: Login, cost: Cost, count: int) -> None:
+        """Charges for work that is done already."""
+        self._take(login, cost, count, may_refuse=False)
+
+    def _take(self, login: Login, cost: Cost, count: int, may_refuse: bool) -> None:
         rate = _rate_of(login, cost)
         with self._lock:
             now, most = self._clock(), rate * SAVED_UP_S
             balance, since = self._balances.get((login.name, cost), (most, now))
             balance = min(most, balance + (now - since) * rate)
-            if balance < 1:
+            if balance < 1 and may_refuse:
                 wait_s = math.ceil((1 - balance) / rate)
                 raise TooFastError(f"{login.name} is limited to {rate:,} {cost} a second", wait_s)
             self._balances[login.name, cost] = balance - count, now

@@ -17,6 +17,7 @@ class Roster:
     def __init__(self, path: Path) -> None:
         self._path, self._lock = path, threading.Lock()
         self._by_hash: dict[str, Login] = {}
+        self._logins: tuple[Login, ...] | None = None
         self._read: tuple[int, ...] | None = None
 
     def login_with(self, token: str) -> Login | None:
@@ -34,11 +35,10 @@ class Roster:
         self.refresh()
         return {login.name: login for login in self._by_hash.values()}
 
-    def firm_of(self, name: str) -> str | None:
-        """If the name is only a login's, the member that it acts for."""
-        logins = self.by_name()
-        is_member = any(login.member == name for login in logins.values())
-        return None if is_member or name not in logins else logins[name].member
+    def logins(self) -> tuple[Login, ...] | None:
+        """The same object until the file changes. None if it has never made sense."""
+        self.refresh()
+        return self._logins
 
     def refresh(self) -> None:
         with self._lock:
@@ -47,7 +47,8 @@ class Roster:
                 return
             self._read = version
             try:
-                self._by_hash = {each.token_sha256: each for each in read_logins(self._path)}
+                self._logins = tuple(read_logins(self._path))
+                self._by_hash = {each.token_sha256: each for each in self._logins}
             except InputError as error:
                 log.warning("%s; the %d logins last read still hold", error, len(self._by_hash))
 

@@ -22,6 +22,10 @@ class DataLostError(OnparityError):
     exit_status = 3
 
 
+class FullError(OnparityError):
+    """Redis is at its `maxmemory`, and did not take the write."""
+
+
 class OnparityWarning(UserWarning):
     """The work was done, but not all of it as the caller may think."""
 
@@ -39,3 +43,10 @@ def shown(value: object) -> str:
 def nearest(word: object, valid: Iterable[str]) -> str:
     """The valid word that a mistyped one most resembles."""
     return get_close_matches(str(word)[:100].lower(), list(valid), n=1, cutoff=0)[0]
+
+
+def near(name: str, valid: Iterable[str]) -> str | None:
+    """The valid name that a mistyped one closely resembles, whatever its capitals, if any does."""
+    by_folded = {each.casefold(): each for each in sorted(valid)}
+    found = get_close_matches(name[:100].casefold(), list(by_folded), n=1, cutoff=0.7)
+    return by_folded[found[0]] if found else None
