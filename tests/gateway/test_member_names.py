@@ -79,12 +79,14 @@ def test_a_member_is_offered_no_name(floor):
     floor.post("ALPHA", naming("BETA")[-1])
 
 
+@pytest.mark.slow
 def test_a_member_stays_known_without_a_login_even_to_another_gateway(floor, server):
     members("remove", "ALPHA", floor.file)
     with gateway_on(server, floor.folder) as other:
         assert other.post("chair", *naming("ALPHA")).json()["rejected"] == []
 
 
+@pytest.mark.slow
 def test_what_stands_in_an_unknown_name_can_be_undone_and_no_more(floor):
     earlier = [naming("KILLED")[0], naming("SIGNED")[3], quote(XYZ, 1, 2, member="QUOTED")]
     intake.send(floor.exchange, parsed([*earlier, order(XYZ, "1", "buy", 1, 1, member="BID")]))

@@ -49,6 +49,7 @@ def test_ending_a_halt_takes_two_and_the_morning_open_one(floor, kind):
     assert floor.read("A", "/proposals") == []
 
 
+@pytest.mark.slow
 def test_an_agreed_open_has_both_names_and_a_halted_series_needs_them_only_for_itself(floor):
     one = {"symbol": series("XYZ")}
     floor.post("chair", HALT | one)
@@ -94,11 +95,13 @@ def test_a_post_that_does_not_reach_redis_neither_uses_nor_makes_a_proposal(floo
     assert not waits(floor, "B", RESTORE)
 
 
+@pytest.mark.slow
 def test_two_officials_can_halt_on_a_full_server(floor):
     floor.redis.config_set("maxmemory", 1)
     assert [waits(floor, name, HALT) for name in "AB"] == [True, False]
 
 
+@pytest.mark.slow
 def test_a_proposal_outlasts_a_snapshot_but_not_input_that_went_unread(floor, monkeypatch):
     monkeypatch.setattr(runner, "SNAPSHOT_EVENTS", 1)
     assert waits(floor, "A", EXCLUDE)

@@ -66,6 +66,7 @@ def test_within_the_limits_a_replace_may_raise_its_order(floor):
     assert not input_of(floor.exchange)[0].must_lower
 
 
+@pytest.mark.slow
 def test_a_refusal_uses_up_no_number(floor):
     floor.post("A", ORDER | {"source": "s", "seq": 1})
     fall_behind(floor.exchange)
@@ -124,6 +125,7 @@ def test_a_refused_post_is_read_no_further_than_its_first_order(floor, monkeypat
     assert "id" in floor.post("A", {"type": "cancel", "symbol": XYZ}, status=400).text
 
 
+@pytest.mark.slow
 def test_a_server_that_fills_in_the_middle_of_a_post_gets_each_event_once(floor, monkeypatch):
     append = intake.append
 

@@ -50,6 +50,7 @@ def test_the_quotes_go_once_at_that_time_though_the_server_is_full(floor):
     assert [level["price"] for level in book["bids"] + book["offers"]] == ["1.50", "1.00", "4.00"]
 
 
+@pytest.mark.slow
 def test_a_removal_while_the_gateway_was_down_or_a_crash_in_the_pull(floor, server, monkeypatch):
     def crash(*_):
         raise OnparityError
@@ -67,6 +68,7 @@ def test_a_removal_while_the_gateway_was_down_or_a_crash_in_the_pull(floor, serv
     assert list(map(len, pulls(floor))) == [2, 2]
 
 
+@pytest.mark.slow
 def test_what_is_no_removal_pulls_nothing(floor, server):
     members("rotate", "desk", floor.file)
     assert pulls(floor) == [[], []]
@@ -82,6 +84,7 @@ def test_what_is_no_removal_pulls_nothing(floor, server):
     assert pulls(floor) == [[], []]
 
 
+@pytest.mark.slow
 def test_the_pull_comes_after_a_post_that_was_under_way(floor):
     with floor.context.logins.posting(read_logins(floor.file)[0]):
         members("remove", "desk", floor.file)

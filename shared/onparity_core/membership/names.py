@@ -50,7 +50,10 @@ class KnownMembers:
         return name in self._names
 
     def check(
-        self, sent: Message, undoes: Callable[[Message], bool], sender: Login | None = None
+        self,
+        sent: Message,
+        undoes: Callable[[Message], bool] = lambda _: False,
+        sender: Login | None = None,
     ) -> None:
         """An unknown `member` passes if the event `undoes` something that stands in its name."""
         event = sent.event if isinstance(sent, Sent) and sent.event else sent
