@@ -4,7 +4,6 @@ import logging
 import time
 from collections.abc import Callable, Iterable, Iterator
 
-from onparity_core.membership.reducing import reducing_cost
 from onparity_core.protocol.events import (
     EndOfInput,
     Event,
@@ -12,7 +11,6 @@ from onparity_core.protocol.events import (
     MassCancel,
     Message,
     Reject,
-    Replace,
     Sent,
 )
 from onparity_core.protocol.packing.cutting import cut
@@ -20,6 +18,7 @@ from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import message_in, pack, unpack
 from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import Names
+from onparity_core.protocol.reducing import only_reduces_risk
 from onparity_core.protocol.routing import figures_apart, split
 from onparity_core.streams import intake, scripts
 from onparity_core.streams.exchange import Exchange
@@ -132,8 +131,7 @@ def _reducing_start(batch: Batch) -> list[Message]:
     while reader.next():
         sent = message_in(reader)
         event = sent.event if isinstance(sent, Sent) and sent.event else sent
-        is_harmless = isinstance(event, EndOfInput | Reject)
-        if isinstance(event, Replace) or not (is_harmless or reducing_cost(event)):
+        if not (only_reduces_risk(event) or isinstance(event, EndOfInput | Reject)):
             break
         found.append(event)
     return found

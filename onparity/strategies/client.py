@@ -10,10 +10,10 @@ from urllib.parse import quote
 import httpx
 import msgspec
 
-from onparity_core.membership.reducing import reducing_cost
 from onparity_core.parsing.json_lines import parse_json
 from onparity_core.protocol import records
 from onparity_core.protocol.events import Message, Reject
+from onparity_core.protocol.reducing import only_reduces_risk
 from onparity_core.protocol.words import Basis, NoticeKind, PartyKind, Rejected, Role
 from onparity_core.values.errors import InputError, OnparityError
 from onparity_core.values.prices import parse_price
@@ -191,9 +191,8 @@ def _urgent_and_rest(events: list[Json]) -> tuple[list[Json], list[Json]]:
 
 
 def _reduces_risk(fields: Json) -> bool:
-    """A `replace` may raise its order, which only the book can tell."""
     event = parse_json(msgspec.json.encode({"ts": time.time_ns()} | fields), 0, "action")
-    return fields["type"] != "replace" and reducing_cost(event) is not None
+    return only_reduces_risk(event)
 
 
 def _records(page: Json) -> Iterator[Message]:

@@ -50,6 +50,15 @@ def test_ending_a_halt_takes_two_and_the_morning_open_one(floor, kind):
 
 
 @pytest.mark.slow
+def test_the_exchange_rejects_an_open_that_the_gateway_sent_before_it_knew_of_the_halt(floor):
+    floor.post("chair", HALT | XYZ)
+    assert not waits(floor, "A", {"type": "open"} | XYZ)
+    drain(floor.exchange)
+    assert [each["reason"] for each in floor.read("A", "/rejects")] == ["not_authorised"]
+    assert [each["subject"] for each in floor.read("A", "/flags")] == ["trading"]
+
+
+@pytest.mark.slow
 def test_an_agreed_open_has_both_names_and_a_halted_series_needs_them_only_for_itself(floor):
     one = {"symbol": series("XYZ")}
     floor.post("chair", HALT | one)

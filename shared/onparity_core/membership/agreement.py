@@ -13,6 +13,7 @@ from onparity_core.membership.rates import TooFastError
 from onparity_core.membership.roster import Roster
 from onparity_core.protocol.events import (
     Committee,
+    Direct,
     Engage,
     Input,
     Message,
@@ -21,7 +22,7 @@ from onparity_core.protocol.events import (
     Reliability,
     Sent,
 )
-from onparity_core.rules.committee import has_chair
+from onparity_core.rules.committee import has_authority
 
 AGREE_WITHIN_S = 120
 WAITING_AT_MOST = 10_000
@@ -38,9 +39,8 @@ class Proposal(NamedTuple):
 
 
 def act_in(sent: Message) -> Act | None:
-    """Inside whatever it was wrapped in on its way to the input."""
-    while (inner := getattr(sent, "event", None)) is not None:
-        sent = inner
+    while isinstance(sent, Direct | Sent) and sent.event is not None:
+        sent = sent.event
     return sent if isinstance(sent, Act) else None
 
 
@@ -98,7 +98,7 @@ class Agreements:
 
     def overtake(self, sent: Iterable[Message]) -> None:
         """An act ends the proposals on its subject within its scope, for it or against it."""
-        acts = filter(_has_authority, filter(None, map(act_in, sent)))
+        acts = filter(_is_decided, filter(None, map(act_in, sent)))
         if done := {(_subject_of(act), *_scope_of(act)) for act in acts}:
             self.end(lambda each: not done.isdisjoint(_overtaken_by(each.act)))
 
@@ -119,11 +119,9 @@ def _terms_of(act: Act) -> str:
     return repr(bare)
 
 
-def _has_authority(act: Act) -> bool:
+def _is_decided(act: Act) -> bool:
     """An opening that names nobody comes from a file or a shared token, and ends a halt."""
-    if not act.by:
-        return isinstance(act, Open | PreOpen)
-    return has_chair(act.by) or len({name.casefold() for name in act.by}) > 1
+    return has_authority(act.by) if act.by else isinstance(act, Open | PreOpen)
 
 
 def _subject_of(act: Act) -> str:
