@@ -59,7 +59,7 @@ def serve(
     The first service to start records its settings in Redis. Later ones take those over, and
     refuse to start with others. A second copy of a service stands by.
     """
-    from onparity.live import fix, serving
+    from onparity.live import fix, member_names, serving
     from onparity_core.membership.file import read_logins
     from onparity_core.streams.connection import FOREVER
 
@@ -76,10 +76,13 @@ def serve(
             exchange.check_rights()
         if supervisor:
             exchange.rejoin()
-        elif faces_members and settings is None and partitions is None:
-            exchange.await_settings()
         else:
-            exchange.open(partitions).agree_on(settings)
+            if faces_members and settings is None and partitions is None:
+                exchange.await_settings()
+            exchange.open(partitions)
+            if members and faces_members:
+                member_names.check_at_start(exchange, settings, members)
+            exchange.agree_on(settings)
         # A supervisor's restart is the same instance, and need not wait out its own lease.
         instance = supervisor or secrets.token_hex(8)
         if name == "gateway":

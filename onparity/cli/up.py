@@ -65,6 +65,7 @@ def up(
     from onparity.live.embedded import EmbeddedServer
     from onparity.live.fix import start_fix, tls_from
     from onparity.live.gateway import start_gateway
+    from onparity.live.member_names import check_at_start
     from onparity.live.password import server_password
     from onparity.live.supervisor import Supervisor, kept_running
     from onparity_core.membership.file import read_logins
@@ -87,7 +88,10 @@ def up(
             stack.enter_context(kept_running(embedded))
         exchange = where.connect(wait)
         exchange.check_rights()
-        exchange.open(partitions).agree_on(settings)
+        exchange.open(partitions)
+        if members:
+            check_at_start(exchange, settings, members)
+        exchange.agree_on(settings)
         supervisor = stack.enter_context(Supervisor(exchange))
         supervisor.add_services("--tape-rows", str(tape_rows))
         if out:

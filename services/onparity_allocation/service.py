@@ -336,6 +336,17 @@ class AllocationService(ShowsBooks):
         classes = self._listings.classes.values()
         return [order_of(order) for klass in classes for order in klass.orders_named(order_id)]
 
+    def members(self) -> list[str]:
+        classes = self._listings.classes.values()
+        names = {order.member for klass in classes for order in klass.orders.values()}
+        for series in self._listings.series.values():
+            for book in (series.bids, series.offers):
+                names.update([quote.id for quote in book.quotes if not quote.is_crowd])
+        return sorted(names)
+
+    def is_halted(self, option_class: str, symbol: str) -> bool:
+        return self._state.switches.is_off("trading", option_class, symbol)
+
     def held(self) -> list[views.OrderView]:
         held = [
             order

@@ -15,11 +15,13 @@ from typing import Final
 
 from onparity_core.machine.memory import rare_collections
 from onparity_core.membership.logins import Login
+from onparity_core.membership.names import KnownMembers
 from onparity_core.membership.rates import Rates, TooFastError
 from onparity_core.membership.roster import Roster
 from onparity_core.rules.settings import Settings
 from onparity_core.streams import intake
 from onparity_core.streams.exchange import Exchange
+from onparity_core.streams.member_record import MemberRecord
 from onparity_core.values.errors import shown
 from onparity_core.values.times import SECOND
 from onparity_fix import disconnecting, sharing
@@ -59,6 +61,9 @@ class Acceptor:
         self._reporter = Reporter(store.blotter, store.progress.reports)
         self._rates, self._shares = Rates(), sharing.Shares()
         self._inbound = InboundTranslator(store.blotter, self._reporter, self._rates, settings)
+        self._inbound.known_members = self._known_members
+        self._known: tuple[object, KnownMembers] | None = None
+        """With the logins that it was made from. The chores drop it."""
         self._follower = Follower(exchange, store.progress.places)
         self._selector = selectors.DefaultSelector()
         self._links: list[Link] = []
@@ -173,9 +178,17 @@ class Acceptor:
             "the exchange's memory is full" if self._store.is_full() else behind
         )
         self._inbound.settings = self._exchange.settings() or self._inbound.settings
+        self._known = None
         connected = sum(each.is_on for each in self._sessions.values())
         self.metrics.sessions.set(connected)
         self._store.show_sessions(connected)
+
+    def _known_members(self) -> KnownMembers:
+        logins = self._roster.logins()
+        if self._known is None or self._known[0] is not logins:
+            recorded = MemberRecord(self._exchange).read().members
+            self._known = logins, KnownMembers(self._inbound.settings, recorded, logins or ())
+        return self._known[1]
 
     def _check_logins(self, now: int) -> None:
         """A login whose token was rotated is logged out, and its reports wait for it."""

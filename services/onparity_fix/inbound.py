@@ -6,6 +6,7 @@ from typing import Final, cast, final
 
 from onparity_core.membership import stamping
 from onparity_core.membership.logins import ForbiddenError
+from onparity_core.membership.names import KnownMembers
 from onparity_core.membership.rates import Rates, TooFastError
 from onparity_core.membership.reducing import reducing_cost
 from onparity_core.membership.viewer import Viewer
@@ -61,6 +62,7 @@ class InboundTranslator:
         self.settings = settings
         self.events: list[events.Message] = []
         self.now = self.exchange_time = 0
+        self.known_members: Callable[[], KnownMembers] | None = None
         self.overload = ""
         """Why the exchange takes only what reduces risk, if that is so."""
         self._limit: TooFastError | None = None
@@ -157,6 +159,8 @@ class InboundTranslator:
         )
         fields.update(terms)
         event = cast(events.Order, self._event(session, message, fields))
+        if event.directed_to and self.known_members is not None:
+            self.known_members().check(event, sender=session.numbers.login)
         order = self._new(session, event, event.id, event.side, tags)
         order.seq, order.stop, order.account = event.seq, event.stop or 0, event.account
         order.terms = terms

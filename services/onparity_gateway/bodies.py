@@ -18,7 +18,7 @@ _ANY_TIME = "2026-01-05T15:00:00Z"
 
 def work_in(body: bytes, login: Login | None) -> Work:
     costs = set()
-    texts = map(bytes, writing._split(body.removeprefix(BOM_UTF8)))
+    texts = map(bytes, writing.split(body.removeprefix(BOM_UTF8)))
     for text in filter(bytes.strip, texts):
         try:
             fields = json_object(text)

@@ -4,7 +4,6 @@ import asyncio
 import logging
 import threading
 import time
-from collections import Counter
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 
@@ -38,12 +37,10 @@ class GatewayContext:
         self, exchange: Exchange, services: Mapping[str, type[Machine]], access: Access
     ) -> None:
         self.exchange, self.access = exchange, access
-        self.mirrors, self.recent = Mirrors(exchange, services), Recent(exchange)
+        self.mirrors, self.recent = Mirrors(exchange, services), Recent(exchange, access.roster)
         self.history = History(exchange)
         self.latest = Latest(self.recent, self.history)
         self.clock = LiveClock(exchange, self.recent.announced)
-        self.listeners: Counter[str] = Counter()
-        """Open streams, by login."""
         self.is_stopping = False
         self.numbering, roster = Numbering(), access.roster
         self.proposals = Proposals(exchange, roster, self.mirrors) if roster else None

@@ -18,7 +18,7 @@ from onparity_core.values.times import format_time
 from onparity_gateway import latest, lookups, proposing, shapes
 from onparity_gateway.access import AsViewer
 from onparity_gateway.context import InContext
-from onparity_gateway.queries import Limit, OfClass
+from onparity_gateway.queries import Limit, OfClass, OfMember
 
 T = TypeVar("T")
 
@@ -104,19 +104,19 @@ def reviews(
 
 @get("/notices", sync_to_thread=True, response_headers=[latest.PARTIAL])
 def notices(
-    context: InContext, viewer: AsViewer, limit: Limit = 100
+    context: InContext, viewer: AsViewer, member: OfMember = "", limit: Limit = 100
 ) -> Response[list[shapes.Notice]]:
     """The latest notices, newest first."""
-    found, is_whole = context.latest.seen(records.Notice)
+    found, is_whole = context.latest.seen(records.Notice, viewer, member)
     return latest.answer(list(map(shapes.notice, viewer.records(found)[:limit])), limit, is_whole)
 
 
 @get("/rejects", sync_to_thread=True, response_headers=[latest.PARTIAL])
 def rejects(
-    context: InContext, viewer: AsViewer, limit: Limit = 100
+    context: InContext, viewer: AsViewer, member: OfMember = "", limit: Limit = 100
 ) -> Response[list[shapes.Rejected]]:
     """The latest events that were not used, newest first."""
-    found, is_whole = context.latest.seen(Reject)
+    found, is_whole = context.latest.seen(Reject, viewer, member)
     return latest.answer(list(map(shapes.rejected, viewer.records(found)[:limit])), limit, is_whole)
 
 

@@ -96,7 +96,7 @@ def _read(
         limits.charge("posts")
     if limits.met is None and intake.is_overloaded(context.exchange):
         limits.meet(TooFastError("the services are behind", 1))
-    texts = _split(body.removeprefix(b"\xef\xbb\xbf"))
+    texts = split(body.removeprefix(b"\xef\xbb\xbf"))
     if len(texts) > EVENTS_A_POST:
         raise HTTPException(f"more than {EVENTS_A_POST:,} events", status_code=413)
     if login:
@@ -150,7 +150,7 @@ def _is_control(sent: Input) -> bool:
     return isinstance(event, events.Event) and events.needs_official(event)
 
 
-def _split(body: bytes) -> Sequence[bytes | msgspec.Raw]:
+def split(body: bytes) -> Sequence[bytes | msgspec.Raw]:
     """Lines beyond the most that a post may have are left in one piece."""
     try:
         whole = msgspec.json.decode(body, type=list[msgspec.Raw] | dict[str, msgspec.Raw])

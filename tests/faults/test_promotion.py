@@ -1,16 +1,25 @@
 """Behind sentinels, nothing is acknowledged that the replica which they promote could lack."""
 
 import os
+import re
 import signal
 from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+from litestar.testing import TestClient
 
+from onparity.chain import SERVICES
+from onparity.cli.options import RedisFlags
+from onparity.cli.status import status
+from onparity_core.rules.settings import Settings
 from onparity_core.streams import connection, intake
 from onparity_core.streams.connection import Server
 from onparity_core.streams.exchange import Exchange
 from onparity_core.values.errors import OnparityError
+from onparity_gateway import Access
+from onparity_gateway.app import make_app
+from onparity_gateway.context import GatewayContext
 from tests.commands import eventually
 from tests.faults.test_failover import cut_off
 from tests.faults.topologies import client_at, replica_of, sentinel_of
@@ -31,6 +40,7 @@ class Venue:
             self.await_view(replica, lambda seen: seen["master-link-status"] == "ok")
         self.url = f"redis+sentinel://127.0.0.1:{port}/venue"
         self.exchange = self.connect(30)
+        self.exchange.agree_on(Settings())
         self.acknowledged = []
         assert self.send("FIRST")
 
@@ -63,6 +73,14 @@ class Venue:
             return str(error)
         self.acknowledged.append(order)
         return ""
+
+    def shows(self, words):
+        app = make_app(GatewayContext(self.connect(), SERVICES, Access("token")))
+        health = TestClient(app, base_url="http://127.0.0.1").get("/health")
+        assert health.status_code == 503
+        assert re.search(words, health.json()["problems"][0])
+        with pytest.raises(OnparityError, match=words):
+            status(RedisFlags(self.url))
 
     def cut(self, replica):
         cut_off(self.primary, [replica])
@@ -128,6 +146,7 @@ def test_a_replica_that_is_down_is_waited_for_only_if_it_would_be_preferred_on_i
     assert venue.send("SECOND")
     venue.kill(preferred)
     assert f":{preferred.port} (priority 10), which is down" in venue.refusal("THIRD")
+    venue.shows(f":{preferred.port} .priority 10., which is down")
     venue.sentinel.sentinel_reset("venue")
     assert venue.send("FOURTH")
 
@@ -155,6 +174,7 @@ def test_a_replica_that_the_sentinels_do_not_list_is_refused(venue_of):
     hidden.config_set("replica-announced", "no")
     eventually(lambda: len(venue.sentinel.sentinel_slaves("venue")) == 1)
     assert "set replica-announced to yes" in venue.refusal("SECOND")
+    venue.shows("set replica-announced to yes")
 
 
 @pytest.mark.slow

@@ -175,7 +175,7 @@ class Machine(Names):
 
     def measures(self) -> list[Measure]:
         return [
-            Measure(metric, (str(label),) if label else (), count)
+            Measure(metric, (str(label),) if label else (), float(count))
             for metric, totals in self._totals.items()
             for label, count in totals.by_label.items()
         ] + self.gauges()

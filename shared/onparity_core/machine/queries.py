@@ -45,6 +45,14 @@ class ShowsBooks(Machine):
         """Those with this id, of which each member can have one in each class."""
 
     @abstractmethod
+    def members(self) -> list[str]:
+        """Those who have a live order or a quote."""
+
+    @abstractmethod
+    def is_halted(self, option_class: str, symbol: str) -> bool:
+        """Whether opening this series, this class or, with neither, the floor would end a halt."""
+
+    @abstractmethod
     def held(self) -> list[views.OrderView]: ...
 
     @abstractmethod

@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 from msgspec import DecodeError, Struct, msgpack
 
 from onparity_core.rules.committee import Ruling
+from onparity_core.values.wide_integers import encode_wide
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -30,7 +31,7 @@ class Snapshot(Struct, Generic[T]):
 
     def encode(self, stored_form: Callable[[Any], object]) -> bytes:
         """Compressed, since it is copied several times on its way to Redis, and then kept there."""
-        return zstd.compress(msgpack.encode(self, enc_hook=stored_form), level=1)
+        return zstd.compress(encode_wide(self, stored_form), level=1)
 
 
 def decode_snapshot(encoded: bytes, state_type: Any) -> Snapshot[Any]:
@@ -40,5 +41,5 @@ def decode_snapshot(encoded: bytes, state_type: Any) -> Snapshot[Any]:
             encoded = zstd.decompress(encoded)
         except zstd.ZstdError as error:
             raise DecodeError(str(error)) from None
-    snapshot: Snapshot[Any] = msgpack.decode(encoded, type=Snapshot[state_type])
+    snapshot: Snapshot[Any] = msgpack.decode(encoded, type=Snapshot[state_type], strict=False)
     return snapshot

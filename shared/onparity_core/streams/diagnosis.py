@@ -17,7 +17,7 @@ from onparity_core.streams.exchange import Checkpoints, Exchange
 from onparity_core.streams.fix_hold import FixHold
 from onparity_core.streams.layout import READS, RECORDS
 from onparity_core.streams.metrics import Status
-from onparity_core.streams.nodes import Info
+from onparity_core.streams.nodes import Info, Link, links_of
 from onparity_core.streams.single_flight import SingleFlight
 from onparity_core.values.errors import InputError, OnparityError
 
@@ -59,15 +59,11 @@ class Node(NamedTuple):
 
     @classmethod
     def described(cls, name: str, info: Info) -> "Node":
-        links = [info.get(f"slave{n}", {}) for n in range(info.get("connected_slaves", 0))]
         return cls(
             name,
             info["used_memory"] - info.get("mem_not_counted_for_evict", 0),
             info.get("maxmemory", 0),
-            sum(
-                link.get("state") == "online" and link.get("lag", 0) < REPLICA_SILENCE_S
-                for link in links
-            ),
+            len(_answering(info)),
             info["role"] != "master",
         )
 
@@ -195,6 +191,8 @@ class Examiner:
         for name, key in self._holders().items():
             info = self._ask(self._info, key)
             found.nodes.append(Node.described(name, info))
+            if risk := self._server.promotion_risk(links_of(info), _answering(info)):
+                found.problems.append(Problem(Cause.REPLICAS, risk))
             now = info["server_time_usec"] / 1e6
         found.problems += _node_problems(found)
         for partition, checkpoints in enumerate(found.all_checkpoints):
@@ -248,6 +246,10 @@ class Examiner:
     def _next_entry(self, partition: int, stream: str, after: str) -> Entry | None:
         key = self._exchange.keys(partition)(stream)
         return next(iter(self._ask(self._server.call, "xrange", key, f"({after}", "+", 1)), None)
+
+
+def _answering(info: Info) -> list[Link]:
+    return [link for link in links_of(info) if link.is_online and link.silent_s < REPLICA_SILENCE_S]
 
 
 def _age_s(entry: Entry, now: float) -> float:

@@ -9,9 +9,9 @@ from wsgiref.simple_server import WSGIRequestHandler, make_server
 from wsgiref.types import StartResponse, WSGIEnvironment
 
 from prometheus_client import make_wsgi_app
-from prometheus_client.exposition import ThreadingWSGIServer
 
 from onparity_core.machine.measures import Measure
+from onparity_core.streams.bounded_server import BoundedServer
 from onparity_core.streams.diagnosis import Examiner
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.metrics import Reading, Status, registry_of
@@ -39,7 +39,7 @@ class Endpoint:
     def start(self, host: str, port: int) -> str:
         """Gives the address of the metrics. Port 0 takes a free one."""
 
-        class Server(ThreadingWSGIServer):
+        class Server(BoundedServer):
             address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
 
         try:

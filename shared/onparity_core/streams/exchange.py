@@ -185,7 +185,7 @@ class Exchange:
     def recording(self) -> Iterator[None]:
         """Keeps the exchange from going live until just after the block. A crash takes a day."""
         key = self.keys(0)("recording")
-        self.server.call("set", key, 1, ex=86_400)
+        self.server.write("SET", key, 1, "EX", 86_400)
         try:
             yield
         finally:

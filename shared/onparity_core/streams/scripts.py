@@ -189,6 +189,11 @@ for a = 7, #ARGV do
   if not reader[1] then return 'ok' end
   if tonumber(reader[1]) < entries then entries, cursor = tonumber(reader[1]), reader[2] end
 end
+-- While a proposal waits, its gateway reads the input too, so the last five seconds stay.
+local ms = tonumber(string.match(cursor, '%d+'))
+if ms < (tonumber(redis.call('HGET', ledger, stream..'.followed_until')) or 0) then
+  cursor = math.max(ms - 5000, 0)..'-0'
+end
 redis.call('XTRIM', input, 'MINID', cursor)
 return 'ok'
 """,

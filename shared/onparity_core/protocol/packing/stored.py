@@ -10,6 +10,7 @@ from onparity_core.protocol import events, messages, records
 from onparity_core.protocol.packing import earlier
 from onparity_core.protocol.packing.layout import Batch
 from onparity_core.values.errors import BadValueError
+from onparity_core.values.wide_integers import encode_wide
 
 _Fed = events.Input | events.EndOfInput | events.Configure | messages.Mail
 _Any = (
@@ -26,11 +27,10 @@ _Any = (
     | records.Notice
     | records.Standing
 )
-_encode = msgspec.msgpack.Encoder().encode
 
 
 def encode_batch(batch: Batch) -> bytes:
-    body = _encode(
+    body = encode_wide(
         (batch.count, batch.rows, batch.messages, batch.first_number, batch.symbols, batch.words)
     )
     return xxh3_64_digest(body) + body
@@ -39,9 +39,9 @@ def encode_batch(batch: Batch) -> bytes:
 class Decoder:
     """Raises `ValueError` for bytes that are no batch, or that hold other kinds of message."""
 
-    def __init__(self, kinds: Any) -> None:
+    def __init__(self, kinds: Any, strict: bool = True) -> None:
         self._parts = msgspec.msgpack.Decoder(
-            tuple[int, bytes, list[kinds], int, list[str], list[str]]
+            tuple[int, bytes, list[kinds], int, list[str], list[str]], strict=strict
         )
         self._list = msgspec.msgpack.Decoder(list[kinds])
 
@@ -68,4 +68,4 @@ class Decoder:
             raise BadValueError(str(error)) from None
 
 
-INPUT, ANY = Decoder(_Fed), Decoder(_Any)
+INPUT, ANY = Decoder(_Fed), Decoder(_Any, strict=False)
