@@ -33,7 +33,7 @@ from onparity_core.protocol.packing.objects import quote_of
 from onparity_core.protocol.packing.order_rows import OrderRow
 from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import BestRow, Name, QuoteRow
-from onparity_core.protocol.words import Cancelled, OrderState
+from onparity_core.protocol.words import Cancelled, NoticeKind, OrderState
 from onparity_core.rules.settings import Settings
 from onparity_core.values.times import NEVER
 
@@ -152,7 +152,12 @@ class AllocationService(ShowsBooks):
 
     def _on_mass_cancel(self, request: events.MassCancel) -> None:
         reason = Cancelled.DISCONNECT if request.disconnect else Cancelled.MASS_CANCEL
-        for klass in self._reach_holdings(request, request.member, request.underlying):
+        classes = self._reach_holdings(request, request.member, request.underlying)
+        if request.disconnect and request.what != "orders":
+            # An order's report says why it ended, but a quote has none.
+            detail = f"{request.member}: {reason}"
+            self._state.announce(self._state.notice_of(request, NoticeKind.QUOTES_PULLED, detail))
+        for klass in classes:
             mass_cancel.take_out(self._listings, klass, request, reason)
 
     def _on_improve(self, offer: events.Improve) -> None:

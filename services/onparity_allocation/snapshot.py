@@ -52,7 +52,7 @@ def save_class(listings: Listings, klass: ClassState) -> SavedClass:
         quote_fills={member: list(each.fills) for member, each in klass.quote_fills.items()},
         orders_by_member={
             member: each.today
-            for member, each in sorted(klass.members.holdings.items())
+            for member, each in sorted(klass.members.states.items())
             if each.today
         },
     )
@@ -73,7 +73,7 @@ def load_class(listings: Listings, klass: ClassState, saved: SavedClass, names: 
     klass.recent_contracts = sum(fill[1] for fill in saved.recent)
     for saved_order in saved.orders:
         klass.keep(_load_order(saved_order, intern(saved_order.symbol)))
-    for member in {*saved.orders_by_member, *klass.members.holdings}:
+    for member in {*saved.orders_by_member, *klass.members.states}:
         klass.members.of(member).today = saved.orders_by_member.get(member, 0)
     for each in saved.series:
         _load_series(listings.listed(each.away.symbol), each, names)
@@ -114,7 +114,7 @@ def _load_series(series: Series, saved: SavedSeries, names: Names) -> None:
     for book, quotes in ((series.bids, saved.bids), (series.offers, saved.offers)):
         for quote in quotes.values():
             book.put_up(_load_quote(quote))
-            series.note_stake(quote.id, "quotes", book is series.bids)
+            series.note_holding(quote.id, "quotes", book is series.bids)
     bbo, nbbo = series.bbo, series.nbbo
     bbo.bid, bbo.bid_size, bbo.ask, bbo.ask_size = saved.bbo
     nbbo.bid, nbbo.bid_size, bid_market, nbbo.ask, nbbo.ask_size, ask_market = saved.nbbo

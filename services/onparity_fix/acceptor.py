@@ -20,7 +20,7 @@ from onparity_core.membership.rates import Rates, TooFastError
 from onparity_core.membership.roster import Roster
 from onparity_core.rules.settings import Settings
 from onparity_core.streams import intake
-from onparity_core.streams.exchange import Exchange
+from onparity_core.streams.exchange import PRESENT_WITHIN_NS, Exchange
 from onparity_core.streams.member_record import MemberRecord
 from onparity_core.values.errors import shown
 from onparity_core.values.times import SECOND
@@ -42,8 +42,6 @@ CHORES_EVERY_NS: Final = SECOND // 2
 HANDLED_A_REQUEST: Final = 500
 """A Logon counts as a request, and as one more for so many reports that its reset carries over,
 or orders that its end may cancel."""
-PRESENT_WITHIN_NS: Final = 5 * SECOND
-"""As at the gateway, an exchange goes live once its own time is so near the present."""
 LAST_WRITES_S: Final = 1
 WRITING_POLL_S, IDLE_POLL_S = 0.001, 0.05
 

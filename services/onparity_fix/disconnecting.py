@@ -5,8 +5,6 @@ from typing import Final
 
 from onparity_core.membership.logins import Login
 from onparity_core.protocol.events import MassCancel
-from onparity_core.protocol.records import Notice
-from onparity_core.protocol.words import NoticeKind
 from onparity_fix.codec import FixMessage
 from onparity_fix.orders import FixOrder
 from onparity_fix.saved import SavedSession
@@ -43,12 +41,6 @@ def arm(session: SavedSession, logon: FixMessage) -> None:
 
 def is_armed(session: SavedSession) -> bool:
     return session.cancels_on_disconnect or session.pulls_on_disconnect
-
-
-def quotes_pulled(login: Login, ts: int) -> Notice:
-    """An order's report says why it ended, but a quote has none."""
-    detail = f"{login.member}: disconnect of {login.name}"
-    return Notice(ts, NoticeKind.QUOTES_PULLED, "", "", detail, member=login.member)
 
 
 def cancels(session: SavedSession, live: Iterable[FixOrder], ts: int, seq: int) -> list[MassCancel]:

@@ -107,8 +107,6 @@ class InboundTranslator:
 
     def cancel_on_disconnect(self, session: Session) -> None:
         login, seq = session.numbers.login, seq_of(session, "q", 0)
-        if session.numbers.pulls_on_disconnect:
-            self._reporter.tell(disconnecting.quotes_pulled(login, self.exchange_time), self.now)
         live = self._blotter.live_orders(login.member, login.name)
         self.events += disconnecting.cancels(session.numbers, live, self.exchange_time, seq)
 

@@ -68,7 +68,7 @@ class Reporter:
             elif isinstance(reader.message, Reject):
                 self._on_reject(reader.message)
             elif isinstance(reader.message, Notice) and reader.message.kind in _NEWS:
-                self.tell(reader.message, now)
+                self._on_news(reader.message)
 
     def answer(self, session: Session, order: FixOrder, kind: str, more: bytes, now: int) -> None:
         """A report for one who asked."""
@@ -76,12 +76,11 @@ class Reporter:
         body = bodies.execution(order, session.numbers.version, kind, self.reports, now)
         session.send("8", body + more, now)
 
-    def tell(self, notice: Notice, now: int) -> None:
-        """As News, to each login that may see it."""
+    def _on_news(self, notice: Notice) -> None:
         for sessions in self._of_member.values():
             for session in sessions:
                 for seen in Viewer(session.numbers.login).records([notice]):
-                    session.send("B", bodies.news(seen), now)
+                    session.send("B", bodies.news(seen), self._now)
 
     def _on_report(self, report: ReportRow) -> None:
         event = report.event

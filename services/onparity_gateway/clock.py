@@ -11,11 +11,10 @@ from onparity_core.protocol.events import Clock
 from onparity_core.protocol.records import OrderReport
 from onparity_core.rules.settings import Settings
 from onparity_core.streams import intake
-from onparity_core.streams.exchange import Exchange
+from onparity_core.streams.exchange import PRESENT_WITHIN_NS, Exchange
 from onparity_core.values.symbols import class_of
-from onparity_core.values.times import MILLISECOND, SECOND
+from onparity_core.values.times import MILLISECOND
 
-PRESENT_WITHIN_NS = 5 * SECOND
 TRAILS_BY_NS = 200 * MILLISECOND
 """So that it does not overtake events that are on their way."""
 TICK_S, TICK_WITH_TIMERS_S = 1.0, 0.1

@@ -136,7 +136,7 @@ def test_quotes_and_day_orders_go_and_gtc_orders_stay(venue, root, end):
     assert sorted(brief(each, 35, 11, 39, 58) for each in told) == [
         "35=8 11=day 39=4 58=disconnect",
         "35=8 11=stop 39=4 58=disconnect",
-        f"35=B 58={root}: disconnect of {root}",
+        f"35=B 58={root}: disconnect",
     ]
     assert min(each[60] for each in told if 60 in each) >= format_time(began)
     by_http(venue, root, "1", "buy", 1, "2.40")

@@ -151,7 +151,7 @@ def test_limits_and_a_planned_stop_by_quickfix(venue, tmp_path, digits):
         assert sorted(hear(35, 39, 58) for _ in range(3)) == [
             "35=8 39=4 58=disconnect",
             "35=A",
-            f"35=B 58={name}: disconnect of {name}",
+            f"35=B 58={name}: disconnect",
         ]
     finally:
         initiator.stop(True)

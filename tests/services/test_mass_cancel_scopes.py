@@ -5,7 +5,7 @@ from msgspec.structs import replace
 
 from onparity.chain import Chain
 from onparity_core.parsing.settings_file import load_settings
-from onparity_core.protocol.records import Bbo, OrderReport
+from onparity_core.protocol.records import Bbo, Notice, OrderReport
 from tests.stories import Told, about, buy, exchange, parsed, restart, sell, trader
 
 ROOTS = ("SPX", "SPXW", "SPX1", "NAMED", "LISTED", "SPY")
@@ -69,3 +69,15 @@ def test_a_disconnect_takes_only_the_orders_that_it_lists_wherever_they_wait():
     assert cancelled(told) == [("WAITS", "disconnect"), ("ANNOUNCED", "disconnect")]
     assert (told.rejects, told.life("SPARED")) == (["cancelled"], [("rested", 1, "")])
     assert told.bbo() == [("2.00", 100, "3.00", 100)]
+
+
+@pytest.mark.parametrize("partitions", [1, 3])
+def test_one_notice_says_that_a_disconnect_pulled_the_quotes(partitions):
+    quotes = [trader("A", 2, 3, symbol=call(root)) for root in ROOTS]
+    *events, request = parsed([*quotes, {"type": "mass_cancel", "member": "A", "what": "quotes"}])
+    told = Told(
+        Chain(load_settings(), partitions).step([*events, replace(request, disconnect=True)])
+    )
+    said = [(each.kind, each.member, each.detail) for each in told.of(Notice)]
+    assert said == [("quotes_pulled", "A", "A: disconnect")]
+    assert sum(not each.ask_size for each in told.of(Bbo)) == len(ROOTS)

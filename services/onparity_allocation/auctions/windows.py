@@ -39,7 +39,7 @@ def improve(series: Series, offer: Improve) -> None:
     else:
         window.offers.pop(offer.member, None)
         window.offers[offer.member] = rank, offer.qty
-        series.note_stake(offer.member, "quotes", not window.order.buys)
+        series.note_holding(offer.member, "quotes", not window.order.buys)
 
 
 def _is_inside(series: Series, window: Window, rank: i64) -> bool:

@@ -116,7 +116,7 @@ class ClassState:
 
     def exposure_of(self, member: str) -> Exposure:
         if member not in self._exposures:
-            if member in self.members.holdings and self.members.holdings[member].live:
+            if member in self.members.states and self.members.states[member].live:
                 self._count_exposures()
             else:
                 self._exposures[member] = Exposure()
@@ -124,7 +124,7 @@ class ClassState:
 
     def _count_exposures(self) -> None:
         """After a restart or new limits. One pass over the orders serves every member."""
-        for member in self.members.holdings:
+        for member in self.members.states:
             self._exposures.setdefault(member, Exposure())
         for order in self.orders.values():
             self.recount(order)
@@ -136,13 +136,13 @@ class ClassState:
 
     def orders_named(self, order_id: str) -> list[LiveOrder]:
         """Of any member or of none, the oldest first."""
-        keys = [key_of(member, order_id) for member in ["", *self.members.holdings]]
+        keys = [key_of(member, order_id) for member in ["", *self.members.states]]
         return sorted([self.orders[key] for key in keys if key in self.orders], key=by_place)
 
     def order_of(self, member: str, order_id: str) -> LiveOrder | None:
         """With no member named it may be anyone's, if only one has that id."""
         order = self.orders.get(key_of(member, order_id))
-        if order is None and not member and self.members.holdings:
+        if order is None and not member and self.members.states:
             return self.members.only_order_named(order_id, self.orders.values())
         return order
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import final
 
-from onparity_allocation.book.holdings import Holdings
 from onparity_allocation.book.interests import LiveOrder
+from onparity_allocation.book.member_state import MemberState
 
 
 @final
@@ -13,36 +13,36 @@ class Members:
 
     def __init__(self, option_class: str, classes_of: dict[str, dict[str, None]]) -> None:
         self._option_class, self._classes_of = option_class, classes_of
-        self.holdings: dict[str, Holdings] = {}
+        self.states: dict[str, MemberState] = {}
         self._is_indexed = False
         self._turns = 0
         self._by_id: dict[str, dict[str, LiveOrder]] | None = None
         """And then by member."""
 
-    def of(self, member: str) -> Holdings:
+    def of(self, member: str) -> MemberState:
         """For one who is about to have something in the class."""
-        holdings = self.holdings.get(member)
-        if holdings is None:
-            holdings = self.holdings[member] = Holdings()
-        if not holdings.is_listed:
-            holdings.is_listed = True
+        state = self.states.get(member)
+        if state is None:
+            state = self.states[member] = MemberState()
+        if not state.is_listed:
+            state.is_listed = True
             self._classes_of.setdefault(member, {})[self._option_class] = None
-        return holdings
+        return state
 
     def keep(self, order: LiveOrder) -> None:
-        holdings = self.of(order.member)
-        holdings.live += 1
-        holdings.today += 1
+        state = self.of(order.member)
+        state.live += 1
+        state.today += 1
         if self._is_indexed:
             self._index(order)
         if self._by_id is not None:
             self._by_id.setdefault(order.id, {})[order.member] = order
 
     def forget(self, order: LiveOrder) -> None:
-        holdings = self.holdings[order.member]
-        holdings.live -= 1
+        state = self.states[order.member]
+        state.live -= 1
         if self._is_indexed:
-            holdings.unindex(order)
+            state.unindex(order)
         if self._by_id is not None:
             del self._by_id[order.id][order.member]
             if not self._by_id[order.id]:
@@ -58,7 +58,7 @@ class Members:
 
     def _index(self, order: LiveOrder) -> None:
         self._turns += 1
-        self.holdings[order.member].index(order, self._turns)
+        self.states[order.member].index(order, self._turns)
 
     def only_order_named(self, order_id: str, orders: Iterable[LiveOrder]) -> LiveOrder | None:
         """None if several members have that id."""
@@ -71,19 +71,19 @@ class Members:
         return next(iter(named.values())) if len(named) == 1 else None
 
     def unlist_if_empty(self, member: str) -> None:
-        holdings = self.holdings[member]
-        if holdings.is_listed and holdings.is_empty():
-            holdings.is_listed = False
+        state = self.states[member]
+        if state.is_listed and state.is_empty():
+            state.is_listed = False
             del self._classes_of[member][self._option_class]
             if not self._classes_of[member]:
                 del self._classes_of[member]
 
     def end_day(self, starts_another: bool) -> None:
         """Once every quote is down and every window closed."""
-        for member, holdings in list(self.holdings.items()):
-            holdings.clear_stakes()
+        for member, state in list(self.states.items()):
+            state.clear_holdings()
             self.unlist_if_empty(member)
             if starts_another:
-                holdings.today = 0
-            if not (holdings.live or holdings.today):
-                del self.holdings[member]
+                state.today = 0
+            if not (state.live or state.today):
+                del self.states[member]

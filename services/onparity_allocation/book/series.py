@@ -6,11 +6,11 @@ from mypy_extensions import i64
 
 from onparity_allocation.book.class_state import ClassState
 from onparity_allocation.book.depth import NOTHING
-from onparity_allocation.book.holdings import Stake
 from onparity_allocation.book.interests import Incoming, LiveOrder
+from onparity_allocation.book.member_state import Holding
 from onparity_allocation.book.side import BookSide
 from onparity_allocation.book.stops import Stops
-from onparity_allocation.book.waiting import Held, Waiter
+from onparity_allocation.book.waiting import Waiter, WaitingEvent
 from onparity_allocation.book.window import Window
 from onparity_core.protocol.events import Cross, MemberQuote
 from onparity_core.protocol.packing.order_rows import NO_REQUEST, ReportRow
@@ -131,26 +131,26 @@ class Series(Name):
         if rank == book.best(self.quotes_count):
             self.arrival = order.place
 
-    def note_stake(self, member: str, stake: Stake, buys: bool) -> None:
+    def note_holding(self, member: str, holding: Holding, buys: bool) -> None:
         if member:
-            self.klass.members.of(member).note(stake, "buy" if buys else "sell", self.text)
+            self.klass.members.of(member).note(holding, "buy" if buys else "sell", self.text)
 
     def open_window(self, window: Window) -> None:
         self.window = window
         if not window.order.member:
-            self.note_stake(window.firm, "arranged", not window.order.buys)
+            self.note_holding(window.firm, "arranged", not window.order.buys)
         for member in window.offers:
-            self.note_stake(member, "quotes", not window.order.buys)
+            self.note_holding(member, "quotes", not window.order.buys)
 
-    def wait(self, seq: int, event: Held) -> None:
+    def wait(self, seq: int, event: WaitingEvent) -> None:
         """Behind the frozen quote."""
         assert self.window is not None, "no window is open"
         self.window.waiting.add(Waiter(seq, event))
         if isinstance(event, MemberQuote):
-            self.note_stake(event.member, "quotes", buys=True)
-            self.note_stake(event.member, "quotes", buys=False)
+            self.note_holding(event.member, "quotes", buys=True)
+            self.note_holding(event.member, "quotes", buys=False)
         elif isinstance(event, Cross):
-            self.note_stake(event.member, "orders", event.side == "buy")
+            self.note_holding(event.member, "orders", event.side == "buy")
 
     def withdraw(self, order: LiveOrder) -> None:
         """Takes an order off the book or out of the stops, whole, but keeps it live."""

@@ -8,12 +8,12 @@ from onparity_core.protocol.events import Cancel, Cross, Quote, Replace, Resolve
 from onparity_core.protocol.reducing import only_reduces_risk
 from onparity_core.values import limits
 
-Held = LiveOrder | Quote | Cancel | Replace | Resolve | Cross
+WaitingEvent = LiveOrder | Quote | Cancel | Replace | Resolve | Cross
 
 
 @final
 class Waiter:
-    def __init__(self, seq: int, event: Held) -> None:
+    def __init__(self, seq: int, event: WaitingEvent) -> None:
         self.seq, self.event = seq, event
         self.member: str = getattr(event, "member", "")
         self.reduces = not isinstance(event, LiveOrder) and only_reduces_risk(event)

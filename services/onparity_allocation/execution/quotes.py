@@ -74,7 +74,7 @@ def _requote(
     if quoted is None:
         quoted = Quoted(quote.member, role)
         book.put_up(quoted)
-        series.note_stake(quote.member, "quotes", book is series.bids)
+        series.note_holding(quote.member, "quotes", book is series.bids)
     arrives_anew = quoted.rank != rank or quoted.would_grow(size, klass.rules.crowd)
     quoted.role, quoted.closing, quoted.members = role, quote.closing, None
     quoted.rank, quoted.size, quoted.shown = rank, size, size

@@ -11,8 +11,8 @@ def lack(klass: ClassState, member: str) -> str:
         return f"{klass.name} has too many orders"
     if _is_within_shares(klass, live, today):  # Even if all were the member's.
         return ""
-    holdings = klass.members.holdings.get(member)
-    if holdings is None or _is_within_shares(klass, holdings.live, holdings.today):
+    state = klass.members.states.get(member)
+    if state is None or _is_within_shares(klass, state.live, state.today):
         return ""
     return f"{member} has its share of the orders that {klass.name} can take"
 

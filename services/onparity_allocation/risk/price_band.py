@@ -1,4 +1,4 @@
-"""A limit that is too far through the NBBO is taken for a mistake."""
+"""A limit that is too far through the NBBO is taken for a miholding."""
 
 from onparity_allocation.book.interests import LiveOrder
 from onparity_allocation.book.series import Series

@@ -3,9 +3,9 @@
 from typing import Final
 
 from onparity_allocation.book.class_state import ClassState
-from onparity_allocation.book.holdings import Holdings, Stake
 from onparity_allocation.book.interests import LiveOrder, key_of
 from onparity_allocation.book.listings import Listings
+from onparity_allocation.book.member_state import Holding, MemberState
 from onparity_allocation.book.series import Series
 from onparity_allocation.book.window import Window
 from onparity_allocation.trading import turns
@@ -18,41 +18,41 @@ _BOTH_SIDES: Final[list[Side]] = ["buy", "sell"]
 
 def take_out(listings: Listings, klass: ClassState, request: MassCancel, reason: Cancelled) -> None:
     """Series by series in the order of their symbols, and in each the oldest order first."""
-    holdings = klass.members.holdings.get(request.member)
-    if holdings is None:
+    state = klass.members.states.get(request.member)
+    if state is None:
         return
     sides = _BOTH_SIDES if request.side is None else [request.side]
     found: dict[str, list[LiveOrder]] = {}
-    for order in _orders_taken(klass, holdings, request, sides):
+    for order in _orders_taken(klass, state, request, sides):
         found.setdefault(order.symbol, []).append(order)
-    stakes = _stakes_taken(request, reason)
-    for stake in stakes:
+    holdings = _holdings_taken(request, reason)
+    for holding in holdings:
         for side in sides:
-            for symbol in holdings.series_with(stake, side, request.symbol):
+            for symbol in state.series_with(holding, side, request.symbol):
                 found.setdefault(symbol, [])
     for symbol in sorted(found):
         # A stock is no root of another underlying, whatever its name.
         if request.underlying in ("", klass.name) or is_option(symbol):
-            for stake in stakes if request.ids is None else []:
+            for holding in holdings if request.ids is None else []:
                 for side in sides:
-                    holdings.clear(stake, side, symbol)
+                    state.clear(holding, side, symbol)
             _clear(listings.series[symbol], found[symbol], request, reason)
     klass.members.unlist_if_empty(request.member)
 
 
 def _orders_taken(
-    klass: ClassState, holdings: Holdings, request: MassCancel, sides: list[Side]
+    klass: ClassState, state: MemberState, request: MassCancel, sides: list[Side]
 ) -> list[LiveOrder]:
-    if request.what == "quotes" or not holdings.live:
+    if request.what == "quotes" or not state.live:
         return []
     if request.ids is not None:
         keys = [key_of(request.member, each) for each in dict.fromkeys(request.ids)]
         return [klass.orders[key] for key in keys if key in klass.orders]
     klass.members.index(klass.orders.values())
-    return holdings.orders(sides, request.symbol)
+    return state.orders(sides, request.symbol)
 
 
-def _stakes_taken(request: MassCancel, reason: Cancelled) -> list[Stake]:
+def _holdings_taken(request: MassCancel, reason: Cancelled) -> list[Holding]:
     if reason is Cancelled.KILLED:
         return ["quotes", "orders", "arranged"]
     return ["quotes", "orders"] if request.what == "all" else [request.what]

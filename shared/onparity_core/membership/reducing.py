@@ -7,6 +7,7 @@ which cancels without end cannot use up the turn of the kill that stops it.
 from onparity_core.membership.rates import Cost
 from onparity_core.protocol import events
 from onparity_core.protocol.events import Message, Sent
+from onparity_core.protocol.reducing import might_only_lower, only_reduces_risk
 
 
 def reducing_cost(sent: Message) -> Cost | None:
@@ -16,21 +17,8 @@ def reducing_cost(sent: Message) -> Cost | None:
     `must_lower`, and is rejected there if it does not.
     """
     event = sent.event if isinstance(sent, Sent) else sent
-    if isinstance(event, events.Kill):
-        return "kills"
-    if isinstance(event, events.Replace) and event.price is None and event.stop is None:
+    if isinstance(event, events.Replace) and might_only_lower(event):
         event.must_lower = True
-        return "cancels"
-    return "cancels" if _takes_away(event) else None
-
-
-def _takes_away(event: Message | None) -> bool:
-    if isinstance(event, events.MemberQuote):
-        return not (event.bid_size or event.ask_size)
-    if isinstance(event, events.Resolve):
-        return event.action == "cancel"
-    if isinstance(event, events.Engage):
-        return not event.on
-    if isinstance(event, events.Reliability):
-        return not event.reliable
-    return isinstance(event, events.Cancel | events.MassCancel | events.SignOff)
+    if not only_reduces_risk(event):
+        return None
+    return "kills" if isinstance(event, events.Kill) else "cancels"

@@ -17,8 +17,11 @@ from onparity_core.streams.connection import Server, log
 from onparity_core.streams.layout import FORMAT, NAMESPACE, PARTITIONS_AT_MOST, READS, Keys
 from onparity_core.streams.metrics import Status
 from onparity_core.values.errors import DataLostError, InputError
+from onparity_core.values.times import SECOND
 
 ARCHIVED_LAPSES_MS = 10_000
+PRESENT_WITHIN_NS = 5 * SECOND
+"""An exchange goes live once its own time is so near the present."""
 
 
 def check_format(version: bytes | None, what: str) -> None:

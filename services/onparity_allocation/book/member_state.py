@@ -5,43 +5,43 @@ from typing import Literal, final
 from onparity_allocation.book.interests import LiveOrder
 from onparity_core.protocol.events import Side
 
-Stake = Literal["quotes", "orders", "arranged"]
+Holding = Literal["quotes", "orders", "arranged"]
 """What a member can have in a series besides live orders: a quote or an improvement, a cross that
 waits for its turn, and the other side of an auction whose order names no member."""
 
 
 @final
-class Holdings:
+class MemberState:
     def __init__(self) -> None:
         self.live = 0
         self.today = 0
         """These two count its orders."""
         self.is_listed = False
         """Whether the partition has the class among the member's."""
-        self._stakes: dict[tuple[str, str], dict[str, None]] = {}
+        self._holdings: dict[tuple[str, str], dict[str, None]] = {}
         """By kind and side, every series in which it may have one."""
         self._orders: dict[str, dict[str, dict[LiveOrder, int]]] = {}
         """By side and series, each with its turn of acceptance. Only if the class is indexed."""
 
     def is_empty(self) -> bool:
-        return not (self.live or any(self._stakes.values()))
+        return not (self.live or any(self._holdings.values()))
 
-    def note(self, stake: Stake, side: Side, symbol: str) -> None:
-        self._stakes.setdefault((stake, side), {})[symbol] = None
+    def note(self, holding: Holding, side: Side, symbol: str) -> None:
+        self._holdings.setdefault((holding, side), {})[symbol] = None
 
-    def series_with(self, stake: Stake, side: Side, symbol: str) -> list[str]:
+    def series_with(self, holding: Holding, side: Side, symbol: str) -> list[str]:
         """All of them, or only the one that is named."""
-        symbols = self._stakes.get((stake, side), {})
+        symbols = self._holdings.get((holding, side), {})
         return list(symbols) if not symbol else [symbol] if symbol in symbols else []
 
-    def clear(self, stake: Stake, side: Side, symbol: str) -> None:
-        symbols = self._stakes.get((stake, side), {})
+    def clear(self, holding: Holding, side: Side, symbol: str) -> None:
+        symbols = self._holdings.get((holding, side), {})
         symbols.pop(symbol, None)
         if not symbols:
-            self._stakes.pop((stake, side), None)
+            self._holdings.pop((holding, side), None)
 
-    def clear_stakes(self) -> None:
-        self._stakes = {}
+    def clear_holdings(self) -> None:
+        self._holdings = {}
 
     def index(self, order: LiveOrder, turn: int) -> None:
         self._orders.setdefault(order.side(), {}).setdefault(order.symbol, {})[order] = turn
