@@ -7,14 +7,14 @@ from functools import partial
 from benchmarks.batches import received
 from benchmarks.figures import by_turns, ratio, scaled, show
 from benchmarks.goals import Goal
-from benchmarks.shapes import SHAPES
+from benchmarks.shapes import OF_ORDERS, SHAPES
 from onparity.chain import Chain
 from onparity_core.machine.memory import rare_collections
 from onparity_core.parsing.settings_file import load_settings
 from onparity_core.protocol.events import EndOfInput
 from onparity_core.protocol.packing.objects import unpack
 
-SMALL, WARM_UP = 3000, 100
+ORDERS, SERIES, WARM_UP = 5000, 500, 100
 ABOUT_TEN = 12
 
 
@@ -30,8 +30,9 @@ def cpu_ms(shape):
 
 
 def run(options):
-    small, goals = scaled(SMALL, options, at_least=20), []
+    goals = []
     for name, make in SHAPES.items():
+        small = scaled(ORDERS if name in OF_ORDERS else SERIES, options, at_least=20)
         measures = {f"{size:,}": partial(cpu_ms, make(size)) for size in (small, 10 * small)}
         with rare_collections():
             cpu_ms(make(WARM_UP))

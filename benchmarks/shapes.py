@@ -199,30 +199,37 @@ def small_orders_against(settings, **terms):
 
 CLOSING = {"via": "crowd", "open_close": "close"}
 LARGEST_FIRST = {"defaults": {"program": "own"}, "programs": {"own": {"divide": "largest_first"}}}
-SHAPES = {
-    shape.__name__.replace("_", " "): shape
-    for shape in (
-        quote_pulls,
-        members_killed,
-        cancels_by_series,
-        cancels_by_underlying,
-        cancels_with_no_member,
-        kills_over_classes,
-        kills_behind_a_window,
-        members_with_limits,
-        market_orders_valued,
-        series_halted,
-        series_reopened,
-        classes_opened,
-        home_excluded,
-        auctions_at_once,
-        crosses_at_firms_price,
-        sweeps_through_away,
-    )
-} | {
+
+
+def named(*shapes):
+    return {shape.__name__.replace("_", " "): shape for shape in shapes}
+
+
+OF_ORDERS = named(
+    quote_pulls,
+    members_killed,
+    cancels_with_no_member,
+    kills_behind_a_window,
+    members_with_limits,
+    market_orders_valued,
+    crosses_at_firms_price,
+    sweeps_through_away,
+) | {
     "closing orders, equally": small_orders_against({"defaults": {"program": "equal"}}, **CLOSING),
     "closing orders, by size": small_orders_against(
         {"defaults": {"program": "pro-rata"}}, **CLOSING
     ),
     "largest first": small_orders_against(LARGEST_FIRST),
 }
+OF_SERIES = named(
+    cancels_by_series,
+    cancels_by_underlying,
+    kills_over_classes,
+    series_halted,
+    series_reopened,
+    classes_opened,
+    home_excluded,
+    auctions_at_once,
+)
+"""The size of these is a number of series or of classes."""
+SHAPES = OF_ORDERS | OF_SERIES
