@@ -17,8 +17,11 @@ from onparity_core.streams.connection import Server, log
 from onparity_core.streams.layout import FORMAT, NAMESPACE, PARTITIONS_AT_MOST, READS, Keys
 from onparity_core.streams.metrics import Status
 from onparity_core.values.errors import DataLostError, InputError
+from onparity_core.values.times import SECOND
 
 ARCHIVED_LAPSES_MS = 10_000
+PRESENT_WITHIN_NS = 5 * SECOND
+"""An exchange goes live once its own time is so near the present."""
 
 
 def check_format(version: bytes | None, what: str) -> None:
@@ -185,7 +188,7 @@ class Exchange:
     def recording(self) -> Iterator[None]:
         """Keeps the exchange from going live until just after the block. A crash takes a day."""
         key = self.keys(0)("recording")
-        self.server.call("set", key, 1, ex=86_400)
+        self.server.write("SET", key, 1, "EX", 86_400)
         try:
             yield
         finally:
