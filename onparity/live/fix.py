@@ -69,7 +69,9 @@ def serve_fix(
     metrics_address: tuple[str, int | None],
 ) -> None:
     from onparity_core.streams.endpoint import Endpoint
+    from onparity_core.streams.keeper import Keeper, Lease
     from onparity_fix.acceptor import Acceptor
+    from onparity_fix.store import LEASE_MS
 
     host, port = address[0], PORT if address[1] is None else address[1]
     tls, standing = tls_from(pem), _Standing(exchange, instance)
@@ -78,11 +80,13 @@ def serve_fix(
         metrics_port = free_port(METRICS_PORT, metrics_host)
         if metrics_port != METRICS_PORT:
             log.warning("fix: port %d is in use, so metrics are on %d", METRICS_PORT, metrics_port)
-    log.info("fix: metrics at %s", endpoint.start(metrics_host, metrics_port))
+    lease = Lease(0, [exchange.keys(0)("fix", "lease")], instance, LEASE_MS)
+    keeper = Keeper(exchange, "fix", [lease])
+    log.info("fix: metrics at %s", endpoint.start(metrics_host, metrics_port, keeper.start))
     _check_address(exchange, host, port)
     if fix_hold.holder(exchange) not in ("", instance):
         log.warning("fix: standing by, as another copy is running")
-    acceptor = Acceptor(exchange, Roster(members), instance, tls)
+    acceptor = Acceptor(exchange, Roster(members), lease, tls)
     standing.has_taken_over = True
     endpoint.registry.register(acceptor.metrics.registry)
     _on_signal(acceptor.ask_to_stop)

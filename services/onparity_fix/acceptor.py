@@ -21,6 +21,7 @@ from onparity_core.membership.roster import Roster
 from onparity_core.rules.settings import Settings
 from onparity_core.streams import intake
 from onparity_core.streams.exchange import PRESENT_WITHIN_NS, Exchange
+from onparity_core.streams.keeper import Lease
 from onparity_core.streams.member_record import MemberRecord
 from onparity_core.values.errors import shown
 from onparity_core.values.times import SECOND
@@ -48,11 +49,12 @@ WRITING_POLL_S, IDLE_POLL_S = 0.001, 0.05
 
 class Acceptor:
     def __init__(
-        self, exchange: Exchange, roster: Roster, instance: str, tls: ssl.SSLContext | None
+        self, exchange: Exchange, roster: Roster, lease: Lease, tls: ssl.SSLContext | None
     ) -> None:
         self._exchange, self._roster, self._tls = exchange, roster, tls
         self.metrics = Metrics()
-        self._store = store = Store(exchange, instance)
+        self._lease = lease
+        self._store = store = Store(exchange, lease.instance)
         settings = exchange.settings() or Settings()
         self._home = settings.home
         self._sessions = {each.login.name: Session(each, self._home) for each in store.numbers}
@@ -130,8 +132,7 @@ class Acceptor:
         if accepting:
             self._accept(accepting, now)
         for page in self._follower.pages():
-            for records in self._store.records(page):
-                self._reporter.take(records, now)
+            self._store.records(page, lambda records: self._reporter.take(records, now))
         for link in self._links:
             if link.session:
                 link.session.tick(now)
@@ -171,6 +172,7 @@ class Acceptor:
     def _do_chores(self, now: int) -> None:
         self._chores_at = now
         self._store.hold_records()
+        self._lease.renewed()
         behind = "the services are behind" if intake.is_overloaded(self._exchange) else ""
         self._inbound.overload = (
             "the exchange's memory is full" if self._store.is_full() else behind

@@ -17,6 +17,8 @@ STREAMS: Final = ("reports", "trades", "reviews")
 """Notices are in `reviews`."""
 PAGE_ENTRIES: Final = 16
 PAGES_AHEAD: Final = 16
+STEP_BYTES: Final = 1 << 20
+"""A step takes no further page after so much."""
 BLOCK_MS: Final = 500
 
 
@@ -44,11 +46,15 @@ class Follower:
         """Those that have been read. A trade never comes before its order's steps."""
         with suppress(BlockingIOError):
             self.wakeup.recv(4096)
-        pages = []
+        pages, size = [], 0
         for _ in range(self._read.qsize()):
             if isinstance(page := self._read.get(), Exception):
                 raise page
             pages.append(page)
+            size += sum(len(fields.get(b"batch", b"")) for _, fields in page.entries)
+            if size >= STEP_BYTES:
+                self._wake()
+                break
         return pages
 
     def _follow(self, partition: int) -> None:
@@ -80,5 +86,8 @@ class Follower:
 
     def _hand_over(self, page: StreamPage | Exception) -> None:
         self._read.put(page)
+        self._wake()
+
+    def _wake(self) -> None:
         with suppress(BlockingIOError):
             self._waker.send(b".")

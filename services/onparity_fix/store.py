@@ -7,6 +7,7 @@ then added to each partition's input under the step's number, so adding them aga
 import logging
 import time
 from collections.abc import Callable
+from itertools import chain
 from typing import Final
 
 from msgspec.msgpack import decode, encode
@@ -20,9 +21,10 @@ from onparity_core.protocol.packing.objects import pack
 from onparity_core.protocol.routing import split
 from onparity_core.streams import intake, layout, scripts
 from onparity_core.streams.connection import DirectConnection
-from onparity_core.streams.entries import Entry, decode_entry
+from onparity_core.streams.entries import Entry
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.scripts import Script
+from onparity_core.streams.watch import Watch
 from onparity_core.values.errors import InputError, OnparityError
 from onparity_fix.blotter import Blotter
 from onparity_fix.following import STREAMS, StreamPage
@@ -120,10 +122,27 @@ class Store:
         self.committing: tuple[Callable[[], bytes], list[tuple[int, Batch]]] | None = None
         self._saved: dict[str, bytes] = {}
         self._held: dict[str, tuple[int, str]] = {}
+        self._changed: dict[object, object] = {}
+        self._gone: dict[str, None] = {}
+        self._start_watching()
         outbox, version = self.progress.outbox, self.progress.outbox_format
         self._deliver([(to, stored.INPUT.decode_as(batch, version)) for to, batch in outbox])
         self.progress.outbox_format = layout.FORMAT
         self.hold_records()
+
+    def _start_watching(self) -> None:
+        self._watches: dict[str, Watch] = {}
+        self._last_watch: Watch | None = None
+        """Of the records that were last taken, until they are committed."""
+        self._has_died = False
+        for partition, checkpoints in enumerate(self._exchange.all_checkpoints()):
+            for stream in STREAMS:
+                name = f"{partition}:{stream}"
+                watch = self._watches[name] = Watch(self._exchange, "fix", partition, stream)
+                watch.look(checkpoints)
+                watch.note_first_rows()
+                self._has_died |= watch.death is not None
+                watch.rest(self.progress.places.get(name, (0, ""))[0])
 
     def _ends(self) -> dict[str, tuple[int, str]]:
         places = {}
@@ -162,10 +181,32 @@ class Store:
             if (numbers := encode(session.numbers)) != self._saved.get(name):
                 self._saved[name] = numbers
                 fields += f"login:{name}", numbers
-        gone = self.blotter.changes(fields)
+        try:
+            gone = self._changes(fields)
+        except Exception as error:
+            if self._last_watch is None:
+                raise
+            raise self._last_watch.failure(error) from None
+        self._last_watch = None
         who = self._instance, self._epoch, progress.step
         answer = self._line.begin(_COMMIT, keys, *who, *messages, len(gone), *gone, *fields)
         self.committing = answer, pieces
+
+    def _changes(self, fields: list[object]) -> list[str]:
+        """As `Blotter.changes`, with those that were encoded early."""
+        if not self._has_died:
+            return self.blotter.changes(fields)
+        self._encode_changes()
+        fields += chain.from_iterable(self._changed.items())
+        gone, self._changed, self._gone = list(self._gone), {}, {}
+        return gone
+
+    def _encode_changes(self) -> None:
+        fields: list[object] = []
+        for key in self.blotter.changes(fields):
+            self._gone[key] = None
+            self._changed.pop(key, None)
+        self._changed.update(zip(fields[::2], fields[1::2]))
 
     def end_commit(self) -> None:
         """Waits for the one that is under way, if any, and delivers its events."""
@@ -208,15 +249,22 @@ class Store:
         found = (each for _, fields in page for each in decode(fields[b"kept"], type=list[Kept]))
         return [each for each in found if each.number >= first]
 
-    def records(self, page: StreamPage) -> list[Batch]:
-        """Moves its place past them."""
-        places, name, found = self.progress.places, page.name, list[Batch]()
+    def records(self, page: StreamPage, take: Callable[[Batch], None]) -> None:
+        """Gives them to `take`, and moves its place past them."""
+
+        def take_and_encode(records: Batch) -> None:
+            """After a death, so that an order which cannot be stored fails on its own record."""
+            take(records)
+            self._encode_changes()
+
+        places, name = self.progress.places, page.name
+        watch = self._last_watch = self._watches[name]
         for entry in page.entries:
             before, places[name] = places[name][0], _place(entry)
             if places[name][0] > before + 1:
                 log.error("fix: entries of %s were removed before they were reported", name)
-            found.append(decode_entry(entry, page.stream, 0).batch)
-        return found
+            watch.records(places[name][0], entry, take_and_encode if self._has_died else take)
+        watch.rest(places[name][0])
 
     def show_sessions(self, count: int) -> None:
         """For the console. It lapses with the lease."""

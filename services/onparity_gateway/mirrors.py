@@ -11,8 +11,10 @@ from typing import Generic, TypeVar, cast
 from onparity_core.machine.base import Machine
 from onparity_core.machine.queries import ShowsBooks, ShowsMarkets, ShowsReviews, ShowsWheels
 from onparity_core.protocol.routing import partition_of
+from onparity_core.streams.deaths import COPY, DEATHS_TO_SET_ASIDE
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.replica import Replica
+from onparity_core.streams.watch import Watch
 from onparity_core.values.errors import OnparityError
 
 M = TypeVar("M", bound=Machine)
@@ -27,6 +29,7 @@ class _Mirror(Generic[M]):
     def __init__(self, exchange: Exchange, service: type[M], partition: int) -> None:
         self._exchange, self._service, self._partition = exchange, service, partition
         self._replica: Replica | None = None
+        self._watch = Watch(exchange, COPY + service.name, partition, service.reads)
         self._events, self._rests_until = 0, 0.0
         self._lock = threading.Lock()
 
@@ -49,8 +52,14 @@ class _Mirror(Generic[M]):
         self._replica = None
         for _ in range(5):
             checkpoints = self._exchange.checkpoints(self._partition, confirmed=True)
-            if replica is None or replica.entries < checkpoints.count(f"{name}.snapshot_entries"):
-                replica = Replica(self._exchange, self._service, self._partition)
+            saved = checkpoints.count(f"{name}.snapshot_entries")
+            self._watch.look(checkpoints)
+            self._watch.rest(saved)
+            death = self._watch.death
+            if death and death.times >= DEATHS_TO_SET_ASIDE and death.place.entry > saved:
+                raise OnparityError(f"{death.text()}: {death.obstacle(checkpoints)}")
+            if replica is None or replica.entries < saved:
+                replica = Replica(self._exchange, self._service, self._partition, self._watch)
             if replica.entries >= checkpoints.count(f"{name}.entries"):
                 return replica
             before = replica.entries

@@ -10,9 +10,10 @@ from onparity_core.membership.roster import Roster
 from onparity_core.protocol.events import Message, Reject
 from onparity_core.protocol.packing.objects import unpack
 from onparity_core.protocol.records import Notice, OrderReport, Trade
-from onparity_core.streams.entries import decode_entry
+from onparity_core.streams.entries import Entry
 from onparity_core.streams.exchange import Checkpoints, Exchange
 from onparity_core.streams.layout import RECORDS
+from onparity_core.streams.watch import Watch
 from onparity_core.values.symbols import class_of
 from onparity_gateway.kept import Kept, Listed
 
@@ -34,6 +35,14 @@ class StreamCursor:
         self._entry_records = [1] * len(self._streams)
         """In the entry that was last read from each, as a guess at the size of the next."""
         self._first = 0
+        self._watches = self._new_watches(is_quiet=True)
+
+    def _new_watches(self, is_quiet: bool) -> list[Watch]:
+        return [Watch(self._exchange, "gateway", *each, is_quiet) for each in self._streams]
+
+    def report_deaths(self) -> None:
+        """For the gateway's own cursor. Those of listeners only pass over what is set aside."""
+        self._watches = self._new_watches(is_quiet=False)
 
     @classmethod
     def at_end(cls, exchange: Exchange, back: int = 0) -> "StreamCursor":
@@ -72,7 +81,11 @@ class StreamCursor:
 
         It stops once it has given so many `records`, and the next call begins with another stream.
         """
-        unread = self.unread(streams, self._exchange.all_checkpoints())
+        all_checkpoints = self._exchange.all_checkpoints()
+        for watch, (partition, _), place in zip(self._watches, self._streams, self._places):
+            watch.look(all_checkpoints[partition])
+            watch.rest(place[0])
+        unread = self.unread(streams, all_checkpoints)
         for index in sorted(unread, key=lambda index: index < self._first):
             fit = PAGE_ENTRIES if records is None else records // self._entry_records[index] + 1
             for batch, gap in self._read_stream(index, min(fit, PAGE_ENTRIES)):
@@ -95,10 +108,17 @@ class StreamCursor:
                 yield (), True
         for entry in page:
             before, number = number, int(entry[1].get(b"i", number))
+            records = self._unpacked(index, number, entry)
             self._places[index] = number, entry[0].decode()
             gap = b"i" in entry[1] and number != before + 1
             self.skips[stream] += gap
-            yield unpack(decode_entry(entry, stream, 0).batch), gap
+            yield records, gap
+        self._watches[index].rest(number)
+
+    def _unpacked(self, index: int, number: int, entry: Entry) -> list[Message]:
+        records: list[Message] = []
+        self._watches[index].records(number, entry, lambda batch: records.extend(unpack(batch)))
+        return records
 
 
 def _look_back(exchange: Exchange, key: str, records: int, written: int) -> tuple[int, str]:
@@ -127,6 +147,7 @@ class Recent:
     def __init__(self, exchange: Exchange, roster: Roster | None = None) -> None:
         self._roster = roster
         self._cursor = StreamCursor.at_end(exchange, back=REPORTS_KEPT // 4)
+        self._cursor.report_deaths()
         self._pages_behind = BACK_ENTRIES // PAGE_ENTRIES
         """At most, of those that were written before the start."""
         self._lock = threading.Lock()

@@ -25,7 +25,7 @@ def written(received_s, *events):
         for machine in machines[:3]:
             if machine.reads in streams:
                 machine.take(streams[machine.reads], decoded.entered_us * 1000)
-                streams |= machine.give()
+                streams |= {name: batch for name, [batch] in machine.give().items()}
         records += unpack(streams["reports"]) if "reports" in streams else []
     return Told(records)
 

@@ -30,7 +30,7 @@ class BoundedServer(ThreadingWSGIServer):
     def get_request(self) -> tuple[socket.socket, Any]:
         try:
             peer, address = self.socket.accept()
-        except ConnectionError:
+        except (ConnectionError, BlockingIOError):  # The lease's keeper may have accepted it.
             raise
         except OSError as error:
             where = address_text(self.socket.getsockname())
