@@ -1,5 +1,6 @@
 """A process that dies on a record says which, and an operator can make it go on without that."""
 
+import json
 import time
 from contextlib import suppress
 
@@ -14,7 +15,7 @@ from onparity_core.machine import snapshots
 from onparity_core.protocol.events import Reject, SignOn
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.protocol.packing.stored import encode_batch
-from onparity_core.streams import deaths, intake, runner, watch
+from onparity_core.streams import deaths, intake, runner, step, watch
 from onparity_core.streams.diagnosis import Cause, Examiner
 from onparity_core.streams.layout import FORMAT
 from onparity_core.streams.replica import Replica
@@ -26,7 +27,7 @@ from tests.commands import rows
 from tests.faults import afflictions
 from tests.faults.afflictions import MARK
 from tests.faults.in_thread import export, found
-from tests.stories import START, SYMBOL, buy, parsed, quote
+from tests.stories import START, SYMBOL, buy, parsed, quote, stamped
 
 ORDERS = ["A", "B", MARK, "C"]
 
@@ -176,7 +177,7 @@ def test_output_that_cannot_be_stored_is_traced_to_its_cause(exchange, monkeypat
             raise OverflowError
         return encode_batch(batch)
 
-    monkeypatch.setattr(runner, "encode_batch", encode)
+    monkeypatch.setattr(step, "encode_batch", encode)
     for ids in (["X"], ORDERS, ["Y"]):
         send(exchange, ids)
     assert die_until_it_is_known(exchange, lambda: live(exchange))[0] == "0:input:2:3"
@@ -284,3 +285,18 @@ def test_history_is_read_from_a_server_that_takes_no_notes(exchange):
     exchange.server.patience_s = 0
     exchange.server.client.config_set("min-replicas-to-write", 1)
     assert len(History(exchange).orders().items) == len(ORDERS)
+
+
+def test_the_sender_of_an_event_written_straight_to_the_input_is_told(
+    exchange, tmp_path, monkeypatch
+):
+    [order] = stamped([buy(MARK, 1, 1, member="M")])
+    exchange.server.client.xadd(exchange.keys(0)("input"), {"event": json.dumps(order)})
+    with monkeypatch.context() as patch:
+        patch.setattr(Runner, "take", lambda *_: 1 / 0)
+        record, _ = die_until_it_is_known(exchange, lambda: live(exchange))
+    deaths.set_aside(exchange, record)
+    live(exchange)
+    export(exchange, tmp_path)
+    [reject] = rows(tmp_path / "rejects.csv")
+    assert (reject["member"], reject["order"]) == ("M", MARK)

@@ -8,7 +8,15 @@ from mypy_extensions import i64
 
 from onparity_core.machine.measures import Measure, Totals
 from onparity_core.machine.snapshots import Snapshot, decode_snapshot
-from onparity_core.protocol.events import Committee, Configure, Event, Message, Reject, about
+from onparity_core.protocol.events import (
+    Committee,
+    Configure,
+    Direct,
+    Event,
+    Message,
+    Reject,
+    about,
+)
 from onparity_core.protocol.packing.layout import AWAY, END, EXECUTION, MESSAGE, ORDER, QUOTE, Batch
 from onparity_core.protocol.packing.objects import message_in
 from onparity_core.protocol.packing.order_rows import Execution, OrderRow
@@ -121,6 +129,8 @@ class Machine(Names):
         self.rows_taken += 1
         if reader.next() in (QUOTE, ORDER, MESSAGE):
             event = message_in(reader)
+            if isinstance(event, Direct):
+                event = event.event
             if isinstance(event, Event):
                 reject.seq = event.seq
                 about(event, reject)

@@ -16,9 +16,7 @@ import msgspec
 
 from onparity_core.machine.base import ALL_ROWS, Machine
 from onparity_core.protocol.events import Reject
-from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import pack
-from onparity_core.protocol.packing.stored import encode_batch
 from onparity_core.streams import courier, scripts
 from onparity_core.streams.connection import DirectConnection
 from onparity_core.streams.deaths import SET_ASIDE_KEPT
@@ -29,6 +27,7 @@ from onparity_core.streams.layout import READS
 from onparity_core.streams.metrics import Meter, Status
 from onparity_core.streams.replica import Replica
 from onparity_core.streams.scripts import Script
+from onparity_core.streams.step import Step
 from onparity_core.streams.subscription import READ_ENTRIES, read_on, subscribed
 from onparity_core.streams.watch import Watch
 from onparity_core.values.errors import DataLostError, OnparityError
@@ -54,31 +53,6 @@ class _FencedError(OnparityError):
 
 class _TakenBackError(OnparityError):
     """A failover took back entries that it had read before any replica had them."""
-
-
-class _Step:
-    """What was read and written since the last commit."""
-
-    def __init__(self, entries: int, cursor: bytes) -> None:
-        self.entries, self.cursor = entries, cursor
-        """How far it has taken whole entries."""
-        self.events = self.counted = self.entered_us = self.size = 0
-        self.streams: list[str] = []
-        self.output: list[object] = []
-        """For each entry to add: its stream, its number of events and its batch."""
-
-    def note(self, entry: Entry, read: Decoded) -> None:
-        self.entries, self.cursor = self.entries + 1, entry[0]
-        self.events += len(read.batch)
-        self.counted += read.counted
-
-    def add_output(self, written: dict[str, list[Batch]]) -> None:
-        for stream, batches in written.items():
-            for batch in batches:
-                encoded = encode_batch(batch)
-                self.streams.append(stream)
-                self.output += stream, len(batch), encoded
-                self.size += len(encoded)
 
 
 def _position(entry_id: bytes) -> list[int]:
@@ -228,7 +202,7 @@ class Runner:
 
     def _handle(self, entries: list[Entry]) -> None:
         assert _position(entries[0][0]) > _position(self._cursor), "the subscriber went back"
-        self._step = _Step(self._entries, self._cursor)
+        self._step = Step(self._entries, self._cursor)
         for entry in entries:
             number = self._step.entries + 1
             if is_past(entry, self._service.reads, number):
@@ -305,7 +279,7 @@ class Runner:
         self._run(scripts.COMMIT, keys, *place, *counts, *step.output)
         self._meter.committed(step.events, began, step.entered_us, "trades" in step.streams)
         self._entries, self._cursor, self._rows = step.entries, step.cursor, rows
-        self._step = _Step(step.entries, step.cursor)
+        self._step = Step(step.entries, step.cursor)
         self._unsaved += step.events or 1
         if "mail" in step.streams:
             courier.deliver(self._exchange, self._partition)
