@@ -13,6 +13,7 @@ from redis import Redis
 
 from onparity.chain import SERVICES
 from onparity.live.draining import wait_until_processed
+from onparity_core.streams import intake
 from onparity_core.streams.connection import Server
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.intake import BACKLOG_EVENTS
@@ -23,7 +24,7 @@ from onparity_gateway.clock import LiveClock
 from onparity_gateway.context import GatewayContext
 from tests.commands import EXAMPLE, ROOT, contents, eventually, onparity, service_pid
 from tests.gateway.conftest import TOKEN, gateway_of_up
-from tests.stories import about, buy, flag, quote, sell, specialist
+from tests.stories import about, buy, flag, parsed, quote, sell, specialist
 
 
 def post(gateway, symbol, *events):
@@ -170,7 +171,8 @@ def test_an_auction_sent_by_xadd_closes_though_another_class_is_ahead_of_the_clo
 
         eventually(is_live_after_a_quote)
         busy = {"ts": (ahead := time.time_ns() + 1800 * SECOND), "symbol": "BSY"}
-        redis.xadd("onparity:{0}:input", quote("CBOE", 2, 2.2) | busy)
+        fed = parsed([quote("CBOE", 2, 2.2) | busy])
+        intake.send(Exchange(Server(gateway.redis)).join(), fed)
         eventually(lambda: gateway.get("/exchange").json()["time"] == format_time(ahead))
         terms = {"id": "u1", "side": "buy", "qty": 60, "price": 2.1, "contra": "F"}
         cross = about("cross", symbol="AUC", ts=time.time_ns(), contra_origin="firm", **terms)

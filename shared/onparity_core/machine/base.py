@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable
 from typing import Any, ClassVar, Final, Self, final
 
+from msgspec.structs import replace
 from mypy_extensions import i64
 
 from onparity_core.machine.measures import Measure, Totals
@@ -204,8 +205,9 @@ class Machine(Names):
     def obey(self, decision: Committee) -> None:
         """Changes `self.settings`, for a service to which the decision matters."""
         name = decision.option_class
-        self._rulings[name] = self._rulings.get(name, Ruling()).after(decision)
-        self.settings = as_ruled(self._given_settings, self._rulings)
+        ruling = self._rulings[name] = self._rulings.get(name, Ruling()).after(decision)
+        rules = ruling.over(self._given_settings.rules_for(name))
+        self.settings = replace(self.settings, classes=self.settings.classes | {name: rules})
 
     def snapshot(self) -> bytes:
         counts = [

@@ -139,6 +139,8 @@ class Rejected(StrEnum):
     TOO_LARGE = "too_large"
     EXPOSURE = "exposure"
     PRICE_BAND = "price_band"
+    SET_ASIDE = "set_aside"
+    """A process died on it, and an operator had it passed over."""
 
 
 class NoticeKind(StrEnum):

@@ -164,7 +164,7 @@ class Watch:
         reader, partition, stream = self._who
         record = f"{partition}:{stream}:{self._entry}:{row}"
         detail = f"{deaths.title_of(reader, partition)} died on record {record}: it is set aside"
-        return Reject(0, Rejected.UNDECODABLE, detail)
+        return Reject(0, Rejected.SET_ASIDE, detail)
 
     def _note(self, row: int) -> None:
         self._row = row
