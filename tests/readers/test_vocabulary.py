@@ -7,11 +7,14 @@ from types import SimpleNamespace
 import pytest
 
 import onparity
-from onparity_core.protocol.events import Cancel, Order, Reject
+from onparity_core.membership.logins import Login
+from onparity_core.membership.rates import Rates
+from onparity_core.protocol.events import Cancel, Direct, Order, Reject
 from onparity_core.protocol.packing.objects import unpack
 from onparity_core.streams.entries import decode_entry
 from onparity_core.values.errors import InputError
 from onparity_gateway import writing
+from onparity_gateway.post_limits import PostLimits
 from tests.readers.reading import SAMPLES, events_in, read
 
 CALL = "XYZ260220C00050000"
@@ -33,12 +36,14 @@ def as_json(fields, path):
 
 def as_post(fields, _):
     desk = SimpleNamespace(clock=SimpleNamespace(live=False, now=lambda: 10**18))
-    return list(writing._parse(desk, [json.dumps(fields).encode()], None))
+    limits = PostLimits(Rates(), Login("anyone", "", (), ""))
+    return list(writing._parse(desk, [json.dumps(fields).encode()], None, limits))
 
 
 def as_entry(fields, _):
     entry = b"1-0", {name.encode(): value.encode() for name, value in fields.items()}
-    return list(unpack(decode_entry(entry, "input", 1).batch))
+    events = unpack(decode_entry(entry, "input", 1).batch)
+    return [each.event if isinstance(each, Direct) else each for each in events]
 
 
 @pytest.fixture(params=[as_table, as_json, as_post, as_entry])
