@@ -40,10 +40,11 @@ BOUNDED: Final = frozenset(
     (*_READ, *_PARTS, 35, 112, 117, 132, 133, 134, 135, 298, 299, 311, 530, 790)
 )
 """The tags whose values are kept or said back, so that their length must have a limit."""
+_OF_SOME_ORDERS: Final = (*_TERMS, 1, 38, 40, 41, 44, 99)
 _NARROWING: Final = {
-    "series": frozenset((1, 41)),
-    "class": frozenset((1, 41, *(_PARTS - {167}))),
-    "all": frozenset((1, 41, 55, 311, *_PARTS)),
+    "series": frozenset(_OF_SOME_ORDERS),
+    "class": frozenset((*_OF_SOME_ORDERS, *(_PARTS - {167}))),
+    "all": frozenset((*_OF_SOME_ORDERS, 55, 311, *_PARTS)),
 }
 _PRICES_OF: Final[dict[str, list[int]]] = {"1": [], "2": [44], "3": [99], "4": [44, 99]}
 _PRICE_NAMES: Final = {44: "price", 99: "stop"}
@@ -201,6 +202,8 @@ def scope_of(tags: Tags, scope: str) -> dict[str, object]:
     if scope == "class":
         if is_option(underlying := parse_symbol(tags.get(311) or need(tags, 55))):
             raise BadValueError(f"{underlying} is one series: cancel it as a series")
+        if tags.get(55, "[N/A]") != "[N/A]" and parse_symbol(tags[55]) != underlying:
+            raise BadValueError(f"Symbol {shown(tags[55])} and UnderlyingSymbol disagree")
         return {"type": "mass_cancel", "underlying": underlying}
     if not is_option(symbol := symbol_of(tags)):
         raise BadValueError(f"{symbol} is no option's series: cancel it as a class")

@@ -37,7 +37,8 @@ class GatewayContext:
         self, exchange: Exchange, services: Mapping[str, type[Machine]], access: Access
     ) -> None:
         self.exchange, self.access = exchange, access
-        self.mirrors, self.recent = Mirrors(exchange, services), Recent(exchange, access.roster)
+        self.mirrors = Mirrors(exchange, services)
+        self.recent = Recent(exchange, access.roster, self.mirrors.flags_changed)
         self.history = History(exchange)
         self.latest = Latest(self.recent, self.history)
         self.clock = LiveClock(exchange, self.recent.announced)

@@ -23,6 +23,7 @@ T = TypeVar("T")
 REST_PER_SECOND_WORKED = 9
 """Under load, answers grow a little older so that a copy takes at most a tenth of a core."""
 ALWAYS_FOLLOWED_EVENTS = 2000
+HURRIED_REST_S = 1
 
 
 class _Mirror(Generic[M]):
@@ -30,7 +31,8 @@ class _Mirror(Generic[M]):
         self._exchange, self._service, self._partition = exchange, service, partition
         self._replica: Replica | None = None
         self._watch = Watch(exchange, COPY + service.name, partition, service.reads)
-        self._events, self._rests_until = 0, 0.0
+        self._events, self._followed_at, self._rest_s = 0, 0.0, 0.0
+        self.is_hurried = False
         self._lock = threading.Lock()
 
     def ask(self, question: Callable[[M], T]) -> T:
@@ -39,11 +41,12 @@ class _Mirror(Generic[M]):
                 f"{self._service.name}.events"
             )
             cheap = events - self._events <= ALWAYS_FOLLOWED_EVENTS
-            if self._replica is None or cheap or time.monotonic() >= self._rests_until:
-                began = time.thread_time()
+            rest_s = min(self._rest_s, HURRIED_REST_S) if self.is_hurried else self._rest_s
+            if self._replica is None or cheap or time.monotonic() >= self._followed_at + rest_s:
+                began, self.is_hurried = time.thread_time(), False
                 self._replica, self._events = self._caught_up(), events
-                rest = (time.thread_time() - began) * REST_PER_SECOND_WORKED
-                self._rests_until = time.monotonic() + rest
+                self._rest_s = (time.thread_time() - began) * REST_PER_SECOND_WORKED
+                self._followed_at = time.monotonic()
             return question(cast(M, self._replica.machine))
 
     def _caught_up(self) -> Replica:
@@ -79,6 +82,10 @@ class Mirrored(Generic[M]):
     def of_class(self, option_class: str, question: Callable[[M], T]) -> T:
         return self._mirrors[partition_of(option_class, len(self._mirrors))].ask(question)
 
+    def hurry(self) -> None:
+        for mirror in self._mirrors:
+            mirror.is_hurried = True
+
     def everywhere(self, question: Callable[[M], list[T]]) -> list[T]:
         return [each for mirror in self._mirrors for each in mirror.ask(question)]
 
@@ -89,3 +96,8 @@ class Mirrors:
         self.allocation = Mirrored(exchange, cast(type[ShowsBooks], services["allocation"]))
         self.wheel = Mirrored(exchange, cast(type[ShowsWheels], services["wheel"]))
         self.performance = Mirrored(exchange, cast(type[ShowsReviews], services["performance"]))
+
+    def flags_changed(self) -> None:
+        """An official must see a kill or a halt within a moment, whatever that costs."""
+        self.nbbo.hurry()
+        self.allocation.hurry()

@@ -3,13 +3,14 @@
 import re
 import threading
 from collections import Counter, OrderedDict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from onparity_core.membership.roster import Roster
 from onparity_core.protocol.events import Message, Reject
 from onparity_core.protocol.packing.objects import unpack
 from onparity_core.protocol.records import Notice, OrderReport, Trade
+from onparity_core.protocol.words import NoticeKind
 from onparity_core.streams.entries import Entry
 from onparity_core.streams.exchange import Checkpoints, Exchange
 from onparity_core.streams.layout import RECORDS
@@ -21,6 +22,10 @@ PAGE_ENTRIES = 50
 REPORTS_KEPT = 200_000
 BACK_ENTRIES = 5000
 STREAM_OF: dict[type, str] = {Trade: "trades", Notice: "reviews", Reject: "reports"}
+_OF_FLAGS = frozenset(
+    NoticeKind(kind)
+    for kind in "excluded restored disengaged engaged pre_open opened killed kill_lifted".split()
+)
 _POSITION = r"(\d{1,18})@(\d{1,18}-\d{1,18})"
 
 
@@ -144,8 +149,13 @@ def _is_same(one: OrderReport, other: OrderReport) -> bool:
 class Recent:
     """The latest trades, notices and rejects, and the lives of the latest orders."""
 
-    def __init__(self, exchange: Exchange, roster: Roster | None = None) -> None:
-        self._roster = roster
+    def __init__(
+        self,
+        exchange: Exchange,
+        roster: Roster | None = None,
+        flags_changed: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._roster, self._flags_changed = roster, flags_changed
         self._cursor = StreamCursor.at_end(exchange, back=REPORTS_KEPT // 4)
         self._cursor.report_deaths()
         self._pages_behind = BACK_ENTRIES // PAGE_ENTRIES
@@ -170,6 +180,8 @@ class Recent:
                         self._note_window(record)
                     elif type(record) in self._latest:
                         self._latest[type(record)].add(record)
+                        if isinstance(record, Notice) and record.kind in _OF_FLAGS:
+                            self._flags_changed()
             while self._reports > REPORTS_KEPT:
                 self._reports -= len(self._orders.popitem(last=False)[1])
             self._pages_behind = max(self._pages_behind - 1, 0) if any_read else 0

@@ -163,7 +163,14 @@ def test_tags_that_disagree_are_rejected(venue):
 def test_a_mass_cancel_takes_out_no_more_than_it_names(venue):
     peer = venue.join("WIDE")
     peer.ask("D", order("WIDE", "A", 1, 1, 1))
-    for scope in ("7|1=OTHER", "7|55=ELSE", "1|55=WIDE", "2|55=WIDE|201=0"):
+    for scope in (
+        "7|1=OTHER",
+        "7|55=ELSE",
+        "1|55=WIDE",
+        "2|55=WIDE|201=0",
+        "7|59=1",
+        "2|311=WIDE|55=ELSE",
+    ):
         assert peer.ask("q", f"11=M|530={scope}")[531] == "0", scope
     for narrowing in ({"id": "B"}, {"account": "OTHER"}, {"price": "2"}):
         with pytest.raises(httpx.HTTPStatusError):

@@ -201,7 +201,10 @@ def test_every_right_against_every_event(floor, kind):
     fields = {field.name for field in GIVEN_FIELDS[kind]}
     for (sample, allowed), right in product(SAMPLES[kind], RIGHTS):
         event, may = sample | {"type": kind}, right in allowed.split()
-        floor.post(right, event, status=202 if may else 403)
+        names_nobody = (
+            may and right == "official" and kind in ("mass_cancel", "sign_on", "sign_off")
+        )
+        floor.post(right, event, status=400 if names_nobody else 202 if may else 403)
         if "member" in fields:
             names_others = may and right == "official"
             floor.post(right, event | {"member": "OTHER"}, status=202 if names_others else 403)

@@ -6,7 +6,8 @@ from msgspec.structs import replace
 from onparity.chain import Chain
 from onparity_core.parsing.settings_file import load_settings
 from onparity_core.protocol.records import Bbo, Notice, OrderReport
-from tests.stories import Told, about, buy, exchange, parsed, restart, sell, trader
+from tests.readers.reading import events_in
+from tests.stories import Told, about, buy, engage, exchange, flag, parsed, restart, sell, trader
 
 ROOTS = ("SPX", "SPXW", "SPX1", "NAMED", "LISTED", "SPY")
 CONFIG = {"classes": {"NAMED": {"underlying": "SPX"}}}
@@ -81,3 +82,29 @@ def test_one_notice_says_that_a_disconnect_pulled_the_quotes(partitions):
     said = [(each.kind, each.member, each.detail) for each in told.of(Notice)]
     assert said == [("quotes_pulled", "A", "A: disconnect")]
     assert sum(not each.ask_size for each in told.of(Bbo)) == len(ROOTS)
+
+
+@pytest.mark.parametrize(
+    "act", [{"type": "mass_cancel", "member": "A"}, engage("trading", False), flag("CBOE", False)]
+)
+@pytest.mark.parametrize("part", [{"strike": 55}, {"expiration": "2030-01-18"}, {"right": "put"}])
+def test_part_of_a_series_name_never_stands_for_its_whole_class(act, part):
+    [reject] = parsed([act | {"class": "XYZ"} | part])
+    assert f"takes no {next(iter(part))!r}" in reject.detail
+
+
+@pytest.mark.parametrize("term", [{"tif": "gtc"}, {"origin": "firm"}, {"ids": ["A"]}])
+def test_a_mass_cancel_of_only_some_kinds_of_order_is_rejected(term):
+    [reject] = parsed([{"type": "mass_cancel", "member": "A"} | term])
+    assert f"takes no {next(iter(term))!r}" in reject.detail
+
+
+def test_the_parts_of_a_whole_series_name_are_read(tmp_path):
+    (table := tmp_path / "events.csv").write_text(
+        "ts,type,symbol,expiration,strike,right,member\n"
+        "2026-01-05T10:00:00,mass_cancel,XYZ,2026-01-16,50,call,A\n"
+        "2026-01-05T10:00:00,mass_cancel,XYZ,,,call,A\n"
+    )
+    part, whole = events_in(table)
+    [posted] = parsed([about("mass_cancel", member="A", strike=50, right="call")])
+    assert (whole.symbol, posted.symbol, part.reason) == (call("XYZ"), call("XYZ"), "malformed")

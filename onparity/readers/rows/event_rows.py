@@ -15,7 +15,7 @@ from onparity_core.parsing.synonyms import NO_VALUE, RIGHTS
 from onparity_core.parsing.translation import TERMS, names_for
 from onparity_core.parsing.unread import Unread
 from onparity_core.parsing.unread_terms import never_ignored
-from onparity_core.protocol.events import GIVEN_FIELDS, Input, Reject
+from onparity_core.protocol.events import GIVEN_FIELDS, SERIES_PARTS, Input, Reject
 from onparity_core.protocol.packing.layout import Batch
 from onparity_core.protocol.packing.objects import pack
 from onparity_core.values.errors import BadValueError, shown
@@ -116,6 +116,8 @@ class EventReader:
         if is_ours and not _has_any(fields, self._odd[kind]):
             return kind, fields
         kept = {"type", *FIELD_NAMES[kind], *self._spare, *self._odd[kind]}
+        if is_option(fields.get("symbol", "")):
+            kept.difference_update(SERIES_PARTS)  # They were read into it.
         given = {name: value for name, value in fields.items() if name in kept and value}
         return kind, TRANSLATOR.translate(kind, given, unread, spelling=False)
 

@@ -8,7 +8,7 @@ from onparity_core.parsing.reading import FIELD_NAMES, make_event, type_and_give
 from onparity_core.parsing.unread import Unread
 from onparity_core.protocol import events
 from onparity_core.protocol.declaring import Declared
-from onparity_core.protocol.events import DECLARED, PlainEvent, Reject, Sent
+from onparity_core.protocol.events import DECLARED, EVENT_TYPES, PlainEvent, Reject, Sent
 from onparity_core.values.errors import BadValueError
 from onparity_core.values.symbols import parse_name
 
@@ -24,11 +24,18 @@ _BY_AT: Final = {k: names.index("by") for k, names in FIELD_NAMES.items() if "by
 def read_event(login: Login, fields: Fields, line: int, unread: Unread) -> PlainEvent | Sent:
     """As `parse_event`, for one who need not say who they are. It is yet to be stamped."""
     kind, given = type_and_given(fields, unread)
-    # An official who forgets the member must not switch off, or on, a firm of their own.
-    must_name = kind in ("kill", "lift_kill") and login.has("official")
+    must_name = login.has("official") and _is_for_another(login, kind)
     if not (must_name or kind == "resolve" or (kind == "quote" and login.has("feed"))):
         given = _or_else(given, _MEMBER_AT.get(kind), login.member)
     return make_event(kind, _or_else(given, _BY_AT.get(kind), login.name), line)
+
+
+def _is_for_another(official: Login, kind: str) -> bool:
+    """An official who forgets the member must not act on a firm of their own, and think it done."""
+    if kind in ("kill", "lift_kill"):
+        return True
+    rights = EVENT_TYPES[kind].declared.rights
+    return "official" in rights and not official.has(*[r for r in rights if r != "official"])
 
 
 def _or_else(given: tuple[object, ...], at: int | None, value: str) -> tuple[object, ...]:

@@ -110,7 +110,7 @@ class Translator:
         elif kind == "replace" and is_blank(price):
             refuse_unread_price(left)
         if kind != "quote" or not is_blank(ours.get("member")):
-            refuse_unread_terms(kind, left, settled)
+            refuse_unread_terms(kind, left, settled, ours.get("symbol"))
         if unread is not None:
             unread.add(left)
             unread.add(name for name, value in types.items() if not _is_pricing(name, value))

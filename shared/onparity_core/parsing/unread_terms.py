@@ -6,9 +6,10 @@ from functools import lru_cache
 
 from onparity_core.parsing.fields import Fields, swapped_from
 from onparity_core.parsing.synonyms import is_no_value, plain_name, plain_names_of
-from onparity_core.protocol.events import EVENT_TYPES, GIVEN_FIELDS
+from onparity_core.protocol.events import EVENT_TYPES, GIVEN_FIELDS, SERIES_PARTS
 from onparity_core.values import limits
 from onparity_core.values.errors import BadValueError, shown
+from onparity_core.values.symbols import is_option, parse_symbol
 
 _OUR_TERMS = [field.name for field in GIVEN_FIELDS["order"] if field.restricts]
 _OTHERS_TERMS = frozenset(
@@ -28,9 +29,12 @@ def never_ignored(kind: str) -> list[str]:
     return [*(_OUR_TERMS if declared.trades else ()), *declared.narrowed_by]
 
 
-def refuse_unread_terms(kind: str, unread: Fields, types: Fields) -> None:
+def refuse_unread_terms(kind: str, unread: Fields, types: Fields, symbol: object) -> None:
     """`types` are the fields that say what type of order it is."""
     declared = EVENT_TYPES[kind].declared
+    narrowing = declared.narrowed_by
+    if narrowing and unread and not is_no_value(symbol) and is_option(parse_symbol(symbol)):
+        narrowing = tuple(each for each in narrowing if each not in SERIES_PARTS)
     for name, value in types.items():
         if kind == "order" and _is_term(str(value)):
             raise BadValueError(f"{name.strip()} {shown(value)} is no type of order here")
@@ -39,7 +43,7 @@ def refuse_unread_terms(kind: str, unread: Fields, types: Fields) -> None:
             continue
         if declared.trades and _is_term(name) and not _is_usual(name, value):
             raise BadValueError(f"{kind} cannot honour {shown(name.strip())}, so it is not taken")
-        if any(plain_name(name) in plain_names_of(each) for each in declared.narrowed_by):
+        if any(plain_name(name) in plain_names_of(each) for each in narrowing):
             raise BadValueError(f"{kind} takes no {shown(name.strip())}, and would act without it")
 
 

@@ -44,7 +44,8 @@ _Qty = Annotated[int, Given("qty", also="quantity order_qty size contracts")]
 _Limit = Annotated[int, Given("limit")]
 _Officials = Annotated[tuple[str, ...], Given("officials")]
 
-_SCOPE = ("symbol", "class", "effective")
+SERIES_PARTS = ("expiry", "strike", "right")
+_SCOPE = ("symbol", "class", "effective", *SERIES_PARTS)
 
 
 class Message(Struct, array_like=True, gc=False):
@@ -199,7 +200,7 @@ class SignOff(ClassEvent, tag=9):
 class Reliability(ClassEvent, tag=10):
     """An official's flag on a market."""
 
-    declared = Declared("reliability", ("official",))
+    declared = Declared("reliability", ("official",), narrowed_by=SERIES_PARTS)
 
     option_class: _AnyClass
     symbol: _AnySymbol
@@ -343,7 +344,7 @@ class MassCancel(ClassEvent, tag=23):
     declared = Declared(
         "mass_cancel",
         ("orders", "quotes", "official"),
-        narrowed_by=("id", "order", "account", "price", "effective"),
+        narrowed_by=(*"id ids order account price tif origin effective".split(), *SERIES_PARTS),
     )
 
     option_class: _AnyClass
