@@ -1,5 +1,7 @@
 """Rows hold every value that the limits allow, and a number always leads to its own series."""
 
+import gc
+
 import pytest
 from msgspec.structs import replace
 
@@ -8,7 +10,7 @@ from onparity.jobs.running import run
 from onparity.simulation.market import OPENING
 from onparity.simulation.workload import Workload
 from onparity_core.machine.base import LIVE_SERIES_IN_CACHE
-from onparity_core.protocol.events import Cancel, MemberQuote, Quote, Sent
+from onparity_core.protocol.events import Cancel, Clock, MemberQuote, Quote, Sent
 from onparity_core.protocol.messages import AwayBest
 from onparity_core.protocol.packing import stored
 from onparity_core.protocol.packing.cutting import cut
@@ -134,3 +136,14 @@ def test_fetching_series_ahead_changes_no_record():
         return batches
 
     assert written(received=OPENING) == written(received=0)
+
+
+def test_packing_leaves_nothing_for_the_collector():
+    """A replay seldom collects, so each batch's cycle would add to its memory."""
+    gc.collect()
+    gc.disable()
+    try:
+        unpack(pack([Clock(1, 1, "")]))
+        assert gc.collect() == 0
+    finally:
+        gc.enable()

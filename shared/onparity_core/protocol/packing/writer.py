@@ -43,6 +43,10 @@ _MESSAGE_BYTES: Final = 100
 _NO_LIMIT: Final = 1 << 62
 
 
+def _never_full() -> None:
+    """A method of the writer's own would make a cycle, and keep its buffers until a collection."""
+
+
 @final
 class Writer:
     """Packs batch after batch. Each can be read alone, unless the numbers are `lasting`."""
@@ -61,7 +65,7 @@ class Writer:
         self._word_numbering = object()
         self._renumbering = False
         self._most_bytes: i64 = _NO_LIMIT
-        self._when_full: Callable[[], object] = self.take
+        self._when_full: Callable[[], object] = _never_full
 
     def limit(self, most_bytes: i64, when_full: Callable[[], object]) -> None:
         """Before a row that would follow so many bytes, calls `when_full`, which must `take`."""
