@@ -43,9 +43,6 @@ def shares_contracts(account: Account) -> bool:
 def plan(account: Account, settings: Settings) -> dict[Period, Settings]:
     """A period keeps the settings that it closed under, until a figure corrects it under others."""
     planned: dict[Period, Settings] = {}
-    if not shares_contracts(account) and account.first_reallocated == date.max:
-        # Its own events come in one order, so the reviews that it has are history enough.
-        return dict.fromkeys(_periods(account, settings), settings)
     for era in account.eras:
         for period in _left_by(era, _periods(account, era.terms)):
             if period.review_date <= account.volumes.first:

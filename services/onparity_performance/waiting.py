@@ -1,5 +1,6 @@
 """What waits behind a figure's roll call, so that a review sees things in the order they came."""
 
+from datetime import date
 from typing import final
 
 from onparity_core.protocol.events import Committee, Configure, OccVolume
@@ -59,6 +60,8 @@ class RollCallQueue:
         elif isinstance(event, OccVolume):
             reviewer.take_figure(account, event)
         else:
+            # A period that the change drops would keep whatever total a clock last published.
+            reviewer.publish_totals(account, max([date.min, *account.volumes.home]))
             old, new = reviewer.settings, self.settings_of(account)
             end_era(account, old, new, event.day if isinstance(event, Committee) else None)
             if isinstance(event, Committee) and event.day:

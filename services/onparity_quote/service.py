@@ -331,6 +331,8 @@ class QuoteService(Machine):
         self._admit_everywhere(end, None)
         for clock in self._admitted.classes.values():
             self._advance(clock, end.ts, end.seq)
+            if clock.rules.stale_after_seconds:  # A change of day alone finds no market stale.
+                self._out.send(events.Clock(clock.now, end.seq, clock.name))
             self._change_day(clock, end.seq, clock.day)
 
     def _admit(self, clock: ClassClock, event: events.Event, fault: Reject | None) -> bool:

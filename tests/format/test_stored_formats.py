@@ -120,7 +120,6 @@ def test_the_state_of_every_scene_shows_after_the_stop(version, name):
         ("R2", "replaced", ""),
         ("NEXT", "announced", ""),
         ("H1", "traded", "crowd"),
-        ("H2", "routed", ""),
         ("STEPS", "traded", "step_up"),
         ("STALE", "manual", "no_reliable_quote"),
         ("P3", "manual", "autox_off"),
@@ -128,6 +127,7 @@ def test_the_state_of_every_scene_shows_after_the_stop(version, name):
         ("L1", "traded", "crowd"),
     ]:
         assert steps[step] >= 6, step
+    assert count("rejects.csv", "reason")["no_route",] >= 6  # Only a held order gets that far.
     trades = count("trades.csv", "order", "contra", "basis")
     assert trades["SWEEPS", "FIRST", "first_at_price"] == 6
     assert trades["SWEEPS", "CROWD", "customer_round"] == 6

@@ -80,9 +80,8 @@ class PlainExchange:
             self.reject("bad_terms")  # It never reaches the class, so no time passes there.
             return self.out
         today = FIRST_DATE + timedelta(days=now // DAY_MS)
-        day_ends = today != self.date or event["type"] == "end_of_day"
-        if day_ends:
-            self.heard.clear()  # No market goes stale between a day's last event and its end.
+        if today != self.date:
+            self.heard.clear()  # No market goes stale overnight.
         self.pass_time(now)
         if today != self.date:
             self.end_day(today)
@@ -179,6 +178,7 @@ class PlainExchange:
         if self.paused_until:
             self.end_pause()
         self.stale.clear()
+        self.heard.clear()
         for series in self.series.values():
             expiry = series.expiry or date.max
             for order in series.open_orders():

@@ -3,7 +3,7 @@
 from copy import copy
 
 from tests.model import plain_autox, plain_directed, plain_protections, plain_window
-from tests.model.plain_book import OTHER, Entry, within
+from tests.model.plain_book import OTHER, Entry, better, within
 from tests.model.plain_matching import can_fill, is_own, rest, route, work
 
 TERMS = ("stop", "display", "post_only", "iso", "route", "directed_to")
@@ -134,12 +134,17 @@ def replace(series, event):
                 arrive(series, order)
 
 
+def may_route(series, order):
+    away, facing = series.away_for(order), series.live(OTHER[order.side])
+    return within(order, away) and not any(better(order.side, e.price, away) for e in facing)
+
+
 def resolve(series, event):
     for order in find(series, series.held, event["order"], "not_held"):
         action = event["action"]
         if action != "cancel" and not series.is_trading():
             series.post.reject("halted" if series.is_halted() else "not_open")
-        elif action == "route" and not within(order, series.away_for(order)):
+        elif action == "route" and not may_route(series, order):
             series.post.reject("no_route")
         else:
             series.held.remove(order)

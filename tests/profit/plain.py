@@ -31,7 +31,7 @@ def tape(folder):
     """By symbol, each time and the midpoint from then on."""
     found = {}
     for row in rows(folder / "nbbo.csv"):
-        change = parse_time(row["ts"]), midpoint(row["bid"], row["ask"])
+        change = parse_time(row["ts"]), None if row["cause"] else midpoint(row["bid"], row["ask"])
         found.setdefault(row["symbol"], []).append(change)
     return found
 

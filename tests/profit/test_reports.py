@@ -65,7 +65,8 @@ def report(*events):
 
 def test_names_stay_text_and_a_wide_mark_is_doubted():
     gtc = [buy("G", 1, 0.5, tif="gtc"), sell("H", 1, 4, tif="gtc")]
-    run = report(trader("_<i>$x$", 2, 2.2), buy("A", 1), *gtc, {"type": "end_of_day", "at": 9})
+    pulled = {"type": "mass_cancel", "member": "_<i>$x$", "at": 9}
+    run = report(trader("_<i>$x$", 2, 2.2), buy("A", 1), *gtc, pulled)
     source = (run.folder / "report.html").read_text()
     assert "<i>" not in source
     assert "_&lt;i&gt;$x$" in re.findall(r"<svg.*?</svg>", source, re.S)[2]

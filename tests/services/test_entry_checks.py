@@ -2,7 +2,7 @@
 
 import pytest
 
-from onparity_core.protocol.events import Replace
+from onparity_core.protocol.events import Reject, Replace
 from onparity_core.protocol.records import Notice
 from tests.stories import (
     OFFICIALS,
@@ -159,3 +159,34 @@ def test_one_official_opens_what_is_not_halted_and_is_named_for_it():
         ("pre_open", ("official-1",)),
         ("opened", ("official-1",)),
     ]
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        {"side": "sell"},
+        {"tif": "gtc"},
+        {"origin": "firm"},
+        {"via": "crowd"},
+        {"account": "other"},
+        {"facilitator": "F"},
+        {"directed_to": "T"},
+        {"open_close": "close"},
+    ],
+    ids=str,
+)
+def test_a_replace_may_restate_a_term_and_cannot_change_it(term):
+    order = buy("B", 5, "2.00", account="own", origin="customer", tif="day", via="book")
+    restated = order | {"type": "replace", "price": "2.05", "open_close": "open"}
+    assert tell(order, restated).life("B")[1] == ("replaced", 5, "")
+    told = tell(order, restated | term)
+    assert (told.rejects, told.life("B")) == (["bad_terms"], [("rested", 5, "")])
+    assert f"cannot change its {next(iter(term))}" in told.of(Reject)[0].detail
+
+
+@pytest.mark.parametrize(("away", "is_routed"), [("2.15", True), ("2.20", True), ("2.30", False)])
+def test_a_held_order_is_not_routed_to_a_worse_price_than_homes(away, is_routed):
+    market = trader("T", "2.00", "2.20"), quote("CBOE", "1.90", away)
+    told = tell(*market, buy("B", 5), resolve("B", "route"), resolve("B", "trade"), manual="hold")
+    assert told.rejects == ["not_held" if is_routed else "no_route"]
+    assert told.trades == ([] if is_routed else [("T", 5, "2.20", "crowd")])

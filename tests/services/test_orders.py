@@ -87,6 +87,7 @@ def test_the_specialist_may_match_the_away_price():
 def test_a_held_order_waits_for_the_operator(action, end):
     told = tell(
         *MARKET,
+        quote("CBOE", "1.90", "2.20"),
         buy("B", 5, origin="firm"),
         resolve("B", action),
         resolve("B", action),

@@ -50,6 +50,7 @@ def nbbo(out: Cells, row: BestRow) -> None:
     out.size("ask_size", best.ask_size)
     out.word("ask_market", _cell(best.ask_market))
     out.word("state", market_state(best.bid, best.bid_size, best.ask, best.ask_size))
+    out.word("cause", "end_of_day" if row.ends_day else "")
     out.end_line()
 
 

@@ -53,7 +53,7 @@ class Lines(Names):
         """The one that its reader has in hand."""
         reader = self.reader
         if reader.kind == NBBO:
-            cast(WrittenName, reader.change.series).midpoint.note(reader.change.best)
+            cast(WrittenName, reader.change.series).midpoint.note(reader.change)
             columns.nbbo(self._nbbo, reader.change)
         elif reader.kind == BBO:
             columns.bbo(self._bbo, reader.change)

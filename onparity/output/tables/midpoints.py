@@ -4,7 +4,7 @@ from typing import final
 
 from mypy_extensions import i64
 
-from onparity_core.protocol.packing.rows import Best
+from onparity_core.protocol.packing.rows import BestRow
 from onparity_core.protocol.routing import partition_of
 from onparity_core.values.prices import NO_PRICE
 from onparity_core.values.symbols import class_of
@@ -16,9 +16,10 @@ class Midpoint:
         self.halves: i64 = NO_PRICE
         """`NO_PRICE` until the series has had one."""
 
-    def note(self, nbbo: Best) -> None:
+    def note(self, change: BestRow) -> None:
         """Even if crossed: a stale bid that the market fell through must not hold the mark up."""
-        if nbbo.bid_size and nbbo.ask_size:
+        nbbo = change.best
+        if nbbo.bid_size and nbbo.ask_size and not change.ends_day:
             self.halves = nbbo.bid + nbbo.ask
 
 

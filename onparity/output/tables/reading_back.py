@@ -54,8 +54,8 @@ def nbbo_between(folder: Path, start: int, end: int) -> Iterator[tuple[str, str,
     try:
         for row in map(bytes.decode, rows_between(path, start, end)):
             cells = next(csv.reader([row])) if '"' in row else row.split(",")
-            _, ts, symbol, bid, _, _, ask, _, _, _ = cells
-            if not (bid and ask):
+            _, ts, symbol, bid, _, _, ask, _, _, _, *cause = cells
+            if not (bid and ask) or "".join(cause).strip():
                 bid = ask = ""
             yield ts, plain_text(symbol) if symbol[0] == "'" else symbol, bid, ask
     except (ValueError, IndexError, csv.Error) as error:

@@ -244,7 +244,7 @@ class Series(Name):
         ):
             nbbo.bid, nbbo.bid_size, nbbo.bid_market = bids.bid, bids.bid_size, bid_market
             nbbo.ask, nbbo.ask_size, nbbo.ask_market = asks.ask, asks.ask_size, ask_market
-            klass.partition.tape.nbbo(klass.now, klass.seq, self, nbbo)
+            klass.partition.tape.nbbo(klass.now, klass.seq, self, nbbo, klass.is_ending_day)
             self.check_stops()
 
     def _leads(self, side: BookSide, size: int, away_size: int, away_arrival: i64) -> bool:

@@ -10,6 +10,7 @@ from onparity_allocation.trading import handling
 from onparity_core.protocol.events import Replace, Resolve
 from onparity_core.protocol.packing.order_rows import OrderRow
 from onparity_core.protocol.words import Cancelled, OrderState, Rejected, Role
+from onparity_core.values.prices import format_price
 
 
 def accept(series: Series, row: OrderRow) -> LiveOrder | None:
@@ -79,6 +80,9 @@ def replace(series: Series, request: Replace) -> None:
     if request.stop is not None and not order.has_stop():
         detail = f"order {order.id} is no stop order that waits, so it has no stop to change"
         klass.reject(request, Rejected.BAD_TERMS, detail)
+    elif term := _changed_term(order, request):
+        detail = f"order {order.id}: a replace cannot change its {term}; cancel it and send another"
+        klass.reject(request, Rejected.BAD_TERMS, detail)
     elif left <= 0:
         series.cancel(order, Cancelled.REPLACED, request.seq)
     elif price == order.price and stop == order.stop and left <= order.left():
@@ -97,6 +101,27 @@ def replace(series: Series, request: Replace) -> None:
         series.report(order, "replaced", qty, price, request=request.seq)
         series.publish()
         handling.handle(series, order)
+
+
+def _changed_term(order: LiveOrder, request: Replace) -> str:
+    """The first term that the request restates otherwise than the order has it."""
+    terms, is_firm = order.terms, order.role is Role.FIRM or order.role is Role.TRADER
+    via = "crowd" if order.role is Role.CUSTOMER or order.role is Role.TRADER else "book"
+    if order.role is Role.FIRM and (terms is None or terms.open_close == "open"):
+        via = request.via or via  # Such an order stands in the same line either way.
+    for name, asked, has in (
+        ("side", request.side, order.side()),
+        ("origin", request.origin, "firm" if is_firm else "customer"),
+        ("tif", request.tif, order.tif),
+        ("via", request.via, via),
+        ("account", request.account, order.account),
+        ("facilitator", request.facilitator, order.facilitator()),
+        ("directed_to", request.directed_to, "" if terms is None else terms.directed_to),
+        ("open_close", request.open_close, "open" if terms is None else terms.open_close),
+    ):
+        if asked and asked != has:
+            return name
+    return ""
 
 
 def _bar(
@@ -155,11 +180,19 @@ def resolve(series: Series, decision: Resolve) -> None:
         order.state, order.place, order.turn = OrderState.WORKING, decision.arrival, 0
         series.note_arrival(order.place)
         matching.work(series, order)
-    elif series.away_rank(order) <= series.facing(order).reach(order.price):
-        matching.route(series, order)
+    elif obstacle := _obstacle_to_routing(series, order):
+        klass.reject(decision, Rejected.NO_ROUTE, f"order {order.id}: {obstacle}")
     else:
-        detail = f"order {order.id}: no away market is in its limit"
-        klass.reject(decision, Rejected.NO_ROUTE, detail)
+        matching.route(series, order)
+
+
+def _obstacle_to_routing(series: Series, order: LiveOrder) -> str:
+    book, away = series.facing(order), series.away_rank(order)
+    if away > book.reach(order.price):
+        return "no away market is in its limit"
+    if (home := book.best(series.quotes_count)) < away:
+        return f"home is better, at {format_price(book.price(home))}; trade it instead"
+    return ""
 
 
 def _find(series: Series, member: str, order_id: str, state: OrderState) -> LiveOrder | None:

@@ -160,6 +160,15 @@ class Replace(SeriesEvent, tag=5):
     member: _Member = ""
     must_lower: _Stamped[bool] = False
     """Whether it was let past a limit on the promise that it raises no quantity."""
+    side: Side | None = None
+    origin: Origin | None = None
+    tif: TimeInForce | None = None
+    via: Via | None = None
+    account: str = ""
+    facilitator: str = ""
+    directed_to: str = ""
+    open_close: Effect | None = None
+    """It may restate these terms of its order, and cannot change them."""
 
     def validate(self) -> None:
         if self.qty is None and self.price is None and self.stop is None:

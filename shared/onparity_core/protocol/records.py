@@ -35,6 +35,8 @@ class Nbbo(Message, tag=50):
     ask: int
     ask_size: int
     ask_market: str
+    ends_day: bool = False
+    """Whether it is only what the day's end has left, which is no price to mark a position at."""
 
 
 class Bbo(Message, tag=51):

@@ -35,6 +35,8 @@ REPORT: Final = 7
 EXECUTION: Final = 8
 NARROW: Final = 16
 """Added to a kind."""
+LEFT_BY_DAY: Final = 32
+"""Added to `NBBO`, for the row that a day's end causes. It is never narrow."""
 
 # The flags of a quote, then those of an order, a report and an execution.
 NUMBERED: Final = 1

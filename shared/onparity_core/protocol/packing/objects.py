@@ -50,7 +50,7 @@ class Packer:
             writer.away(message.ts, message.seq, series, best_of(message, names))
         elif isinstance(message, Nbbo):
             series = names.series_named(message.symbol)
-            writer.nbbo(message.ts, message.seq, series, best_of(message, names))
+            writer.nbbo(message.ts, message.seq, series, best_of(message, names), message.ends_day)
         elif isinstance(message, Bbo):
             writer.bbo(message.ts, names.series_named(message.symbol), best_of(message, names))
         elif isinstance(message, OrderReport):
@@ -191,6 +191,7 @@ def nbbo_of(change: BestRow) -> Nbbo:
         ask=best.ask,
         ask_size=best.ask_size,
         ask_market=best.ask_market.text,
+        ends_day=change.ends_day,
     )
 
 

@@ -23,8 +23,10 @@ from onparity_core.protocol.packing.layout import (
     HAS_TERMS,
     IN_CROWD,
     KINDS,
+    LEFT_BY_DAY,
     MESSAGE,
     NARROW,
+    NBBO,
     NUMBERED,
     ORDER,
     QUOTE,
@@ -102,13 +104,14 @@ class Reader:
             return END
         rows = self._rows
         form: i64 = rows[at]
-        kind = self.kind = form & ~NARROW
+        kind = self.kind = form & ~(NARROW | LEFT_BY_DAY)
         if form == QUOTE | NARROW:
             self._read_narrow_quote(rows, at)
         elif form & NARROW:
             self._read_narrow_best(rows, at, kind)
+            self.change.ends_day = False
         else:
-            self._at = at + 1
+            self._at, self.change.ends_day = at + 1, form == NBBO | LEFT_BY_DAY
             self._read_other(kind)
         return kind
 

@@ -116,3 +116,5 @@ class BestRow:
         self.seq: i64 = 0
         self.series: Name = NO_NAME
         self.best = Best()
+        self.ends_day = False
+        """Of an NBBO: whether it is only what the day's end has left."""

@@ -21,6 +21,7 @@ from onparity_core.protocol.packing.layout import (
     HAS_TERMS,
     IN_CROWD,
     KINDS,
+    LEFT_BY_DAY,
     MESSAGE,
     NARROW,
     NBBO,
@@ -41,6 +42,7 @@ from onparity_core.protocol.packing.rows import NO_NAME, Best, Name, QuoteRow
 _MESSAGE_BYTES: Final = 100
 """About what one takes when it is stored."""
 _NO_LIMIT: Final = 1 << 62
+_TOO_WIDE: Final = 1 << 32
 
 
 def _never_full() -> None:
@@ -156,8 +158,11 @@ class Writer:
             write_i64_le(self._rows, best.bid_arrival)
             write_i64_le(self._rows, best.ask_arrival)
 
-    def nbbo(self, ts: i64, seq: i64, series: Name, best: Best) -> None:
-        self._best(NBBO, ts, seq, series, best, 0)
+    def nbbo(self, ts: i64, seq: i64, series: Name, best: Best, ends_day: bool = False) -> None:
+        if ends_day:
+            self._best(NBBO | LEFT_BY_DAY, ts, seq, series, best, _TOO_WIDE)
+        else:
+            self._best(NBBO, ts, seq, series, best, 0)
 
     def bbo(self, ts: i64, series: Name, best: Best) -> None:
         self._best(BBO, ts, 0, series, best, 0)
@@ -273,7 +278,7 @@ class Writer:
         elif reader.kind == REPORT:
             self.report(reader.report)
         elif reader.kind == NBBO:
-            self.nbbo(change.ts, change.seq, change.series, change.best)
+            self.nbbo(change.ts, change.seq, change.series, change.best, change.ends_day)
         elif reader.kind == BBO:
             self.bbo(change.ts, change.series, change.best)
         else:
