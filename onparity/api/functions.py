@@ -31,7 +31,6 @@ from onparity.api.progress import showing_progress
 from onparity.api.results import Allocation, Comparison, Rows, Run
 from onparity.jobs.allocate import answer
 from onparity.jobs.compare.scenarios import PROGRAMS
-from onparity.jobs.frames import parquet_beside
 from onparity.jobs.inputs import QUOTES_PER_ORDER, Inputs
 from onparity.jobs.replay import replay as replay_job
 from onparity.jobs.review import review_files
@@ -97,15 +96,11 @@ def replay(
     run = Run(out)
     settings = load_settings(config_of(config), home=home, program=program, seed=seed)
     participants = participants_of(strategies, latency_ms)
-    with (
-        showing_progress(progress) as watch,
-        as_files(sources, write_events) as files,
-        parquet_beside(run.folder, parquet, files),
-    ):
+    with showing_progress(progress) as watch, as_files(sources, write_events) as files:
         density = density_of(flow, quotes_per_order)
         inputs = Inputs(files, options_of(reading), home, density, watch)
         summary = replay_job(
-            inputs, settings, run.folder, partitions, services, redis, report, participants
+            inputs, settings, run.folder, partitions, services, redis, report, participants, parquet
         )
     run.summary = json.loads((run.folder / "summary.json").read_bytes())
     run.summary["rows"] = inputs.account.fields()

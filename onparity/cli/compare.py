@@ -23,7 +23,8 @@ def compare(
         list[str] | None,
         Option(
             metavar="A,B",
-            help="Programs, or settings files ending in .toml. The first is the baseline.  "
+            help="Programs, or settings files ending in .toml, which are laid over --config. "
+            "The first is the baseline.  "
             "[default: phlx-standard,phlx-50,phlx-80]",
         ),
     ] = None,
@@ -65,6 +66,8 @@ def compare(
 
     listed = ",".join(programs or [flags.program or ""])
     names = [name.strip() for name in listed.split(",") if name.strip()]
+    if programs and flags.program:
+        log.warning("--program has no effect beside --programs, which names each run's own")
     if react:
         _refuse_input(files, reading, bots)
         _react(out, flags, names, vary or [], assume or [], seeds)

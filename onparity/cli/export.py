@@ -35,18 +35,19 @@ def export(
     """Wait until all that was fed is processed, then write the same files as replay."""
     from onparity.cli import display
     from onparity.jobs import export as job
-    from onparity.jobs.frames import parquet_beside
+    from onparity.jobs.frames import check_parquet
     from onparity_core.streams.connection import FOREVER
 
     supervised = "ONPARITY_SUPERVISOR" in os.environ
     if follow and parquet:
         raise InputError("a Parquet file cannot be added to: give --parquet without --follow")
-    with parquet_beside(out, parquet):
-        exchange = where.connect(FOREVER if supervised else wait, FOREVER if follow else 60)
-        if follow:
-            job.follow(exchange, out)
-            return
-        summary = job.export(exchange, out, trim, timeout)
+    if parquet:
+        check_parquet(out)
+    exchange = where.connect(FOREVER if supervised else wait, FOREVER if follow else 60)
+    if follow:
+        job.follow(exchange, out)
+        return
+    summary = job.export(exchange, out, trim, timeout, parquet)
     settings = exchange.settings()
     display.report(summary, settings.home if settings else None)
     exchange.check_alarms()

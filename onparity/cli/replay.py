@@ -42,14 +42,12 @@ def replay(
     """
     from onparity.cli import display
     from onparity.jobs import replay as job
-    from onparity.jobs.frames import parquet_beside
 
     settings, began, inputs = flags.load(), time.monotonic(), reading.inputs(files, flags.home)
     participants = bots.participants()
-    with parquet_beside(out, parquet, files):
-        summary = job.replay(
-            inputs, settings, out, partitions or 1, services, redis, report, participants
-        )
+    summary = job.replay(
+        inputs, settings, out, partitions or 1, services, redis, report, participants, parquet
+    )
     display.report(summary, settings.home)
     print(inputs.account)
     log.info("wrote %s in %.1f s", out, time.monotonic() - began)

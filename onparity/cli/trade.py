@@ -22,8 +22,8 @@ def trade(
 ) -> None:
     """Run a strategy against a live exchange, as a member.
 
-    The token comes from ONPARITY_TOKEN. When it stops it takes out its quotes and orders, and
-    prints its position in each series.
+    The token comes from ONPARITY_TOKEN. It starts from what the member holds. When it stops it
+    takes out its quotes and orders, and prints its position in each series.
     """
     from onparity.cli import display
     from onparity.jobs import strategies as job

@@ -15,6 +15,7 @@ from onparity.live.feeder import Feeder
 from onparity.live.gateway import start_gateway
 from onparity.live.session import PATIENCE_S, private_exchange
 from onparity.live.supervisor import Supervisor
+from onparity.output.drafting import drafted
 from onparity.output.folder import Folder
 from onparity.simulation import story
 from onparity.simulation.market import SimulatedMarket
@@ -86,7 +87,8 @@ class Demo:
                     check()
                     exporter.copy()
                     if beat % BEATS_PER_TRIM == 0:
-                        exporter.trim(seen)
+                        # With no archive, a strategy learns its position from the trades in Redis.
+                        exporter.trim({k: v for k, v in seen.items() if not k.endswith(":trades")})
                         seen = dict(latest.manifest.positions)
                     latest.summary.set_input(exchange.tallies())
                     show(seconds - beat / story.BEATS_PER_SECOND, market.lagging)
@@ -101,9 +103,8 @@ def started(
     settings: Settings, out: Path | None, partitions: int, port: int | None
 ) -> Iterator[Demo]:
     with ExitStack() as stack:
-        latest = stack.enter_context(
-            Highlights(out or Path(stack.enter_context(tempfile.TemporaryDirectory())))
-        )
+        out = out or Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        latest = stack.enter_context(Highlights(stack.enter_context(drafted(out, "replay"))))
         log.info("starting the embedded server and the services")
         exchange, supervisor = stack.enter_context(
             private_exchange(settings, partitions, restarts=True)

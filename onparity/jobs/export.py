@@ -1,11 +1,13 @@
 """Copies a running exchange's records to a folder."""
 
 import logging
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 
+from onparity.jobs.frames import write_parquets
 from onparity.live.draining import wait_until_processed
 from onparity.live.exporter import Exporter
+from onparity.output.drafting import drafted
 from onparity.output.folder import Folder
 from onparity.output.tables.summary import Summary
 from onparity_core.streams.exchange import Exchange
@@ -14,16 +16,22 @@ from onparity_core.values.errors import DataLostError, OnparityError
 log = logging.getLogger("onparity")
 
 
-def export(exchange: Exchange, out: Path, trim: bool, timeout_s: float) -> Summary:
+def export(
+    exchange: Exchange, out: Path, trim: bool, timeout_s: float, parquet: bool = False
+) -> Summary:
     """All that was fed so far. With `trim` the folder is the archive, and Redis lets go of it."""
     exchange.join()
-    with Folder(out, exchange.id) as folder:
-        exporter = Exporter(exchange, folder)
-        if trim:
-            exporter.claim_archive()
-        wait_until_processed(exchange, timeout_s)
-        exporter.copy()
-        return exporter.archive() if trim or folder.is_archive else exporter.finish()
+    with nullcontext(out) if trim else drafted(out, "replay") as path:
+        with Folder(path, exchange.id) as folder:
+            exporter = Exporter(exchange, folder)
+            if trim:
+                exporter.claim_archive()
+            wait_until_processed(exchange, timeout_s)
+            exporter.copy()
+            summary = exporter.archive() if trim or folder.is_archive else exporter.finish()
+        if parquet:
+            write_parquets(path)
+    return summary
 
 
 def follow(exchange: Exchange, out: Path) -> None:

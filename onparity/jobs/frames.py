@@ -1,7 +1,6 @@
 """A folder's tables as data frames, and as Parquet files."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from importlib import import_module
 from importlib.util import find_spec
 from numbers import Integral
@@ -15,7 +14,7 @@ from onparity.readers.events import refuse_overwriting
 from onparity.readers.sources.frames.frame import Frame
 from onparity_core.values.errors import InputError, shown
 
-__all__ = ["TABLES", "comparison_as_frame", "parquet_beside", "table_as_frame"]
+__all__ = ["TABLES", "check_parquet", "comparison_as_frame", "table_as_frame", "write_parquets"]
 
 _BACKENDS = "pandas", "polars"
 
@@ -56,24 +55,26 @@ def _frame(path: Path, backend: str, kinds: Kinds | None = None) -> Any:
         raise InputError(f"{path} is not there") from None
 
 
-@contextmanager
-def parquet_beside(out: Path, wanted: bool, inputs: Sequence[Path | Frame] = ()) -> Iterator[None]:
-    """Around a job that writes CSV files in `out`. What would fail after it is refused before."""
-    paths = [out / f"{table}.parquet" for table in TABLES]
-    if not wanted:
-        yield
-        return
+def check_parquet(out: Path, inputs: Sequence[Path | Frame] = ()) -> None:
+    """Refuses before a job what `write_parquets` would fail at after it."""
     if not find_spec("pyarrow"):
         raise InputError(
             "Parquet output needs the parquet extra: pip install '.[parquet]' in onparity's folder"
         )
-    refuse_overwriting(inputs, paths)
+    refuse_overwriting(inputs, _parquets_in(out))
+
+
+def write_parquets(folder: Path) -> None:
+    """Beside each table."""
     from onparity.output.frames.as_parquet import write_parquet
 
-    yield
     try:
-        for path in paths:
+        for path in _parquets_in(folder):
             if (source := path.with_suffix(".csv")).exists():
                 write_parquet(source, path)
     except OSError as error:
-        raise InputError(f"cannot write in {out}: {error.strerror or error}") from None
+        raise InputError(f"cannot write in {folder}: {error.strerror or error}") from None
+
+
+def _parquets_in(folder: Path) -> list[Path]:
+    return [folder / f"{table}.parquet" for table in TABLES]

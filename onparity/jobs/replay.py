@@ -5,9 +5,11 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
+from onparity.jobs.frames import check_parquet, write_parquets
 from onparity.jobs.inputs import Inputs
 from onparity.jobs.running import check_usable, run
 from onparity.output.archive.claiming import ROWS_FILE
+from onparity.output.drafting import drafted
 from onparity.output.tables.reading import Row, read_table
 from onparity.output.tables.summary import Summary
 from onparity.reports.roster import CrowdRoster
@@ -26,20 +28,26 @@ def replay(
     redis: str | None,
     report: bool,
     participants: Participants | None = None,
+    parquet: bool = False,
 ) -> Summary:
     if not 1 <= partitions <= PARTITIONS_AT_MOST:
         raise InputError(f"partitions go from 1 to {PARTITIONS_AT_MOST}")
+    if parquet:
+        check_parquet(out, inputs.files)
     roster = CrowdRoster(settings, participants.strategies if participants else ())
-    with ExitStack() as stack:
-        batches = inputs.watch(inputs.with_flow(inputs.read(settings, stack, out), settings))
+    with drafted(out, "replay") as folder:
+        with ExitStack() as stack:
+            batches = inputs.watch(inputs.with_flow(inputs.read(settings, stack, out), settings))
+            if report:
+                batches = roster.watch(batches)
+                participants = participants and replace(participants, observer=roster.note)
+            summary = run(batches, settings, folder, partitions, services, redis, participants)
+        (folder / ROWS_FILE).write_text(json.dumps(inputs.account.fields(), indent=2) + "\n")
         if report:
-            batches = roster.watch(batches)
-            participants = participants and replace(participants, observer=roster.note)
-        summary = run(batches, settings, out, partitions, services, redis, participants)
-    (out / ROWS_FILE).write_text(json.dumps(inputs.account.fields(), indent=2) + "\n")
-    if report:
-        _write_report(inputs, settings, roster, out)
-    check_usable(summary, out)
+            _write_report(inputs, settings, roster, folder)
+        check_usable(summary, folder, is_draft=folder != out)
+        if parquet:
+            write_parquets(folder)
     return summary
 
 

@@ -52,11 +52,13 @@ def run(
         return folder.finish(machines.tallies())
 
 
-def check_usable(summary: Summary, out: Path) -> None:
-    """Of the run into this folder."""
+def check_usable(summary: Summary, out: Path, is_draft: bool) -> None:
+    """Of the run into this folder. A draft that fails this is not kept."""
+    kept = "; the earlier run stays, so choose another --out to see this one's rows" * is_draft
     if Rejected.UNREADABLE in summary.rejects_by_reason:
         rejects = read_table(out / FILES[Reject].name)
         damage = next(row["detail"] for row in rejects if row["reason"] == Rejected.UNREADABLE)
-        raise InputError(f"{damage}; the output holds what came before")
+        raise InputError(damage + (kept or "; the output holds what came before"))
     if summary.rejects >= summary.events:
-        raise InputError(": ".join(["none of the input could be used", *summary.first_rejects[:1]]))
+        why = ": ".join(["none of the input could be used", *summary.first_rejects[:1]])
+        raise InputError(why + kept)

@@ -19,6 +19,7 @@ class Scenario(Struct):
     folder: str
     baseline: int
     """The scenario that its break-even is measured against."""
+    is_file: bool = False
 
     @property
     def label(self) -> str:

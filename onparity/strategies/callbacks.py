@@ -75,11 +75,17 @@ class CallbackDispatcher:
         for context in self._callbacks[callback]:
             self.call(context, callback)
 
-    def tell(self, records: Iterable[Message], holds: Holds | None = None) -> None:
+    def tell(
+        self,
+        records: Iterable[Message],
+        holds: Holds | None = None,
+        before: Callable[[object], None] | None = None,
+    ) -> None:
         """Of one instant: order reports, then fills, and last the NBBO that they left.
 
         One who answered a price that has already gone could set off the same again, for ever.
-        `holds` may keep a change of the NBBO from one strategy.
+        `holds` may keep a change of the NBBO from one strategy. `before` is shown each record
+        just before the strategies are.
         """
         changes, trades, others = dict[str, news.Nbbo](), [], list[Message]()
         for record in records:
@@ -93,6 +99,8 @@ class CallbackDispatcher:
         fresh = [nbbo for nbbo in changes.values() if not _is_as(nbbo, known.get(nbbo.symbol))]
         known |= changes
         for record in others:
+            if before:
+                before(record)
             if isinstance(record, OrderReport):
                 self._tell_report(record)
             elif isinstance(record, Notice):
@@ -100,8 +108,12 @@ class CallbackDispatcher:
             elif isinstance(record, Reject) and (context := self.contexts.get(record.member)):
                 self.call(context, "on_reject", news.reject(record))
         for trade in trades:
+            if before:
+                before(trade)
             self._tell_trade(trade)
         for nbbo in fresh:
+            if before:
+                before(nbbo)
             for context in self._watching("on_nbbo", class_of(nbbo.symbol)):
                 if not (holds and holds(context, nbbo)):
                     self.call(context, "on_nbbo", nbbo)

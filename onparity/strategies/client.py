@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from queue import Empty, Full, Queue
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
 import httpx
 import msgspec
@@ -21,9 +21,12 @@ from onparity_core.values.times import parse_time
 
 PATIENCE_S = 10
 PAGES_WAITING = 10_000
+TRADES_A_PAGE = 2_000
 _TOPICS = "nbbo,trades,orders,rejects,notices"
 
 _KINDS = "order_kind", "contra_kind"
+_FEES = "fee", "contra_fee"
+"""No strategy is told these, and an older gateway does not give them."""
 Json = dict[str, Any]
 
 
@@ -62,6 +65,21 @@ class GatewayClient:
         series = self._get(f"/series/{quote(option_class, safe='')}").json()
         return [_nbbo(row, ts) for row in series]
 
+    def trades_of(self, member: str, option_class: str) -> Iterator[records.Trade]:
+        """All that there were, newest first. An empty class is every class."""
+        query = {"member": member, "class": option_class, "limit": str(TRADES_A_PAGE)}
+        while True:
+            path = f"/trades?{urlencode({name: text for name, text in query.items() if text})}"
+            try:
+                # A gateway that is still reading Redis answers 503, and reads on at each request.
+                answer = self._checked(self._request("GET", path, again_after=(429, 503)))
+            except OnparityError as error:
+                raise type(error)(f"{member}'s position is unknown: {error}") from None
+            yield from map(_trade, answer.json())
+            query["after"] = answer.headers.get("Next-Page", "")
+            if not query["after"]:
+                return
+
     def _get(self, path: str) -> httpx.Response:
         return self._checked(self._request("GET", path))
 
@@ -74,12 +92,18 @@ class GatewayClient:
         for some in filter(None, _urgent_and_rest(events)):
             self._checked(self._request("POST", "/events", msgspec.json.encode(some)))
 
-    def _request(self, method: str, path: str, body: bytes | None = None) -> httpx.Response:
+    def _request(
+        self,
+        method: str,
+        path: str,
+        body: bytes | None = None,
+        again_after: tuple[int, ...] = (429,),
+    ) -> httpx.Response:
         """After a 429 nothing was taken, so it is safe to ask again. After silence it is not."""
         deadline = time.monotonic() + PATIENCE_S
         while True:
             answer = self._ask(method, path, body)
-            if answer.status_code != 429 or time.monotonic() > deadline:
+            if answer.status_code not in again_after or time.monotonic() > deadline:
                 return answer
             time.sleep(0.1)
 
@@ -198,18 +222,20 @@ def _reduces_risk(fields: Json) -> bool:
 def _records(page: Json) -> Iterator[Message]:
     for row in page.get("orders", ()):
         yield records.OrderReport(**_numbers(row), nbbo_bid=None, nbbo_ask=None)
-    for row in page.get("trades", ()):
-        words = {"role": Role(row["role"]), "basis": Basis(row["basis"])}
-        kinds = {name: PartyKind(row[name]) if row.get(name) else None for name in _KINDS}
-        yield records.Trade(
-            **_numbers(row | words | kinds), nbbo_bid=None, nbbo_ask=None, quoted=None
-        )
+    yield from map(_trade, page.get("trades", ()))
     for row in page.get("rejects", ()):
         yield Reject(**_numbers(row | {"reason": Rejected(row["reason"])}))
     for row in page.get("notices", ()):
         about = {name: row.get(name, "") for name in ("symbol", "member")}
         ts, kind = parse_time(row["ts"]), NoticeKind(row["kind"])
         yield records.Notice(ts, kind, row["market"], row["class"], row["detail"], **about)
+
+
+def _trade(row: Json) -> records.Trade:
+    words = {"role": Role(row["role"]), "basis": Basis(row["basis"])}
+    kinds = {name: PartyKind(row[name]) if row.get(name) else None for name in _KINDS}
+    fields = {name: value for name, value in row.items() if name not in _FEES} | words | kinds
+    return records.Trade(**_numbers(fields), nbbo_bid=None, nbbo_ask=None, quoted=None)
 
 
 def _numbers(row: Json) -> Json:

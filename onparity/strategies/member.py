@@ -4,18 +4,21 @@ import logging
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from math import inf
 from typing import Any
 
+from onparity.strategies import news
 from onparity.strategies.callbacks import CallbackDispatcher
 from onparity.strategies.client import GatewayClient, Json
 from onparity.strategies.context import SharedContext, member_of
+from onparity.strategies.echoes import Echoes
 from onparity.strategies.outstanding import Outstanding
 from onparity.strategies.strategy import Strategy
 from onparity_core.protocol import events
-from onparity_core.protocol.records import Nbbo, OrderReport
+from onparity_core.protocol.records import Nbbo, OrderReport, Trade
 from onparity_core.protocol.words import Rejected
 from onparity_core.values.errors import InputError, OnparityError
 from onparity_core.values.symbols import class_of
@@ -26,6 +29,8 @@ log = logging.getLogger("onparity")
 LAST_REPORTS_S = 0.5
 """How long the stream must have been free of its own reports before it disconnects."""
 EVENTS_A_POST = 500
+TRADES_REMEMBERED = 200_000
+"""The newest of those in the first position. Only a new one can come in the stream too."""
 _POLL_S = 0.1
 _STOPS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
 
@@ -43,11 +48,14 @@ class Member:
         self._known_time = parse_time(overview["time"]) if overview["time"] else time.time_ns()
         self._known_at = time.monotonic_ns()
         self._outstanding = Outstanding()
+        self._echoes = Echoes(self.name, self._shared)
+        self._counted: set[tuple[str, str]] = set()
 
     def run(self, seconds: float | None) -> None:
         """However it ends, it tries to leave nothing in the market."""
-        deadline = time.monotonic() + (inf if seconds is None else seconds)
         self._client.listen()
+        self._load_positions()
+        deadline = time.monotonic() + (inf if seconds is None else seconds)
         try:
             with _asked_to_stop() as stopping:
                 self._start()
@@ -66,13 +74,25 @@ class Member:
         self._warned_of.add(Rejected.NOT_RESTING)
         self._read_last_reports()
 
+    def _load_positions(self) -> None:
+        """After the stream is open, so that no trade falls between the two."""
+        held = Counter[str]()
+        for name in sorted(self.context.classes or [""]):
+            for number, trade in enumerate(self._client.trades_of(self.name, name)):
+                if number < TRADES_REMEMBERED:
+                    self._counted.add((trade.symbol, trade.trade))
+                for member, fill in news.fills(trade):
+                    if member == self.name:
+                        held[fill.symbol] += fill.qty if fill.side == "buy" else -fill.qty
+        self.context.positions |= {symbol: qty for symbol, qty in held.items() if qty}
+
     def _start(self) -> None:
         now = self._tick()
         self._dispatcher.start()
         self._send()
         for name in self._client.overview()["classes"]:
             if self.context.watches(name):
-                self._dispatcher.tell(self._client.nbbos(name, now))
+                self._tell(self._client.nbbos(name, now))
         self._send()
 
     def _poll(self, wait_s: float) -> None:
@@ -99,10 +119,16 @@ class Member:
             if not isinstance(record, Nbbo):
                 self._learn_time(getattr(record, "ts", 0))
         self._tick()
-        self._dispatcher.tell(each for each in records if self._is_watched(each))
+        self._tell(filter(self._is_news, records))
         return is_own
 
-    def _is_watched(self, record: events.Message) -> bool:
+    def _tell(self, records: Iterable[events.Message]) -> None:
+        self._dispatcher.tell(records, before=self._echoes.before)
+        self._echoes.before()
+
+    def _is_news(self, record: events.Message) -> bool:
+        if isinstance(record, Trade):
+            return (record.symbol, record.trade) not in self._counted
         return not isinstance(record, Nbbo) or self.context.watches(class_of(record.symbol))
 
     def _learn_time(self, ts: int) -> None:
@@ -115,6 +141,7 @@ class Member:
         return self._shared.now
 
     def _send(self) -> None:
+        self._echoes.before_sending()
         actions, self._shared.actions = self._shared.actions, []
         for first in range(0, len(actions), EVENTS_A_POST):
             some = [action for _, action in actions[first : first + EVENTS_A_POST]]

@@ -159,7 +159,7 @@ class Strategy:
         context.shared.timers.stop(context, name)
 
     def position(self, symbol: str) -> int:
-        """Contracts bought less contracts sold, in this run."""
+        """Contracts bought less contracts sold: in this replay, or live by its member so far."""
         return self._running_context().positions.get(series_of(symbol), 0)
 
     def nbbo(self, symbol: str) -> news.Nbbo | None:

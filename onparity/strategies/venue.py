@@ -17,6 +17,7 @@ from onparity.chain import Chain
 from onparity.strategies import news
 from onparity.strategies.callbacks import CallbackDispatcher
 from onparity.strategies.context import Action, SharedContext, StrategyContext
+from onparity.strategies.loops import Cause
 from onparity.strategies.strategy import Strategy
 from onparity.strategies.subscriptions import WHOLE_MARKET, SubscriptionFilter
 from onparity_core.protocol.events import Clock, EndOfInput, Message, Quote, class_named
@@ -25,11 +26,9 @@ from onparity_core.protocol.packing.objects import pack
 from onparity_core.protocol.records import OrderReport
 from onparity_core.rules.settings import Settings
 from onparity_core.values import mistyped_dates
-from onparity_core.values.errors import InputError, OnparityWarning
-from onparity_core.values.times import NEVER, format_time
+from onparity_core.values.errors import OnparityWarning
+from onparity_core.values.times import NEVER
 
-ANSWERS_IN_A_ROW = 10_000
-ACTIONS_OF_ONE_CAUSE = 200_000
 _ANY_NUMBER = 1 << 62
 
 _Quoted = Collection[tuple[StrategyContext, str]]
@@ -44,20 +43,12 @@ class Participants:
     """Is shown the strategies' events, before the exchange takes them."""
 
 
-@dataclass
-class _Cause:
-    """An event of the input, or a timer, with all that strategies have done in answer to it."""
-
-    ts: int
-    actions: int = 0
-
-
 class _Round(NamedTuple):
     """What the strategies did on hearing of one instant."""
 
     due: int
     actions: list[tuple[StrategyContext, Action]]
-    cause: _Cause
+    cause: Cause
     depth: int
 
 
@@ -118,7 +109,7 @@ class Venue:
 
     def _settle(self) -> Iterator[Batch]:
         """An auction that an action starts must end too, and may be answered in turn."""
-        cause, depth = _Cause(self._shared.now), 0
+        cause, depth = Cause(self._shared.now), 0
         while True:
             yield from self._deliver_all()
             watched: list[Message] = []
@@ -218,15 +209,13 @@ class Venue:
             self._subscriptions.pick(records, watched)
             yield records
 
-    def _dispatch(self, cause: _Cause | None = None, depth: int = 0) -> None:
+    def _dispatch(self, cause: Cause | None = None, depth: int = 0) -> None:
         """Sends off what the strategies have just done."""
         shared = self._shared
         if not (actions := shared.actions):
             return
-        shared.actions, cause = [], cause or _Cause(shared.now)
-        cause.actions += len(actions) if depth else 0
-        if depth >= ANSWERS_IN_A_ROW or cause.actions > ACTIONS_OF_ONE_CAUSE:
-            raise _loop(actions, cause, depth)
+        shared.actions, cause = [], cause or Cause(shared.now)
+        cause.count(actions, depth)
         for context, (_, event) in actions:
             if isinstance(event, Quote):
                 self._quotes_on_the_way[context, event.symbol] += 1
@@ -252,14 +241,3 @@ class Venue:
             yield from self._step(pack([Clock(now, 0, name)]))
             self._dispatch()
         self._schedule_wakeup(name)
-
-
-def _loop(actions: list[tuple[StrategyContext, Action]], cause: _Cause, depth: int) -> InputError:
-    members = " and ".join(dict.fromkeys(context.member for context, _ in actions))
-    last = actions[-1][1].fields
-    return InputError(
-        f"a loop of {members}: from {format_time(cause.ts)}, {cause.actions:,} actions in "
-        f"{depth:,} rounds answered only strategies' own actions, the last being a {last['type']} "
-        f"in {last.get('symbol') or last.get('class')}. Act only when something has changed, "
-        "or pace it with a timer"
-    )

@@ -3,6 +3,7 @@
 import signal
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
 
 import httpx
 import pytest
@@ -10,6 +11,7 @@ import pytest
 import onparity
 from onparity import InputError, OnparityError
 from onparity.live.child import free_port
+from onparity.strategies.client import GatewayClient
 from onparity_core.membership.file import changing
 from onparity_core.membership.logins import Login, hash_of
 from tests.commands import ROOT, eventually, started
@@ -135,7 +137,7 @@ def test_the_example_by_the_command(live):
         eventually(lambda: live.prices(symbol) == ["2.00", "2.20"])
         live.post("FIRM", type="order", symbol=symbol, id="A", side="sell", qty=3)
         bot.send_signal(signal.SIGINT)
-        assert bot.communicate(timeout=30)[0].split()[-2:] == [symbol, "+3"]
+        assert [symbol, "+3"] in map(str.split, bot.communicate(timeout=30)[0].splitlines())
         assert bot.returncode == 0
     eventually(lambda: live.prices(symbol) == [])
 
@@ -150,3 +152,79 @@ def test_refusals(live):
         live.trade(Joiner, member="FIRM")
     with pytest.raises(OnparityError, match="no answer from"):
         onparity.trade(Joiner, url=f"http://127.0.0.1:{free_port()}")
+
+
+def test_it_starts_from_its_members_position_and_counts_no_trade_twice(live, monkeypatch):
+    def sell(id, qty):
+        live.post("BOT", type="order", symbol=symbol, id=id, side="sell", qty=qty, price="2.00")
+        live.post("FIRM", type="order", symbol=symbol, id=f"F{id}", side="buy", qty=qty, price=2)
+        path = "/trades?member=BOT&class=HELD"
+        eventually(lambda: f'"{id}"' in live.client.get(path, headers=bearer("BOT")).text)
+
+    def listen_and_trade(client):
+        listen(client)
+        sell("BETWEEN", 4)
+
+    def on_start(self):
+        self.log.append(self.position(symbol))
+        sell("AFTER", 8)
+
+    def on_fill(self, fill):
+        self.log.append(fill.order)
+        signal.raise_signal(signal.SIGINT)
+
+    symbol, listen = "HELD300118C00050000", GatewayClient.listen
+    sell("FIRST", 1)
+    sell("SECOND", 2)
+    monkeypatch.setattr("onparity.strategies.client.TRADES_A_PAGE", 2)
+    monkeypatch.setattr(GatewayClient, "listen", listen_and_trade)
+    bot = scripted(classes="HELD", on_start=on_start, on_fill=on_fill)
+    assert live.trade(bot, seconds=60) == {symbol: -15}
+    assert bot.log == [-7, "AFTER"]
+
+
+def resend(self, _=None):
+    self.order("LOOP300118C00050000", "buy", 1, "1.00", tif="ioc")
+
+
+def outbid(self, nbbo):
+    self.quote(nbbo.symbol, bid=nbbo.bid + Decimal("0.01"), bid_size=1)
+
+
+def misprice(self, _=None):
+    self.quote("LOOP300118C00050000", bid="1.001", bid_size=1)
+
+
+@pytest.mark.parametrize(
+    "callbacks",
+    [
+        {"on_start": resend, "on_order": resend},
+        {"on_nbbo": outbid},
+        {"on_start": misprice, "on_reject": misprice},
+    ],
+    ids=["orders", "quotes", "rejects"],
+)
+def test_a_loop_is_stopped_and_leaves_nothing_behind(live, monkeypatch, callbacks):
+    symbol = "LOOP300118C00050000"
+    live.away(symbol, "2.00", "2.90")
+    monkeypatch.setattr("onparity.strategies.loops.ANSWERS_IN_A_ROW", 3)
+    with pytest.raises(InputError, match=r"a loop of BOT: .* in 3 rounds"):
+        live.trade(scripted(classes="LOOP", **callbacks), seconds=60)
+    eventually(lambda: live.prices(symbol) == [])
+
+
+def test_following_the_market_is_no_loop(live, monkeypatch):
+    def on_nbbo(self, nbbo):
+        self.quote(symbol, bid=nbbo.bid, bid_size=1)
+        if nbbo.bid == Decimal("2.06"):
+            signal.raise_signal(signal.SIGINT)
+        elif nbbo.bid not in self.log:
+            self.log.append(nbbo.bid)
+            live.away(symbol, str(nbbo.bid + Decimal("0.01")), "2.90")
+
+    symbol = "FOLLOW300118C00050000"
+    live.away(symbol, "2.00", "2.90")
+    monkeypatch.setattr("onparity.strategies.loops.ANSWERS_IN_A_ROW", 3)
+    bot = scripted(classes="FOLLOW", on_nbbo=on_nbbo)
+    live.trade(bot, seconds=60)
+    assert len(bot.log) == 6

@@ -279,8 +279,8 @@ def test_an_echo_that_still_stands_is_shown_after_all():
 @pytest.mark.parametrize("latency_ms", [0, 1])
 @pytest.mark.parametrize("answers", [1, 2])
 def test_a_loop_ends_in_an_error(latency_ms, answers, monkeypatch):
-    monkeypatch.setattr("onparity.strategies.venue.ANSWERS_IN_A_ROW", 300)
-    monkeypatch.setattr("onparity.strategies.venue.ACTIONS_OF_ONE_CAUSE", 2000)
+    monkeypatch.setattr("onparity.strategies.loops.ANSWERS_IN_A_ROW", 300)
+    monkeypatch.setattr("onparity.strategies.loops.ACTIONS_OF_ONE_CAUSE", 2000)
 
     def on_order(self, report):
         for _ in range(answers * (report.event == "accepted")):
@@ -292,7 +292,7 @@ def test_a_loop_ends_in_an_error(latency_ms, answers, monkeypatch):
 
 
 def test_a_busy_market_is_no_loop(monkeypatch):
-    monkeypatch.setattr("onparity.strategies.venue.ANSWERS_IN_A_ROW", 20)
+    monkeypatch.setattr("onparity.strategies.loops.ANSWERS_IN_A_ROW", 20)
     rising = [quote(ms, 2 + ms / 100, 9, size=5) for ms in range(200)]
     assert len(run_with(Joiner(), *rising).bbo) == 200
 

@@ -1,9 +1,20 @@
 """What a reader must be told, lest a comparison seem to answer a question that it does not."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from msgspec.structs import replace
 
 from onparity.reports.compared import Compared, Scenario
+from onparity_core.parsing.settings_file import differences
+from onparity_core.rules.programs import WHEELS_WITH_A_PERCENTAGE
+from onparity_core.rules.settings import Settings
 from onparity_core.rules.settings_warnings import settings_warnings
+from onparity_core.rules.terms import Terms
+from onparity_core.values import limits
+
+DIFFERENCES_SHOWN = 40
+_IN_FORCE = "in force"
 
 
 def about_settings(scenarios: Sequence[Scenario]) -> list[str]:
@@ -14,6 +25,77 @@ def about_settings(scenarios: Sequence[Scenario]) -> list[str]:
             "for the specialist's percentage, vary entitlement"
         )
     return list(dict.fromkeys(cautions))
+
+
+def about_differences(scenarios: Sequence[Scenario]) -> list[str]:
+    """What sets the runs apart, where their labels do not say it."""
+    pairs = [(scenarios[each.baseline], each) for each in scenarios]
+    cautions = [
+        _about_pair(base, each)
+        for base, each in pairs
+        if (base.is_file or each.is_file) and base.value == each.value and base is not each
+    ]
+    return list(dict.fromkeys(cautions)) + _about_the_wheel(scenarios)
+
+
+def _about_pair(base: Scenario, other: Scenario) -> str:
+    old, new = base.settings, other.settings
+    lines = differences(_with_programs_in_use(old, new), _with_programs_in_use(new, old))
+    inherited = {line.removeprefix("defaults.") for line in lines if line.startswith("defaults.")}
+    lines = [
+        line.replace(f"programs.{_IN_FORCE}.", "the program's ")
+        for line in lines
+        if not (line.startswith("classes.") and line.endswith(tuple(f".{x}" for x in inherited)))
+    ]
+    if not lines:
+        return f"{other.program} has the same settings as {base.program}"
+    more = len(lines[DIFFERENCES_SHOWN:])
+    listed = "; ".join(lines[:DIFFERENCES_SHOWN]) + f"; and {more:,} more" * bool(more)
+    return f"{other.program} differs from {base.program} in {listed}"
+
+
+def _with_programs_in_use(settings: Settings, other: Settings) -> Settings:
+    """The default programs get one name, so that they are compared key by key."""
+    name = settings.defaults.program
+    shared = {key: each for key, each in settings.programs.items() if key in other.programs}
+    if name != other.defaults.program:
+        shared[_IN_FORCE] = replace(settings.program_named(name), name="", rule="")
+    return replace(settings, programs=shared)
+
+
+def _about_the_wheel(scenarios: Sequence[Scenario]) -> list[str]:
+    ways = [(each, set(_wheels_of(each.settings))) for each in scenarios]
+    by_percent = {name for _, own in ways for name, has_share in own if has_share}
+    by_turns = [
+        each.label
+        for each, own in ways
+        if any(
+            not has_share and (name, True) not in own
+            for name, has_share in own
+            if name in by_percent
+        )
+    ]
+    if not by_turns:
+        return []
+    return [
+        f"under {' and '.join(dict.fromkeys(by_turns))} the specialist has no entitlement, and so "
+        "takes turns on the wheel instead (SR-Phlx-00-01, Advice F-24(e)). That is another "
+        "mechanism, and can give more than a small entitlement: against one trader, 20 of 40 "
+        "contracts, where an entitlement of 30 gives 12"
+    ]
+
+
+def _wheels_of(settings: Settings) -> Iterator[tuple[str, bool]]:
+    """Each class whose wheel can take a percentage, and whether it does, or goes by turns."""
+    for name, rules in (("", settings.defaults), *settings.classes.items()):
+        for day in (date.min, date.max):
+            terms = Terms(settings, rules, day)
+            wheel = rules.wheel or terms.program.wheel
+            if terms.has_autox and rules.autox_size and wheel in WHEELS_WITH_A_PERCENTAGE:
+                share, _ = terms.entitlement.share(limits.TRADERS, limits.QUANTITY)
+                # A daily share of 0 is still a share, unless the entitlement has been ended.
+                is_daily = wheel == "daily-share" and not terms.entitlement.is_ended
+                yield name, share > 0 or is_daily
 
 
 def about_outcomes(compared: Sequence[Compared]) -> list[str]:

@@ -10,13 +10,14 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from onparity.jobs.compare.cautions import about_outcomes, about_settings
+from onparity.jobs.compare.cautions import about_differences, about_outcomes, about_settings
 from onparity.jobs.compare.scenarios import scenarios_of
 from onparity.jobs.compare.worker import Job, work, write_spool
 from onparity.jobs.inputs import Inputs
 from onparity.jobs.processes import in_a_process
 from onparity.jobs.running import check_usable
-from onparity.output.archive.claiming import claim, earlier_files
+from onparity.output.archive.claiming import earlier_files
+from onparity.output.drafting import drafted
 from onparity.output.tables.lines import line_of
 from onparity.output.tables.reading import Row
 from onparity.readers.events import refuse_overwriting
@@ -28,12 +29,15 @@ from onparity.strategies.venue import Participants
 from onparity_core.parsing.settings_file import Table
 from onparity_core.protocol.packing.layout import Batch
 from onparity_core.rules.settings import Settings
+from onparity_core.values import limits
 from onparity_core.values.errors import InputError
 
 log = logging.getLogger("onparity")
 
 SIMULATED_QUOTES = 60_000
 SEEDS_AT_MOST = 100
+_SIMULATED_SETTINGS = {"defaults": {k: v for k, v in CONFIG["defaults"].items() if k != "program"}}
+"""A file that names no program is under the usual one, here as anywhere."""
 
 
 def compare(
@@ -50,22 +54,29 @@ def compare(
 
     if not 1 <= seeds <= SEEDS_AT_MOST or (seeds > 1 and not inputs.quotes_per_order):
         raise InputError(f"--seeds goes from 1 to {SEEDS_AT_MOST}, and needs --flow synthetic")
-    config = config or (None if inputs.files else CONFIG)
+    config = config or (None if inputs.files else _SIMULATED_SETTINGS)
     scenarios = scenarios_of(programs, vary, config, home=inputs.home, seed=seed)
     first = scenarios[0].settings
-    cautions = _said(about_settings(scenarios))
+    check_last_seed(max(each.settings.seed for each in scenarios), seeds)
+    cautions = _said(about_settings(scenarios) + about_differences(scenarios))
     refuse_overwriting(inputs.files, earlier_files(out))
     with ExitStack() as stack:
         events = inputs.read(first, stack) if inputs.files else simulated_quotes(first)
-        claim(out, "comparison")
+        folder = stack.enter_context(drafted(out, "comparison"))
         density = inputs.quotes_per_order
-        compared = run_all(inputs.watch(events), scenarios, out, density, seeds, participants)
-    check_usable(compared[0].outcome.summary, out / scenarios[0].folder)
-    write_rows(out / "compare.csv", [each.row() for each in compared])
-    cautions += _said(about_outcomes(compared))
-    origin = Origin(inputs.names(), inputs.quotes_per_order)
-    write_comparison_report(out, compared, origin, cautions)
+        compared = run_all(inputs.watch(events), scenarios, folder, density, seeds, participants)
+        summary = compared[0].outcome.summary
+        check_usable(summary, folder / scenarios[0].folder, is_draft=folder != out)
+        write_rows(folder / "compare.csv", [each.row() for each in compared])
+        cautions += _said(about_outcomes(compared))
+        origin = Origin(inputs.names(), inputs.quotes_per_order)
+        write_comparison_report(folder, compared, origin, cautions)
     return compared
+
+
+def check_last_seed(first: int, seeds: int) -> None:
+    if first + seeds - 1 > limits.SEQUENCE:
+        raise InputError(f"the last seed would be above the limit of {limits.SEQUENCE:,}")
 
 
 def _said(cautions: list[str]) -> list[str]:

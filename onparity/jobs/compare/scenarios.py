@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from onparity.reports.compared import Scenario
-from onparity_core.parsing.settings_file import Table, read_settings
+from onparity_core.parsing.settings_file import Table, read_settings, read_settings_over
 from onparity_core.values.errors import InputError, shown
 
 T = TypeVar("T")
@@ -70,15 +70,18 @@ def scenarios_of(
     for program, (index, value) in product(programs, enumerate(values)):
         table, _, key = setting.partition(".")
         changes = overrides | ({table: {key: value} if key else value} if setting else {})
-        if isinstance(program, Path) or program.endswith(".toml"):
-            name, settings = Path(program).name, read_settings(Path(program), **changes)
+        if is_file := isinstance(program, Path) or program.endswith(".toml"):
+            name, settings = (
+                Path(program).name,
+                read_settings_over(config, Path(program), **changes),
+            )
         else:
-            name, settings = program, read_settings(config, **{"program": program} | changes)
+            name, settings = str(program), read_settings(config, **{"program": program} | changes)
         folder = re.sub(r"[^\w-]+", "-", f"{name}-{setting}-{value}" if setting else name).strip(
             "-"
         )
         if not folder or folder.lower() in (each.folder.lower() for each in scenarios):
             folder += f"_{len(scenarios) + 1}"
         text, baseline = "" if value is None else str(value), index if len(programs) > 1 else 0
-        scenarios.append(Scenario(name, setting, text, settings, folder, baseline))
+        scenarios.append(Scenario(name, setting, text, settings, folder, baseline, is_file))
     return scenarios

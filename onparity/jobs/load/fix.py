@@ -14,7 +14,7 @@ from onparity.jobs.load.trial import PATIENCE_S, Latency
 from onparity.live.child import free_port
 from onparity.live.fix import start_fix
 from onparity.live.session import private_exchange
-from onparity.output.archive.claiming import claim
+from onparity.output.drafting import drafted
 from onparity_core.membership.file import changing
 from onparity_core.membership.logins import Login, hash_of, new_token
 from onparity_core.protocol.events import Order
@@ -46,8 +46,15 @@ class Timing(msgspec.Struct):
 
 
 def load_fix(rate: int, seconds: float, out: Path) -> list[Timing]:
+    with drafted(out, "load-test") as folder:
+        ways = _time_both(rate, seconds)
+        result = msgspec.json.encode({"ways": ways})
+        (folder / "load.json").write_bytes(msgspec.json.format(result) + b"\n")
+    return ways
+
+
+def _time_both(rate: int, seconds: float) -> list[Timing]:
     """Sells and buys take turns at one price, so that every order trades."""
-    claim(out, "load-test")
     settings, token, port = Settings(), new_token(), free_port()
     with tempfile.TemporaryDirectory() as folder, private_exchange(settings) as (exchange, parent):
         members = Path(folder, "members.toml")
@@ -61,9 +68,6 @@ def load_fix(rate: int, seconds: float, out: Path) -> list[Timing]:
         with socket.create_connection(("127.0.0.1", port), PATIENCE_S) as peer:
             firm = _Firm(peer, settings.home, token)
             ways.append(_time("FIX", firm.send, firm.accepted(), rate, seconds))
-    (out / "load.json").write_bytes(
-        msgspec.json.format(msgspec.json.encode({"ways": ways})) + b"\n"
-    )
     return ways
 
 

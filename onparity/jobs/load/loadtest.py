@@ -12,7 +12,7 @@ import msgspec
 from onparity.jobs.load.trial import PATIENCE_S, Trial, ramp, run_trial
 from onparity.live.draining import wait_until_processed
 from onparity.live.session import private_exchange
-from onparity.output.archive.claiming import claim
+from onparity.output.drafting import drafted
 from onparity.reports.latency import Curve, plot_latency
 from onparity.simulation.story import CONFIG
 from onparity.simulation.workload import Workload
@@ -37,12 +37,12 @@ def load_test(
     plan: Plan, running: Exchange | None, partitions: int, out: Path
 ) -> tuple[list[Trial], int]:
     """Of the running exchange, or of one that it starts. Gives the highest rate held too."""
-    claim(out, "load-test")
-    trials = _run_trials(plan, running, partitions)
-    highest = max((each.target_rate for each in trials if each.held), default=0)
-    result = msgspec.json.encode({"highest_rate_held": highest, "trials": trials})
-    (out / "load.json").write_bytes(msgspec.json.format(result) + b"\n")
-    plot_latency([_curve(each) for each in trials], out / "latency.png")
+    with drafted(out, "load-test") as folder:
+        trials = _run_trials(plan, running, partitions)
+        highest = max((each.target_rate for each in trials if each.held), default=0)
+        result = msgspec.json.encode({"highest_rate_held": highest, "trials": trials})
+        (folder / "load.json").write_bytes(msgspec.json.format(result) + b"\n")
+        plot_latency([_curve(each) for each in trials], folder / "latency.png")
     return trials, highest
 
 

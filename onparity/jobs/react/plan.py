@@ -7,10 +7,11 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from onparity.jobs.compare.cautions import about_settings
+from onparity.jobs.compare.cautions import about_differences, about_settings
 from onparity.jobs.compare.scenarios import SCENARIOS_AT_MOST, scenarios_of
 from onparity.jobs.react.assumptions import ABOUT, DEFAULTS, Assumptions
 from onparity.jobs.react.world import World
+from onparity.reports.compared import Scenario
 from onparity.reports.reacted import Case, Figures, Pairs, ends_of
 from onparity_core.parsing.settings_file import Table, differences, read_settings
 from onparity_core.rules.settings import Rules, Settings
@@ -95,6 +96,7 @@ def plan_of(
         raise InputError(f"a comparison takes 1 to {SCENARIOS_AT_MOST} scenarios")
     cautions = [] if programs else _about_overruled(read_settings(config), setting)
     lines: dict[tuple[int, int], list[Planned]] = {}
+    scenarios: list[Scenario] = []
     for (p, program), (v, value), point in product(enumerate(names), enumerate(values), points):
         is_assumed = setting in ABOUT
         sweep = {setting: [value]} if setting and not is_assumed else {}
@@ -104,8 +106,17 @@ def plan_of(
         cautions += about_settings([replace(given, settings=played)])
         cautions += _about_unplayed(given.settings, played)
         text = own.text(setting) if is_assumed else given.value
+        at = [f"{setting} {given.value}"] * bool(sweep) + [f"entitlement {point}"] * (
+            point is not None
+        )
+        named, _, at_value = ", ".join(at).partition(" ")
+        baseline = len(scenarios) % (len(values) * len(points))
+        scenarios.append(
+            replace(given, setting=named, value=at_value, settings=played, baseline=baseline)
+        )
         case = Case(given.program, setting, text, played, is_swept=point is not None)
         lines.setdefault((p if case.is_swept else 0, v), []).append(Planned(case, own))
+    cautions += about_differences(scenarios)
     return list(lines.values()), list(dict.fromkeys(cautions))
 
 

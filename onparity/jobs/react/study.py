@@ -5,16 +5,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
 from pathlib import Path
 
-from onparity.jobs.compare.comparison import SEEDS_AT_MOST, write_rows
+from onparity.jobs.compare.comparison import SEEDS_AT_MOST, check_last_seed, write_rows
 from onparity.jobs.react.assumptions import ABOUT, ROOM, Assumptions, range_of
 from onparity.jobs.react.plan import FINALISTS, Planned, Sensitivity, plan_of
 from onparity.jobs.react.world import Played, World, play_all
-from onparity.output.archive.claiming import claim
+from onparity.output.drafting import drafted
 from onparity.output.tables.reading import Row
 from onparity.reports.outcome import ratio
 from onparity.reports.reacted import Assumed, Figures, Point, Study
 from onparity_core.parsing.settings_file import Table
-from onparity_core.values import limits
 from onparity_core.values.errors import InputError, shown
 
 log = logging.getLogger("onparity")
@@ -42,23 +41,26 @@ def react(
     if not 1 <= seeds <= SEEDS_AT_MOST:
         raise InputError(f"--seeds goes from 1 to {SEEDS_AT_MOST}, not {shown(seeds)}")
     lines, cautions = plan_of(programs, vary or {}, assume or {}, config, home=home, seed=seed)
+    check_last_seed(max(each.case.settings.seed for each in chain(*lines)), seeds)
     worlds = [each.world(more) for line in lines for each in line for more in range(seeds)]
     trials = Sensitivity(lines[0], seeds)
     worlds += trials.worlds(trials.names, trials.first_seeds)
     _check_size(worlds, trials)
-    claim(out, "comparison")
-    runs = _play(worlds)
-    points = [[Point(each.case, list(islice(runs, seeds))) for each in line] for line in lines]
-    trials.note(trials.names, trials.first_seeds, runs)
-    cautions += _about_outcomes(points) + _about_settling(lines, points)
-    study = Study(points, [_assumed(name, lines, trials) for name in ABOUT], cautions)
-    finalists = [each.name for each in study.ranked()[:FINALISTS]]
-    trials.note(finalists, trials.other_seeds, _play(trials.worlds(finalists, trials.other_seeds)))
-    for caution in cautions:
-        log.warning("%s", caution)
-    rows = [point.row() for line in points for point in line]
-    write_rows(out / "compare.csv", rows)
-    write_reaction_report(out, study)
+    with drafted(out, "comparison") as folder:
+        runs = _play(worlds)
+        points = [[Point(each.case, list(islice(runs, seeds))) for each in line] for line in lines]
+        trials.note(trials.names, trials.first_seeds, runs)
+        cautions += _about_outcomes(points) + _about_settling(lines, points)
+        study = Study(points, [_assumed(name, lines, trials) for name in ABOUT], cautions)
+        finalists = [each.name for each in study.ranked()[:FINALISTS]]
+        trials.note(
+            finalists, trials.other_seeds, _play(trials.worlds(finalists, trials.other_seeds))
+        )
+        for caution in cautions:
+            log.warning("%s", caution)
+        rows = [point.row() for line in points for point in line]
+        write_rows(folder / "compare.csv", rows)
+        write_reaction_report(folder, study)
     return rows
 
 
@@ -104,8 +106,6 @@ def _check_size(worlds: list[World], trials: Sensitivity) -> None:
             f"this study is the work of {orders:,.0f} orders, and the limit is "
             f"{ORDERS_AT_MOST:,}: take fewer seeds, days or values, or less flow"
         )
-    if max(world.home.seed for world in worlds) > limits.SEQUENCE:
-        raise InputError(f"the last seed would be above the limit of {limits.SEQUENCE:,}")
 
 
 def _work(worlds: list[World]) -> float:

@@ -4,6 +4,7 @@ import logging
 import re
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from datetime import date, time
 from decimal import Decimal
 from pathlib import Path
@@ -12,8 +13,16 @@ from typing import Any, TypeVar
 import msgspec
 from msgspec import Struct, inspect
 
+from onparity_core.parsing.settings_layers import laid_over
 from onparity_core.rules.programs import PROGRAMS, Program
-from onparity_core.rules.settings import Fees, MemberRules, Rules, SeriesRules, Settings
+from onparity_core.rules.settings import (
+    OTHER_NAMES,
+    Fees,
+    MemberRules,
+    Rules,
+    SeriesRules,
+    Settings,
+)
 from onparity_core.rules.settings_warnings import settings_warnings
 from onparity_core.values import limits
 from onparity_core.values.errors import BadValueError, InputError, nearest, shown
@@ -24,8 +33,6 @@ S = TypeVar("S", bound=Struct)
 Table = Mapping[str, Any]
 FILE_BYTES = 16 << 20
 FEE_DOLLARS = 1_000
-OTHER_NAMES = {"guarantee": "autox_size"}
-"""Of class settings."""
 _DECIMALS = ("threshold", "entitlement", "entitlement_cap")
 
 log = logging.getLogger("onparity")
@@ -45,19 +52,40 @@ def read_settings(config: Path | Table | None = None, **overrides: Any) -> Setti
     An override that is not None wins over both. One that names a class setting, such as
     `program`, wins in every class.
     """
-    overrides = {key: value for key, value in overrides.items() if value is not None}
+    with _naming(config):
+        return _settings(_table_of(config), overrides)
+
+
+def read_settings_over(config: Path | Table | None, file: Path, **overrides: Any) -> Settings:
+    """The file's settings, with those of `config` for whatever it leaves out."""
+    with _naming(config):
+        _settings(under := _table_of(config), {})
+    with _naming(file):
+        return _settings(laid_over(under, _table_of(file)), overrides)
+
+
+@contextmanager
+def _naming(config: Path | Table | None) -> Iterator[None]:
+    """Puts a file's name before each of its faults."""
     if not isinstance(config, Path):
-        return _settings(config or {}, overrides)
+        yield
+        return
     try:
-        with config.open("rb") as file:
-            content = file.read(FILE_BYTES + 1)
-        if len(content) > FILE_BYTES:
-            raise InputError(f"is larger than {FILE_BYTES:,} bytes")
-        return _settings(tomllib.loads(_text(content), parse_float=Decimal), overrides)
+        yield
     except OSError as error:
         raise InputError(f"{config}: {error.strerror}") from None
     except (InputError, ValueError, RecursionError) as error:
         raise InputError(f"{config}: {error}") from None
+
+
+def _table_of(config: Path | Table | None) -> Table:
+    if not isinstance(config, Path):
+        return config or {}
+    with config.open("rb") as file:
+        content = file.read(FILE_BYTES + 1)
+    if len(content) > FILE_BYTES:
+        raise InputError(f"is larger than {FILE_BYTES:,} bytes")
+    return tomllib.loads(_text(content), parse_float=Decimal)
 
 
 def _text(content: bytes) -> str:
@@ -70,6 +98,7 @@ def _text(content: bytes) -> str:
 
 
 def _settings(table: Table, overrides: Table) -> Settings:
+    overrides = {key: value for key, value in overrides.items() if value is not None}
     top = {key: value for key, value in overrides.items() if key in Settings.__struct_fields__}
     everywhere = {key: value for key, value in overrides.items() if key not in top}
     top = {**table, **top}

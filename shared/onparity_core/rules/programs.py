@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 Rounding = Literal["nearest", "down", "up"]
 WheelName = Literal["entitlement", "rotation", "two-turns", "daily-share", "alternate", "turns"]
+WHEELS_WITH_A_PERCENTAGE = ("entitlement", "daily-share")
 Count = Annotated[int, Meta(ge=0, le=1_000_000_000)]
 Accounts = Annotated[int, Meta(ge=1, le=1_000_000)]
 

@@ -20,6 +20,8 @@ AutoxSize = Annotated[int, Meta(ge=0, le=100_000)]
 StepUpTicks = Annotated[int, Meta(ge=0, le=1_000)]
 Ceiling = Annotated[int, Meta(ge=0, le=limits.VOLUME)]
 Kind = Literal["equity_option", "index_option", "common_stock", "index_share", "other_security"]
+OTHER_NAMES = {"guarantee": "autox_size"}
+"""Of class settings."""
 
 
 class CrowdSettings(Struct, frozen=True):
@@ -120,6 +122,11 @@ class Rules(Struct, frozen=True):
     accumulation: Count = 0
     price_band: PriceBand | None = None
     fees: Fees = Fees()
+
+
+def least_lot(rules: Rules) -> int:
+    """Of a turn on the wheel (Phlx Advice F-24(e))."""
+    return 2 if rules.autox_size <= 10 else 5 if rules.autox_size <= 25 else 10
 
 
 class SeriesRules(Struct, frozen=True):

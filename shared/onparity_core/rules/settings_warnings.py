@@ -5,12 +5,11 @@ from datetime import date
 from decimal import Decimal
 
 from onparity_core.rules.eligibility import INDEX_CLASSES, is_equity_option, units_of
-from onparity_core.rules.programs import Program
+from onparity_core.rules.programs import WHEELS_WITH_A_PERCENTAGE, Program
 from onparity_core.rules.roots import by_convention
 from onparity_core.rules.settings import Rules, Settings
-from onparity_core.values.symbols import class_of
+from onparity_core.rules.void_settings import void_settings
 
-_WHEELS_WITH_A_PERCENTAGE = ("entitlement", "daily-share")
 _TOP_100_PROGRAMS = ("phlx-50", "phlx-80", "phlx-top100")
 
 
@@ -23,7 +22,7 @@ def settings_warnings(settings: Settings) -> list[str]:
         own = _of_class(settings, name, rules)
         lines += [f"classes.{name}.{line}" for line in own if line not in of_defaults]
         lines += _of_review(settings, name, rules)
-    return [*lines, *_of_eq_priority(settings), *_of_series(settings), *_of_units(settings)]
+    return [*lines, *void_settings(settings), *_of_units(settings)]
 
 
 def _of_program(program: Program) -> Iterator[str]:
@@ -31,8 +30,6 @@ def _of_program(program: Program) -> Iterator[str]:
     for key in ("percent", "directed_percent"):
         for accounts, percent in getattr(program, key).items():
             yield from _fraction(f"{path}.{key}.{accounts}", percent)
-    if program.directed_percent and program.divide == "by_time":
-        yield f"{path}.directed_percent has no effect, since the program fills in time order"
     if program.last_day and not program.otherwise:
         yield (
             f"{path}.last_day has no otherwise, so after {program.last_day} its classes are "
@@ -54,35 +51,6 @@ def _of_class(settings: Settings, name: str, rules: Rules) -> list[str]:
             f'kind is "{rules.kind}", but {rules.program} is for the Top 100 equity options'
         )
     return lines
-
-
-def _of_eq_priority(settings: Settings) -> Iterator[str]:
-    """A default is warned of only if no class can use it, and a class only for what it sets."""
-    everyone = [settings.defaults, *settings.classes.values()]
-    for setting in ("eq_priority_ms", "accumulation", "eq_priority_last_day"):
-        default = getattr(settings.defaults, setting)
-        heirs = [rules for rules in everyone if getattr(rules, setting) == default]
-        if default and all(map(_lacks_eq_priority, heirs)):
-            yield f"{setting} has no effect, since {_lacks_eq_priority(settings.defaults)}"
-        for name, rules in settings.classes.items():
-            own = getattr(rules, setting)
-            if own and own != default and (why := _lacks_eq_priority(rules)):
-                yield f"classes.{name}.{setting} has no effect, since {why}"
-
-
-def _lacks_eq_priority(rules: Rules) -> str:
-    if rules.kind not in (None, "common_stock"):
-        return f'eQPriority is for common stock and kind is "{rules.kind}"'
-    return "" if rules.eq_priority_ms else "eQPriority is off until eq_priority_ms is set"
-
-
-def _of_series(settings: Settings) -> Iterator[str]:
-    for symbol, own in settings.series.items():
-        rules = settings.rules_for(class_of(symbol))
-        first, last = (settings.program_on(rules, day) for day in (date.min, date.max))
-        for setting in ("autox_size", "step_up_ticks"):
-            if getattr(own, setting) and not (first.autox or last.autox):
-                yield f"series.{symbol}.{setting} has no effect, since {first.name} has no AUTO-X"
 
 
 def _of_units(settings: Settings) -> Iterator[str]:
@@ -127,7 +95,7 @@ def _of_entitlement(settings: Settings, rules: Rules) -> list[str]:
 def _without_effect(program: Program, rules: Rules) -> Iterator[str]:
     wheel = rules.wheel or program.wheel
     has_wheel = program.autox and rules.autox_size > 0
-    on_wheel = has_wheel and wheel in _WHEELS_WITH_A_PERCENTAGE
+    on_wheel = has_wheel and wheel in WHEELS_WITH_A_PERCENTAGE
     if rules.declines and program.voluntary:
         yield f"entitlement has no effect under {program.name}, since the specialist declines it"
     elif program.divide == "by_time":
