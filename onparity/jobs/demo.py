@@ -15,7 +15,7 @@ from onparity.live.feeder import Feeder
 from onparity.live.gateway import start_gateway
 from onparity.live.session import PATIENCE_S, private_exchange
 from onparity.live.supervisor import Supervisor
-from onparity.output.drafting import drafted
+from onparity.output.archive.drafting import drafted
 from onparity.output.folder import Folder
 from onparity.simulation import story
 from onparity.simulation.market import SimulatedMarket

@@ -7,7 +7,7 @@ from pathlib import Path
 from onparity.jobs.frames import write_parquets
 from onparity.live.draining import wait_until_processed
 from onparity.live.exporter import Exporter
-from onparity.output.drafting import drafted
+from onparity.output.archive.drafting import drafted
 from onparity.output.folder import Folder
 from onparity.output.tables.summary import Summary
 from onparity_core.streams.exchange import Exchange

@@ -9,7 +9,7 @@ from onparity.jobs.frames import check_parquet, write_parquets
 from onparity.jobs.inputs import Inputs
 from onparity.jobs.running import check_usable, run
 from onparity.output.archive.claiming import ROWS_FILE
-from onparity.output.drafting import drafted
+from onparity.output.archive.drafting import drafted
 from onparity.output.tables.reading import Row, read_table
 from onparity.output.tables.summary import Summary
 from onparity.reports.roster import CrowdRoster

@@ -6,8 +6,8 @@ from importlib import import_module
 import pytest
 
 from onparity import InputError, compare, replay
-from onparity.output import drafting
-from onparity.output.drafting import DRAFT, drafted
+from onparity.output.archive import drafting
+from onparity.output.archive.drafting import DRAFT, drafted
 from tests.commands import EXAMPLE
 from tests.strategies.market import scripted
 

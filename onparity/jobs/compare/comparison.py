@@ -17,7 +17,7 @@ from onparity.jobs.inputs import Inputs
 from onparity.jobs.processes import in_a_process
 from onparity.jobs.running import check_usable
 from onparity.output.archive.claiming import earlier_files
-from onparity.output.drafting import drafted
+from onparity.output.archive.drafting import drafted
 from onparity.output.tables.lines import line_of
 from onparity.output.tables.reading import Row
 from onparity.readers.events import refuse_overwriting

@@ -14,7 +14,7 @@ from onparity.jobs.load.trial import PATIENCE_S, Latency
 from onparity.live.child import free_port
 from onparity.live.fix import start_fix
 from onparity.live.session import private_exchange
-from onparity.output.drafting import drafted
+from onparity.output.archive.drafting import drafted
 from onparity_core.membership.file import changing
 from onparity_core.membership.logins import Login, hash_of, new_token
 from onparity_core.protocol.events import Order

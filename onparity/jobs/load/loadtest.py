@@ -12,7 +12,7 @@ import msgspec
 from onparity.jobs.load.trial import PATIENCE_S, Trial, ramp, run_trial
 from onparity.live.draining import wait_until_processed
 from onparity.live.session import private_exchange
-from onparity.output.drafting import drafted
+from onparity.output.archive.drafting import drafted
 from onparity.reports.latency import Curve, plot_latency
 from onparity.simulation.story import CONFIG
 from onparity.simulation.workload import Workload

@@ -9,7 +9,7 @@ from onparity.jobs.compare.comparison import SEEDS_AT_MOST, check_last_seed, wri
 from onparity.jobs.react.assumptions import ABOUT, ROOM, Assumptions, range_of
 from onparity.jobs.react.plan import FINALISTS, Planned, Sensitivity, plan_of
 from onparity.jobs.react.world import Played, World, play_all
-from onparity.output.drafting import drafted
+from onparity.output.archive.drafting import drafted
 from onparity.output.tables.reading import Row
 from onparity.reports.outcome import ratio
 from onparity.reports.reacted import Assumed, Figures, Point, Study
