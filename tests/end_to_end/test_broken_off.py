@@ -1,13 +1,22 @@
 """A run that breaks off leaves the earlier one whole."""
 
 import signal
+from contextlib import closing
 from importlib import import_module
 
 import pytest
 
-from onparity import InputError, compare, replay
+from onparity import InputError, OnparityError, compare, replay
+from onparity.jobs.export import export
 from onparity.output.archive import drafting
 from onparity.output.archive.drafting import DRAFT, drafted
+from onparity_core.protocol.events import EndOfInput
+from onparity_core.protocol.packing.objects import pack
+from onparity_core.rules.settings import Settings
+from onparity_core.streams import intake
+from onparity_core.streams.connection import Server
+from onparity_core.streams.exchange import Exchange
+from onparity_core.streams.layout import NAMESPACE
 from tests.commands import EXAMPLE
 from tests.strategies.market import scripted
 
@@ -88,3 +97,14 @@ def test_a_users_file_in_the_way_costs_neither_run(earlier):
     with pytest.raises(InputError, match="amex is in the way; the new run is in"):
         compare(EXAMPLE, programs=["amex"], out=earlier)
     assert before.items() < contents(earlier).items()
+
+
+def test_an_export_whose_services_are_away(earlier, server):
+    before = contents(earlier)
+    with closing(Server(server.url)) as connection:
+        exchange = Exchange(connection, NAMESPACE)
+        exchange.open(1).agree_on(Settings())
+        intake.send(exchange, pack([EndOfInput()]))
+        with pytest.raises(OnparityError, match="quote"):
+            export(exchange, earlier, trim=False, timeout_s=0)
+    assert contents(earlier) == before
