@@ -7,7 +7,7 @@ from typing import Final, final
 from onparity_core.protocol.packing.order_rows import Part, Party
 from onparity_core.protocol.words import Basis, PartyKind, Role
 from onparity_core.rules.programs import WheelName
-from onparity_core.rules.settings import Rules, Settings
+from onparity_core.rules.settings import Rules, Settings, least_lot
 from onparity_core.rules.terms import Share, Terms
 
 DAILY_SHARE_LOT: Final = 10
@@ -29,8 +29,7 @@ class Way:
 
 
 def _usual_lot(rules: Rules) -> int:
-    lot = 2 if rules.autox_size <= 10 else 5 if rules.autox_size <= 25 else 10
-    return max(lot, rules.wheel_lot)
+    return max(least_lot(rules), rules.wheel_lot)
 
 
 @final
