@@ -59,6 +59,7 @@ class Acceptor:
         self._home = settings.home
         self._sessions = {each.login.name: Session(each, self._home) for each in store.numbers}
         self._reporter = Reporter(store.blotter, store.progress.reports)
+        self._reporter.set_settings(settings)
         self._rates, self._shares = Rates(), sharing.Shares()
         self._inbound = InboundTranslator(store.blotter, self._reporter, self._rates, settings)
         self._inbound.known_members = self._known_members
@@ -178,6 +179,7 @@ class Acceptor:
             "the exchange's memory is full" if self._store.is_full() else behind
         )
         self._inbound.settings = self._exchange.settings() or self._inbound.settings
+        self._reporter.set_settings(self._inbound.settings)
         self._known = None
         connected = sum(each.is_on for each in self._sessions.values())
         self.metrics.sessions.set(connected)

@@ -38,13 +38,18 @@ class Blotter:
         self._gone: dict[str, None] = {}
         self._members: dict[str, _OfMember] = {}
         self._by_later_id: dict[str, FixOrder] = {}
+        """Also by the ids of requests that are yet to be answered."""
+        self._by_refused_id: dict[str, FixOrder] = {}
         for order in sorted(orders, key=lambda order: order.ts):
             self.add(order)
             for request in order.requests:
                 self._of(order.member).awaited[request.seq, order.id] = order
-            for later in order.later_ids:
+            for later in _later_and_asked(order):
                 self._by_later_id[key_of(order.member, order.symbol, later)] = order
             order.is_saved = True
+        for order in self.orders.values():
+            for refused in order.refused_ids:
+                self._by_refused_id[key_of(order.member, order.symbol, refused)] = order
         self._changed = []
 
     def get(self, member: str, symbol: str, order_id: str) -> FixOrder | None:
@@ -56,16 +61,19 @@ class Blotter:
         return self._last
 
     def find(self, member: str, symbol: str, any_id: str) -> FixOrder | None:
-        """By any ClOrdID that it has had."""
-        return self.under(key_of(member, symbol, any_id))
+        """By any ClOrdID that it has had, or that a request has asked it to have."""
+        key = key_of(member, symbol, any_id)
+        return self._by_refused_id.get(key) or self.under(key)
 
     def under(self, key: str) -> FixOrder | None:
+        """The one that holds the id. A refused replace holds none."""
         return self._by_later_id.get(key) or self.orders.get(key)
 
     def add(self, order: FixOrder) -> None:
         key = order.key
         if old := self.orders.get(key):
             self._forget(old)
+        self._reuse(key, order.id)
         if key in self._gone:
             del self._gone[key]
         # An order sent another way may take a live order's later ClOrdID, and must not hide it.
@@ -85,6 +93,21 @@ class Blotter:
     def ask(self, order: FixOrder, request: Request) -> None:
         order.requests += (request,)
         self._of(order.member).awaited[request.seq, order.id] = order
+        key = key_of(order.member, order.symbol, request.id)
+        self._reuse(key, request.id)
+        self._by_later_id[key] = order
+        self.touch(order)
+
+    def note_refusal(self, order: FixOrder, kind: str, request_id: str) -> None:
+        """Frees the id. Until it is used again, that of a replace still finds the order."""
+        key = key_of(order.member, order.symbol, request_id)
+        self._forget_ids(order, (request_id,))
+        holder = self.under(key)
+        if kind == "G" and not (holder and holder.is_live()):
+            self._reuse(key, request_id)
+            self._forget_refused(order, order.refused_ids[: 1 - LATER_IDS_KEPT])
+            order.refused_ids = (*order.refused_ids[1 - LATER_IDS_KEPT :], request_id)
+            self._by_refused_id[key] = order
         self.touch(order)
 
     def awaited(self, member: str, seq: int, order_id: str) -> FixOrder | None:
@@ -139,7 +162,8 @@ class Blotter:
         if old.is_kept:
             del self.orders[old.key]
             old.is_kept, self._gone[old.key] = False, None
-            self._forget_ids(old, old.later_ids)
+            self._forget_ids(old, _later_and_asked(old))
+            self._forget_refused(old, old.refused_ids)
             awaited = self._of(old.member).awaited
             awaited.pop((old.seq, old.id), None)
             for request in old.requests:
@@ -150,3 +174,16 @@ class Blotter:
             key = key_of(order.member, order.symbol, later)
             if self._by_later_id.get(key) is order:
                 del self._by_later_id[key]
+
+    def _forget_refused(self, order: FixOrder, ids: tuple[str, ...]) -> None:
+        for refused in ids:
+            self._by_refused_id.pop(key_of(order.member, order.symbol, refused), None)
+
+    def _reuse(self, key: str, name: str) -> None:
+        if self._by_refused_id and (order := self._by_refused_id.pop(key, None)):
+            order.refused_ids = tuple([each for each in order.refused_ids if each != name])
+            self.touch(order)
+
+
+def _later_and_asked(order: FixOrder) -> tuple[str, ...]:
+    return (*order.later_ids, *[request.id for request in order.requests])

@@ -17,35 +17,51 @@ from onparity_fix.orders import FixOrder
 
 FILL: Final = "F"
 STATUS: Final = "I"
+RESTATED: Final = "D"
+_SIDE_CODES: Final = {"buy": "1", "sell": "2"}
+_TIF_CODES: Final = {"day": "0", "gtc": "1", "ioc": "3", "fok": "4"}
 _SEPARATOR: Final = 1
 TOO_LATE, UNKNOWN_ORDER, OUR_CHOICE = 0, 1, 2
 
 
 def order_id(order: FixOrder) -> str:
     """A member's ids are unique only within a class."""
-    return "NONE" if order.status == "8" else f"{order.option_class}:{order.id}"
+    return "NONE" if order.status == "8" else order.trade or f"{order.option_class}:{order.id}"
 
 
 def execution(
-    order: FixOrder, version: str, kind: str, exec_id: int, ts: int, execution: str = ""
+    order: FixOrder,
+    version: str,
+    kind: str,
+    exec_id: int,
+    ts: int,
+    execution: str = "",
+    name: str = "",
 ) -> bytes:
-    """No value here can hold the separator: each is a number, a name, or from such a field."""
+    """`name` is the ClOrdID, if that is not the order's latest.
+
+    No value here can hold the separator: each is a number, a name, or from such a field.
+    """
     is_42, status, qty, filled = version == FIX42, order.status, order.qty, order.filled
     exec_type = status if is_42 and kind in (FILL, STATUS) else kind
     out = StringWriter()
     _put(out, "37=", order_id(order))
-    _put(out, "11=", order.latest_id())
+    _put(out, "11=", name or order.latest_id())
     _put_number(out, "17=", 0 if kind == STATUS else exec_id)
     if is_42:
         _put(out, "20=", "3" if kind == STATUS else "0")
+        _put(out, "58=", execution)
     else:
         _put(out, "527=", execution)
     _put(out, "150=", exec_type)
     _put(out, "39=", status)
     _put(out, "1=", order.account)
-    _put(out, "54=", "1" if order.side == "buy" else "2")
+    _put(out, "54=", _SIDE_CODES.get(order.side, order.side))
     if qty:
         _put_number(out, "38=", qty)
+        _put(out, "40=", _order_type(order))
+    if order.login:
+        out.write(_terms(order.terms, is_42))
     _put(out, "44=", _price(order.price))
     _put(out, "99=", _price(order.stop))
     _put_number(out, "151=", qty - filled if order.is_live() else 0)
@@ -56,8 +72,28 @@ def execution(
     return to_bytes(out.getvalue())
 
 
-def last_fill(qty: int, price: int) -> bytes:
-    return f"32={qty}\x0131={format_price(price)}\x01".encode()
+def _order_type(order: FixOrder) -> str:
+    if order.stop:
+        return "4" if order.price else "3"
+    return "2" if order.price else "1"
+
+
+def _terms(terms: dict[str, object], is_42: bool) -> str:
+    """Of an order that came by FIX. The exchange's records do not give those of any other."""
+    if not terms:
+        return "59=0\x0177=O\x0147=A\x01" if is_42 else "59=0\x0177=O\x01528=A\x01"
+    tif = _TIF_CODES[str(terms.get("tif", "day"))]
+    effect = "C" if terms.get("open_close") == "close" else "O"
+    capacity = "P" if terms.get("origin") == "firm" else "A"
+    return f"59={tif}\x0177={effect}\x01{'47' if is_42 else '528'}={capacity}\x01"
+
+
+def last_fill(qty: int, price: int, fee_micros: int) -> bytes:
+    """The fee is for one contract. Commission is the one tag for it that both versions have."""
+    fill = f"32={qty}\x0131={format_price(price)}\x01"
+    if fee_micros:
+        fill += f"12={format_price(fee_micros * qty)}\x0113=3\x01"
+    return fill.encode()
 
 
 def _put(out: StringWriter, tag: str, value: str) -> None:
@@ -96,10 +132,11 @@ def _instrument(symbol: str, is_42: bool) -> str:
 def cancel_reject(
     order: FixOrder | None, kind: str, new_id: str, old_id: str, reason: int, why: str
 ) -> bytes:
+    """FIX has OrigClOrdID be the last that was accepted, whichever the request named."""
     return encode(
         (37, order_id(order) if order else "NONE"),
         (11, new_id),
-        (41, old_id),
+        (41, order.latest_id() if order else old_id),
         (39, order.status if order else "8"),
         (434, 1 if kind == "F" else 2),
         (102, reason),
@@ -108,5 +145,6 @@ def cancel_reject(
 
 
 def news(notice: Notice) -> bytes:
-    headline = f"{notice.market} {notice.kind} in {notice.option_class or 'every class'}".strip()
+    who, what = notice.member or notice.market, notice.kind.replace("_", " ")
+    headline = f"{who} {what} in {notice.option_class or 'every class'}".strip()
     return encode((148, headline), (33, 1), (58, notice.detail or headline))

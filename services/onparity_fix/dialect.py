@@ -1,14 +1,16 @@
 """What a member's tags mean, as the fields of the exchange's own events."""
 
 import re
+from contextlib import suppress
 from datetime import date
 from functools import lru_cache
 from typing import Final, TypeVar
 
 from onparity_core.values.errors import BadValueError, shown
-from onparity_core.values.prices import parse_price
-from onparity_core.values.symbols import expiry_of, is_option, osi_symbol, parse_symbol
+from onparity_core.values.prices import DOLLAR, parse_price
+from onparity_core.values.symbols import class_of, expiry_of, is_option, osi_symbol, parse_symbol
 from onparity_fix.codec import FixMessage
+from onparity_fix.unsupported import NOT_HONOURED, ONLY
 
 T = TypeVar("T")
 Tags = dict[int, str]
@@ -26,19 +28,21 @@ _CHOICES: Final[dict[int, tuple[str, dict[str, object]]]] = {
     204: ("origin", {"0": "customer"} | dict.fromkeys("128", "firm")),
     ROUTE: ("route", {"Y": True, "N": False}),
 }
+_FIRMS_OWN: Final = {529: frozenset("456"), 581: frozenset("234678"), 582: frozenset("123")}
+"""Codes that say an order is no customer's. These tags' other codes say nothing of that."""
+SHOWS_ALL: Final = "0"
 _RIGHTS: Final = {"0": "P", "1": "C"}
-_PARTS: Final = frozenset((167, 200, 201, 202, 205, 461, 541))
+_PARTS: Final = frozenset((48, 167, 200, 201, 202, 205, 231, 460, 461, 541, 854))
+_QUOTED: Final = {132: ("bid", 134, 293), 133: ("ask", 135, 294)}
+"""By a price's tag: its side, and the tags of its size and of the message's default size."""
+_OF_AN_ENTRY: Final = frozenset((*_PARTS, 55, 132, 133, 134, 135))
+_OF_A_WHOLE_CROSS: Final = frozenset((*(_PARTS - {854}), 18, 21, 40, 44, 55, 59, 99, 111))
+_NOT_OF_A_QUOTE: Final = frozenset((18, 38, 44, 54, 59, 99, 111))
 _TEXTS: Final = {1: "account", DIRECTED_TO: "directed_to", FACILITATOR: "facilitator"}
-_TERMS: Final = frozenset((*_CHOICES, *_TEXTS, 18, 111))
-_NOT_HONOURED: Final = frozenset(
-    (64, 78, 110, 126, 152, 168, 210, 211, 336, 386, 388, 389, 432, 516, 555, 847, 849, 62, 367)
-)
-_ONLY: Final = {15: "USD", 63: "0", 423: "2"}
-_DOUBTFUL: Final = _NOT_HONOURED | {*_ONLY, 100}
-_READ: Final = frozenset((*_TERMS, 11, 41, 38, 40, 44, 54, 55, 99, 201, 202))
-BOUNDED: Final = frozenset(
-    (*_READ, *_PARTS, 35, 112, 117, 132, 133, 134, 135, 298, 299, 311, 530, 790)
-)
+_TERMS: Final = frozenset((*_CHOICES, *_TEXTS, *_FIRMS_OWN, 18, 111))
+_DOUBTFUL: Final = NOT_HONOURED | {*ONLY, 100}
+_READ: Final = frozenset((*_TERMS, *_OF_AN_ENTRY, 11, 37, 41, 38, 40, 44, 54, 99))
+BOUNDED: Final = frozenset((*_READ, 35, 112, 117, 293, 294, 298, 299, 311, 530, 790))
 """The tags whose values are kept or said back, so that their length must have a limit."""
 _OF_SOME_ORDERS: Final = (*_TERMS, 1, 38, 40, 41, 44, 99)
 _NARROWING: Final = {
@@ -69,25 +73,40 @@ def refuse_repeats(message: FixMessage) -> None:
             raise BadValueError("a tag appears twice")
 
 
-def refuse_unhonoured(tags: Tags, home: str) -> None:
-    if _DOUBTFUL.isdisjoint(tags):
+def refuse_repeats_outside_sides(cross: FixMessage) -> None:
+    """Only the last of a tag is read, so what holds for both sides must be said one way."""
+    for tag, value in cross.pairs:
+        if tag in _OF_A_WHOLE_CROSS and value != cross.tags[tag]:
+            raise BadValueError(f"tag {tag} appears twice")
+
+
+def is_resent(tags: Tags) -> bool:
+    return tags.get(97) == "Y"
+
+
+def refuse_unhonoured(message: FixMessage, home: str) -> None:
+    if _DOUBTFUL.isdisjoint(message.tags):
         return
-    if lacking := _NOT_HONOURED.intersection(tags):
+    if lacking := NOT_HONOURED.intersection(message.tags):
         raise BadValueError(f"tag {min(lacking)} is not supported")
-    for tag, only in (_ONLY | {100: home}).items():
-        if tags.get(tag, only) != only:
-            raise BadValueError(f"tag {tag} can only be {only}")
+    only = ONLY | {100: home}
+    for tag, value in message.pairs:
+        if only.get(tag, value) != value:
+            raise BadValueError(f"tag {tag} can only be {only[tag]}")
 
 
 def symbol_of(tags: Tags) -> str:
-    symbol = parse_symbol(need(tags, 55))
+    if _PARTS.isdisjoint(tags) and 107 not in tags:
+        return parse_symbol(need(tags, 55))
+    symbol = _named_whole(tags)
     if tags.get(167, "OPT") not in ("OPT", "CS"):
         raise BadValueError(f"167={shown(tags[167])} is not traded here")
     if is_option(symbol):
-        if not _PARTS.isdisjoint(tags):
-            _refuse_disagreement(tags, symbol)
+        _refuse_disagreement(tags, symbol)
         return symbol
-    if tags.get(167) != "OPT" and tags.keys().isdisjoint((200, 201, 202, 541)):
+    says_option = tags.get(167) == "OPT" or tags.get(461, "").startswith("O")
+    if not says_option and tags.keys().isdisjoint((200, 201, 202, 205, 541)):
+        _refuse_unlike_a_stock(tags, symbol)
         return symbol
     day = tags.get(541) or need(tags, 200)
     if len(day) == 6:
@@ -96,6 +115,37 @@ def symbol_of(tags: Tags) -> str:
     symbol = _series(symbol, day, right, need(tags, 202))
     _refuse_disagreement(tags, symbol)
     return symbol
+
+
+def _named_whole(tags: Tags) -> str:
+    """Symbol, unless SecurityID or SecurityDesc holds a series of that root."""
+    given = need(tags, 55)
+    symbol = parse_symbol(tags[48] if given == "[N/A]" and 48 in tags else given)
+    for tag in (48, 107):
+        named = _as_symbol(tags.get(tag, ""))
+        if named and is_option(named):
+            if symbol not in (named, class_of(named)):
+                raise BadValueError(f"{tag}={shown(tags[tag])} disagrees with the symbol {symbol}")
+            symbol = named
+        elif tag == 48 and tag in tags and named != symbol:
+            raise BadValueError(f"48={shown(tags[48])} is neither an OSI symbol nor {symbol}")
+    return symbol
+
+
+def _as_symbol(text: str) -> str:
+    with suppress(BadValueError):
+        return parse_symbol(text) if text else ""
+    return ""
+
+
+def _refuse_unlike_a_stock(tags: Tags, symbol: str) -> None:
+    agrees = {
+        231: parse_price(tags.get(231, "1")) == DOLLAR,
+        460: tags.get(460, "5") == "5",
+        461: tags.get(461, "E").startswith("E"),
+        854: tags.get(854, "0") == "0",
+    }
+    _refuse_any(tags, agrees, f"the stock {symbol}")
 
 
 def _cfi_right(tags: Tags) -> str:
@@ -111,12 +161,18 @@ def _refuse_disagreement(tags: Tags, symbol: str) -> None:
         201: 201 not in tags or _RIGHTS.get(tags[201]) == right,
         202: 202 not in tags or parse_price(tags[202]) == strike,
         205: tags.get(205, day[6:]).zfill(2) == day[6:],
-        461: _cfi_right(tags) in ("", right),
+        231: 231 not in tags or parse_price(tags[231]) == 100 * DOLLAR,
+        461: tags.get(461, "O").startswith("O") and _cfi_right(tags) in ("", right),
         541: tags.get(541, day) in (day, day[:6]),
+        854: tags.get(854, "1") == "1",
     }
+    _refuse_any(tags, agrees, f"the series {symbol}")
+
+
+def _refuse_any(tags: Tags, agrees: dict[int, bool], what: str) -> None:
     for tag, does in agrees.items():
         if not does:
-            raise BadValueError(f"{tag}={shown(tags[tag])} disagrees with the series {symbol}")
+            raise BadValueError(f"{tag}={shown(tags[tag])} disagrees with {what}")
 
 
 @lru_cache(maxsize=1 << 14)
@@ -150,8 +206,14 @@ def terms_of(tags: Tags) -> dict[str, object]:
             meant = choice(tags, tag, meanings)
             if terms.setdefault(name, meant) != meant:
                 raise BadValueError(f"{tag}={tags[tag]} disagrees with another tag on the {name}")
+    for tag, codes in _FIRMS_OWN.items():
+        is_firms = tag in tags and not codes.isdisjoint(tags[tag].split())
+        if is_firms and terms.setdefault("origin", "firm") != "firm":
+            raise BadValueError(
+                f"{tag}={shown(tags[tag])} disagrees with another tag on the origin"
+            )
     if 111 in tags:
-        terms["display"] = tags[111]
+        terms["display"] = SHOWS_ALL if re.fullmatch(r"0+(\.0*)?", tags[111]) else tags[111]
     for word in tags.get(18, "").split():
         if word == "G" and terms.get("tif") in ("ioc", "fok"):
             terms["tif"] = "fok"
@@ -187,7 +249,11 @@ def groups(message: FixMessage, count: int, first: int) -> list[Tags]:
         elif tag == first:
             entries.append({311: underlying, tag: value})
         elif entries:
+            if tag in _READ and entries[-1].get(tag, value) != value:
+                raise BadValueError(f"tag {tag} appears twice in an entry")
             entries[-1][tag] = value
+        elif first != 54 and tag in _OF_AN_ENTRY:
+            raise BadValueError(f"tag {tag} belongs in an entry, after its {first}")
     if not entries or stated != len(entries):
         raise BadValueError(f"tag {count} does not count the entries that begin with {first}")
     return entries
@@ -210,12 +276,20 @@ def scope_of(tags: Tags, scope: str) -> dict[str, object]:
     return {"type": "mass_cancel", "symbol": symbol}
 
 
-def quote_of(entry: Tags, home: str) -> dict[str, object]:
-    sides = {132: "bid", 134: "bid_size", 133: "ask", 135: "ask_size"}
-    if (132 in entry) != (134 in entry) or (133 in entry) != (135 in entry):
-        raise BadValueError("a quote's price and size go together")
+def quote_of(entry: Tags, whole: Tags, home: str) -> dict[str, object]:
+    """`whole` is the entry's message."""
+    if not _NOT_OF_A_QUOTE.isdisjoint(whole):
+        raise BadValueError(f"a quote takes no tag {min(_NOT_OF_A_QUOTE.intersection(whole))}")
+    if entry.get(40, "2") != "2":
+        raise BadValueError("a quote's tag 40 can only be 2")
+    given: dict[str, str] = {}
+    for tag, (side, size, default) in _QUOTED.items():
+        given[side], given[f"{side}_size"] = entry.get(tag, "0"), entry.get(size, "0")
+        if tag in entry and size not in entry and default in whole:
+            given[f"{side}_size"] = whole[default] if parse_price(entry[tag]) else "0"
+        elif (tag in entry) != (size in entry):
+            raise BadValueError("a quote's price and size go together")
     if parse_price(entry.get(132, "0")) > parse_price(entry.get(133, "0")) > 0:
         raise BadValueError(f"the bid of entry {shown(entry[299])} is above its offer")
     symbol = symbol_of({55: entry[311]} | entry)
-    given = {name: entry.get(tag, "0") for tag, name in sides.items()}
     return {"type": "quote", "symbol": symbol, "market": home, **given}

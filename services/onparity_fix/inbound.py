@@ -20,7 +20,7 @@ from onparity_fix import bodies, dialect, disconnecting
 from onparity_fix.blotter import Blotter
 from onparity_fix.codec import FIX42, FixMessage, encode
 from onparity_fix.dialect import SIDES, Tags, choice, need
-from onparity_fix.orders import FixOrder
+from onparity_fix.orders import FixOrder, key_of
 from onparity_fix.refusing import RefusedError, Refuser
 from onparity_fix.reporting import Reporter, seq_of
 from onparity_fix.saved import Request
@@ -51,6 +51,7 @@ _USUAL_TERMS: Final[dict[str, object]] = {
     "via": "book",
     "origin": "customer",
     "route": True,
+    "display": dialect.SHOWS_ALL,
 }
 
 
@@ -58,7 +59,7 @@ _USUAL_TERMS: Final[dict[str, object]] = {
 class InboundTranslator:
     def __init__(self, blotter: Blotter, reporter: Reporter, rates: Rates, settings: Settings):
         self._blotter, self._reporter, self._rates = blotter, reporter, rates
-        self._refuser = Refuser(blotter, reporter)
+        self._refuser = Refuser(blotter, reporter, self._is_taken)
         self.settings = settings
         self.events: list[events.Message] = []
         self.now = self.exchange_time = 0
@@ -96,7 +97,7 @@ class InboundTranslator:
         else:
             try:
                 self._charge(session, message)
-                dialect.refuse_unhonoured(message.tags, session.home)
+                dialect.refuse_unhonoured(message, session.home)
                 self._handlers[kind](session, message)
             except (BadValueError, ForbiddenError, TooFastError) as error:
                 self._refuser.refuse(session, message, error, self.now)
@@ -155,6 +156,8 @@ class InboundTranslator:
             tags[11],
             side,
         )
+        if terms.get("display") == dialect.SHOWS_ALL:
+            del terms["display"]
         fields.update(terms)
         event = cast(events.Order, self._event(session, message, fields))
         if event.directed_to and self.known_members is not None:
@@ -167,6 +170,7 @@ class InboundTranslator:
 
     def _cross(self, session: Session, message: FixMessage) -> None:
         tags, sides = message.tags, dialect.groups(message, 552, 54)
+        dialect.refuse_repeats_outside_sides(message)
         if sorted(choice(side, 54, SIDES) for side in sides) != ["buy", "sell"]:
             raise BadValueError("a cross has one buyer and one seller")
         terms = [_USUAL_TERMS | dialect.terms_of(side) for side in sides]
@@ -201,6 +205,7 @@ class InboundTranslator:
         contra = self._new(session, event, event.contra, SIDES[sides[1][54]], tags)
         order.seq, order.contra = event.seq, contra.id
         order.account, contra.account = event.account, event.contra_account
+        order.terms, contra.terms = terms
         self._blotter.add(order)
         self._blotter.add(contra)
         self.events.append(event)
@@ -211,14 +216,14 @@ class InboundTranslator:
         order = FixOrder(
             event.member, name, event.symbol, side, event.qty, event.price or 0, event.ts
         )
-        if self._is_taken(self._blotter.under(order.key)):
+        if self._is_taken(self._blotter.under(order.key), dialect.is_resent(tags)):
             raise RefusedError(f"duplicate_id: {name} is taken in {order.option_class}", 6)
         order.login, order.in_parts = session.name, not is_option(tags[55])
         return order
 
-    def _is_taken(self, old: FixOrder | None) -> bool:
-        """Whether the order that has an id keeps it from another."""
-        if old is None or old.status == "8":
+    def _is_taken(self, old: FixOrder | None, is_resent: bool) -> bool:
+        """Whether the order that has an id keeps it. A rejected one does only from a resend."""
+        if old is None or (old.status == "8" and not is_resent):
             return False
         starts = self.settings.day_starts
         return old.is_live() or trading_date(old.ts, starts) == trading_date(
@@ -239,11 +244,11 @@ class InboundTranslator:
         event = self._event(session, message, fields)
         if order is None or order.symbol != symbol:
             raise RefusedError(f"no order {shown(tags[41])} in {symbol}", bodies.UNKNOWN_ORDER)
+        if tags.get(37, "NONE") not in ("NONE", bodies.order_id(order)):
+            raise RefusedError("OrderID is not this order's", bodies.OUR_CHOICE, order)
         if not order.is_live():
             raise RefusedError("the order has ended", bodies.TOO_LATE, order)
-        if self._is_taken(self._blotter.find(login.member, symbol, new_id)) or any(
-            new_id == each.id for each in order.requests
-        ):
+        if self._is_taken(self._blotter.under(key_of(login.member, symbol, new_id)), False):
             raise RefusedError(f"duplicate_id: {new_id} is taken", bodies.OUR_CHOICE, order)
         if 54 in tags and SIDES.get(tags[54]) != order.side:
             raise RefusedError("the order is on the other side", bodies.OUR_CHOICE, order)
@@ -253,8 +258,11 @@ class InboundTranslator:
         request = Request(message.kind, new_id, login.name, event.seq, keeps_prices=True)
         if isinstance(event, events.Replace):
             _check_replace(order, event, tags)
+            request.has_limit, request.drops_stop = bool(event.price), event.stop is None
             # The exchange refuses any stop for an order that has been set off.
-            event.stop = None if event.stop == order.stop else event.stop
+            if event.stop == order.stop and not any(each.stop for each in order.requests):
+                event.stop = None
+            request.stop = event.stop or 0
             request.keeps_prices = event.stop is None and (event.price or 0) == order.price
             if self._limit is not None:
                 if not (request.keeps_prices and _may_lower(order, event)):
@@ -274,10 +282,10 @@ class InboundTranslator:
 
     def _quotes(self, session: Session, message: FixMessage) -> None:
         entries = dialect.groups(message, 295, 299)
-        quotes = [
-            self._event(session, message, dialect.quote_of(each, session.home)) for each in entries
-        ]
+        sent = [dialect.quote_of(each, message.tags, session.home) for each in entries]
+        quotes = [cast(events.Quote, self._event(session, message, each)) for each in sent]
         self._send_on(session, quotes)
+        self._reporter.quote_ids.note(session.numbers.login.member, message.tags[117], quotes)
         session.send("b", encode((117, message.tags[117]), (297, 0)), self.now)
 
     def _mass_cancel(self, session: Session, message: FixMessage) -> None:
@@ -303,9 +311,14 @@ class InboundTranslator:
 
 
 def _check_replace(order: FixOrder, event: events.Replace, tags: Tags) -> None:
-    had = _USUAL_TERMS | order.terms
+    """The exchange keeps what a replace leaves out, so none can remove a limit or a stop."""
+    had = _USUAL_TERMS | order.terms if order.login else {"via": "book", "account": order.account}
     changed = [name for name, value in dialect.terms_of(tags).items() if had.get(name) != value]
-    if order.price and not event.price:
+    if changed and not order.login and changed[0] != "account":
+        why = f"the order did not come by FIX, so a replace cannot state its {changed[0]}"
+        raise RefusedError(why, bodies.OUR_CHOICE, order)
+    has_limit = order.price or any(each.has_limit for each in order.requests)
+    if (has_limit and not event.price) or (order.stop and not (event.stop or order.is_set_off)):
         changed.append("the order's type")
     if changed:
         raise RefusedError(f"a replace cannot change {changed[0]}", bodies.OUR_CHOICE, order)

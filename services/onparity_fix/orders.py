@@ -30,7 +30,13 @@ class FixOrder:
         """Whether its sender spells a series as root, date, right and strike."""
         self.terms: dict[str, object] = {}
         self.later_ids: tuple[str, ...] = ()
+        self.refused_ids: tuple[str, ...] = ()
+        """Of refused replaces, which a request that was already on its way may name."""
         self.requests: tuple[Request, ...] = ()
+        self.is_set_off = False
+        """Of a stop order. It keeps its `stop`, which its sender goes on stating."""
+        self.trade = ""
+        """If it only stands for a fill of a quote or of the wheel, that trade's id."""
         self.contra = ""
         """On a cross's customer side, the other side's id."""
         self.crossed = 0
@@ -79,6 +85,8 @@ class FixOrder:
             self.contra,
             self.crossed,
             carry,
+            self.refused_ids,
+            self.is_set_off,
         )
 
 
@@ -90,4 +98,5 @@ def restored(old: SavedOrder) -> FixOrder:
     order.stop, order.in_parts, order.terms = old.stop, old.in_parts, old.terms
     order.later_ids, order.requests = old.later_ids, old.requests
     order.contra, order.crossed = old.contra, old.crossed
+    order.refused_ids, order.is_set_off = old.refused_ids, old.is_set_off
     return order

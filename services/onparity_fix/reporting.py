@@ -7,17 +7,19 @@ from mypy_extensions import i64
 from onparity_core.membership.viewer import Viewer
 from onparity_core.protocol.declaring import Right
 from onparity_core.protocol.events import Reject
-from onparity_core.protocol.packing.layout import EXECUTION, REPORT, Batch
-from onparity_core.protocol.packing.order_rows import Execution, Party, ReportRow
+from onparity_core.protocol.packing.layout import EXECUTION, MESSAGE, REPORT, Batch
+from onparity_core.protocol.packing.order_rows import Execution, Part, Party, ReportRow
 from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import Names
-from onparity_core.protocol.records import Notice, execution_id
-from onparity_core.protocol.words import Cancelled, NoticeKind, PartyKind, Rejected
+from onparity_core.protocol.records import Notice, execution_id, trade_id
+from onparity_core.protocol.words import Basis, Cancelled, NoticeKind, PartyKind, Rejected, Role
+from onparity_core.rules.settings import Settings, micros_by_role
 from onparity_core.values.prices import NO_PRICE, format_price
 from onparity_fix import bodies
 from onparity_fix.blotter import Blotter
 from onparity_fix.codec import encode
 from onparity_fix.orders import FixOrder
+from onparity_fix.quote_ids import QuoteIds
 from onparity_fix.saved import Request
 from onparity_fix.session import Session
 
@@ -32,7 +34,9 @@ _NEWS: Final = (
     NoticeKind.KILLED,
     NoticeKind.KILL_LIFTED,
 )
-_REPORTED: Final = ("accepted", "traded", "replaced", "routed", "cancelled")
+_REPORTED: Final = ("accepted", "traded", "replaced", "routed", "cancelled", "triggered")
+_NOT_QUOTED: Final = (Basis.IMPROVEMENT, Basis.MATCH)
+_CHANGED_ANOTHER_WAY: Final = encode((378, 2))
 _LAPSED: Final = (Cancelled.END_OF_DAY, Cancelled.EXPIRED)
 
 
@@ -50,6 +54,12 @@ class Reporter:
         self._of_member: dict[str, list[Session]] = {}
         self._now: i64 = 0
         self._reader = Reader(Names())
+        self.quote_ids = QuoteIds()
+        self._settings = Settings()
+        self._fees: dict[str, dict[Role, int]] = {}
+
+    def set_settings(self, settings: Settings) -> None:
+        self._settings, self._fees = settings, {}
 
     def set_sessions(self, sessions: list[Session]) -> None:
         """Those whose logins still hold."""
@@ -65,15 +75,19 @@ class Reporter:
                 self._on_report(reader.report)
             elif kind == EXECUTION:
                 self._on_execution(reader.execution)
+            elif kind != MESSAGE:
+                continue
             elif isinstance(reader.message, Reject):
                 self._on_reject(reader.message)
             elif isinstance(reader.message, Notice) and reader.message.kind in _NEWS:
                 self._on_news(reader.message)
 
-    def answer(self, session: Session, order: FixOrder, kind: str, more: bytes, now: int) -> None:
-        """A report for one who asked."""
+    def answer(
+        self, session: Session, order: FixOrder, kind: str, more: bytes, now: int, name: str = ""
+    ) -> None:
+        """A report for one who asked. `name` is its ClOrdID, if that is not the order's latest."""
         self.reports += 1
-        body = bodies.execution(order, session.numbers.version, kind, self.reports, now)
+        body = bodies.execution(order, session.numbers.version, kind, self.reports, now, name=name)
         session.send("8", body + more, now)
 
     def _on_news(self, notice: Notice) -> None:
@@ -92,23 +106,57 @@ class Reporter:
         if event == "accepted":
             self._on_accepted(report, order)
         elif event == "traded":
-            if order is not None and order.is_live():
-                self._fill(order, report.qty, report.price, report.ts, report.execution)
-            elif report.member in self._of_member:
-                order = _reported_order(report)
-                self._fill(order, report.qty, report.price, report.ts, report.execution)
+            if order is None or not order.is_live():
+                order = _reported_order(report) if report.member in self._of_member else None
+            if order is not None:
+                fee = self._fee_of(order)
+                self._fill(order, report.qty, report.price, report.ts, report.execution, fee)
         elif order is None or not order.is_live():
             return
         elif event == "replaced":
-            order.qty, order.price = report.qty, _or_zero(report.price)
-            order.stop = _or_zero(report.stop) or order.stop
-            self._send_report(order, "5", report.ts, b"", self._answered(order, report))
+            self._on_replaced(report, order)
+        elif event == "triggered":
+            order.is_set_off = True
+            self._blotter.touch(order)
         elif event == "routed":
             why = f"routed to {report.market} at {format_price(report.price)}"
             self._end(order, "4", report.ts, why)
         else:
+            self._on_cancelled(report, order)
+
+    def _on_replaced(self, report: ReportRow, order: FixOrder) -> None:
+        request = self._answered(order, report)
+        order.qty, order.price = report.qty, _or_zero(report.price)
+        order.stop = _or_zero(report.stop) or (0 if request and request.drops_stop else order.stop)
+        if request is None and order.login:
+            self._send_report(order, bodies.RESTATED, report.ts, _CHANGED_ANOTHER_WAY)
+        else:
+            self._send_report(order, "5", report.ts, b"", request)
+
+    def _on_cancelled(self, report: ReportRow, order: FixOrder) -> None:
+        request = self._answered(order, report)
+        if request and report.reason == Cancelled.REPLACED and order.filled:
+            # To FIX, a replace to no more than has filled leaves a filled order of that size.
+            order.qty, order.status = order.filled, "2"
+            self._send_report(order, "5", report.ts, b"", request)
+        else:
             status = "C" if report.reason in _LAPSED else "4"
-            self._end(order, status, report.ts, report.reason, self._answered(order, report))
+            self._end(order, status, report.ts, report.reason, request)
+
+    def _fee_of(self, order: FixOrder) -> int:
+        """For one contract. An order's report has no fee, and its trade comes only later."""
+        fees = self._fees.get(order.option_class)
+        if fees is None:
+            rules = self._settings.rules_for(order.option_class)
+            fees = self._fees[order.option_class] = micros_by_role(rules.fees)
+        terms = order.terms
+        if not order.login:
+            is_known = fees[Role.CUSTOMER] == fees[Role.FIRM] == fees[Role.TRADER]
+            return fees[Role.FIRM] if is_known else 0
+        if terms.get("origin") != "firm":
+            return fees[Role.CUSTOMER]
+        closes_in_crowd = terms.get("open_close") == "close" and terms.get("via") == "crowd"
+        return fees[Role.TRADER if closes_in_crowd else Role.FIRM]
 
     def _on_accepted(self, report: ReportRow, order: FixOrder | None) -> None:
         if order is None or order.status != "A" or order.seq != report.request:
@@ -128,28 +176,33 @@ class Reporter:
         if self._blotter.has_crosses and incoming.kind is PartyKind.ORDER:
             order = self._blotter.get(incoming.member, execution.symbol, incoming.id)
             arranged = self._contra_of(order) if order else None
-        for part in execution.parts:
+        for trade, part in enumerate(execution.parts, execution.first_trade):
             if incoming.kind is PartyKind.QUOTE:
-                self._fill_party(incoming, execution.buys, part.qty, execution)
+                self._fill_party(incoming, part, trade, execution)
             if arranged and part.party.kind is PartyKind.ARRANGED:
-                self._fill(arranged, part.qty, execution.price, ts, execution.number)
+                self._fill(arranged, part.qty, execution.price, ts, execution.number, part.fee)
             elif part.party.kind is not PartyKind.ORDER:
-                self._fill_party(part.party, not execution.buys, part.qty, execution)
+                self._fill_party(part.party, part, trade, execution)
             if arranged:
                 arranged.crossed += part.qty
                 self._blotter.touch(arranged)
                 if arranged.crossed >= arranged.qty and arranged.is_live():
                     self._end(arranged, "4", ts, "others took the rest")
 
-    def _fill_party(self, party: Party, buys: bool, qty: int, execution: Execution) -> None:
+    def _fill_party(self, party: Party, part: Part, trade: int, execution: Execution) -> None:
         """FIX knows only orders, so its fill is that of an order for just these contracts."""
         if party.member in self._of_member:
             is_arranged, price, ts = party.kind is PartyKind.ARRANGED, execution.price, execution.ts
-            name, side = party.id if is_arranged else "", "buy" if buys else "sell"
-            order = FixOrder(party.member, name, execution.symbol, side, qty, price, ts)
+            rests = party is part.party
+            buys, name = execution.buys != rests, party.id if is_arranged else ""
+            if party.kind is PartyKind.QUOTE and not (rests and part.basis in _NOT_QUOTED):
+                name = self.quote_ids.of_fill(party.member, buys, execution)
+            side, fee = "buy" if buys else "sell", part.fee if rests else execution.fee
+            order = FixOrder(party.member, name, execution.symbol, side, part.qty, price, ts)
             order.account = party.account
+            order.trade = "" if is_arranged else trade_id(order.option_class, trade)
             right: Right = "orders" if is_arranged else "quotes"
-            self._fill(order, qty, price, ts, execution.number, right)
+            self._fill(order, part.qty, price, ts, execution.number, fee, right)
 
     def _on_reject(self, reject: Reject) -> None:
         sender, number = divmod(reject.seq, 1 << _NUMBER_BITS)
@@ -161,6 +214,8 @@ class Reporter:
         if order is None:
             # An event that came another way may have any `seq`.
             if session and number and chr(kind).isalpha():
+                if chr(kind) == "i":
+                    self.quote_ids.note_reject(reject.member, reject.seq)
                 session.send(
                     "j", encode((45, number), (372, chr(kind)), (380, 0), (58, why)), self._now
                 )
@@ -168,7 +223,7 @@ class Reporter:
         request = order.take_request(reject.seq)
         self._blotter.answered(order, reject.seq)
         if request:
-            self._blotter.touch(order)
+            self._blotter.note_refusal(order, request.kind, request.id)
             reason = bodies.OUR_CHOICE if order.is_live() else bodies.TOO_LATE
             body = bodies.cancel_reject(
                 order, request.kind, request.id, order.latest_id(), reason, why
@@ -194,12 +249,20 @@ class Reporter:
         return request
 
     def _fill(
-        self, order: FixOrder, qty: int, price: int, ts: int, number: int, right: Right = "orders"
+        self,
+        order: FixOrder,
+        qty: int,
+        price: int,
+        ts: int,
+        number: int,
+        fee: int,
+        right: Right = "orders",
     ) -> None:
         order.filled += qty
         order.value_micros += qty * price
         order.status = "2" if order.filled >= order.qty else "1"
-        more, execution = bodies.last_fill(qty, price), execution_id(order.option_class, number)
+        more = bodies.last_fill(qty, price, fee)
+        execution = execution_id(order.option_class, number)
         self._send_report(order, bodies.FILL, ts, more, right=right, execution=execution)
 
     def _end(
@@ -244,7 +307,7 @@ def _reported_order(report: ReportRow) -> FixOrder:
     """One that did not come by FIX, and is known only by this report."""
     side, price = "buy" if report.buys else "sell", _or_zero(report.price)
     order = FixOrder(report.member, report.order, report.symbol, side, report.qty, price, report.ts)
-    order.account, order.status = report.account, "0"
+    order.account, order.status, order.stop = report.account, "0", _or_zero(report.stop)
     return order
 
 

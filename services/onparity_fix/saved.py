@@ -45,9 +45,12 @@ class Request(Struct, array_like=True):
     login: str
     seq: int
     stop: int = 0
-    """Only from releases whose reports did not give the order's stop."""
+    """A new one, or 0."""
     keeps_prices: bool = False
     """Whether it is known to leave the order's limit and stop as they were."""
+    has_limit: bool = False
+    drops_stop: bool = False
+    """Whether it restates a stop order that has been set off as a plain order."""
 
 
 class SavedOrder(Struct, array_like=True):
@@ -75,6 +78,8 @@ class SavedOrder(Struct, array_like=True):
     crossed: int
     value_carry: int = 0
     """So many times `CARRY_MICROS` are left out of `value_micros`."""
+    refused_ids: tuple[str, ...] = ()
+    is_set_off: bool = False
 
 
 class SavedProgress(Struct, array_like=True):

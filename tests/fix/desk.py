@@ -20,17 +20,17 @@ NOW = 1_800_000_000 * SECOND
 
 
 class Desk:
-    def __init__(self):
-        self.blotter, self.sessions = Blotter([]), {}
+    def __init__(self, orders=()):
+        self.blotter, self.sessions = Blotter(orders), {}
         self.reporter = Reporter(self.blotter, 0)
         self.inbound = InboundTranslator(self.blotter, self.reporter, Rates(lambda: 0), Settings())
         self.inbound.now = self.inbound.exchange_time = NOW
 
-    def log_on(self, name, more="", rate=10**9):
+    def log_on(self, name, more="", rate=10**9, version="FIX.4.4"):
         login = Login(name, name, ("orders", "quotes"), hash_of(name), rate)
-        fresh = Session(SavedSession(login, len(self.sessions) + 1, "FIX.4.4"), "PHLX")
+        fresh = Session(SavedSession(login, len(self.sessions) + 1, version), "PHLX")
         session = self.sessions.setdefault(name, fresh)
-        [logon] = Parser().feed(written("A", 1, f"98=0|108=30|141=Y{more}", name, NOW))
+        [logon] = Parser().feed(written("A", 1, f"98=0|108=30|141=Y{more}", name, NOW, version))
         session.log_on(logon, NOW, [])
         self.reporter.set_sessions(list(self.sessions.values()))
         self.told(name)
@@ -38,8 +38,8 @@ class Desk:
 
     def send(self, name, kind, text):
         """Gives the events that it brings."""
-        session = self.sessions[name]
-        return self.feed(name, written(kind, session.numbers.next_in, text, name, NOW))
+        numbers = self.sessions[name].numbers
+        return self.feed(name, written(kind, numbers.next_in, text, name, NOW, numbers.version))
 
     def feed(self, name, data):
         self.inbound.take(self.sessions[name], Parser().feed(data), NOW)

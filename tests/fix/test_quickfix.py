@@ -7,9 +7,11 @@ from pathlib import Path
 
 import pytest
 
+from onparity_fix import bodies
+from onparity_fix.orders import FixOrder
 from tests.commands import service_pid
 from tests.fix.test_trading import REPORT, by_http, order, series
-from tests.fix.wire import brief, framed, tags_of
+from tests.fix.wire import brief, framed, stamp, tags_of
 
 fix = pytest.importorskip("quickfix")
 
@@ -99,6 +101,13 @@ def test_a_day_by_quickfix(venue, tmp_path, digits):
         assert told == f"35=8 39=0 55={name} 202=50.00"
         by_http(venue, name, "1", "buy", 4, "2.20")
         assert hear() == f"35=8 11=A 150={fill} 39=1 32=4 31=2.20 14=4 151=6"
+        again = f"11=A|{parts}|54=2|38=10|40=2|44=2.20"
+        told = ask("D", again, 150, 39, 14, 103, 40, 59, 77, 47 if digits == "42" else 528)
+        assert told == f"150=8 39=1 14=4 103=6 40=2 59=0 77=O {47 if digits == '42' else 528}=A"
+        assert ask("D", f"97=Y|{again}", 39, 14, 103) == "39=1 14=4"
+        assert ask("D", f"11=S|{whole}|54=3|38=1|40=1", 39, 54) == "39=8 54=3"
+        venue.post(name, type="replace", symbol=series(name), id="A", qty=9)
+        assert hear(150, 378, 38) == "150=D 378=2 38=9"
         told = ask("G", f"11=B|41=A|{parts}|54=2|38=8|40=2|44=2.30")
         assert told == "35=8 11=B 41=A 150=5 39=1 14=4 151=4"
         assert ask("H", f"11=B|{parts}|54=2", 35, 39, 151) == "35=8 39=1 151=4"
@@ -112,7 +121,7 @@ def test_a_day_by_quickfix(venue, tmp_path, digits):
         )
         assert ask("i", quote, 35, 297) == "35=b 297=0"
         by_http(venue, name, "2", "buy", 3, "2.40")
-        assert hear(35, 54, 32, 31) == "35=8 54=2 32=3 31=2.40"
+        assert hear(35, 37, 11, 54, 32, 31) == f"35=8 37={name}-2 11=Q 54=2 32=3 31=2.40"
         assert ask("Z", f"117=R|298=1|295=1|{whole}", 35, 297) == "35=b 297=1"
         assert ask("D", f"11=F|{whole}|54=1|38=1|40=2|44=2.40", 35, 39) == "35=8 39=0"
         if digits == "44":
@@ -128,6 +137,17 @@ def test_a_day_by_quickfix(venue, tmp_path, digits):
         initiator.stop(True)
         # It points into the others, so it must go before they do.
         del initiator
+
+
+@pytest.mark.parametrize("digits", ["42", "44"])
+def test_a_fill_with_a_rebate_suits_the_dictionary(digits):
+    order = FixOrder("M", "A", series("X"), "buy", 5, 2_000_000, 0)
+    version, order.login = f"FIX.4.{digits[1]}", "M"
+    body = bodies.execution(order, version, "0", 1, 0, "X-E1") + bodies.last_fill(5, 1, -100_000)
+    text = f"35=8|49=PHLX|56=M|34=1|52={stamp(0)}|{body.decode()[:-1]}"
+    words = fix.DataDictionary(str(DICTIONARIES / f"FIX{digits}.xml"))
+    words.validate(message := fix.Message(framed(text, version).decode(), words, True))
+    assert message.getField(12) == "-0.50"
 
 
 @pytest.mark.slow
