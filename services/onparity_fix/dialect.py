@@ -37,6 +37,7 @@ _QUOTED: Final = {132: ("bid", 134, 293), 133: ("ask", 135, 294)}
 """By a price's tag: its side, and the tags of its size and of the message's default size."""
 _OF_AN_ENTRY: Final = frozenset((*_PARTS, 55, 132, 133, 134, 135))
 _OF_A_WHOLE_CROSS: Final = frozenset((*(_PARTS - {854}), 18, 21, 40, 44, 55, 59, 99, 111))
+_OF_A_SIDE: Final = frozenset((38, 47, 77, 204, 528, *_FIRMS_OWN))
 _NOT_OF_A_QUOTE: Final = frozenset((18, 38, 44, 54, 59, 99, 111))
 _TEXTS: Final = {1: "account", DIRECTED_TO: "directed_to", FACILITATOR: "facilitator"}
 _TERMS: Final = frozenset((*_CHOICES, *_TEXTS, *_FIRMS_OWN, 18, 111))
@@ -252,7 +253,7 @@ def groups(message: FixMessage, count: int, first: int) -> list[Tags]:
             if tag in _READ and entries[-1].get(tag, value) != value:
                 raise BadValueError(f"tag {tag} appears twice in an entry")
             entries[-1][tag] = value
-        elif first != 54 and tag in _OF_AN_ENTRY:
+        elif tag in (_OF_A_SIDE if first == 54 else _OF_AN_ENTRY):
             raise BadValueError(f"tag {tag} belongs in an entry, after its {first}")
     if not entries or stated != len(entries):
         raise BadValueError(f"tag {count} does not count the entries that begin with {first}")

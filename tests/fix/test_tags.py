@@ -84,6 +84,7 @@ REFUSED = [
     ("i", quote("133=2", "293=5|")),
     ("i", f"117=Q|295=2|299=1|55={SERIES}|15=EUR|299=2|55={SERIES}|15=USD"),
     ("s", f"548=X|44=3|552=2|54=1|11=C|38=1|54=2|11=E|38=1|55={SERIES}|40=2|44=2"),
+    ("s", f"548=X|528=P|552=2|54=1|11=C|38=1|54=2|11=E|38=1|55={SERIES}|40=2|44=2"),
     ("q", f"11=A|530=2|55=X|48={SERIES}"),
     ("Z", "117=A|298=3|201=0|295=1|55=X"),
 ]
@@ -183,7 +184,7 @@ def test_each_fill_of_a_quote_has_its_own_id_and_names_the_quote():
         "37=X-1 11=Q1 54=2 12=-0.10",
         "37=X-2 11=Q1 54=1 12=-0.20",
     ]
-    floor.trade("sell", 3, "2.5", origin="firm")
+    floor.post(type="quote", symbol=SERIES, market="PHLX", member="O", ask="2.5", ask_size=20)
     quoted(floor, "Q3", 2.6, 3.1)
     assert fills(floor, 37, 11, 54, 31) == ["37=X-3 11=Q3 54=1 31=2.50"]
     assert [trade.trade for trade in floor.trades] == ["X-1", "X-2", "X-3"]
