@@ -21,6 +21,7 @@ from onparity.readers.sources.frames.frame import Frame
 from onparity.readers.sources.source import DamagedError, files_in, is_support_file
 from onparity.readers.vendors.usual_columns import is_usual
 from onparity_core.parsing.json_lines import LinePacker
+from onparity_core.parsing.series import DoubtfulSymbols
 from onparity_core.parsing.unread import Unread
 from onparity_core.protocol.events import Reject
 from onparity_core.protocol.packing.layout import END, QUOTE, Batch
@@ -141,6 +142,8 @@ def _then_noting(
     yield from batches
     for sheet in sheets:
         account.add(sheet.table.account)
+        for title in sheet.options_found_in:
+            unread.names.pop(title, None)
     unread.no_values += sum(sheet.no_values for sheet in sheets)
     for note in unread.notes():
         options.note(note)
@@ -166,7 +169,8 @@ def _json_events(
     """Lines that are all `waiting` to be read fill whole batches. A pipe's go on as they come."""
     writer = Writer()
     zone = options.zone() if options.timezone else None
-    packer = LinePacker(writer, f"{content.name}, line", unread, zone)
+    doubts = DoubtfulSymbols(lambda doubt: options.note(f"{content.name}: {doubt}"))
+    packer = LinePacker(writer, f"{content.name}, line", unread, zone, doubts)
     try:
         for block in content.blocks:
             packer.add(block)

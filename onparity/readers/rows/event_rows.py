@@ -11,6 +11,7 @@ from onparity.readers.rows.timing import Timer
 from onparity.readers.sources.columns import Columns, Same, each
 from onparity_core.parsing.fields import Field
 from onparity_core.parsing.reading import FIELD_NAMES, TRANSLATOR, given_in, make_event
+from onparity_core.parsing.series import option_in
 from onparity_core.parsing.synonyms import NO_VALUE, RIGHTS
 from onparity_core.parsing.translation import TERMS, names_for
 from onparity_core.parsing.unread import Unread
@@ -78,7 +79,7 @@ class EventReader:
         count, unread, events = len(lines), Unread(), list[Input]()
         times, kinds = self._timer.times(columns, count), columns.get("type", Same("", count))
         symbols = each("", self._symbol_of, kinds, *self._sheet.symbol_columns(columns, count))
-        names = [field for field in columns if field != "ts"]
+        names = [field for field in self._sheet.places if field != "ts"]
         cells = [columns[field].cells() for field in names]
         for row, line in enumerate(lines):
             fields: dict[str, Any] = {}
@@ -122,16 +123,16 @@ class EventReader:
         return kind, TRANSLATOR.translate(kind, given, unread, spelling=False)
 
     def _symbol_of(
-        self, kind: str, root: str, suffix: str, expiry: str, strike: str, right: str
+        self, kind: str, root: str, suffix: str, expiry: str, strike: str, right: str, *others: str
     ) -> tuple[str, bool]:
         """The symbol if there is one, and whether the `type` cell says call or put."""
         word = kind.strip().upper()
         # With no strike, `C` might be a cancel.
         typed = RIGHTS.get(word, "") if len(word) > 1 or strike.strip() else ""
-        if root.strip().lower() in _NO_SYMBOL:
+        if root.strip().lower() in _NO_SYMBOL and not any(map(option_in, others)):
             return "", bool(typed)
-        right = right if right.strip() else typed
-        symbol = one("symbol", self._sheet.symbol, root, suffix, expiry, strike, right)
+        right = right if right.strip() or option_in(root) else typed
+        symbol = one("symbol", self._sheet.symbol, root, suffix, expiry, strike, right, *others)
         if typed and not (is_option(symbol) and symbol[_RIGHT_IN_SYMBOL] == typed):
             raise BadValueError(f"type {shown(kind)} does not fit the symbol {symbol}")
         return symbol, bool(typed)

@@ -20,6 +20,7 @@ from onparity_core.parsing.quote_fields import (
     MEMBER,
     NO_SIZE,
     ROLE,
+    is_minus_one,
     require_size,
     set_member,
     set_sides,
@@ -183,15 +184,23 @@ class QuoteReader:
             )
 
     def _side(self, columns: Columns, side: str) -> tuple[vec[i64], vec[i64]]:
-        prices = each_number(side, self._price, columns[side])
+        try:
+            prices = each_number(side, self._price, columns[side])
+        except BadValueError:
+            prices = each_number(side, self._price_beside, columns[side], columns[f"{side}_size"])
         sizes = each_number(f"{side}_size", self._size, columns[f"{side}_size"])
         if NO_SIZE in sizes:
             for row in range(len(sizes)):
                 require_size(side, prices[row], sizes[row])
         return prices, sizes
 
-    def _series(self, root: str, suffix: str, expiry: str, strike: str, right: str) -> Name:
-        return self._names.series_named(self._sheet.symbol(root, suffix, expiry, strike, right))
+    def _price_beside(self, price: str, size: str) -> int:
+        if is_minus_one(self._sheet.numbers.plain(price)) and self._size(size) <= 0:
+            return 0
+        return self._price(price)
+
+    def _series(self, *cells: str) -> Name:
+        return self._names.series_named(self._sheet.symbol(*cells))
 
     def _market_of(self, cell: str) -> Name:
         try:

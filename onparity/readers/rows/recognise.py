@@ -8,14 +8,16 @@ from typing import NamedTuple
 
 from onparity.readers.options import ReadOptions
 from onparity.readers.rows.look_alikes import refuse_look_alike
+from onparity.readers.rows.series_columns import option_columns
 from onparity.readers.rows.sheet import Sheet
 from onparity.readers.sources.binary import dbn_as_csv, parquet_table
 from onparity.readers.sources.frames.frame import Frame
+from onparity.readers.sources.partitions import folder_columns
 from onparity.readers.sources.source import Source, lines_in, open_sources, whole_lines
 from onparity.readers.sources.table import DELIMITERS, Table, find_header, split_rows, typed_blocks
-from onparity.readers.vendors.layouts import FORMATS, LAYOUTS, layout_of
+from onparity.readers.vendors.layouts import FORMATS, LAYOUTS, Layout, layout_of
 from onparity_core.parsing.synonyms import plain_name
-from onparity_core.values.errors import InputError, nearest, shown
+from onparity_core.values.errors import InputError, shown, suggestion
 
 HEADER_WITHIN_LINES = 50
 
@@ -31,8 +33,8 @@ def sources_in(given: Path | Frame, stack: ExitStack) -> Sequence[Source | Frame
 
 def recognise(source: Source | Frame, options: ReadOptions, stack: ExitStack) -> Sheet | JsonLines:
     if options.format not in (None, *FORMATS):
-        meant = nearest(options.format, FORMATS)
-        raise InputError(f"{shown(options.format)} is no format; the nearest is {meant}")
+        meant = suggestion(options.format, FORMATS)
+        raise InputError(f"{shown(options.format)} is no format; {meant}")
     if isinstance(source, Frame):
         return _sheet(_frame_table(source), options)
     if source.head.startswith(b"PAR1"):
@@ -65,11 +67,11 @@ def _from_lines(name: str, blocks: Iterator[str], options: ReadOptions) -> Sheet
                 raise _unknown(name, [line], options)
             if options.format == "jsonl" or (line.lstrip()[0] == "{" and not options.format):
                 return JsonLines(name, chain(seen, blocks))
-            if found := find_header(line, lambda header: layout_of(header, options.format)):
+            if found := find_header(line, lambda header: _could_be_header(name, header, options)):
                 header, delimiter = found
                 below = chain([block.split("\n", index + 1)[-1]], blocks)
                 rows = split_rows(below, number + 1, delimiter, len(header))
-                table = Table(name, header, delimiter, rows)
+                table = Table(name, header, delimiter, rows, shared=folder_columns(name, header))
                 table.account.skip("title", len(text))
                 table.account.skip("blank", number - 1 - len(text))
                 return _sheet(table, options)
@@ -79,8 +81,27 @@ def _from_lines(name: str, blocks: Iterator[str], options: ReadOptions) -> Sheet
     raise _unknown(name, text, options)
 
 
+def _could_be_header(name: str, header: list[str], options: ReadOptions) -> bool:
+    """One with no title for the symbol may yet have options in some column."""
+    header = [*map(plain_name, folder_columns(name, header)), *header]
+    if layout_of(header, options.format):
+        return True
+    return options.format in (None, "csv") and bool(layout_of([*header, "symbol"], "csv"))
+
+
+def _layout(table: Table, only: str | None) -> tuple[Layout, dict[str, int]] | None:
+    found = layout_of(table.header, only)
+    if only not in (None, "csv") or (found and (found[0].name != "csv" or "symbol" in found[1])):
+        return found
+    if with_symbol := layout_of([*table.header, "symbol"], "csv"):
+        layout, places = with_symbol
+        if columns := option_columns(table, places.values()):
+            return layout, places | {"symbol": columns[0]}
+    return found
+
+
 def _sheet(table: Table, options: ReadOptions) -> Sheet:
-    found = layout_of(table.header, options.format)
+    found = _layout(table, options.format)
     if found is None:
         raise _unknown(table.name, [",".join(table.header)], options)
     sheet = Sheet(table, *found, options)

@@ -1,27 +1,32 @@
 """A table whose layout is known: its cells by field, and what every kind of row needs."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from datetime import timedelta
 from functools import lru_cache
 from typing import TypeVar
 
 from onparity.readers.options import ReadOptions
+from onparity.readers.rows.series_columns import option_columns, possible_option_columns
 from onparity.readers.sources.account import RowAccount
 from onparity.readers.sources.cells import AmbiguousError, Dates, Numbers
 from onparity.readers.sources.columns import Column, Columns, ListedColumn, RowBlock, Same, rows_of
 from onparity.readers.sources.table import Table
 from onparity.readers.vendors.layouts import Layout
 from onparity.readers.vendors.theta_units import V2_UNITS
+from onparity_core.parsing.series import DoubtfulSymbols, agreed_series, option_in
 from onparity_core.parsing.synonyms import NO_VALUE, RIGHTS
 from onparity_core.protocol.events import Reject
 from onparity_core.protocol.words import Rejected
 from onparity_core.values.errors import BadValueError, InputError, shown
-from onparity_core.values.prices import parse_price
-from onparity_core.values.symbols import is_option, osi_symbol, parse_name, parse_symbol
+from onparity_core.values.prices import DOLLAR, parse_price
+from onparity_core.values.symbols import expiry_of, is_option, osi_symbol, parse_name, parse_symbol
 
 T = TypeVar("T")
 
 SYMBOL_FIELDS = ("symbol", "suffix", "expiry", "strike", "right")
-"""What `Sheet.symbol` takes."""
+"""What `Sheet.symbol` takes, before the cells of any other columns that may name an option."""
+_SATURDAY = 5
 _NUMERIC = ("bid", "ask", "bid_size", "ask_size", "price", "qty", "strike", "occ", "home", "sides")
 _NOT_AVAILABLE = NO_VALUE - {""}
 _TRAILER_CELLS = 4
@@ -48,7 +53,16 @@ class Sheet:
             if layout.holds != "events" and field not in _MAY_BE_CUT
         ]
         self._least = 1 + max(needed, default=1)
-        self.symbol = lru_cache(maxsize=1 << 16)(self._join_symbol)
+        self._options: list[int] = []
+        self._other_symbols: dict[str, int] = {}
+        if layout.name == "csv" and "symbol" in places:
+            self._options = option_columns(table, places.values())
+            others = {*self._options, *possible_option_columns(table, places.values())}
+            self._other_symbols = {f"symbol {place}": place for place in sorted(others)}
+        self.options_found_in: set[str] = set()
+        """The titles of those other columns that have named an option so far."""
+        self._doubts = DoubtfulSymbols(lambda doubt: options.note(f"{table.name}: {doubt}"))
+        self.symbol: Callable[..., str] = lru_cache(maxsize=1 << 16)(self._symbol)
         self.number_fields = {*_NUMERIC, "seq", "volume"}
         self.no_values = 0
         """How many numbers in the rows made so far said `n/a` or the like."""
@@ -61,7 +75,7 @@ class Sheet:
         """Where those stand that no field took. Spaces after a title make it unlike any other."""
         spare: dict[str, int] = {}
         for place, title in enumerate(self.table.titles):
-            if place not in self.places.values():
+            if place not in self.places.values() and place not in self._options:
                 name = f"{title or f'column {place + 1}'} "
                 while name in spare:
                     name += " "
@@ -131,7 +145,8 @@ class Sheet:
     def _columns(self, rows: RowBlock) -> Columns:
         if not (rows.lines and rows.fit(self._width)):
             raise BadValueError("the rows are not all as wide as the header")
-        columns = {field: rows.column(place) for field, place in self.places.items()}
+        places = self.places | self._other_symbols
+        columns = {field: rows.column(place) for field, place in places.items()}
         if self.in_v2_units:
             for field in V2_UNITS.keys() & columns.keys():
                 columns[field] = ListedColumn(list(map(V2_UNITS[field], columns[field].cells())))
@@ -139,27 +154,65 @@ class Sheet:
 
     def symbol_columns(self, columns: Columns, count: int) -> list[Column]:
         blank = Same("", count)
-        return [columns.get(field, blank) for field in SYMBOL_FIELDS]
+        return [columns.get(field, blank) for field in (*SYMBOL_FIELDS, *self._other_symbols)]
+
+    def _symbol(
+        self, root: str, suffix: str, expiry: str, strike: str, right: str, *others: str
+    ) -> str:
+        titles = self.table.titles
+        named = [(titles[at], cell) for at, cell in zip(self._other_symbols.values(), others)]
+        if named := [(title, cell) for title, cell in named if option_in(cell)]:
+            self.options_found_in.update(title for title, _ in named)
+            root = str(agreed_series(titles[self.places["symbol"]], root, named))
+        return self._doubts.checked(self._join_symbol(root, suffix, expiry, strike, right))
 
     def _join_symbol(self, root: str, suffix: str, expiry: str, strike: str, right: str) -> str:
         if root.strip() in _TOTALS:
             raise BadValueError(f"{shown(root)} marks a spreadsheet's row of sums")
         symbol = parse_symbol(root)
         if is_option(symbol):
+            if part := self._disagreeing_part(symbol, expiry, strike, right):
+                raise BadValueError(f"{symbol} and {part} disagree")
             return symbol
         if expiry.strip() or strike.strip():
-            price = one("strike", self.price, strike)
-            kind = RIGHTS.get(right.strip().upper(), "")
-            option = osi_symbol(symbol.lstrip("^"), self.dates.day(expiry), kind, price)
-            if not is_option(option):
-                raise BadValueError(f"{shown(root)} is no option root")
-            return option
+            return self._option_of(symbol, expiry, strike, right)
         if suffix.strip().lower() not in NO_VALUE | {"nan"}:
             return parse_symbol(f"{symbol}.{suffix.strip()}")
         if self.layout.name == "polygon" and not root.islower():
             # A small letter marks a class of share: BCpC is a preferred of BC, and is not BCPC.
             return parse_name(root)
         return ".".join(symbol.split()) if self.layout.name == "taq" else symbol
+
+    def _option_of(self, root: str, expiry: str, strike: str, right: str) -> str:
+        for name, cell in (("expiration", expiry), ("strike", strike), ("right", right)):
+            if not cell.strip():
+                has = "a strike" if strike.strip() else "an expiration"
+                raise BadValueError(f"{root} has {has}, and needs a value in a column named {name}")
+        price, day = one("strike", self.price, strike), one("expiration", self.dates.day, expiry)
+        kind = RIGHTS.get(right.strip().upper(), "")
+        if not kind:
+            raise BadValueError(f"right {shown(right)} is neither call nor put")
+        option = osi_symbol(root.lstrip("^"), day, kind, price)
+        if not is_option(option):
+            raise BadValueError(f"{shown(root)} is no option root")
+        return option
+
+    def _disagreeing_part(self, option: str, expiry: str, strike: str, right: str) -> str:
+        """A cell that cannot be read says nothing against a symbol that can."""
+        if RIGHTS.get(right.strip().upper(), option[-9]) != option[-9]:
+            return f"right {shown(right)}"
+        with suppress(BadValueError, AmbiguousError):
+            thousandths = int(option[-8:])
+            # Some vendors give the strike in thousandths, as the symbol does.
+            if self.price(strike) not in (0, thousandths * 1000, thousandths * DOLLAR):
+                return f"strike {shown(strike)}"
+        with suppress(BadValueError, AmbiguousError):
+            day = expiry_of(option)
+            # Until 2015 a symbol had the Saturday after its last day of trading.
+            last_traded = day - timedelta(day.weekday() == _SATURDAY)
+            if expiry.strip() and self.dates.day(expiry) not in (day, last_traded):
+                return f"expiration {shown(expiry)}"
+        return ""
 
 
 def one(field: str, parse: Callable[..., T], *cells: str) -> T:

@@ -13,12 +13,21 @@ from onparity.readers.sources.columns import Columns, Same, SpanReader, each
 from onparity_core.values.errors import BadValueError, InputError
 from onparity_core.values.minutes import WITH_COLONS, WITHOUT_COLONS, Minutes
 from onparity_core.values.spans import NOT_DIGITS, digits_at
-from onparity_core.values.times import since_epoch
+from onparity_core.values.times import iso_of_digits, since_epoch
 
 _DAYS_REMEMBERED: Final = 64
 _SHORTEST_COUNT: Final = 9
 _LEAST_COUNT: Final = 100_000_000
+_RUN_TOGETHER_FROM: Final = 19_000_000_000_000
+_RUN_TOGETHER_TO: Final = 22_000_000_000_000
 _DAY_IN_NAME: Final = re.compile(r"(?<!\d)(?:19|20)\d\d-?[01]\d-?[0-3]\d(?!\d)")
+
+
+def _is_run_together(number: i64) -> bool:
+    """Whether it has the size of `20260105100000`, with or without milliseconds."""
+    return number < 1000 * _RUN_TOGETHER_TO and (
+        number >= 1000 * _RUN_TOGETHER_FROM or _RUN_TOGETHER_FROM <= number < _RUN_TOGETHER_TO
+    )
 
 
 @final
@@ -28,12 +37,12 @@ class _Stamps(SpanReader):
 
     def read(self, row: i64, text: str, start: i64, end: i64) -> i64:
         count = digits_at(text, start, end)
-        if count == NOT_DIGITS or end - start < _SHORTEST_COUNT:
+        if count == NOT_DIGITS or end - start < _SHORTEST_COUNT or _is_run_together(count):
             return self._minutes.read(text, start, end)
         return since_epoch(count)
 
     def read_number(self, row: i64, number: i64) -> i64:
-        if number < _LEAST_COUNT:
+        if number < _LEAST_COUNT or _is_run_together(number):
             return super().read_number(row, number)
         return since_epoch(number)
 
@@ -57,6 +66,8 @@ class Timer:
             raise InputError(f"{sheet.name} has no column for the time, such as ts or timestamp")
         self._field = fields[0]
         sample = sheet.sample(fields[0])[:20]
+        if sheet.layout.name != "taq":
+            sample = [cell for cell in sample if not iso_of_digits(cell)]
         self._of_day = fields[0] != "date" and any(_is_time_of_day(cell) for cell in sample)
         if sheet.in_v2_units:
             self._of_day = True

@@ -8,6 +8,7 @@ from itertools import chain
 from typing import Any
 
 from onparity.readers.sources.frames.values import STRETCH_ROWS
+from onparity.readers.sources.partitions import folder_columns
 from onparity.readers.sources.source import DamagedError, Source
 from onparity.readers.sources.table import Table, typed_blocks
 from onparity_core.values.errors import InputError
@@ -100,7 +101,7 @@ def parquet_table(source: Source, stack: ExitStack) -> Table:
     arrow = _library("pyarrow", "parquet", source)
     parquet = _library("pyarrow.parquet", "parquet", source)
 
-    from onparity.readers.sources.frames.of_arrow import content_of_batches
+    from onparity.readers.sources.frames.of_arrow import content_of_batches, int96_in_utc
 
     @contextmanager
     def noting_damage() -> Iterator[None]:
@@ -111,11 +112,13 @@ def parquet_table(source: Source, stack: ExitStack) -> Table:
 
     def batches() -> Iterator[Any]:
         with noting_damage():
-            yield from file.iter_batches(STRETCH_ROWS)
+            for batch in file.iter_batches(STRETCH_ROWS):
+                yield batch if schema == batch.schema else batch.cast(schema)
 
     with noting_damage():
         file = parquet.ParquetFile(source.seekable_copy(stack))
-        titles = file.schema_arrow.names
+        schema = int96_in_utc(file)
     # A file has null for what is missing, so its NaN is a fault, as in a CSV file.
-    _, stretches = content_of_batches(titles, batches(), source.name, nan="nan")
-    return Table(source.name, titles, ",", typed_blocks(stretches))
+    titles, stretches = content_of_batches(schema, batches(), source.name, nan="nan")
+    shared = folder_columns(source.name, titles)
+    return Table(source.name, titles, ",", typed_blocks(stretches), shared=shared)

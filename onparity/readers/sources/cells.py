@@ -10,7 +10,13 @@ from typing import TypeVar
 from onparity.readers.options import ReadOptions
 from onparity_core.parsing.synonyms import NO_VALUE
 from onparity_core.values.errors import BadValueError, InputError, shown
-from onparity_core.values.times import nanoseconds, parse_date, parse_time, since_epoch
+from onparity_core.values.times import (
+    iso_of_digits,
+    nanoseconds,
+    parse_date,
+    parse_time,
+    since_epoch,
+)
 
 T = TypeVar("T")
 
@@ -154,6 +160,9 @@ class Dates:
         text = cell.strip()
         if (grouped := _GROUPED.fullmatch(text)) and not grouped[2] and len(text) > 10:
             text = text.replace(grouped[1], "")
+        if spelled := iso_of_digits(text):
+            day, clock = spelled.split("T")
+            return self.at(day, f"{clock[:2]}:{clock[2:4]}:{clock[4:]}")
         if count := re.fullmatch(r"(\d{9,19})(?:\.(\d{1,9}))?", text):
             return since_epoch(int(count[1]), int((count[2] or "").ljust(9, "0")))
         if serial := re.fullmatch(r"(\d{5})[.,](\d{8,17})", text):
@@ -164,7 +173,20 @@ class Dates:
             return self.at(parts[1], parts[2])
         if re.fullmatch(r"[\d.,]+[Ee]\+\d+", text):
             raise BadValueError(f"{shown(cell)} {_ROUNDED}")
+        if self._is_date(text):
+            raise BadValueError(
+                f"{shown(cell)} has no time of day: add it there, or in a column named time"
+            )
         return parse_time(text)
+
+    def _is_date(self, text: str) -> bool:
+        try:
+            self.day(text)
+        except BadValueError:
+            return False
+        except AmbiguousError:
+            pass
+        return True
 
 
 _ROUNDED = (

@@ -119,6 +119,30 @@ class SplitRows(RowBlock):
         return not any(any(self.column(place).cells()) for place in range(width, widest))
 
 
+@final
+class WithSharedCells(RowBlock):
+    """Rows that each begin with the same further cells."""
+
+    def __init__(
+        self, rows: RowBlock, shared: list[str], has_data: Callable[[list[str]], bool]
+    ) -> None:
+        super().__init__(rows.lines)
+        self._rows = rows
+        self._shared = shared
+        self._has_data = has_data
+
+    def each(self) -> list[list[str]]:
+        return [self._shared + row if self._has_data(row) else row for row in self._rows.each()]
+
+    def column(self, place: int) -> Column:
+        if place < len(self._shared):
+            return Same(self._shared[place], len(self.lines))
+        return self._rows.column(place - len(self._shared))
+
+    def fit(self, width: int) -> bool:
+        return self._rows.fit(width - len(self._shared))
+
+
 def rows_of(lines: Sequence[int], rows: Sequence[Sequence[str]]) -> RowBlock:
     return SplitRows(lines, list(chain.from_iterable(rows)), list(map(len, rows)))
 

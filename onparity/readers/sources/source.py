@@ -5,6 +5,7 @@ import codecs
 import gzip
 import io
 import lzma
+import re
 import shutil
 import sys
 import tempfile
@@ -28,6 +29,8 @@ STAND_INS = "onparity-argument-"
 """A temporary folder named so holds a caller's dicts, and its path would tell them nothing."""
 _DEEPEST = 3
 _SUPPORT_FILES = "condition.json manifest.json metadata.json symbology.json symbology.csv".split()
+_MARKERS = re.compile(r"_SUCCESS|_(common_)?metadata|_(started|committed)_\d+")
+"""What Spark and Dask leave beside the parts of a table. These hold no rows."""
 _OUR_EVENTS = (b'{"type"', b'{"ts"')
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -153,7 +156,7 @@ def files_in(paths: Iterable[Path | F]) -> list[Path | F]:
 
 def _is_data(relative: Path, file: Path | None = None) -> bool:
     hidden = any(part.startswith((".", "__MACOSX")) for part in relative.parts)
-    return not hidden and (file is None or file.is_file())
+    return not (hidden or _MARKERS.fullmatch(relative.name)) and (file is None or file.is_file())
 
 
 def is_support_file(source: Source) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 
 from onparity.readers.sources.account import RowAccount
-from onparity.readers.sources.columns import RowBlock, SplitRows, rows_of
+from onparity.readers.sources.columns import RowBlock, SplitRows, WithSharedCells, rows_of
 from onparity.readers.sources.frames.values import Stretch
 from onparity.readers.sources.plain_rows import plain_rows
 from onparity.readers.sources.source import TextLines, lines_in
@@ -30,7 +30,13 @@ class Table:
         delimiter: str,
         rows: Iterator[RowBlock],
         is_frame: bool = False,
+        shared: dict[str, str] | None = None,
     ) -> None:
+        """`shared` are further columns, each with one value for all the rows."""
+        self._own_header = [plain_name(cell) for cell in header]
+        if shared:
+            header, cells = [*shared, *header], list(shared.values())
+            rows = (WithSharedCells(block, cells, self._has_data) for block in rows)
         self.name, self.delimiter, self._is_frame = name, delimiter, is_frame
         self.titles = [cell.strip() for cell in header]
         self.header = [plain_name(cell) for cell in header]
@@ -64,7 +70,10 @@ class Table:
 
     def is_filler(self, row: list[str]) -> bool:
         """A blank row, or the header again."""
-        return not any(map(str.strip, row)) or [plain_name(cell) for cell in row] == self.header
+        return not any(map(str.strip, row)) or list(map(plain_name, row)) == self._own_header
+
+    def _has_data(self, row: list[str]) -> bool:
+        return not (self.is_filler(row) or row[0].startswith("\0"))
 
 
 def typed_blocks(stretches: Iterator[Stretch]) -> Iterator[RowBlock]:

@@ -12,11 +12,13 @@ from mypy_extensions import i64
 from onparity_core.parsing.quote_fields import QuoteParser
 from onparity_core.parsing.reading import (
     FIELD_NAMES,
+    LOGGED_DOUBTS,
     make_event,
     malformed,
     parse_event,
     type_and_given,
 )
+from onparity_core.parsing.series import DoubtfulSymbols
 from onparity_core.parsing.unread import Unread
 from onparity_core.protocol.events import Input
 from onparity_core.protocol.packing.objects import Packer
@@ -68,7 +70,12 @@ class LinePacker:
     """Writes each line of one file as its event, or as the reject that says `where` and why."""
 
     def __init__(
-        self, writer: Writer, where: str, unread: Unread | None = None, zone: tzinfo | None = None
+        self,
+        writer: Writer,
+        where: str,
+        unread: Unread | None = None,
+        zone: tzinfo | None = None,
+        doubts: DoubtfulSymbols = LOGGED_DOUBTS,
     ) -> None:
         self._zone = zone
         """Of times that name none, if that is not New York."""
@@ -76,7 +83,8 @@ class LinePacker:
         self._packer = Packer(writer, Names())
         self._where = where
         self._unread = unread
-        self._quotes = QuoteParser(Names())
+        self._doubts = doubts
+        self._quotes = QuoteParser(Names(), doubts)
         self._row = QuoteRow()
         self._line: i64 = 0
         self.blank = 0
@@ -113,7 +121,9 @@ class LinePacker:
             self._quotes.read(self._row, given, self._line)
             self._writer.quote(self._row)
         else:
-            self._packer.add(make_event(kind, given, self._line))
+            event = make_event(kind, given, self._line)
+            self._doubts.look_at(event)
+            self._packer.add(event)
 
 
 def _held(text: str) -> Any:

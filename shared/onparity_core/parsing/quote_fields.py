@@ -1,11 +1,13 @@
 """From a user's fields to a quote's row, and what holds for a quote's sides in every format."""
 
+import re
 from typing import Final, final
 
 from mypy_extensions import i64
 
 from onparity_core.parsing.fields import Field, parse_seq
 from onparity_core.parsing.kinds import parser_of
+from onparity_core.parsing.series import DoubtfulSymbols
 from onparity_core.protocol import events
 from onparity_core.protocol.packing.rows import Names, QuoteRow
 from onparity_core.values.errors import BadValueError
@@ -13,6 +15,7 @@ from onparity_core.values.symbols import parse_name
 from onparity_core.values.times import parse_time
 
 NO_SIZE: Final[int] = events.NO_SIZE
+_MINUS_ONE: Final = re.compile(r"-1(\.0*)?")
 
 TS: Final = Field("ts", parse_time)
 SEQ: Final = Field("seq", parse_seq, None)
@@ -36,8 +39,9 @@ _ASK_SIZE: Final = _FIELDS["ask_size"]
 class QuoteParser:
     """Gives each quote's series and market one of these names."""
 
-    def __init__(self, names: Names) -> None:
-        self._series = SYMBOL.then(names.series_named)
+    def __init__(self, names: Names, doubts: DoubtfulSymbols | None = None) -> None:
+        symbol = SYMBOL if doubts is None else SYMBOL.then(doubts.checked)
+        self._series = symbol.then(names.series_named)
         self._market = MARKET.then(names.market_named)
 
     def read(self, row: QuoteRow, given: tuple[object, ...], line: i64) -> None:
@@ -50,8 +54,8 @@ class QuoteParser:
                 row.seq, row.numbered, row.source = number, True, sender
         row.series = self._series.value_of(symbol)
         row.market = self._market.value_of(market)
-        row.bid, row.bid_size = _BID.value_of(bid), _BID_SIZE.value_of(bid_size)
-        row.ask, row.ask_size = _ASK.value_of(ask), _ASK_SIZE.value_of(ask_size)
+        row.bid, row.bid_size = _price(_BID, bid, _BID_SIZE, bid_size), _BID_SIZE.value_of(bid_size)
+        row.ask, row.ask_size = _price(_ASK, ask, _ASK_SIZE, ask_size), _ASK_SIZE.value_of(ask_size)
         row.member, row.specialist, row.closing = "", False, False
         if member is not None or role is not None or closing is not None:
             set_member(row, MEMBER.value_of(member), ROLE.value_of(role), CLOSING.value_of(closing))
@@ -59,6 +63,21 @@ class QuoteParser:
         require_size("bid", row.bid, row.bid_size)
         require_size("ask", row.ask, row.ask_size)
         set_sides(row, row.bid, row.bid_size, row.ask, row.ask_size)
+
+
+def _price(field: Field, given: object, size_field: Field, size: object) -> i64:
+    try:
+        price: i64 = field.value_of(given)
+    except BadValueError:
+        if is_minus_one(str(given)) and size_field.value_of(size) <= 0:
+            return 0
+        raise
+    return price
+
+
+def is_minus_one(price: str) -> bool:
+    """Some brokers' price for a side that has no quote, and so no size."""
+    return _MINUS_ONE.fullmatch(price.strip()) is not None
 
 
 def require_size(side: str, price: i64, size: int) -> None:

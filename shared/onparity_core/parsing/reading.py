@@ -1,10 +1,12 @@
 """From a user's fields to an event. Every way in, file, HTTP or XADD, comes through here."""
 
+import logging
 from typing import Any, Final, final
 
 from onparity_core.parsing.fields import Fields
 from onparity_core.parsing.kinds import parser_of
 from onparity_core.parsing.quote_fields import ENVELOPE, SEQ, SOURCE, TS, QuoteParser
+from onparity_core.parsing.series import DoubtfulSymbols
 from onparity_core.parsing.translation import Translator
 from onparity_core.parsing.unread import Unread
 from onparity_core.protocol.declaring import stored_fields
@@ -51,12 +53,16 @@ _PLACES: Final = {
 }
 _QUOTES: Final = QuoteParser(Names())
 TRANSLATOR: Final = Translator(_FIELDS)
+LOGGED_DOUBTS: Final = DoubtfulSymbols(logging.getLogger("onparity").warning)
+"""For events that come one at a time. Each file has its own."""
 
 
 def parse_event(fields: Fields, line: int, unread: Unread | None = None) -> PlainEvent | Sent:
     """The event that these fields describe, or a `BadValueError` that names the field at fault."""
     kind, given = type_and_given(fields, unread)
-    return make_event(kind, given, line)
+    event = make_event(kind, given, line)
+    LOGGED_DOUBTS.look_at(event)
+    return event
 
 
 def type_and_given(fields: Fields, unread: Unread | None) -> tuple[str, tuple[object, ...]]:

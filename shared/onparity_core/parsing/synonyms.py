@@ -80,6 +80,13 @@ PRICINGS = _words(limit="limit lmt limit_order", market="market mkt market_order
 FIX_PRICINGS = {"1": "market", "2": "limit"}
 STOP_PRICINGS = _words(market="stop stp stop_market stop_loss", limit="stop_limit stp_lmt")
 FIX_STOP_PRICINGS = {"3": "market", "4": "limit"}
+FIELDS_OF_TERMS = _words(
+    tif="fok ioc gtc " + " ".join(word for word, tif in _TIMES_IN_FORCE.items() if tif != "day"),
+    display="iceberg reserve",
+    post_only="post_only limit_maker alo add_liquidity_only",
+    iso="iso intermarket_sweep",
+)
+"""Elsewhere these are types of order. Here each is asked for with a field."""
 
 _CONDITIONAL = re.compile("stop|stp|trail|touch|peg|close|open|^(mit|lit|moc|loc|moo|loo)$")
 _LIMIT = re.compile("(?<!de)limit|lmt|stop|trigger")

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from onparity_core.parsing.fields import Field, Fields, refuse_misspelling
+from onparity_core.parsing.fields import Field, Fields, refuse_misspelling, swapped_from
 from onparity_core.parsing.pricing import (
     pricing_in,
     refuse_unread_price,
@@ -12,7 +12,9 @@ from onparity_core.parsing.pricing import (
     stop_pricing,
     without_stops,
 )
+from onparity_core.parsing.series import agreed_series, option_in
 from onparity_core.parsing.synonyms import (
+    FIELDS_OF_TERMS,
     FIX_PRICINGS,
     TYPES,
     is_blank,
@@ -22,11 +24,12 @@ from onparity_core.parsing.synonyms import (
 )
 from onparity_core.parsing.unread import Unread
 from onparity_core.parsing.unread_terms import refuse_unread_terms
-from onparity_core.values.errors import BadValueError, nearest, shown
+from onparity_core.values import limits
+from onparity_core.values.errors import BadValueError, near, shown
 
 TERMS = ("side", "qty", "price", "origin", "tif", "stop")
-"""Two names for one of these must agree. Elsewhere they need not, as with an option's `symbol`
-and its `underlying`: the surest is read, and the other is not."""
+"""Two names for one of these must agree. Elsewhere they need not: the surest is read, and the
+other is not. The `symbol` is whichever field names an option."""
 
 
 class _Plan(NamedTuple):
@@ -38,6 +41,7 @@ class _Plan(NamedTuple):
     unread: list[str]
     misspelt: str
     """The fault, if an unread name looks like a misspelling of one that is absent."""
+    strikes: list[str]
 
 
 def names_for(field: str, names: Sequence[str]) -> list[str]:
@@ -77,15 +81,28 @@ class Translator:
                 usual = "order"
             else:
                 unknown.append(name)
+        for name in unknown:
+            field = FIELDS_OF_TERMS.get(plain_name(str(fields[name])))
+            if field and kinds.keys() <= {"order"}:
+                raise BadValueError(
+                    f"{name.strip()} {shown(fields[name])} is no type of order here: "
+                    f"ask for it with the field {field}"
+                )
         if unknown and (not kinds or unknown[0] == "type"):
-            word = str(fields[unknown[0]]).strip().lower()
-            meant = nearest(word, [*self._fields, "limit", "market"])
-            raise BadValueError(f"{unknown[0].strip()} {shown(word)} is unknown: {meant}?")
+            raise self._unknown_type(unknown[0], str(fields[unknown[0]]).strip().lower())
         if len(kinds) > 1:
             raise BadValueError(f"{' and '.join(kinds.values())} disagree: {' or '.join(kinds)}?")
         if not (kinds or usual):
             raise BadValueError("type is missing")
         return "".join(kinds) or usual
+
+    def _unknown_type(self, name: str, word: str) -> BadValueError:
+        words = ("limit", "market", "stop", "stop_limit")
+        known = (*self._fields, *words)
+        meant = swapped_from(word[: limits.NAME_LENGTH], known) or near(word, known)
+        choices = words if plain_name(name) in plain_names_of("order_type") else self._fields
+        hint = f"{meant}?" if meant else f"the choices are {', '.join(choices)}"
+        return BadValueError(f"{name.strip()} {shown(word)} is unknown: {hint}")
 
     def translate(
         self, kind: str, fields: Fields, unread: Unread | None, spelling: bool = True
@@ -98,6 +115,8 @@ class Translator:
         left = {name: fields[name] for name in plan.unread}
         for field, names in plan.several.items():
             ours[field] = _agreed(self._fields[kind][field], names, fields, left)
+        if left and "symbol" in self._fields[kind]:
+            _settle_series(plan, ours, left)
         types = {}
         for name in _type_names(tuple(fields)):
             value = fields[name]
@@ -111,6 +130,8 @@ class Translator:
             refuse_unread_price(left)
         if kind != "quote" or not is_blank(ours.get("member")):
             refuse_unread_terms(kind, left, settled, ours.get("symbol"))
+        if plan.strikes and "symbol" in self._fields[kind]:
+            _refuse_unread_strike(plan, ours.get("symbol"), fields)
         if unread is not None:
             unread.add(left)
             unread.add(name for name, value in types.items() if not _is_pricing(name, value))
@@ -138,7 +159,27 @@ class Translator:
             refuse_misspelling(present, {"type", *fields})
         except BadValueError as error:
             misspelt = str(error)
-        return _Plan(single, several, [name for name in names if name not in used], misspelt)
+        unread = [name for name in names if name not in used]
+        return _Plan(single, several, unread, misspelt, names_for("strike", unread))
+
+
+def _settle_series(plan: _Plan, ours: dict[str, Any], left: dict[str, Any]) -> None:
+    """A field that names an option is the symbol, and so is no longer among those `left`."""
+    if options := [(name, value) for name, value in left.items() if option_in(value)]:
+        ours["symbol"] = agreed_series(plan.single.get("symbol", ""), ours.get("symbol"), options)
+        for name, _ in options:
+            del left[name]
+
+
+def _refuse_unread_strike(plan: _Plan, symbol: object, fields: Fields) -> None:
+    """Only a table gives a series in parts. Elsewhere the root alone would trade as the stock."""
+    for name in plan.strikes:
+        has_strike = not is_no_value(fields[name]) and str(fields[name]).strip("0. ")
+        if has_strike and not (is_blank(symbol) or option_in(symbol)):
+            raise BadValueError(
+                f"symbol {shown(symbol)} is no option, and {shown(name.strip())} is not read: "
+                "give the series as an OSI symbol"
+            )
 
 
 def _is_pricing(name: str, value: object) -> bool:

@@ -1,7 +1,9 @@
 """The ways in which things go wrong, by who has to act."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
+
+_WORDS_LISTED = 30
 
 
 class OnparityError(Exception):
@@ -43,6 +45,16 @@ def shown(value: object) -> str:
 def nearest(word: object, valid: Iterable[str]) -> str:
     """The valid word that a mistyped one most resembles."""
     return get_close_matches(str(word)[:100].lower(), list(valid), n=1, cutoff=0)[0]
+
+
+def suggestion(word: object, valid: Iterable[str], spell: Callable[[str], str] = str) -> str:
+    """For the end of a refusal: the valid word that is near this one, or else all of them."""
+    words = list(valid)
+    if meant := near(str(word), words):
+        return f"the nearest is {spell(meant)}"
+    if len(words) > _WORDS_LISTED:
+        return "none is spelled like it"
+    return f"the choices are {', '.join(words)}"
 
 
 def near(name: str, valid: Iterable[str]) -> str | None:

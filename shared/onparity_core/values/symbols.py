@@ -8,6 +8,7 @@ from unicodedata import normalize
 
 from onparity_core.values import limits
 from onparity_core.values.errors import BadValueError, shown
+from onparity_core.values.notations import option_parts
 
 SHARES_PER_CONTRACT: Final = 100
 
@@ -48,15 +49,17 @@ def parse_upper(value: object) -> str:
 
 @lru_cache(maxsize=1 << 18)
 def parse_symbol(value: object) -> str:
-    """An OSI symbol in its compact form, or any other symbol in upper case."""
+    """An option as its compact OSI symbol, or any other symbol in upper case."""
     symbol = parse_upper.__wrapped__(value)
-    if parts := _OSI.fullmatch(symbol):
-        symbol = parts[1] + parts[2]
-        try:
+    try:
+        if symbol[0] != "." and (osi := _OSI.fullmatch(symbol)):
+            symbol = osi[1] + osi[2]
             expiry_of(symbol)
-        except ValueError:
-            raise BadValueError(f"{shown(value)} expires on no real date") from None
-    return symbol
+            return symbol
+        parts = option_parts(symbol)
+    except ValueError:
+        raise BadValueError(f"{shown(value)} expires on no real date") from None
+    return symbol if parts is None else osi_symbol(parts[0], parts[1], parts[2], parts[3])
 
 
 def class_of(symbol: str) -> str:

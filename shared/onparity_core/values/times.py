@@ -26,6 +26,12 @@ _ISO = re.compile(
     r"(?:[.,](\d{1,9})\d{0,9})? ?([Zz]|[+-]\d\d(?::?\d\d)?|)",
     re.ASCII,
 )
+_FIX = re.compile(r"(\d{4})(\d\d)(\d\d)-(\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-][\d:]+)?", re.ASCII)
+_RUN_TOGETHER = re.compile(
+    r"((?:19|2[01])\d\d(?:0[1-9]|1[0-2])[0-3]\d)([0-2]\d[0-5]\d[0-5]\d)(?:\.(\d{1,9})|(\d{3}))?",
+    re.ASCII,
+)
+"""As a count since the epoch, any such number would fall in 1970, which is out of range."""
 
 
 def parse_time(value: object) -> int:
@@ -35,7 +41,7 @@ def parse_time(value: object) -> int:
     if isinstance(value, bool):  # Compiled code would show it as 0 or 1 below.
         raise _out_of_range(value)
     if isinstance(value, int):
-        return _in_range(value)
+        return _parse_text(str(value)) if 0 < value < _EARLIEST else _in_range(value)
     if isinstance(value, datetime):
         return parse_time(value.isoformat())
     raise _no_time(value)
@@ -47,14 +53,32 @@ def _parse_text(text: str) -> int:
         return _whole_second(clock, zone) + int(fraction.ljust(9, "0"))
     if text != text.strip():
         return _parse_text(text.strip())
+    if fix := _FIX.fullmatch(text):
+        # FIX's times are UTC unless they say otherwise.
+        return _parse_text(f"{fix[1]}-{fix[2]}-{fix[3]}T{fix[4]}{fix[5] or 'Z'}")
+    if spelled := iso_of_digits(text):
+        return _parse_text(spelled)
     if text.isascii() and text.isdigit() and len(text) < 20:
         return _in_range(int(text))
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", text):
+        raise BadValueError(f"{shown(text)} has no time of day")
+    if re.fullmatch(r"\d\d?:\d\d[\d:.]*", text):
+        raise BadValueError(f"{shown(text)} has no date")
     raise _no_time(text)
+
+
+def iso_of_digits(text: str) -> str:
+    """ISO 8601 for a date and time run together, as in `20260105100000`. Otherwise empty."""
+    parts = _RUN_TOGETHER.fullmatch(text)
+    return f"{parts[1]}T{parts[2]}.{parts[3] or parts[4] or '0'}" if parts else ""
 
 
 def placed_in(zone: tzinfo, value: object) -> object:
     """Nanoseconds from ISO 8601 text that names no zone. Any other value is left as it is."""
-    parts = _ISO.fullmatch(value.strip()) if isinstance(value, str) else None
+    if not (isinstance(value, str) or (isinstance(value, int) and 0 < value < _EARLIEST)):
+        return value
+    text = str(value).strip()
+    parts = _ISO.fullmatch(text) or _ISO.fullmatch(iso_of_digits(text))
     if parts is None or parts[3]:
         return value
     return _whole_second(parts[1], "", zone) + int((parts[2] or "").ljust(9, "0"))

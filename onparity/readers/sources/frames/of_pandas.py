@@ -5,10 +5,15 @@ from typing import Any
 
 import pandas as pd
 
-from onparity.readers.sources.frames.spelling import TICK_NS, Spelling, of_times, of_times_of_day
+from onparity.readers.sources.frames.indexes import title_of_times
+from onparity.readers.sources.frames.spelling import (
+    PERIOD_TICKS,
+    TICK_NS,
+    Spelling,
+    of_times,
+    of_times_of_day,
+)
 from onparity.readers.sources.frames.values import Content, Numbers, Stretch, Values, stretches_of
-from onparity.readers.vendors.layouts import layout_of
-from onparity_core.parsing.synonyms import plain_name, plain_names_of
 
 _OF_ONE_TYPE = ("string", "bytes", "date", "time", "decimal", "integer", "boolean", "empty")
 """Among other objects some are equal that are spelled apart, as 1 and True are, or have no hash."""
@@ -72,7 +77,7 @@ def _values_of(array: Any, spelling: Spelling) -> Values:
 
 def content_of(frame: Any, name: str) -> Content:
     titles = [_title(label) for label in frame.columns]
-    arrays = [series.array for _, series in frame.items()]
+    arrays = [_plain(series) for _, series in frame.items()]
     for place, label in enumerate(frame.index.names):
         level = _level(frame.index, place)
         title = _title(label) or _meaning_of(level, titles)
@@ -95,7 +100,22 @@ def _title(label: Hashable) -> str:
 
 
 def _level(index: Any, place: int) -> Any:
-    return index.get_level_values(place).array
+    return _plain(index.get_level_values(place))
+
+
+def _plain(column: Any) -> Any:
+    """The array of a series or an index, in a form that all of pandas' functions take."""
+    kind = column.dtype
+    if isinstance(kind, pd.SparseDtype):
+        return pd.Series(column.array.to_dense()).array
+    if (
+        isinstance(kind, pd.PeriodDtype)
+        and column.array.freqstr.lstrip("0123456789") in PERIOD_TICKS
+    ):
+        return column.array.to_timestamp()
+    if getattr(kind, "byteorder", "=") in "<>":
+        return pd.Series(column.to_numpy().astype(kind.newbyteorder("="))).array
+    return column.array
 
 
 def _meaning_of(level: Any, titles: list[str]) -> str:
@@ -104,12 +124,4 @@ def _meaning_of(level: Any, titles: list[str]) -> str:
         return ""
     if pd.api.types.infer_dtype(level, skipna=True) not in ("datetime64", "datetime", "date"):
         return "index"
-    header = list(map(plain_name, titles))
-    dated = layout_of([*header, "date"], None)
-    if dated and dated[0].holds == "volumes":
-        return "index" if layout_of(header, dated[0].name) else "date"
-    if set(header) & set(plain_names_of("ts")):
-        return "index"
-    if set(header) & set(plain_names_of("time")):
-        return "index" if set(header) & set(plain_names_of("date")) else "date"
-    return "ts"
+    return title_of_times(titles)

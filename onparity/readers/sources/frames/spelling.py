@@ -18,6 +18,20 @@ from onparity_core.values.times import SECOND
 Spell = Callable[[Any], str]
 
 TICK_NS = {"s": SECOND, "ms": 1_000_000, "us": 1000, "ns": 1}
+PERIOD_TICKS = {
+    name: (unit, ticks)
+    for names, unit, ticks in (
+        ("D", "s", 86_400),
+        ("h H", "s", 3600),
+        ("min T", "s", 60),
+        ("s S", "s", 1),
+        ("ms L", "ms", 1),
+        ("us U", "us", 1),
+        ("ns N", "ns", 1),
+    )
+    for name in names.split()
+}
+"""The length of each of pandas' periods of a day or less, under its new and old names."""
 _IDENTIFIERS = frozenset(
     name
     for field in "id seq account member contra contra_account facilitator directed_to".split()
