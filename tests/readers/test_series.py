@@ -6,6 +6,7 @@ import pytest
 
 from onparity import replay
 from onparity_core.parsing.reading import parse_event
+from onparity_core.parsing.series import option_in
 from onparity_core.values.errors import BadValueError
 from onparity_core.values.symbols import parse_symbol
 from tests.readers.reading import events_in
@@ -45,7 +46,7 @@ def symbols(path, **options):
     ],
 )
 def test_notations(written):
-    assert parse_symbol(written) == CALL
+    assert parse_symbol(written) == option_in(written) == CALL
 
 
 def test_roots_and_strikes_in_a_notation():

@@ -30,9 +30,12 @@ def test_times(tmp_path, saved, written, zone, utc):
 
 
 @in_each_form
-def test_a_date_alone_has_no_time_of_day(tmp_path, saved):
-    [reject] = events_in(saved(tmp_path, [QUOTE | {"symbol": CALL, "ts": "2026-01-05"}]))
-    assert "ts '2026-01-05' has no time of day" in reject.detail
+@pytest.mark.parametrize(
+    ("ts", "fault"), [("2026-01-05", "has no time of day"), ("", "is missing")]
+)
+def test_what_a_time_lacks(tmp_path, saved, ts, fault):
+    [reject] = events_in(saved(tmp_path, [QUOTE | {"symbol": CALL, "ts": ts}]))
+    assert fault in reject.detail
 
 
 @in_each_form
@@ -40,7 +43,7 @@ def test_a_date_alone_has_no_time_of_day(tmp_path, saved):
     "others", [{}, {"id": "", "side": "", "qty": ""}], ids=["quotes", "events"]
 )
 def test_minus_one_with_no_size_is_no_quote(tmp_path, saved, others):
-    sides = {"bid": -1, "bid_size": 0}, {"ask": "-1.00", "ask_size": ""}, {"bid": -1}
+    sides = {"bid": -1, "bid_size": 0}, {"ask": "\u22121.00", "ask_size": ""}, {"bid": -1}
     sides += ({"bid": -2, "bid_size": 0},)
     events = events_in(
         saved(tmp_path, [QUOTE | {"symbol": CALL} | others | each for each in sides])

@@ -15,7 +15,7 @@ from onparity_core.values.symbols import parse_name
 from onparity_core.values.times import parse_time
 
 NO_SIZE: Final[int] = events.NO_SIZE
-_MINUS_ONE: Final = re.compile(r"-1(\.0*)?")
+_MINUS_ONE: Final = re.compile(r"[-\u2212]1(\.0*)?")
 
 TS: Final = Field("ts", parse_time)
 SEQ: Final = Field("seq", parse_seq, None)

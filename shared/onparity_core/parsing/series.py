@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterable
-from typing import Final
+from typing import Final, final
 
 from onparity_core.parsing.fields import Field
 from onparity_core.parsing.synonyms import is_no_value, plain_name
 from onparity_core.protocol.events import Event, Sent, SeriesEvent
 from onparity_core.values import limits
 from onparity_core.values.errors import BadValueError, shown
-from onparity_core.values.notations import looks_like_option
+from onparity_core.values.notations import looks_like_option, starts_as_option
 from onparity_core.values.symbols import class_of, is_option, parse_symbol
 
 _SHORTEST_OPTION: Final = 9
@@ -22,7 +22,7 @@ def option_in(value: object) -> str:
     """The OSI symbol of the option that a value names, if it names one."""
     if type(value) is not str or not _SHORTEST_OPTION <= len(value) <= limits.NAME_LENGTH:
         return ""
-    if not looks_like_option(value):
+    if not starts_as_option(value):
         return ""
     try:
         symbol = parse_symbol(value)
@@ -54,6 +54,7 @@ def _fits(name: str, symbol: object, option: str) -> bool:
     return ticker is None or class_of(option).lstrip("1234").startswith(ticker[0])
 
 
+@final
 class DoubtfulSymbols:
     """Tells of each symbol that looks like an option and trades as a stock, once, up to a limit."""
 
@@ -63,7 +64,7 @@ class DoubtfulSymbols:
         self._stocks = Field("symbol", self.checked, repeats=True)
 
     def look_at(self, event: Event) -> None:
-        inner = event.event if isinstance(event, Sent) else event
+        inner = event.event if type(event) is Sent else event
         if isinstance(inner, SeriesEvent) and not is_option(inner.symbol):
             self._stocks.value_of(inner.symbol)
 

@@ -42,6 +42,16 @@ _LIKE_AN_OPTION = re.compile(
     r"|\d[ _-][CP](?:[ _-]?\d|$)|[ _-][\d.]+[CP]$|[A-Z]\d{4}[A-X]\d|[A-X]\d{9}\.U",
     re.ASCII | re.IGNORECASE,
 )
+_START = re.compile(
+    r"\s*(?:[.-]|O:|OPRA:)?[A-Z0-9][A-Z0-9.]{0,5}"
+    rf"(?:[ _]*\d{{6}}[CP]| +(?:US +)?(?:\d|{'|'.join(name[:3] for name in _MONTHS)}))",
+    re.ASCII | re.IGNORECASE,
+)
+
+
+def starts_as_option(text: str) -> bool:
+    """True of each notation here. It is quick to say no of other text."""
+    return _START.match(text) is not None
 
 
 def looks_like_option(text: str) -> bool:

@@ -53,6 +53,8 @@ def _parse_text(text: str) -> int:
         return _whole_second(clock, zone) + int(fraction.ljust(9, "0"))
     if text != text.strip():
         return _parse_text(text.strip())
+    if not text:
+        raise BadValueError("is missing")
     if fix := _FIX.fullmatch(text):
         # FIX's times are UTC unless they say otherwise.
         return _parse_text(f"{fix[1]}-{fix[2]}-{fix[3]}T{fix[4]}{fix[5] or 'Z'}")
