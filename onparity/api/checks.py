@@ -11,7 +11,7 @@ from typing import NamedTuple, ParamSpec, TypeVar
 from onparity.api.arguments import Reading
 from onparity.api.results import Run
 from onparity.jobs.inputs import is_frame
-from onparity_core.values.errors import InputError, nearest, shown
+from onparity_core.values.errors import InputError, shown, suggestion
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -84,8 +84,8 @@ def checked(function: Callable[P, T]) -> Callable[P, T]:
     def checking(*args: P.args, **kwargs: P.kwargs) -> T:
         for name in kwargs:
             if name not in keywords:
-                meant = nearest(name, sorted(keywords))
-                raise InputError(f"{shown(name)} is no argument; the nearest is {meant}")
+                meant = suggestion(name, sorted(keywords))
+                raise InputError(f"{shown(name)} is no argument; {meant}")
         for name, value in (dict(zip(positional, args)) | kwargs).items():
             optional = name not in parameters or parameters[name].default is None
             if name in _KINDS and not (value is None and optional) and not _KINDS[name].fits(value):

@@ -23,7 +23,7 @@ from onparity_core.protocol.words import Role
 from onparity_core.rules.programs import PROGRAMS, Program, Rounding
 from onparity_core.rules.settings import Rules, Settings
 from onparity_core.rules.terms import Terms
-from onparity_core.values.errors import BadValueError, InputError, nearest, shown
+from onparity_core.values.errors import BadValueError, InputError, shown, suggestion
 from onparity_core.values.symbols import parse_name, parse_upper
 from onparity_core.values.times import parse_date
 
@@ -64,8 +64,8 @@ def answer(
     qty, order_qty, program, rounding, option_class, day, directed_to = _read(question, _QUESTION)
     rules = settings.rules_for(option_class)
     if program and program not in PROGRAMS | settings.programs:
-        meant = nearest(program, PROGRAMS | settings.programs)
-        raise BadValueError(f"program {shown(program)} is unknown; the nearest is {meant}")
+        meant = suggestion(program, PROGRAMS | settings.programs)
+        raise BadValueError(f"program {shown(program)} is unknown; {meant}")
     crowd, declines, late, firm = _crowd(question.get("crowd"), qty)
     rules = replace(
         rules,

@@ -15,7 +15,7 @@ from onparity_core.membership.logins import Login
 from onparity_core.membership.viewer import Viewer
 from onparity_core.protocol.events import Message, Reject
 from onparity_core.protocol.records import Nbbo, Notice, OrderReport, Trade
-from onparity_core.values.errors import InputError, OnparityWarning, nearest
+from onparity_core.values.errors import InputError, OnparityWarning, suggestion
 from onparity_core.values.symbols import class_of
 from onparity_core.values.times import format_time
 
@@ -168,6 +168,6 @@ def _warn_of_misspellings(strategy: Strategy) -> None:
     kind = type(strategy)
     for name in dir(kind):
         if name.startswith("on_") and name not in CALLBACKS and callable(getattr(kind, name)):
-            meant = nearest(name, CALLBACKS)
-            message = f"the exchange never calls {kind.__name__}.{name}; the nearest is {meant}"
+            meant = suggestion(name, CALLBACKS)
+            message = f"the exchange never calls {kind.__name__}.{name}; {meant}"
             warnings.warn(message, OnparityWarning, stacklevel=2)

@@ -9,7 +9,7 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
 
-from onparity_core.values.errors import InputError, nearest, shown
+from onparity_core.values.errors import InputError, shown, suggestion
 
 ROOM = 30
 """The most traders that stand on one floor."""
@@ -102,7 +102,7 @@ def range_of(name: str) -> str:
 
 def _checked(name: str, value: Any) -> Any:
     if name not in ABOUT:
-        raise InputError(f"{shown(name)} is no assumption; the nearest is {nearest(name, ABOUT)}")
+        raise InputError(f"{shown(name)} is no assumption; {suggestion(name, ABOUT)}")
     about, kind = ABOUT[name], _KINDS[name]
     if kind is bool or isinstance(value, bool):
         if isinstance(value, bool) and kind is bool:

@@ -15,7 +15,7 @@ from onparity.reports.compared import Scenario
 from onparity.reports.reacted import Case, Figures, Pairs, ends_of
 from onparity_core.parsing.settings_file import Table, differences, read_settings
 from onparity_core.rules.settings import Rules, Settings
-from onparity_core.values.errors import InputError, nearest, shown
+from onparity_core.values.errors import InputError, shown, suggestion
 
 PROGRAM = "phlx-80"
 """It has no least size of order, so any entitlement that it is given holds for every order."""
@@ -127,7 +127,7 @@ def _sweep_of(
         if name not in _SWEPT:
             raise InputError(
                 f"{shown(name)} is no assumption, and no setting that has a part in this model; "
-                f"the nearest is {nearest(name, _SWEPT)}"
+                f"{suggestion(name, _SWEPT)}"
             )
         if name in assume:
             raise InputError(f"{name} is both assumed and varied: give only one of them")

@@ -4,7 +4,7 @@ from typing import Any, Final
 
 from onparity_core.membership.logins import ForbiddenError, Login, source_of
 from onparity_core.parsing.fields import Fields
-from onparity_core.parsing.reading import FIELD_NAMES, make_event, type_and_given
+from onparity_core.parsing.reading import FIELD_NAMES, LOGGED_DOUBTS, make_event, type_and_given
 from onparity_core.parsing.unread import Unread
 from onparity_core.protocol import events
 from onparity_core.protocol.declaring import Declared
@@ -27,7 +27,9 @@ def read_event(login: Login, fields: Fields, line: int, unread: Unread) -> Plain
     must_name = login.has("official") and _is_for_another(login, kind)
     if not (must_name or kind == "resolve" or (kind == "quote" and login.has("feed"))):
         given = _or_else(given, _MEMBER_AT.get(kind), login.member)
-    return make_event(kind, _or_else(given, _BY_AT.get(kind), login.name), line)
+    event = make_event(kind, _or_else(given, _BY_AT.get(kind), login.name), line)
+    LOGGED_DOUBTS.look_at(event)
+    return event
 
 
 def _is_for_another(official: Login, kind: str) -> bool:

@@ -25,7 +25,7 @@ from onparity_core.rules.settings import (
 )
 from onparity_core.rules.settings_warnings import settings_warnings
 from onparity_core.values import limits
-from onparity_core.values.errors import BadValueError, InputError, nearest, shown
+from onparity_core.values.errors import BadValueError, InputError, shown, suggestion
 from onparity_core.values.symbols import parse_name, parse_symbol, parse_upper
 from onparity_core.values.times import parse_date
 
@@ -194,7 +194,7 @@ def _check_rules(rules: Rules, known: Mapping[str, Program], path: str) -> None:
 
 def _check_program_name(name: object, known: Mapping[str, Program], path: str) -> None:
     if not isinstance(name, str) or name not in known:
-        raise InputError(f"{path} cannot be {shown(name)}; the nearest is {nearest(name, known)!r}")
+        raise InputError(f"{path} cannot be {shown(name)}; {suggestion(name, known, repr)}")
 
 
 def _check_between(value: Decimal, most: int, path: str, least: int = 0) -> None:
@@ -229,9 +229,12 @@ def _merge(base: S, table: Table, path: str) -> S:
     for key, value in table.items():
         name = others.get(key, key)
         if name not in types:
-            meant = nearest(key, [*types, *others])
-            meant += f", another name for {others[meant]}" if meant in others else ""
-            raise InputError(f"{path}{key} is no setting; the nearest is {meant}")
+            meant = suggestion(
+                key,
+                [*types, *others],
+                lambda word: f"{word}, another name for {others[word]}" if word in others else word,
+            )
+            raise InputError(f"{path}{key} is no setting; {meant}")
         if name != key and name in table:
             raise InputError(f"{path}{key} is another name for {name}; give only one of them")
         current = getattr(base, name)
@@ -270,7 +273,7 @@ def _time_of_day(value: object, path: str) -> time:
 def _advice(value: object, info: inspect.Type) -> str:
     if isinstance(info, inspect.LiteralType):
         words = [str(word) for word in info.values]
-        return f"the nearest is {nearest(value, words)!r} (of {', '.join(words)})"
+        return suggestion(value, words, lambda word: f"{word!r} (of {', '.join(words)})")
     if isinstance(info, inspect.IntType):
         return f"it is a whole number from {info.ge} to {info.le}"
     return {

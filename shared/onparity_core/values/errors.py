@@ -42,11 +42,6 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
-def nearest(word: object, valid: Iterable[str]) -> str:
-    """The valid word that a mistyped one most resembles."""
-    return get_close_matches(str(word)[:100].lower(), list(valid), n=1, cutoff=0)[0]
-
-
 def suggestion(word: object, valid: Iterable[str], spell: Callable[[str], str] = str) -> str:
     """For the end of a refusal: the valid word that is near this one, or else all of them."""
     words = list(valid)
