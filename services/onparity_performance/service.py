@@ -3,9 +3,11 @@
 A root such as SPXW transfers its contracts to its underlying, which may live in another partition.
 So a figure is used only once every partition has answered a roll call, and has thereby transferred
 all that it traded before. A class transfers at once, and only its own reviews wait. The other
-services' notices pass through here too, which puts all of them in one order.
+services' notices pass through here too, which puts all of them in one order, and the
+end of a day is published among them.
 """
 
+from datetime import date
 from typing import Any, ClassVar, final
 
 from onparity_core.machine.base import Handlers, Partition
@@ -15,6 +17,7 @@ from onparity_core.protocol.events import (
     Clock,
     Committee,
     Configure,
+    EndOfDay,
     EndOfInput,
     Message,
     OccVolume,
@@ -26,12 +29,12 @@ from onparity_core.protocol.messages import (
     VolumeTransfer,
 )
 from onparity_core.protocol.packing.order_rows import Execution
-from onparity_core.protocol.records import Notice, Review
+from onparity_core.protocol.records import DayEnded, Notice, Review
 from onparity_core.protocol.routing import partition_of
 from onparity_core.rules.settings import Settings
 from onparity_core.values import limits
 from onparity_core.values.symbols import is_option
-from onparity_core.values.times import SECOND
+from onparity_core.values.times import SECOND, trading_date
 from onparity_performance.eras import shares_contracts
 from onparity_performance.requirement import Volumes
 from onparity_performance.reviewing import Reviewer
@@ -67,6 +70,7 @@ class PerformanceService(ShowsReviews):
             Present: self._on_present,
             Committee: self._on_committee,
             DayChange: self._on_day_change,
+            EndOfDay: self._on_end_of_day,
             EndOfInput: self._publish_all,
             Clock: self._on_clock,
             Notice: lambda notice: self.outputs["reviews"].send(notice),
@@ -167,6 +171,12 @@ class PerformanceService(ShowsReviews):
         self._queue.release(account)
         self._transfers.publish_transfers()
         forget_old_transfers(account, change.day)
+        if date.min < ended < change.day:
+            self.outputs["reviews"].send(DayEnded(change.ts, ended, change.option_class))
+
+    def _on_end_of_day(self, end: EndOfDay) -> None:
+        day = trading_date(end.ts, self.settings.day_starts)
+        self.outputs["reviews"].send(DayEnded(end.ts, day))
 
     def _on_clock(self, clock: Clock) -> None:
         """A live run's clock is frequent, so the running totals go out once a minute."""

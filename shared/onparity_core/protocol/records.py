@@ -1,4 +1,4 @@
-"""What the exchange publishes. Each record is a row of an output file."""
+"""What the exchange publishes. Each record but `DayEnded` is a row of an output file."""
 
 from datetime import date
 from typing import Literal
@@ -162,6 +162,15 @@ class Standing(Message, tag=55):
     reviews: list[Review]
     restated: bool
     """The periods themselves moved, so these replace all earlier reviews of the class."""
+
+
+class DayEnded(Message, tag=56):
+    """For those who tell members of it."""
+
+    ts: int
+    day: date
+    option_class: str = ""
+    """The class that has moved on to a later date. `end_of_day` names none, and holds in all."""
 
 
 TRADE_MARK, EXECUTION_MARK = "-", "-E"

@@ -26,6 +26,7 @@ _Any = (
     | records.Trade
     | records.Notice
     | records.Standing
+    | records.DayEnded
 )
 
 
