@@ -1,71 +1,62 @@
-"""A desk with the five services behind it. QuickFIX, if it is there, validates all that is told."""
+"""A `Desk` for the member M, with the five services behind it in the same process."""
 
-from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
+from msgspec import msgpack
 
 from onparity.chain import Chain
-from onparity_core.membership.logins import Login, hash_of
 from onparity_core.parsing.reading import parse_event
+from onparity_core.parsing.unread import Unread
 from onparity_core.protocol.packing.objects import pack, unpack
-from onparity_core.protocol.records import Bbo, Nbbo
+from onparity_core.protocol.records import Trade
 from onparity_core.rules.settings import Settings
-from onparity_fix.codec import Parser
-from onparity_fix.saved import SavedSession
-from onparity_fix.session import Session
+from onparity_fix.orders import restored
+from onparity_fix.saved import SavedOrder
 from tests.fix.desk import NOW, Desk
-from tests.fix.wire import brief, tags_of, written
+from tests.fix.test_trading import series
+
+SERIES = series("X")
 
 
-@cache
-def validator(version):
-    if not find_spec("quickfix"):
-        return lambda raw: None
-    import quickfix
+class Floor:
+    def __init__(self, settings=None, version="FIX.4.4"):
+        self._settings = settings or Settings()
+        self._chain, self._on_the_way, self._others = Chain(self._settings), [], 0
+        self._version, self._stored = version, {}
+        self.trades = []
+        self._start([])
 
-    folder = Path(quickfix.__file__).parents[3] / "share" / "quickfix"
-    words = quickfix.DataDictionary(str(folder / f"{version.replace('.', '')}.xml"))
-    return lambda raw: words.validate(quickfix.Message(raw.decode(), words, True))
+    def _start(self, orders):
+        self.desk = Desk(orders)
+        self.desk.reporter.set_settings(self._settings)
+        self.desk.log_on("M", version=self._version)
 
+    def restart(self):
+        """The acceptor starts again from the orders that it would have stored."""
+        gone = self.desk.blotter.changes(fields := [])
+        self._stored = {key: each for key, each in self._stored.items() if key not in gone}
+        self._stored |= zip(fields[::2], fields[1::2])
+        next_in = self.desk.sessions["M"].numbers.next_in
+        self._start([restored(msgpack.decode(v, type=SavedOrder)) for v in self._stored.values()])
+        self.desk.sessions["M"].numbers.next_in = next_in
 
-class Floor(Desk):
-    def __init__(self, version="FIX.4.4", partitions=2):
-        super().__init__()
-        self.version, self.chain = version, Chain(Settings(), partitions)
+    def send(self, kind, text):
+        """Its events reach the exchange only with the next `told`."""
+        self._on_the_way += self.desk.send("M", kind, text)
 
-    def join(self, name, *may, firm=None, rate=10**9, requests=10**9):
-        login = Login(
-            name, firm or name, may or ("orders", "quotes"), hash_of(name), rate, requests
-        )
-        saved = SavedSession(login, len(self.sessions) + 1, self.version)
-        session = self.sessions[name] = Session(saved, "PHLX")
-        [logon] = Parser().feed(written("A", 1, "98=0|108=30|141=Y", name, NOW, self.version))
-        session.log_on(logon, NOW, [])
-        self.reporter.set_sessions(list(self.sessions.values()))
-        session.out = []
-        return session
+    def post(self, **fields):
+        """An event that comes another way, and reaches the exchange at once."""
+        self._run([parse_event({"ts": NOW, **fields}, 1, Unread())])
 
-    def ask(self, name, kind, text):
-        number = self.sessions[name].numbers.next_in
-        events = self.feed(name, written(kind, number, text, name, NOW, self.version))
-        self.run(events)
-        return events
+    def trade(self, side, qty, price="2", **more):
+        self._others += 1
+        terms = {"id": f"O{self._others}", "side": side, "qty": qty, "price": price, "member": "O"}
+        self.post(type="order", symbol=SERIES, **terms | more)
 
-    def post(self, kind, ts=NOW, **fields):
-        self.run([parse_event({"type": kind, "ts": ts, **fields}, 1)])
+    def told(self):
+        events, self._on_the_way = self._on_the_way, []
+        self._run(events)
+        return self.desk.told("M")
 
-    def run(self, events):
-        for records in self.chain.run(pack(events)):
-            is_tape = isinstance(unpack(records)[0], Nbbo | Bbo)
-            if not is_tape:
-                self.reporter.take(records, NOW)
-
-    def step(self):
-        self.inbound.mass_status.send_pages(self.sessions.values(), NOW)
-
-    def heard(self, name, *tags):
-        session = self.sessions[name]
-        out, session.out = session.out, []
-        for raw in out:
-            validator(self.version)(raw)
-        return [brief(tags_of(raw), *tags) for raw in out]
+    def _run(self, events):
+        for records in self._chain.run(pack(events)):
+            self.desk.reporter.take(records, NOW)
+            self.trades += [each for each in unpack(records) if isinstance(each, Trade)]
