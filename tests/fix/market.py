@@ -19,6 +19,7 @@ from tests.fix.wire import brief, tags_of, written
 
 @cache
 def validator(version):
+    """QuickFIX aborts the process on a message that it refuses, and prints why."""
     if not find_spec("quickfix"):
         return lambda raw: None
     import quickfix
