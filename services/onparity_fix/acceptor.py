@@ -25,7 +25,7 @@ from onparity_core.streams.keeper import Lease
 from onparity_core.streams.member_record import MemberRecord
 from onparity_core.values.errors import shown
 from onparity_core.values.times import SECOND
-from onparity_fix import disconnecting, sharing
+from onparity_fix import disconnecting, improving, sharing
 from onparity_fix.codec import FIX42, FIX44, FixMessage
 from onparity_fix.following import Follower
 from onparity_fix.inbound import InboundTranslator
@@ -121,7 +121,8 @@ class Acceptor:
     def _patience_s(self) -> float:
         if self._store.committing or any(link.committing or link.unread for link in self._links):
             return 0
-        return WRITING_POLL_S if any(link.has_more() for link in self._links) else IDLE_POLL_S
+        has_more = self._inbound.mass_status.waiting or any(link.has_more() for link in self._links)
+        return WRITING_POLL_S if has_more else IDLE_POLL_S
 
     def _step(self, ready: list[Link], accepting: socket.socket | None, now: int) -> None:
         chores_due = abs(now - self._chores_at) > CHORES_EVERY_NS
@@ -134,6 +135,8 @@ class Acceptor:
             self._accept(accepting, now)
         for page in self._follower.pages():
             self._store.records(page, lambda records: self._reporter.take(records, now))
+        if (statuses := self._inbound.mass_status).waiting:
+            statuses.send_pages([link.session for link in self._links if not link.unsent], now)
         for link in self._links:
             if link.session:
                 link.session.tick(now)
@@ -253,6 +256,8 @@ class Acceptor:
             return "it is connected already"
         if lacking := disconnecting.lacking_right(login, message):
             return lacking
+        if fault := improving.logon_fault(login, message):
+            return fault
         self._rates.charge(login, "posts", 0)  # Refuses it before the work that it is charged for.
         if session is None or session.numbers.login.member != login.member:
             index = session.numbers.index if session else len(self._sessions) + 1
@@ -266,6 +271,7 @@ class Acceptor:
         if message.version != session.numbers.version and (unseen or not resets):
             return "a change of version takes 141=Y, and no reports waiting"
         link.session, session.numbers.login = session, login
+        session.hears_announced = message.tags.get(improving.TAG) == "Y"
         session.log_on(message, now, unseen)
         self._check_logins(now)
         return ""
@@ -283,6 +289,7 @@ class Acceptor:
 
     def _disconnect(self, session: Session) -> None:
         session.hang_up()
+        self._inbound.mass_status.drop(session)
         if disconnecting.is_armed(session.numbers):
             self._set_time(time.time_ns())
             self._inbound.cancel_on_disconnect(session)

@@ -87,6 +87,9 @@ class Blotter:
             own.awaited[order.seq, order.id] = order
         self.touch(order)
 
+    def live_of(self, member: str) -> list[FixOrder]:
+        return list(self._of(member).live.values())
+
     def live_orders(self, member: str, login: str) -> list[FixOrder]:
         return [order for order in self._of(member).live.values() if order.login == login]
 

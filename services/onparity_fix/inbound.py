@@ -16,10 +16,11 @@ from onparity_core.rules.settings import Settings
 from onparity_core.values.errors import BadValueError, shown
 from onparity_core.values.symbols import is_option, parse_name
 from onparity_core.values.times import trading_date
-from onparity_fix import bodies, dialect, disconnecting
+from onparity_fix import bodies, dialect, disconnecting, improving, signing
 from onparity_fix.blotter import Blotter
 from onparity_fix.codec import FIX42, FixMessage, encode
 from onparity_fix.dialect import SIDES, Tags, choice, need
+from onparity_fix.mass_status import MassStatus
 from onparity_fix.orders import FixOrder, key_of
 from onparity_fix.refusing import RefusedError, Refuser
 from onparity_fix.reporting import Reporter, seq_of
@@ -32,7 +33,7 @@ UNANSWERED_A_MEMBER: Final = 100_000
 """Orders and requests. Well short of the backlog at which every member is refused."""
 UNANSWERED_AN_ORDER: Final = 1000
 """Replaces, and as many cancels."""
-_MAY_REDUCE: Final = frozenset("FGqZi")
+_MAY_REDUCE: Final = frozenset("FGqZiB")
 _UNREAD: Final = Unread()
 _REQUIRED: Final = {
     "D": (11, 54, 55),
@@ -43,6 +44,9 @@ _REQUIRED: Final = {
     "i": (117,),
     "q": (11, 530),
     "Z": (298,),
+    "AF": (584, 585),
+    "S": (117, 131, 55),
+    "B": (148,),
 }
 _ENTRY_TAGS: Final = {"i": 299, "Z": 55}
 _USUAL_TERMS: Final[dict[str, object]] = {
@@ -60,6 +64,7 @@ class InboundTranslator:
     def __init__(self, blotter: Blotter, reporter: Reporter, rates: Rates, settings: Settings):
         self._blotter, self._reporter, self._rates = blotter, reporter, rates
         self._refuser = Refuser(blotter, reporter, self._is_taken)
+        self.mass_status = MassStatus(blotter, reporter, rates)
         self.settings = settings
         self.events: list[events.Message] = []
         self.now = self.exchange_time = 0
@@ -77,6 +82,9 @@ class InboundTranslator:
             "i": self._quotes,
             "q": self._mass_cancel,
             "Z": self._quote_cancel,
+            "AF": self._mass_status,
+            "S": self._improve,
+            "B": self._sign,
         }
 
     def take(self, session: Session, messages: list[FixMessage], now: int) -> None:
@@ -113,7 +121,7 @@ class InboundTranslator:
 
     def _charge(self, session: Session, message: FixMessage) -> None:
         login, self._limit = session.numbers.login, None
-        if message.kind == "H":
+        if message.kind in ("H", "AF"):
             self._rates.charge(login, "reads")
             return
         try:
@@ -287,6 +295,18 @@ class InboundTranslator:
         self._send_on(session, quotes)
         self._reporter.quote_ids.note(session.numbers.login.member, message.tags[117], quotes)
         session.send("b", encode((117, message.tags[117]), (297, 0)), self.now)
+
+    def _mass_status(self, session: Session, message: FixMessage) -> None:
+        self.mass_status.ask(session, message, self.settings)
+
+    def _improve(self, session: Session, message: FixMessage) -> None:
+        self.events.append(self._event(session, message, improving.offer_of(message)))
+        improving.acknowledge(session, message, self.now)
+
+    def _sign(self, session: Session, message: FixMessage) -> None:
+        fields = signing.sign_of(session.numbers.login, message)
+        self._send_on(session, [self._event(session, message, fields)])
+        signing.acknowledge(session, message, self.now)
 
     def _mass_cancel(self, session: Session, message: FixMessage) -> None:
         tags = message.tags

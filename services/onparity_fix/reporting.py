@@ -11,11 +11,11 @@ from onparity_core.protocol.packing.layout import EXECUTION, MESSAGE, REPORT, Ba
 from onparity_core.protocol.packing.order_rows import Execution, Part, Party, ReportRow
 from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import Names
-from onparity_core.protocol.records import Notice, execution_id, trade_id
+from onparity_core.protocol.records import DayEnded, Notice, execution_id, trade_id
 from onparity_core.protocol.words import Basis, Cancelled, NoticeKind, PartyKind, Rejected, Role
 from onparity_core.rules.settings import Settings, micros_by_role
 from onparity_core.values.prices import NO_PRICE, format_price
-from onparity_fix import bodies
+from onparity_fix import bodies, improving, trading_news
 from onparity_fix.blotter import Blotter
 from onparity_fix.codec import encode
 from onparity_fix.orders import FixOrder
@@ -52,6 +52,7 @@ class Reporter:
         self.reports = reports
         """The last ExecID."""
         self._of_member: dict[str, list[Session]] = {}
+        self._sessions: list[Session] = []
         self._now: i64 = 0
         self._reader = Reader(Names())
         self.quote_ids = QuoteIds()
@@ -63,7 +64,7 @@ class Reporter:
 
     def set_sessions(self, sessions: list[Session]) -> None:
         """Those whose logins still hold."""
-        self._of_member = {}
+        self._sessions, self._of_member = sessions, {}
         for session in sessions:
             self._of_member.setdefault(session.numbers.login.member, []).append(session)
 
@@ -81,6 +82,10 @@ class Reporter:
                 self._on_reject(reader.message)
             elif isinstance(reader.message, Notice) and reader.message.kind in _NEWS:
                 self._on_news(reader.message)
+            elif isinstance(reader.message, Notice):
+                trading_news.tell_act(self._sessions, reader.message, now)
+            elif isinstance(reader.message, DayEnded):
+                trading_news.tell_day_end(self._sessions, reader.message, now)
 
     def answer(
         self, session: Session, order: FixOrder, kind: str, more: bytes, now: int, name: str = ""
@@ -99,6 +104,8 @@ class Reporter:
     def _on_report(self, report: ReportRow) -> None:
         event = report.event
         if event not in _REPORTED:
+            if event == "announced":
+                improving.announce(self._sessions, report, self._now)
             return
         order = self._blotter.get(report.member, report.symbol, report.order)
         if report.state is None:

@@ -26,6 +26,8 @@ class SavedSession(Struct, array_like=True):
     spares_gtc: bool = False
     pulls_on_disconnect: bool = False
     """These three are what its Logon asked for its orders and its member's quotes."""
+    ended_day: str = ""
+    """The latest date whose end it was told of."""
 
 
 class Kept(Struct, array_like=True, gc=False):

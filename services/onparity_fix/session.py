@@ -56,7 +56,7 @@ def _too_long(message: FixMessage) -> int:
 class Session:
     def __init__(self, numbers: SavedSession, home: str) -> None:
         self.numbers, self.home, self.name = numbers, home, numbers.login.name
-        self.is_on = False
+        self.is_on = self.hears_announced = False
         self.out: list[bytes] = []
         self.fresh: list[Kept] = []
         self.was_reset = False

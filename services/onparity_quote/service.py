@@ -334,6 +334,8 @@ class QuoteService(Machine):
             if clock.rules.stale_after_seconds:  # A change of day alone finds no market stale.
                 self._out.send(events.Clock(clock.now, end.seq, clock.name))
             self._change_day(clock, end.seq, clock.day)
+        if self.partition.leads:
+            self._out.send(end)
 
     def _admit(self, clock: ClassClock, event: events.Event, fault: Reject | None) -> bool:
         reject = self._count(clock, event.seq, getattr(event, "member", ""), fault)

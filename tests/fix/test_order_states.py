@@ -190,7 +190,8 @@ def test_story(story, restarts):
     floor, heard = Floor(), []
     for step in STORIES[story]:
         if isinstance(step, str):
-            assert "; ".join(map(line, heard + floor.told())) == step
+            reports = [each for each in heard + floor.told() if each[35] != "B"]
+            assert "; ".join(map(line, reports)) == step
             heard = []
         else:
             step(floor)
