@@ -332,16 +332,26 @@ class InboundTranslator:
 
 def _check_replace(order: FixOrder, event: events.Replace, tags: Tags) -> None:
     """The exchange keeps what a replace leaves out, so none can remove a limit or a stop."""
-    had = _USUAL_TERMS | order.terms if order.login else {"via": "book", "account": order.account}
-    changed = [name for name, value in dialect.terms_of(tags).items() if had.get(name) != value]
-    if changed and not order.login and changed[0] != "account":
-        why = f"the order did not come by FIX, so a replace cannot state its {changed[0]}"
-        raise RefusedError(why, bodies.OUR_CHOICE, order)
+    stated, changed = dialect.terms_of(tags), list[str]()
+    if order.login:
+        had = _USUAL_TERMS | order.terms
+        changed = [name for name, value in stated.items() if had.get(name) != value]
+    else:
+        _leave_to_the_book(order, event, stated)
     has_limit = order.price or any(each.has_limit for each in order.requests)
     if (has_limit and not event.price) or (order.stop and not (event.stop or order.is_set_off)):
         changed.append("the order's type")
     if changed:
         raise RefusedError(f"a replace cannot change {changed[0]}", bodies.OUR_CHOICE, order)
+
+
+def _leave_to_the_book(order: FixOrder, event: events.Replace, stated: dict[str, object]) -> None:
+    """Only the book knows the terms of an order that came another way, and it checks these."""
+    for name, value in stated.items():
+        if not hasattr(event, name):
+            why = f"the order did not come by FIX, so a replace cannot state its {name}"
+            raise RefusedError(why, bodies.OUR_CHOICE, order)
+        setattr(event, name, value)
 
 
 def _may_lower(order: FixOrder, event: events.Replace) -> bool:

@@ -25,8 +25,7 @@ def news(session: Session, headline: str, text: str, symbol: str = "") -> bytes:
 
 def tell_act(sessions: Iterable[Session], notice: Notice, now: int) -> None:
     """If the notice is of a halt, its lifting, a pre-open or an opening."""
-    # Only the first word of its detail says which feature was switched.
-    words = _OF_HALTS if notice.detail.startswith("trading o") else {}
+    words = _OF_HALTS if notice.feature == "trading" else {}
     word = _OF_OPENINGS.get(notice.kind) or words.get(notice.kind)
     if word is None:
         return

@@ -128,10 +128,11 @@ STORIES = {
         cancel("Y", "X", "|37=X:X"), "Y,X 4 4 10/0/0"),
     "E.1.a an order that came another way": (
         by_http("order", side="buy", qty=10, price="2"), sold(2), "X F 1 10/2/8"),
-    "its terms are unknown, so a replace cannot state them": (
+    "a replace may restate its terms, and cannot change them": (
         by_http("order", side="buy", qty=10, price="2", tif="gtc"),
         replace("Y", "X", 8, "40=2|44=2|59=0"), "Y,X refused 0 102=2",
-        replace("Y", "X", 8, "40=2|44=2|21=1"), "Y,X 5 0 8/0/8"),
+        replace("Z", "X", 8, "40=2|44=2|111=5"), "Z,X refused 0 102=2",
+        replace("W", "X", 8, "40=2|44=2|59=1|528=A|21=1"), "W,X 5 0 8/0/8"),
     "E.1.b cancelled another way": (*PART, by_http("cancel"), "X 4 4 10/1/0"),
     "E.1.c replaced another way": (*NEW, by_http("replace", qty=11), "X D 0 11/0/11 378=2"),
     "E.1.f a stop waits, and is set off": (

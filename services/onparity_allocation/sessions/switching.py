@@ -78,7 +78,9 @@ def _tell(partition: PartitionState, act: Engage, kind: NoticeKind, note: str) -
     where, why = act.symbol and f" in {act.symbol}", act.reason and f": {act.reason}"
     what = f"{act.feature} {'on' if act.on else 'off'}{where}{why}"
     signature = f"{',' if why else ':'} {by_whom(act.by, act.feature == 'step_up')}"
-    partition.announce(partition.notice_of(act, kind, what).signed(act.by, signature, note))
+    notice = partition.notice_of(act, kind, what).signed(act.by, signature, note)
+    notice.feature = act.feature
+    partition.announce(notice)
 
 
 def pre_open(

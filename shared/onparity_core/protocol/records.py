@@ -126,6 +126,8 @@ class Notice(Message, tag=54):
     by: tuple[str, ...] = ()
     unsigned: str = ""
     """With `by`, the detail without the officials' names."""
+    feature: str = ""
+    """The one that officials switched."""
 
     def signed(self, by: tuple[str, ...], signature: str, note: str = "") -> "Notice":
         """Adds to the detail who decided it, and then any note."""
