@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from onparity.output.tables.reading import read_table
 from onparity_core.streams import intake
 from onparity_core.streams.connection import Server
 from onparity_core.streams.exchange import Exchange
@@ -46,6 +47,17 @@ def restored(server, sample):
     return exchange.join()
 
 
+def pool_closing_orders(summary, sample, out):
+    """The samples' releases listed those with no member by id, which stands in what they stored."""
+    stored_trades = json.loads(files(sample / "archive")["archive.json"])["summary"]["trades"]
+    contracts = Counter(summary["contracts_by_member"])
+    for trade in list(read_table(out / "trades.csv"))[stored_trades:]:
+        if trade["role"] == "trader" and trade["order_role"] and not trade["contra_member"]:
+            contracts[trade["contra"]] -= trade["qty"]
+            contracts["(traders' orders)"] += trade["qty"]
+    summary["contracts_by_member"] = {name: qty for name, qty in contracts.items() if qty}
+
+
 def check_output(exchange, sample, out):
     for name, content in files(HERE / sample / "archive").items():
         (out / name).write_bytes(content)
@@ -61,6 +73,7 @@ def check_output(exchange, sample, out):
         if name == "notices.csv" and exchange.partitions > 1:
             ours, theirs = (sorted(lines, key=reviewed_class) for lines in (ours, theirs))
         assert ours == theirs, name
+    pool_closing_orders(summary, HERE / sample, out)
     assert {key: json.loads(written["summary.json"])[key] for key in summary} == summary
 
 

@@ -11,7 +11,7 @@ from onparity_core.values.prices import NO_PRICE, format_price
 from onparity_core.values.times import format_time
 
 FORMULA_STARTS: Final = ("=", "+", "-", "@", "\t", "\r")
-GUARDED: Final = f"^'([{''.join(FORMULA_STARTS).replace('-', '')}-])"
+GUARDED: Final = f"^'('*[{''.join(FORMULA_STARTS).replace('-', '')}-])"
 """Finds the apostrophe that keeps text from being a formula, and captures what follows it."""
 Kind = Literal["text", "time", "price", "money", "whole", "float", "date", "dates"]
 Kinds = dict[str, Kind]
@@ -22,10 +22,13 @@ _SECONDS: Final = [f"{second:02d}." for second in range(60)]
 
 
 def as_text(value: str) -> str:
-    """Users' text as a cell. An apostrophe keeps a spreadsheet from running it as a formula."""
+    """Users' text as a cell. An apostrophe keeps a spreadsheet from running it as a formula.
+
+    Text that looks as if it had been given one gets one too, so that no two texts share a cell.
+    """
     if value.isalnum():
         return value
-    if value.startswith(FORMULA_STARTS):
+    if value.lstrip("'").startswith(FORMULA_STARTS):
         value = "'" + value
     if "," in value or ";" in value or '"' in value or "\n" in value or "\r" in value:
         return '"' + value.replace('"', '""') + '"'

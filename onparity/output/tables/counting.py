@@ -2,11 +2,11 @@
 
 from typing import Final, final
 
-from onparity.output.tables.summary import RESTING, Summary
+from onparity.output.tables.summary import RESTING, TRADERS_ORDERS, Summary
 from onparity_core.protocol.events import Message, Reject
-from onparity_core.protocol.packing.order_rows import Execution, ReportRow
+from onparity_core.protocol.packing.order_rows import Execution, Party, ReportRow
 from onparity_core.protocol.records import Notice
-from onparity_core.protocol.words import Rejected
+from onparity_core.protocol.words import PartyKind, Rejected
 
 FIRST_REJECTS: Final = 5
 MEMBERS_NAMED: Final = 10_000
@@ -22,7 +22,7 @@ class SummaryCounter:
     def count_execution(self, execution: Execution) -> None:
         for part in execution.parts:
             party = part.party
-            member = RESTING.get(party.role) or party.member or party.id
+            member = RESTING.get(party.role) or party.member or _without_member(party, execution)
             if len(self._members) >= MEMBERS_NAMED and member not in self._members:
                 member = "(others)"
             _count(self._members, member, part.qty)
@@ -51,6 +51,11 @@ class SummaryCounter:
             names_its_line = reject.reason in (Rejected.MALFORMED, Rejected.UNREADABLE)
             where = "" if names_its_line else f" (line or seq {reject.seq})"
             summary.first_rejects.append(f"{reject.reason}: {reject.detail}{where}")
+
+
+def _without_member(party: Party, execution: Execution) -> str:
+    """An order's id is nobody's name. The earliest releases' trades do not tell it from one."""
+    return TRADERS_ORDERS if party.kind is PartyKind.ORDER and execution.has_role else party.id
 
 
 def _count(counts: dict[str, int], key: str, by: int = 1) -> None:

@@ -17,7 +17,7 @@ Row = dict[str, Any]
 
 
 def plain_text(cell: str) -> str:
-    return cell[1:] if cell[:1] == "'" and cell[1:].startswith(FORMULA_STARTS) else cell
+    return cell[1:] if cell[:1] == "'" and cell.lstrip("'").startswith(FORMULA_STARTS) else cell
 
 
 def _optional(parse: Callable[[str], object]) -> Callable[[str], object]:

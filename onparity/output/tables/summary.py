@@ -5,6 +5,7 @@ from msgspec import Struct
 from onparity_core.protocol.views import Tally
 
 RESTING = {"customer": "(customers' orders)", "firm": "(firms' orders)"}
+TRADERS_ORDERS = "(traders' orders)"
 
 
 class Summary(Struct):
