@@ -21,7 +21,7 @@ from onparity_allocation.saved import SavedAllocation, upgrade
 from onparity_allocation.sessions import committee, switching, timers
 from onparity_allocation.snapshot import load_class, save_class, save_order
 from onparity_allocation.trading import kill_switch, mass_cancel, quote_pulls, turns
-from onparity_allocation.views import book_of, nbbo_of, order_of
+from onparity_allocation.views import book_of, held_in, live_in, nbbo_of, order_of
 from onparity_core.machine.base import Handlers, Partition
 from onparity_core.machine.measures import Measure
 from onparity_core.machine.queries import ShowsBooks
@@ -33,11 +33,10 @@ from onparity_core.protocol.packing.objects import quote_of
 from onparity_core.protocol.packing.order_rows import OrderRow
 from onparity_core.protocol.packing.reader import Reader
 from onparity_core.protocol.packing.rows import BestRow, Name, QuoteRow
-from onparity_core.protocol.words import Cancelled, NoticeKind, OrderState
+from onparity_core.protocol.words import Cancelled, NoticeKind
 from onparity_core.rules.settings import Settings
+from onparity_core.values.paging import Key, Paging
 from onparity_core.values.times import NEVER
-
-LISTED_AT_MOST = 500
 
 
 @final
@@ -323,19 +322,19 @@ class AllocationService(ShowsBooks):
         series = self._listings.series.get(symbol)
         return None if series is None else nbbo_of(series)
 
-    def book(self, symbol: str) -> views.Book | None:
+    def book(self, symbol: str, limit: int | None = None, after: str = "") -> views.Book | None:
         series = self._listings.series.get(symbol)
-        return None if series is None else book_of(series)
+        return None if series is None else book_of(series, limit, after)
 
     def classes(self) -> list[str]:
         listings = self._listings
         return [name for name, klass in listings.classes.items() if listings.series_at(klass)]
 
-    def series(self, option_class: str) -> list[views.NbboView]:
+    def series(self, option_class: str, paging: Paging) -> list[tuple[Key, views.NbboView]]:
         klass = self._listings.classes.get(option_class)
         listed = [] if klass is None else self._listings.series_at(klass)
-        first = sorted(listed, key=lambda series: series.text)[:LISTED_AT_MOST]
-        return [nbbo_of(series) for series in first]
+        keyed: list[tuple[Key, Series]] = [(((), series.text), series) for series in listed]
+        return [(key, nbbo_of(series)) for key, series in paging.candidates(keyed)]
 
     def live_orders(self, order_id: str) -> list[views.OrderView]:
         classes = self._listings.classes.values()
@@ -352,14 +351,20 @@ class AllocationService(ShowsBooks):
     def is_halted(self, option_class: str, symbol: str) -> bool:
         return self._state.switches.is_off("trading", option_class, symbol)
 
-    def held(self) -> list[views.OrderView]:
-        held = [
-            order
-            for klass in self._listings.classes.values()
-            for order in klass.orders.values()
-            if order.state is OrderState.HELD
-        ]
-        return [order_of(order) for order in held[:LISTED_AT_MOST]]
+    def held(
+        self, member: str, option_class: str, paging: Paging
+    ) -> list[tuple[Key, views.OrderView]]:
+        found = paging.candidates(held_in(self._classes_named(option_class), member))
+        return [(key, order_of(order)) for key, order in found]
+
+    def live(
+        self, member: str, option_class: str, paging: Paging
+    ) -> list[tuple[Key, views.OrderView]]:
+        found = paging.candidates(live_in(self._classes_named(option_class), member))
+        return [(key, order_of(order)) for key, order in found]
+
+    def _classes_named(self, name: str) -> list[ClassState]:
+        return [klass for klass in self._listings.classes.values() if name in ("", klass.name)]
 
     def flags(self) -> list[views.Flag]:
         classes = self._listings.classes.values()

@@ -20,7 +20,7 @@ from onparity_core.membership.logins import ForbiddenError
 from onparity_core.membership.rates import TooFastError
 from onparity_core.membership.viewer import Viewer
 from onparity_core.streams.exchange import Exchange
-from onparity_core.values.errors import InputError, OnparityError
+from onparity_core.values.errors import BadValueError, InputError, OnparityError
 from onparity_gateway import queries, reading, streaming, writing
 from onparity_gateway.access import HEADERS, Access
 from onparity_gateway.admission import Admission
@@ -57,6 +57,10 @@ def _page(path: str, name: str, media_type: str) -> HTTPRouteHandler:
 
 def _unavailable(_: Request[Any, Any, Any], error: Exception) -> Response[Refusal]:
     return Response(Refusal(503, str(error)), status_code=503)
+
+
+def _bad_request(_: Request[Any, Any, Any], error: Exception) -> Response[Refusal]:
+    return Response(Refusal(400, str(error)), status_code=400)
 
 
 def _forbidden(_: Request[Any, Any, Any], error: Exception) -> Response[Refusal]:
@@ -97,6 +101,7 @@ def make_app(context: GatewayContext) -> Litestar:
         guards=[context.access.guard, queries.refuse_unknown],
         exception_handlers={
             OnparityError: _unavailable,
+            BadValueError: _bad_request,
             ForbiddenError: _forbidden,
             TooFastError: _too_fast,
         },

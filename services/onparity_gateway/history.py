@@ -14,13 +14,14 @@ from pathlib import Path
 from typing import TypeVar
 
 from onparity_core.history import index, pages
-from onparity_core.history.pages import LIMIT_AT_MOST, Page, Wanted
+from onparity_core.history.pages import LIMIT_AT_MOST, Wanted
 from onparity_core.history.tables import Table
 from onparity_core.protocol.records import OrderReport, Trade
 from onparity_core.rules.settings import Settings
 from onparity_core.streams.exchange import Checkpoints, Exchange
 from onparity_core.streams.unarchived import START, GoneError, Position, Unarchived
 from onparity_core.values.errors import BadValueError, OnparityError
+from onparity_core.values.paging import Page
 from onparity_core.values.times import NEVER, day_bounds, parse_date
 
 T = TypeVar("T")

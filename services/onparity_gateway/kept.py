@@ -13,8 +13,8 @@ RECENT = 2000
 
 
 class Listed(NamedTuple, Generic[T]):
-    records: list[T]
-    """The newest first."""
+    numbered: list[tuple[int, T]]
+    """The newest first. A later record has a higher number."""
     is_whole: bool
 
 
@@ -66,7 +66,7 @@ class Kept:
             apart.append(self._common)
         found = dict(each for last in apart for each in last.numbered)
         is_whole = all(last.is_whole for last in apart)
-        return Listed([found[number] for number in sorted(found, reverse=True)], is_whole)
+        return Listed([(n, found[n]) for n in sorted(found, reverse=True)], is_whole)
 
 
 def members_of(record: Message) -> set[str]:

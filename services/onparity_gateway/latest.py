@@ -7,32 +7,28 @@ gives the trades back. It holds no notices or rejects, so those lists say that t
 import threading
 from contextlib import suppress
 from heapq import merge
-from operator import attrgetter
-from typing import TypeVar, cast
-
-from litestar import Response
-from litestar.datastructures import ResponseHeader
+from secrets import token_hex
+from typing import Generic, NamedTuple, TypeVar, cast
 
 from onparity_core.membership.viewer import Viewer
-from onparity_core.protocol.records import Trade
+from onparity_core.protocol.events import Message
+from onparity_core.protocol.records import TRADE_MARK, Trade
 from onparity_core.values.errors import OnparityError
+from onparity_core.values.paging import Key, Paging, key_in
+from onparity_core.values.symbols import class_of
 from onparity_gateway.history import History
 from onparity_gateway.kept import RECENT, Listed, members_of
 from onparity_gateway.records import Recent
 
-T = TypeVar("T")
-
-PARTIAL = ResponseHeader(
-    name="Partial-List",
-    description="Present if the list is shorter than `limit`, and older records may be missing.",
-    documentation_only=True,
-)
-_WHY = "older records may be missing; the archive, or an export, has them"
+M = TypeVar("M", bound=Message)
 
 
-def answer(items: list[T], limit: int, is_whole: bool) -> Response[list[T]]:
-    is_partial = not is_whole and len(items) < limit
-    return Response(items, headers={PARTIAL.name: _WHY} if is_partial else {})
+class LatestPage(NamedTuple, Generic[M]):
+    """As the viewer may see it, the newest first."""
+
+    items: list[M]
+    next: str | None
+    is_whole: bool
 
 
 class Latest:
@@ -41,24 +37,46 @@ class Latest:
         self._recovered: list[Trade] = []
         self._skips_made_good = 0
         self._lock = threading.Lock()
+        self._numbering = token_hex(4)
+        """Another gateway numbers the same records in another way, so its tokens are refused."""
 
-    def seen(self, kind: type[T], viewer: Viewer | None = None, member: str = "") -> Listed[T]:
-        """Those that this gateway has read in Redis. The viewer has yet to filter them."""
-        member = viewer.confined_to(member) if viewer and member else member
-        records, is_whole = self._recent.latest(kind, member or _member_of(viewer), not member)
-        if member:
-            records = [each for each in records if member in members_of(each)]
-        return Listed(cast(list[T], records), is_whole and not self._recent.skips(kind))
+    def page(
+        self, kind: type[M], viewer: Viewer, member: str, limit: int, after: str
+    ) -> LatestPage[M]:
+        paging = Paging(self._name_of(kind), limit, after)
+        numbered, is_whole = self._seen(kind, viewer, member)
+        keyed = [(_key(n), seen) for n, each in numbered for seen in viewer.records([each])]
+        return LatestPage(*paging.page(keyed), is_whole)
 
-    def trades(self, viewer: Viewer) -> Listed[Trade]:
+    def gave(self, token: str) -> bool:
+        """Whether it is the token of a page of the latest trades."""
+        return key_in(token, self._name_of(Trade)) is not None
+
+    def trades(
+        self, viewer: Viewer, option_class: str, limit: int, after: str
+    ) -> LatestPage[Trade]:
         """In order of execution. Any that only the index has go among them by time."""
-        trades, is_whole = self.seen(Trade, viewer)
-        if not is_whole and len(trades) < RECENT:
-            is_whole, known = self._recover(), {each.trade for each in trades}
-            missed = [each for each in self._recovered if each.trade not in known]
-            trades = list(merge(trades, missed, key=attrgetter("ts"), reverse=True))
-            return Listed(trades[:RECENT], is_whole and len(trades) < RECENT)
-        return Listed(trades, is_whole)
+        paging = Paging(self._name_of(Trade), limit, after)
+        numbered, is_whole = self._seen(Trade, viewer, "")
+        keyed = [(_key(number), trade) for number, trade in numbered]
+        if not is_whole and len(numbered) < RECENT:
+            is_whole = self._recover()
+            keyed = _with_missed(numbered, self._recovered)[:RECENT]
+            is_whole = is_whole and len(keyed) < RECENT
+        page = paging.page(each for each in keyed if option_class in ("", class_of(each[1].symbol)))
+        return LatestPage(viewer.records(page.items), page.next, is_whole)
+
+    def _name_of(self, kind: type) -> str:
+        return f"{kind.__name__} {self._numbering}"
+
+    def _seen(self, kind: type[M], viewer: Viewer, member: str) -> Listed[M]:
+        """Those that this gateway has read in Redis. The viewer has yet to filter them."""
+        member = member and viewer.confined_to(member)
+        numbered, is_whole = self._recent.latest(kind, member or member_of(viewer), not member)
+        if member:
+            numbered = [each for each in numbered if member in members_of(each[1])]
+        is_whole = is_whole and not self._recent.skips(kind)
+        return Listed(cast(list[tuple[int, M]], numbered), is_whole)
 
     def _recover(self) -> bool:
         with self._lock, suppress(OnparityError):
@@ -69,7 +87,25 @@ class Latest:
         return False
 
 
-def _member_of(viewer: Viewer | None) -> str:
+def _key(number: int) -> Key:
+    return (-number,), ""
+
+
+def _with_missed(seen: list[tuple[int, Trade]], recovered: list[Trade]) -> list[tuple[Key, Trade]]:
+    """A missed trade's key goes by the seen one before it, which no later trade can change."""
+    known = {trade.trade for _, trade in seen}
+    missed = [(None, trade) for trade in recovered if trade.trade not in known]
+    keyed, before = list[tuple[Key, Trade]](), -1
+    for number, trade in reversed([*merge(seen, missed, key=lambda e: e[1].ts, reverse=True)]):
+        if number is None:
+            name, _, in_class = trade.trade.rpartition(TRADE_MARK)
+            keyed.append((((-before - 1, -trade.ts, -int(in_class)), name), trade))
+        else:
+            keyed.append((_key(before := number), trade))
+    return keyed[::-1]
+
+
+def member_of(viewer: Viewer) -> str:
     """Empty for those who see every member's records."""
-    login = viewer and viewer.login
+    login = viewer.login
     return login.member if login and not login.has("official") else ""

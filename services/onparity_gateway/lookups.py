@@ -1,22 +1,24 @@
 """The routes that look up orders and trades, the latest or those of any day."""
 
-from collections.abc import Callable
-from typing import Annotated, TypeVar
+from typing import Annotated
 
 from litestar import Response, get
 from litestar.exceptions import NotFoundException, ValidationException
 from litestar.params import FromPath, QueryParameter
 
-from onparity_core.values.errors import BadValueError
+from onparity_core.protocol import views
+from onparity_core.values.paging import Paging
 from onparity_core.values.symbols import class_of
-from onparity_gateway import latest, shapes
+from onparity_gateway import shapes
 from onparity_gateway.access import AsViewer
-from onparity_gateway.context import InContext
-from onparity_gateway.queries import Limit, OfClass, OfMember
+from onparity_gateway.context import GatewayContext, InContext
+from onparity_gateway.paged import NEXT, PARTIAL, After, Limit, answer
+from onparity_gateway.queries import OfClass, OfMember, class_in
 
-T = TypeVar("T")
 OfDate = Annotated[str, QueryParameter(description="Only of this trading day, as 2026-01-05.")]
-After = Annotated[str, QueryParameter(description="The `Next-Page` header of the page before.")]
+Live = Annotated[
+    bool, QueryParameter(description="Only those that are not done, by class, member and id.")
+]
 
 
 @get("/orders/{order:path}", sync_to_thread=True)
@@ -29,21 +31,20 @@ def order_status(
     date: OfDate = "",
 ) -> shapes.OrderStatus:
     """An id that was used more than once gives its latest order."""
-    order, option_class = order.removeprefix("/"), option_class.upper()
+    order, option_class = order.removeprefix("/"), class_in(option_class)
     member = viewer.confined_to(member)
     if not date:
         if reports := context.recent.life_of(order, member, option_class):
             return shapes.order_status(reports)
         for old in context.mirrors.allocation.everywhere(lambda books: books.live_orders(order)):
             if option_class in ("", class_of(old.symbol)) and member in ("", old.member):
-                terms = old.symbol, old.side, old.qty, old.left, old.price, old.state, old.member
-                return shapes.OrderStatus(order, *terms, old.qty - old.left, [])
-    if reports := _asked(lambda: context.history.life_of(order, member, option_class, date)):
+                return shapes.without_steps(old)
+    if reports := context.history.life_of(order, member, option_class, date):
         return shapes.order_status(reports)
     raise NotFoundException("no order has this id; if it was rejected, /rejects says why")
 
 
-@get("/orders", sync_to_thread=True)
+@get("/orders", sync_to_thread=True, response_headers=[NEXT])
 def orders(
     context: InContext,
     viewer: AsViewer,
@@ -52,14 +53,32 @@ def orders(
     date: OfDate = "",
     limit: Limit = 100,
     after: After = "",
+    live: Live = False,
 ) -> Response[list[shapes.OrderStatus]]:
     """A page of orders, newest first."""
-    member, name = viewer.confined_to(member), option_class.upper()
-    page = _asked(lambda: context.history.orders(member, name, date, limit, after))
-    return _paged([shapes.order_status(life) for life in page.items], page.next)
+    member, name = viewer.confined_to(member), class_in(option_class)
+    if not live:
+        lives, following = context.history.orders(member, name, date, limit, after)
+        return answer(list(map(shapes.order_status, lives)), following)
+    if date:
+        raise ValidationException("`live` gives the orders of every date, so it takes no `date`")
+    paging, allocation = Paging("live", limit, after), context.mirrors.allocation
+    page = paging.page(allocation.everywhere(lambda books: books.live(member, name, paging)))
+    context.recent.catch_up()
+    return answer([_with_steps(context, order) for order in page.items], page.next)
 
 
-@get("/trades", sync_to_thread=True, response_headers=[latest.PARTIAL])
+def _with_steps(context: GatewayContext, order: views.OrderView) -> shapes.OrderStatus:
+    """The books and the reports are read apart, so steps that tell of another state are no use."""
+    status = shapes.without_steps(order)
+    if reports := context.recent.life_as_read(order.order, order.member, class_of(order.symbol)):
+        told = shapes.order_status(reports)
+        if (told.symbol, told.member, told.left) == (order.symbol, order.member, order.left):
+            status.steps = told.steps
+    return status
+
+
+@get("/trades", sync_to_thread=True, response_headers=[NEXT, PARTIAL])
 def trades(
     context: InContext,
     viewer: AsViewer,
@@ -68,26 +87,14 @@ def trades(
     date: OfDate = "",
     limit: Limit = 100,
     after: After = "",
-) -> Response[list[shapes.Trade]]:
+) -> Response[list[shapes.TradeWithFees]]:
     """The latest trades, newest first. With a member or a date, a page of all that there were."""
-    member, name = member and viewer.confined_to(member), option_class.upper()
-    if member or date or after:
-        page = _asked(lambda: context.history.trades(member, name, date, limit, after))
-        return _paged(list(map(shapes.trade, viewer.records(page.items))), page.next)
-    found, is_whole = context.latest.trades(viewer)
-    found = [trade for trade in found if name in ("", class_of(trade.symbol))][:limit]
-    return latest.answer(list(map(shapes.trade, viewer.records(found))), limit, is_whole)
-
-
-def _asked(question: Callable[[], T]) -> T:
-    try:
-        return question()
-    except BadValueError as error:
-        raise ValidationException(str(error)) from None
-
-
-def _paged(items: list[T], following: str | None) -> Response[list[T]]:
-    return Response(items, headers={"Next-Page": following} if following else {})
+    member, name = member and viewer.confined_to(member), class_in(option_class)
+    if member or date or (after and not context.latest.gave(after)):
+        found, following = context.history.trades(member, name, date, limit, after)
+        return answer(list(map(shapes.trade_with_fees, viewer.records(found))), following)
+    found, following, is_whole = context.latest.trades(viewer, name, limit, after)
+    return answer(list(map(shapes.trade_with_fees, found)), following, is_whole)
 
 
 ROUTES = [order_status, orders, trades]

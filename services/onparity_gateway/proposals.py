@@ -3,6 +3,8 @@
 import logging
 import threading
 from collections.abc import Callable
+from itertools import count
+from secrets import token_hex
 
 from onparity_core.membership.agreement import AGREE_WITHIN_S, Agreements, Proposal, act_in
 from onparity_core.membership.logins import ForbiddenError, Login
@@ -11,6 +13,7 @@ from onparity_core.protocol.events import Input, Open, PreOpen
 from onparity_core.rules.committee import has_chair
 from onparity_core.streams.exchange import Exchange
 from onparity_core.streams.input_tail import InputTail, MissedError
+from onparity_core.values.paging import Page, Paging
 from onparity_gateway.mirrors import Mirrors
 
 log = logging.getLogger("onparity")
@@ -26,6 +29,10 @@ class Proposals:
         self._agreements = Agreements(roster)
         self._tail: InputTail | None = None
         self._lock = threading.Lock()
+        self._list_name = f"proposals {token_hex(4)}"
+        self._numbers: dict[str, int] = {}
+        """By id, the oldest first. The acts of one post have one time, which cannot order them."""
+        self._counted = count(1)
 
     def post(self, login: Login, batch: list[Input], send: Callable[[list[Input]], None]) -> int:
         """Sends all that needs no second official, or has one. Gives how many acts wait.
@@ -46,10 +53,13 @@ class Proposals:
                 self._agreements.propose(login, kept)
         return len(kept)
 
-    def waiting(self) -> list[Proposal]:
+    def waiting(self, limit: int | None, after: str) -> Page[Proposal]:
+        paging = Paging(self._list_name, limit, after)
         with self._lock:
             self._catch_up()
-            return self._agreements.waiting()
+            waiting, known = self._agreements.waiting(), self._numbers
+            self._numbers = {each.id: known.get(each.id) or next(self._counted) for each in waiting}
+            return paging.page((((self._numbers[each.id],), ""), each) for each in waiting)
 
     def withdraw(self, login: Login, proposal_id: str) -> bool:
         """Gives whether it was waiting."""

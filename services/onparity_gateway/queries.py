@@ -7,14 +7,18 @@ from litestar.handlers import BaseRouteHandler
 from litestar.params import QueryParameter
 
 from onparity_core.values.errors import shown
+from onparity_core.values.symbols import parse_upper
 from onparity_gateway.access import Connection
-from onparity_gateway.kept import RECENT
 
-Limit = Annotated[int, QueryParameter(ge=1, le=RECENT)]
 OfClass = Annotated[str, QueryParameter(name="class", description="Only in this class.")]
 OfMember = Annotated[str, QueryParameter(description="Only this member's.")]
 _UNFILTERED = "/", "/health", "/metrics"
 """Probes and links add parameters of their own, and nobody takes those for filters."""
+
+
+def class_in(text: str) -> str:
+    """Spelt as an event's class would be, so that the filter finds a ticker such as BCpC."""
+    return text and parse_upper(text)
 
 
 def refuse_unknown(connection: Connection, route: BaseRouteHandler) -> None:

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from litestar import Request, Response, get
 from litestar.exceptions import NotFoundException
 from litestar.params import FromPath
+from msgspec.structs import astuple
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from onparity_core.protocol import records, views
@@ -13,12 +14,14 @@ from onparity_core.protocol.events import Reject
 from onparity_core.rules.settings import Settings
 from onparity_core.streams.metrics import registry_of
 from onparity_core.values.errors import BadValueError
+from onparity_core.values.paging import Key, Paging
 from onparity_core.values.symbols import class_of, parse_symbol, parse_upper
 from onparity_core.values.times import format_time
 from onparity_gateway import latest, lookups, proposing, shapes
 from onparity_gateway.access import AsViewer
 from onparity_gateway.context import InContext
-from onparity_gateway.queries import Limit, OfClass, OfMember
+from onparity_gateway.paged import NEXT, PARTIAL, After, AnyLimit, Limit, answer
+from onparity_gateway.queries import OfClass, OfMember, class_in
 
 T = TypeVar("T")
 
@@ -30,10 +33,10 @@ def _name(text: str, parse: Callable[[object], str] = parse_upper) -> str:
         raise NotFoundException(str(error)) from None
 
 
-def _found(answer: T | None, what: str) -> T:
-    if answer is None:
+def _found(view: T | None, what: str) -> T:
+    if view is None:
         raise NotFoundException(f"nothing is known of {what}")
-    return answer
+    return view
 
 
 @get("/nbbo/{symbol:path}", sync_to_thread=True)
@@ -44,23 +47,38 @@ def nbbo(context: InContext, symbol: FromPath[str]) -> views.NbboView:
     return _found(view, symbol)
 
 
-@get("/book/{symbol:path}", sync_to_thread=True)
-def book(context: InContext, viewer: AsViewer, symbol: FromPath[str]) -> shapes.Montage:
-    """Each market's quote in a series, and the best 20 prices on each side of the home book."""
+@get("/book/{symbol:path}", sync_to_thread=True, response_headers=[NEXT])
+def book(
+    context: InContext,
+    viewer: AsViewer,
+    symbol: FromPath[str],
+    limit: AnyLimit = None,
+    after: After = "",
+) -> Response[shapes.Montage]:
+    """Each market's quote in a series, and the best `limit` prices, or 20, on each side at home.
+
+    A price lists the first 50 who stand at it. If there are more it has `next`, and with that as
+    `after` the answer has only that price, and the next `limit` of them, or 50.
+    """
     symbol, mirrors = _name(symbol, parse_symbol), context.mirrors
-    view = mirrors.allocation.of_class(class_of(symbol), lambda books: books.book(symbol))
+    name = class_of(symbol)
+    view = mirrors.allocation.of_class(name, lambda books: books.book(symbol, limit, after))
     home = _found(view, symbol)
-    away = mirrors.nbbo.of_class(class_of(symbol), lambda boards: boards.markets(symbol))
+    away = mirrors.nbbo.of_class(name, lambda boards: boards.markets(symbol))
     away.sort(key=lambda quote: quote.market)
-    bids, offers = viewer.levels(home.bids), viewer.levels(home.offers)
-    return shapes.Montage(home.symbol, home.nbbo, [home.home, *away], bids, offers)
+    sides = viewer.levels(home.bids), viewer.levels(home.offers)
+    return answer(shapes.Montage(home.symbol, home.nbbo, [home.home, *away], *sides), home.next)
 
 
-@get("/series/{name:path}", sync_to_thread=True)
-def series(context: InContext, name: FromPath[str]) -> list[views.NbboView]:
-    """The NBBO of a class's first 500 series."""
+@get("/series/{name:path}", sync_to_thread=True, response_headers=[NEXT])
+def series(
+    context: InContext, name: FromPath[str], limit: Limit = 500, after: After = ""
+) -> Response[list[views.NbboView]]:
+    """The NBBO of each series in a class, by symbol."""
     name = _name(name)
-    return context.mirrors.allocation.of_class(name, lambda books: books.series(name))
+    paging = Paging(f"series {name}", limit, after)
+    found = context.mirrors.allocation.of_class(name, lambda books: books.series(name, paging))
+    return answer(*paging.page(found))
 
 
 @get("/wheel/{name:path}", sync_to_thread=True)
@@ -71,58 +89,95 @@ def wheel(context: InContext, viewer: AsViewer, name: FromPath[str]) -> views.Wh
     return viewer.wheel(_found(view, name))
 
 
-@get("/held", sync_to_thread=True)
-def held(context: InContext, viewer: AsViewer) -> list[views.OrderView]:
-    """Orders that wait for an operator."""
-    return viewer.orders(context.mirrors.allocation.everywhere(lambda books: books.held()))
+@get("/held", sync_to_thread=True, response_headers=[NEXT])
+def held(
+    context: InContext,
+    viewer: AsViewer,
+    option_class: OfClass = "",
+    member: OfMember = "",
+    limit: Limit = 500,
+    after: After = "",
+) -> Response[list[views.OrderView]]:
+    """Orders that wait for an operator, the oldest first within a class."""
+    member = viewer.confined_to(member) if member else latest.member_of(viewer)
+    name, paging = class_in(option_class), Paging("held", limit, after)
+    found = context.mirrors.allocation.everywhere(lambda books: books.held(member, name, paging))
+    return answer(*paging.page(each for each in found if viewer.orders([each[1]])))
 
 
-@get("/announced", sync_to_thread=True)
-def announced(context: InContext, viewer: AsViewer) -> list[shapes.OrderStep]:
+@get("/announced", sync_to_thread=True, response_headers=[NEXT])
+def announced(
+    context: InContext, viewer: AsViewer, limit: AnyLimit = None, after: After = ""
+) -> Response[list[shapes.OrderStep]]:
     """Orders in an auction or in eQPriority's window, which a quoter may `improve`."""
     context.recent.catch_up()
-    return list(map(shapes.order_step, viewer.records(context.recent.announced())))
+    found = viewer.records(context.recent.announced())
+    keyed = ((((each.ts,), each.symbol), shapes.order_step(each)) for each in found)
+    return answer(*Paging("announced", limit, after).page(keyed))
 
 
-@get("/flags", sync_to_thread=True)
-def flags(context: InContext, viewer: AsViewer) -> list[views.Flag]:
+@get("/flags", sync_to_thread=True, response_headers=[NEXT])
+def flags(
+    context: InContext, viewer: AsViewer, limit: AnyLimit = None, after: After = ""
+) -> Response[list[views.Flag]]:
     """Markets that are left out, features that are disengaged, and kill switches."""
-    found = context.mirrors.nbbo.everywhere(lambda boards: boards.flags())
-    found += context.mirrors.allocation.everywhere(lambda books: books.flags())
-    return viewer.flags({repr(flag): flag for flag in found}.values())
+    markets = context.mirrors.nbbo.everywhere(lambda boards: boards.flags())
+    others = context.mirrors.allocation.everywhere(lambda books: books.flags())
+    # Each partition has a copy of a flag that holds everywhere, and the copies have one key.
+    keyed: dict[Key, views.Flag] = {
+        ((group, int(bool(flag.member))), "\t".join(astuple(flag))): flag
+        for group, found in enumerate([markets, others])
+        for flag in viewer.flags(found)
+    }
+    return answer(*Paging("flags", limit, after).page(keyed.items()))
 
 
-@get("/reviews", sync_to_thread=True)
+@get("/reviews", sync_to_thread=True, response_headers=[NEXT])
 def reviews(
-    context: InContext, option_class: OfClass = "", limit: Limit = 200
-) -> list[records.Review]:
+    context: InContext, option_class: OfClass = "", limit: Limit = 200, after: After = ""
+) -> Response[list[records.Review]]:
     """Review periods of the last year, the latest and largest first."""
+    name, paging = class_in(option_class), Paging("reviews", limit, after)
     found = context.mirrors.performance.everywhere(lambda accounts: accounts.reviews())
-    found.sort(key=lambda review: (review.review_date, review.occ_volume), reverse=True)
-    return [each for each in found if option_class.upper() in ("", each.option_class)][:limit]
+    keyed = ((_key_of(each), each) for each in found if name in ("", each.option_class))
+    return answer(*paging.page(keyed))
 
 
-@get("/notices", sync_to_thread=True, response_headers=[latest.PARTIAL])
+def _key_of(review: records.Review) -> Key:
+    """A token's numbers have 64 bits, which a sum of volumes can pass."""
+    numbers = -review.review_date.toordinal(), -min(review.occ_volume, 1 << 63)
+    return numbers, f"{review.option_class}\t{review.period_start}"
+
+
+@get("/notices", sync_to_thread=True, response_headers=[NEXT, PARTIAL])
 def notices(
-    context: InContext, viewer: AsViewer, member: OfMember = "", limit: Limit = 100
+    context: InContext,
+    viewer: AsViewer,
+    member: OfMember = "",
+    limit: Limit = 100,
+    after: After = "",
 ) -> Response[list[shapes.Notice]]:
     """The latest notices, newest first."""
-    found, is_whole = context.latest.seen(records.Notice, viewer, member)
-    return latest.answer(list(map(shapes.notice, viewer.records(found)[:limit])), limit, is_whole)
+    page = context.latest.page(records.Notice, viewer, member, limit, after)
+    return answer(list(map(shapes.notice, page.items)), page.next, page.is_whole)
 
 
-@get("/rejects", sync_to_thread=True, response_headers=[latest.PARTIAL])
+@get("/rejects", sync_to_thread=True, response_headers=[NEXT, PARTIAL])
 def rejects(
-    context: InContext, viewer: AsViewer, member: OfMember = "", limit: Limit = 100
+    context: InContext,
+    viewer: AsViewer,
+    member: OfMember = "",
+    limit: Limit = 100,
+    after: After = "",
 ) -> Response[list[shapes.Rejected]]:
     """The latest events that were not used, newest first."""
-    found, is_whole = context.latest.seen(Reject, viewer, member)
-    return latest.answer(list(map(shapes.rejected, viewer.records(found)[:limit])), limit, is_whole)
+    page = context.latest.page(Reject, viewer, member, limit, after)
+    return answer(list(map(shapes.rejected, page.items)), page.next, page.is_whole)
 
 
 @get("/exchange", sync_to_thread=True)
 def overview(context: InContext, viewer: AsViewer) -> shapes.Overview:
-    """The home market, the exchange's own time, the classes seen today, and who asks."""
+    """The home market, the exchange's own time, all the classes seen today, and who asks."""
     tallies, settings = context.exchange.tallies(), context.exchange.settings() or Settings()
     now, login = max(tally.latest() for tally in tallies), viewer.login
     sessions = context.exchange.server.call("get", context.exchange.keys(0)("fix", "sessions"))

@@ -217,6 +217,10 @@ class Recent:
     def life_of(self, order: str, member: str, option_class: str) -> list[OrderReport]:
         """The reports of the latest order with this id, of the member and class if named."""
         self.catch_up()
+        return self.life_as_read(order, member, option_class)
+
+    def life_as_read(self, order: str, member: str, option_class: str) -> list[OrderReport]:
+        """As `life_of`, but it does not ask Redis for more."""
         with self._lock:
             reports = [each for each in self._orders.get(order, ()) if member in ("", each.member)]
         for index in reversed(range(len(reports))):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from msgspec import Struct, field
+from msgspec.structs import asdict
 
 from onparity_core.membership import agreement
 from onparity_core.protocol import records, views
@@ -37,6 +38,10 @@ class Receipt(Struct, omit_defaults=True):
     """Acts that are not sent until a second official posts the same. Left out if none."""
     unnumbered: int = 0
     """Events taken past a limit without their numbers, which stay unused. Left out if none."""
+    unread: list[str] = []
+    """The names of the first 100 fields that no event took. Left out if none."""
+    more_unread: bool = False
+    """Whether there were more than those. Left out if not."""
 
 
 class Proposal(Struct):
@@ -104,6 +109,13 @@ class Trade(Struct):
     """`order`, `quote`, `wheel` or `arranged`. Both are empty for a side that may not be seen."""
 
 
+class TradeWithFees(Trade):
+    """Each side's fee is in dollars for all of `qty`, and null for a side that may not be seen."""
+
+    fee: str | None
+    contra_fee: str | None
+
+
 class OrderStep(Struct):
     ts: str
     order: str
@@ -125,7 +137,6 @@ class OrderStatus(views.OrderView):
 
     filled: int
     steps: list[OrderStep]
-    account: str = ""
 
 
 class Notice(Struct):
@@ -152,6 +163,13 @@ def trade(t: records.Trade) -> Trade:
         t.order_kind or "",
         t.contra_kind or "",
     )
+
+
+def trade_with_fees(t: records.Trade) -> TradeWithFees:
+    """A viewer leaves no kind on a side that it hides."""
+    fee = format_price(t.fee) if t.order_kind else None
+    contra_fee = format_price(t.contra_fee) if t.contra_kind else None
+    return TradeWithFees(**asdict(trade(t)), fee=fee, contra_fee=contra_fee)
 
 
 def order_step(r: records.OrderReport) -> OrderStep:
@@ -223,7 +241,12 @@ def order_status(reports: list[records.OrderReport]) -> OrderStatus:
         price_or_none(last.limit),
         str(OrderState.WAITING if last.state is OrderState.WORKING else last.state),
         last.member,
+        last.account,
         last.filled,
         list(map(order_step, reports)),
-        last.account,
     )
+
+
+def without_steps(order: views.OrderView) -> OrderStatus:
+    """Of a live order whose reports the gateway does not have."""
+    return OrderStatus(**asdict(order), filled=order.qty - order.left, steps=[])

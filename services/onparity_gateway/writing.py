@@ -37,7 +37,7 @@ log = logging.getLogger("onparity")
 
 BODY_BYTES = 4 << 20
 EVENTS_A_POST = 20_000
-_UNREAD = Unread()
+_LOGGED = Unread()
 _SHARED_TOKENS = {
     False: Login("the shared token", "", (), ""),
     True: Login("the token for controls", "", (), ""),
@@ -83,14 +83,17 @@ def _take(
         login = sender.login
         _refuse_a_reader(login)
         limits = PostLimits(context.access.rates, login or _SHARED_TOKENS[may_control])
-        batch = _read(context, body, login, stack.enter_context(limits))
+        unread = Unread()
+        batch = _read(context, body, login, stack.enter_context(limits), unread)
         if not (login or may_control) and any(map(_is_control, batch)):
             raise PermissionDeniedException("controls need the control token; nothing was sent")
-        return _send(context, batch, login, limits)
+        receipt = _send(context, batch, login, limits)
+        receipt.unread, receipt.more_unread = list(unread.names), unread.has_more
+        return receipt
 
 
 def _read(
-    context: GatewayContext, body: bytes, login: Login | None, limits: PostLimits
+    context: GatewayContext, body: bytes, login: Login | None, limits: PostLimits, unread: Unread
 ) -> list[Input]:
     if login:
         limits.charge("posts")
@@ -101,8 +104,9 @@ def _read(
         raise HTTPException(f"more than {EVENTS_A_POST:,} events", status_code=413)
     if login:
         limits.charge("events", len(texts))
-    batch = list(_parse(context, texts, login, limits))
-    if names := _UNREAD.new_names():
+    batch = list(_parse(context, texts, login, limits, unread))
+    _LOGGED.add(unread.names)
+    if names := _LOGGED.new_names():
         log.warning("fields of posted events not read: %s", names)
     if limits.met and not batch:
         raise limits.met
@@ -165,6 +169,7 @@ def _parse(
     texts: Sequence[bytes | msgspec.Raw],
     login: Login | None,
     limits: PostLimits,
+    unread: Unread,
 ) -> Iterator[Input]:
     """It stops at the first event that a limit refuses, so a refused post is cheap."""
     now, wall_clock = cache(context.clock.now), time.time_ns()
@@ -179,9 +184,9 @@ def _parse(
             if "ts" not in fields and not has_name_for("ts", tuple(fields)):
                 fields["ts"] = now()
             if login:
-                event = stamping.read_event(login, fields, number, _UNREAD)
+                event = stamping.read_event(login, fields, number, unread)
             else:
-                event = parse_event(fields, number, _UNREAD)
+                event = parse_event(fields, number, unread)
             limits.admit(event)
             if signing:
                 signing.sign(event, now())

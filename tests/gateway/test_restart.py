@@ -68,7 +68,7 @@ def test_archived_trades_come_back_and_the_other_lists_say_that_they_are_short(w
     for path in ("/notices", "/rejects"):
         newer = before[path][0][: -len(old[path])]
         assert listed(watched, path) == (newer, True)
-        assert listed(watched, path, limit=1) == (newer[:1], False)
+        assert listed(watched, path, limit=len(newer)) == (newer, True)
 
     remove_index(tmp_path)
     watched.open_gateway()

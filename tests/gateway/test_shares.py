@@ -138,10 +138,10 @@ def test_one_firms_records_do_not_push_out_anothers(gateway):
     for _ in range(4):
         gateway.watched.work()
     assert listed("B", "/rejects?") == listed("boss", "/rejects?member=B") == (["B", "B"], False)
-    assert listed("boss", "/rejects?") == listed("A", "/rejects?") == (["A"] * RECENT, False)
+    assert listed("boss", "/rejects?") == listed("A", "/rejects?") == (["A"] * RECENT, True)
     assert listed("B", "/notices?member=B", "kind") == (["gap"], False)
     assert listed("B", "/notices?", "kind")[0].count("gap") == 1
-    assert listed("boss", "/notices?", "kind") == (["gap"] * RECENT, False)
+    assert listed("boss", "/notices?", "kind") == (["gap"] * RECENT, True)
     assert listed("B", "/trades?class=BBB") == (["B", "B"], True)
     assert listed("A", "/trades?class=BBB") == ([], True)
     assert gateway.status("B", "/rejects?member=A") == 403

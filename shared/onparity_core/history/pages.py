@@ -1,33 +1,23 @@
 """Pages of trades and orders from databases that hold successive parts of the same streams."""
 
-import base64
 import heapq
 from collections.abc import Iterator
 from itertools import chain, groupby, islice, takewhile
 from sqlite3 import Connection
-from typing import Generic, NamedTuple, TypeVar
-
-import msgspec
+from typing import NamedTuple
 
 from onparity_core.history import tables
 from onparity_core.history.tables import Key, Table
 from onparity_core.protocol.records import OrderReport, Trade
 from onparity_core.values.errors import BadValueError, OnparityError
+from onparity_core.values.paging import NOT_A_TOKEN, Page, content_of, token_of
 from onparity_core.values.times import NEVER
-
-T = TypeVar("T")
 
 LIMIT_AT_MOST = 2000
 KEYS_AT_MOST = 50_000
 """How many trades or orders one request may pass over."""
 REPORTS_AT_MOST = 100_000
 """An order's life is cut off here, and a page takes no further order once it has as many."""
-
-
-class Page(NamedTuple, Generic[T]):
-    items: list[T]
-    next: str | None
-    """Gives the next page, as `after`. Only the last page has none: others may be short."""
 
 
 class Wanted(NamedTuple):
@@ -50,7 +40,7 @@ def trades(dbs: list[Connection], wanted: Wanted, limit: int) -> Page[Trade]:
     last = None
     for passed, (key, found) in enumerate(_newest(dbs, "trades", wanted)):
         if len(items) >= limit or passed >= KEYS_AT_MOST:
-            return Page(items, _token(last))
+            return Page(items, token_of(last))
         items += [tables.trade_at(dbs[each.db], each.row) for each in found]
         last = key
     return Page(items, None)
@@ -61,7 +51,7 @@ def orders(dbs: list[Connection], wanted: Wanted, limit: int) -> Page[list[Order
     last, reports = None, 0
     for passed, (key, found) in enumerate(_newest(dbs, "reports", wanted)):
         if len(items) >= limit or passed >= KEYS_AT_MOST or reports >= REPORTS_AT_MOST:
-            return Page(items, _token(last))
+            return Page(items, token_of(last))
         for each in found:
             items.append(_life(dbs, each))
             reports += len(items[-1])
@@ -112,15 +102,8 @@ def _life(dbs: list[Connection], opening: _Found) -> list[OrderReport]:
     return [accepted, *islice(rest, REPORTS_AT_MOST - 1)]
 
 
-def _token(key: Key | None) -> str:
-    return base64.urlsafe_b64encode(msgspec.msgpack.encode(key)).decode().rstrip("=")
-
-
 def key_in(token: str) -> Key:
-    try:
-        key = msgspec.msgpack.decode(base64.urlsafe_b64decode(token + "=="), type=tuple[int, str])
-        if 0 <= key[0] <= NEVER:
-            return key
-    except ValueError:
-        pass
-    raise BadValueError("`after` is not the token of a page")
+    key = content_of(token, tuple[int, str])
+    if key is None or not 0 <= key[0] <= NEVER:
+        raise BadValueError(NOT_A_TOKEN)
+    return key

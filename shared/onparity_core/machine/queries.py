@@ -6,6 +6,7 @@ from datetime import date
 from onparity_core.machine.base import Machine
 from onparity_core.protocol import views
 from onparity_core.protocol.records import Review
+from onparity_core.values.paging import Key, Paging
 
 
 class ShowsMarkets(Machine):
@@ -23,7 +24,8 @@ class ShowsBooks(Machine):
     def nbbo(self, symbol: str) -> views.NbboView | None: ...
 
     @abstractmethod
-    def book(self, symbol: str) -> views.Book | None: ...
+    def book(self, symbol: str, limit: int | None = None, after: str = "") -> views.Book | None:
+        """A page of each side's prices or, after a price's `next`, of those who stand at it."""
 
     @abstractmethod
     def due(self, option_class: str) -> int:
@@ -38,7 +40,8 @@ class ShowsBooks(Machine):
         """Those that have a series today."""
 
     @abstractmethod
-    def series(self, option_class: str) -> list[views.NbboView]: ...
+    def series(self, option_class: str, paging: Paging) -> list[tuple[Key, views.NbboView]]:
+        """The candidates for the page, by symbol."""
 
     @abstractmethod
     def live_orders(self, order_id: str) -> list[views.OrderView]:
@@ -53,7 +56,16 @@ class ShowsBooks(Machine):
         """Whether opening this series, this class or, with neither, the floor would end a halt."""
 
     @abstractmethod
-    def held(self) -> list[views.OrderView]: ...
+    def held(
+        self, member: str, option_class: str, paging: Paging
+    ) -> list[tuple[Key, views.OrderView]]:
+        """The candidates for the page, the oldest first. An empty name selects any."""
+
+    @abstractmethod
+    def live(
+        self, member: str, option_class: str, paging: Paging
+    ) -> list[tuple[Key, views.OrderView]]:
+        """As `held`, of all live orders, by class, member and id."""
 
     @abstractmethod
     def flags(self) -> list[views.Flag]:

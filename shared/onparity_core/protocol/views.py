@@ -77,19 +77,23 @@ class Holder(Struct):
     member: str
 
 
-class PriceLevel(Struct):
+class PriceLevel(Struct, omit_defaults=True):
     price: str
     """Before an opening, market orders come first, at the price `market`."""
     size: int
     interest: list[Holder]
+    next: str | None = None
+    """Present if more stand at this price. As `after`, it gives them."""
 
 
-class Book(Struct):
+class Book(Struct, omit_defaults=True):
     symbol: str
     home: MarketQuote
     nbbo: NbboView
     bids: list[PriceLevel]
     offers: list[PriceLevel]
+    next: str | None = None
+    """Present if there is more. As `after`, it gives the next page."""
 
 
 class OrderView(Struct):
@@ -101,6 +105,7 @@ class OrderView(Struct):
     price: str | None
     state: str
     member: str
+    account: str
 
 
 class WheelView(Struct):
