@@ -6,6 +6,7 @@ from onparity_core.protocol.views import Tally
 
 RESTING = {"customer": "(customers' orders)", "firm": "(firms' orders)"}
 TRADERS_ORDERS = "(traders' orders)"
+"""Those that close in person. They trade as traders, but name no member of the crowd."""
 
 
 class Summary(Struct):
