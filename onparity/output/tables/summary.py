@@ -5,6 +5,8 @@ from msgspec import Struct
 from onparity_core.protocol.views import Tally
 
 RESTING = {"customer": "(customers' orders)", "firm": "(firms' orders)"}
+TRADERS_ORDERS = "(traders' orders)"
+"""Those that close in person. They trade as traders, but name no member of the crowd."""
 
 
 class Summary(Struct):
