@@ -8,7 +8,7 @@ import msgspec
 from msgspec import Struct
 
 from onparity.output.tables.reading import Row, read_table
-from onparity.output.tables.summary import RESTING, Summary
+from onparity.output.tables.summary import RESTING, TRADERS_ORDERS, Summary
 from onparity.reports.exactness import exact
 from onparity.reports.order_flow import OrderFlow
 from onparity.reports.profits import Profits, positions_in
@@ -16,8 +16,6 @@ from onparity.reports.roster import CrowdRoster
 from onparity_core.values.symbols import class_of, shares_in
 
 MARKET_MAKERS = ("specialist", "trader")
-TRADERS_ORDERS = "(traders' orders)"
-"""Those that close in person. They trade as traders, but name no member of the crowd."""
 
 
 class Stake(Struct):

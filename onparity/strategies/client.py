@@ -57,31 +57,32 @@ class GatewayClient:
         self._client.close()
 
     def overview(self) -> Json:
-        overview: Json = self._get("/exchange").json()
+        overview: Json = self._checked(self._request("GET", "/exchange")).json()
         return overview
 
     def nbbos(self, option_class: str, ts: int) -> list[Message]:
         """As they stand."""
-        series = self._get(f"/series/{quote(option_class, safe='')}").json()
+        series = self._rows(f"/series/{quote(option_class, safe='')}", {})
         return [_nbbo(row, ts) for row in series]
 
     def trades_of(self, member: str, option_class: str) -> Iterator[records.Trade]:
         """All that there were, newest first. An empty class is every class."""
         query = {"member": member, "class": option_class, "limit": str(TRADES_A_PAGE)}
+        try:
+            yield from map(_trade, self._rows("/trades", query))
+        except OnparityError as error:
+            raise type(error)(f"{member}'s position is unknown: {error}") from None
+
+    def _rows(self, route: str, query: dict[str, str]) -> Iterator[Json]:
+        """Of every page."""
         while True:
-            path = f"/trades?{urlencode({name: text for name, text in query.items() if text})}"
-            try:
-                # A gateway that is still reading Redis answers 503, and reads on at each request.
-                answer = self._checked(self._request("GET", path, again_after=(429, 503)))
-            except OnparityError as error:
-                raise type(error)(f"{member}'s position is unknown: {error}") from None
-            yield from map(_trade, answer.json())
+            path = f"{route}?{urlencode({name: text for name, text in query.items() if text})}"
+            # A gateway that is still reading Redis answers 503, and reads on at each request.
+            answer = self._checked(self._request("GET", path, again_after=(429, 503)))
+            yield from answer.json()
             query["after"] = answer.headers.get("Next-Page", "")
             if not query["after"]:
                 return
-
-    def _get(self, path: str) -> httpx.Response:
-        return self._checked(self._request("GET", path))
 
     def post(self, events: list[Json]) -> None:
         """If the exchange has no room for them, those that reduce risk go ahead of the rest."""

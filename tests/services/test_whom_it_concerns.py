@@ -116,7 +116,7 @@ def test_earlier_notices_get_the_fields_that_say_who_sees_them(member):
         engage("autox", True, reason=""),
     )
     notices = [*told.of(Notice), *private_notices(member)]
-    assert from_format_2(notices) == [replace(notice, symbol="") for notice in notices]
+    assert from_format_2(notices) == [replace(notice, symbol="", feature="") for notice in notices]
 
 
 def test_earlier_gaps_and_repeats_get_their_sender_and_no_other_reject_does():
