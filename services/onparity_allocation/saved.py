@@ -102,6 +102,7 @@ class SavedSeries(Struct, array_like=True):
     last_price: int | None = None
     pre_open: bool = False
     stops_due: tuple[str, ...] = ()
+    is_left_over: bool = False
 
 
 class SavedClass(Struct):

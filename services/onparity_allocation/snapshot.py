@@ -100,13 +100,14 @@ def _save_series(series: Series) -> SavedSeries:
         last_price=price_in_object(series.last_price),
         pre_open=series.pre_open,
         stops_due=tuple([each.key for each in due if each.size]),
+        is_left_over=series.is_left_over,
     )
 
 
 def _load_series(series: Series, saved: SavedSeries, names: Names) -> None:
     series.away, series.arrival = best_of(saved.away, names), saved.arrival
     series.latest, series.last_price = saved.latest or saved.arrival, price_in_row(saved.last_price)
-    series.pre_open = saved.pre_open
+    series.pre_open, series.is_left_over = saved.pre_open, saved.is_left_over
     series.read_switches()
     if saved.stops_due:
         series.stops, series.has_stops_due = Stops(), True

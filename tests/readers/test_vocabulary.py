@@ -9,6 +9,7 @@ import pytest
 import onparity
 from onparity_core.membership.logins import Login
 from onparity_core.membership.rates import Rates
+from onparity_core.parsing.unread import Unread
 from onparity_core.protocol.events import Cancel, Direct, Order, Reject
 from onparity_core.protocol.packing.objects import unpack
 from onparity_core.streams.entries import decode_entry
@@ -37,7 +38,7 @@ def as_json(fields, path):
 def as_post(fields, _):
     desk = SimpleNamespace(clock=SimpleNamespace(live=False, now=lambda: 10**18))
     limits = PostLimits(Rates(), Login("anyone", "", (), ""))
-    return list(writing._parse(desk, [json.dumps(fields).encode()], None, limits))
+    return list(writing._parse(desk, [json.dumps(fields).encode()], None, limits, Unread()))
 
 
 def as_entry(fields, _):

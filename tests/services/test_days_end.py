@@ -44,6 +44,24 @@ def test_the_gtc_orders_that_it_leaves_set_no_mark(tmp_path, end):
     assert (str(last["bid"]), str(last["ask"]), last["cause"]) == ("0.50", "4.00", "end_of_day")
 
 
+@pytest.mark.parametrize(
+    ("next_day", "mark"),
+    [
+        (buy("J", 1, "0.50", tif="gtc"), "2.10"),
+        ({"type": "cancel", "symbol": SYMBOL, "id": "G"}, "2.10"),
+        (trader("T", "3.00", "3.20"), "3.10"),
+    ],
+)
+def test_they_set_none_until_a_price_improves_on_them(tmp_path, next_day, mark):
+    bids = buy("G", 1, "0.50", tif="gtc"), buy("F", 1, "0.40", tif="gtc")
+    events = trader("T", "2.00", "2.20"), buy("A", 1, member="A"), sell("H", 1, "4.00", tif="gtc")
+    run = onparity.replay(
+        list(stamped([*events, *bids, END, next_day | {"at": DAY}])), out=tmp_path
+    )
+    assert {str(row["mark"]) for row in run.positions} == {mark}
+    assert not run.rejects
+
+
 def test_an_archive_that_is_taken_up_again_has_the_same_mark(tmp_path):
     gtc = buy("G", 1, "0.50", tif="gtc"), sell("H", 1, "4.00", tif="gtc")
     chain = Chain(load_settings())

@@ -97,8 +97,6 @@ class ClassState:
         self.announced: list[Engage] = []
         self.turns: i64 = 0
         self.told_undirected = False
-        self.is_ending_day = False
-        """While the quotes come down."""
         self._exposures: dict[str, Exposure] = {}
         """Of the members whose limits have asked for it."""
         self.quote_fills: dict[str, QuoteFills] = {}

@@ -29,6 +29,8 @@ class Series(Name):
         self.bbo = Best()
         self.nbbo = Best()
         """These two are as last published."""
+        self.is_left_over = False
+        """From a day's end until a side of the NBBO improves."""
         self.bids, self.offers = BookSide(-1), BookSide(1)
         self.quotes_count = klass.partition.quotes_count(klass.name, symbol)
         self.arrival: i64 = 0
@@ -242,10 +244,16 @@ class Series(Name):
             or asks.ask_size != nbbo.ask_size
             or ask_market is not nbbo.ask_market
         ):
+            if self.is_left_over:
+                self.is_left_over = not self._improves_nbbo(bids, asks)
             nbbo.bid, nbbo.bid_size, nbbo.bid_market = bids.bid, bids.bid_size, bid_market
             nbbo.ask, nbbo.ask_size, nbbo.ask_market = asks.ask, asks.ask_size, ask_market
-            klass.partition.tape.nbbo(klass.now, klass.seq, self, nbbo, klass.is_ending_day)
+            klass.partition.tape.nbbo(klass.now, klass.seq, self, nbbo, self.is_left_over)
             self.check_stops()
+
+    def _improves_nbbo(self, bids: Best, asks: Best) -> bool:
+        higher_bid = self.bids.rank_in(bids) < self.bids.rank_in(self.nbbo)
+        return higher_bid or self.offers.rank_in(asks) < self.offers.rank_in(self.nbbo)
 
     def _leads(self, side: BookSide, size: int, away_size: int, away_arrival: i64) -> bool:
         if not size:

@@ -69,7 +69,6 @@ def end_day(listings: Listings, klass: ClassState, next_day: date) -> None:
         elif (expiry := expiry_of(order.symbol)) <= klass.day or expiry < next_day:
             series.cancel(order, Cancelled.EXPIRED)
     klass.partition.home_flags.pop((klass.name, "", "stale"), None)
-    klass.is_ending_day = True
     for series in listings.series_at(klass):
         series.bids.take_down_all()
         series.offers.take_down_all()
@@ -77,8 +76,8 @@ def end_day(listings: Listings, klass: ClassState, next_day: date) -> None:
         series.pre_open = series.pre_open or klass.pre_open
         series.read_switches()
         series.quotes_count = klass.partition.quotes_count(klass.name, series.text)
+        series.is_left_over = True
         series.publish()
-    klass.is_ending_day = False
     listings.delist_idle(klass)
     klass.members.end_day(next_day != klass.day)
     if next_day != klass.day:

@@ -188,6 +188,8 @@ def resolve(series: Series, decision: Resolve) -> None:
 
 def _obstacle_to_routing(series: Series, order: LiveOrder) -> str:
     book, away = series.facing(order), series.away_rank(order)
+    if order.is_sweep():
+        return "an intermarket sweep is never routed"
     if away > book.reach(order.price):
         return "no away market is in its limit"
     if (home := book.best(series.quotes_count)) < away:
