@@ -53,7 +53,7 @@ def read_events(
     support: list[str] = []
     in_json: list[str] = []
     streaming, unread = 0, Unread()
-    paths = files_in(paths)
+    paths = files_in(paths, options.note)
     if out:
         tables = [out / file.name for file in EVERY_TABLE]
         refuse_overwriting(paths, [*tables, *earlier_files(out)])

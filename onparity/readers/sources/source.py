@@ -11,7 +11,7 @@ import sys
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -137,7 +137,9 @@ def lines_in(block: str) -> list[str]:
     return lines
 
 
-def files_in(paths: Iterable[Path | F]) -> list[Path | F]:
+def files_in(
+    paths: Iterable[Path | F], note: Callable[[str], None] | None = None
+) -> list[Path | F]:
     """The files named, and those in the folders named, each once. Frames keep their places."""
     found: dict[Path | F, Path | F] = {}
     for path in paths:
@@ -146,12 +148,24 @@ def files_in(paths: Iterable[Path | F]) -> list[Path | F]:
             continue
         inside = sorted(path.rglob("*")) if path.is_dir() else [path]
         files = [each for each in inside if each is path or _is_data(each.relative_to(path), each)]
+        aside = {
+            file: _folder_aside(file.relative_to(path)) for file in files if file is not path
+        }
+        files = [file for file in files if not aside.get(file)]
+        names = ", ".join(sorted(set(aside.values()) - {""}))
         if not files:
-            raise InputError(f"{path} holds no files")
+            raise InputError(f"{path} holds no files" + (f" outside {names}" if names else ""))
+        if names and note:
+            note(f"{path}: passed over folders whose names start with _: {names}")
         for file in files:
             found.pop(file.resolve(), None)
             found[file.resolve()] = file
     return list(found.values())
+
+
+def _folder_aside(relative: Path) -> str:
+    """The name of a file's folder such as Spark's `_temporary`, whose rows are uncommitted."""
+    return next((name for name in relative.parts[:-1] if name[0] == "_" and "=" not in name), "")
 
 
 def _is_data(relative: Path, file: Path | None = None) -> bool:
@@ -210,6 +224,7 @@ def _unzip(source: Source, stack: ExitStack) -> list[Source]:
         archive = zipfile.ZipFile(source.seekable_copy(stack))
         files = [each for each in archive.infolist() if not each.filename.endswith("/")]
         members = [each for each in files if _is_data(Path(each.filename))]
+        members = [each for each in members if "_temporary" not in Path(each.filename).parts[:-1]]
         if any(member.filename in ("[Content_Types].xml", "content.xml") for member in members):
             raise InputError(f"{source.name} is a spreadsheet workbook: save it as CSV")
         return [Source(f"{source.name}/{each.filename}", archive.open(each)) for each in members]

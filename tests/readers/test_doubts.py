@@ -1,0 +1,30 @@
+"""Input that could be misread is passed over or refused, with the cause."""
+
+import shutil
+
+import pytest
+
+from onparity_core.parsing.reading import parse_event
+from onparity_core.values.errors import BadValueError, InputError
+from tests.readers.reading import events_in, read
+
+CALL = "XYZ260116C00050000"
+TS = "2026-01-05T10:00:00"
+
+
+def quote_file(path, **cells):
+    usual = {"ts": TS, "symbol": CALL, "market": "PHLX", "bid": 2, "bid_size": 9}
+    row = usual | {"ask": 3, "ask_size": 9} | cells
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(f"{','.join(row)}\n{','.join(map(str, row.values()))}\n")
+    return path
+
+
+def test_uncommitted_rows_are_passed_over(tmp_path):
+    folder, notes = tmp_path / "_table", []
+    committed = quote_file(folder / "_day=5" / "part.csv")
+    quote_file(folder / "_temporary" / "0" / "part.csv", bid=1)
+    assert read(folder, note=notes.append) == read(committed)
+    assert f"{folder}: passed over folders whose names start with _: _temporary" in notes
+    shutil.make_archive(tmp_path / "table", "zip", folder)
+    assert read(tmp_path / "table.zip") == read(committed)
