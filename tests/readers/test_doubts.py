@@ -28,3 +28,14 @@ def test_uncommitted_rows_are_passed_over(tmp_path):
     assert f"{folder}: passed over folders whose names start with _: _temporary" in notes
     shutil.make_archive(tmp_path / "table", "zip", folder)
     assert read(tmp_path / "table.zip") == read(committed)
+
+
+@pytest.mark.parametrize("ts", ["202601051000", "202601051000.0", "20250105"])
+def test_a_date_without_seconds_is_no_time_of_day(tmp_path, ts):
+    with pytest.raises(InputError, match=f"{ts} may begin with a date or be a time of day"):
+        read(quote_file(tmp_path / "2026-01-05.csv", ts=ts))
+
+
+def test_twelve_digits_that_are_no_date_are_a_time_of_day(tmp_path):
+    digits = quote_file(tmp_path / "2026-01-05.csv", ts="100000000000")
+    assert read(digits) == read(quote_file(tmp_path / "iso.csv"))

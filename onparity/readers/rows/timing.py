@@ -20,6 +20,9 @@ _SHORTEST_COUNT: Final = 9
 _LEAST_COUNT: Final = 100_000_000
 _RUN_TOGETHER_FROM: Final = 19_000_000_000_000
 _RUN_TOGETHER_TO: Final = 22_000_000_000_000
+_SHORT_OF_SECONDS: Final = re.compile(
+    r"(?:19[7-9]|2[01]\d)\d(?:0[1-9]|1[0-2])[0-3]\d(?:[0-2]\d[0-5]\d)?(?:\.0)?"
+)
 _DAY_IN_NAME: Final = re.compile(r"(?<!\d)(?:19|20)\d\d-?[01]\d-?[0-3]\d(?!\d)")
 
 
@@ -68,6 +71,8 @@ class Timer:
         sample = sheet.sample(fields[0])[:20]
         if sheet.layout.name != "taq":
             sample = [cell for cell in sample if not iso_of_digits(cell)]
+            if fields[0] != "date" and not sheet.in_v2_units:
+                _refuse_dates_as_times(sheet.name, sample)
         self._of_day = fields[0] != "date" and any(_is_time_of_day(cell) for cell in sample)
         if sheet.in_v2_units:
             self._of_day = True
@@ -92,6 +97,16 @@ class Timer:
                 self._days.clear()
             self._days[day] = Minutes(partial(self._dates.clock, day), WITH_COLONS, WITHOUT_COLONS)
         return self._days[day]
+
+
+def _refuse_dates_as_times(name: str, sample: list[str]) -> None:
+    """`202601051000` is also 20:26:01.051, which only other times of day beside it bear out."""
+    dated = [cell for cell in sample if _SHORT_OF_SECONDS.fullmatch(cell)]
+    if dated and not any(_is_time_of_day(cell) for cell in sample if cell not in dated):
+        raise InputError(
+            f"{name}: the time {dated[0]} may begin with a date or be a time of day: write a date "
+            "with its time to the second, as 20260105100000, or a time of day with colons"
+        )
 
 
 def _day_of_file(sheet: Sheet) -> str:
