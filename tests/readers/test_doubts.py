@@ -39,3 +39,15 @@ def test_a_date_without_seconds_is_no_time_of_day(tmp_path, ts):
 def test_twelve_digits_that_are_no_date_are_a_time_of_day(tmp_path):
     digits = quote_file(tmp_path / "2026-01-05.csv", ts="100000000000")
     assert read(digits) == read(quote_file(tmp_path / "iso.csv"))
+
+
+@pytest.mark.parametrize("column", ["symbol", "contract"])
+@pytest.mark.parametrize(("ts", "order"), [("15/01/2026 10:00", None), (TS, "dmy")])
+def test_a_symbols_date_in_a_file_with_the_day_first(tmp_path, column, ts, order):
+    def row(symbol):
+        cells = {"ts": ts, "symbol": "XYZ", column: symbol}
+        return read(quote_file(tmp_path / "q.csv", **cells), date_order=order)[0]
+
+    assert "may have the month or the day first" in row("XYZ 06/02/2026 50 C")
+    assert CALL in row("XYZ 01/16/2026 50 C")
+    assert "XYZ260202C00050000" in row("XYZ 02/02/2026 50 C")

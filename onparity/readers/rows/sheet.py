@@ -19,6 +19,7 @@ from onparity_core.parsing.synonyms import NO_VALUE, RIGHTS
 from onparity_core.protocol.events import Reject
 from onparity_core.protocol.words import Rejected
 from onparity_core.values.errors import BadValueError, InputError, shown
+from onparity_core.values.notations import has_two_way_date
 from onparity_core.values.prices import DOLLAR, parse_price
 from onparity_core.values.symbols import expiry_of, is_option, osi_symbol, parse_name, parse_symbol
 
@@ -159,6 +160,8 @@ class Sheet:
     def _symbol(
         self, root: str, suffix: str, expiry: str, strike: str, right: str, *others: str
     ) -> str:
+        if self.dates.day_first:
+            _refuse_two_way_dates([root, *others])
         titles = self.table.titles
         named = [(titles[at], cell) for at, cell in zip(self._other_symbols.values(), others)]
         if named := [(title, cell) for title, cell in named if option_in(cell)]:
@@ -213,6 +216,16 @@ class Sheet:
             if expiry.strip() and self.dates.day(expiry) not in (day, last_traded):
                 return f"expiration {shown(expiry)}"
         return ""
+
+
+def _refuse_two_way_dates(cells: list[str]) -> None:
+    """A broker's symbol may have the month first even where the file's other dates do not."""
+    for cell in cells:
+        if has_two_way_date(cell) and option_in(cell):
+            raise BadValueError(
+                f"{shown(cell)} may have the month or the day first, in a file whose dates have "
+                "the day first: name the month, as in 16JAN26, or write the OSI symbol"
+            )
 
 
 def one(field: str, parse: Callable[..., T], *cells: str) -> T:

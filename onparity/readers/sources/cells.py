@@ -93,6 +93,7 @@ class Dates:
     def __init__(self, sample: Sequence[str], options: ReadOptions, usual_order: str = "") -> None:
         orders = {_date_order(cell) for cell in set(sample)} - {""}
         self._order = options.date_order or (orders.pop() if len(orders) == 1 else usual_order)
+        self.day_first = self._order == "dmy"
         self._zone = options.zone()
         self.day = lru_cache(maxsize=4096)(self._day)
         self._second = lru_cache(maxsize=4096)(self._moment)

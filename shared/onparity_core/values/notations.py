@@ -59,6 +59,12 @@ def looks_like_option(text: str) -> bool:
     return _LIKE_AN_OPTION.search(text) is not None
 
 
+def has_two_way_date(text: str) -> bool:
+    """Whether it has a date such as `06/02/2026`, which is another if the day is first."""
+    found = re.search(r"\s(\d\d?)/(\d\d?)/", text)
+    return found is not None and int(found[1]) != int(found[2]) and int(found[2]) <= 12
+
+
 def option_parts(symbol: str) -> tuple[str, date, str, int] | None:
     """Root, expiry, right and strike in micro-dollars. An unreal date is a `ValueError`."""
     if not looks_like_option(symbol):
