@@ -51,3 +51,31 @@ def test_a_symbols_date_in_a_file_with_the_day_first(tmp_path, column, ts, order
     assert "may have the month or the day first" in row("XYZ 06/02/2026 50 C")
     assert CALL in row("XYZ 01/16/2026 50 C")
     assert "XYZ260202C00050000" in row("XYZ 02/02/2026 50 C")
+
+
+REPLACE = {"type": "replace", "ts": TS, "symbol": CALL, "id": "1", "qty": 6}
+
+
+@pytest.mark.parametrize(
+    ("terms", "cause"),
+    [
+        ({"order_type": "market"}, "cannot make a market order"),
+        ({"order_type": "1", "price": 2}, "cannot make a market order"),
+        ({"order_type": "stop"}, "stop is missing"),
+        ({"order_type": "stop", "stop": 2, "price": 2}, "a market order has the price"),
+    ],
+)
+def test_a_replace_cannot_change_the_type(tmp_path, terms, cause):
+    row = REPLACE | terms
+    with pytest.raises(BadValueError, match=cause):
+        parse_event(row, 1)
+    (tmp_path / "r.csv").write_text(f"{','.join(row)}\n{','.join(map(str, row.values()))}\n")
+    assert cause in read(tmp_path / "r.csv")[0]
+
+
+@pytest.mark.parametrize(
+    ("word", "terms"),
+    [("limit", {"price": 2}), ("limit", {}), ("stop", {"stop": 2}), ("4", {"stop": 2, "price": 2})],
+)
+def test_a_replace_may_state_the_type_that_it_bears_out(word, terms):
+    assert parse_event(REPLACE | terms | {"order_type": word}, 1) == parse_event(REPLACE | terms, 1)

@@ -77,6 +77,17 @@ def settled_price(price: object, types: Fields, unread: Fields) -> object:
     return None
 
 
+def refuse_change_of_type(price: object, stop: object, types: Fields) -> None:
+    """A replace keeps what it does not give, so its own price and stop must bear out its type."""
+    at_market = pricing_in(price) == "market"
+    priced = not (is_blank(price) or at_market)
+    if _pricing_said(without_stops(types, stop), priced) == "market" or at_market:
+        if is_no_value(stop) or _is_zero(stop):
+            raise BadValueError("a replace cannot make a market order: cancel, and send a new one")
+        if priced:
+            raise BadValueError(f"a market order has the price {shown(price)}: give one of them")
+
+
 def _pricing_said(types: Fields, priced: bool) -> str:
     said: dict[str, str] = {}
     for name, value in types.items():

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from onparity_core.parsing.fields import Field, Fields, refuse_misspelling, swapped_from
 from onparity_core.parsing.pricing import (
     pricing_in,
+    refuse_change_of_type,
     refuse_unread_price,
     settled_price,
     stop_pricing,
@@ -126,8 +127,11 @@ class Translator:
         if kind == "order":
             settled = dict(without_stops(types, ours.get("stop")))
             ours["price"] = settled_price(price, settled, left)
-        elif kind == "replace" and is_blank(price):
-            refuse_unread_price(left)
+        elif kind == "replace":
+            if types:
+                refuse_change_of_type(price, ours.get("stop"), types)
+            if is_blank(price):
+                refuse_unread_price(left)
         if kind != "quote" or not is_blank(ours.get("member")):
             refuse_unread_terms(kind, left, settled, ours.get("symbol"))
         if plan.strikes and "symbol" in self._fields[kind]:
