@@ -79,3 +79,21 @@ def test_a_replace_cannot_change_the_type(tmp_path, terms, cause):
 )
 def test_a_replace_may_state_the_type_that_it_bears_out(word, terms):
     assert parse_event(REPLACE | terms | {"order_type": word}, 1) == parse_event(REPLACE | terms, 1)
+
+
+@pytest.mark.parametrize("symbol", ["XYZ 50C 1/16/26", "XYZ 50C 260116", "XYZ C50 20260116"])
+def test_a_symbol_with_the_strike_first_is_warned_of(tmp_path, symbol):
+    notes = []
+    read(quote_file(tmp_path / "q.csv", symbol=symbol), note=notes.append)
+    assert any(f"'{symbol}' looks like an option" in note for note in notes)
+
+
+@pytest.mark.parametrize("contract", ["XYZ JAN26 50 C", "XYZ260116C5000"])
+def test_an_unread_option_does_not_trade_as_its_stock(tmp_path, contract):
+    cause = "in contract looks like an option that cannot be read"
+    assert cause in read(quote_file(tmp_path / "q.csv", symbol="XYZ", contract=contract))[0]
+    order = {"type": "order", "ts": TS, "symbol": "XYZ", "id": "1", "side": "buy", "qty": 1}
+    with pytest.raises(BadValueError, match=cause):
+        parse_event(order | {"contract": contract}, 1)
+    assert parse_event(order | {"note": contract}, 1).symbol == "XYZ"
+    assert events_in(quote_file(tmp_path / "q.csv", contract=contract))[0].symbol == CALL

@@ -3,8 +3,9 @@
 from collections.abc import Collection
 
 from onparity.readers.sources.table import Table
-from onparity_core.parsing.series import option_in
+from onparity_core.parsing.series import could_name_a_series, option_in
 from onparity_core.parsing.synonyms import plain_names_of
+from onparity_core.values.notations import looks_like_option
 
 
 def option_columns(table: Table, taken: Collection[int]) -> list[int]:
@@ -14,11 +15,15 @@ def option_columns(table: Table, taken: Collection[int]) -> list[int]:
 
 
 def possible_option_columns(table: Table, taken: Collection[int]) -> list[int]:
-    """Those that may have one further down, as in a file that begins with stocks."""
+    """Those that may have one further down, or that have what only looks like one."""
     return [
         place
         for place, name in enumerate(table.header)
         if place not in taken
         and name
-        and (name in plain_names_of("symbol") or not any(table.sample([place])))
+        and (
+            name in plain_names_of("symbol")
+            or not any(table.sample([place]))
+            or (could_name_a_series(name) and any(map(looks_like_option, table.sample([place]))))
+        )
     ]

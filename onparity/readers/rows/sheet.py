@@ -14,7 +14,12 @@ from onparity.readers.sources.columns import Column, Columns, ListedColumn, RowB
 from onparity.readers.sources.table import Table
 from onparity.readers.vendors.layouts import Layout
 from onparity.readers.vendors.theta_units import V2_UNITS
-from onparity_core.parsing.series import DoubtfulSymbols, agreed_series, option_in
+from onparity_core.parsing.series import (
+    DoubtfulSymbols,
+    agreed_series,
+    option_in,
+    refuse_unread_option,
+)
 from onparity_core.parsing.synonyms import NO_VALUE, RIGHTS
 from onparity_core.protocol.events import Reject
 from onparity_core.protocol.words import Rejected
@@ -163,11 +168,14 @@ class Sheet:
         if self.dates.day_first:
             _refuse_two_way_dates([root, *others])
         titles = self.table.titles
-        named = [(titles[at], cell) for at, cell in zip(self._other_symbols.values(), others)]
-        if named := [(title, cell) for title, cell in named if option_in(cell)]:
+        cells = [(titles[at], cell) for at, cell in zip(self._other_symbols.values(), others)]
+        if named := [(title, cell) for title, cell in cells if option_in(cell)]:
             self.options_found_in.update(title for title, _ in named)
             root = str(agreed_series(titles[self.places["symbol"]], root, named))
-        return self._doubts.checked(self._join_symbol(root, suffix, expiry, strike, right))
+        symbol = self._join_symbol(root, suffix, expiry, strike, right)
+        if cells and not is_option(symbol):
+            refuse_unread_option(symbol, cells)
+        return self._doubts.checked(symbol)
 
     def _join_symbol(self, root: str, suffix: str, expiry: str, strike: str, right: str) -> str:
         if root.strip() in _TOTALS:

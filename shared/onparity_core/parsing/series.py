@@ -16,6 +16,9 @@ _SHORTEST_OPTION: Final = 9
 _NAMES_OF_A_ROOT: Final = ("symbol", "sym", "ticker", "root")
 """An `underlying` may be unlike the root, as after a merger. An `instrument` may say `option`."""
 _DOUBTS_TOLD: Final = 20
+_NAME_OF_A_SERIES: Final = re.compile(
+    "contract|option|symbol|series|instrument|security|ticker|description|^osi$|^occ$"
+)
 
 
 def option_in(value: object) -> str:
@@ -42,6 +45,24 @@ def agreed_series(name: str, symbol: object, others: Iterable[tuple[str, object]
                 )
             name, symbol = other, option
     return symbol
+
+
+def could_name_a_series(name: str) -> bool:
+    return _NAME_OF_A_SERIES.search(plain_name(name)) is not None
+
+
+def refuse_unread_option(symbol: object, others: Iterable[tuple[str, object]]) -> None:
+    """Beside a stock's symbol, options that are not read would all trade as that stock."""
+    if is_no_value(symbol) or option_in(symbol):
+        return
+    ticker = re.search("[A-Z]+", str(symbol).upper())
+    for name, value in others:
+        text = str(value)[: limits.NAME_LENGTH].upper()
+        if ticker and ticker[0] in text and looks_like_option(text) and could_name_a_series(name):
+            raise BadValueError(
+                f"{shown(symbol)} is a stock, but {shown(value)} in {name.strip()} looks like an "
+                "option that cannot be read: write its OSI symbol, such as XYZ260116C00050000"
+            )
 
 
 def _fits(name: str, symbol: object, option: str) -> bool:

@@ -13,7 +13,12 @@ from onparity_core.parsing.pricing import (
     stop_pricing,
     without_stops,
 )
-from onparity_core.parsing.series import agreed_series, option_in
+from onparity_core.parsing.series import (
+    agreed_series,
+    could_name_a_series,
+    option_in,
+    refuse_unread_option,
+)
 from onparity_core.parsing.synonyms import (
     FIELDS_OF_TERMS,
     FIX_PRICINGS,
@@ -43,6 +48,8 @@ class _Plan(NamedTuple):
     misspelt: str
     """The fault, if an unread name looks like a misspelling of one that is absent."""
     strikes: list[str]
+    series: list[str]
+    """Unread names such as `contract`."""
 
 
 def names_for(field: str, names: Sequence[str]) -> list[str]:
@@ -164,7 +171,8 @@ class Translator:
         except BadValueError as error:
             misspelt = str(error)
         unread = [name for name in names if name not in used]
-        return _Plan(single, several, unread, misspelt, names_for("strike", unread))
+        series = [name for name in unread if could_name_a_series(name)]
+        return _Plan(single, several, unread, misspelt, names_for("strike", unread), series)
 
 
 def _settle_series(plan: _Plan, ours: dict[str, Any], left: dict[str, Any]) -> None:
@@ -173,6 +181,8 @@ def _settle_series(plan: _Plan, ours: dict[str, Any], left: dict[str, Any]) -> N
         ours["symbol"] = agreed_series(plan.single.get("symbol", ""), ours.get("symbol"), options)
         for name, _ in options:
             del left[name]
+    elif plan.series:
+        refuse_unread_option(ours.get("symbol"), [(name, left[name]) for name in plan.series])
 
 
 def _refuse_unread_strike(plan: _Plan, symbol: object, fields: Fields) -> None:

@@ -39,7 +39,8 @@ _NOTATIONS = [
 ]
 _LIKE_AN_OPTION = re.compile(
     r"\d{4}[ _-]?[CP][ _-]?\d|\d[ _-]?(?:CALL|PUT)|(?:CALL|PUT)[ _$-]*\d"
-    r"|\d[ _-][CP](?:[ _-]?\d|$)|[ _-][\d.]+[CP]$|[A-Z]\d{4}[A-X]\d|[A-X]\d{9}\.U",
+    r"|\d[ _-][CP](?:[ _-]?\d|$)|[ _-][\d.]+[CP]$|[A-Z]\d{4}[A-X]\d|[A-X]\d{9}\.U"
+    r"|[ _-]\$?(?:\d[\d.]* ?[CP]|[CP] ?\$?\d[\d.]*)[ _-]\w",
     re.ASCII | re.IGNORECASE,
 )
 _START = re.compile(
