@@ -97,3 +97,8 @@ def test_an_unread_option_does_not_trade_as_its_stock(tmp_path, contract):
         parse_event(order | {"contract": contract}, 1)
     assert parse_event(order | {"note": contract}, 1).symbol == "XYZ"
     assert events_in(quote_file(tmp_path / "q.csv", contract=contract))[0].symbol == CALL
+
+
+def test_a_bad_size_beside_minus_one_is_named(tmp_path):
+    [row] = read(quote_file(tmp_path / "q.csv", bid=-1, bid_size=-1))
+    assert "bid_size '-1' is not between 0 and" in row

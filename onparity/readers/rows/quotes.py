@@ -195,8 +195,12 @@ class QuoteReader:
         return prices, sizes
 
     def _price_beside(self, price: str, size: str) -> int:
-        if is_minus_one(self._sheet.numbers.plain(price)) and self._size(size) <= 0:
-            return 0
+        if is_minus_one(self._sheet.numbers.plain(price)):
+            try:
+                if self._size(size) <= 0:
+                    return 0
+            except BadValueError:
+                return 0  # The size is read next, and its fault is told under its own name.
         return self._price(price)
 
     def _series(self, *cells: str) -> Name:
