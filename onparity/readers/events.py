@@ -99,6 +99,8 @@ def read_events(
         raise InputError(f"{support[0]} describes a download, and holds no quotes or orders")
     if support:
         options.note(f"passed over a download's support files: {', '.join(support)}")
+    if added := sorted({title for sheet in sheets for title in sheet.table.shared_titles}):
+        options.note(f"columns taken from folders named key=value: {', '.join(added)}")
     if options.timezone and in_json and sheets:
         options.note(f"times that name no zone are taken as {options.timezone} in {in_json[0]} too")
     empty = [note for sheet in sheets if (note := sheet.emptiness())]

@@ -102,3 +102,11 @@ def test_an_unread_option_does_not_trade_as_its_stock(tmp_path, contract):
 def test_a_bad_size_beside_minus_one_is_named(tmp_path):
     [row] = read(quote_file(tmp_path / "q.csv", bid=-1, bid_size=-1))
     assert "bid_size '-1' is not between 0 and" in row
+
+
+def test_a_column_from_a_folders_name_is_noted_once(tmp_path):
+    notes = []
+    for name in ("a.csv", "b.csv"):
+        quote_file(tmp_path / "member=MM1" / name)
+    assert {event.member for event in events_in(tmp_path, note=notes.append)} == {"MM1"}
+    assert notes == ["columns taken from folders named key=value: member"]

@@ -33,6 +33,7 @@ class Table:
         shared: dict[str, str] | None = None,
     ) -> None:
         """`shared` are further columns, each with one value for all the rows."""
+        self.shared_titles = list(shared or {})
         self._own_header = [plain_name(cell) for cell in header]
         if shared:
             header, cells = [*shared, *header], list(shared.values())
