@@ -53,7 +53,7 @@ def test_a_symbols_date_in_a_file_with_the_day_first(tmp_path, column, ts, order
     assert "XYZ260202C00050000" in row("XYZ 02/02/2026 50 C")
 
 
-REPLACE = {"type": "replace", "ts": TS, "symbol": CALL, "id": "1", "qty": 6}
+REPLACE = {"type": "replace", "ts": TS, "symbol": CALL, "id": "1", "side": "buy", "qty": 6}
 
 
 @pytest.mark.parametrize(

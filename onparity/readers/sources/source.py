@@ -148,9 +148,7 @@ def files_in(
             continue
         inside = sorted(path.rglob("*")) if path.is_dir() else [path]
         files = [each for each in inside if each is path or _is_data(each.relative_to(path), each)]
-        aside = {
-            file: _folder_aside(file.relative_to(path)) for file in files if file is not path
-        }
+        aside = {file: _folder_aside(file.relative_to(path)) for file in files if file is not path}
         files = [file for file in files if not aside.get(file)]
         names = ", ".join(sorted(set(aside.values()) - {""}))
         if not files:
