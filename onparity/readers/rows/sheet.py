@@ -14,11 +14,17 @@ from onparity.readers.sources.columns import Column, Columns, ListedColumn, RowB
 from onparity.readers.sources.table import Table
 from onparity.readers.vendors.layouts import Layout
 from onparity.readers.vendors.theta_units import V2_UNITS
-from onparity_core.parsing.series import DoubtfulSymbols, agreed_series, option_in
+from onparity_core.parsing.series import (
+    DoubtfulSymbols,
+    agreed_series,
+    option_in,
+    refuse_unread_option,
+)
 from onparity_core.parsing.synonyms import NO_VALUE, RIGHTS
 from onparity_core.protocol.events import Reject
 from onparity_core.protocol.words import Rejected
 from onparity_core.values.errors import BadValueError, InputError, shown
+from onparity_core.values.notations import has_two_way_date
 from onparity_core.values.prices import DOLLAR, parse_price
 from onparity_core.values.symbols import expiry_of, is_option, osi_symbol, parse_name, parse_symbol
 
@@ -159,12 +165,17 @@ class Sheet:
     def _symbol(
         self, root: str, suffix: str, expiry: str, strike: str, right: str, *others: str
     ) -> str:
+        if self.dates.day_first:
+            _refuse_two_way_dates([root, *others])
         titles = self.table.titles
-        named = [(titles[at], cell) for at, cell in zip(self._other_symbols.values(), others)]
-        if named := [(title, cell) for title, cell in named if option_in(cell)]:
+        cells = [(titles[at], cell) for at, cell in zip(self._other_symbols.values(), others)]
+        if named := [(title, cell) for title, cell in cells if option_in(cell)]:
             self.options_found_in.update(title for title, _ in named)
             root = str(agreed_series(titles[self.places["symbol"]], root, named))
-        return self._doubts.checked(self._join_symbol(root, suffix, expiry, strike, right))
+        symbol = self._join_symbol(root, suffix, expiry, strike, right)
+        if cells and not is_option(symbol):
+            refuse_unread_option(symbol, cells)
+        return self._doubts.checked(symbol)
 
     def _join_symbol(self, root: str, suffix: str, expiry: str, strike: str, right: str) -> str:
         if root.strip() in _TOTALS:
@@ -213,6 +224,16 @@ class Sheet:
             if expiry.strip() and self.dates.day(expiry) not in (day, last_traded):
                 return f"expiration {shown(expiry)}"
         return ""
+
+
+def _refuse_two_way_dates(cells: list[str]) -> None:
+    """A broker's symbol may have the month first even where the file's other dates do not."""
+    for cell in cells:
+        if has_two_way_date(cell) and option_in(cell):
+            raise BadValueError(
+                f"{shown(cell)} may have the month or the day first, in a file whose dates have "
+                "the day first: name the month, as in 16JAN26, or write the OSI symbol"
+            )
 
 
 def one(field: str, parse: Callable[..., T], *cells: str) -> T:

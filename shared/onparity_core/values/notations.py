@@ -39,7 +39,8 @@ _NOTATIONS = [
 ]
 _LIKE_AN_OPTION = re.compile(
     r"\d{4}[ _-]?[CP][ _-]?\d|\d[ _-]?(?:CALL|PUT)|(?:CALL|PUT)[ _$-]*\d"
-    r"|\d[ _-][CP](?:[ _-]?\d|$)|[ _-][\d.]+[CP]$|[A-Z]\d{4}[A-X]\d|[A-X]\d{9}\.U",
+    r"|\d[ _-][CP](?:[ _-]?\d|$)|[ _-][\d.]+[CP]$|[A-Z]\d{4}[A-X]\d|[A-X]\d{9}\.U"
+    r"|[ _-]\$?(?:\d[\d.]* ?[CP]|[CP] ?\$?\d[\d.]*)[ _-]\w",
     re.ASCII | re.IGNORECASE,
 )
 _START = re.compile(
@@ -57,6 +58,12 @@ def starts_as_option(text: str) -> bool:
 def looks_like_option(text: str) -> bool:
     """True of each notation here and of others, and of no ticker."""
     return _LIKE_AN_OPTION.search(text) is not None
+
+
+def has_two_way_date(text: str) -> bool:
+    """Whether it has a date such as `06/02/2026`, which is another if the day is first."""
+    found = re.search(r"\s(\d\d?)/(\d\d?)/", text)
+    return found is not None and int(found[1]) != int(found[2]) and int(found[2]) <= 12
 
 
 def option_parts(symbol: str) -> tuple[str, date, str, int] | None:
