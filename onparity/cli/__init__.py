@@ -93,8 +93,16 @@ def main() -> None:
         # Only a supervisor needs to tell lost data from other failures.
         sys.exit(error.exit_status if supervised or isinstance(error, InputError) else 1)
     except OSError as error:
-        _say(error, f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        _say(error, _message_of(error))
         sys.exit(1)
+
+
+def _message_of(error: OSError) -> str:
+    """One with a note is a strategy's, whose author needs its type."""
+    message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    if message and not hasattr(error, "__notes__"):
+        return message
+    return ": ".join(filter(None, [type(error).__name__, message]))
 
 
 def _say(error: Exception, message: str) -> None:

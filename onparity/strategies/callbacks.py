@@ -10,6 +10,7 @@ from msgspec.structs import astuple
 
 from onparity.strategies import news
 from onparity.strategies.context import SharedContext, StrategyContext, classes_of, member_of
+from onparity.strategies.loading import exit_as_failure
 from onparity.strategies.strategy import Strategy
 from onparity_core.membership.logins import Login
 from onparity_core.membership.viewer import Viewer
@@ -60,9 +61,14 @@ class CallbackDispatcher:
         if method := self._callbacks[callback].get(context):
             try:
                 method(*news)
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 when = format_time(self.shared.now)
-                error.add_note(f"in {context.member}'s {callback}{_place_of(error)}, at {when}")
+                where = f"in {context.member}'s {callback}{_place_of(error)}, at {when}"
+                if isinstance(error, SystemExit):
+                    failure = exit_as_failure(error)
+                    failure.add_note(where)
+                    raise failure from error
+                error.add_note(where)
                 raise
 
     def start(self) -> None:
@@ -158,7 +164,7 @@ def _plain_function(method: Callable[..., None], name: str) -> Callable[..., Non
     return method
 
 
-def _place_of(error: Exception) -> str:
+def _place_of(error: BaseException) -> str:
     """The line of the callback, which is the frame after the one that caught it."""
     frames = traceback.extract_tb(error.__traceback__)[1:2]
     return "".join(f", line {frame.lineno} of {frame.filename}" for frame in frames)

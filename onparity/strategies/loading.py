@@ -29,7 +29,16 @@ def strategy_of(given: object) -> Strategy:
         signature(given).bind()
     except TypeError as error:
         raise InputError(f"{given.__name__} cannot be made with no arguments: {error}") from None
-    return given()
+    try:
+        return given()
+    except SystemExit as error:
+        raise exit_as_failure(error) from error
+
+
+def exit_as_failure(error: SystemExit) -> RuntimeError:
+    """An exit could end the process with status 0, as though the run had been finished."""
+    code = "" if error.code is None else shown(error.code)
+    return RuntimeError(f"a strategy called sys.exit({code})")
 
 
 def copies_of(strategies: Mapping[str, Strategy]) -> dict[str, Strategy]:
@@ -45,7 +54,10 @@ def copies_of(strategies: Mapping[str, Strategy]) -> dict[str, Strategy]:
 def load(spec: str) -> Strategy:
     """`file.py:Name` or `module:Name`, of a class or an object. A lone class needs no name."""
     place, _, name = spec.rpartition(":") if not spec.endswith(".py") else (spec, "", "")
-    names = _run_file(Path(place)) if place.endswith(".py") else _import(place or name)
+    try:
+        names = _run_file(Path(place)) if place.endswith(".py") else _import(place or name)
+    except SystemExit as error:
+        raise exit_as_failure(error) from error
     if place and name:
         if name not in names:
             raise InputError(f"{place} has no {shown(name)}")
