@@ -1,6 +1,7 @@
 """A replay, from files to a folder."""
 
 import json
+import logging
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from onparity.jobs.frames import check_parquet, write_parquets
 from onparity.jobs.inputs import Inputs
 from onparity.jobs.running import check_usable, run
+from onparity.jobs.unmatched import UnmatchedTables
 from onparity.output.archive.claiming import ROWS_FILE
 from onparity.output.archive.drafting import drafted
 from onparity.output.tables.reading import Row, read_table
@@ -17,6 +19,8 @@ from onparity.strategies.venue import Participants
 from onparity_core.rules.settings import Settings
 from onparity_core.streams.layout import PARTITIONS_AT_MOST
 from onparity_core.values.errors import InputError
+
+log = logging.getLogger("onparity")
 
 
 def replay(
@@ -35,9 +39,11 @@ def replay(
     if parquet:
         check_parquet(out, inputs.files)
     roster = CrowdRoster(settings, participants.strategies if participants else ())
+    unmatched = UnmatchedTables([settings])
     with drafted(out, "replay") as folder:
         with ExitStack() as stack:
-            batches = inputs.watch(inputs.with_flow(inputs.read(settings, stack, out), settings))
+            events = unmatched.watch(inputs.read(settings, stack, out))
+            batches = inputs.watch(inputs.with_flow(events, settings))
             if report:
                 batches = roster.watch(batches)
                 participants = participants and replace(participants, observer=roster.note)
@@ -48,6 +54,8 @@ def replay(
         check_usable(summary, folder, is_draft=folder != out)
         if parquet:
             write_parquets(folder)
+    for caution in unmatched.cautions():
+        log.warning("%s", caution)
     return summary
 
 

@@ -44,7 +44,7 @@ def test_stored_settings_open_and_their_changes_have_todays_names():
     assert Settings.decode(changed.encode()) == changed
     assert differences(stored, changed) == [
         "defaults.autox_size: 25 -> 30",
-        "defaults.entitlement: None -> 40",
+        "defaults.entitlement: unset -> 40",
     ]
 
 

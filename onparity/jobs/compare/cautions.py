@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from decimal import Decimal
 
 from msgspec.structs import replace
 
+from onparity.jobs.unmatched import listing
 from onparity.reports.compared import Compared, Scenario
 from onparity_core.parsing.settings_file import differences
 from onparity_core.rules.programs import WHEELS_WITH_A_PERCENTAGE
-from onparity_core.rules.settings import Settings
+from onparity_core.rules.settings import OTHER_NAMES, SeriesRules, Settings
 from onparity_core.rules.settings_warnings import settings_warnings
 from onparity_core.rules.terms import Terms
 from onparity_core.values import limits
@@ -24,7 +26,42 @@ def about_settings(scenarios: Sequence[Scenario]) -> list[str]:
             "guarantee is autox_size, the contracts of an order that execute automatically; "
             "for the specialist's percentage, vary entitlement"
         )
+    cautions += [*_about_entitlements(scenarios), *_about_series(scenarios)]
     return list(dict.fromkeys(cautions))
+
+
+def _about_entitlements(scenarios: Sequence[Scenario]) -> Iterator[str]:
+    """One entitlement under several programs hides the difference between their own."""
+    if scenarios[0].setting == "entitlement":
+        return
+    programs: dict[tuple[str, Decimal], dict[str, None]] = {}
+    for settings in (each.settings for each in scenarios):
+        for name, rules in (("", settings.defaults), *settings.classes.items()):
+            if rules.entitlement is not None:
+                is_own = rules.entitlement != settings.defaults.entitlement
+                table = f"classes.{name}" if is_own else "defaults"
+                if is_own or not name:
+                    programs.setdefault((table, rules.entitlement), {})[rules.program] = None
+    for (table, percent), names in programs.items():
+        if len(names) > 1:
+            yield (
+                f"{table}.entitlement = {percent} overrides the specialist's percentage under "
+                f"{' and '.join(names)}; leave it out to compare the programs' own"
+            )
+
+
+def _about_series(scenarios: Sequence[Scenario]) -> Iterator[str]:
+    varied = OTHER_NAMES.get(scenarios[0].setting, scenarios[0].setting)
+    if varied not in SeriesRules.__struct_fields__:
+        return
+    tables = [
+        f"series.{symbol}"
+        for each in scenarios
+        for symbol, own in each.settings.series.items()
+        if getattr(own, varied) is not None
+    ]
+    if tables:
+        yield f"varying {varied} does not reach a series that has its own: {listing(tables)}"
 
 
 def about_differences(scenarios: Sequence[Scenario]) -> list[str]:

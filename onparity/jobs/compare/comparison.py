@@ -16,6 +16,7 @@ from onparity.jobs.compare.worker import Job, work, write_spool
 from onparity.jobs.inputs import Inputs
 from onparity.jobs.processes import in_a_process
 from onparity.jobs.running import check_usable
+from onparity.jobs.unmatched import UnmatchedTables
 from onparity.output.archive.claiming import earlier_files
 from onparity.output.archive.drafting import drafted
 from onparity.output.tables.lines import line_of
@@ -60,15 +61,17 @@ def compare(
     check_last_seed(max(each.settings.seed for each in scenarios), seeds)
     cautions = _said(about_settings(scenarios) + about_differences(scenarios))
     refuse_overwriting(inputs.files, earlier_files(out))
+    unmatched = UnmatchedTables([each.settings for each in scenarios])
     with ExitStack() as stack:
         events = inputs.read(first, stack) if inputs.files else simulated_quotes(first)
+        events = unmatched.watch(events)
         folder = stack.enter_context(drafted(out, "comparison"))
         density = inputs.quotes_per_order
         compared = run_all(inputs.watch(events), scenarios, folder, density, seeds, participants)
         summary = compared[0].outcome.summary
         check_usable(summary, folder / scenarios[0].folder, is_draft=folder != out)
         write_rows(folder / "compare.csv", [each.row() for each in compared])
-        cautions += _said(about_outcomes(compared))
+        cautions += _said(unmatched.cautions() + about_outcomes(compared))
         origin = Origin(inputs.names(), inputs.quotes_per_order)
         write_comparison_report(folder, compared, origin, cautions)
     return compared

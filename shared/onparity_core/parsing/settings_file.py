@@ -294,10 +294,16 @@ def differences(old: Settings, new: Settings) -> list[str]:
         for flat, settings in ((before, old), (after, new)):
             flat.update(_flatten(msgspec.to_builtins(settings.rules_of(name)), f"members.{name}."))
     return [
-        f"{key}: {before.get(key)} -> {after.get(key)}"
+        f"{key}: {_written(before.get(key))} -> {_written(after.get(key))}"
         for key in sorted(before.keys() | after.keys())
         if before.get(key) != after.get(key)
     ]
+
+
+def _written(value: object) -> str:
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    return "unset" if value in (None, "") else str(value)
 
 
 def _flatten(table: Table, path: str) -> Iterator[tuple[str, object]]:

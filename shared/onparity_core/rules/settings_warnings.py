@@ -9,6 +9,8 @@ from onparity_core.rules.programs import WHEELS_WITH_A_PERCENTAGE, Program
 from onparity_core.rules.roots import by_convention
 from onparity_core.rules.settings import Rules, Settings
 from onparity_core.rules.void_settings import void_settings
+from onparity_core.values.errors import BadValueError
+from onparity_core.values.symbols import class_of, is_option, parse_symbol
 
 _TOP_100_PROGRAMS = ("phlx-50", "phlx-80", "phlx-top100")
 
@@ -21,7 +23,7 @@ def settings_warnings(settings: Settings) -> list[str]:
     for name, rules in settings.classes.items():
         own = _of_class(settings, name, rules)
         lines += [f"classes.{name}.{line}" for line in own if line not in of_defaults]
-        lines += _of_review(settings, name, rules)
+        lines += [*_of_name(name), *_of_review(settings, name, rules)]
     return [*lines, *void_settings(settings), *_of_units(settings)]
 
 
@@ -34,6 +36,18 @@ def _of_program(program: Program) -> Iterator[str]:
         yield (
             f"{path}.last_day has no otherwise, so after {program.last_day} its classes are "
             "under equal, with no entitlement"
+        )
+
+
+def _of_name(name: str) -> Iterator[str]:
+    try:
+        symbol = parse_symbol(name)
+    except BadValueError:
+        return
+    if is_option(symbol):
+        yield (
+            f"classes.{name} has no effect, since that is one option's symbol: "
+            f'write [classes."{class_of(symbol)}"] or [series."{symbol}"]'
         )
 
 
