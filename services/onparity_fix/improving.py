@@ -28,7 +28,7 @@ def logon_fault(login: Login, logon: FixMessage) -> str:
 def announce(sessions: Iterable[Session], report: ReportRow, now: int) -> None:
     """With nothing of its owner, and only to those who are there to answer."""
     side, price = "buy" if report.buys else "sell", format_price(report.price)
-    # An `improve` has no side, so the id carries the order's, to check the answer against.
+    # The id carries the order's side, which says what tags the answer must have.
     head = (131, f"{side}:{report.order}"), (146, 1), (55, report.symbol)
     terms = (54, 1 if report.buys else 2), (38, report.qty), (60, format_time(report.ts))
     for session in sessions:
@@ -50,7 +50,7 @@ def offer_of(quote: FixMessage) -> dict[str, object]:
     if tags.get(537, "1") != "1":
         raise BadValueError("tag 537 can only be 1")
     offer = {"symbol": dialect.symbol_of(tags), "price": tags[price], "qty": tags[size]}
-    return {"type": "improve", "order": order, **offer}
+    return {"type": "improve", "order": order, "side": "sell" if side == "buy" else "buy", **offer}
 
 
 def acknowledge(session: Session, quote: FixMessage, now: int) -> None:

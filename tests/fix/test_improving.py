@@ -111,3 +111,18 @@ def test_only_a_sign_off_gets_past_the_rate():
     assert market.ask("T", "S", f"131=buy:A|117=I|55={XYZ}|133=2.14|135=20") == []
     assert [type(event) for event in sign(market, "T", "sign_off XYZ")] == [SignOff]
     assert market.heard("T", 35) == ["35=B", "35=B", "35=j", "35=j", "35=B"]
+
+
+@pytest.mark.parametrize(
+    ("side", "offer"),
+    [("buy", "131=sell:A:1|132=2.05|134=20"), ("sell", "131=buy:A:1|133=2.25|135=20")],
+)
+def test_an_offer_on_the_orders_own_side_does_not_trade(side, offer):
+    market = Market()
+    market.join("T")
+    auction(market, side)
+    market.ask("T", "S", f"{offer}|117=I|55={XYZ}")
+    market.post("improve", symbol=XYZ, order="A:1", member="T", side=side, price="2.15", qty=20)
+    market.post("clock", NOW + SECOND)
+    why = f"bad_terms: an offer to {side} cannot improve order A:1, on the same side"
+    assert market.heard("T", 35, 58) == ["35=AI", f"35=j 58={why}"]

@@ -29,6 +29,9 @@ def improve(series: Series, offer: Improve) -> None:
         klass.reject(offer, Rejected.OFF_TICK, detail)
     elif window is None:
         klass.reject(offer, Rejected.NO_WINDOW, f"order {offer.order} has no open window")
+    elif offer.side == ("buy" if window.order.buys else "sell"):
+        detail = f"an offer to {offer.side} cannot improve order {offer.order}, on the same side"
+        klass.reject(offer, Rejected.BAD_TERMS, detail)
     elif not _is_inside(series, window, rank := series.facing(window.order).rank(offer.price)):
         bounds = "inside the quote" if window.freezes else "between the NBBO and the cross's price"
         detail = f"{offer.member} at {format_price(offer.price)} is not {bounds}"

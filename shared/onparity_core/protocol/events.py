@@ -182,6 +182,8 @@ class Improve(SeriesEvent, tag=6):
     member: _Member
     price: _Limit
     qty: _Qty
+    side: Side | None = None
+    """The improver's own, which must be the one that meets the order."""
 
 
 class Resolve(SeriesEvent, tag=7):
