@@ -6,7 +6,7 @@ from typing import Final, final
 
 from msgspec.msgpack import Encoder
 
-from onparity_fix.orders import FixOrder, key_of
+from onparity_fix.orders import FixOrder, displaced_key, key_of
 from onparity_fix.saved import Request
 
 ENDED_KEPT: Final = 100_000
@@ -60,6 +60,13 @@ class Blotter:
         self._last = self.orders.get(key_of(member, symbol, order_id))
         return self._last
 
+    def contra_of(self, order: FixOrder) -> FixOrder | None:
+        if not order.contra:
+            return None
+        key = key_of(order.member, order.symbol, order.contra)
+        holder = self.orders.get(key)
+        return holder if holder and holder.is_contra() else self.orders.get(displaced_key(key))
+
     def find(self, member: str, symbol: str, any_id: str) -> FixOrder | None:
         """By any ClOrdID that it has had, or that a request has asked it to have."""
         key = key_of(member, symbol, any_id)
@@ -72,7 +79,14 @@ class Blotter:
     def add(self, order: FixOrder) -> None:
         key = order.key
         if old := self.orders.get(key):
-            self._forget(old)
+            if old.is_contra() and old.is_live() and not old.is_displaced:
+                # The exchange holds no id for a contra side, so it lets an order have the same.
+                del self.orders[key]
+                old.displace()
+                self._last = None
+                self.add(old)
+            else:
+                self._forget(old)
         self._reuse(key, order.id)
         if key in self._gone:
             del self._gone[key]
@@ -91,7 +105,9 @@ class Blotter:
         return list(self._of(member).live.values())
 
     def live_orders(self, member: str, login: str) -> list[FixOrder]:
-        return [order for order in self._of(member).live.values() if order.login == login]
+        """Those that it can cancel. A displaced contra side's id would reach another order."""
+        live = self._of(member).live.values()
+        return [order for order in live if order.login == login and not order.is_displaced]
 
     def ask(self, order: FixOrder, request: Request) -> None:
         order.requests += (request,)

@@ -11,6 +11,10 @@ def key_of(member: str, symbol: str, order_id: str) -> str:
     return f"order:{member}\t{class_of(symbol)}\t{order_id}"
 
 
+def displaced_key(key: str) -> str:
+    return f"{key}\tcontra"
+
+
 @final
 class FixOrder:
     def __init__(
@@ -41,6 +45,8 @@ class FixOrder:
         """On a cross's customer side, the other side's id."""
         self.crossed = 0
         """On that other side, how much of the customer's order has traded with anyone."""
+        self.is_displaced = False
+        """On that other side, whether an order that came another way has taken its id."""
         self.is_kept, self.is_saved, self.has_ended = False, True, False
         """As the blotter has it: among its orders, with no change to save, among the ended."""
 
@@ -49,6 +55,13 @@ class FixOrder:
 
     def is_live(self) -> bool:
         return self.status in ("A", "0", "1")
+
+    def is_contra(self) -> bool:
+        """Of what came by FIX, only a cross's other side has no event of its own."""
+        return bool(self.login) and not self.seq
+
+    def displace(self) -> None:
+        self.is_displaced, self.key = True, displaced_key(self.key)
 
     def latest_id(self) -> str:
         return self.later_ids[-1] if self.later_ids else self.id
@@ -87,6 +100,7 @@ class FixOrder:
             carry,
             self.refused_ids,
             self.is_set_off,
+            self.is_displaced,
         )
 
 
@@ -99,4 +113,6 @@ def restored(old: SavedOrder) -> FixOrder:
     order.later_ids, order.requests = old.later_ids, old.requests
     order.contra, order.crossed = old.contra, old.crossed
     order.refused_ids, order.is_set_off = old.refused_ids, old.is_set_off
+    if old.is_displaced:
+        order.displace()
     return order

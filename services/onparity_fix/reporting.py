@@ -108,6 +108,8 @@ class Reporter:
                 improving.announce(self._sessions, report, self._now)
             return
         order = self._blotter.get(report.member, report.symbol, report.order)
+        if order is not None and order.is_contra():
+            order = None  # The exchange reports only on orders, so this is another with that id.
         if report.state is None:
             _complete(report, order)
         if event == "accepted":
@@ -182,7 +184,7 @@ class Reporter:
         arranged: FixOrder | None = None
         if self._blotter.has_crosses and incoming.kind is PartyKind.ORDER:
             order = self._blotter.get(incoming.member, execution.symbol, incoming.id)
-            arranged = self._contra_of(order) if order else None
+            arranged = self._blotter.contra_of(order) if order else None
         for trade, part in enumerate(execution.parts, execution.first_trade):
             if incoming.kind is PartyKind.QUOTE:
                 self._fill_party(incoming, part, trade, execution)
@@ -244,11 +246,8 @@ class Reporter:
             self._send_report(side, "8", reject.ts or self._now, more)
 
     def _sides_of(self, order: FixOrder) -> list[FixOrder]:
-        contra = self._contra_of(order)
+        contra = self._blotter.contra_of(order)
         return [order] if contra is None else [order, contra]
-
-    def _contra_of(self, order: FixOrder) -> FixOrder | None:
-        return self._blotter.get(order.member, order.symbol, order.contra) if order.contra else None
 
     def _answered(self, order: FixOrder, report: ReportRow) -> Request | None:
         if request := order.take_request(report.request):
@@ -277,7 +276,7 @@ class Reporter:
     ) -> None:
         order.status = status
         self._send_report(order, status, ts, encode((58, why)), asked)
-        if (contra := self._contra_of(order)) and contra.is_live():
+        if (contra := self._blotter.contra_of(order)) and contra.is_live():
             self._end(contra, status, ts, why)
 
     def _send_report(

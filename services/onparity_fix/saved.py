@@ -82,6 +82,7 @@ class SavedOrder(Struct, array_like=True):
     """So many times `CARRY_MICROS` are left out of `value_micros`."""
     refused_ids: tuple[str, ...] = ()
     is_set_off: bool = False
+    is_displaced: bool = False
 
 
 class SavedProgress(Struct, array_like=True):
