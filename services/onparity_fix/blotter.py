@@ -67,8 +67,12 @@ class Blotter:
         holder = self.orders.get(key)
         return holder if holder and holder.is_contra() else self.orders.get(displaced_key(key))
 
-    def find(self, member: str, symbol: str, any_id: str) -> FixOrder | None:
-        """By any ClOrdID that it has had, or that a request has asked it to have."""
+    def find(self, member: str, symbol: str, any_id: str, order_id: str = "") -> FixOrder | None:
+        """By its OrderID if that is given, or else by any ClOrdID that it has had or asked for."""
+        if order_id:
+            option_class, _, first_id = order_id.partition(":")
+            order = self.orders.get(key_of(member, symbol, first_id))
+            return order if order and order.option_class == option_class else None
         key = key_of(member, symbol, any_id)
         return self._by_refused_id.get(key) or self.under(key)
 

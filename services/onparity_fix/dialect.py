@@ -81,6 +81,11 @@ def refuse_repeats_outside_sides(cross: FixMessage) -> None:
             raise BadValueError(f"tag {tag} appears twice")
 
 
+def order_id_of(tags: Tags) -> str:
+    """Empty if the sender does not know it."""
+    return "" if tags.get(37) == "NONE" else tags.get(37, "")
+
+
 def is_resent(tags: Tags) -> bool:
     return tags.get(97) == "Y"
 

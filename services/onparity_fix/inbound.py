@@ -242,7 +242,8 @@ class InboundTranslator:
         tags, login = message.tags, session.numbers.login
         dialect.refuse_repeats(message)
         symbol, new_id = dialect.symbol_of(tags), parse_name(tags[11])
-        order = self._blotter.find(login.member, symbol, parse_name(tags[41]))
+        old_id, order_id = parse_name(tags[41]), dialect.order_id_of(tags)
+        order = self._blotter.find(login.member, symbol, old_id, order_id)
         fields: dict[str, object] = {"symbol": symbol, "id": order.id if order else tags[41]}
         fields |= (
             {"type": "cancel"}
@@ -251,8 +252,9 @@ class InboundTranslator:
         )
         event = self._event(session, message, fields)
         if order is None or order.symbol != symbol:
-            raise RefusedError(f"no order {shown(tags[41])} in {symbol}", bodies.UNKNOWN_ORDER)
-        if tags.get(37, "NONE") not in ("NONE", bodies.order_id(order)):
+            why = f"no order {shown(order_id or tags[41])} in {symbol}"
+            raise RefusedError(why, bodies.UNKNOWN_ORDER)
+        if order_id and not order.is_known_as(old_id):
             raise RefusedError("OrderID is not this order's", bodies.OUR_CHOICE, order)
         if not order.is_live():
             raise RefusedError("the order has ended", bodies.TOO_LATE, order)
@@ -282,9 +284,12 @@ class InboundTranslator:
     def _status(self, session: Session, message: FixMessage) -> None:
         tags, login = message.tags, session.numbers.login
         member = Viewer(login).confined_to(login.member)
-        order = self._blotter.find(member, dialect.symbol_of(tags), tags[11])
+        order_id = dialect.order_id_of(tags)
+        order = self._blotter.find(member, dialect.symbol_of(tags), tags[11], order_id)
         if order is None:
             raise RefusedError("no such order", 5)
+        if order_id and not order.is_known_as(tags[11]):
+            raise RefusedError("ClOrdID is not this order's", 5)
         more = encode((790, "" if message.version == FIX42 else tags.get(790, "")))
         self._reporter.answer(session, order, bodies.STATUS, more, self.now)
 

@@ -66,6 +66,11 @@ class FixOrder:
     def latest_id(self) -> str:
         return self.later_ids[-1] if self.later_ids else self.id
 
+    def is_known_as(self, name: str) -> bool:
+        if name == self.id or name in self.later_ids or name in self.refused_ids:
+            return True
+        return any(request.id == name for request in self.requests)
+
     def take_request(self, seq: int) -> Request | None:
         """The one that the exchange has now answered, if it is among this order's."""
         for request in self.requests:

@@ -65,7 +65,8 @@ class Refuser:
     ) -> None:
         kind, tags = message.kind, message.tags
         refused = error if isinstance(error, RefusedError) else None
-        order = refused.order if refused else self._named_in(session, tags, tags[41])
+        order_id = dialect.order_id_of(tags)
+        order = refused.order if refused else self._named_in(session, tags, tags[41], order_id)
         holder = self._holder_of(session, tags, tags[11])
         if order is not None and order is holder and dialect.is_resent(tags):
             self._reporter.answer(session, order, bodies.STATUS, b"", now)
@@ -89,7 +90,10 @@ class Refuser:
             return
         more = encode((103, code), (58, why))
         for name, side in list(zip(ids, sides))[: 2 if kind == "s" else 1]:
-            first = self._holder_of(session, tags, name)
+            if kind == "H" and (order_id := dialect.order_id_of(tags)):
+                first = self._named_in(session, tags, name, order_id)
+            else:
+                first = self._holder_of(session, tags, name)
             if first is None:
                 order = FixOrder("", name, tags[55], side, 0, 0, 0)
                 order.status = "8"
@@ -108,12 +112,14 @@ class Refuser:
             else:
                 self._reporter.answer(session, first, "8", more, now, name)
 
-    def _named_in(self, session: Session, tags: Tags, name: str) -> FixOrder | None:
+    def _named_in(
+        self, session: Session, tags: Tags, name: str, order_id: str = ""
+    ) -> FixOrder | None:
         """So that a refusal still tells the order's true status."""
         login = session.numbers.login
         try:
             member = Viewer(login).confined_to(login.member)
-            return self._blotter.find(member, dialect.symbol_of(tags), parse_name(name))
+            return self._blotter.find(member, dialect.symbol_of(tags), parse_name(name), order_id)
         except (BadValueError, ForbiddenError):
             return None
 

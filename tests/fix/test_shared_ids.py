@@ -5,7 +5,7 @@ import pytest
 from onparity_core.values.times import SECOND
 from tests.fix.desk import NOW
 from tests.fix.floor import SERIES, Floor
-from tests.fix.test_order_states import by_http, line
+from tests.fix.test_order_states import by_http, cancel, line, new, replace
 
 
 def heard(floor):
@@ -31,3 +31,32 @@ def test_an_order_takes_the_id_of_a_contra_side(overtakes, restarts):
     floor.trade("buy", 7, "2.25", ts=NOW + SECOND)
     assert heard(floor) == ["F F 2 7/7/0"]
     assert floor.desk.blotter.live_of("M") == []
+
+
+def test_order_id_chooses_the_order():
+    floor = Floor()
+    new("x")(floor)
+    replace("y", "x", 8)(floor)
+    floor.told()
+    by_http("order", "y", side="buy", qty=3, price="1")(floor)
+    for ids in ("11=y|37=X:y", "11=y|37=X:x", "11=y|37=NONE", "11=y|37=X:z", "11=y|37=Z:y"):
+        floor.send("H", f"{ids}|55={SERIES}|54=1")
+    floor.send("H", f"11=x|37=X:y|55={SERIES}|54=1")
+    assert heard(floor) == [
+        "y I 0 3/0/3",
+        *["y I 0 8/0/8"] * 2,
+        *["y I 8 -/0/0 103=5"] * 2,
+        "y I 0 3/0/3",
+    ]
+    cancel("a", "x", "|37=X:y")(floor)
+    cancel("b", "y", "|37=X:z")(floor)
+    replace("c", "y", 2, "40=2|44=1|37=X:y")(floor)
+    cancel("d", "y", "|37=X:y")(floor)
+    assert [(each[37], line(each)) for each in floor.told()] == [
+        ("X:y", "a,y refused 0 102=2"),
+        ("NONE", "b,y refused 8 102=1"),
+        ("X:y", "c,y 5 0 2/0/2"),
+        ("X:y", "d,c 4 4 2/0/0"),
+    ]
+    cancel("e", "y")(floor)
+    assert heard(floor) == ["e,y 4 4 8/0/0"]
