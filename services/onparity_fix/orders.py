@@ -34,6 +34,8 @@ class FixOrder:
         """Whether its sender spells a series as root, date, right and strike."""
         self.terms: dict[str, object] = {}
         self.later_ids: tuple[str, ...] = ()
+        self.cancel_id = ""
+        """The one of those that was a cancel's. The others were replaces'."""
         self.refused_ids: tuple[str, ...] = ()
         """Of refused replaces, which a request that was already on its way may name."""
         self.requests: tuple[Request, ...] = ()
@@ -71,6 +73,12 @@ class FixOrder:
             return True
         return any(request.id == name for request in self.requests)
 
+    def has_taken(self, kind: str, name: str) -> bool:
+        """Whether a request of this MsgType and ClOrdID is accepted, or is yet to be answered."""
+        if name in self.later_ids:
+            return kind == ("F" if name == self.cancel_id else "G")
+        return any(request.id == name and request.kind == kind for request in self.requests)
+
     def take_request(self, seq: int) -> Request | None:
         """The one that the exchange has now answered, if it is among this order's."""
         for request in self.requests:
@@ -106,6 +114,7 @@ class FixOrder:
             self.refused_ids,
             self.is_set_off,
             self.is_displaced,
+            self.cancel_id,
         )
 
 
@@ -118,6 +127,7 @@ def restored(old: SavedOrder) -> FixOrder:
     order.later_ids, order.requests = old.later_ids, old.requests
     order.contra, order.crossed = old.contra, old.crossed
     order.refused_ids, order.is_set_off = old.refused_ids, old.is_set_off
+    order.cancel_id = old.cancel_id
     if old.is_displaced:
         order.displace()
     return order

@@ -68,7 +68,8 @@ class Refuser:
         order_id = dialect.order_id_of(tags)
         order = refused.order if refused else self._named_in(session, tags, tags[41], order_id)
         holder = self._holder_of(session, tags, tags[11])
-        if order is not None and order is holder and dialect.is_resent(tags):
+        is_resent = order is holder and dialect.is_resent(tags)
+        if order is not None and is_resent and order.has_taken(kind, parse_name(tags[11])):
             self._reporter.answer(session, order, bodies.STATUS, b"", now)
             return
         reason = refused.code if refused else bodies.OUR_CHOICE

@@ -296,6 +296,8 @@ class Reporter:
         if request:
             more += encode((41, order.latest_id()))
             self._blotter.rename(order, request.id)
+            if request.kind == "F":
+                order.cancel_id = request.id
         self._blotter.touch(order)
         self.reports += 1
         asker = request.login if request else ""

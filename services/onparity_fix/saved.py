@@ -83,6 +83,7 @@ class SavedOrder(Struct, array_like=True):
     refused_ids: tuple[str, ...] = ()
     is_set_off: bool = False
     is_displaced: bool = False
+    cancel_id: str = ""
 
 
 class SavedProgress(Struct, array_like=True):

@@ -60,3 +60,25 @@ def test_order_id_chooses_the_order():
     ]
     cancel("e", "y")(floor)
     assert heard(floor) == ["e,y 4 4 8/0/0"]
+
+
+@pytest.mark.parametrize("is_answered", [False, True])
+def test_a_resend_repeats_only_a_message_of_its_own_type(is_answered):
+    floor = Floor()
+    new("x")(floor)
+    floor.told()
+    replace("y", "x", 8)(floor)
+    if is_answered:
+        floor.told()
+    cancel("y", "x", "|97=Y")(floor)
+    cancel("x", "x", "|97=Y")(floor)
+    assert [each.get(58) for each in floor.told()[:2]] == [
+        "duplicate_id: y is taken",
+        "duplicate_id: x is taken",
+    ]
+    cancel("z", "y")(floor)
+    floor.told()
+    floor.restart()
+    cancel("z", "y", "|97=Y")(floor)
+    replace("z", "y", 5, "40=2|44=2|97=Y")(floor)
+    assert heard(floor) == ["z I 4 8/0/0", "z,z refused 4 102=0"]
