@@ -124,7 +124,7 @@ STORIES = {
     "an unanswered replace holds its id": (
         *NEW, replace("Y", "X", 8), new("Y"), "Y 8 0 10/0/10 103=6; Y,X 5 0 8/0/8"),
     "a cancel whose OrderID is another's": (
-        *NEW, cancel("Y", "X", "|37=X:W"), "Y,X refused 0 102=2",
+        *NEW, cancel("Y", "X", "|37=X:W"), "Y,X refused 8 102=1",
         cancel("Y", "X", "|37=X:X"), "Y,X 4 4 10/0/0"),
     "E.1.a an order that came another way": (
         by_http("order", side="buy", qty=10, price="2"), sold(2), "X F 1 10/2/8"),
