@@ -11,6 +11,10 @@ def key_of(member: str, symbol: str, order_id: str) -> str:
     return f"order:{member}\t{class_of(symbol)}\t{order_id}"
 
 
+def displaced_key(key: str) -> str:
+    return f"{key}\tcontra"
+
+
 @final
 class FixOrder:
     def __init__(
@@ -30,6 +34,8 @@ class FixOrder:
         """Whether its sender spells a series as root, date, right and strike."""
         self.terms: dict[str, object] = {}
         self.later_ids: tuple[str, ...] = ()
+        self.cancel_id = ""
+        """The one of those that was a cancel's. The others were replaces'."""
         self.refused_ids: tuple[str, ...] = ()
         """Of refused replaces, which a request that was already on its way may name."""
         self.requests: tuple[Request, ...] = ()
@@ -41,6 +47,8 @@ class FixOrder:
         """On a cross's customer side, the other side's id."""
         self.crossed = 0
         """On that other side, how much of the customer's order has traded with anyone."""
+        self.is_displaced = False
+        """On that other side, whether an order that came another way has taken its id."""
         self.is_kept, self.is_saved, self.has_ended = False, True, False
         """As the blotter has it: among its orders, with no change to save, among the ended."""
 
@@ -50,8 +58,26 @@ class FixOrder:
     def is_live(self) -> bool:
         return self.status in ("A", "0", "1")
 
+    def is_contra(self) -> bool:
+        """Of what came by FIX, only a cross's other side has no event of its own."""
+        return bool(self.login) and not self.seq
+
+    def displace(self) -> None:
+        self.is_displaced, self.key = True, displaced_key(self.key)
+
     def latest_id(self) -> str:
         return self.later_ids[-1] if self.later_ids else self.id
+
+    def is_known_as(self, name: str) -> bool:
+        if name == self.id or name in self.later_ids or name in self.refused_ids:
+            return True
+        return any(request.id == name for request in self.requests)
+
+    def has_taken(self, kind: str, name: str) -> bool:
+        """Whether a request of this MsgType and ClOrdID is accepted, or is yet to be answered."""
+        if name in self.later_ids:
+            return kind == ("F" if name == self.cancel_id else "G")
+        return any(request.id == name and request.kind == kind for request in self.requests)
 
     def take_request(self, seq: int) -> Request | None:
         """The one that the exchange has now answered, if it is among this order's."""
@@ -87,6 +113,8 @@ class FixOrder:
             carry,
             self.refused_ids,
             self.is_set_off,
+            self.is_displaced,
+            self.cancel_id,
         )
 
 
@@ -99,4 +127,7 @@ def restored(old: SavedOrder) -> FixOrder:
     order.later_ids, order.requests = old.later_ids, old.requests
     order.contra, order.crossed = old.contra, old.crossed
     order.refused_ids, order.is_set_off = old.refused_ids, old.is_set_off
+    order.cancel_id = old.cancel_id
+    if old.is_displaced:
+        order.displace()
     return order
